@@ -24,6 +24,7 @@ class Reception(NamedTuple):
     pilot: Array
     signal: Array  # the server's total power
     others: Array
+    in_polygon: Array  # whether the server's polygon holds the place
 
 
 def receive(
@@ -34,34 +35,26 @@ def receive(
 ) -> Reception:
     """Consume a carrier's strips."""
     shape = places.active.shape
-    reception = Reception(np.full(shape, -1, np.int32), *(np.zeros(shape, f32) for _ in range(3)))
+    server, (pilot, signal, others) = np.full(shape, -1, np.int32), np.zeros((3, *shape), f32)
     for batch in batches:
         stop_if_cancelled()
         if isinstance(batch, Strips):
-            _gather(
-                transmitters.sectors,
-                places.tiles.counts,
-                batch,
-                reception.server,
-                reception.pilot.view(u32),
-                reception.signal,
-                reception.others,
-            )
+            _gather(transmitters.sectors, places.tiles.counts, batch, server, pilot.view(u32), signal, others)
         else:
             far = np.zeros((len(batch.tiles), TILE), f32)
             interpolate(batch.totals, far)
-            reception.others[batch.tiles] += np.maximum(far, 0, out=far)
+            others[batch.tiles] += np.maximum(far, 0, out=far)
         if rivals:
-            rivals.see(batch, reception.pilot)
-    np.abs(reception.pilot, out=reception.pilot)
-    return reception
+            rivals.see(batch, pilot)
+    return Reception(server, np.abs(pilot), signal, others, np.signbit(pilot))
 
 
 def reception_of(transmitters: Transmitters, strongest: Strongest) -> Reception:
     """What `receive` gives, from the strongest pilots. It shares no array with them."""
     signal, others = (np.empty(strongest.rest.shape, f32) for _ in range(2))
     _add_slots(total_over_pilot_by_row(transmitters), strongest, signal, others)
-    return Reception(strongest.rows[:, 0].copy(), np.abs(strongest.pilots[:, 0]), signal, others)
+    pilot = strongest.pilots[:, 0]
+    return Reception(strongest.rows[:, 0].copy(), np.abs(pilot), signal, others, np.signbit(pilot))
 
 
 @kernel

@@ -5,6 +5,7 @@ is strongest and one for the others. In each draw
 every site fades on its own, its sectors together, and the server is chosen afresh.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -31,15 +32,20 @@ class _Sites(NamedTuple):
     rest: Array  # (tiles, 2, TILE): the sum of the other sites' powers, and of their squares
 
 
+def own_fading_db(settings: Propagation) -> float:
+    """The deviation of the part of its fading that a site shares with no other."""
+    return (settings.shadowing_db or 0) * math.sqrt(1 - settings.shadowing_correlation)
+
+
 class Shadowing:
     """Watches a carrier's strips go by, then gives each service's probability."""
 
     def __init__(self, transmitters: Transmitters, places: Places, settings: Propagation) -> None:
-        self._senders, self._places = transmitters, places
+        self._sectors, self._places = transmitters.sectors, places
         # The part of the fading that all sites share moves only the levels. The more that each fades on its
         # own, the weaker a site may be and still take over.
-        shares = np.sqrt([1 - settings.shadowing_correlation, settings.shadowing_correlation])
-        own_db, shared_db = (shares * (settings.shadowing_db or 0)).tolist()
+        own_db = own_fading_db(settings)
+        shared_db = (settings.shadowing_db or 0) * math.sqrt(settings.shadowing_correlation)
         sites = 16 if own_db <= 6 else 32 if own_db <= 8 else 64
         self._draws = draws_of(own_db, shared_db, sites)
         self._over_terrain = bool(settings.dem)
@@ -51,16 +57,19 @@ class Shadowing:
             *(np.zeros(shape, f32) for shape in shapes),
         )
 
+    def add(self, batch: Any) -> None:
+        """A batch of exact strips."""
+        stop_if_cancelled()
+        sectors, counts = self._sectors, self._places.tiles.counts
+        # Over terrain the batches depend on the block, and so would the order of the sums.
+        order = (
+            np.arange(len(batch.tiles)) if self._over_terrain else _strongest_first(sectors, counts, batch)
+        )
+        _add(sectors, counts, batch, order, self._sites)
+
     def watch(self, batches: Iterable[Any]) -> Iterator[Strips]:
         for batch in batches:
-            sectors, counts = self._senders.sectors, self._places.tiles.counts
-            # Over terrain the batches depend on the block, and so would the order of the sums.
-            order = (
-                np.arange(len(batch.tiles))
-                if self._over_terrain
-                else _strongest_first(sectors, counts, batch)
-            )
-            _add(sectors, counts, batch, order, self._sites)
+            self.add(batch)
             yield batch
 
     def probability(self, limits: Limits, server: Array) -> Array:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.flat.far_field import FarField
+from cdma_gis.engine.flat.smooth_chances import smooth_chances
 from cdma_gis.engine.link import Strips
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.places import Places
@@ -36,17 +37,24 @@ def evaluate(
     known: Strongest | None = None,
 ) -> tuple[Quality, dict[str, Array]]:
     """A carrier's quality, and if asked each service's chance of coverage. `known` pilots save the pass."""
-    shadowing = Shadowing(transmitters, places, medium.settings) if with_chances else None
-    strongest = known
+    # Over terrain the chances are rough and a second pass is dear, so they are drawn everywhere in the first.
+    everywhere = with_chances and (medium.ground is not None or places.lattice is None)
+    shadowing = Shadowing(transmitters, places, medium.settings) if everywhere else None
     if known is None or shadowing:
-        batches = medium.strips(transmitters, places, exact=with_chances, window_db=rules.pilot_window_db)
+        batches = medium.strips(transmitters, places, exact=everywhere, window_db=rules.pilot_window_db)
         reception, strongest = hear(
             rules, transmitters, places, shadowing.watch(batches) if shadowing else batches
         )
     else:
-        reception = reception_of(transmitters, known)
-    chances = {}
+        reception, strongest = reception_of(transmitters, known), known
+    quality = Quality(rules, transmitters, places, reception, strongest, arrange)
+    if not with_chances:
+        return quality, {}
+    limits = rules.limits(transmitters)
     if shadowing:
-        tiled = shadowing.probability(rules.limits(transmitters), reception.server)
-        chances = {service.name: arrange(each) for service, each in zip(rules.services, tiled, strict=True)}
-    return Quality(rules, transmitters, places, reception, strongest, arrange), chances
+        tiled = shadowing.probability(limits, reception.server)
+    else:
+        median = Quality(rules, transmitters, places, reception, strongest)
+        covered = [median.covered(service) for service in rules.services]
+        tiled = smooth_chances(medium, transmitters, places, limits, reception, covered)
+    return quality, {service.name: arrange(each) for service, each in zip(rules.services, tiled, strict=True)}

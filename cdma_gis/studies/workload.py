@@ -113,7 +113,9 @@ class Workload:
     def _block_side(self, workers: int) -> int:
         """Large blocks repeat less of each radial; small ones share out better, and hold less."""
         study, side = self.study, 2 * GROUP_SIDE
-        if len(study.carriers) > 4 or study.scenario.propagation.shadowing_db is not None:
+        if len(study.carriers) > 4 or (
+            study.medium.ground and study.medium.settings.shadowing_db is not None
+        ):
             side = GROUP_SIDE
         elif study.medium.ground and len(study.carriers) == 1:
             side = 4 * GROUP_SIDE

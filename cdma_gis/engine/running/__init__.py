@@ -1,1 +1,1 @@
-"""RunOptions blocks on threads or on a cluster."""
+"""Running blocks on threads or on a cluster."""

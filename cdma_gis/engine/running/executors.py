@@ -1,4 +1,4 @@
-"""RunOptions blocks: on this machine's threads, or on a Dask cluster. Results come back in order."""
+"""Running blocks: on this machine's threads, or on a Dask cluster. Results come back in order."""
 
 import contextlib
 import os
