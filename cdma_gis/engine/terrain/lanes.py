@@ -121,5 +121,36 @@ def _store(typing_context: Any, work: Any, row: Any, point: Any, value: Any) -> 
     return types.none(work, row, point, _TYPE), generate
 
 
+def _pairs(typing_context: Any, values: Any, places: Any, first: Any, offset: Any) -> Any:
+    """The float32 `values` at places[first : first + LANES] + offset, and those that follow each.
+
+    Each pair is fetched as one, which takes half the loads, and beats the processors' own gathering.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        starts = []
+        for array, shift in ((0, 3), (1, 2)):
+            data = context.make_array(signature.args[array])(context, builder, arguments[array]).data
+            starts.append(
+                builder.gep(
+                    data, [context.cast(builder, arguments[shift], signature.args[shift], types.intp)]
+                )
+            )
+        word, index = ir.IntType(64), ir.IntType(32)
+        words = ir.VectorType(word, LANES)(ir.Undefined)
+        for lane in map(index, range(LANES)):
+            place = builder.zext(builder.load(builder.gep(starts[1], [lane])), word)
+            pair = builder.load(builder.bitcast(builder.gep(starts[0], [place]), word.as_pointer()), align=4)
+            words = builder.insert_element(words, pair, lane)
+        both = builder.bitcast(words, ir.VectorType(ir.FloatType(), 2 * LANES))
+        masks = (ir.VectorType(index, LANES)(list(range(side, 2 * LANES, 2))) for side in (0, 1))
+        return context.make_tuple(
+            builder, signature.return_type, [builder.shuffle_vector(both, both, mask) for mask in masks]
+        )
+
+    return types.UniTuple(_TYPE, 2)(values, places, first, offset), generate
+
+
+pairs: Any = intrinsic(_pairs)
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)

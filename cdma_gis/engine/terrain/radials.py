@@ -75,7 +75,7 @@ def _mark_needed(
 
 @kernel
 def _sweep_fan(window: GroundWindow, path: Path, firsts: Array, lasts: Array, work: Work, fan: Fan) -> None:
-    rows, values, farthest, radials = work.rows, fan.values, lasts.max(), len(fan.starts) - 1
+    rows, values, farthest, radials = work.rows, fan.values, max(lasts), len(fan.starts) - 1
     along, lost = np.empty((2, 4, LANES), f32), np.empty((1, farthest + 1, LANES), f32)
     flat_db = np.zeros(farthest + 1, f32)
     if len(path.excess_db) == 0:  # an empirical model already holds what Bullington gives over flat ground

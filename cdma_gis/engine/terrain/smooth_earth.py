@@ -31,14 +31,14 @@ def excess_table(freq_mhz: float, receiver_m: float, range_m: float, step_m: flo
 def clear_heights_m(
     freq_mhz: float, receiver_m: float, range_m: float, step_m: float, mast_m: float
 ) -> Array:
-    """For each length, the mast's and the receiver's heights over the smooth surface from either of which it is 0."""
+    """By length, the mast's height over the smooth surface, and its product with the receiver's. From either on, it is 0."""
     positive = excess_table(freq_mhz, receiver_m, range_m, step_m) > 0
     positive[:, : min(int(_PER_OCTAVE * np.log2(mast_m)), _HEIGHTS - 2)] = False
     positive[:-1] |= positive[1:]
-    clear = np.column_stack(
-        [(positive.any(axis) * np.arange(1, _HEIGHTS + 1)).max(axis=1) for axis in (2, 1)]
-    )
-    return np.where(clear < _HEIGHTS, [1, receiver_m] * 2 ** (clear / _PER_OCTAVE), 1e9).astype(f32)
+    mast, receiver = np.indices(positive.shape[1:]) + 1  # an entry counts as far as the next
+    clear = np.column_stack([(positive * each).max(axis=(1, 2)) for each in (mast, mast + receiver)])
+    endless = np.c_[positive[:, -1], positive[:, :, -1]].any(axis=1, keepdims=True)
+    return np.where(endless, 1e9, [1, receiver_m] * 2 ** (clear / _PER_OCTAVE)).astype(f32)
 
 
 @inline

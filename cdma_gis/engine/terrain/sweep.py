@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cdma_gis.common.types import Array
-from cdma_gis.engine.compiled import DB_PER_LOG2, exp2, f32, i32, inline, kernel, log2
+from cdma_gis.engine.compiled import DB_PER_LOG2, bare_kernel, exp2, f32, i32, inline, kernel, log2
 from cdma_gis.engine.terrain.lanes import LANES, any_above, load, most, root, spread, store, where_above
 from cdma_gis.engine.terrain.smooth_earth import excess_db, height_position, length_position
 from cdma_gis.propagation.diffraction import EARTH_RADIUS_KM
@@ -79,7 +79,7 @@ def sweep(path: Path, step_m: float, first: int, last: int, work: Work) -> None:
         _add_excess(path, step_m, drop_m, first, last, rows, work.weights)
 
 
-@kernel
+@bare_kernel
 def _find_slopes(
     path: Path, drop_m: float, last: int, rows: Array, weights: Array, slopes: int, ray: int
 ) -> None:
@@ -129,7 +129,7 @@ def _closest(rows: Array, weights: Array, i: Any, ray: Any, best: Any) -> Any:
     return best
 
 
-@kernel
+@bare_kernel
 def _find_edges(scale: float, first: int, last: int, rows: Array, weights: Array) -> None:
     """Fill LOSS_DB with the parameter of Bullington's equivalent edge, and _BEHIND with the receiver's horizon."""
     for i in range(first, last + 1):
@@ -144,7 +144,7 @@ def _find_edges(scale: float, first: int, last: int, rows: Array, weights: Array
         store(rows, _BEHIND, i, behind)
 
 
-@kernel
+@bare_kernel
 def _bullington(values: Array, first: int, step_km: float) -> None:
     """From the edge's parameter to the loss, in place."""
     for k in range(len(values)):
@@ -157,7 +157,7 @@ def _bullington(values: Array, first: int, step_km: float) -> None:
         )
 
 
-@kernel
+@bare_kernel
 def _fit_surface(path: Path, first: int, last: int, rows: Array, weights: Array) -> None:
     """Fill HEIGHT_M; and _START_M and _END_M, the ground at both ends over the line that is fitted to it."""
     base_m, total, weighted = load(rows, GROUND, 0), spread(0), spread(0)
@@ -173,7 +173,7 @@ def _fit_surface(path: Path, first: int, last: int, rows: Array, weights: Array)
             store(rows, HEIGHT_M, i, path.height_m - area * of_mean - last_m * of_receiver)
 
 
-@kernel
+@bare_kernel
 def _add_excess(
     path: Path, step_m: float, drop_m: float, first: int, last: int, rows: Array, weights: Array
 ) -> None:
@@ -181,7 +181,7 @@ def _add_excess(
     table, clear, per_receiver = path.excess_db, path.clear_m, f32(1 / path.receiver_m)
     for i in range(first, last + 1):
         length = length_position(f32(i * step_m / path.range_m))
-        clear_mast_m, clear_receiver_m = clear[u64(i32(length)), 0], clear[u64(i32(length)), 1]
+        clear_mast_m, clear_product_m2 = clear[u64(i32(length)), 0], clear[u64(i32(length)), 1]
         ray, start_m, end_m = load(rows, _LEVEL_RAY, i), load(rows, _START_M, i), load(rows, _END_M, i)
         ahead = most(load(rows, _LEVEL + 2, i - 1 + _RUN) - ray, 0)
         # Most paths are seen to be clear from a low estimate of the obstacle, with no search.
@@ -189,13 +189,15 @@ def _add_excess(
         behind = most(curved - drop_m * f32(i), 0)
         share = most(ahead * load(rows, _LEVEL + 3, i - 1 + _RUN), behind) / (ahead + curved + 1e-9)
         mast_m, receiver_m = _over_surface(path, start_m + share * ahead, end_m + share * behind)
-        settled = where_above(most(mast_m - clear_mast_m, receiver_m - clear_receiver_m), 0, _HUGE, 0)
+        settled = where_above(
+            most(mast_m - clear_mast_m, mast_m * receiver_m - clear_product_m2), 0, _HUGE, 0
+        )
         if not any_above(1, settled):
             continue
         behind = _highest(rows, weights, _LEVEL, _INVERSE, i, ray, settled)
         share = _highest(rows, weights, _LEVEL, _ONE, i, ray, settled) / (ahead + behind + 1e-9)
         mast_m, receiver_m = _over_surface(path, start_m + share * ahead, end_m + share * behind)
-        store(rows, _START_M, i, where_above(receiver_m, clear_receiver_m, _HUGE, mast_m))
+        store(rows, _START_M, i, where_above(mast_m * receiver_m, clear_product_m2, _HUGE, mast_m))
         store(rows, _END_M, i, receiver_m)
         for lane in range(LANES):
             if rows[_START_M, u64(i), lane] < clear_mast_m:

@@ -6,18 +6,21 @@ import numpy as np
 
 from cdma_gis.common.earth import GEOD
 from cdma_gis.common.types import Array
-from cdma_gis.engine.compiled import between, f32, i32, kernel, u32
-from cdma_gis.engine.terrain.lanes import LANES, load, most, spread, store, where_above
+from cdma_gis.engine.compiled import bare_kernel, f32, i32, kernel, u32
+from cdma_gis.engine.terrain.lanes import LANES, load, most, pairs, spread, store, where_above
 from cdma_gis.engine.terrain.sweep import GROUND, HEIGHT_M, LIFT_M, LOSS_DB
 from cdma_gis.rasters.census import Census
 from cdma_gis.rasters.ground import KNOWN_ABOVE_M, MISSING_M, Ground
 
 UNKNOWN_DB = f32(1e30)  # the diffraction beyond missing ground
+_DOWN, _ACROSS = LOSS_DB, HEIGHT_M  # rows that are free until the sweep, for each point's place in its pixel
+_OFF_WINDOW = f32(2)  # in _DOWN
 
 # A mast's surroundings map to the DEM's pixels by a cubic in east and north, fitted at these places.
 _FIT_EAST, _FIT_NORTH = (axis.ravel() for axis in np.meshgrid(*[np.array([-1, -0.6, 0, 0.6, 1])] * 2))
 _FIT_DEG, _FIT_LENGTH = np.degrees(np.arctan2(_FIT_EAST, _FIT_NORTH)), np.hypot(_FIT_EAST, _FIT_NORTH)
 _POWERS = np.array([(east, north) for east in range(4) for north in range(4 - east)])
+_FIRST_TERMS = np.searchsorted(_POWERS[:, 0], range(4))  # by the power of east
 _FIT = np.linalg.pinv(_FIT_EAST[:, None] ** _POWERS[:, 0] * _FIT_NORTH[:, None] ** _POWERS[:, 1])
 
 
@@ -84,51 +87,52 @@ def _extent(
     return box
 
 
-@kernel
+@bare_kernel
 def aim(window: GroundWindow, bearing: float, step_m: float, lane: int, along: Array) -> None:
     """Put in one lane of `along` (2, 4, LANES) the cubic along a bearing, in steps."""
     east, north = np.sin(bearing) * step_m / window.range_m, np.cos(bearing) * step_m / window.range_m
+    easts, norths = (
+        (1.0, east, east * east, east * east * east),
+        (1.0, north, north * north, north * north * north),
+    )
     for axis in range(2):
         for power in range(4):
             total = 0.0
-            for term in range(len(_POWERS)):
-                if _POWERS[term, 0] + _POWERS[term, 1] == power:
-                    total += window.cubic[term, axis] * east ** _POWERS[term, 0] * north ** _POWERS[term, 1]
+            for of_east in range(power + 1):
+                term = _FIRST_TERMS[of_east] + power - of_east
+                total += window.cubic[term, axis] * easts[of_east] * norths[power - of_east]
             along[axis, power, lane] = total
 
 
 @kernel
 def sample(window: GroundWindow, along: Array, lanes: int, last: int, rows: Array, lost: Array) -> None:
-    """Fill GROUND and LIFT_M in the first lanes. `lost` (1, points, LANES) gets UNKNOWN_DB from any missing ground on."""
-    for axis, row in ((0, LOSS_DB), (1, HEIGHT_M)):  # these two rows are free until the sweep
+    """Fill GROUND, and LIFT_M in the first lanes. `lost` (1, points, LANES) gets UNKNOWN_DB from missing ground on."""
+    for axis, row in ((0, _DOWN), (1, _ACROSS)):
         a, b, c, d = load(along, axis, 0), load(along, axis, 1), load(along, axis, 2), load(along, axis, 3)
         for i in range(last + 1):
             store(rows, row, i, a + (b + (c + d * i) * i) * i)
     count, (height, width) = (last + 1) * LANES, window.heights_m.shape
-    downs, acrosses = rows[LOSS_DB].reshape(-1), rows[HEIGHT_M].reshape(-1)
-    ground_m, lift_m, places = rows[GROUND].reshape(-1), rows[LIFT_M].reshape(-1), lost.reshape(-1).view(i32)
+    downs, acrosses = rows[_DOWN].reshape(-1), rows[_ACROSS].reshape(-1)
+    lift_m, places = rows[LIFT_M].reshape(-1), lost.reshape(-1).view(u32)
     first_row, first_col, stride = i32(window.origin[0]), i32(window.origin[1]), i32(width)
     for k in range(count):
         top, left = np.floor(downs[k]), np.floor(acrosses[k])
-        downs[k], acrosses[k] = downs[k] - top, acrosses[k] - left
         row, col = i32(i32(top) + first_row), i32(i32(left) + first_col)
         inside = (u32(row) < u32(height - 1)) & (u32(col) < u32(width - 1))
-        places[k] = i32(row * stride + col) if inside else i32(-1)
-    heights_m, lifts_dm, step = window.heights_m.reshape(-1), window.lifts_dm.reshape(-1), np.uint64(width)
-    for start in range(0, count, LANES):
+        downs[k], acrosses[k] = downs[k] - top if inside else _OFF_WINDOW, acrosses[k] - left
+        places[k] = u32(row * stride + col) if inside else u32(0)
+    heights_m, lifts_dm = window.heights_m.reshape(-1), window.lifts_dm.reshape(-1)
+    for start in range(0, count if len(lifts_dm) else 0, LANES):
         for k in range(np.uint64(start), np.uint64(start + lanes)):
-            if places[k] < 0:
-                ground_m[k] = MISSING_M
-                continue
-            upper, one = np.uint64(places[k]), np.uint64(1)
-            upper_m = between(heights_m[upper], heights_m[upper + one], acrosses[k])
-            lower_m = between(heights_m[upper + step], heights_m[upper + step + one], acrosses[k])
-            ground_m[k] = between(upper_m, lower_m, downs[k])
-            if len(lifts_dm):
-                lift_m[k] = f32(lifts_dm[upper]) * f32(0.1)
+            lift_m[k] = f32(lifts_dm[places[k]]) * f32(0.1)
     unknown_db, known_m = spread(0), spread(0)
     for i in range(last + 1):
-        found_m = load(rows, GROUND, i)
+        down, across = load(rows, _DOWN, i), load(rows, _ACROSS, i)
+        west_m, east_m = pairs(heights_m, places, i * LANES, 0)
+        upper_m = west_m + (east_m - west_m) * across
+        west_m, east_m = pairs(heights_m, places, i * LANES, width)
+        found_m = upper_m + (west_m + (east_m - west_m) * across - upper_m) * down
+        found_m = where_above(down, 1, MISSING_M, found_m)
         unknown_db = most(unknown_db, where_above(KNOWN_ABOVE_M, found_m, UNKNOWN_DB, 0))
         known_m = where_above(unknown_db, 0, known_m, found_m)
         store(rows, GROUND, i, known_m)
