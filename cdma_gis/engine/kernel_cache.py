@@ -8,13 +8,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from numba import config
+from numba import config, version_info
 from numba.core import caching
+from numba.core.runtime import rtsys
 from numba.misc.appdirs import user_cache_dir
 
 from cdma_gis.common.folders import is_writable
 
 _BESIDE_SOURCE = Path(__file__).parents[1] / "__pycache__"
+_NEWEST_TESTED = 0, 68  # of Numba; a later one loads kernels in its own way
 _InTree: Any = (
     vars(caching).get("InTreeCacheLocator") or vars(caching)["_InTreeCacheLocator"]
 )  # as in Numba 0.61
@@ -51,6 +53,14 @@ def keep_on_disk(dispatcher: Any, function: Callable[..., Any], edition: str) ->
 
     class Cache(caching.FunctionCache):
         _impl_class = Naming
+
+        def load_overload(self, sig: Any, target_context: Any) -> Any:
+            if version_info.short > _NEWEST_TESTED:
+                return super().load_overload(sig, target_context)
+            # Numba would first import all that compiling needs, for half a second. Loading needs only its runtime.
+            rtsys.initialize(target_context)
+            with self._guard_against_spurious_io_errors():
+                return self._load_overload(sig, target_context)
 
         def save_overload(self, sig: Any, data: Any) -> None:
             with contextlib.suppress(OSError):  # a full disk costs only the next run's time

@@ -21,6 +21,7 @@ from cdma_gis.studies.prepared import Study, check_ground_under
 
 # Rough costs on one core, which weigh the progress bar and foresee a long run.
 _PIXEL_S, _FLAT_LINK_S, _EXACT_LINK_S, _PATH_S, _DRAWS_S = 6e-8, 1e-10, 8e-10, 4e-8, 7e-6
+_DRAWN_IF_FLAT = 0.25  # the share of the pixels at which fading is drawn
 _LONG_S = 600
 
 
@@ -125,8 +126,10 @@ class Workload:
         return side
 
     def _pixel_cost_s(self) -> Array:
-        medium, shadowing = self.study.medium, self.study.scenario.propagation.shadowing_db is not None
-        link_s = _EXACT_LINK_S if shadowing or medium.ground or len(medium.environments) > 1 else _FLAT_LINK_S
+        medium = self.study.medium
+        drawn = 0 if medium.settings.shadowing_db is None else 1 if medium.ground else _DRAWN_IF_FLAT
+        exact = medium.ground or len(medium.environments) > 1
+        link_s = _EXACT_LINK_S if exact else _FLAT_LINK_S + drawn * _EXACT_LINK_S
         path_s = (
             _PATH_S * (self.grid.resolution_m / medium.ground.step_m) ** 2 + 10 * link_s
             if medium.ground
@@ -141,7 +144,7 @@ class Workload:
                     mast_s[transmitters.masts_within(centre_m, reach_m)].sum()
                     * (medium.range_m / reach_m) ** 2
                 )
-                cost_s[index] += _PIXEL_S + heard_s + _DRAWS_S * (shadowing and heard_s > 0)
+                cost_s[index] += _PIXEL_S + heard_s + _DRAWS_S * drawn * (heard_s > 0)
         return cost_s
 
 

@@ -22,7 +22,7 @@ def sector_tally(rows: Array, quality: Quality, covered: Array, area_km2: Array)
     tally = np.zeros((len(rows), FIRST_SERVICE + len(covered)))
     if len(rows):
         _add_sectors(
-            rows,
+            _line_of_row(rows),
             quality.server.ravel(),
             quality.lk.ravel(),
             covered.reshape(len(covered), -1),
@@ -33,20 +33,23 @@ def sector_tally(rows: Array, quality: Quality, covered: Array, area_km2: Array)
 
 
 def class_tally(rows: Array, server: Array, classes: Array, count: int, weights: Array) -> Array:
-    """(rows, count): the weights of the places that each sector serves, by their class. `rows` rise."""
+    """(rows, count): the weights of the places that each sector serves, by their class."""
     tally = np.zeros((len(rows), count))
-    _add_classes(rows, server.ravel(), classes.ravel(), weights.ravel(), tally)
+    _add_classes(_line_of_row(rows), server.ravel(), classes.ravel(), weights.ravel(), tally)
     return tally
 
 
+def _line_of_row(rows: Array) -> Array:
+    lines = np.zeros(rows.max(initial=0) + 1, np.int32)
+    lines[rows] = np.arange(len(rows))
+    return lines
+
+
 @summing_kernel
-def _add_classes(rows: Array, server: Array, classes: Array, weights: Array, tally: Array) -> None:
-    line, last = 0, -1
+def _add_classes(lines: Array, server: Array, classes: Array, weights: Array, tally: Array) -> None:
     for i in range(len(server)):
         if server[i] >= 0:
-            if server[i] != last:
-                line, last = np.searchsorted(rows, server[i]), server[i]
-            tally[line, classes[i]] += weights[i]
+            tally[lines[server[i]], classes[i]] += weights[i]
 
 
 @summing_kernel
@@ -69,7 +72,7 @@ def _add_services(limits: Array, covered: Array, area_km2: Array, tally: Array) 
 
 @summing_kernel
 def _add_sectors(
-    rows: Array, server: Array, lk: Array, covered: Array, area_km2: Array, tally: Array
+    lines: Array, server: Array, lk: Array, covered: Array, area_km2: Array, tally: Array
 ) -> None:
     start = 0
     while start < len(server):  # by runs of one server, whose L_k is never NaN
@@ -77,7 +80,7 @@ def _add_sectors(
         while stop < len(server) and server[stop] == server[start]:
             stop += 1
         if server[start] >= 0:
-            sums = tally[np.searchsorted(rows, server[start])]
+            sums = tally[lines[server[start]]]
             area = weighted = most = 0.0
             for i in range(start, stop):
                 area += area_km2[i]
