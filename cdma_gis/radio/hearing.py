@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.flat.far_field import FarField
-from cdma_gis.engine.flat.smooth_chances import smooth_chances
 from cdma_gis.engine.link import Strips
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.reception import Reception, receive, reception_of
 from cdma_gis.engine.rivals import Rivals
 from cdma_gis.engine.shadowing import Shadowing
+from cdma_gis.engine.smooth_chances import smooth_chances
 from cdma_gis.engine.strongest import Strongest
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.radio.quality import Quality
