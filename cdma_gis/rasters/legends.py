@@ -9,7 +9,7 @@ from cdma_gis.propagation.clutter import BUILT_UP, LEGENDS, SUBURB, WATER, Kind
 
 KEY = "propagation.clutter_preset"
 USUAL = "worldcover"
-_FITS = 0.9
+_FITS, _STRAYS = 0.9, 0.001  # shares of the pixels
 _BLANKS = (0, 255)  # nodata in most products, declared or not
 
 
@@ -24,9 +24,11 @@ def fitting_legends(counts: Counter[int]) -> list[str]:
     """Those that know the most of these values, if that is nearly all."""
     counts = Counter({code: count for code, count in counts.items() if code not in _BLANKS})
     known = {legend: _share(counts, legend, *kinds.values()) for legend, kinds in LEGENDS.items()}
-    best = [legend for legend, share in known.items() if share >= max(max(known.values()) - 0.001, _FITS)]
-    # It has every value from 1 to 44, so that it fits says little.
-    return [legend for legend in best if legend != "corine-grid"] or best
+    # It has every value from 1 to 44, so a few clouds in another legend must not leave it the only one.
+    grid = known.pop("corine-grid")
+    most = max(known.values())
+    best = [legend for legend, share in known.items() if share >= max(most - _STRAYS, _FITS)]
+    return [*best, "corine-grid"] if grid >= _FITS and (grid > most + _STRAYS or not best) else best
 
 
 def choose_legend(evidence: Evidence, notes: Notes) -> str:
@@ -67,7 +69,10 @@ def note_misfit(evidence: Evidence, legend: str, was_given: bool, notes: Notes) 
     """Masts stand in towns, and not on water."""
     masts = evidence.under_masts
     on_water = _share(masts, legend, WATER)
-    townless = masts.total() >= 3 and not _built_up(evidence.around if was_given else masts, legend)
+    in_town, town_share = _built_up(masts, legend), _built_up(evidence.around, legend)
+    # Under a wrong legend some masts are in "towns" by chance, but no more of them than of the ground.
+    unfavoured = in_town < 0.5 and in_town <= town_share
+    townless = masts.total() >= 3 and (not town_share if was_given else unfavoured)
     if on_water > 0.5 or townless:
         better = [
             each for each in fitting_legends(evidence.around) if each != legend and _built_up(masts, each)
@@ -75,6 +80,8 @@ def note_misfit(evidence: Evidence, legend: str, was_given: bool, notes: Notes) 
         what = (
             f"{on_water:.0%} of the masts stand on water"
             if on_water > 0.5
+            else f"only {in_town:.0%} of the masts stand in a built-up class, which is {town_share:.0%} of the ground"
+            if in_town
             else "no mast stands in a built-up class"
         )
         notes.add(

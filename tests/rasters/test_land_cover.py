@@ -116,6 +116,36 @@ def test_the_legend_that_fits_is_chosen(tmp_path, legend, town, country):
     assert levels_dbm([0.01], clutter=path) == pytest.approx(levels_dbm([0.01]), abs=0.01)
 
 
+def town_in_stripes(folder, town, country):
+    """Twelve masts, of which one is out of town, in the first of the country's classes."""
+
+    def cover(east, north):
+        stripe = np.floor(east / 0.005).astype(int) % len(country)
+        return np.where(np.hypot(east, north) < 0.02, town, np.array(country)[stripe])
+
+    east = np.r_[np.linspace(-0.01, 0.01, 11), 0.002]
+    masts = MAST.loc[[0] * 12].assign(lon=LON + east, lat=LAT + np.r_[np.zeros(11), 0.04])
+    path = write_round_centre(folder / "c.tif", cover, "uint8")
+    return cg.check(cg.Scenario(network=masts, propagation={"clutter": path})).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("legend", "town", "country"),
+    [
+        ("esri", 7, [2, 5, 11, 1] * 5 + [10]),  # clouds
+        ("mapbiomas", 24, [3, 15, 39, 33] * 5 + [27]),  # not observed
+        ("corine-grid", 2, [12, 18, 23, 24, 41]),
+    ],
+)
+def test_a_few_values_that_a_legend_lacks_do_not_hand_it_to_another(tmp_path, legend, town, country):
+    assert town_in_stripes(tmp_path, town, country)["understood"]["land_cover"]["legend"] == legend
+
+
+def test_a_legend_with_no_preset_is_doubted_though_a_mast_is_in_town_by_chance(tmp_path):
+    report = town_in_stripes(tmp_path, 13, [2, 8, 12, 17])  # MODIS: 13 is urban, and 2 a forest
+    assert any("only 8% of the masts stand in a built-up class" in each for each in report["warnings"])
+
+
 def test_corines_own_numbers_follow_its_codes():
     grid, codes = LEGENDS["corine-grid"], LEGENDS["corine"]
     assert len(codes) == 44
