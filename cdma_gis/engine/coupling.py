@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cdma_gis.common.types import Array
-from cdma_gis.engine.compiled import f32, kernel
+from cdma_gis.engine.compiled import bare_kernel, f32, kernel
 from cdma_gis.engine.flat.far_field import FarField
 from cdma_gis.engine.grid.tiles import BASIS, NODES, SIDE, TILE
 from cdma_gis.engine.link import Strips
@@ -14,6 +14,7 @@ from cdma_gis.engine.running.executors import stop_if_cancelled
 
 _MOST_EXACT = 1000  # entries in a line of a matrix
 _LUMP = 3e-4  # of a longer line's total
+_SECTORS_AT_ONCE = 128  # of the far field, whose nodes then stay in the cache from one tile to the next
 
 
 class _Patches(NamedTuple):
@@ -121,38 +122,48 @@ def _add_strips(batch: Strips, patches: _Patches, matrix: Array, uplink: Array) 
 @kernel
 def _add_far_field(far: FarField, patches: _Patches, matrix: Array, uplink: Array) -> None:
     """Interpolation is linear, so the weights can be carried to the nodes instead of the powers to the places."""
-    pilots, down, up = np.zeros((NODES, len(far.sectors))), np.zeros(NODES), np.zeros(NODES)
-    sums = np.zeros(len(far.sectors))
-    for index in range(len(far.tiles)):
-        tile = far.tiles[index]
-        for sector in range(len(far.sectors)):
-            for node in range(NODES):
-                pilots[node, sector] = (
-                    far.pilots[sector, node, index] if far.included[sector, index] else f32(0)
-                )
-        up[:] = 0
-        for patch in range(patches.first_of_tile[tile], patches.first_of_tile[tile + 1]):
-            down[:] = 0
+    weights = _node_weights(far.tiles, patches, len(uplink) == 1)
+    pilots, sums = np.zeros((NODES, _SECTORS_AT_ONCE)), np.zeros(_SECTORS_AT_ONCE)
+    for start in range(0, len(far.sectors), _SECTORS_AT_ONCE):
+        sectors = far.sectors[start : start + _SECTORS_AT_ONCE]
+        for index, tile in enumerate(far.tiles):
+            for k in range(len(sectors)):
+                included = f32(far.included[start + k, index])
+                for node in range(NODES):
+                    pilots[node, k] = far.pilots[start + k, node, index] * included
+            first = patches.first_of_tile[tile]
+            for patch in range(first, patches.first_of_tile[tile + 1]):
+                line = patches.line[patch]
+                _add_weighted(weights[patch, 0], pilots, sectors, sums, matrix[line])
+                if len(uplink) > 1 or patch == first:
+                    _add_weighted(
+                        weights[patch, 1], pilots, sectors, sums, uplink[min(line, len(uplink) - 1)]
+                    )
+
+
+@kernel
+def _node_weights(tiles: Array, patches: _Patches, one_uplink_line: bool) -> Array:
+    """(patches, 2, NODES), downlink and uplink. With one line, a tile's first patch has all its uplink."""
+    weights = np.zeros((len(patches.line), 2, NODES))
+    for tile in tiles:
+        first = patches.first_of_tile[tile]
+        for patch in range(first, patches.first_of_tile[tile + 1]):
+            down, up = weights[patch, 0], weights[first if one_uplink_line else patch, 1]
             for i in range(patches.first_place[patch], patches.first_place[patch + 1]):
                 row, col = divmod(np.int64(patches.places[i]), SIDE)
                 for node in range(NODES):
                     basis = BASIS[node // 4, row] * BASIS[node % 4, col]
                     down[node] += basis * patches.downlink[i]
                     up[node] += basis * patches.uplink[i]
-            _add_weighted(down, pilots, far.sectors, sums, matrix[patches.line[patch]])
-            if len(uplink) > 1:
-                _add_weighted(up, pilots, far.sectors, sums, uplink[patches.line[patch]])
-                up[:] = 0
-        if len(uplink) == 1:
-            _add_weighted(up, pilots, far.sectors, sums, uplink[0])
+    return weights
 
 
-@kernel
+@bare_kernel
 def _add_weighted(weights: Array, pilots: Array, sectors: Array, sums: Array, out: Array) -> None:
-    sums[:] = 0
-    for node in range(NODES):
-        weight, values = weights[node], pilots[node]
-        for sector in range(len(sums)):
-            sums[sector] += weight * values[sector]
-    for sector in range(len(sums)):
-        out[sectors[sector]] += sums[sector]
+    for k in range(_SECTORS_AT_ONCE):
+        total = 0.0
+        for node in range(NODES):
+            total += weights[node] * pilots[node, k]
+        sums[k] = total
+    for k in range(len(sectors)):
+        out[np.uint64(sectors[k])] += sums[k]

@@ -60,11 +60,24 @@ def separate(
     kinds = np.zeros((len(lattice.sectors), len(group)), np.uint8)
     _classify(transmitters, lattice.sectors, distance_m, radii_m, receiver_m, range_m, kinds)
     total_over_pilot = transmitters.sectors["total_over_pilot"][lattice.sectors]
-    peak, least = pilots.max(axis=1), pilots.min(axis=1)
+    peak, least = _extremes(pilots)
     included, totals = np.zeros(kinds.shape, bool), np.zeros((NODES, GROUP), f32)
     margin = SERVER_MARGIN * 10 ** (window_db / 10)
     _choose(pilots, peak, least, total_over_pilot, kinds, margin, included, totals)
     return FarField(group, np.ascontiguousarray(totals.T[: len(group)]), lattice.sectors, included, pilots)
+
+
+@kernel
+def _extremes(pilots: Array) -> tuple[Array, Array]:
+    """The most and the least among the nodes, in one pass: NumPy takes several times as long."""
+    peak, least = np.empty((len(pilots), GROUP), f32), np.empty((len(pilots), GROUP), f32)
+    for sector in range(len(pilots)):
+        for tile in range(GROUP):
+            high = low = pilots[sector, 0, tile]
+            for node in range(1, NODES):
+                high, low = max(high, pilots[sector, node, tile]), min(low, pilots[sector, node, tile])
+            peak[sector, tile], least[sector, tile] = high, low
+    return peak, least
 
 
 @kernel
