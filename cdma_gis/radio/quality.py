@@ -27,6 +27,7 @@ _ATTRIBUTES = {
     "uplink": "headroom_db",
 }
 _LEAST_SHARE, _TINY = f32(1e-9), f32(1e-37)  # keep a SINR finite
+_DB_PER_LN = f32(10 / np.log(10))  # NumPy puts `log` on vector units, and `log10` on few processors
 
 
 class Quality:
@@ -58,11 +59,13 @@ class Quality:
 
     @cached_property
     def rscp_dbm(self) -> Array:
-        return 10 * np.log10(self.pilot) + self._unit_dbm
+        return _DB_PER_LN * np.log(self.pilot) + self._unit_dbm
 
     @cached_property
     def ecio_db(self) -> Array:
-        return 10 * np.log10(self.pilot / (self._reception.signal + self._reception.others + self._noise))
+        return _DB_PER_LN * np.log(
+            self.pilot / (self._reception.signal + self._reception.others + self._noise)
+        )
 
     @cached_property
     def has_server(self) -> Array:
@@ -101,6 +104,8 @@ class Quality:
 
     def limit(self, service: ServiceRule) -> Array:
         """The first test that each place fails."""
+        if not self.has_server.any():  # as in much of a region's map
+            return np.full(self.has_server.shape, NO_SERVER, np.uint8)
         if service.name not in self._limits:
             system = self.rules.system
             most: Array | float = 1 - system.overhead
@@ -118,7 +123,7 @@ class Quality:
         return self._limits[service.name]
 
     def covered(self, service: ServiceRule) -> Array:
-        if self.rules.system.criterion == "link":
+        if self.rules.system.criterion == "link" or not self.has_server.any():
             return self.limit(service) == SERVED
         return self.load(service) <= self.rules.system.rho_max
 

@@ -40,7 +40,10 @@ class Pyramid:
                 place, part = TilePlace(level, down, across), values[block_rows, block_cols]
                 height, width = self._shape_of(place)
                 begun = self._partial.pop(place, None)
-                tile, lacking = begun or (self._blank(), height * width)
+                tile, lacking = begun or (
+                    self._new_tile(padded=height * width < TILE_SIDE**2),
+                    height * width,
+                )
                 tile[rows, cols] = part
                 if lacking > part.size:
                     self._partial[place] = tile, lacking - part.size
@@ -56,8 +59,9 @@ class Pyramid:
             width - place.across * TILE_SIDE, TILE_SIDE
         )
 
-    def _blank(self) -> Array:
-        return np.full((TILE_SIDE, TILE_SIDE), self._nodata, self._dtype)
+    def _new_tile(self, padded: bool) -> Array:
+        shape = TILE_SIDE, TILE_SIDE
+        return np.full(shape, self._nodata, self._dtype) if padded else np.empty(shape, self._dtype)
 
 
 def _overlaps(start: int, length: int) -> Iterator[tuple[int, slice, slice]]:

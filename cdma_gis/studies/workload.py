@@ -23,6 +23,7 @@ from cdma_gis.studies.prepared import Study, check_ground_under
 _PIXEL_S, _FLAT_LINK_S, _EXACT_LINK_S, _PATH_S, _DRAWS_S = 6e-8, 1e-10, 8e-10, 4e-8, 7e-6
 _DRAWN_IF_FLAT = 0.25  # the share of the pixels at which fading is drawn
 _LONG_S = 600
+_CHECK_PARTS = 97
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,9 @@ class Workload:
         note_dropped_neighbours(self.study.network, lon, lat, medium.range_m, self.study.notes)
         points_m = earth_centred_m(lon, lat)
         masts = np.concatenate([transmitters.masts for transmitters in self.study.carriers.values()])
-        nearest_m, from_mast_m = _nearest_m(points_m, masts["origin_m"])
-        if nearest_m.min() > medium.range_m + spacing_m:
+        # A part at a time, since the first mostly settles it.
+        parts = (points_m[first::_CHECK_PARTS] for first in range(min(len(lon), _CHECK_PARTS)))
+        if all(_nearest_m(each, masts["origin_m"])[0].min() > medium.range_m + spacing_m for each in parts):
             raise InputError(
                 f"No sector is within {medium.settings.max_distance_km:g} km of the map, which lies at "
                 f"{describe_extent(lon, lat)}; the sites lie at {describe_extent(masts['lon'], masts['lat'])}. "
@@ -90,6 +92,7 @@ class Workload:
                     f"{describe_extent(lon, lat)}. Get the tiles for this area."
                 )
         if medium.ground and not medium.ground.mends_map:
+            nearest_m, from_mast_m = _nearest_m(points_m, masts["origin_m"])
             check_ground_under(self.study, masts[from_mast_m <= medium.range_m])
             if (lacking := ~medium.ground.mosaic.covers(lon, lat) & (nearest_m <= medium.range_m)).any():
                 raise missing_ground(

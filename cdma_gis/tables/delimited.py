@@ -78,8 +78,9 @@ def _table(
     delimiter: str,
 ) -> Table:
     width = int(widths[header_at])
-    grid = {at: np.where(at < widths, cells.take(starts + at, mode="clip"), "") for at in range(width)}
-    table = to_table(name, pd.DataFrame(grid, index=lines, dtype=object), header_at)
+    grid = cells.take(starts + np.arange(width)[:, None], mode="clip").T
+    grid[np.arange(width) >= widths[:, None]] = ""
+    table = to_table(name, pd.DataFrame(grid, index=lines, dtype=object, copy=False), header_at)
     table.delimiter = delimiter
 
     data_rows = np.isin(lines, table.frame.index) & ~np.isin(lines, table.remarks)
@@ -151,7 +152,7 @@ def _parse(text: str, name: str, delimiter: str, strict: bool) -> tuple[np.ndarr
             f"{name}, row {line}: a quotation mark opens a cell and never closes it, so the file is cut "
             "short or that cell is mistyped. Correct it, or export the file again."
         ) from None
-    return np.array(lines), np.array(widths), np.array(cells, dtype=object)
+    return np.array(lines), np.array(widths), np.fromiter(cells, object, len(cells))
 
 
 def _swallows_rows(row: list[str], delimiter: str) -> bool:

@@ -13,7 +13,8 @@ from cdma_gis.tables.cells import each, fold, to_text
 from cdma_gis.tables.table import Table, distinct_headers
 
 HEAD_ROWS = 100
-_PLAIN = re.compile(r"[^;|\t]{1,80}")  # not several headers, split at the wrong mark
+# Neither a number, nor several headers that were split at the wrong mark.
+_PLAIN = re.compile(r"(?![-+]?[\d.,]+$)[^;|\t]{1,80}")
 _MEASURED = re.compile(r"-?\d+[.,]\d{3,}")
 _REMARK = re.compile(r"^#|:|\s[^\W\d]{2}")  # words, and not an id such as "Site 3"
 _TOTAL = re.compile(

@@ -112,10 +112,9 @@ def judge_block(
     for key in {*by_operator, *(operator_key(each.operator) for each in layers if each.operator)}:
         parts = by_operator.get(key, [])
         is_all = len(parts) == len(verdicts) and all(a is b for a, b in zip(parts, verdicts, strict=True))
-        if is_all and not any(layer.operator for layer in layers):
-            result.operators[key] = result.services[None]
-        else:
-            result.operators[key] = service_tally(*combine(parts, key), area_km2)
+        found = combine(parts, key)
+        if parts:  # one with no tally has no server anywhere in the block
+            result.operators[key] = result.services[None] if is_all else service_tally(*found, area_km2)
     result.observed = observer(job, qualities, area_km2) if observer else None
     return result
 
