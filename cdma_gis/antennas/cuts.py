@@ -1,6 +1,7 @@
 """What the readers of all pattern formats share: numbers, signs and resampling."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -56,8 +57,13 @@ def number_list(where: object, cells: list[str]) -> Array:
 
 
 def first_number(text: str | None) -> float | None:
-    found = re.search(NUMBER, text or "")
-    return float(found[0].replace(",", ".")) if found else None
+    return next(iter(_numbers_in(text)), None)
+
+
+def _numbers_in(text: str | None) -> list[float]:
+    """None in a spreadsheet's error, such as ``#DIV/0!``."""
+    plain = unicodedata.normalize("NFKC", text or "").replace("−", "-").strip()
+    return [] if plain.startswith("#") else [float(each.replace(",", ".")) for each in _CELL.findall(plain)]
 
 
 def gain_in_dbi(where: object, text: str, in_dbi: bool) -> float | None:
@@ -71,7 +77,7 @@ def gain_in_dbi(where: object, text: str, in_dbi: bool) -> float | None:
 
 def frequencies_mhz(text: str | None) -> tuple[float | None, tuple[float, float] | None]:
     """The frequency and the band in a text such as ``2140``, ``2.14 GHz`` or ``1710-2170``."""
-    values = [abs(float(each.replace(",", "."))) for each in re.findall(NUMBER, text or "")]
+    values = [abs(value) for value in _numbers_in(text)]
     values = [
         value * 1000 if value < 20 else value / 1e6 if value > 1e7 else value for value in values if value
     ]

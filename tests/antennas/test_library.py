@@ -133,11 +133,23 @@ def atoll(separator, decimal):
         nsma("LIN", lambda loss: 10 ** (-loss / 20)),
         atoll("\t", "."),
         atoll(";", ","),
+        "Antennas, north region\n\nModel\t\tRadio\n" + atoll("\t", "."),
+        atoll("\t", ".").replace("17.15", "1.715E+01").replace("\t1900", "\t1.9E+03"),
+        atoll("\t", ".").replace("17.15", "１７．１５"),
     ],
-    ids=["nsma", "nsma absolute", "nsma linear", "atoll", "atoll with commas"],
+    ids=[
+        "nsma",
+        "nsma absolute",
+        "nsma linear",
+        "atoll",
+        "atoll with commas",
+        "titles",
+        "exponents",
+        "wide digits",
+    ],
 )
 def test_a_model_is_found_by_what_a_file_of_any_name_says(tmp_path, text):
-    (tmp_path / "export.dat").write_text(text, encoding="ascii")
+    (tmp_path / "export.dat").write_text(text, encoding="utf-8")
     choice = Library(tmp_path).choose("Q7", 1950, 0)
     pattern = choice.pattern
     assert (pattern.freq_mhz, pattern.gain_dbi, pattern.tilt_deg, choice.notes) == (
@@ -161,6 +173,11 @@ def test_the_command_gives_the_cuts_as_json(cli, tmp_path):
     (tmp_path / "a.msi").write_text(msi(4), encoding="ascii")
     assert '"attenuation_db"' in cli("pattern", tmp_path / "a.msi", "--json").output
     assert "give its library" in cli("pattern", "AB1", code=2).output
+
+
+def test_a_spreadsheets_error_is_no_gain_of_0_dbi(tmp_path):
+    (tmp_path / "table.txt").write_text(atoll("\t", ".").replace("17.15", "#DIV/0!"), encoding="utf-8")
+    assert Library(tmp_path).choose("Q7", 1950, 0).pattern.gain_dbi is None
 
 
 @pytest.mark.realdata

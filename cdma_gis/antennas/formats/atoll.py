@@ -16,7 +16,8 @@ PATTERN_CELL = re.compile(r"(?<![\d.])2 +0 +0 +\d{1,4}(?: +[-\d.,eE]+){16}")
 
 
 def list_text_table(file: StoredFile, text: str) -> list[Listed]:
-    delimiter = max("\t;,", key=text.partition("\n")[0].count)
+    *above, first = PATTERN_CELL.split(text, maxsplit=1)[0].split("\n")
+    delimiter = max("\t;,", key=lambda mark: max(line.count(mark) for line in above or [first]))
     try:
         return _list_rows(file, list(csv.reader(io.StringIO(text), delimiter=delimiter)))
     except csv.Error as error:
@@ -39,13 +40,15 @@ def list_workbook(file: StoredFile) -> list[Listed]:
 
 
 def _list_rows(file: StoredFile, rows: list[list[str]]) -> list[Listed]:
-    listed = []
-    for row in rows[1:]:
+    """The header is the fullest row above the first pattern, since titles may stand over it."""
+    listed, header = list[Listed](), list[str]()
+    for row in rows:
         cell = next((cell for cell in row if PATTERN_CELL.match(cell.strip())), None)
-        if cell is not None:
+        if cell is None and not listed:
+            header = max(header, row, key=lambda cells: sum(bool(each.strip()) for each in cells))
+        elif cell is not None:
             cells = {
-                heading.strip().casefold(): value.strip()
-                for heading, value in zip(rows[0], row, strict=False)
+                heading.strip().casefold(): value.strip() for heading, value in zip(header, row, strict=False)
             }
             name = _under(cells, r"(name|nom|nome|nombre)$")[1] or row[0].strip()
             read = functools.partial(_read_row, f"{file}, antenna '{name}'", cells, cell)
