@@ -100,7 +100,7 @@ def test_a_model_shows_its_own_parameters_and_sends_no_others(panel):
     assert panel.state.in_force("propagation") == {"propagation": {"model": "hata"}}
 
 
-def test_a_decimal_comma_counts_only_where_it_is_the_custom(panel):
+def test_a_comma_that_may_group_thousands_is_not_guessed_at(panel):
     line = editor(panel, "grid.resolution_m")
     type_in(line, "1,500")
     assert panel.state.values("grid") == {"resolution_m": "1,500"}

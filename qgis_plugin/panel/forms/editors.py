@@ -22,6 +22,11 @@ class Line(QLineEdit):
         self._key = key
         self.show_default(None)
         self.textEdited.connect(lambda text: self.edited.emit(from_text(text, key)))
+        self.editingFinished.connect(self._show_as_read)
+
+    def _show_as_read(self) -> None:
+        """So that 1.500 shows whether it became 1500 or 1,5."""
+        self.setText(to_text(from_text(self.text(), self._key)))
 
     def show_default(self, default: Any) -> None:
         """None for the key's own."""
@@ -54,9 +59,8 @@ class Choice(Combo):
         self._default, self._value = key["default"], None
         self._choices: dict[Any, str] = {}
         self.activated.connect(self._chosen)
-        self.offer(
-            ({None: tr("default")} if key["default"] is None else {}) | {c: c for c in key.get("choices", ())}
-        )
+        choices = {each: tr(each) for each in key.get("choices", ())}
+        self.offer(({None: tr("default")} if key["default"] is None else {}) | choices)
 
     def offer(self, choices: dict[Any, str]) -> None:
         """The values, with their texts."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import re
 from typing import Any
@@ -31,18 +30,36 @@ def from_text(text: str, key: Key) -> Any:
     if key["type"] == "list":
         return [from_text(part, key["item"]) for part in text.split(";") if part.strip()]
     if key["type"] in ("number", "integer"):
-        with contextlib.suppress(ValueError):
-            value = float(_with_decimal_point(text.replace("−", "-")))
-            if math.isfinite(value):
-                return int(value) if value.is_integer() and abs(value) < 1e15 else value
+        value = _number(text.replace("−", "-"), key)
+        if value is not None:
+            return int(value) if value.is_integer() and abs(value) < 1e15 else value
     return text
 
 
-def _with_decimal_point(text: str) -> str:
-    """Where the decimal mark is a comma, 1.000 is a thousand; a point that cannot group digits is a decimal one."""
-    if QLocale().groupSeparator() == "." and re.fullmatch(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?", text):
-        text = text.replace(".", "")
-    return text.replace(QLocale().decimalPoint(), ".")
+def _number(text: str, key: Key) -> float | None:
+    """A point or a comma is the decimal mark, unless it groups thousands as the locale does.
+
+    Of 1.500 in Portuguese, or 1,500 in English, the key's limits may allow only the decimal reading. If they do not
+    settle it, the first is fifteen hundred and the second is refused.
+    """
+    decimal = _finite(text.replace(",", "."))
+    mark = QLocale().groupSeparator()
+    if mark not in ".," or not re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?", text):
+        return decimal
+    grouped = _finite(text.replace(mark, "").replace(",", "."))
+    if decimal is None:
+        return None if mark in re.sub(rf"\{mark}\d{{3}}(?!\d)", "", text) else grouped
+    if is_valid(decimal, key) and not is_valid(grouped, key):
+        return decimal
+    return grouped if mark == "." else None
+
+
+def _finite(text: str) -> float | None:
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
 
 
 def is_valid(value: Any, key: Key) -> bool:
