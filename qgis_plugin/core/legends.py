@@ -12,14 +12,37 @@ from .schema import schema
 from .text import tr
 
 
+def service_name(name: str) -> str:
+    """A preset's service in the panel's language. The user's own keep their names."""
+    presets = schema()["services"].values()
+    return tr(name) if any(each["name"] == name for services in presets for each in services) else name
+
+
+def quantity(layer: dict[str, Any]) -> str:
+    """What a layer shows, such as “Coverage”. `layer` is the engine's description of it."""
+    return tr(layer["title"].removesuffix(", any operator").partition(":")[0])
+
+
+def layer_title(layer: dict[str, Any]) -> str:
+    """As in “Coverage: voice, any operator”. A change leads with its service, or a narrow list would cut that off."""
+    parts = [quantity(layer), *([service_name(layer["service"])] if layer.get("service") else [])]
+    title = ": ".join(reversed(parts) if layer["kind"].endswith("change") else parts)
+    if layer.get("carrier"):
+        return f"{title}, " + tr("carrier {label}").format(label=layer["carrier"])
+    whose = tr("any operator") if layer["title"].endswith(", any operator") else layer.get("operator")
+    return f"{title}, {whose}" if whose else title
+
+
 def title(text: str) -> str:
-    """As in “Coverage: voice, any operator”."""
-    head, colon, service = text.removesuffix(", any operator").partition(":")
-    return tr(head) + colon + service + f", {tr('any operator')}" * text.endswith(", any operator")
+    """The name of a subgroup or of a vector layer, as in “Carrier 875” or “Sites, any operator”."""
+    if text.startswith("Carrier "):
+        return tr("Carrier {label}").format(label=text.removeprefix("Carrier "))
+    head, comma, whose = text.partition(", ")
+    return tr(head) + comma + (tr("any operator") if whose == "any operator" else whose)
 
 
 def label(text: str) -> str:
-    """Labels are translated with `{}` for each figure. A sector's or a service's name stays as it is."""
+    """Labels are translated with `{}` for each figure. What the catalogue lacks stays as it is."""
     figure, locale = schema()["legend_figure"], QLocale()
     pattern = re.sub(figure, "{}", text)
     if tr(pattern) == pattern:

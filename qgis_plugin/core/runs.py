@@ -10,7 +10,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.core import QgsLayerDefinition, QgsLayerTreeGroup, QgsProject, QgsSettings
+from qgis.core import QgsLayerDefinition, QgsLayerTreeGroup, QgsProject, QgsRasterLayer, QgsSettings
 from qgis.PyQt.QtCore import QStandardPaths
 
 from . import legends
@@ -27,6 +27,13 @@ _MARK = "cdma_gis/result"
 class Run(NamedTuple):
     group: QgsLayerTreeGroup
     folder: Path
+
+
+class RunMap(NamedTuple):
+    """One raster of a loaded result."""
+
+    description: dict[str, Any]  # the engine's
+    node: Any  # in the layer tree
 
 
 def results_folder(project: QgsProject) -> Path:
@@ -69,7 +76,7 @@ def loaded(project: QgsProject) -> list[Run]:
 
     def visit(parent: QgsLayerTreeGroup) -> None:
         for group in parent.findGroups():
-            if not group.customProperty(_MARK):
+            if not is_result(group):
                 visit(group)
                 continue
             paths = filter(None, (path_of(node.layer()) for node in group.findLayers() if node.layer()))
@@ -82,7 +89,23 @@ def loaded(project: QgsProject) -> list[Run]:
     return found
 
 
+def raster_nodes(group: QgsLayerTreeGroup) -> list[Any]:
+    return [node for node in group.findLayers() if isinstance(node.layer(), QgsRasterLayer)]
+
+
+def maps_of(run: Run) -> dict[str, RunMap]:
+    """The rasters that are still in a result's group, by the engine's names and in its order."""
+    try:
+        described = summary_of(run.folder).get("layers", [])
+    except Failure:
+        return {}
+    nodes = {path.resolve(): node for node in raster_nodes(run.group) if (path := path_of(node.layer()))}
+    found = ((each, nodes.get((run.folder / f"{each['name']}.tif").resolve())) for each in described)
+    return {each["name"]: RunMap(each, node) for each, node in found if node is not None}
+
+
 def is_result(layer: Any) -> bool:
+    """Of a layer, or of a group."""
     return bool(layer.customProperty(_MARK))
 
 
@@ -115,10 +138,24 @@ def load(project: QgsProject, folder: Path, below: Collection[str] = (), title: 
     group.setCustomProperty(_MARK, True)
     for node in group.findLayers():
         mark_as_result(node.layer())
-        node.layer().setName(legends.title(node.layer().name()))
-        legends.translate(node.layer(), node)
+    _translate(Run(group, folder))
+    for node in [each for each in raster_nodes(group) if each.itemVisibilityChecked()][1:]:
+        node.setItemVisibilityChecked(False)
     insert_below(project, group, below)
     show_only(project, folder)
+
+
+def _translate(run: Run) -> None:
+    def rename_groups(parent: QgsLayerTreeGroup) -> None:
+        for group in parent.findGroups():
+            group.setName(legends.title(group.name()))
+            rename_groups(group)
+
+    rename_groups(run.group)
+    titles = {each.node.layerId(): legends.layer_title(each.description) for each in maps_of(run).values()}
+    for node in run.group.findLayers():
+        node.layer().setName(titles.get(node.layerId()) or legends.title(node.layer().name()))
+        legends.translate(node.layer(), node)
 
 
 def insert_below(project: QgsProject, new: Any, below: Collection[str]) -> None:

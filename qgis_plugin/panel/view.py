@@ -21,6 +21,7 @@ from qgis.core import (
 )
 
 _LABELLED_UP_TO = 250_000  # the map's scale
+_WIDEST_VIEW = 1.6  # times a layer's extent
 _OFF = "to_string(attribute($currentfeature, 'active')) IN ('0', 'false')"
 
 
@@ -65,14 +66,22 @@ def _label(layer: Any, column: str) -> None:
 
 
 def in_sight(canvas: Any, layer: Any) -> bool:
+    """Whether the view is on the layer: within it, or not much larger."""
     extent, view = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()), canvas.extent()
-    return view.intersects(extent) and view.width() <= 20 * extent.width()
+    fills = view.width() <= _WIDEST_VIEW * extent.width() or view.height() <= _WIDEST_VIEW * extent.height()
+    return fills and view.intersects(extent)
 
 
 def zoom_to(canvas: Any, layer: Any, scale: float = 1.35) -> None:
     with contextlib.suppress(QgsCsException):
         canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(scale))
         canvas.refresh()
+
+
+def zoom_to_grid(canvas: Any, raster: Any) -> None:
+    """Fill the view with a map, which leaves stray sites out. A planner who has zoomed in on it stays there."""
+    if not in_sight(canvas, raster):
+        zoom_to(canvas, raster, 1.05)
 
 
 def reveal(canvas: Any, group: Any, alone: bool) -> None:
@@ -82,5 +91,6 @@ def reveal(canvas: Any, group: Any, alone: bool) -> None:
         return
     if alone:
         rasters[0].project().setCrs(rasters[0].crs())
-    if alone or not in_sight(canvas, rasters[0]):
         zoom_to(canvas, rasters[0], 1.05)
+    else:
+        zoom_to_grid(canvas, rasters[0])

@@ -1,0 +1,1 @@
+"""Choosing which map shows, and printing it."""
