@@ -20,11 +20,17 @@ from cdma_gis.common.errors import some
 def holes(console: Console, run: Path, **choices: Any) -> None:
     """List where a service is not served, with the cause and the sectors.
 
-    RUN is the folder that coverage or capacity wrote.
+    RUN is the folder that coverage or capacity wrote. Holes at the map's empty edge come last.
     """
     found = cg.holes(run, **choices).drop(columns="geometry")
     rows = [
-        (each.verdict, f"{each.area_km2:,.2f}", f"{each.lon:.5f}", f"{each.lat:.5f}", some(each.sectors, 3))
+        (
+            each.verdict + ", at the edge" * each.at_edge,
+            f"{each.area_km2:,.2f}",
+            f"{each.lon:.5f}",
+            f"{each.lat:.5f}",
+            some(each.sectors, 3),
+        )
         for each in found.itertuples()
     ]
     text = "The service is served all over the map."

@@ -1,13 +1,15 @@
-"""The patches of ground where a service is not served, largest first."""
+"""The patches of ground where a service is not served: those inside the network first, and the largest first."""
 
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
+from affine import Affine
 
 from cdma_gis.common.accents import composed
-from cdma_gis.common.earth import WGS84, apart_m
+from cdma_gis.common.earth import WGS84, apart_m, transformer
 from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.common.types import Array
 from cdma_gis.radio.rules import LIMIT_LABELS, LIMIT_NAMES, SERVED
@@ -15,9 +17,10 @@ from cdma_gis.results.catalogue import OUTSIDE
 from cdma_gis.results.run import Run, easiest_first, grid_of, layers_of, read_layer
 from cdma_gis.results.served import KEEP_LIMITS, limit_layers, overall_limit
 
-_COLUMNS = ("service", "area_km2", "cause", "verdict", "sectors", "lon", "lat", "bounds")
+_COLUMNS = ("service", "area_km2", "cause", "verdict", "sectors", "lon", "lat", "bounds", "at_edge")
 _LONGEST = 3000  # pixels; a larger map is thinned
 _MOST_BLAMED, _LEAST_SHARE = 5, 0.05
+_AMONG_SITES_SHARE = 0.25  # a hole with this much of its area among the sites is an inner one
 
 
 def find_holes(run: Run, service: str | None, carrier: str | None, most: int) -> gpd.GeoDataFrame:
@@ -45,7 +48,8 @@ def find_holes(run: Run, service: str | None, carrier: str | None, most: int) ->
             labels, count = np.where(found > 0, found + count, labels), count + number
     sizes, windows = np.bincount(labels.ravel())[1:], ndimage.find_objects(labels)
     scale, holes = np.array([grid.height, grid.width]) / limit.shape, []
-    for index in np.argsort(-sizes, kind="stable")[:most]:
+    at_edge = _at_edge(labels, limit, _among_sites(run, carrier, limit.shape))
+    for index in np.lexsort((-sizes, at_edge))[:most]:
         rows, cols = (slice(max(each.start - 1, 0), each.stop + 1) for each in windows[index])
         inside = labels[rows, cols] == index + 1
         depth = ndimage.distance_transform_cdt(np.pad(inside, 1), "taxicab")[1:-1, 1:-1]
@@ -60,9 +64,43 @@ def find_holes(run: Run, service: str | None, carrier: str | None, most: int) ->
         blamed = _blamed(run, servers[rows, cols], inside, (lon, lat), carrier)
         cause = limit[tuple(deepest)]
         area_km2 = round(float(sizes[index] * pixel_km2), 6)
-        holes.append((service, area_km2, LIMIT_NAMES[cause], LIMIT_LABELS[cause], blamed, lon, lat, bounds))
+        verdict = LIMIT_NAMES[cause], LIMIT_LABELS[cause]
+        holes.append((service, area_km2, *verdict, blamed, lon, lat, bounds, bool(at_edge[index])))
     table = pd.DataFrame(holes, columns=_COLUMNS)
     return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table.lon, table.lat), crs=WGS84)
+
+
+def _at_edge(labels: Array, limit: Array, among_sites: Array) -> Array:
+    """For each hole: whether it lies beyond the sites, in unserved ground that reaches the edge of the map."""
+    from scipy import ndimage
+
+    unserved, _ = ndimage.label(np.pad(limit != SERVED, 1, constant_values=True), np.ones((3, 3)))
+    open_to_edge = unserved[1:-1, 1:-1] == unserved[0, 0]
+    sizes = np.bincount(labels.ravel())
+    reaching, inner = (
+        np.bincount(labels[where], minlength=len(sizes)) for where in (open_to_edge, among_sites)
+    )
+    return ((reaching > 0) & (inner < _AMONG_SITES_SHARE * sizes))[1:]
+
+
+def _among_sites(run: Run, carrier: str | None, shape: tuple[int, ...]) -> Array:
+    """The pixels within the convex hull of the sites, strays apart. `shape` is that of the thinned map."""
+    from rasterio.features import geometry_mask
+
+    grid, table = grid_of(run), run.network.sectors
+    table = table[~table.site_id.isin(run.network.strays)]
+    table = table if carrier is None else table[table.carrier == carrier]
+    places = np.column_stack(
+        transformer(WGS84, grid.crs).transform(table.lon.to_numpy(), table.lat.to_numpy())
+    )
+    hull = shapely.MultiPoint(places[np.isfinite(places).all(axis=1)]).convex_hull
+    if hull.area == 0:
+        return np.zeros(shape, bool)
+    whole = grid.transform
+    thinned = Affine(
+        whole.a * grid.width / shape[1], 0, whole.c, 0, whole.e * grid.height / shape[0], whole.f
+    )
+    return np.asarray(geometry_mask([hull], shape, thinned, invert=True))
 
 
 def _servers(run: Run, names: list[str], limits: list[Array], limit: Array) -> Array:

@@ -33,7 +33,26 @@ def test_holes_add_up_to_the_unserved_ground_on_any_carrier():
     found = cg.holes(result, "data", most=10_000)
     served_km2 = result.summary["services"]["data"]["served_km2"]
     assert found.area_km2.sum() == pytest.approx(result.summary["grid"]["area_km2"] - served_km2, rel=1e-3)
-    assert (np.diff(found.area_km2) <= 0).all()
+    assert found.at_edge.is_monotonic_increasing
+    assert all((np.diff(areas_km2) <= 0).all() for _, areas_km2 in found.groupby("at_edge").area_km2)
+
+
+def test_the_empty_edge_ranks_after_a_smaller_hole_inside_a_ring_of_sites(cli, tmp_path):
+    lon, lat, _ = runs.GEOD.fwd([3.0] * 12, [45.0] * 12, list(range(0, 360, 30)), [1200] * 12)
+    ring = pd.DataFrame({"lon": lon, "lat": lat, "freq_mhz": 1950.0})
+    grid = {"margin_km": 2, "resolution_m": 50}
+    result = runs.run(ring, grid=grid, system={"min_rscp_dbm": -100})
+    found = cg.holes(result, "voice")
+    inner, edge = found.iloc[0], found[found.at_edge].iloc[0]
+    assert not inner.at_edge
+    assert runs.GEOD.inv(3, 45, inner.lon, inner.lat)[2] < 300
+    assert runs.GEOD.inv(3, 45, edge.lon, edge.lat)[2] > 1200
+    assert edge.area_km2 > 3 * inner.area_km2
+    assert cg.holes(result, "voice", most=1).area_km2.tolist() == [inner.area_km2]
+    result.write(tmp_path / "run")
+    listed = json.loads(cli("holes", tmp_path / "run", "--most", "50", "--json").stdout)["holes"]
+    assert [each["at_edge"] for each in listed] == found.at_edge.tolist()
+    assert "at the edge" in cli("holes", tmp_path / "run", "--most", "50").stdout
 
 
 def test_a_plan_finds_holes_whichever_layers_it_keeps():
