@@ -63,7 +63,7 @@ def test_it_leads_with_the_answer_and_sorts_its_sectors(show):
     result = runs.run(table)
     page, sectors = show(cg.report(result, title=runs.AWKWARD)), result.sectors
     assert page.title() == page.inner_text("h1") == runs.AWKWARD
-    assert f"{100 * result['coverage_data'].mean():.1f}% for data" in page.inner_text(".lead")
+    assert f"{100 * (result['limit_data'] == 0).mean():.1f}% for data" in page.inner_text(".lead")
     assert all(
         text in page.inner_text("main") for text in result.summary["warnings"] + result.summary["assumptions"]
     )
@@ -107,6 +107,15 @@ def test_the_map_its_scale_and_its_sites_agree_with_the_grid(show):
     )
 
 
+def test_the_first_sentence_gives_the_served_share_where_less_is_served_than_covered(show):
+    result = runs.run(system={"min_ecio_db": -12})
+    served_pct, covered_pct = 100 * (result["limit_voice"] == 0).mean(), 100 * result["coverage_voice"].mean()
+    lead = show(cg.report(result)).inner_text(".lead")
+    assert served_pct < covered_pct - 3
+    assert lead.startswith(f"The network serves {served_pct:.1f}% of the area for voice")
+    assert f"It covers {covered_pct:.1f}% for voice" in lead
+
+
 def test_several_carriers_and_a_service_that_covers_nowhere(show):
     result = runs.two_carriers()
     page = show(cg.report(result))
@@ -126,7 +135,7 @@ def test_several_carriers_and_a_service_that_covers_nowhere(show):
 def test_a_run_with_little_to_draw(show, sections):
     result = runs.run(**sections)
     text = show(cg.report(result)).inner_text("main")
-    assert f"{result.summary['services']['data']['covered_pct']:.1f}% for data" in text
+    assert f"{result.summary['services']['data']['served_pct']:.1f}% for data" in text
     assert ("kept only some layers" if "output" in sections else "No place has a server") in text
 
 
