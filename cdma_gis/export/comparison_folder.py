@@ -97,11 +97,12 @@ def write_companions(comparison: Comparison, stage: Path) -> None:
         qgis.Entry("Sectors that changed", "sectors.gpkg|layername=sectors", WGS84, style, True, "Polygon")
     )
     layers = list(comparison.layers._layers.values())
-    shown = max(layers, key=lambda layer: _moved_km2(summary, layer))
+    shown = max(layers, key=lambda layer: _precedence(summary, layer))
     for layer in layers:
         style = qgis.raster_style(CHANGE_CLASSES[layer.kind])
         qgis.write_qml(stage / f"{layer.name}.qml", style)
-        title = layer.full_title
+        # The service comes first, or a narrow list of layers would cut it off.
+        title = ": ".join(reversed(layer.title.split(": ", 1))) if layer.service else layer.full_title
         group.members.append(
             qgis.Entry(title, f"{layer.name}.tif", summary["grid"]["crs"], style, layer is shown)
         )
@@ -110,10 +111,9 @@ def write_companions(comparison: Comparison, stage: Path) -> None:
     (stage / "report.html").write_text(page, encoding="utf-8", newline="\n")
 
 
-def _moved_km2(summary: dict[str, Any], layer: Layer) -> tuple[bool, float]:
-    """What QGIS shows first: served ground if any changed, and of that the service that changed most."""
+def _precedence(summary: dict[str, Any], layer: Layer) -> tuple[bool, float]:
+    """What QGIS shows first: the served ground of the easiest service, which is the one that covers most."""
     if layer.service is None:
         return False, -1
-    figures, prefix = summary["services"][layer.service], layer.kind.removesuffix("change")
-    moved_km2 = figures[f"{prefix}gained_km2"] + figures[f"{prefix}lost_km2"]
-    return bool(prefix and moved_km2), moved_km2
+    figures = summary["services"][layer.service]
+    return layer.kind == "served_change", figures["before_km2"] + figures["after_km2"]

@@ -60,6 +60,11 @@ def test_switching_off_a_site_shows_a_loss_round_it(tmp_path, monkeypatch):
         each.text.partition("|")[0] for each in ElementTree.parse(tmp_path / "layers.qlr").iter("datasource")
     ]
     assert [(tmp_path / source).is_file() for source in sources] == [True] * 8
+    tree = ElementTree.parse(tmp_path / "layers.qlr")
+    ticked = [
+        each.get("name") for each in tree.iter("layer-tree-layer") if each.get("checked") == "Qt::Checked"
+    ]
+    assert ticked == ["Sectors that changed", "voice: Served ground gained and lost"]
 
 
 def test_edits_are_told_in_words(tmp_path):
