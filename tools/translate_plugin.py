@@ -14,7 +14,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from cdma_gis.common.notes import note_kinds
-from cdma_gis.export.calibration_folder import _ERROR_CLASSES
+from cdma_gis.export.calibration_folder import _ERROR_CLASSES, _ERROR_LAYERS
 from cdma_gis.export.qgis_styles import BY_SECTOR, LEGEND_FIGURE
 from cdma_gis.radio.rules import LIMIT_LABELS
 from cdma_gis.resident.views import CHANGE_TITLE
@@ -23,6 +23,10 @@ from cdma_gis.scenario.schema import schema
 from cdma_gis.studies.comparison.study import _TITLES, CHANGE_CLASSES
 
 ROOT = Path(__file__).resolve().parents[1]
+# The keys whose choices are words. Other choices name a model, a standard or a unit.
+_WORDED_KEYS = {"serving", "tilt_sign", "orphans", "environment", "effective_height", "bridge_ground"}
+_WORDED_KEYS |= {"splat_ratio", "criterion", "objective"}
+_LAYER_TITLES = ("Sector load", "Sectors that changed", "Gained and lost", *_ERROR_LAYERS.values())
 
 
 def _plugin_strings() -> list[str]:
@@ -68,8 +72,18 @@ def _engine_strings() -> list[str]:
         CHANGE_TITLE,
         *_TITLES.values(),
     ]
+    choices = [
+        choice
+        for keys in schema()["sections"].values()
+        for name, key in keys.items()
+        if name in _WORDED_KEYS
+        for choice in key["choices"]
+    ]
     return [
         *settings,
+        *choices,
+        *(service["name"] for services in schema()["services"].values() for service in services),
+        *_LAYER_TITLES,
         *titles,
         *LIMIT_LABELS,
         *_legend_strings(),

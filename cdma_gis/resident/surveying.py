@@ -16,6 +16,7 @@ from cdma_gis.engine.grid.extent import choose_grid
 from cdma_gis.network.network import COLUMNS, Network
 from cdma_gis.network.reading.check_report import NetworkReport
 from cdma_gis.network.reading.columns.quantities import keys
+from cdma_gis.network.reading.reader import read
 from cdma_gis.network.reading.roles import load
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.wedges import wedges
@@ -42,7 +43,23 @@ def survey(settings: NetworkSettings, scenario: Callable[[bool], Scenario]) -> d
         found["grid"] = _grid(scenario(False), network)
     except InputError as error:
         found["error"] = str(error)
-    return found | _columns(settings, found["network"])
+    return found | _columns(settings, found["network"]) | {"operators": _operators(settings, scenario)}
+
+
+def _operators(settings: NetworkSettings, scenario: Callable[[bool], Scenario]) -> list[dict[str, Any]]:
+    """Every operator that could be chosen, also when one is."""
+    others = {key: values for key, values in settings.where.items() if key != "operator"}
+    try:
+        if "operator" in settings.where:
+            sectors = read(settings.replace(carrier=None, where=others)).sectors
+        else:
+            sectors = scenario(True).load_network().sectors
+    except InputError:  # the survey itself tells of any fault in what was chosen
+        return []
+    return [
+        {"operator": name, "sectors": len(rows), "carriers": sorted(set(rows.carrier))}
+        for name, rows in sectors[sectors.operator != ""].groupby("operator")
+    ]
 
 
 def survey_inputs(sections: Sections) -> dict[str, Any]:

@@ -251,6 +251,12 @@ class FolderOutput(Algorithm):
         )
         if with_layers:
             self.add(QgsProcessingParameterBoolean("LOAD", tr("Add the layers to the project"), True, True))
+            self.add(
+                QgsProcessingParameterBoolean(
+                    "LOAD_EACH", tr("Add them in a model or a batch too"), False, True
+                ),
+                advanced=True,
+            )
             self.addOutput(QgsProcessingOutputFile("LAYERS", tr("Styled layer group")))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")))
 
@@ -281,11 +287,14 @@ class FolderOutput(Algorithm):
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
         # Within a model, older QGIS calls this from a worker thread, which must leave the project alone.
         on_main_thread = QThread.currentThread() == QgsApplication.instance().thread()
+        # Models and batches hand each of their steps a feedback of this class.
+        is_step = feedback is not None and feedback.inherits("QgsProcessingMultiStepFeedback")
         if (
             self._written
             and context.project()
             and on_main_thread
             and self.parameterAsBoolean(self.values, "LOAD", context)
+            and (not is_step or self.parameterAsBoolean(self.values, "LOAD_EACH", context))
         ):
             try:
                 unnamed = self._written.name == "OUTPUT"  # a temporary folder

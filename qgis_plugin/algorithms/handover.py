@@ -140,7 +140,8 @@ class Holes(RunInput):
 
     def shortHelpString(self) -> str:
         return tr(
-            "A point in each patch where a service is not served, largest first, with its cause and sectors."
+            "A point in each patch where a service is not served, with its cause and sectors. "
+            "The largest come first, and those at the map's empty edge last."
         )
 
     def define(self) -> None:
@@ -162,6 +163,7 @@ class Holes(RunInput):
         fields = QgsFields()
         for name in ("service", "area_km2", "cause", "sectors"):
             fields.append(QgsField(name, QVariant.Double if name == "area_km2" else QVariant.String))
+        fields.append(QgsField("at_edge", QVariant.Bool))
         sink, target = self.parameterAsSink(
             self.values, "OUTPUT", self.context, fields, QgsWkbTypes.Type.Point, wgs84()
         )
@@ -169,7 +171,13 @@ class Holes(RunInput):
             feature = QgsFeature(fields)
             feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(hole["lon"], hole["lat"])))
             feature.setAttributes(
-                [hole["service"], hole["area_km2"], hole["cause"], "; ".join(hole["sectors"])]
+                [
+                    hole["service"],
+                    hole["area_km2"],
+                    hole["cause"],
+                    "; ".join(hole["sectors"]),
+                    hole["at_edge"],
+                ]
             )
             if sink is None or not sink.addFeature(feature):
                 raise Failure(self.invalidSinkError(self.values, "OUTPUT"))

@@ -4,8 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from .notes import notes
+from .notes import of_level
 from .text import bullets, heading, link, markup, number, paragraph, table, tr
+
+
+def is_worse(summary: dict[str, Any]) -> bool:
+    """Whether the fit does worse on held-out points than the model that it started from."""
+    return any(note["code"] == "fit-worse" for note in summary.get("notes", ()))
+
+
+def use_text(summary: dict[str, Any]) -> str:
+    return tr("Use it all the same") if is_worse(summary) else tr("Use this model")
 
 
 def calibration(summary: dict[str, Any], picture_url: str = "", model_file: str = "") -> str:
@@ -19,9 +28,9 @@ def calibration(summary: dict[str, Any], picture_url: str = "", model_file: str 
         for name, each in stages.items()
     ]
     header = tr("{count} points").format(count=number(summary["points"])), tr("Mean error dB"), "RMS dB"
-    parts = [table(header, errors)]
+    parts = [of_level(summary, "warning", bool(model_file)), table(header, errors)]
     if model_file:
-        parts.append(paragraph(link(tr("Use this model"), "apply", {"propagation.model": model_file})))
+        parts.append(paragraph(link(use_text(summary), "apply", {"propagation.model": model_file})))
     if picture_url:
         parts.append(f'<p><img src="{markup(picture_url)}"></p>')
     if findings := [_finding(each, bool(model_file)) for each in summary.get("findings", ())]:
@@ -31,7 +40,7 @@ def calibration(summary: dict[str, Any], picture_url: str = "", model_file: str 
     parts.append(
         bullets(tr("Left as it was"), [f"{key}: {reason}" for key, reason in summary["fixed"].items()])
     )
-    return "".join(parts) + notes(summary, bool(model_file))
+    return "".join(parts) + of_level(summary, "assumption", bool(model_file))
 
 
 def _finding(finding: dict[str, Any], links: bool) -> tuple[str, ...]:

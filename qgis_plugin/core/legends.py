@@ -37,8 +37,10 @@ def title(text: str) -> str:
     """The name of a subgroup or of a vector layer, as in “Carrier 875” or “Sites, any operator”."""
     if text.startswith("Carrier "):
         return tr("Carrier {label}").format(label=text.removeprefix("Carrier "))
-    head, comma, whose = text.partition(", ")
-    return tr(head) + comma + (tr("any operator") if whose == "any operator" else whose)
+    if text.startswith("Sites, "):
+        whose = text.removeprefix("Sites, ")
+        return f"{tr('Sites')}, {tr('any operator') if whose == 'any operator' else whose}"
+    return tr(text)
 
 
 def label(text: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from .legends import service_name
 from .notes import notes
 from .reports import figures
 from .text import (
@@ -60,7 +61,7 @@ def _services(services: dict[str, Any]) -> str:
     }
     rows = [
         (
-            name,
+            service_name(name),
             coloured(tr(each["verdict"]), (DOUBTFUL if each["limit"] else GOOD) if each["covered"] else BAD),
             *(as_text(each[key]) for key, (_, as_text) in shown.items()),
         )

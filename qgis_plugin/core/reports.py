@@ -6,6 +6,7 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from .engine import tidy
+from .legends import service_name
 from .notes import notes, of_level
 from .schema import key_named, label, section_title, switches
 from .text import BAD, GAINED, Html, coloured, faint, heading, number, paragraph, table, tr
@@ -116,10 +117,7 @@ def run(summary: dict[str, Any]) -> str:
     """A run of `coverage` or `capacity`, or a comparison."""
     if summary["kind"] == "comparison":
         return _comparison(summary) + notes(summary)
-    grid = summary["grid"]
-    extent = tr("{area} km² in pixels of {size} m").format(
-        area=number(grid["area_km2"], 1), size=f"{grid['resolution_m']:g}"
-    )
+    extent = _extent(summary["grid"])
     parts, operators = (
         [paragraph(f"{network_line(summary['network'])}\n{extent}")],
         summary.get("operators", {}),
@@ -139,6 +137,40 @@ def run(summary: dict[str, Any]) -> str:
     return "".join([*parts, understood(summary), of_level(summary, "assumption")])
 
 
+def _extent(grid: dict[str, Any]) -> str:
+    text = tr("{area} km² in pixels of {size} m")
+    return text.format(area=number(grid["area_km2"], 1), size=f"{grid['resolution_m']:g}")
+
+
+def printed_figures(summary: dict[str, Any], layer: dict[str, Any]) -> list[str]:
+    """A result's main figures as plain lines. They are for the carrier or the operator of `layer`, a description."""
+    if summary["kind"] == "comparison":
+        lines = [tr("Served, before → after")]
+        for name, each in summary["services"].items():
+            if each.get("served_before_pct") is not None:
+                shares = " → ".join(percent(each[f"served_{when}_pct"]) for when in ("before", "after"))
+                gained, lost = (number(each[f"served_{way}_km2"], 2) for way in ("gained", "lost"))
+                lines.append(f"{service_name(name)}: {shares} (+{gained} −{lost} km²)")
+        return lines
+    found, whose = summary, tr("Any operator") if summary.get("operators") else ""
+    if layer.get("carrier"):
+        found = summary["carriers"][layer["carrier"]]
+        whose = tr("Carrier {label}").format(label=layer["carrier"])
+    elif layer.get("operator"):
+        found, whose = summary["operators"][layer["operator"]], layer["operator"]
+    sizes = network_line(found if "sites" in found else summary["network"])
+    text = tr("{service}: {served} served, {covered} covered")
+    shares_by_service = [
+        text.format(
+            service=service_name(name),
+            served=percent(each["served_pct"]),
+            covered=percent(each["covered_pct"]),
+        )
+        for name, each in found["services"].items()
+    ]
+    return [*filter(None, [whose, sizes, _extent(summary["grid"])]), "", *shares_by_service]
+
+
 def figures(found: dict[str, Any]) -> str:
     """The plain numbers of each optional section, such as handover, under the engine's names for them."""
     parts = []
@@ -156,7 +188,7 @@ def figures(found: dict[str, Any]) -> str:
             }
             text = tr("Lost to the uplink: {service}")
             rows += [
-                (text.format(service=name), percent(each["uplink"]))
+                (text.format(service=service_name(name)), percent(each["uplink"]))
                 for name, each in shares.items()
                 if "uplink" in each
             ]
@@ -194,7 +226,7 @@ def _figure_labels() -> dict[str, str]:
 def _services(services: dict[str, Any]) -> str:
     rows = [
         (
-            name,
+            service_name(name),
             _bar(s["covered_pct"]),
             f"{number(s['covered_pct'], 1)}%",
             number(s["covered_km2"], 1),
@@ -208,7 +240,7 @@ def _services(services: dict[str, Any]) -> str:
 def _capacity(found: dict[str, Any]) -> str:
     rows = [
         (
-            name,
+            service_name(name),
             number(each["offered_erlangs"], 1),
             f"{number(each['blocking'] and 100 * each['blocking'], 2)}%",
         )
@@ -241,7 +273,7 @@ def _comparison(summary: dict[str, Any]) -> str:
     for prefix, title in (("served_", tr("Served")), ("", tr("Covered"))):
         rows = [
             (
-                name,
+                service_name(name),
                 *(percent(each[f"{prefix}{when}_pct"]) for when in ("before", "after")),
                 *gained_and_lost(each[f"{prefix}gained_km2"], each[f"{prefix}lost_km2"]),
             )
@@ -276,7 +308,7 @@ def hexagons(summary: dict[str, Any]) -> str:
     figures = [(name, number(summary[name], 4)) for name in ("lk_mean", "lk_max", "uplink_reuse")]
     services = [
         (
-            name,
+            service_name(name),
             number(chi, 2),
             number(summary["reach"][name], 3),
             f"{number(summary['covered_pct'][name], 1)}%",

@@ -65,12 +65,16 @@ def bullets(title: str, lines: Sequence[str]) -> str:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> str:
     """The first `left` columns are aligned to the left, and the others to the right."""
 
-    def line(cells: Sequence[object], tag: str, shade: float) -> str:
+    def cell(content: object, index: int, tag: str, shade: float) -> str:
         style = f"border-bottom: 1px solid rgba(128,128,128,{shade})"
-        return "".join(
-            f'<{tag} align="{"left" if index < left else "right"}" style="{style}">{markup(cell)}</{tag}>'
-            for index, cell in enumerate(cells)
+        if tag == "th" and " " not in str(content):
+            style += "; white-space: nowrap"  # Qt would break a word in a narrow column
+        return (
+            f'<{tag} align="{"left" if index < left else "right"}" style="{style}">{markup(content)}</{tag}>'
         )
+
+    def line(cells: Sequence[object], tag: str, shade: float) -> str:
+        return "".join(cell(content, index, tag, shade) for index, content in enumerate(cells))
 
     lines = [line(header, "th", 0.9)] * bool(header) + [line(row, "td", 0.2) for row in rows]
     body = "".join(f"<tr>{cells}</tr>" for cells in lines)

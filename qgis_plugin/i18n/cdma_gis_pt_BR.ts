@@ -19,6 +19,10 @@
    <translation>Adicionar as camadas ao projeto</translation>
   </message>
   <message>
+   <source>Add them in a model or a batch too</source>
+   <translation>Adicioná-las também em um modelo ou em lote</translation>
+  </message>
+  <message>
    <source>Styled layer group</source>
    <translation>Grupo de camadas com estilo</translation>
   </message>
@@ -59,8 +63,8 @@
    <translation>Listar buracos</translation>
   </message>
   <message>
-   <source>A point in each patch where a service is not served, largest first, with its cause and sectors.</source>
-   <translation>Um ponto em cada mancha onde um serviço não é atendido, da maior para a menor, com a causa e os setores.</translation>
+   <source>A point in each patch where a service is not served, with its cause and sectors. The largest come first, and those at the map's empty edge last.</source>
+   <translation>Um ponto em cada mancha onde um serviço não é atendido, com a causa e os setores. As maiores vêm primeiro, e as da borda vazia do mapa por último.</translation>
   </message>
   <message>
    <source>Compare two runs</source>
@@ -463,6 +467,14 @@
    <translation>Erro RMS nos pontos de validação (dB)</translation>
   </message>
   <message>
+   <source>Use it all the same</source>
+   <translation>Usar mesmo assim</translation>
+  </message>
+  <message>
+   <source>Use this model</source>
+   <translation>Usar este modelo</translation>
+  </message>
+  <message>
    <source>Fitted</source>
    <translation>Ajustado</translation>
   </message>
@@ -501,10 +513,6 @@
   <message>
    <source>Sectors that seem to point elsewhere</source>
    <translation>Setores que parecem apontar para outro lado</translation>
-  </message>
-  <message>
-   <source>Use this model</source>
-   <translation>Usar este modelo</translation>
   </message>
   <message>
    <source>A layer that the settings name is no longer in the project. Choose another.</source>
@@ -713,6 +721,18 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>qualquer operadora</translation>
   </message>
   <message>
+   <source>Carrier {label}</source>
+   <translation>Portadora {label}</translation>
+  </message>
+  <message>
+   <source>Sites</source>
+   <translation>Estações</translation>
+  </message>
+  <message>
+   <source>carrier {label}</source>
+   <translation>portadora {label}</translation>
+  </message>
+  <message>
    <source>RSCP is the server's pilot alone. Total is all the power that arrives from a sector, which is what interferes; the last column is its part of the interference ratio.</source>
    <translation>O RSCP é só o piloto do servidor. O total é toda a potência que chega de um setor, que é a que interfere; a última coluna é a sua parte na razão de interferência.</translation>
   </message>
@@ -743,10 +763,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Verdict</source>
    <translation>Situação</translation>
-  </message>
-  <message>
-   <source>Carrier {label}</source>
-   <translation>Portadora {label}</translation>
   </message>
   <message>
    <source>No server</source>
@@ -793,6 +809,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Estações: {sites} · Setores: {sectors}</translation>
   </message>
   <message>
+   <source>{area} km² in pixels of {size} m</source>
+   <translation>{area} km² em pixels de {size} m</translation>
+  </message>
+  <message>
+   <source>{service}: {served} served, {covered} covered</source>
+   <translation>{service}: {served} atendido, {covered} coberto</translation>
+  </message>
+  <message>
    <source>Sectors over the highest load: {over}. Saturated: {saturated}.</source>
    <translation>Setores acima da carga máxima: {over}. Saturados: {saturated}.</translation>
   </message>
@@ -803,10 +827,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Operators</source>
    <translation>Operadoras</translation>
-  </message>
-  <message>
-   <source>Sites</source>
-   <translation>Estações</translation>
   </message>
   <message>
    <source>Sectors</source>
@@ -901,8 +921,12 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Contagens</translation>
   </message>
   <message>
-   <source>{area} km² in pixels of {size} m</source>
-   <translation>{area} km² em pixels de {size} m</translation>
+   <source>Served, before → after</source>
+   <translation>Atendido, antes → depois</translation>
+  </message>
+  <message>
+   <source>Any operator</source>
+   <translation>Qualquer operadora</translation>
   </message>
   <message>
    <source>Lost to the uplink: {service}</source>
@@ -947,10 +971,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>pixels of {size} m</source>
    <translation>pixels de {size} m</translation>
-  </message>
-  <message>
-   <source>Any operator</source>
-   <translation>Qualquer operadora</translation>
   </message>
   <message>
    <source>Served: the load, the pilot and the power all suffice.</source>
@@ -1067,6 +1087,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Customers, complaints, or any other places.</source>
    <translation>Clientes, reclamações ou quaisquer outros locais.</translation>
+  </message>
+  <message>
+   <source>Keep the present model</source>
+   <translation>Manter o modelo atual</translation>
   </message>
   <message>
    <source>Coverage</source>
@@ -1421,6 +1445,22 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Setores: {names}</translation>
   </message>
   <message>
+   <source>Any carrier</source>
+   <translation>Qualquer portadora</translation>
+  </message>
+  <message>
+   <source>Quantity</source>
+   <translation>Grandeza</translation>
+  </message>
+  <message>
+   <source>Carrier or operator</source>
+   <translation>Portadora ou operadora</translation>
+  </message>
+  <message>
+   <source>Map</source>
+   <translation>Mapa</translation>
+  </message>
+  <message>
    <source>Read all</source>
    <translation>Ler tudo</translation>
   </message>
@@ -1542,7 +1582,7 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   </message>
   <message>
    <source>Keep</source>
-   <translation>Guardar</translation>
+   <translation>Gerar resultado</translation>
   </message>
   <message>
    <source>New baseline</source>
@@ -1567,10 +1607,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>like the nearest</source>
    <translation>como a mais próxima</translation>
-  </message>
-  <message>
-   <source>Map</source>
-   <translation>Mapa</translation>
   </message>
   <message>
    <source>Try again</source>
@@ -1637,12 +1673,24 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Tabela por distrito…</translation>
   </message>
   <message>
+   <source>Name this result</source>
+   <translation>Dar nome a este resultado</translation>
+  </message>
+  <message>
+   <source>Print layout</source>
+   <translation>Layout de impressão</translation>
+  </message>
+  <message>
    <source>Compare</source>
    <translation>Comparar</translation>
   </message>
   <message>
    <source>Export</source>
    <translation>Exportar</translation>
+  </message>
+  <message>
+   <source>Choose the map to print.</source>
+   <translation>Escolha o mapa a imprimir.</translation>
   </message>
   <message>
    <source>Each run's figures appear here.</source>
@@ -1693,6 +1741,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>“{column}”, como em {example}, não é lida. Ler como:</translation>
   </message>
   <message>
+   <source>Keep this operator only.</source>
+   <translation>Manter apenas esta operadora.</translation>
+  </message>
+  <message>
    <source>Columns</source>
    <translation>Colunas</translation>
   </message>
@@ -1711,6 +1763,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Reading…</source>
    <translation>Lendo…</translation>
+  </message>
+  <message>
+   <source>Use {layers}</source>
+   <translation>Usar {layers}</translation>
   </message>
   <message>
    <source>all</source>
@@ -2715,6 +2771,146 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Kinds of layer, as lk or coverage, or single layers, as rho_voice. Default: all that apply.</source>
    <translation>Tipos de camada, como lk ou coverage, ou camadas avulsas, como rho_voice. Padrão: todas as aplicáveis.</translation>
+  </message>
+  <message>
+   <source>polygons</source>
+   <translation>polígonos</translation>
+  </message>
+  <message>
+   <source>strongest</source>
+   <translation>o mais forte</translation>
+  </message>
+  <message>
+   <source>auto</source>
+   <translation>automático</translation>
+  </message>
+  <message>
+   <source>as-written</source>
+   <translation>como escrito</translation>
+  </message>
+  <message>
+   <source>reversed</source>
+   <translation>invertido</translation>
+  </message>
+  <message>
+   <source>by-operator</source>
+   <translation>por operadora</translation>
+  </message>
+  <message>
+   <source>absolute</source>
+   <translation>valor absoluto</translation>
+  </message>
+  <message>
+   <source>leave-out</source>
+   <translation>deixar de fora</translation>
+  </message>
+  <message>
+   <source>keep</source>
+   <translation>manter</translation>
+  </message>
+  <message>
+   <source>urban</source>
+   <translation>urbano</translation>
+  </message>
+  <message>
+   <source>metropolitan</source>
+   <translation>metropolitano</translation>
+  </message>
+  <message>
+   <source>suburban</source>
+   <translation>suburbano</translation>
+  </message>
+  <message>
+   <source>open</source>
+   <translation>aberto</translation>
+  </message>
+  <message>
+   <source>mean-ground</source>
+   <translation>solo médio</translation>
+  </message>
+  <message>
+   <source>receiver-ground</source>
+   <translation>solo do receptor</translation>
+  </message>
+  <message>
+   <source>mast</source>
+   <translation>torre</translation>
+  </message>
+  <message>
+   <source>outside-map</source>
+   <translation>fora do mapa</translation>
+  </message>
+  <message>
+   <source>everywhere</source>
+   <translation>em toda parte</translation>
+  </message>
+  <message>
+   <source>nowhere</source>
+   <translation>em nenhum lugar</translation>
+  </message>
+  <message>
+   <source>field</source>
+   <translation>campo</translation>
+  </message>
+  <message>
+   <source>power</source>
+   <translation>potência</translation>
+  </message>
+  <message>
+   <source>load</source>
+   <translation>carga</translation>
+  </message>
+  <message>
+   <source>link</source>
+   <translation>enlace</translation>
+  </message>
+  <message>
+   <source>served</source>
+   <translation>atendimento</translation>
+  </message>
+  <message>
+   <source>capacity</source>
+   <translation>capacidade</translation>
+  </message>
+  <message>
+   <source>voice</source>
+   <translation>voz</translation>
+  </message>
+  <message>
+   <source>fax</source>
+   <translation>fax</translation>
+  </message>
+  <message>
+   <source>video</source>
+   <translation>vídeo</translation>
+  </message>
+  <message>
+   <source>data</source>
+   <translation>dados</translation>
+  </message>
+  <message>
+   <source>Sector load</source>
+   <translation>Carga dos setores</translation>
+  </message>
+  <message>
+   <source>Sectors that changed</source>
+   <translation>Setores que mudaram</translation>
+  </message>
+  <message>
+   <source>Gained and lost</source>
+   <translation>Ganho e perdido</translation>
+  </message>
+  <message>
+   <source>Error after, held out</source>
+   <translation>Erro depois, em pontos reservados</translation>
+  </message>
+  <message>
+   <source>Error before</source>
+   <translation>Erro antes</translation>
+  </message>
+  <message>
+   <source>Error after, as fitted</source>
+   <translation>Erro depois, no ajuste</translation>
   </message>
   <message>
    <source>The fit is worse than the model was</source>

@@ -16,8 +16,9 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialogButtonBox, QWidget
 
 from ..algorithms.provider import PROVIDER_ID
 from ..core import notes, runs, schema
-from ..core.calibration_report import calibration
+from ..core.calibration_report import calibration, is_worse, use_text
 from ..core.command import unused
+from ..core.datums import settle_datums
 from ..core.errors import Failure
 from ..core.text import tr
 from .anchor import Anchor
@@ -108,8 +109,8 @@ class Actions(QObject):
     def compare(self, before: Path, after: Path, title: str) -> None:
         self._into_group("compare", {"BEFORE": str(before), "AFTER": str(after)}, title)
 
-    def report(self, run: Path) -> None:
-        parameters = {"RUN": str(run), "OUTPUT": str(unused(run / "report.html"))}
+    def report(self, run: Path, title: str = "") -> None:
+        parameters = {"RUN": str(run), "TITLE": title, "OUTPUT": str(unused(run / "report.html"))}
         self._jobs.run_algorithm("report", parameters, lambda found: open_file(found["OUTPUT"]))
 
     def export(self, run: Path, target: Path) -> None:
@@ -169,6 +170,7 @@ class Actions(QObject):
             for run in runs.loaded(self._project):
                 if run.folder.resolve() == folder.resolve():
                     reveal(self._canvas, run.group, alone)
+            settle_datums(self._project, list(self._project.mapLayers().values()))
 
         alone = not self._project.count()
         inputs = [each["layer"] for each in self._state.references("network")]
@@ -223,12 +225,18 @@ class Actions(QObject):
         picture, page = QImage(str(folder / "fit.png")), Page()
         picture = picture.scaledToWidth(740, Qt.TransformationMode.SmoothTransformation)
         page.document().addResource(2, QUrl("fit.png"), picture)  # 2 is an image, in Qt 5 and 6 alike
-        page.setHtml(calibration(runs.summary_of(folder), "fit.png"))
+        summary = runs.summary_of(folder)
+        page.setHtml(calibration(summary, "fit.png"))
         window = dialog(self._panel, tr("Calibrated model"), page)
         window.resize(800, 600)
-        window.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok).setText(
-            tr("Use this model")
-        )
+        buttons = window.findChild(QDialogButtonBox)
+        use = buttons.button(QDialogButtonBox.StandardButton.Ok)
+        keep = buttons.button(QDialogButtonBox.StandardButton.Cancel)
+        use.setText(use_text(summary))
+        keep.setText(tr("Keep the present model"))
+        advised = keep if is_worse(summary) else use
+        advised.setDefault(True)
+        advised.setFocus()
         window.accepted.connect(
             lambda: self._state.update("propagation", {"model": Path(found["MODEL_FILE"]).as_posix()})
         )

@@ -156,7 +156,7 @@ class Panel(QgsDockWidget):
         self._idle.layout().setStretch(1, 1)
         self.fault = Note()  # the message bar shows one line, and the cure comes last
         self.fault.hide()
-        self._size = column(self.setup.area.pixels)
+        self._size = column(self.setup.area.resolution, self.setup.area.pixels)
         return self._size, self.fault, self._idle, self._working
 
     def _connect(self, project: QgsProject) -> None:
@@ -194,6 +194,7 @@ class Panel(QgsDockWidget):
             self.tabs.setCurrentWidget(self.setup)
             self.setup.open_traffic()
         else:
+            self.setup.area.keep_resolution()
             self.commands.run_map(kind)
 
     def _open_result(self) -> None:
@@ -239,6 +240,7 @@ class Panel(QgsDockWidget):
         planning = self.live.active and self.tabs.currentWidget() is self.plan  # which needs the room
         self._idle.setVisible(not busy and not planning)
         self._size.setVisible(not planning)
+        self.setup.area.resolution.setVisible(self.tabs.currentWidget() is self.setup)
         self._working.setVisible(busy)
         for each in (self.sample, self._open, self.results.buttons):
             each.setEnabled(not busy)

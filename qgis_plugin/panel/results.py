@@ -6,7 +6,7 @@ import functools
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
@@ -16,7 +16,10 @@ from ..core.errors import Failure
 from ..core.text import paragraph, tr
 from .actions import Actions, open_algorithm, open_file
 from .links import Links
-from .widgets import Combo, Page, add_item, column, row, tool, with_menu
+from .maps.chooser import MapChooser
+from .maps.one_raster import OneRaster
+from .maps.print_layout import open_layout
+from .widgets import Combo, Page, add_item, ask_name, column, row, tool, with_menu
 
 _FORMATS = {"gpkg": "GeoPackage", "shp": "Shapefile", "kmz": "Google Earth"}
 
@@ -44,8 +47,14 @@ class ResultsPage(QWidget):
         exports[tr("Table by district…")] = lambda: self._in_dialog("districts")
         self.export = with_menu(tool(tr("Export"), "mActionSharingExport", labelled=True), exports)
         self._folder = tool(tr("Open the folder"), "mIconFolderOpen", lambda: open_file(self.folder()))
-        self.buttons = row(self.compare, self.report, self.export, None)
-        column(row(self.choice, self._folder), self.buttons, self.page, margin=4, on=self)
+        self.rename = tool(tr("Name this result"), "mActionEditTable", self._ask_name)
+        self.print_layout = tool(tr("Print layout"), "mActionNewLayout", self._print)
+        self.maps = MapChooser()
+        self.maps.chosen.connect(self._show_map)
+        OneRaster(project, self).changed.connect(self._offer_maps)
+        self.buttons = row(self.compare, self.report, self.export, self.print_layout, None)
+        heading = row(self.choice, self.rename, self._folder)
+        column(heading, self.maps, self.buttons, self.page, margin=4, on=self)
         self._timer = QTimer(self)  # a group of many layers brings as many signals
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self.refresh)
@@ -74,7 +83,57 @@ class ResultsPage(QWidget):
         self._actions.loaded.emit(self.folder())
         self._show()
 
+    def _run(self) -> runs.Run | None:
+        chosen = self.folder() if self._titles else None
+        return next((run for run in runs.loaded(self._project) if run.folder.resolve() == chosen), None)
+
+    def _maps(self) -> dict[str, runs.RunMap]:
+        run = self._run()
+        return {} if run is None else runs.maps_of(run)
+
+    def _offer_maps(self) -> None:
+        maps = self._maps()
+        shown = next((name for name, each in maps.items() if each.node.itemVisibilityChecked()), None)
+        self.maps.offer([each.description for each in maps.values()], shown)
+        self.maps.setVisible(bool(maps))
+        self.print_layout.setEnabled(bool(maps))
+
+    def _show_map(self, name: str) -> None:
+        if found := self._maps().get(name):
+            runs.show_only(self._project, self.folder())
+            found.node.setItemVisibilityCheckedParentRecursive(True)
+            self._actions.loaded.emit(self.folder())
+
+    def _ask_name(self) -> None:
+        def rename(name: str) -> None:
+            if run := self._run():
+                run.group.setName(name)
+
+        ask_name(self, self.rename.text(), self.choice.currentText(), rename)
+
+    def _print(self) -> None:
+        """The raster on show; or else the sectors' loads, with which a capacity run opens."""
+        run, shown = self._run(), self._maps().get(self.maps.current or "")
+        if run is None:
+            return
+        polygons = [
+            node.layer()
+            for node in run.group.findLayers()
+            if node.itemVisibilityChecked()
+            and isinstance(node.layer(), QgsVectorLayer)
+            and node.layer().geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+        ]
+        if shown is None and not polygons:
+            self._actions.messages.error(tr("Choose the map to print."))
+            return
+        runs.show_only(self._project, run.folder)
+        figures = reports.printed_figures(runs.summary_of(run.folder), shown.description if shown else {})
+        grid = runs.raster_nodes(run.group)[0].layer()
+        layer = shown.node.layer() if shown else polygons[0]
+        open_layout(self._project, layer, run.group.name(), figures, grid)
+
     def _show(self) -> None:
+        self._offer_maps()
         kind, html = "", paragraph(tr("Each run's figures appear here."))
         if self._titles:
             try:
@@ -91,7 +150,7 @@ class ResultsPage(QWidget):
         self._is_map = kind in runs.MAP_KINDS
         self.compare.setEnabled(self._is_map and bool(self._other_maps()))
         self.export.setEnabled(self._is_map)
-        for each in (self._folder, self.choice):
+        for each in (self._folder, self.rename, self.choice):
             each.setEnabled(bool(kind) or (each is self.choice and bool(self._titles)))
         self.report.setEnabled(bool(kind) and kind != "calibration")
         self.report.menu().setEnabled(self._is_map)
@@ -118,7 +177,10 @@ class ResultsPage(QWidget):
         self._actions.compare(before, after, f"{self._titles[before]} → {self._titles[after]}")
 
     def _report(self) -> None:
-        self._actions.report(self.folder()) if self._is_map else open_file(self.folder() / "report.html")
+        if self._is_map:
+            self._actions.report(self.folder(), self.choice.currentText())
+        else:
+            open_file(self.folder() / "report.html")
 
     def _export(self, kind: str) -> None:
         suggested = f"{self.folder()}.{kind}"

@@ -15,6 +15,7 @@ from qgis.PyQt.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
     QMenu,
     QSizePolicy,
     QTextBrowser,
@@ -95,8 +96,18 @@ def dialog(parent: QWidget, title: str, *widgets: QWidget | None, closing_only: 
     column(*widgets, buttons, margin=10, on=window)
     window.setWindowTitle(title)
     window.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    window.resize(560, 0 if None in widgets else 480)
+    window.resize(560, max(window.heightForWidth(560), 0) if None in widgets else 480)
     window.open()
+    return window
+
+
+def ask_name(parent: QWidget, title: str, name: str, named: Callable[[str], None]) -> QDialog:
+    """Ask for a name, starting from `name`, which a blank also gives."""
+    line = QLineEdit(name)
+    line.selectAll()
+    window = dialog(parent, title, line, None)
+    window.accepted.connect(lambda: named(line.text().strip() or name))
+    line.setFocus()
     return window
 
 

@@ -23,7 +23,7 @@ from qgis.core import (  # noqa: E402
 )
 from qgis.gui import QgsMapCanvas, QgsMessageBar  # noqa: E402
 from qgis.PyQt import sip  # noqa: E402
-from qgis.PyQt.QtCore import QLocale, Qt  # noqa: E402
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, Qt  # noqa: E402
 from qgis.PyQt.QtWidgets import QMainWindow  # noqa: E402
 from support import SAMPLES, cli, make_profile, surveyed  # noqa: E402
 
@@ -34,6 +34,7 @@ sys.path.insert(0, str(make_profile(SCRATCH)))
 
 import cdmagis  # noqa: E402
 from cdmagis.core.resident import Resident  # noqa: E402
+from cdmagis.core.text import load_translator  # noqa: E402
 from cdmagis.panel.dock import Panel  # noqa: E402
 from cdmagis.panel.jobs import Feedback  # noqa: E402
 
@@ -64,6 +65,17 @@ def project(monkeypatch):
     QgsSettings().remove("cdma_gis")
     if raised:
         raise raised[0]
+
+
+@pytest.fixture
+def portuguese():
+    """The plugin's words. Name it before `panel`, whose labels are made once."""
+    QgsSettings().setValue("locale/userLocale", "pt_BR")
+    translator = load_translator()
+    QCoreApplication.installTranslator(translator)
+    yield
+    QCoreApplication.removeTranslator(translator)
+    QgsSettings().remove("locale")
 
 
 @pytest.fixture

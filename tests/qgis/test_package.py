@@ -8,11 +8,9 @@ import zipfile
 from pathlib import Path, PurePosixPath
 from xml.etree import ElementTree
 
-import pytest
 from cdmagis.core import runs
-from cdmagis.core.text import HOME, load_translator, tr
-from qgis.core import QgsSettings
-from qgis.PyQt.QtCore import QCoreApplication, QLocale
+from cdmagis.core.text import HOME, tr
+from qgis.PyQt.QtCore import QLocale
 from support import ZIP
 
 
@@ -41,16 +39,6 @@ def test_it_imports_only_qgis_and_the_standard_library():
     assert {name.split(".")[0] for name in imported} - (sys.stdlib_module_names - {"tomllib"}) == {"qgis"}
 
 
-@pytest.fixture
-def portuguese():
-    QgsSettings().setValue("locale/userLocale", "pt_BR")
-    translator = load_translator()
-    QCoreApplication.installTranslator(translator)
-    yield
-    QCoreApplication.removeTranslator(translator)
-    QgsSettings().remove("locale")
-
-
 def test_a_runs_legends_are_translated_with_their_figures(portuguese, project, city_run):
     QLocale.setDefault(QLocale("pt_BR"))
     runs.load(project, city_run)
@@ -60,7 +48,7 @@ def test_a_runs_legends_are_translated_with_their_figures(portuguese, project, c
         for layer in project.mapLayers().values()
         if layer.providerType() == "gdal"
     }
-    assert labels["coverage_voice.tif"] == ("Cobertura: voice", ["Sem cobertura", "Coberto"])
+    assert labels["coverage_voice.tif"] == ("Cobertura: voz", ["Sem cobertura", "Coberto"])
     assert labels["lk.tif"][1][:2] == ["até 0,1", "0,1 a 0,25"]
     assert labels["rscp.tif"][1][-1] == "acima de −65 dBm"
 

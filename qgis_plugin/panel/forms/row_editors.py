@@ -6,9 +6,17 @@ from typing import Any
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QHeaderView, QPushButton, QSizePolicy, QTableWidget, QTableWidgetItem, QWidget
+from qgis.PyQt.QtWidgets import (
+    QHeaderView,
+    QPushButton,
+    QSizePolicy,
+    QStyledItemDelegate,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
 
-from ...core import schema
+from ...core import legends, schema
 from ...core.schema import Key
 from ...core.text import BAD, tr
 from ..state import State
@@ -70,6 +78,13 @@ class Rows(QTableWidget):
         self.edited.emit()
 
 
+class _ServiceNames(QStyledItemDelegate):
+    """Shows a preset's service in the panel's language. The name that is edited and saved stays the engine's."""
+
+    def displayText(self, value: Any, locale: Any) -> str:
+        return legends.service_name(value)
+
+
 class Services(QWidget):
     """The preset's services, until the first edit makes them the user's own."""
 
@@ -78,6 +93,7 @@ class Services(QWidget):
         self._state = state
         keys = schema.keys("services")
         self.rows = Rows(keys)
+        self.rows.setItemDelegateForColumn(list(keys).index("name"), _ServiceNames(self))
         self.rows.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for index, (name, key) in enumerate(keys.items()):
             self.rows.horizontalHeaderItem(index).setToolTip(help_of(key, f"services.{name}"))

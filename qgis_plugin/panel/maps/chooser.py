@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -44,7 +45,7 @@ class MapChooser(QWidget):
         for facet, combo, tip in zip(_Facets._fields, self._lists, tips):
             combo.setToolTip(tip)
             combo.setMaxVisibleItems(24)
-            combo.textActivated.connect(lambda text, facet=facet: self._choose(facet, text))
+            combo.activated.connect(functools.partial(self._choose, facet, combo))
         first_row = row(QLabel(tr("Map")), self.quantity, self.service)
         first_row.layout().setStretch(1, 3)
         first_row.layout().setStretch(2, 1)
@@ -56,8 +57,8 @@ class MapChooser(QWidget):
         self._layers = {layer["name"]: _facets(layer) for layer in layers}
         self._show(current if current in self._layers else None)
 
-    def _choose(self, facet: str, text: str) -> None:
-        wanted = self._wanted._replace(**{facet: text})
+    def _choose(self, facet: str, combo: Combo, index: int) -> None:
+        wanted = self._wanted._replace(**{facet: combo.itemText(index)})
 
         def likeness(name: str) -> list[bool]:
             return [own == asked for own, asked in zip(self._layers[name], wanted)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +19,15 @@ from ..widgets import Combo, Note, column, row, tool
 
 AUTOMATIC, VIEW, POLYGONS = range(3)
 _MANY_PIXELS = 1e8
+_FIRST_PIXELS = 1e6  # few enough for the live map to follow an edit at once
+
+
+def _first_resolution_m(grid: dict[str, Any]) -> float | None:
+    """A round pixel size for a first map, or None if the engine's own is coarse enough."""
+    least_m = grid["resolution_m"] * math.sqrt(grid["width"] * grid["height"] / _FIRST_PIXELS)
+    decade_m = 10 ** math.floor(math.log10(least_m))
+    size_m = next(step * decade_m for step in (1, 2, 5, 10) if step * decade_m >= least_m)
+    return size_m if least_m > grid["resolution_m"] else None
 
 
 class AreaStep(QWidget):
@@ -41,18 +51,44 @@ class AreaStep(QWidget):
         )
         head, shown = Form(state, "grid", ()), ("area", "margin_km", "resolution_m")
         head.add_row(tr("Extent"), row(self.mode, self._again, self.refit))
-        self._form = Form(state, "grid", shown)
-        self.pixels = Note()  # the panel keeps it in sight, over the Run button
+        self._form = Form(state, "grid", shown[:2])
+        # The panel keeps these two in sight, over the Run button.
+        self.resolution = Form(state, "grid", ["resolution_m"])
+        self.pixels = Note()
+        self._proposing = False
+        self._proposed_m: float | None = None
+        self.resolution.editors["resolution_m"].edited.connect(self.keep_resolution)
+        survey.changed.connect(self._propose)
         column(head, self._form, More(state, "grid", shown, *extra), on=self)
         state.changed.connect(self._refresh)
         for signal in (survey.changed, anchor.changed):
             signal.connect(self._show_size)
         state.project.cleared.connect(self._forget_mode)
+        state.project.cleared.connect(self.keep_resolution)
         self._refresh()
         self._show_size()
 
     def awaits_polygons(self) -> bool:
         return self.mode.currentIndex() == POLYGONS and "area" not in self._state.values("grid")
+
+    def propose_resolution(self) -> None:
+        """Fill Resolution in once a newly chosen network has been read, unless the user has set it."""
+        if self._state.values("grid").get("resolution_m") in (None, self._proposed_m):
+            self._state.update("grid", {"resolution_m": None})
+            self._proposing = True
+
+    def keep_resolution(self, *_: object) -> None:
+        """Leave Resolution as it stands from now on."""
+        self._proposing = False
+        self._proposed_m = None
+
+    def _propose(self) -> None:
+        grid = self._survey.found.get("grid")
+        if self._proposing and grid and not self._survey.pending:
+            self._proposing = False
+            if "resolution_m" not in self._state.values("grid"):
+                self._proposed_m = _first_resolution_m(grid)
+                self._state.update("grid", {"resolution_m": self._proposed_m})
 
     def _forget_mode(self) -> None:
         """Polygons that are yet to be chosen are in no setting, and must not outlive their project."""

@@ -1,14 +1,15 @@
-"""Step 1: the sites and sectors, how they were read, and the carrier."""
+"""Step 1: the sites and sectors, how they were read, the operator and the carrier."""
 
 from __future__ import annotations
 
 from typing import Any
 
+from qgis.core import QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QLabel, QWidget
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QLabel, QPushButton, QSizePolicy, QWidget
 
-from ...core import reports, schema
+from ...core import reports, runs, schema
 from ...core.text import BAD, coloured, link, markup, number, paragraph, tr
 from ..forms.editors import Choice
 from ..forms.form import Form, More
@@ -17,8 +18,10 @@ from ..state import State
 from ..survey import Survey
 from ..widgets import Note, Page, column, dialog, icon, row, tool
 from .column_dialog import Columns
+from .operator_list import OperatorList
 
 _MOST_OFFERS = 3
+_LAYER_NAMES = {"sites": ("sites", "site", "estações", "erbs"), "sectors": ("sectors", "sector", "setores")}
 
 
 def _offer(candidate: dict[str, Any]) -> str:
@@ -29,11 +32,22 @@ def _offer(candidate: dict[str, Any]) -> str:
 
 
 class NetworkStep(QWidget):
+    chosen = pyqtSignal()  # the user has chosen the sites or the sectors
+
     def __init__(self, state: State, survey: Survey, links: Links) -> None:
         super().__init__()
         self._state, self._survey, self._links = state, survey, links
         self.carrier = Choice(schema.keys("network")["carrier"])
         shown = ("sites", "sectors", "carrier")
+        tables = Form(state, "network", shown[:2])
+        for picker in tables.editors.values():
+            picker.edited.connect(self.chosen)
+        self.operator = OperatorList(state, survey)
+        self._operator_row = Form(state, "network", ())
+        self._operator_row.add_row(tr("Operator"), self.operator, tr("Keep this operator only."))
+        self.by_name = QPushButton()
+        self.by_name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.by_name.clicked.connect(self._take_named_layers)
         self.status, self.fault = Note(), Note()
         self.offers = QLabel()
         self.offers.setWordWrap(True)
@@ -45,7 +59,10 @@ class NetworkStep(QWidget):
         found = row(self.status, self.columns, self.check)
         found.layout().setStretch(0, 1)
         column(
-            Form(state, "network", shown, {"carrier": self.carrier}),
+            self.by_name,
+            tables,
+            self._operator_row,
+            Form(state, "network", ["carrier"], {"carrier": self.carrier}),
             found,
             self.fault,
             self.offers,
@@ -53,9 +70,39 @@ class NetworkStep(QWidget):
             on=self,
         )
         survey.changed.connect(self._refresh)
+        root = state.project.layerTreeRoot()
+        for signal in (state.changed, state.project.layersRemoved, root.addedChildren, root.nameChanged):
+            signal.connect(self._offer_named_layers)
+        self._offer_named_layers()
         self._refresh()
 
+    def _named_layers(self) -> dict[str, Any]:
+        """The project's layers whose names say that they are the sites and the sectors."""
+        layers = [
+            layer
+            for layer in self._state.project.mapLayers().values()
+            if isinstance(layer, QgsVectorLayer) and not runs.is_result(layer)
+        ]
+        found = {
+            key: [layer for layer in layers if layer.name().casefold() in names]
+            for key, names in _LAYER_NAMES.items()
+        }
+        return {key: alike[0] for key, alike in found.items() if len(alike) == 1}
+
+    def _offer_named_layers(self, *_: object) -> None:
+        layers = {} if self._state.has_network() else self._named_layers()
+        names = " + ".join(f"“{layer.name()}”" for layer in layers.values())
+        self.by_name.setText(tr("Use {layers}").format(layers=names))
+        self.by_name.setVisible(bool(layers))
+
+    def _take_named_layers(self) -> None:
+        self._state.update(
+            "network", {key: {"layer": each.id()} for key, each in self._named_layers().items()}
+        )
+        self.chosen.emit()
+
     def _refresh(self) -> None:
+        self._operator_row.setVisible(self.operator.count() > 1)
         found, pending = self._survey.found, self._survey.pending
         report, carriers = found.get("network"), found.get("carriers", [])
         if pending:

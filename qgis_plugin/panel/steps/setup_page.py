@@ -39,6 +39,7 @@ class SetupPage(QScrollArea):
         self.services = Services(state)
         self.traffic = TrafficStep(state)
         self.area = AreaStep(state, survey, anchor, canvas, complain, self._output_form())
+        self.network.chosen.connect(self.area.propose_resolution)
         system = [Form(state, "system", ["preset"]), self.services, More(state, "system", ["preset"])]
         system += [
             Switch(state, section) for section in schema.switches() if section in schema.link_sections()
@@ -76,6 +77,9 @@ class SetupPage(QScrollArea):
 
     def reveal(self, dotted: str) -> None:
         """Bring a setting into sight, and give it the focus."""
+        if dotted == "grid.resolution_m":  # which stands under this page
+            self.area.resolution.editors["resolution_m"].setFocus()
+            return
         section, *names = dotted.split(".")
         candidates = (
             self.findChild(QWidget, name) for name in (*(f"{section}.{each}" for each in names), section)

@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QListWidget, QWidget
 
-from ...core import schema
+from ...core import legends, schema
 from ...core.text import tr
 from ..forms.editors import Choice
 from ..forms.form import Form
@@ -63,11 +63,12 @@ class TrafficStep(QWidget):
         elif source:
             source = Path(source).name
         uniform = f"{to_text(entry['erlangs_per_km2'])} Erl/km²" if "erlangs_per_km2" in entry else "…"
-        return f"{entry.get('service', '')}: {source or uniform}"
+        return f"{legends.service_name(entry.get('service', ''))}: {source or uniform}"
 
     def _refresh(self) -> None:
         current, traffic = self.entries.currentRow(), self._traffic()
-        self._service.offer({each["name"]: each["name"] for each in self._state.services() if "name" in each})
+        names = [each["name"] for each in self._state.services() if "name" in each]
+        self._service.offer({name: legends.service_name(name) for name in names})
         self.entries.blockSignals(True)
         self.entries.clear()
         self.entries.addItems(map(self._describe, traffic))
