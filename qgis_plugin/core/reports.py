@@ -158,7 +158,8 @@ def printed_figures(summary: dict[str, Any], layer: dict[str, Any]) -> list[str]
         whose = tr("Carrier {label}").format(label=layer["carrier"])
     elif layer.get("operator"):
         found, whose = summary["operators"][layer["operator"]], layer["operator"]
-    sizes = network_line(found if "sites" in found else summary["network"])
+    counts = found.get("network", found)  # a carrier's figures count no sites
+    sizes = network_line(counts) if "sites" in counts else f"{tr('Sectors')}: {number(counts['sectors'])}"
     text = tr("{service}: {served} served, {covered} covered")
     shares_by_service = [
         text.format(

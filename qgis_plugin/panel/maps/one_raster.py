@@ -32,6 +32,7 @@ class OneRaster(QObject):
             self._switching = True
             try:
                 _untick_others(group, node)
+                _unfold_to(group, node)
                 _show_own_sites(group, node)
             finally:
                 self._switching = False
@@ -42,7 +43,16 @@ def _untick_others(group: Any, shown: Any) -> None:
     for node in runs.raster_nodes(group):
         if node.layerId() != shown.layerId():
             node.setItemVisibilityChecked(False)
-        node.setExpanded(node.layerId() == shown.layerId())
+
+
+def _unfold_to(group: Any, shown: Any) -> None:
+    """So that the legend in sight is that of the map."""
+    for node in group.children():
+        if QgsLayerTree.isGroup(node):
+            _unfold_to(node, shown)
+            node.setExpanded(shown.layerId() in node.findLayerIds())
+        elif isinstance(node.layer(), QgsRasterLayer):
+            node.setExpanded(node.layerId() == shown.layerId())
 
 
 def _show_own_sites(group: Any, shown: Any) -> None:

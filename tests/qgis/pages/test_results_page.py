@@ -80,6 +80,13 @@ def test_three_short_lists_choose_the_map(shown, project, register_run):
     assert sorted(texts(maps.carrier)) == ["Carrier 2140", "Carrier 2160", "Carrier 875"]
     pick(maps.quantity, "What limits service")
     assert visible(project, register_run) == ["carriers/875/limit_video.tif"]
+    subgroups = runs.loaded(project)[0].group.findGroups()
+    assert [each.name() for each in subgroups if each.isExpanded()] == ["Carrier 875 (Alfa)"]
+    click(shown.results.print_layout)
+    video = summary(register_run)["carriers"]["875"]["services"]["video"]
+    figures = project.layoutManager().printLayouts()[0].itemById("figures").currentText()
+    assert figures.startswith("Carrier 875\nSectors: 2")
+    assert f"video: {video['served_pct']:.1f}% served" in figures
 
 
 def test_the_view_leaves_stray_sites_for_the_grid_but_not_a_close_look(shown, add_layer, city_run):
@@ -203,8 +210,12 @@ def test_a_narrow_table_breaks_no_word_of_its_header():
     assert page.document().find("Referência").block().layout().lineCount() == 1
 
 
-def test_a_comparisons_layers_lead_with_their_service(portuguese, project, register_run, work):
+def test_a_comparisons_layers_lead_with_their_service(portuguese, shown, project, register_run, work):
     cli("compare", register_run, register_run, "--out", work / "change")
-    runs.load(project, work / "change")
+    shown.commands.show(work / "change")
     names = [each.name() for each in project.layerTreeRoot().checkedLayers()]
     assert names == ["Setores que mudaram", "voz: Área atendida ganha e perdida"]
+    click(shown.results.print_layout)
+    share = f"{summary(register_run)['services']['voice']['served_pct']:.1f}%"
+    figures = project.layoutManager().printLayouts()[0].itemById("figures").currentText()
+    assert f"voz: {share} → {share}" in figures
