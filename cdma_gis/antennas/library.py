@@ -33,6 +33,7 @@ class Library:
     """`root` is a folder, a zip, or a file of many patterns. Without one, names are paths."""
 
     def __init__(self, root: Path | None, mirror: bool = False, splat_ratio: str | None = None) -> None:
+        self.root = root
         self._arguments = root, mirror, splat_ratio
         self._finder, self._mirror = Finder(root, splat_ratio), mirror
         self._patterns: dict[Any, Pattern] = {}

@@ -47,6 +47,17 @@ def check(
 
         understood, found = survey(source, network)
         notes.extend(found)
+    lasting = {"serving": network.settings.serving != "polygons", "antenna_dir": network.settings.antenna_dir}
+    if (
+        target
+        and target.suffix.lower() != ".gpkg"
+        and (lost := [key for key, given in lasting.items() if given])
+    ):
+        notes.add(
+            "settings-not-exported",
+            f"{target.name} holds the sectors alone. Give {' and '.join(lost)} again to read it back, or export .gpkg.",
+            keys=[f"network.{key}" for key in lost],
+        )
     warn(notes)
     if target is not None:
         written = [target, target.with_name(f"{target.stem}_sites{target.suffix}")]

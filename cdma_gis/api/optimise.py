@@ -19,7 +19,8 @@ from cdma_gis.common.staging import check_replaceable
 from cdma_gis.common.types import Progress, StrPath, no_progress
 from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.export.optimisation_folder import OPTIMISATION_FILES, Optimisation
-from cdma_gis.export.scenario_folder import refuse_own_inputs
+from cdma_gis.export.scenario_folder import refuse_in_memory, refuse_own_inputs
+from cdma_gis.network.source_keys import keys_of, with_keys
 from cdma_gis.results.summary import checksums
 from cdma_gis.scenario.document import plain_values
 from cdma_gis.scenario.sections import Output
@@ -54,13 +55,14 @@ def optimise(
     optimiser, announce = Optimiser(replace(study, scenario=fixed), workload), Announcer(study)
     if out is not None:
         refuse_own_inputs(study.notes.sources, Path(out))
+        refuse_in_memory(fixed.replace(optimise=None), Path(out))
         check_replaceable(Path(out), overwrite, OPTIMISATION_FILES)
     announce()
     with open_executor(threads, None) as executor:
         runs = FullRuns(optimiser.study, workload, executor, optimiser.services)
         proposals = optimiser.find(executor, runs, progress, watch)
         found = assess(optimiser, proposals, runs, workload.grid, progress)
-    networks = optimiser.today.network, optimiser.network_with(proposals)
+    networks = optimiser.network_with([]), optimiser.network_with(proposals)
     with warnings.catch_warnings(action="ignore", category=CdmaGisWarning):  # this study has given them
         lean = fixed.replace(output=Output(layers=["coverage", "limit"]))
         before, after = (
@@ -78,6 +80,7 @@ def optimise(
         "inputs": checksums(study.notes.sources),
     }
     changes = changes_table(proposals).merge(_gains(found["curve"]), "left", "rank")
+    changes = with_keys(changes, keys_of(*networks))
     planned = fixed.replace(network=networks[1], optimise=None)
     result = Optimisation(full_summary("optimisation", content), changes, planned, comparison)
     if out is not None:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import Any, Self
 
 import geopandas as gpd
 import pandas as pd
@@ -15,32 +16,54 @@ from cdma_gis.api.map_runs import full_summary
 from cdma_gis.api.points import budget_at
 from cdma_gis.api.result import Result
 from cdma_gis.common.errors import InputError
-from cdma_gis.common.notes import Note, warn
+from cdma_gis.common.notes import Note, Notes, warn
 from cdma_gis.common.provenance import Provenance
-from cdma_gis.common.types import Progress, StrPath, no_progress
+from cdma_gis.common.types import Progress, StrPath, TableLike, no_progress
+from cdma_gis.export.plan_file import PlanDocument, read_plan, write_plan
 from cdma_gis.export.scenario_folder import save_scenario_folder
+from cdma_gis.network.edits.change_lists import edits_in
 from cdma_gis.network.edits.changes import Changes
-from cdma_gis.network.edits.draft import Draft
-from cdma_gis.network.network import Network
-from cdma_gis.network.reading.reader import read
-from cdma_gis.network.settings import NetworkSettings
+from cdma_gis.network.edits.edit import Edit
+from cdma_gis.network.edits.history import History
+from cdma_gis.network.network import Network, network_of
+from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.reading.replacing import read_in_place_of
+from cdma_gis.network.source_keys import keys_of, with_keys
+from cdma_gis.network.writing.edited_tables import edited_frames
+from cdma_gis.network.writing.work_order import work_order
 from cdma_gis.rasters.census import Census
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.planning.live_map import LiveMap, Snapshot
-from cdma_gis.studies.preparation import as_scenario, with_network
+from cdma_gis.studies.preparation import as_scenario, prepare, with_network
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.workload import Workload
 
-_MOST_UNDONE = 1000
 _OF_THE_GRID = ("chosen-grid", "coarse-pixels", "different-ground", "sites-outside-grid")
 
 
 class Plan:
     """A network to edit, with a map that follows each edit at once.
 
-    It reads the scenario's files once, and fixes the grid: the scenario's own, or that of the run `like`. No edit
-    touches a file, and one that is refused leaves the plan as it was. `progress` is as for `coverage`.
+    A plan is a baseline and a list of edits. `save` keeps it in one file, and `Plan.open` resumes it. No edit
+    touches a file, and one that is refused leaves the plan as it was.
+
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, a network, a frame or a path. Its files are read once.
+    like
+        A run whose grid to take. Otherwise the scenario's own grid is fixed.
+    threads
+        How many to compute on. By default, one for each core.
+    progress
+        Called with a stage's name and the share of it that is done, as for `coverage`.
     """
+
+    _first: Study  # that of the network as the plan found it, on the plan's grid
+    _study: Study
+    _history: History
+    _map: LiveMap
+    _file: Path | None  # where it was last saved
 
     def __init__(
         self,
@@ -51,54 +74,184 @@ class Plan:
         progress: Progress | None = None,
     ) -> None:
         first = prepare_like(as_scenario(scenario), like)
-        workload = Workload(first)
-        self._grid, self._progress = workload.grid, progress or no_progress
-        self._first = replace(first, scenario=on_grid(first.scenario, workload.grid))
-        self._grid_notes = [note for note in first.notes if note.code in _OF_THE_GRID]
-        self._map = LiveMap(first, workload, threads)
-        self._said = set(getattr(first.scenario.network, "warnings", ()))
-        self._earlier: list[Draft] = []
-        self._baseline_network = first.network
-        self._adopt(Draft.of(first.network))
-        self.set_baseline()
+        table = table_of(first.network)
+        self._start(first, PlanDocument(first.scenario, History(table, table)), threads, progress)
+
+    @classmethod
+    def open(cls, path: StrPath, *, threads: int | None = None, progress: Progress | None = None) -> Self:
+        """Resume a plan, with its baseline, its edits and its proposals.
+
+        Parameters
+        ----------
+        path
+            The file that `save` wrote. The site table that the plan came from is not needed.
+        threads, progress
+            As for `Plan`.
+        """
+        plan = cls._of(read_plan(Path(path)), threads, progress)
+        plan._file = Path(path).resolve()
+        return plan
 
     def change(self, sector_id: str, /, **values: Any) -> None:
-        """Give a sector new values in any of the network's columns. Its wedge moves and turns with it."""
-        self._edit(self._draft.change({sector_id: values}))
+        """Give a sector new values. Its wedge moves and turns with it, and what its table leaves blank follows.
+
+        Parameters
+        ----------
+        sector_id
+            The sector, on the air or not.
+        values
+            Any of the network's columns, in the units of their names. `etilt_deg` is the whole electrical tilt, with
+            the part that a pattern file holds. None gives a value its default, and `azimuth=None` makes an omni.
+        """
+        self._edit([{"do": "change", "sector": sector_id, "values": values}])
+
+    def change_antenna(self, sector_id: str, /, **values: Any) -> None:
+        """Give new values to every sector on one antenna, whatever its carrier.
+
+        Parameters
+        ----------
+        sector_id
+            Any sector of the antenna. The others have its site, operator, position, height and azimuth.
+        values
+            As for `change`.
+        """
+        self._edit([{"do": "change", "sector": sector_id, "values": values, "antenna": True}])
 
     def move_site(self, site_id: str, *, lon: float, lat: float) -> None:
-        """Move a site with its sectors and their wedges. Service areas stay where they are."""
-        self._edit(self._draft.move_site(site_id, lon, lat))
+        """Move a site with its sectors and their wedges. Service areas stay where they are.
+
+        Parameters
+        ----------
+        site_id
+            The site.
+        lon, lat
+            Its new place, in degrees of WGS 84.
+        """
+        self._edit([{"do": "move_site", "site": site_id, "lon": lon, "lat": lat}])
 
     def add_site(self, site_id: str, *, lon: float, lat: float, like: str, **values: Any) -> None:
-        """Add a site with the sectors of the site `like`, and any other `values` in all of them."""
-        self._edit(self._draft.add_site(site_id, lon, lat, like, values))
+        """Add a site with copies of another's sectors and wedges.
+
+        Parameters
+        ----------
+        site_id
+            The new site's name.
+        lon, lat
+            Its place, in degrees of WGS 84.
+        like
+            The site to copy.
+        values
+            As for `change`, for all its sectors.
+        """
+        self._edit(
+            [{"do": "add_site", "site": site_id, "lon": lon, "lat": lat, "like": like, "values": values}]
+        )
 
     def switch_site(self, site_id: str, on: bool) -> None:
-        """Take a site off the air, or put it back."""
-        self._edit(self._draft.switch("site_id", site_id, on))
+        """Take a site off the air, or put it on.
+
+        Parameters
+        ----------
+        site_id
+            The site.
+        on
+            True brings back the sectors that its table has on the air, or all of them if it has none.
+        """
+        self._edit([{"do": "switch", "site": site_id, "on": on}])
 
     def switch_sector(self, sector_id: str, on: bool) -> None:
-        """Take a sector off the air, or put it back."""
-        self._edit(self._draft.switch("sector_id", sector_id, on))
+        """Take a sector off the air, or put it on.
+
+        Parameters
+        ----------
+        sector_id
+            The sector, which may be inactive in its table.
+        on
+            True or False.
+        """
+        self._edit([{"do": "switch", "sector": sector_id, "on": on}])
+
+    def apply(self, changes: TableLike) -> None:
+        """Make a list of changes, as one edit.
+
+        Parameters
+        ----------
+        changes
+            The optimiser's `changes`, some of its rows, or the path of `changes.csv`. Any other table needs
+            `sector_id` or `source_id`, and columns such as `new_etilt_deg` or `etilt_deg`. A blank changes nothing.
+        """
+        notes = Notes()
+        self._edit(edits_in(changes, self._history.table, notes))
+        warn(notes)
 
     def set_network(self, network: Network | pd.DataFrame) -> None:
-        """Replace the whole network, as one edit. Only the sectors that differ, by their ids, are computed."""
+        """Replace the whole network, as one edit. Only the sectors that differ, by their ids, are computed.
+
+        Parameters
+        ----------
+        network
+            What `read_network` gave, a changed copy of `network.sectors`, or your own table as a frame. That is read
+            as the plan's was, with the same `where`, `columns` and `defaults`.
+        """
         if isinstance(network, pd.DataFrame):
-            old = self._study.network.settings
-            network = read(NetworkSettings(sites=network, serving=old.serving, antenna_dir=old.antenna_dir))
+            network = read_in_place_of(self._history.table, network)
         if not isinstance(network, Network):
             raise InputError(
                 f"A {type(network).__name__} is not a network. Give a frame, or what read_network gave."
             )
-        self._edit(Draft.of(self._first.scenario.replace(network=network).load_network()))
+        table = table_of(self._first.scenario.replace(network=network).load_network())
+        self._adopt(self._history.with_table(table))
 
     def undo(self) -> None:
         """Take back the last edit."""
-        if not self._earlier:
-            raise InputError("There is no edit to undo.")
-        self._adopt(self._earlier[-1])
-        self._earlier.pop()
+        self._adopt(self._history.back())
+
+    def redo(self) -> None:
+        """Make the edit again that was last taken back."""
+        self._adopt(self._history.forward())
+
+    def edited_table(self) -> pd.DataFrame:
+        """Your own sector table with the edits in it: every row, in its order, under its headers and in its units.
+
+        New sectors come last, and a column is added only for an edit that had none. Read with the same settings, it
+        gives the plan's map; a warning says if it would not.
+        """
+        notes = Notes()
+        (frame,) = edited_frames(self._history.table, notes, alone=True).values()
+        warn(notes)
+        return frame
+
+    def edited_tables(self) -> dict[str, pd.DataFrame]:
+        """As `edited_table`, for a network in several tables: each under its key, `sites`, `sectors` or `cells`.
+
+        An edit goes into the table that has a column for it, so a site's move is in the table of sites.
+        """
+        notes = Notes()
+        frames = edited_frames(self._history.table, notes)
+        warn(notes)
+        return frames
+
+    def work_order(self) -> pd.DataFrame:
+        """A row for each sector that differs from the baseline, with old and new values in your table's units.
+
+        A value under your header `Tilt` is in `old_Tilt` and `new_Tilt`, which are blank where it stays.
+        """
+        return work_order(self._history.baseline, self._history.table)
+
+    def save(self, path: StrPath, *, overwrite: bool = False) -> None:
+        """Save the plan as one file, which `Plan.open` resumes and any command takes as its input.
+
+        Parameters
+        ----------
+        path
+            Such as `north.plan.gpkg`. Rasters and pattern files stay where they are; those under its folder move
+            with it.
+        overwrite
+            Replace a file of that name. The plan's own file needs no such leave.
+        """
+        path = Path(path)
+        write_plan(self._document(), path, overwrite or path.resolve() == self._file)
+        self._file = path.resolve()
 
     def coverage(self) -> Result:
         """The map as the plan now stands, in memory. Later edits do not change it."""
@@ -139,14 +292,15 @@ class Plan:
         """Measure `gains` and `changes` from the plan as it now stands."""
         self._baseline = self._mapped()
         self._baseline_network = self._study.network
+        self._history = replace(self._history, baseline=self._history.table)
 
     def set_layers(self, layers: Sequence[str] | None) -> None:
         """Change `output.layers`. That is no edit, and `undo` leaves it."""
         scenario = self._first.scenario
         first = replace(self._first, scenario=scenario.replace(output=scenario.output.replace(layers=layers)))
-        self._map.check_layers(with_network(first, self._draft.network))
+        self._map.check_layers(with_network(first, self._study.network))
         self._first = first
-        self._adopt(self._draft)
+        self._adopt(self._history)
 
     def write(self, folder: StrPath, *, overwrite: bool = False) -> None:
         """Save `scenario.toml` with the edited network beside it, for any command to run."""
@@ -165,21 +319,68 @@ class Plan:
     @property
     def changes(self) -> pd.DataFrame:
         """What differs from the baseline: `sector_id`, `site_id`, `change`, and a `column`'s `old` and `new` value."""
-        return Changes(self._baseline_network, self._study.network).table()
+        networks = self._baseline_network, self._study.network
+        return with_keys(Changes(*networks).table(), keys_of(*networks))
+
+    @property
+    def proposals(self) -> pd.DataFrame | None:
+        """A list of changes to save with the plan, such as the optimiser's `changes`. `apply` takes its rows."""
+        return self._proposals
+
+    @proposals.setter
+    def proposals(self, changes: pd.DataFrame | None) -> None:
+        if not isinstance(changes, pd.DataFrame | None):
+            raise InputError(
+                f"A {type(changes).__name__} is no list of changes. Give the optimiser's `changes`."
+            )
+        self._proposals = changes
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self._study.network.sectors):,} sectors, {self.changes.sector_id.nunique():,} changed>"
 
-    def _edit(self, draft: Draft) -> None:
-        before = self._draft
-        self._adopt(draft)
-        self._earlier = [*self._earlier[1 - _MOST_UNDONE :], replace(before)]  # a copy drops its cached table
+    @classmethod
+    def _of(
+        cls, document: PlanDocument, threads: int | None = None, progress: Progress | None = None
+    ) -> Self:
+        plan = cls.__new__(cls)
+        first = prepare(document.scenario.replace(network=network_of(document.history.baseline)))
+        plan._start(first, document, threads, progress)
+        return plan
 
-    def _adopt(self, draft: Draft) -> None:
-        study = with_network(self._first, draft.network)
+    def _start(
+        self, first: Study, document: PlanDocument, threads: int | None, progress: Progress | None
+    ) -> None:
+        """`first` is the baseline's study."""
+        workload = Workload(first)
+        self._grid, self._progress = workload.grid, progress or no_progress
+        self._first = replace(first, scenario=on_grid(first.scenario, workload.grid))
+        self._grid_notes = [note for note in first.notes if note.code in _OF_THE_GRID]
+        self._map = LiveMap(first, workload, threads)
+        self._said = set(getattr(first.scenario.network, "warnings", ()))
+        self._opened, self._proposals = document, document.proposals
+        self._file = None
+        self._baseline_network = first.network
+        self._adopt(History(document.history.baseline, document.history.baseline))
+        self.set_baseline()
+        if document.history.table is not document.history.baseline:
+            self._adopt(document.history)
+        self._history = document.history
+
+    def _document(self) -> PlanDocument:
+        return replace(self._opened, scenario=self.scenario, history=self._history, proposals=self._proposals)
+
+    def _refuse_input(self, path: Path) -> None:
+        if path.resolve() in {each.resolve() for each in self._history.table.files}:
+            raise InputError(f"{path} is an input, and writing would replace it. Choose another name.")
+
+    def _edit(self, edits: list[Edit]) -> None:
+        self._adopt(self._history.after(edits))
+
+    def _adopt(self, history: History) -> None:
+        study = with_network(self._first, network_of(history.table))
         study.notes.extend(self._grid_notes)
         note_sites_outside(study, self._grid, self._baseline_network)
-        self._draft, self._study = draft, study
+        self._history, self._study = history, study
         self._current: tuple[Snapshot, Result] | None = None
 
     def _mapped(self) -> tuple[Snapshot, Result]:
@@ -196,7 +397,7 @@ class Plan:
 
 
 def _gist(note: Note) -> str:
-    return str(note) if note.code == "sites-outside-grid" else note.code
+    return str(note) if note.code in ("sites-outside-grid", "no-polygon") else note.code
 
 
 def _with_own_notes(study: Study) -> Study:

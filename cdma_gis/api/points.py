@@ -106,15 +106,26 @@ def study_at_solved_powers(scenario: Scenario, powers: RunLike) -> Study:
     run, network = as_result(powers), scenario.load_network()
     if "solved_dbm" not in run.sectors:
         return prepare(scenario)  # a coverage run is at full power
-    changes = Changes(run.network, network).table()
-    if len(edited := changes.sector_id[~changes.column.isin(["geometry", "antenna"])].unique()):
+    ids = _ids_now(run.network.sectors, network.sectors)
+    changes = Changes(
+        replace(run.network, sectors=run.network.sectors.assign(sector_id=ids)), network
+    ).table()
+    if len(edited := changes.sector_id[~changes.column.isin(["geometry", "antenna", "site_id"])].unique()):
         raise InputError(
             f"The powers were solved for another network: {some(edited)} changed since. Run capacity again."
         )
-    table = run.sectors.set_index("sector_id").loc[network.sectors.sector_id]
+    table = run.sectors.set_axis(ids).loc[network.sectors.sector_id]
     solved = replace(network, sectors=network.sectors.assign(power_dbm=table.solved_dbm.to_numpy()))
     study = prepare(scenario.replace(network=solved))
     study.rules = replace(
         study.rules, solved=solved_in(study.rules, table, network.sectors.power_dbm.to_numpy())
     )
     return study
+
+
+def _ids_now(then: pd.DataFrame, now: pd.DataFrame) -> Array:
+    """The ids of a run's sectors, unless the same antennas now go by others, as made-up ids may."""
+    keys = ["lon", "lat", "azimuth", "height_m", "carrier"]
+    ids = then[keys].round(7).merge(now[[*keys, "sector_id"]].round(7), "left", keys).sector_id
+    is_whole = len(ids) == len(then) and ids.notna().all() and ids.is_unique
+    return np.asarray((ids if is_whole else then.sector_id).to_numpy(object))

@@ -18,6 +18,7 @@ from cdma_gis.cli.export import export
 from cdma_gis.cli.holes import holes
 from cdma_gis.cli.optimise import optimise
 from cdma_gis.cli.pattern import pattern
+from cdma_gis.cli.plan import plan
 from cdma_gis.cli.plugin import plugin
 from cdma_gis.cli.point import point
 from cdma_gis.cli.report import report
@@ -45,6 +46,7 @@ main.add_command(compare)
 main.add_command(holes)
 main.add_command(pattern)
 main.add_command(optimise)
+main.add_command(plan)
 main.add_command(
     click.Command(
         "optimize", params=optimise.params, callback=optimise.callback, help=optimise.help, hidden=True

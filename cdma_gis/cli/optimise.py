@@ -94,12 +94,16 @@ def _describe(found: "cg.Optimisation", out: Path) -> str:
         (
             row["sector_id"],
             row["rank"],
-            *(_cell(row, key) for key in ("etilt_deg", "azimuth", "power_dbm")),
+            *(_cell(row, key) for key in ("etilt_deg", "azimuth", "power_dbm", "pilot_dbm")),
             f"{row['gain_so_far']:.2f}",
         )
         for row in found.changes.head(_MOST_SHOWN).to_dict("records")
     ]
-    lines += ["", text_table(("sector", "rank", "tilt", "azimuth", "power dBm", "gain so far"), first), ""]
+    lines += [
+        "",
+        text_table(("sector", "rank", "tilt", "azimuth", "power dBm", "pilot dBm", "gain so far"), first),
+        "",
+    ]
     return "\n".join(
         [*lines, f"Open {out / 'report.html'}. {out / 'scenario.toml'} holds the changed network."]
     )

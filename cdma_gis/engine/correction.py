@@ -53,16 +53,14 @@ class Correction:
 
     def __init__(self, local: Path | LocalPart) -> None:
         part = local if isinstance(local, LocalPart) else read_local(Path(str(local)))
-        self.sector_ids = part.sector_ids
+        self.part = part
+        self.know_as(part.sector_ids)
         self._surfaces = _Surfaces(
             *plane_of(part.origin),
             part.spacings_m.astype(float),
             part.node_keys.astype(np.int64, copy=False),
             part.node_db.astype(f32, copy=False),
         )
-        keys = id_keys(part.sector_ids)
-        self._order = np.argsort(keys)
-        self._keys = keys[self._order]
         self._masts_m = earth_centred_m(*part.sector_lon_lat.T)
         # The last row serves the sectors that are new or have moved.
         self._offsets_db = np.append(part.sector_db, 0).astype(f32)
@@ -71,6 +69,12 @@ class Correction:
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_kept": {}}
+
+    def know_as(self, sector_ids: Array) -> None:
+        """Know the part's sectors by these ids. Call it before any thread uses the correction."""
+        self.sector_ids, keys = sector_ids, id_keys(sector_ids)
+        self._order = np.argsort(keys)
+        self._keys = keys[self._order]
 
     def known(self, transmitters: Transmitters) -> Array:
         """Each sector's place among `sector_ids`; -1 if it is new or has moved."""

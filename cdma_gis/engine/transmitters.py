@@ -13,7 +13,7 @@ from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32
 from cdma_gis.engine.ownership import operator_keys
-from cdma_gis.network.reading.rows.defaults import DEFAULTS
+from cdma_gis.network.unstated import DEFAULTS
 from cdma_gis.propagation.calibrated import id_keys
 from cdma_gis.propagation.models import MIN_HEIGHT_M
 

@@ -11,20 +11,33 @@ from cdma_gis.common.csv import write_csv
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.network.network import COLUMNS, Network
+from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.source_keys import free_name, kept_names
+from cdma_gis.network.stored_table import write_table
 from cdma_gis.network.wedges import wedges
+from cdma_gis.tables.cells import each
 
 _DBF_TEXT_BYTES = 254
 
 
-def write_network(network: Network, path: str | os.PathLike[str], radius_m: float | None = None) -> None:
+def write_network(
+    network: Network, path: str | os.PathLike[str], radius_m: float | None = None, home: Path | None = None
+) -> None:
     """Write .csv, .gpkg (layers `sites` and `sectors`) or .shp (the sectors, with NAME_sites.shp beside them).
 
     A sector without a polygon gets a wedge, and ``drawn`` = 1 tells the reader that it is only for show.
-    With `radius_m`, every sector gets a wedge of that size.
+    With `radius_m`, every sector gets a wedge of that size. A GeoPackage also keeps the network's sector table.
+    Files under the folder `home` are named relative to it.
     """
     path = Path(path)
     kind = check_format(path)
-    table, shapes = pd.DataFrame(network.sectors[list(COLUMNS)]), network.sectors.geometry
+    names = [*COLUMNS, "source_id"]
+    for name in kept_names(network) if kind != ".shp" else ():
+        # A name that a GeoPackage cannot take is still in the sector table.
+        names += [name] * (free_name(name, [*names, "drawn", "wkt"]) == name)
+    table, shapes = pd.DataFrame(network.sectors[names]), network.sectors.geometry
+    if home:
+        table["antenna"] = each(table.antenna, lambda name: _relative(name, home))
     drawn = shapes.isna() | (radius_m is not None)
     if kind == ".csv":
         if shapes.notna().any():
@@ -37,12 +50,17 @@ def write_network(network: Network, path: str | os.PathLike[str], radius_m: floa
     if kind == ".gpkg":
         write_layer(network.sites, path, "sites")
         write_layer(sectors, path, "sectors")
+        write_table(path, table_of(network), home)
         return
     for name in table.columns:
         if table[name].dtype.kind == "O" and max(len(t.encode()) for t in table[name]) > _DBF_TEXT_BYTES:
             raise InputError(f"{path.name}: a shapefile would cut the text in '{name}' short. Export .gpkg.")
     write_layer(sectors, path)
     write_layer(network.sites, path.with_name(f"{path.stem}_sites.shp"))
+
+
+def _relative(name: str, home: Path) -> str:
+    return Path(name).relative_to(home).as_posix() if Path(name).is_relative_to(home) else name
 
 
 def check_format(path: Path) -> str:

@@ -9,7 +9,13 @@ from cdma_gis.common.csv import write_csv
 from cdma_gis.common.staging import staged_folder, write_summary
 from cdma_gis.common.types import StrPath
 from cdma_gis.export.comparison_folder import Comparison
-from cdma_gis.export.scenario_folder import SCENARIO_FILES, inputs_of, refuse_own_inputs, write_scenario_files
+from cdma_gis.export.scenario_folder import (
+    SCENARIO_FILES,
+    inputs_of,
+    refuse_in_memory,
+    refuse_own_inputs,
+    write_scenario_files,
+)
 from cdma_gis.scenario.scenario import Scenario
 
 OPTIMISATION_FILES = (*SCENARIO_FILES, "changes.csv", "report.html")
@@ -32,6 +38,7 @@ class Optimisation:
         from cdma_gis.export.report.optimisation_page import optimisation_report
 
         refuse_own_inputs(inputs_of(self.scenario), Path(folder))
+        refuse_in_memory(self.scenario, Path(folder))
         with staged_folder(Path(folder), overwrite, OPTIMISATION_FILES) as stage:
             write_scenario_files(self.scenario, stage)
             write_csv(self.changes, stage / "changes.csv")

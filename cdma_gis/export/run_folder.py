@@ -61,8 +61,16 @@ def seal(result: Run, stage: Path) -> dict[str, Any]:
     return write_summary(
         stage,
         result.summary["kind"],
-        {key: value for key, value in result.summary.items() if key not in added},
+        {key: value for key, value in result.summary.items() if key not in added} | _kept_as_text(result),
     )
+
+
+def _kept_as_text(result: Run) -> dict[str, list[str]]:
+    """A CSV file does not say that a column such as 007, 012 is text."""
+    kept = set(result.summary["settings"].get("network", {}).get("keep", ()))
+    columns = result.sectors.select_dtypes(exclude=["number", "bool"]).columns
+    names = [name for name in columns if {name, name.removeprefix("source_")} & kept]
+    return {"kept_as_text": names} if names else {}
 
 
 def _write_load_layer(result: Run, stage: Path) -> None:

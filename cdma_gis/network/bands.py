@@ -95,6 +95,12 @@ def band_mhz(text: str) -> float:
     return DOWNLINK_MHZ.get(bands.pop(), math.nan) if len(bands) == 1 else math.nan
 
 
+def uarfcn_of(freq_mhz: float) -> int | None:
+    """The downlink UARFCN of a frequency, if it has one."""
+    channels = (round(5 * (freq_mhz - offset_mhz)) for _, _, offset_mhz in _UARFCNS)
+    return next((channel for channel in channels if abs(uarfcn_mhz(channel) - freq_mhz) < 0.01), None)
+
+
 def uarfcn_mhz(channel: float | None) -> float:
     for first, last, offset_mhz in _UARFCNS:
         # The two lowest ranges hold only every fifth or twenty-fifth number.

@@ -2,11 +2,14 @@
 
 import itertools
 import re
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from cdma_gis.common.errors import InputError, counted, some
+from cdma_gis.common.types import Array
+from cdma_gis.network.bands import DOWNLINK_MHZ
 from cdma_gis.network.blank_carriers import join_neighbours
 from cdma_gis.network.record import Record
 from cdma_gis.network.settings import NetworkSettings
@@ -39,13 +42,8 @@ def label(rows: pd.DataFrame, vague: pd.Series, settings: NetworkSettings, notes
 
 def select(rows: pd.DataFrame, settings: NetworkSettings, notes: Record) -> pd.DataFrame:
     """Apply `carrier` and `where.carrier`. Rows whose carrier depends on the system stay for now."""
-    asked = [values for key, values in settings.where.items() if key == "carrier"]
-    for wanted in asked + ([[settings.carrier]] if settings.carrier is not None else []):
-        keep = pd.Series(False, index=rows.index)
-        for name in wanted:
-            named = each(rows.carrier, lambda text: to_text(text).casefold()) == to_text(name).casefold()
-            keep |= named if named.any() else each(rows.freq_mhz, to_text) == to_text(name)
-        keep |= rows.carrier == ""
+    for wanted in _asked(settings):
+        keep = _is_on(rows, wanted)
         if not (keep & ((rows.carrier != "") | (rows.get("fault", "") == ""))).any():
             found = [f"{name} ({count:,})" for name, count in rows.carrier.value_counts().items() if name]
             raise InputError(
@@ -55,6 +53,20 @@ def select(rows: pd.DataFrame, settings: NetworkSettings, notes: Record) -> pd.D
         notes.leave_out((~keep).sum(), f"not on carrier {some(wanted)}")
         rows = rows[keep]
     return rows
+
+
+def are_chosen(rows: pd.DataFrame, settings: NetworkSettings) -> Array:
+    """A mask of the rows that `select` keeps."""
+    return np.all([np.ones(len(rows), bool), *(_is_on(rows, wanted) for wanted in _asked(settings))], axis=0)
+
+
+def in_labels_of(few: pd.Series, many: pd.Series) -> pd.Series:
+    """The carriers of `many` rows, under the labels that they have among a `few` of them.
+
+    A label is only as long as it must be: 2140 becomes 2140-Red once another operator is counted.
+    """
+    shorter = dict(zip(many.loc[few.index], few, strict=True))
+    return each(many, lambda label: shorter.get(label, label))
 
 
 def complete(
@@ -67,6 +79,7 @@ def complete(
         sectors, _ = join_neighbours(sectors, blank, notes)
         blank = sectors.freq_mhz.isna()
     if blank.any():
+        notes.system_mhz = freq_mhz
         message = f"freq_mhz: the system's {freq_mhz:g} for {counted(int(blank.sum()), 'sector')}."
         notes.add("filled-value", message)
         named = "" if blank.all() else f": {some(sectors.sector_id[blank])}"
@@ -86,6 +99,19 @@ def complete(
     return sectors
 
 
+def carrier_at(freq_mhz: float, operator: str, sectors: Mapping[str, Array]) -> str:
+    """The carrier of a sector that is tuned to this frequency among these others."""
+    tuned = sectors["freq_mhz"] == freq_mhz
+    own = tuned & ((sectors["operator"] == operator) | (sectors["operator"] == "") | (not operator))
+    if own.any():
+        return str(pd.Series(sectors["carrier"][own]).mode()[0])
+    frequency = to_text(round(freq_mhz, 4))
+    # The middle of a band is no exact frequency, and rivals share no carrier there.
+    return (
+        f"{frequency}-{_slug(operator)}" if tuned.any() and freq_mhz in DOWNLINK_MHZ.values() else frequency
+    )
+
+
 def warn_of_overlap(sectors: pd.DataFrame, bandwidth_mhz: float, notes: Record) -> None:
     """Warn of carriers so close that they would interfere, which the maps take no account of."""
     # Carriers told apart by name alone, on one nominal frequency, are meant to be separate.
@@ -102,6 +128,19 @@ def warn_of_overlap(sectors: pd.DataFrame, bandwidth_mhz: float, notes: Record) 
             f"interfere: {some((f'{low} and {high}' for low, high in close), 8)}. Merge those that are one carrier.",
             advice={"network.merge_carriers": {close[0][1]: close[0][0]}},
         )
+
+
+def _asked(settings: NetworkSettings) -> list[list[str]]:
+    by_filter = [values for key, values in settings.where.items() if key == "carrier"]
+    return by_filter + ([[settings.carrier]] if settings.carrier is not None else [])
+
+
+def _is_on(rows: pd.DataFrame, wanted: list[str]) -> pd.Series:
+    keep = rows.carrier == ""
+    for name in wanted:
+        named = each(rows.carrier, lambda text: to_text(text).casefold()) == to_text(name).casefold()
+        keep |= named if named.any() else each(rows.freq_mhz, to_text) == to_text(name)
+    return keep
 
 
 def _merge(labels: pd.Series, settings: NetworkSettings, notes: Record) -> pd.Series:

@@ -6,35 +6,36 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 
 from cdma_gis.common.earth import WGS84
 from cdma_gis.common.errors import counted
 from cdma_gis.common.notes import Notes
 from cdma_gis.network import carriers, stale_wedges
 from cdma_gis.network.record import Record
+from cdma_gis.network.restating import matching
+from cdma_gis.network.sector_table import COLUMNS, LISTED, SectorTable
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.strays import find_strays
 from cdma_gis.network.systems import warn_of_other_system
 
-COLUMNS = (
-    *("site_id", "sector_id", "lon", "lat", "azimuth", "height_m", "power_dbm", "pilot_dbm", "gain_dbi"),
-    *("loss_db", "hbw_deg", "vbw_deg", "etilt_deg", "mtilt_deg", "fb_db", "antenna", "etilt_add"),
-    *("freq_mhz", "carrier", "operator", "technology"),
-)
+__all__ = ["COLUMNS", "Network", "network_of", "notes_of"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """Sites and sectors, as `read_network` returns them.
 
-    `sectors` has one row for each active sector, in WGS 84; its geometry is the polygon given, or None. To
-    change a network, read a changed copy of it: ``read_network(network.sectors.assign(etilt_deg=4))``.
+    `sectors` has one row for each sector on the air, in WGS 84; its geometry is the polygon given, or None.
+    `source_id` is the id in the user's own table, and the columns in `network.keep` follow it. To change a
+    network, use a `Plan`, or read a changed copy of it: ``read_network(network.sectors.assign(etilt_deg=4))``.
     """
 
     sectors: gpd.GeoDataFrame
     settings: NetworkSettings
     sources: list[Path] = field(default_factory=list)
     _record: Record = field(default_factory=Record)
+    _table: SectorTable | None = None  # as it was before a script changed `sectors` in place
 
     @cached_property
     def sites(self) -> gpd.GeoDataFrame:
@@ -72,11 +73,16 @@ class Network:
         """
         notes = self._record.copy()
         sectors = carriers.complete(self.sectors, default_freq_mhz, self.settings, notes)
+        table = self._table
+        if table is not None and sectors is not self.sectors:
+            table = _with_carriers(matching(table, self.sectors), sectors, default_freq_mhz)
+            sectors = sectors.copy()
+            sectors.attrs = table.frame(table.on_air[:0]).attrs
         sectors = stale_wedges.without_stale(sectors, notes)
         if not (preset and warn_of_other_system(sectors, preset, notes)):
             # EV-DO's W counts two bits a symbol, and is twice the width of its carrier.
             carriers.warn_of_overlap(sectors, bandwidth_hz / (2e6 if preset == "evdo" else 1e6), notes)
-        return replace(self, sectors=sectors, _record=notes)
+        return replace(self, sectors=sectors, _record=notes, _table=table)
 
     @cached_property
     def _strays(self) -> tuple[list[str], Notes]:
@@ -86,6 +92,39 @@ class Network:
         sizes: list[Any] = [(len(self.sites), "site"), (len(self.sectors), "sector")]
         sizes.append((self.sectors.carrier.nunique(), "carrier"))
         return f"<Network: {', '.join(counted(*size) for size in sizes)}>"
+
+
+def network_of(table: SectorTable) -> Network:
+    """A table's sectors on the air. Its settings name its own frame, since the files may no longer describe it."""
+    sectors = table.frame(table.on_air)
+    settings = NetworkSettings(sites=sectors, **table.lasting_settings())
+    network = Network(sectors, settings, table.files, table.record, table)
+    vars(network)["_strays"] = table.source.strays
+    # Taking these out of the frame again would slow every edit.
+    vars(network)["_arrays"] = {name: table.columns[name][table.on_air] for name in LISTED}
+    return network
+
+
+def _with_carriers(table: SectorTable, sectors: gpd.GeoDataFrame, default_freq_mhz: float) -> SectorTable:
+    """The table with the frequencies and carriers that these sectors got from their system. That is no edit."""
+    placed = sectors.drop_duplicates("sector_id").set_index("sector_id").reindex(table.columns["sector_id"])
+    columns = {name: table.columns[name].copy() for name in ("freq_mhz", "carrier", "chosen")}
+    known = placed.freq_mhz.notna().to_numpy()
+    for name in ("freq_mhz", "carrier"):
+        columns[name][known] = placed[name].to_numpy()[known]
+    columns["chosen"] &= known | ~table.columns["active"]
+    for row in np.flatnonzero(np.isnan(columns["freq_mhz"])):
+        operator = table.columns["operator"][row]
+        label = columns["carrier"][row] or carriers.carrier_at(
+            default_freq_mhz, operator, table.columns | columns
+        )
+        columns["freq_mhz"][row], columns["carrier"][row] = default_freq_mhz, label
+    as_read = table.source.columns
+    blank = np.isnan(as_read["freq_mhz"])
+    as_read = as_read | {
+        name: np.where(blank, new[: len(blank)], as_read[name]) for name, new in columns.items()
+    }
+    return replace(table, source=replace(table.source, columns=as_read), columns=table.columns | columns)
 
 
 def notes_of(network: Network) -> Notes:

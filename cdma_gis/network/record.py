@@ -1,6 +1,7 @@
 """The record that reading leaves behind: its notes, its tables, and the rows that it doubts or left out."""
 
 import copy
+import math
 from typing import Any, Self
 
 import pandas as pd
@@ -10,6 +11,7 @@ from cdma_gis.common.notes import Notes
 
 MOST_LISTED = 200
 _ORIGIN = ["table", "row"]
+SET_ASIDE = ["row", "site_id", "sector_id", "lon", "lat", "azimuth", "technology", "twin_of", "reason"]
 
 
 class Record(Notes):
@@ -25,6 +27,8 @@ class Record(Notes):
         self.implied_family = ""  # the technology that the channel numbers belong to
         self.aims: pd.DataFrame | None = None  # as they were when the wedges were checked
         self.unplaced = 0  # sectors that were left without a frequency
+        self.system_mhz = math.nan  # the frequency that those were given
+        self.set_aside_rows: list[pd.DataFrame] = []  # until the sector table takes them over
         self._origins: dict[tuple[str, str], pd.MultiIndex] = {}
 
     def copy(self) -> Self:
@@ -51,6 +55,16 @@ class Record(Notes):
         if count:
             self.left_out[reason] = self.left_out.get(reason, 0) + int(count)
             self.add("left-out", f"Left out {counted(int(count), 'row')}: {reason}.")
+
+    def set_aside(self, rows: pd.DataFrame, reason: str) -> None:
+        """Leave out these rows of the sector table, and remember why. Their index stays as it is."""
+        self.leave_out(len(rows), reason)
+        if len(rows):
+            self.set_aside_rows.append(rows.reindex(columns=SET_ASIDE).assign(reason=reason))
+
+    def forget(self, code: str) -> None:
+        """Drop the notes of one kind."""
+        self._notes = {key: note for key, note in self._notes.items() if note.code != code}
 
     def list_rows(self, rows: pd.DataFrame, problems: Any, action: str) -> None:
         """Add the first of these rows to the suspicious ones. `problems` is one text, or one for each row."""

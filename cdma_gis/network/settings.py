@@ -22,6 +22,7 @@ class NetworkOptions(TypedDict, total=False):
     where: Mapping[str, object]
     columns: Mapping[str, str]
     ignore: str | Sequence[str]
+    keep: str | Sequence[str]
     defaults: Mapping[str, float | str]
     antenna_dir: StrPath | None
     layer: str | None
@@ -55,6 +56,9 @@ class NetworkSettings(Section):
         {}, 'Which column holds what, as in azimuth = "AZ_DEG" or power_w = "Power". "" means none does.'
     )
     ignore: list[str] = setting([], "Columns not to read, whatever their names suggest.", ui=ADVANCED)
+    keep: list[str] = setting(
+        [], "Your own columns to show wherever sectors are listed, such as a database's key.", ui=ADVANCED
+    )
     defaults: dict[str, float | str] = setting({}, "Values for blank cells, as in height_m = 25.")
     antenna_dir: Path | None = setting(
         None,
@@ -108,7 +112,7 @@ class NetworkSettings(Section):
         label = _text(value)
         return None if label == "" else label
 
-    @field_validator("ignore", mode="before")
+    @field_validator("ignore", "keep", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         return _texts(value)

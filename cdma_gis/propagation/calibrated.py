@@ -16,6 +16,7 @@ from cdma_gis.common.types import Array
 LOCAL_FILE = "local.npz"
 # A release that knows no local part must refuse a model with one, and still read those without.
 _PLAIN_FORMAT, _LOCAL_FORMAT = 1, 2
+_AIMED_FORMAT = 3  # of a local part that has `sector_aims`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +35,9 @@ class LocalPart:
     sector_lon_lat: Array  # (sectors, 2)
     sector_surfaces: Array  # (sectors, 2): its site's and its own; -1 for none
     sector_db: Array
+    sector_aims: Array | None = (
+        None  # (sectors, 2): azimuth and MHz, which tell sectors whose ids are made up
+    )
 
     def __repr__(self) -> str:
         return f"<LocalPart: {len(self.sector_ids):,} sectors, {len(self.node_db):,} nodes>"
@@ -73,8 +77,11 @@ def write_model(path: Path, keys: dict[str, Any], fit: dict[str, Any], local: Lo
 
 
 def write_local(path: Path, local: LocalPart) -> None:
+    arrays = {name: array for name, array in vars(local).items() if array is not None}
     with path.open("wb") as file:
-        np.savez_compressed(file, format_version=_LOCAL_FORMAT, **vars(local))
+        np.savez_compressed(
+            file, format_version=_AIMED_FORMAT if "sector_aims" in arrays else _LOCAL_FORMAT, **arrays
+        )
 
 
 def read_local(path: Path) -> LocalPart:
@@ -88,11 +95,12 @@ def read_local(path: Path) -> LocalPart:
             arrays = {field.name: stored.get(field.name) for field in fields(LocalPart)}
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
         raise damaged from None
-    if version > _LOCAL_FORMAT:
+    if version > _AIMED_FORMAT:
         raise InputError(
-            f"{path} is in format {version}, and this cdma-gis reads up to {_LOCAL_FORMAT}. Upgrade it."
+            f"{path} is in format {version}, and this cdma-gis reads up to {_AIMED_FORMAT}. Upgrade it."
         )
-    if any(array is None for array in arrays.values()) or not _is_whole(local := LocalPart(**arrays)):
+    needed = [array for name, array in arrays.items() if name != "sector_aims"]
+    if any(array is None for array in needed) or not _is_whole(local := LocalPart(**arrays)):
         raise damaged
     return local
 
@@ -110,8 +118,10 @@ def _is_whole(local: LocalPart) -> bool:
         (local.sector_surfaces, "i", (sectors, 2)),
         (local.sector_db, "f", (sectors,)),
     ]
+    aims = local.sector_aims
     return (
-        all(array.dtype.kind == kind and array.shape == shape for array, kind, shape in forms)
+        (aims is None or (aims.dtype.kind == "f" and aims.shape == (sectors, 2)))
+        and all(array.dtype.kind == kind and array.shape == shape for array, kind, shape in forms)
         and all(np.isfinite(array).all() for array, kind, _ in forms if kind == "f")
         and bool((local.spacings_m >= 1).all() and (np.diff(local.node_keys, prepend=-1) > 0).all())
     )

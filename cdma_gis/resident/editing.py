@@ -12,7 +12,7 @@ import shapely
 
 from cdma_gis.network.network import COLUMNS, Network
 from cdma_gis.network.reading.columns.quantities import converters, keys
-from cdma_gis.network.stale_wedges import is_wedge_of
+from cdma_gis.network.stale_wedges import are_wedges
 from cdma_gis.tables.cells import to_text
 
 _WRITTEN = ("azimuth", "etilt_deg", "mtilt_deg", "height_m", "power_dbm", "pilot_dbm", "lon", "lat")
@@ -90,4 +90,4 @@ def _reads_as_written(key: str, cells: pd.Series, sectors: pd.DataFrame) -> bool
 
 @functools.lru_cache(_MOST_SECTORS)
 def _is_wedge(outline: bytes, lon: float, lat: float) -> bool:
-    return is_wedge_of(shapely.from_wkb(outline), lon, lat)
+    return bool(are_wedges(shapely.from_wkb([outline]), np.array([lon]), np.array([lat]))[0])

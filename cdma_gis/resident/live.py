@@ -11,7 +11,6 @@ from cdma_gis.common.types import Progress, no_progress
 from cdma_gis.network.edits.changes import Changes
 from cdma_gis.network.network import Network
 from cdma_gis.resident.inputs import Sections, but_network, network_of, scenario_with
-from cdma_gis.resident.plain_edits import reading_of, with_plain_edits
 from cdma_gis.resident.views import FIRST_VIEW, kinds_for, views_of, with_every_layer, write_view
 from cdma_gis.results.run import easiest_first, grid_of
 from cdma_gis.scenario.scenario import Scenario
@@ -72,13 +71,11 @@ class Live:
         quick, read = self._unread.get(text), network_of(text)
         self._read, self._unread, self._network = text, {}, ""
         notes = self._follow(asked, self._kinds or [FIRST_VIEW]).coverage().summary["notes"]
-        reading_of(text)
         return {"same": quick is not None and Changes(quick, read).table().empty, "notes": notes}
 
     def holes(self, plan: dict[str, Any], service: str, carrier: str | None) -> dict[str, Any]:
         followed = self._follow(Asked(**plan), self._kinds or [FIRST_VIEW])
         found = followed.holes(service, carrier=carrier, most=_MOST_HOLES)
-        reading_of(self._read or plan["baseline"])
         return {"holes": found.drop(columns="geometry").to_dict("records")}
 
     def keep(self, plan: dict[str, Any], folders: dict[str, str]) -> dict[str, Any]:
@@ -116,11 +113,6 @@ class Live:
 
     def _network_of(self, asked: Asked) -> Network:
         text = asked.sections["network"]
-        if text not in self._unread and text not in (self._read, asked.baseline):
-            quick = with_plain_edits(self._read or asked.baseline, text)
-            self._unread = {} if quick is None else {text: quick}
-        if text in self._unread:
-            return self._unread[text]
         network, self._read = network_of(text), text
         return network
 

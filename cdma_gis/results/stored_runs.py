@@ -1,21 +1,23 @@
 """Opening a run's folder."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from cdma_gis.common.csv import unescape
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.staging import FORMAT_VERSION, SUMMARY
 from cdma_gis.common.types import StrPath
-from cdma_gis.network.network import Network
+from cdma_gis.network.network import COLUMNS, Network
 from cdma_gis.results.run import Run
 
 SomeRun = TypeVar("SomeRun", bound=Run)
 RUN_KINDS = ("coverage", "capacity")
-_TEXT_COLUMNS = ("sector_id", "site_id", "carrier", "service", "polluters", "operator")
+_TEXT_COLUMNS = ("sector_id", "source_id", "site_id", "carrier", "service", "polluters", "operator")
 
 
 def read_run(folder: StrPath, kind: type[SomeRun]) -> SomeRun:
@@ -37,8 +39,12 @@ def read_run(folder: StrPath, kind: type[SomeRun]) -> SomeRun:
             for name in _names(summary)
         ):
             raise ValueError("it names files outside the folder")
-        tables = {name[:-4]: _read_csv(folder / name) for name in summary["files"] if name.endswith(".csv")}
-        return kind(summary, tables, lambda: _read_network(folder / "network.gpkg"), folder)
+        keys = summary["settings"].get("network", {})
+        texts = (*_TEXT_COLUMNS, *summary.get("kept_as_text", ()))
+        tables = {
+            name[:-4]: _read_csv(folder / name, texts) for name in summary["files"] if name.endswith(".csv")
+        }
+        return kind(summary, tables, lambda: _read_network(folder / "network.gpkg", keys), folder)
     except InputError:
         raise
     except OSError as error:
@@ -55,21 +61,46 @@ def _names(summary: dict[str, Any]) -> list[str]:
     return [*summary["files"], *(layer["name"] for layer in summary["layers"])]
 
 
-def _read_csv(path: Path) -> pd.DataFrame:
-    options = {"dtype": dict.fromkeys(_TEXT_COLUMNS, str), "keep_default_na": False, "na_values": [""]}
+def _read_csv(path: Path, texts: tuple[str, ...]) -> pd.DataFrame:
+    options = {"dtype": dict.fromkeys(texts, str), "keep_default_na": False, "na_values": [""]}
     table = pd.read_csv(path, encoding="utf-8-sig", **options)
-    return table.assign(
-        **{name: table[name].fillna("").map(unescape) for name in _TEXT_COLUMNS if name in table}
-    )
+    return table.assign(**{name: table[name].fillna("").map(unescape) for name in texts if name in table})
 
 
-def _read_network(path: Path) -> Network:
+def _read_network(path: Path, keys: dict[str, Any]) -> Network:
     """As it was stored: the reader's cleaning, which may change between releases, must not touch it."""
+    from cdma_gis.antennas.library import Library
+    from cdma_gis.network.sector_table import ATTRS_KEY, LASTING_KEYS
+    from cdma_gis.network.settings import NetworkSettings
+    from cdma_gis.network.stored_table import read_table
+    from cdma_gis.network.unstated import STATED, work_out
+
+    if table := read_table(path):
+        settings = NetworkSettings(sites=path, **table.lasting_settings())
+        return Network(
+            table.frame(table.on_air), settings, [path], table.record, replace(table, files=[path])
+        )
+    sectors = stored_sectors(path)
+    if "source_id" not in sectors:
+        sectors.insert(len(COLUMNS), "source_id", sectors.sector_id)
+    lasting = {key: keys[key] for key in LASTING_KEYS if key in keys}
+    # Those runs hold a tilt as it was read, without the part that a pattern file has.
+    stated = {f"stated_{name}": sectors.get(name, sectors.lon * np.nan).to_numpy() for name in STATED}
+    stated["stated_etilt_add"] = sectors.etilt_add.to_numpy(bool)
+    library = Library(Path(lasting["antenna_dir"]) if "antenna_dir" in lasting else None)
+    values = work_out(stated | {name: sectors[name].to_numpy() for name in COLUMNS}, {}, library)[0]
+    sectors = sectors.assign(etilt_deg=values["etilt_deg"], etilt_add=values["etilt_add"])
+    sectors.attrs[ATTRS_KEY] = json.dumps({"settings": lasting})
+    return Network(sectors, NetworkSettings(sites=path, **lasting), [path])
+
+
+def stored_sectors(path: Path) -> pd.DataFrame:
+    """The layer `sectors` of a GeoPackage that we wrote, as it stands."""
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
     from cdma_gis.common.vector_layers import dataset_name
-    from cdma_gis.network.settings import NetworkSettings
+    from cdma_gis.network.reading.columns.extract import find_antenna
 
     try:
         sectors = pyogrio.read_dataframe(dataset_name(path), layer="sectors")
@@ -78,4 +109,5 @@ def _read_network(path: Path) -> Network:
             f"Cannot read {path} ({error}). Copy the run's whole folder, or run it again."
         ) from None
     sectors.loc[sectors.pop("drawn") == 1, "geometry"] = None
-    return Network(sectors, NetworkSettings(sites=path), [path])
+    found = {name: find_antenna(name, path.parent) for name in sectors.antenna.dropna().unique()}
+    return sectors.assign(antenna=sectors.antenna.map(found))

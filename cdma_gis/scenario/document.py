@@ -32,7 +32,7 @@ SECTIONS: dict[str, type[Section]] = {
 }
 SWITCHES = ("uplink", "handover", "packet")  # off when absent, and on even when empty
 Document = dict[str, Any]
-_IN_MEMORY = "(in memory) "
+IN_MEMORY = "(in memory) "
 
 
 def plain_values(value: Any, in_force: bool) -> Any:
@@ -53,7 +53,7 @@ def plain_values(value: Any, in_force: bool) -> Any:
         return value.absolute().as_posix()
     if value is None or isinstance(value, str | int | float):
         return value
-    return _IN_MEMORY + getattr(value, "__name__", type(value).__name__)
+    return IN_MEMORY + getattr(value, "__name__", type(value).__name__)
 
 
 def map_paths(document: Document, change: Callable[[Any], Any]) -> None:
@@ -81,7 +81,7 @@ def save_document(document: Document, path: Path, overwrite: bool, local: Any = 
 
     if isinstance(local, LocalPart):
         document["propagation"]["local"] = str(path.resolve().with_suffix(".local.npz"))
-    if _IN_MEMORY in repr(document):
+    if IN_MEMORY in repr(document):
         raise InputError(
             f"Cannot write {path}: the scenario holds a data frame or a function, and a file can only name other "
             "files. Save the data, and give the scenario its path."

@@ -18,13 +18,18 @@ _NAMED_BY = {"services": "name", "traffic": "service"}  # the sections that are 
 
 
 def read_scenario(path: StrPath, *, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Read a scenario file (`.toml`), or take a site file with every default.
+    """Read a scenario file (`.toml`) or a plan's file (`.plan.gpkg`), or take a site file with every default.
 
     `overrides` win over the file, as in `{"propagation.model": "hata", "services.voice.eb_nt_db": 6}`.
     """
     path = Path(path)
     if not path.name.lower().endswith(".toml"):
-        return from_document({"network": {"sites": path}}, overrides)
+        embedded = None
+        if path.suffix.lower() == ".gpkg":
+            from cdma_gis.scenario.embedded import embedded_document  # which loads GeoPandas
+
+            embedded = embedded_document(path)
+        return from_document(embedded or {"network": {"sites": path}}, overrides)
     document = read_toml(path, FORMAT_VERSION)
     map_paths(document, lambda name: (path.parent / str(name).replace("\\", "/")).absolute())
     try:

@@ -1,15 +1,17 @@
 """The patterns that a network's sectors name, and what the user should know of them."""
 
+import functools
 from typing import Any
 
 import numpy as np
 
 from cdma_gis.antennas.library import Choice, Library
-from cdma_gis.antennas.pattern import describe_pattern
+from cdma_gis.antennas.pattern import Pattern, describe_pattern
 from cdma_gis.common.errors import counted, some
 from cdma_gis.common.notes import Note
 from cdma_gis.engine.transmitters import Columns
 from cdma_gis.network.network import Network
+from cdma_gis.scenario.fingerprints import fingerprint
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.prepared import Study
 
@@ -55,6 +57,11 @@ def note_antennas(study: Study, columns: Columns) -> None:
         )
 
 
+@functools.lru_cache(4096)
+def _fingerprint(pattern: Pattern) -> str:
+    return fingerprint([pattern.horizontal_db.round(3), pattern.vertical_db.round(3), pattern.gain_dbi])
+
+
 def _note_choices(study: Study, columns: Columns) -> Any:
     """Record each pattern in use, with its notes. Returns the mask of the rows that have a directional one."""
     users: dict[int, list[int]] = {}
@@ -73,6 +80,7 @@ def _note_choices(study: Study, columns: Columns) -> Any:
             (name, pattern.name), {"antenna": name, **describe_pattern(pattern), "sectors": 0}
         )
         entry["sectors"] += len(rows)
+        entry["fingerprint"] = _fingerprint(pattern)
         for note in chosen.notes:
             noted.setdefault(note.text, (note, []))[1].extend(rows)
         if chosen.among > 1:

@@ -1,6 +1,7 @@
 """From what the user gave to a `Study`."""
 
 import os
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,14 @@ from cdma_gis.common.types import TableLike
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.transmitters import Scale, Transmitters, columns_of, from_columns
 from cdma_gis.network.network import Network, notes_of
+from cdma_gis.network.reading.reader import table_of
 from cdma_gis.radio.rules import Rules
 from cdma_gis.rasters.overlaps import Sites
+from cdma_gis.scenario.fingerprints import fingerprint, fingerprints
 from cdma_gis.scenario.reader import read_scenario
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.calibration.in_use import note_local_part
+from cdma_gis.studies.calibration.made_up_ids import present_ids
 from cdma_gis.studies.patterns import library_of, note_antennas
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_settings
@@ -39,7 +43,11 @@ def prepare(scenario: Scenario) -> Study:
     )
     if medium.settings is not scenario.propagation:
         scenario = scenario.model_copy(update={"propagation": medium.settings})
-    return _assemble(scenario, network, library_of(scenario, network), medium)
+    found = fingerprints(scenario)
+    if correction := medium.correction:
+        correction.know_as(present_ids(correction.part, table_of(network)))
+        found["propagation.local"] = fingerprint(correction.part)  # the same in memory and in a file
+    return replace(_assemble(scenario, network, library_of(scenario, network), medium), fingerprints=found)
 
 
 def with_network(study: Study, network: Network) -> Study:
@@ -48,7 +56,8 @@ def with_network(study: Study, network: Network) -> Study:
     Each carrier keeps its `unit_dbm`, so that strips from before the edit can be mixed with new ones.
     """
     scenario = study.scenario.model_copy(update={"network": network})
-    return _assemble(scenario, network, study.patterns, study.medium, study)
+    edited = _assemble(scenario, network, study.patterns, study.medium, study)
+    return replace(edited, fingerprints=study.fingerprints)
 
 
 def transmitters_of(study: Study, table: pd.DataFrame) -> Transmitters:

@@ -1,6 +1,7 @@
 """What the user should know of a study's settings, antennas and rasters."""
 
 import numpy as np
+import shapely
 
 from cdma_gis.common.errors import counted, some
 from cdma_gis.engine.transmitters import Columns
@@ -22,6 +23,7 @@ def note_counts(study: Study, places: str) -> None:
 def note_settings(study: Study, columns: Columns) -> None:
     settings, notes = study.scenario.propagation, study.notes
     note_ranges(settings, columns, notes)
+    _note_missing_polygons(study, columns)
     if low := int((columns["height_m"] < models.MIN_HEIGHT_M).sum()):
         notes.add("filled-value", f"{counted(low, 'sector')} under 1 m count as 1 m high.")
     idle = [
@@ -90,4 +92,19 @@ def _note_environments(study: Study) -> None:
             f"The model {name} has no suburban or open environment, so a land-cover class adds only its loss_db: "
             "open ground is no better than a town. Give the classes losses that suit this model, or calibrate.",
             keys=["propagation.clutter_classes"],
+        )
+
+
+def _note_missing_polygons(study: Study, columns: Columns) -> None:
+    bare = shapely.is_missing(columns["polygon"])
+    if bare.all() or not bare.any():
+        return
+    carriers = study.network.sectors.carrier
+    if len(ids := columns["sector_id"][bare & carriers.isin(carriers[~bare]).to_numpy()]):
+        study.notes.add(
+            "no-polygon",
+            f"{counted(len(ids), 'sector')} without a polygon ({some(ids)}) cannot serve inside the polygons of "
+            "others, however strong, and only interfere there. Give each a polygon, or let the strongest serve.",
+            sectors=ids,
+            advice={"network.serving": "strongest"},
         )

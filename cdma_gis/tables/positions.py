@@ -38,7 +38,8 @@ class Located:
     shapes: NDArray  # valid polygons, or None
     faults: pd.Series  # indexed by row, for the faulty ones
     columns: dict[str, str] = field(default_factory=dict)  # by quantity
-    crs: str = ""
+    crs: pyproj.CRS | None = None  # of the points
+    shapes_crs: pyproj.CRS | None = None  # of the geometry, or of the column of WKT
 
 
 def positions(
@@ -148,7 +149,7 @@ def _from_shapes(
             f"{table.name} says that it is in {declared.name}, so the CRS given does not apply to it.",
             keys=["network.crs"],
         )
-    crs = declared or _undeclared_crs(table, x, y, stated)
+    crs = found.shapes_crs = declared or _undeclared_crs(table, x, y, stated)
     wild = ~shapely.is_missing(shapes) & ~((x <= 360) & (y <= 90) if crs.is_geographic else x + y < 2e8)
     _add_faults(found, pd.Series(f"its coordinates lie outside {crs.name}", index=rows[wild]))
 
@@ -258,7 +259,7 @@ def _place(table: Table, x: NDArray, y: NDArray, crs: pyproj.CRS, found: Located
     _add_faults(found, pd.Series("its position is (0, 0)", index=rows[zero]))
     _add_faults(found, pd.Series(f"its coordinates lie outside {crs.name}", index=rows[lost]))
     good = known & ~zero & ~lost
-    found.lon, found.lat, found.crs = np.where(good, lon, np.nan), np.where(good, lat, np.nan), crs.name
+    found.lon, found.lat, found.crs = np.where(good, lon, np.nan), np.where(good, lat, np.nan), crs
     if outside_area_of_use(lon[good], lat[good], crs):
         table.notes.add(
             "outside-crs-area",

@@ -33,6 +33,8 @@ class Table:
     remarks: list[int] = field(default_factory=list)  # rows that look like a heading, a note or a subtotal
     broken: dict[int, str] = field(default_factory=dict)  # rows whose cells may have slipped, and why
     delimiter: str = ""  # of a text file
+    keys: pd.Series | None = None  # a database layer's own key for each row, under that key's name
+    geometry_at: int = -1  # how many columns stand before the geometry; -1 for all
     _marks: str | None = None
 
     @property
@@ -105,10 +107,12 @@ def from_frame(frame: pd.DataFrame, name: str) -> Table:
     """A table from a DataFrame or GeoDataFrame, whose rows are numbered from 1."""
     named = [level for level in frame.index.names if level is not None and level not in frame.columns]
     frame = (frame.reset_index(named) if named else frame).set_axis(pd.RangeIndex(1, len(frame) + 1))
-    geometry = None
+    geometry, geometry_at = None, -1
     if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame.columns:
+        geometry_at = list(frame.columns).index(frame.active_geometry_name)
         geometry, frame = frame.geometry, frame.drop(columns=frame.active_geometry_name)
-    return Table(name, pd.DataFrame(frame).set_axis(distinct_headers(frame.columns), axis=1), geometry)
+    cells = pd.DataFrame(frame).set_axis(distinct_headers(frame.columns), axis=1)
+    return Table(name, cells, geometry, geometry_at=geometry_at)
 
 
 def distinct_headers(cells: Iterable[object]) -> list[str]:

@@ -16,7 +16,7 @@ import pyproj
 from cdma_gis.common.decoding import guess_code_page, is_mostly_utf8, read_bytes
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.vector_layers import dataset_name
-from cdma_gis.tables import kml
+from cdma_gis.tables import headers, kml
 from cdma_gis.tables.table import Table, from_frame
 
 _SIDECARS = {
@@ -27,6 +27,7 @@ _SIDECARS = {
     ".gpkg": (".gpkg-wal",),
 }
 _NOT_DATA = ("layer_styles", "qgis_projects")
+_KEYED = (".gpkg", ".sqlite", ".gdb")  # in other formats a feature's number is only its place in the file
 _UNSTATED_CODE_PAGES = (0, 0x57)  # a .dbf header's byte for "none" and for "this computer's"
 _LAYERS = (*_SIDECARS, ".kml", ".gml", ".fgb", ".gdb", ".sqlite")
 
@@ -76,9 +77,21 @@ def read_vectors(
         ) from None
     tables = []
     for layer, frame in frames.items():
-        tables.append(from_frame(frame, f"{name}, layer {layer}" if len(layers) > 1 else name))
-        tables[-1].layer = layer
+        table = from_frame(frame.rename_axis(None), f"{name}, layer {layer}" if len(layers) > 1 else name)
+        table.layer = layer
+        if kind in _KEYED:
+            _add_keys(table, frame.index, pyogrio.read_info(dataset_name(path), layer=layer)["fid_column"])
+        tables.append(table)
     return tables
+
+
+def _add_keys(table: Table, keys: pd.Index, name: str) -> None:
+    """A key that is named as a site's or a sector's id is a column like any other."""
+    if name and name not in table.columns:
+        table.keys = pd.Series(keys.to_numpy(), table.frame.index, name=name)
+        if (meaning := headers.meaning(name)) and meaning.quantity in ("site_id", "sector_id"):
+            table.frame.insert(0, name, table.keys)
+            table.geometry_at = -1
 
 
 def _read_kml(path: Path, name: str, pick: Callable[[list[str]], list[str]]) -> Table:
@@ -133,7 +146,12 @@ def _read_undecodable(path: Path, layer: str | None) -> pd.DataFrame:
 
 def _read_frame(path: Path, layer: str | None, encoding: str | None) -> pd.DataFrame:
     return pyogrio.read_dataframe(
-        dataset_name(path), layer=layer, encoding=encoding, force_2d=True, on_invalid="fix"
+        dataset_name(path),
+        layer=layer,
+        encoding=encoding,
+        force_2d=True,
+        on_invalid="fix",
+        fid_as_index=path.suffix.lower() in _KEYED,
     )
 
 

@@ -9,7 +9,7 @@ import shapely
 from shapely import affinity
 
 import cdma_gis as cg
-from cdma_gis.network.stale_wedges import find_stale, is_wedge_of
+from cdma_gis.network.stale_wedges import are_wedges, find_stale
 
 GEOD = pyproj.Geod(ellps="WGS84")
 SITE, OTHER = (10, 50), (10.1, 50)
@@ -45,6 +45,16 @@ def dropped(network, code):
     return "".join(bare)
 
 
+def assert_turned(network, name, azimuth):
+    assert [note["sectors"] for note in network.notes if note["code"] == "wedge-askew"] == [[name]]
+    middle = network.sectors.set_index("sector_id").geometry[name].centroid
+    assert GEOD.inv(*SITE, middle.x, middle.y)[0] % 360 == pytest.approx(azimuth, abs=0.1)
+
+
+def is_wedge_of(polygon, lon, lat):
+    return are_wedges(np.array([polygon]), np.array([lon]), np.array([lat]))[0]
+
+
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_wedge_is_off_its_site_from_25_m(shape):
     sites = pd.DataFrame([GEOD.fwd(*SITE, 10, m)[:2] for m in (8, 50, 400, 5000)], columns=["lon", "lat"])
@@ -72,18 +82,27 @@ def test_wedges_left_behind_still_give_their_direction(shape):
 
 @pytest.mark.parametrize("shape", [{}, {"points": 2}, {"width": 120}])
 @pytest.mark.parametrize("crs", [4326, 25832])
-def test_a_turned_wedge_is_dropped(shape, crs):
+def test_a_turned_wedge_goes_back_to_its_azimuth(shape, crs):
     sites, sectors = (layer.to_crs(crs) for layer in layers(**shape))
     sectors.loc[1, "geometry"] = affinity.rotate(sectors.geometry[1], 70, sites.geometry[0])
-    assert dropped(cg.read_network(sites, sectors), "wedge-askew") == "b"
+    assert_turned(cg.read_network(sites, sectors), "b", 130)
 
 
 @pytest.mark.parametrize("shape", SHAPES[:4])
-def test_a_script_that_turns_a_sector_drops_its_wedge(shape):
+def test_a_script_that_turns_a_sector_turns_its_wedge(shape):
     network = cg.read_network(*layers(**shape))
     network.sectors.loc[2, "azimuth"] = 290
-    assert dropped(cg.Scenario(network=network).load_network(), "wedge-askew") == "c"
-    assert dropped(cg.read_network(network.sectors), "wedge-askew") == "c"
+    for turned in (cg.Scenario(network=network).load_network(), cg.read_network(network.sectors)):
+        assert_turned(turned, "c", 290)
+        assert shapely.hausdorff_distance(turned.sectors.geometry[2], wedge(SITE, 290, **shape)) < 1e-6
+
+
+@pytest.mark.parametrize(("turn_deg", "wedge_deg"), [(2, 130), (5, 135), (-10, 120)])
+def test_a_small_turn_in_the_table_turns_the_wedge_but_a_grids_north_does_not(turn_deg, wedge_deg):
+    sites, sectors = layers()
+    sectors.loc[1, "azimuth"] += turn_deg
+    polygon = cg.read_network(sites, sectors).sectors.geometry[1]
+    assert shapely.hausdorff_distance(polygon, wedge(SITE, wedge_deg)) < 1e-6
 
 
 def test_service_areas_stay_wherever_their_sites_go():

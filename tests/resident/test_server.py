@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
+from cdma_gis.resident.plain_edits import with_plain_edits
 
 import cdma_gis as cg
 from cdma_gis.network.edits.changes import Changes
 from cdma_gis.network.wedges import wedges
 from cdma_gis.resident import live
 from cdma_gis.resident.inputs import network_of
-from cdma_gis.resident.plain_edits import with_plain_edits
 from cdma_gis.resident.server import clear_away, serve
 
 SECTORS = pd.DataFrame(

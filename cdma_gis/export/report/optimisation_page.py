@@ -15,7 +15,12 @@ from cdma_gis.studies.comparison.differences import file_name
 from cdma_gis.studies.comparison.study import CHANGE_CLASSES
 
 _MOST_RINGED = 20
-_SETTINGS = {"etilt_deg": "Electrical tilt °", "azimuth": "Azimuth °", "power_dbm": "Power dBm"}
+_SETTINGS = {
+    "etilt_deg": "Electrical tilt °",
+    "azimuth": "Azimuth °",
+    "power_dbm": "Power dBm",
+    "pilot_dbm": "Pilot dBm",
+}
 
 
 class Curve(NamedTuple):

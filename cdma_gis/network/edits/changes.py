@@ -1,28 +1,22 @@
 """What differs between two states of one network, whose sectors keep their ids."""
 
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from cdma_gis.common.types import Array
-from cdma_gis.network.network import COLUMNS, Network
+from cdma_gis.network.network import Network
+from cdma_gis.network.sector_table import COLUMNS
 
-_COMPARED = tuple(name for name in COLUMNS if name != "sector_id")
-
-
-_ARRAYS: WeakKeyDictionary[Network, dict[str, Array]] = WeakKeyDictionary()
-
-
-def keep_arrays(network: Network, columns: dict[str, Array]) -> None:
-    """For a network that was built from them: taking them out of its table again would slow every edit."""
-    _ARRAYS[network] = columns
+_COMPARED = tuple(name for name in COLUMNS if name not in ("sector_id", "etilt_add"))
 
 
 def _arrays(network: Network) -> dict[str, Array]:
-    return _ARRAYS.get(network) or {name: network.sectors[name].to_numpy() for name in (*COLUMNS, "geometry")}
+    return vars(network).get("_arrays") or {
+        name: network.sectors[name].to_numpy() for name in (*COLUMNS, "geometry")
+    }
 
 
 class Changes:
@@ -39,7 +33,7 @@ class Changes:
     def _differs(self) -> dict[str, Array]:
         """By column, for the sectors that are in both."""
         found = {}
-        for name in (*_COMPARED, "geometry"):
+        for name in (*_COMPARED, "etilt_add", "geometry"):
             old, new = (
                 self._old[name][self._kept],
                 self._new[name][self.new_row[self._kept]],
@@ -80,7 +74,6 @@ class Changes:
         lines.sort(key=lambda line: line[0])
         added = np.setdiff1d(np.arange(len(self._new["lon"])), self.new_row)
         lines += [(row, self._new, "added", "", None, None) for row in added]
-        named = [(table["sector_id"][row], table["site_id"][row], *rest) for row, table, *rest in lines]
-        return pd.DataFrame(
-            named, columns=["sector_id", "site_id", "change", "column", "old", "new"], dtype=object
-        )
+        keys = ["sector_id", "site_id"]
+        named = [(*(table[key][row] for key in keys), *rest) for row, table, *rest in lines]
+        return pd.DataFrame(named, columns=[*keys, "change", "column", "old", "new"], dtype=object)

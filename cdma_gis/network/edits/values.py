@@ -1,4 +1,4 @@
-"""The values that an edit may give a sector, and those that follow from them."""
+"""The values that an edit may give a sector: those that a site table could hold."""
 
 import math
 import numbers
@@ -7,33 +7,35 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import shapely
 
 from cdma_gis.common.errors import InputError, suggestion
-from cdma_gis.network.network import COLUMNS
 from cdma_gis.network.reading.columns.extract import find_antenna
-from cdma_gis.network.reading.columns.quantities import MEASURES
+from cdma_gis.network.reading.columns.quantities import MEASURES, Measure
+from cdma_gis.network.sector_table import COLUMNS
+from cdma_gis.network.unstated import FILLED
 from cdma_gis.tables.cells import to_text
 
-_RANGES = {each.column: (each.low, each.high) for each in MEASURES.values() if each.column in COLUMNS} | {
-    "lon": (-180, 180),
-    "lat": (-90, 90),
-    "height_m": (0, MEASURES["height"].high),
-    "hbw_deg": (1, 360),
-    "vbw_deg": (0.1, 360),
-    "fb_db": (0, MEASURES["fb"].high),
-}
-_MAY_BE_BLANK = ("azimuth", "vbw_deg")
+_RANGES = {each.column: each for each in MEASURES.values() if each.column in COLUMNS}
+_RANGES |= {"lon": Measure("lon", -180, 180), "lat": Measure("lat", -90, 90)}
+_LOWEST = {"height_m": 0, "hbw_deg": 1, "fb_db": 0}  # the reader mends what lies below
 
 
 def checked_values(name: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    """As the network's table holds them. `name` is the sector or site, for messages."""
+    """As the sector table holds them. None clears a value. `name` is the sector or site, for messages."""
     return {
-        column: _checked(f"{name}: {column} = {value!r}", column, value) for column, value in given.items()
+        column: _checked(f"{name}: {column} = {value!r:.60}", column, value)
+        for column, value in given.items()
     }
 
 
 def _checked(place: str, column: str, value: Any) -> Any:
+    if column == "geometry":
+        shape = shapely.from_wkt(value, on_invalid="ignore") if isinstance(value, str) else value
+        is_area = isinstance(shape, shapely.Polygon | shapely.MultiPolygon) and shape.is_valid and shape.area
+        if value is not None and not (is_area and shapely.box(-360, -90, 360, 90).contains(shape)):
+            raise InputError(f"{place}: give a valid polygon in WGS 84, or None.")
+        return shape
     if column not in COLUMNS:
         raise InputError(f"{place}: the network has no such column. {suggestion(column, COLUMNS)}")
     if column == "etilt_add":
@@ -45,42 +47,15 @@ def _checked(place: str, column: str, value: Any) -> Any:
         if not text and column in ("site_id", "sector_id", "carrier"):
             raise InputError(f"{place}: it cannot be blank.")
         return find_antenna(text, Path()) if column == "antenna" else text
-    if column in _MAY_BE_BLANK and (value is None or (isinstance(value, float) and math.isnan(value))):
+    is_nan = isinstance(value, float) and math.isnan(value)
+    if (value is None and column in (*FILLED, "azimuth")) or (is_nan and column in ("azimuth", "vbw_deg")):
         return math.nan
-    low, high = _RANGES[column]
+    _, low, high, zero_is_blank = _RANGES[column]
+    low = _LOWEST.get(column, low)
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= float(value) <= high:
         raise InputError(f"{place}: give a number from {low:g} to {high:g}.")
-    return float(value) % 360 if column == "azimuth" else float(value)
-
-
-def with_consequences(
-    old: Mapping[str, Any], values: dict[str, Any], derived: set[str], sectors: pd.DataFrame
-) -> dict[str, Any]:
-    """Add what must change with these values. `derived` are the columns that the files did not give."""
-    name, follows = old["sector_id"], dict[str, Any]()
-    if "power_dbm" in values and "pilot_dbm" in derived:
-        follows["pilot_dbm"] = old["pilot_dbm"] + values["power_dbm"] - old["power_dbm"]
-    if values.get("antenna") and "gain_dbi" in derived:
-        follows["gain_dbi"] = math.nan  # the pattern file's
-    if "azimuth" in values and math.isnan(values["azimuth"]):
-        follows["hbw_deg"] = 360.0
-    if values.get("freq_mhz", old["freq_mhz"]) != old["freq_mhz"]:
-        sharing = sectors.carrier[sectors.freq_mhz == values["freq_mhz"]]
-        follows["carrier"] = sharing.mode()[0] if len(sharing) else to_text(round(values["freq_mhz"], 4))
-    elif values.get("carrier", old["carrier"]) != old["carrier"] and "freq_mhz" not in values:
-        if (sharing := sectors.freq_mhz[sectors.carrier == values["carrier"]]).empty:
-            raise InputError(f"{name}: no sector is on the carrier '{values['carrier']}'. Give freq_mhz too.")
-        follows["freq_mhz"] = float(sharing.mode()[0])
-    new = {**old, **follows, **values}
-    if new["pilot_dbm"] > new["power_dbm"] + 1e-6:
+    if value == 0 and zero_is_blank:
         raise InputError(
-            f"{name}: pilot_dbm = {new['pilot_dbm']:g} is above power_dbm = {new['power_dbm']:g}, which includes "
-            "it. Change both."
+            f"{place}: in a site table 0 stands for a blank. Give more, or None for the default."
         )
-    aimed, beamed = not math.isnan(new["azimuth"]), new["hbw_deg"] < 360
-    if values.keys() & {"azimuth", "hbw_deg"} and aimed != beamed and not new["antenna"]:
-        raise InputError(
-            f"{name}: a sector has an azimuth and a beam under 360°, and an omni has neither. Give both azimuth "
-            "and hbw_deg, or azimuth=None for an omni."
-        )
-    return follows | values
+    return float(value) % 360 % 360 if column == "azimuth" else float(value)

@@ -6,12 +6,13 @@ import shapely
 
 from cdma_gis.common.earth import apart_m
 from cdma_gis.common.errors import InputError, counted, some
+from cdma_gis.network.reading.columns.extract import ROW_NUMBERS
 from cdma_gis.network.reading.columns.meanings import MappedTable
 from cdma_gis.network.reading.links import loose_ids
 from cdma_gis.network.record import Record
 from cdma_gis.network.shapes import find_sites, fit_wedge, has_arc
 
-_OWN = ("table", "row", "fault", "remark")
+_OWN = ("table", "row", "fault", "remark", "source_id")
 # A row that gives one of a group inherits none of it.
 _GROUPS = (
     ("lon", "lat"),
@@ -147,7 +148,7 @@ def _note_orphans(
             f"No row of {lower.table.name} ({some(parents, 3)}) has its {noun} in {upper.table.name}. Check that "
             'the files belong together, or set network.orphans = "keep".'
         )
-    notes.leave_out(len(rows), f"their {noun} is not in {upper.table.name}")
+    notes.set_aside(rows, f"their {noun} is not in {upper.table.name}")
     notes.list_rows(rows, f"no {noun} in {upper.table.name}", "left out")
     placed = (rows.lon.notna() | rows.polygon.notna()).any()
     notes.add(
@@ -174,7 +175,9 @@ def _one_for_each_id(
     if parents[key].is_unique:
         return parents
     inherited = [
-        c for c in parents.columns if c not in (*_OWN, "polygon") and (c not in rows or _blank(rows[c]).any())
+        c
+        for c in parents.columns
+        if c not in (*_OWN, "polygon", *ROW_NUMBERS) and (c not in rows or _blank(rows[c]).any())
     ]
     distinct = parents.drop_duplicates([key, *inherited])
     clashing = distinct[distinct[key].duplicated(keep=False)]

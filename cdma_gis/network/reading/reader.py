@@ -1,40 +1,38 @@
 """From the user's files to a `Network`: tables, then columns and units, then clean rows."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from cdma_gis.common.earth import GEOD, WGS84
+from cdma_gis.antennas.library import Library
+from cdma_gis.common.earth import GEOD
 from cdma_gis.common.errors import InputError, counted
 from cdma_gis.common.notes import warn
 from cdma_gis.common.types import TableLike
 from cdma_gis.network import carriers, stale_wedges
-from cdma_gis.network.network import COLUMNS, Network, notes_of
-from cdma_gis.network.reading import roles
-from cdma_gis.network.reading.columns.extract import TEXTS, extract
+from cdma_gis.network.network import Network, notes_of
+from cdma_gis.network.reading import rereading, roles
+from cdma_gis.network.reading.assembly import sector_table, with_kept
+from cdma_gis.network.reading.columns.extract import extract
 from cdma_gis.network.reading.columns.meanings import MappedTable
 from cdma_gis.network.reading.columns.unread import note_unread
 from cdma_gis.network.reading.join import join
 from cdma_gis.network.reading.links import settle_ids
-from cdma_gis.network.reading.rows import (
-    antenna_names,
-    defaults,
-    derived,
-    filters,
-    frequencies,
-    identity,
-    operators,
-    tilts,
-)
+from cdma_gis.network.reading.rows import defaults, filters, frequencies, identity, operators, tilts
 from cdma_gis.network.reading.rows.directions import settle_directions
 from cdma_gis.network.reading.rows.unlikely import warn_of_unlikely
 from cdma_gis.network.record import Record
+from cdma_gis.network.restating import matching
+from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.network.settings import NetworkOptions, NetworkSettings
+from cdma_gis.network.unstated import DEFAULTS, STATED, work_out
 from cdma_gis.tables.position_columns import likely_positions
 from cdma_gis.tables.positions import has_positions
+from cdma_gis.tables.table import Table
 
 MOST_SECTORS = 2_000_000
 
@@ -50,55 +48,109 @@ def read_network(
     `CdmaGisWarning`; what cannot be settled raises `InputError`.
     """
     network = read(NetworkSettings(sites=sites, sectors=sectors, **options))
-    warn(notes_of(network))
+    earlier = rereading.table_in_memory(network.settings)
+    said = set(map(str, earlier.record if earlier else ()))
+    warn(note for note in notes_of(network) if str(note) not in said)
     return network
 
 
-def read(settings: NetworkSettings) -> Network:
-    """As `read_network`, but the warnings only go into the network."""
-    notes, tables = Record(), roles.load(settings)
-    sources = list(dict.fromkeys(path for mapped in tables for path in mapped.table.sources))
-    given = defaults.parse_defaults(settings.defaults, sources[0].parent if sources else Path())
-    rows = defaults.fill_texts(_joined_rows(tables, settings, notes), given, notes)
+def read(settings: NetworkSettings, saved: Mapping[str, Table] | None = None) -> Network:
+    """As `read_network`, but the warnings only go into the network. `saved` tables stand in for the files."""
+    settings, earlier = (settings, None) if saved else rereading.earlier_reading(settings)
+    tables = roles.load_again(saved, settings) if saved else roles.load(settings)
+    files = list(dict.fromkeys(path for mapped in tables for path in mapped.table.sources))
+    given = defaults.parse_defaults(settings.defaults, files[0].parent if files else Path())
+    notes = rereading.first_notes(settings, earlier)
+    rows = _joined_rows(tables, settings, notes)
+    if earlier:
+        rows = rereading.unstate(rows, earlier, tables[-1], notes)
+        given = rereading.numeric_defaults(earlier) | given
+    rows = operators.unify(tilts.mark_reversed(defaults.fill_texts(rows, given, notes)), notes)
+    rows = identity.name_sites(filters.keep_wanted(rows, tables, settings, notes), notes)
+    note_unread(tables, rows[rows.active], settings, notes)
 
-    rows = filters.keep_wanted(operators.unify(tilts.mark_reversed(rows), notes), tables, settings, notes)
-    note_unread(tables, rows, settings, notes)
-    rows, vague = frequencies.fill_frequency(rows, given, notes)
-    rows["carrier"] = carriers.label(rows, vague, settings, notes)
-    rows["carrier"] = frequencies.tell_1x_from_do(rows, vague)
-    rows = carriers.select(rows, settings, notes)
-    total = len(rows)
-    if total > MOST_SECTORS:
-        raise InputError(
-            f"{rows.table.iloc[0]} has {total:,} sectors, over the limit of {MOST_SECTORS:,}. "
-            "Keep one carrier or region, with network.carrier or network.where."
+    reading = _Reading(settings, given, _tilt_rule(tables, settings))
+    sectors = identity.name_sectors(reading.every_sector(rows, notes), notes)
+    on_air = sectors[sectors.active & sectors.chosen]
+    stale_wedges.note_stale(on_air, on_air.adrift.to_numpy(), on_air.askew.to_numpy(), notes)
+    identity.warn_of_twins(on_air, notes)
+    warn_of_unlikely(on_air, settings.merge_carriers.values(), notes)
+    notes.name_sectors(on_air)
+
+    table = sector_table(sectors, tables, settings, given, notes, files, reading.library)
+    table = with_kept(rereading.laid_over(earlier, table) if earlier else table)
+    frame = table.frame(table.on_air)
+    notes.aims, notes.unplaced = stale_wedges.aims(frame), int(frame.freq_mhz.isna().sum())
+    return Network(frame, settings, files, notes, table)
+
+
+def table_of(network: Network) -> SectorTable:
+    """The network's table, with whatever a script has changed in its sectors since they were read."""
+    table = network._table
+    if table is None:  # a run of an earlier release, whose values all count as stated
+        lasting = {key: getattr(network.settings, key) for key in ("serving", "antenna_dir")}
+        frame = network.sectors.drop(columns="source_id", errors="ignore")
+        table = table_of(read(NetworkSettings(sites=frame, **lasting)))
+    return matching(replace(table, record=network._record, files=network.sources), network.sectors)
+
+
+class _Reading:
+    """From the network's joined rows to its sectors."""
+
+    def __init__(self, settings: NetworkSettings, given: dict[str, Any], tilt_rule: str) -> None:
+        self._settings, self._given, self._tilt_rule = settings, given, tilt_rule
+        self.library = Library(settings.antenna_dir)
+
+    def every_sector(self, rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
+        """Also those that are inactive or on another carrier. They sway neither the others nor the notes."""
+        rows = rows.assign(joined=rows.index, chosen=True)
+        tuned = self._with_carriers(rows[rows.active], notes)
+        chosen = carriers.select(tuned, self._settings, notes)
+        if len(chosen) > MOST_SECTORS:
+            raise InputError(
+                f"{rows.table.iloc[0]} has {len(chosen):,} sectors, over the limit of {MOST_SECTORS:,}. "
+                "Keep one carrier or region, with network.carrier or network.where."
+            )
+        on_air = self._settled(chosen, notes, len(chosen))
+        spare = rows.drop(index=chosen.index)
+        if spare.empty or len(rows) > MOST_SECTORS:
+            return on_air
+        # Those on the air come first, so that a spare row is the one that is merged into its twin.
+        unheard = Record()
+        try:
+            every = self._with_carriers(pd.concat([rows.loc[chosen.index], spare]), unheard)
+            every["chosen"] = carriers.are_chosen(every, self._settings)
+            every["carrier"] = carriers.in_labels_of(tuned.carrier, every.carrier)
+            every = self._settled(every, unheard, np.inf)
+        except InputError as error:  # such as a missing pattern file
+            notes.set_aside_rows.append(spare.assign(reason=f"off the air, and unreadable: {error}"))
+            return on_air
+        notes.set_aside_rows += [each[each.row.isin(spare.row)] for each in unheard.set_aside_rows]
+        both = pd.concat([on_air, every[every.joined.isin(spare.index)]], ignore_index=True)
+        return both.sort_values("joined", kind="stable", ignore_index=True)
+
+    def _with_carriers(self, rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
+        rows, vague = frequencies.fill_frequency(rows, self._given, notes)
+        rows = rows.assign(carrier=carriers.label(rows, vague, self._settings, notes))
+        return rows.assign(carrier=frequencies.tell_1x_from_do(rows, vague))
+
+    def _settled(self, rows: pd.DataFrame, notes: Record, total: float) -> pd.DataFrame:
+        """`total` is the count of which only a few may be faulty."""
+        given, settings = self._given, self._settings
+        rows = _offset_antennas(filters.keep_sound(rows, _faults_with_positions(rows), total, notes), notes)
+        rows = settle_directions(defaults.use_structure_height(rows, given, notes), given, settings, notes)
+        height_m = given.get("height_m", DEFAULTS["height_m"][0])
+        rows = identity.merge_twins(rows, height_m, settings.merge_carriers.values(), notes)
+        rows = tilts.settle_sign(rows, self._tilt_rule, notes).assign(
+            etilt_add=lambda rows: rows.etilt_add == 1
         )
-    rows = filters.keep_sound(rows, _faults_with_positions(rows), total, notes)
 
-    rows = _offset_antennas(identity.name_sites(rows, notes), notes)
-    rows = settle_directions(defaults.use_structure_height(rows, given, notes), given, settings, notes)
-    height_m, merged = (
-        given.get("height_m", defaults.DEFAULTS["height_m"][0]),
-        settings.merge_carriers.values(),
-    )
-    rows = identity.merge_twins(rows, height_m, merged, notes)
-    rows = tilts.settle_sign(rows, _tilt_rule(tables, settings), notes)
-    if settings.antenna_dir is None and not any("etilt_add" in mapped.columns for mapped in tables):
-        rows = antenna_names.fill_from_names(rows, notes)
-    rows = defaults.fill_numbers(derived.mark(rows, given), given, notes, settings.antenna_dir)
-    rows = filters.keep_sound(rows, _faults_with_pilots(rows), total, notes)
-    rows = identity.name_sectors(rows, notes).reset_index(drop=True)
-    stale_wedges.note_stale(rows, rows.adrift.to_numpy(), rows.askew.to_numpy(), notes)
-    identity.warn_of_twins(rows, notes)
-    warn_of_unlikely(rows, merged, notes)
-    notes.name_sectors(rows)
-
-    columns = rows[list(COLUMNS)].astype({name: str for name in TEXTS if name in COLUMNS})
-    geometry = gpd.GeoSeries(rows.polygon.to_numpy(), crs=WGS84)
-    sectors = gpd.GeoDataFrame(columns, geometry=geometry)
-    derived.remember(sectors, rows)
-    notes.aims, notes.unplaced = stale_wedges.aims(sectors), int(sectors.freq_mhz.isna().sum())
-    return Network(sectors, settings, sources, notes)
+        stated = {f"stated_{name}": rows[name].to_numpy() for name in STATED}
+        others = {name: rows[name].to_numpy() for name in ("antenna", "azimuth", "freq_mhz")}
+        values, fills = work_out(stated | others, given, self.library)
+        rows = rows.assign(**stated, **values)
+        defaults.note_fills(rows, fills, notes)
+        return filters.keep_sound(rows, _faults_with_pilots(rows), total, notes).reset_index(drop=True)
 
 
 def _joined_rows(tables: list[MappedTable], settings: NetworkSettings, notes: Record) -> pd.DataFrame:
@@ -112,8 +164,6 @@ def _joined_rows(tables: list[MappedTable], settings: NetworkSettings, notes: Re
     frames = [extract(mapped, settings, notes) for mapped in tables]
     for mapped in tables:
         notes.extend(mapped.table.notes)
-    for mapped, rows in zip(tables, frames, strict=True):
-        derived.release(rows, getattr(settings, mapped.role), mapped, notes)
     return join(tables, frames, settings.orphans == "keep", notes)
 
 
@@ -125,10 +175,11 @@ def _faults_with_positions(rows: pd.DataFrame) -> pd.Series:
 
 def _faults_with_pilots(rows: pd.DataFrame) -> pd.Series:
     over = rows[rows.pilot_dbm > rows.power_dbm + 1e-6]
+    by_default = over.stated_power_dbm.isna() & over.stated_eirp_dbm.isna()
     causes = [
         f"pilot_dbm = {pilot:.4g} is above power_dbm = {power:.4g}, which includes it"
         + " (that is the default: set network.defaults.power_dbm)" * unstated
-        for pilot, power, unstated in zip(over.pilot_dbm, over.power_dbm, over.derived_power, strict=True)
+        for pilot, power, unstated in zip(over.pilot_dbm, over.power_dbm, by_default, strict=True)
     ]
     return filters.worded(rows, rows.index.isin(over.index), pd.Series(causes, over.index, object))
 

@@ -1,5 +1,6 @@
 """Which of the layers, sheets and members in the user's files are the sites, the sectors and the cells."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -61,6 +62,15 @@ def load(settings: NetworkSettings) -> list[MappedTable]:
             "table-layout", f"Not read: {some(dict.fromkeys(unread))}."
         )
     return [chosen[role] for role in _NAMES if role in chosen]
+
+
+def load_again(tables: Mapping[str, Table], settings: NetworkSettings) -> list[MappedTable]:
+    """As `load`, for tables that are in memory and have their roles."""
+    found = []
+    for role, table in tables.items():
+        found.append(guess_columns(map_columns(replace(table, notes=Notes(table.notes)), settings)))
+        found[-1].role = role
+    return found
 
 
 def _is_unread(mapped: MappedTable, chosen: dict[str, MappedTable]) -> bool:

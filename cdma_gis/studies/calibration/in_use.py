@@ -21,7 +21,7 @@ def note_local_part(study: Study, correction: Correction, source: object) -> Non
         notes.add(
             "local-unmatched",
             f"No sector has the id and position of one that the model was calibrated with "
-            f"({some(correction.sector_ids)}), so all get only the shared part of its local correction. Use the same "
+            f"({some(correction.part.sector_ids)}), so all get only the shared part of its local correction. Use the same "
             "site file, or calibrate again with this one.",
         )
         return

@@ -105,6 +105,7 @@ class Surfaces:
             sectors[["lon", "lat"]].to_numpy(float),
             np.column_stack([1 + site, np.where(own >= 0, surface, -1)]),
             np.where(own >= 0, values_db[nodes:][own], 0),
+            sectors[["azimuth", "freq_mhz"]].to_numpy(float),
         )
 
     def _placed(self, links: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import shapely
 
 from cdma_gis.common.earth import GEOD
 from cdma_gis.network.network import COLUMNS
+from cdma_gis.network.source_keys import keys_of, with_keys
 
 CHANGES = ("added", "removed", "changed", "affected")
 _DECIMALS = {"lon": 7, "lat": 7}  # a centimetre; other numbers are compared to four decimals
@@ -22,6 +23,7 @@ _NO_MATTER = (
     "grid.resolution_m",
     "grid.margin_km",
 )  # the pixels coincide
+_PICKED_BY = ("freq_mhz", "etilt_deg")
 _AFFECTED_SHARE = 0.01
 
 
@@ -58,7 +60,11 @@ def changed_settings(before: dict[str, Any], after: dict[str, Any]) -> dict[str,
     for key in old | new:
         if key.startswith(_NO_MATTER) or (key.startswith("network.") and key != "network.serving"):
             continue
-        if _content(old.get(key), before) != _content(new.get(key), after):
+        contents = [_content(old.get(key), before), _content(new.get(key), after)]
+        section_key = f"{key.partition('.')[0]}.{key.rpartition('.')[2]}"  # without a service's name
+        prints = [summary.get("fingerprints", {}).get(section_key) for summary in (before, after)]
+        was, now = prints if all(prints) and key in old and key in new else contents
+        if was != now:
             was, now = file_name(old.get(key)), file_name(new.get(key))
             changed[key] = {"before": was, "after": f"{now} (other content)" if now == was else now}
     return changed
@@ -66,8 +72,8 @@ def changed_settings(before: dict[str, Any], after: dict[str, Any]) -> dict[str,
 
 def changed_sectors(before: Any, after: Any) -> pd.DataFrame:
     """From two results, a row for each sector that was edited or whose figures moved, with its row in each run."""
-    old, new = _described(before), _described(after)
-    pairs = _pair(old, new)
+    old, new = _described(before, set()), _described(after, _other_patterns(before, after))
+    pairs = _pair(old, new, by_id=not (_has_made_up_ids(before) or _has_made_up_ids(after)))
     was, now = (
         table.reindex(pairs[side]).reset_index(drop=True) for table, side in ((old, "before"), (new, "after"))
     )
@@ -85,7 +91,41 @@ def changed_sectors(before: Any, after: Any) -> pd.DataFrame:
     ]
     table = table.assign(row_before=pairs.before, row_after=pairs.after)[table.change != ""]
     shift_km2 = (table.area_km2_after.fillna(0) - table.area_km2_before.fillna(0)).abs()
-    return table.iloc[np.lexsort((-shift_km2, table.change.map(CHANGES.index)))].reset_index(drop=True)
+    table = table.iloc[np.lexsort((-shift_km2, table.change.map(CHANGES.index)))].reset_index(drop=True)
+    return with_keys(table, keys_of(before.network, after.network))
+
+
+def _has_made_up_ids(result: Any) -> bool:
+    return any(
+        text.startswith(("sector_id: made up", "site_id: by position"))
+        for text in result.summary["assumptions"]
+    )
+
+
+def _other_patterns(before: Any, after: Any) -> set[str]:
+    """The antenna models whose patterns are not the same in the two runs, though their names are."""
+    old, new = (
+        {
+            (each["antenna"], each["pattern"]): each
+            for each in result.summary.get("understood", {}).get("antennas", ())
+        }
+        for result in (before, after)
+    )
+    shared = old.keys() & new.keys()
+    found = {
+        key[0]
+        for key in shared
+        if any(value != new[key].get(name, value) for name, value in old[key].items() if name != "sectors")
+    }
+    # Other files are another library, unless a new tilt or frequency picked them.
+    for name in {key[0] for key in old.keys() ^ new.keys()} - {key[0] for key in shared}:
+        tables = (result.network.sectors for result in (before, after))
+        was, now = (
+            {*zip(*(table[key][table.antenna == name] for key in _PICKED_BY), strict=True)}
+            for table in tables
+        )
+        found |= {name} if was == now else set()
+    return found
 
 
 def _content(value: Any, summary: dict[str, Any]) -> Any:
@@ -99,7 +139,7 @@ def _content(value: Any, summary: dict[str, Any]) -> Any:
     return sorted(str(each["sha256"] or each["bytes"]) for each in parts) or file_name(value)
 
 
-def _described(result: Any) -> pd.DataFrame:
+def _described(result: Any, other_patterns: set[str]) -> pd.DataFrame:
     """The sector table, with each sector's radio settings as one tuple of pairs."""
     sectors, columns = result.network.sectors, {}
     for name in (name for name in COLUMNS if name not in _LABELS):
@@ -107,7 +147,7 @@ def _described(result: Any) -> pd.DataFrame:
         values = values.round(_DECIMALS.get(name, 4)) if values.dtype.kind == "f" else values
         columns[name] = [None if pd.isna(value) or value == "" else value for value in values.tolist()]
     patterns = {
-        path: (file_name(path), str(_content(path, result.summary)))
+        path: (file_name(path), str(_content(path, result.summary)), path in other_patterns)
         for path in set(columns["antenna"])
         if path
     }
@@ -124,14 +164,15 @@ def _outline_keys(outlines: Any) -> list[bytes | None]:
     return shapely.to_wkb(shapely.normalize(single)).tolist()
 
 
-def _pair(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+def _pair(old: pd.DataFrame, new: pd.DataFrame, by_id: bool) -> pd.DataFrame:
     """Rows of the two runs that are one sector; NaN where it is in one only.
 
-    Made-up ids shift when a row is deleted, so equal settings count for more than equal ids.
+    Made-up ids shift when a row is deleted, so equal settings count for more than equal ids, unless `by_id`.
     """
     waiting: list[set[int]] = [set(old.index), set(new.index)]
     pairs: list[tuple[float, float]] = []
-    for keys in (["sector_id", "settings"], ["settings"], ["place"], ["sector_id"]):
+    first = ["sector_id", "site_id"] if by_id else ["sector_id", "settings"]
+    for keys in (first, ["settings"], ["place"], ["sector_id"]):
         candidates: dict[Any, list[int]] = {}
         for row, key in _keys(old, waiting[0], keys):
             candidates.setdefault(key, []).append(row)

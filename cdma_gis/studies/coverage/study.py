@@ -12,6 +12,7 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.ownership import operator_key, operators_of
 from cdma_gis.engine.running.executors import Executor
+from cdma_gis.network.source_keys import keys_of, with_keys
 from cdma_gis.radio.rules import NO_SERVER, SERVED, Solved
 from cdma_gis.results.catalogue import carrier_folders, plan_layers
 from cdma_gis.results.summary import checksums, describe_grid, rounded
@@ -104,7 +105,7 @@ class Coverage:
         note_counts(self.study, "pixel")
         self._note_limits()
 
-    def sectors(self) -> pd.DataFrame:
+    def sectors(self, with_own_keys: bool = True) -> pd.DataFrame:
         """A row for each sector. One that serves no pixel has no means."""
         rules, tally = self.study.rules, self._sectors
         table = pd.DataFrame(self.study.network.sectors[["sector_id", "site_id", "carrier"]]).reset_index(
@@ -122,7 +123,8 @@ class Coverage:
             with np.errstate(divide="ignore"):
                 columns[f"users_{service.name}"] = rules.system.rho_max / rules.load(lk_mean, service)
         table = table.assign(**{name: rounded(values) for name, values in columns.items()})
-        return table.assign(**self._links.columns(table.sector_id))
+        table = table.assign(**self._links.columns(table.sector_id))
+        return with_keys(table, keys_of(self.study.network)) if with_own_keys else table
 
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
@@ -150,6 +152,7 @@ class Coverage:
             **study.notes.to_json(),
             "settings": to_document(study.scenario.model_copy(update={"optimise": None}), in_force=True),
             "inputs": checksums(study.notes.sources),
+            **({"fingerprints": dict(study.fingerprints)} if study.fingerprints else {}),
             "layers": [layer.to_json() for layer in self.layers],
         }
 

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 
 from cdma_gis.common.errors import counted, some
+from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Progress
 from cdma_gis.engine.grid.pixels import MapGrid
+from cdma_gis.network.edits.antenna_groups import on_same_antenna
+from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.studies.optimising.demand_map import on_map
 from cdma_gis.studies.optimising.full_runs import FullRuns
 from cdma_gis.studies.optimising.proposals import Proposal
@@ -22,8 +25,8 @@ def assess(
     optimiser: Optimiser, proposals: list[Proposal], runs: FullRuns, grid: MapGrid, progress: Progress
 ) -> dict[str, Any]:
     """The summary's own keys."""
-    settings, before = optimiser.settings, optimiser.today.network
-    after = optimiser.network_with(proposals) if proposals else before
+    settings, before = optimiser.settings, optimiser.network_with([])
+    after = optimiser.network_with(proposals)
     was, now = (runs.objective_pct(runs.served_pct(each)) for each in (before, after))
     found: dict[str, Any] = {
         "objective": {
@@ -61,13 +64,13 @@ def assess(
 def _curve(
     optimiser: Optimiser, proposals: list[Proposal], runs: FullRuns, progress: Progress
 ) -> list[dict[str, Any]]:
-    count, before = len(proposals), optimiser.today.network
+    count, before = len(proposals), optimiser.network_with([])
     later = (round(_EVERY_STEP_UP_TO * 1.1**power) for power in range(100))
     ranks = {rank for rank in (*range(1, _EVERY_STEP_UP_TO), *later) if rank < count}
     if optimiser.settings.objective == "capacity":
         ranks = {rank for rank in (*range(1, _GROWTH_STEPS[1]), *_GROWTH_STEPS) if rank < count}
     shares = {0: runs.objective_pct(runs.served_pct(before))}
-    for rank, share in runs.step_by_step(optimiser.today, proposals, ranks) if ranks else ():
+    for rank, share in runs.step_by_step(optimiser.table, proposals, ranks) if ranks else ():
         shares[rank] = share
         progress("Measuring each change", rank / count)
     networks = {0: before}
@@ -104,6 +107,7 @@ def _note(optimiser: Optimiser, proposals: Sequence[Proposal], found: dict[str, 
         if each["gain_points"] < 0 < found["objective"]["gain_points"]
     ]:
         notes.add("fragile-plan", f"The plan loses served ground with {', and with '.join(harmed)}.")
+    _note_shared_antennas(optimiser.table, proposals, notes)
     if optimiser.was_stopped:
         notes.add("optimiser-limits", "The search was stopped early, and this is the best that it had found.")
     if found["new_sites"] < settings.new_sites and not optimiser.was_stopped:
@@ -122,3 +126,36 @@ def _note(optimiser: Optimiser, proposals: Sequence[Proposal], found: dict[str, 
                 "empty, or served by sites that are not in the file. Give the area to serve, or its population.",
                 keys=["grid.area", "traffic"],
             )
+
+
+def _note_shared_antennas(table: SectorTable, proposals: Sequence[Proposal], notes: Notes) -> None:
+    """Carriers that were not mapped, and other technologies, turn and tilt with the antennas that carry them."""
+    columns, left_out = table.columns, table.source.left_out
+    moved = [
+        name
+        for each in proposals
+        for name, new in each.new.items()
+        if each.action == "change" and new.keys() & {"azimuth", "etilt_deg"}
+    ]
+    elsewhere = columns["active"] & ~columns["chosen"]
+    unmapped = left_out[left_out.twin_of.isna() & left_out.site_id.isin(columns["site_id"])]
+    shared: dict[str, list[str]] = {}
+    for row in table.rows_named(np.array(moved, object)) if elsewhere.any() or len(unmapped) else ():
+        others = [each for each in on_same_antenna(columns, row) if elsewhere[each]]
+        alike = unmapped[
+            (unmapped.site_id == columns["site_id"][row]) & (unmapped.azimuth == columns["azimuth"][row])
+        ]
+        names = [f"carrier {label}" for label in columns["carrier"][others]]
+        names += [technology or "rows that were left out" for technology in alike.technology]
+        if names:
+            shared[columns["sector_id"][row]] = names
+    if shared:
+        carried = some(dict.fromkeys(name for names in shared.values() for name in names))
+        notes.add(
+            "shared-antennas",
+            f"The antennas of {counted(len(shared), 'changed sector')} ({some(shared)}) are shared with {carried}. "
+            "Those would turn and tilt too, and what that does to them is not counted. To count it, optimise every "
+            "carrier together.",
+            sectors=shared,
+            keys=["network.carrier"],
+        )

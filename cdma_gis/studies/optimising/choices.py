@@ -9,6 +9,7 @@ import pandas as pd
 from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
+from cdma_gis.network.edits.antenna_groups import antenna_numbers
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.studies.optimising.inventory import CUT, OFF, TILT, TURN, Inventory
 
@@ -47,13 +48,7 @@ class Choices:
             text = f"{counted(int(outside.sum()), 'sector')} outside the mapped area are left as they are."
             notes.add("optimiser-limits", text, keys=["grid.area", "optimise.guards"])
             free = free & ~outside.to_numpy()
-        aim = ["site_id", "lon", "lat", "height_m", "azimuth"]
-        twin = table.groupby(
-            [*aim, "carrier"], dropna=False
-        ).cumcount()  # two on one carrier are two antennas
-        groups = pd.Series(table.index).groupby(
-            table.groupby([*aim, twin], dropna=False, sort=False).ngroup()
-        )
+        groups = pd.Series(table.index).groupby(antenna_numbers(table))
         places = table.groupby([table.lon.round(_ONE_PLACE_DECIMALS), table.lat.round(_ONE_PLACE_DECIMALS)])
         at_place = {row: rows for rows in places.indices.values() for row in rows}
         self.antennas: list[Antenna] = []

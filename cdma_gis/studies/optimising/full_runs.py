@@ -12,8 +12,9 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import no_progress
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.engine.running.executors import Executor
-from cdma_gis.network.edits.draft import Draft
-from cdma_gis.network.network import Network
+from cdma_gis.network.edits.edit import apply_edits
+from cdma_gis.network.network import Network, network_of
+from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.results.summary import rounded
 from cdma_gis.scenario.sections import Output, Simulation
 from cdma_gis.studies.capacity.demand import Demand
@@ -90,7 +91,7 @@ class FullRuns:
             }
 
     def step_by_step(
-        self, draft: Draft, proposals: Sequence[Proposal], ranks: set[int]
+        self, table: SectorTable, proposals: Sequence[Proposal], ranks: set[int]
     ) -> Iterator[tuple[int, float]]:
         """The objective after the first so many changes. Each map is the one before it, made again where it differs."""
         try:
@@ -98,12 +99,12 @@ class FullRuns:
         except InputError:  # too large to hold
             live = None
         for rank, proposal in enumerate(proposals, start=1):
-            draft = proposal.applied_to(draft)
+            table = apply_edits(table, proposal.edits())
             if rank in ranks and live:
-                coverage = live.follow(with_network(self._study, draft.network), no_progress).coverage
+                coverage = live.follow(with_network(self._study, network_of(table)), no_progress).coverage
                 yield rank, self.objective_pct(_shares(coverage.summary()["services"]))
             elif rank in ranks:
-                yield rank, self.objective_pct(self._served_pct(draft.network))
+                yield rank, self.objective_pct(self._served_pct(network_of(table)))
 
     def _served_pct(self, network: Network) -> dict[str, float]:
         return _shares(self._summary(self._study, network))

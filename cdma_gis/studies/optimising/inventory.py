@@ -7,7 +7,7 @@ from cdma_gis.antennas.pattern import VERTICAL_DEG
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32
 from cdma_gis.engine.transmitters import VERTICAL_START, Transmitters, columns_of, from_columns
-from cdma_gis.network.stale_wedges import is_wedge_of
+from cdma_gis.network.stale_wedges import are_wedges
 from cdma_gis.rasters.census import Census
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.studies.optimising.sample import LOWEST_M, Sources
@@ -26,7 +26,7 @@ class Inventory:
     def __init__(self, study: Study, candidates: pd.DataFrame | None, settings: Optimise) -> None:
         table = pd.DataFrame(study.network.sectors).assign(is_new=False)
         if candidates is not None:
-            table = pd.concat([table, candidates.assign(is_new=True, geometry=None)])
+            table = pd.concat([table, candidates.assign(is_new=True)])
         table = table.reset_index(drop=True)
         base = _transmitters(study, table)
         self.table = table = table.iloc[base.sectors["row"]].reset_index(names="row")
@@ -35,10 +35,8 @@ class Inventory:
             np.arange(settings.etilt_deg[0], settings.etilt_deg[1] + 1) if settings.etilt_deg else np.zeros(0)
         )
         self._by_tilt, self.patterns = self._tilted(study, base)
-        self._has_wedge = np.zeros(len(table), bool)
-        if settings.azimuth_deg:
-            for row in table[base.sectors["edge_count"] > 0].itertuples():
-                self._has_wedge[row.Index] = is_wedge_of(row.geometry, row.lon, row.lat)
+        polygons = np.where(base.sectors["edge_count"] > 0, table.geometry.to_numpy(), np.array(None))
+        self._has_wedge = are_wedges(polygons, table.lon.to_numpy(), table.lat.to_numpy())
         masts, mast_of = base.masts, base.sectors["mast"]
         rise_m = masts["height_m"] - study.medium.settings.receiver_height_m
         if ground := study.medium.ground:

@@ -9,10 +9,12 @@ import shapely
 
 from cdma_gis.common.earth import WGS84, earth_centred_m, transformer
 from cdma_gis.common.errors import InputError, counted, some, suggestion
+from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.network.network import COLUMNS
 from cdma_gis.network.reading.columns.quantities import converters
-from cdma_gis.network.reading.rows.defaults import DEFAULTS
+from cdma_gis.network.stale_wedges import are_wedges, follow_sectors
+from cdma_gis.network.unstated import DEFAULTS
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.studies.optimising.demand_map import mapped_shape
 from cdma_gis.studies.prepared import Study
@@ -24,11 +26,12 @@ from cdma_gis.tables.table import Table
 _LATTICE_POINTS, _LATTICE_POINTS_PER_SITE = 300, 10
 _MOST_CANDIDATES = 5000
 _OF_A_BEAM = ("gain_dbi", "hbw_deg", "vbw_deg")
+_AIM = ("lon", "lat", "azimuth")
 _TAKEN_M = 30  # a place this near a mast is that mast
 
 
 def candidate_sectors(study: Study, grid: MapGrid, settings: Optimise) -> pd.DataFrame:
-    """In the network's columns, with each candidate's rows together."""
+    """In the network's columns, with each candidate's rows together. `like` is the sector that each copies."""
     from scipy.spatial import KDTree
 
     network = study.network.sectors
@@ -53,9 +56,29 @@ def candidate_sectors(study: Study, grid: MapGrid, settings: Optimise) -> pd.Dat
     template = _template(study, settings.new_sites_like)
     rows = places.assign(site_id=names).merge(template, how="cross", suffixes=("", "_typical"))
     ids = rows.site_id + "-" + (rows.groupby("site_id").cumcount() + 1).astype(str)
-    return rows.assign(sector_id=ids, height_m=rows.height_m.fillna(template.height_m.median()))[
-        list(COLUMNS)
-    ]
+    rows = rows.assign(sector_id=ids, height_m=rows.height_m.fillna(template.height_m.median()))
+    return rows[[*COLUMNS, "like"]].assign(geometry=_wedges(study, rows))
+
+
+def _wedges(study: Study, rows: pd.DataFrame) -> Array:
+    """Those of the sectors that are copied. A service area belongs to its own ground, and is not."""
+    network = study.network.sectors.set_index("sector_id")
+    polygons = network.geometry.to_numpy()
+    if study.network.settings.serving != "polygons" or shapely.is_missing(polygons).all():
+        return np.full(len(rows), None)
+    is_wedge = are_wedges(polygons, network.lon.to_numpy(), network.lat.to_numpy())
+    at = network.index.get_indexer(rows["like"])
+    if not is_wedge[at].all():
+        study.notes.add(
+            "no-polygon",
+            "New sites have no wedges to copy, so they cannot serve inside the polygons of other sectors, where "
+            "they only interfere. Copy a site that has wedges, or let the strongest sector serve.",
+            keys=["optimise.new_sites_like"],
+            advice={"network.serving": "strongest"},
+        )
+    old = [network[name].to_numpy()[at] for name in _AIM]
+    new = [rows[name].to_numpy() for name in _AIM]
+    return follow_sectors(np.where(is_wedge, polygons, np.array(None))[at], old, new)
 
 
 def _lattice(study: Study, grid: MapGrid, settings: Optimise) -> pd.DataFrame:
@@ -104,13 +127,15 @@ def _numbered(count: int) -> list[str]:
 
 
 def _template(study: Study, like: str | None) -> pd.DataFrame:
-    network = pd.DataFrame(study.network.sectors[list(COLUMNS)])
+    sectors = study.network.sectors
+    network = pd.DataFrame(sectors[list(COLUMNS)]).assign(like=sectors.sector_id)
     if like is not None:
         if (own := network[network.site_id == like]).empty:
             cure = suggestion(like, network.site_id.unique())
             raise InputError(f"optimise.new_sites_like = '{like}' is no site of the network. {cure}")
         return own
     sites = network.groupby("carrier").site_id.nunique()
+    network["area"] = shapely.area(sectors.geometry.to_numpy())
     typical = [_typical(network[network.carrier == label]) for label in sites.index[2 * sites > sites.max()]]
     first = typical[0]
     study.notes.add(
@@ -135,4 +160,5 @@ def _typical(rows: pd.DataFrame) -> dict[str, Any]:
         for name, values in rows.items()
     }
     pilot_dbm = middle["power_dbm"] + (rows.pilot_dbm - rows.power_dbm).median()
-    return {str(name): value for name, value in middle.items()} | {"pilot_dbm": pilot_dbm}
+    like = rows["like"].iloc[(rows.area - middle["area"]).abs().fillna(np.inf).argmin()]  # for its wedge
+    return {str(name): value for name, value in middle.items()} | {"pilot_dbm": pilot_dbm, "like": like}

@@ -9,8 +9,9 @@ import numpy as np
 from cdma_gis.common.errors import InputError, some, suggestion
 from cdma_gis.common.types import Progress
 from cdma_gis.engine.running.executors import Executor
-from cdma_gis.network.edits.draft import Draft
-from cdma_gis.network.network import Network
+from cdma_gis.network.edits.edit import apply_edits
+from cdma_gis.network.network import Network, network_of
+from cdma_gis.network.reading.reader import table_of
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.studies.optimising.choices import Choices
 from cdma_gis.studies.optimising.demand_map import DemandMap, assumed_traffic, on_map
@@ -55,7 +56,7 @@ class Optimiser:
             )
             text = "With no traffic or population given, each present site is taken to carry the same, spread round it."
             study.notes.add("assumed-traffic", text, keys=["traffic"])
-        self.study, self.today = study, Draft.of(study.network)
+        self.study, self.table = study, table_of(study.network)
         candidates = candidate_sectors(study, workload.grid, settings) if settings.new_sites else None
         self._inventory = inventory = Inventory(study, candidates, settings)
         mapped = on_map(workload.grid, inventory.table.lon.to_numpy(), inventory.table.lat.to_numpy())
@@ -103,20 +104,18 @@ class Optimiser:
 
     def network_with(self, proposals: list[Proposal]) -> Network:
         """The same object for the same changes, so that no run is made twice."""
-        changes = {
-            name: values for each in proposals if each.action == "change" for name, values in each.new.items()
-        }
-        key = repr([sorted(changes.items()), [each.new for each in proposals if each.action == "add"]])
-        if key not in self._networks:
-            draft = self.today.change(changes)
-            sectors = [row for each in proposals if each.action == "add" for row in each.new.values()]
-            self._networks[key] = (draft.extend(sectors) if sectors else draft).network
+        changes = sorted(
+            (edit for each in proposals if each.action == "change" for edit in each.edits()), key=repr
+        )
+        edits = changes + [edit for each in proposals if each.action == "add" for edit in each.edits()]
+        if (key := repr(edits)) not in self._networks:
+            self._networks[key] = network_of(apply_edits(self.table, edits))
         return self._networks[key]
 
     def _broken(self, proposals: list[Proposal], runs: FullRuns) -> set[str]:
         if not proposals:
             return set()
-        before, after, settings = self.today.network, self.network_with(proposals), self.settings
+        before, after, settings = self.network_with([]), self.network_with(proposals), self.settings
         was, now, broken = runs.served_pct(before), runs.served_pct(after), set()
         if settings.guards and now[self.protected] < was[self.protected]:
             broken.add("service")

@@ -14,6 +14,7 @@ from cdma_gis.engine.link import Strips
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.engine.transmitters import Transmitters
+from cdma_gis.network.source_keys import free_name, kept_names, keys_of, with_keys
 from cdma_gis.propagation.diffraction import EARTH_RADIUS_KM
 from cdma_gis.radio.handover import HANDOVER_NAMES
 from cdma_gis.radio.hearing import evaluate
@@ -40,7 +41,8 @@ def evaluate_points(study: Study, lon: Array, lat: Array, executor: Executor) ->
         tables.append(table)
     note_counts(study, "point")
     note_link(study)
-    return pd.concat(tables).sort_index(kind="stable")
+    found = pd.concat(tables).sort_index(kind="stable")
+    return with_keys(found.reset_index(drop=True), keys_of(study.network), "server").set_axis(found.index)
 
 
 def _evaluate_tile(study: Study, points: Array, lon: Array, lat: Array) -> tuple[pd.DataFrame, Census]:
@@ -167,14 +169,15 @@ def _carrier_budget(
         sector, parts = table.iloc[row], trace_links(study, row, *position, Census()).iloc[0]
         entry = {
             "index": row + 1,
-            **sector[["sector_id", "site_id", "lon", "lat", "height_m", "power_dbm", "loss_db"]],
+            **sector[["sector_id", "source_id", "site_id", "lon", "lat", "height_m", "power_dbm", "loss_db"]],
             **parts,
         }
         entry["received_dbm"] = parts.pilot_dbm + sector.power_dbm - sector.pilot_dbm
         entry["lk_part"] = (
             totals[index] / totals[is_server][0] if is_server.any() and not is_server[index] else None
         )
-        return {name: _number(value) for name, value in entry.items()}
+        entry = {name: _number(value) for name, value in entry.items()}
+        return entry | {free_name(name, entry): _plain(sector[name]) for name in kept_names(study.network)}
 
     server = describe(int(is_server.argmax())) if is_server.any() else None
     strongest = [
@@ -235,3 +238,9 @@ def _number(value: Any) -> Any:
     """A plain Python value, and None for NaN."""
     value = value.item() if hasattr(value, "item") else value
     return None if value != value else value
+
+
+def _plain(cell: Any) -> Any:
+    """One of the user's own cells, as JSON holds it."""
+    cell = cell.item() if isinstance(cell, np.generic) else cell
+    return None if pd.isna(cell) is True else cell if isinstance(cell, str | int | float) else str(cell)

@@ -1,5 +1,7 @@
 """A script changes `network.sectors` and reads it back."""
 
+import warnings
+
 import geopandas as gpd
 import pandas as pd
 import pytest
@@ -37,10 +39,12 @@ def test_a_pilot_keeps_the_share_that_the_user_gave(load):
     assert list(cg.read_network(sectors.assign(power_dbm=40)).sectors.pilot_dbm) == [25, 20, 20]
 
 
-def test_an_unchanged_copy_is_the_same_network(sectors):
-    network = cg.read_network(sectors)
-    pd.testing.assert_frame_equal(network.sectors, sectors)
-    assert network.warnings == []
+def test_an_unchanged_copy_is_the_same_network_and_warns_of_nothing_again(load):
+    first = load(TABLE)
+    with warnings.catch_warnings(action="error"):
+        network = cg.read_network(first.sectors)
+    pd.testing.assert_frame_equal(network.sectors, first.sectors)
+    assert network.warnings == first.warnings
 
 
 def test_a_second_carrier_gets_its_own_label(sectors):
@@ -52,8 +56,10 @@ def test_a_default_gain_gives_way_to_a_pattern_file(sectors):
     assert cg.read_network(sectors.assign(antenna="panel.msi")).sectors.gain_dbi.isna().all()
 
 
-def test_aiming_an_omni_is_not_ignored_silently(load):
-    omnis = load("lon,lat\n10,50\n").sectors
+def test_an_aimed_omni_becomes_a_sector_or_a_warning_says_why_not(load):
+    aimed = cg.read_network(load("lon,lat\n10,50\n").sectors.assign(azimuth=90)).sectors
+    assert aimed[["azimuth", "hbw_deg", "gain_dbi"]].to_numpy().tolist() == [[90, 65, 17]]
+    omnis = load("lon,lat,hbw_deg\n10,50,360\n").sectors
     assert any("hbw_deg is 360" in warning for warning in cg.read_network(omnis.assign(azimuth=90)).warnings)
 
 

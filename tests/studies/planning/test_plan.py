@@ -161,7 +161,7 @@ def test_changes_lists_what_differs_and_a_default_pilot_follows_the_power():
     plan.change("00-2", pilot_dbm=30)
     plan.change("00-2", power_dbm=41)
     plan.switch_sector("01-0", on=False)
-    assert plan.changes.drop(columns="site_id").to_numpy().tolist() == [
+    assert plan.changes.drop(columns=["site_id", "source_id"]).to_numpy().tolist() == [
         ["00-1", "changed", "power_dbm", 43, 40],
         ["00-1", "changed", "pilot_dbm", 33, 30],
         ["00-2", "changed", "power_dbm", 43, 41],

@@ -22,6 +22,7 @@ from cdma_gis.tables.cells import BLANKS, each, fold, to_numbers, to_text
 from cdma_gis.tables.positions import locate
 
 TEXTS = ("site_id", "sector_id", "antenna", "carrier", "operator", "technology", "band")
+ROW_NUMBERS = ("row_sites", "row_sectors", "row_cells")
 _NAMES = ("site_id", "sector_id", "operator")  # NA and None are names here
 _YES = "1 true t yes y x on active activated enabled onair inservice live operational sim s ativo ativa ativado ativada "
 _YES += "verdadeiro si activo activa verdadero oui o vrai actif enservice enservicio unlocked wahr"
@@ -29,7 +30,7 @@ _NO = "0 false f no n off inactive deactivated disabled offair outofservice nota
 _NO += "decommissioned removed cancelled nao inativo inativa desativado desativada falso inactivo inactiva "
 _NO += "desactivado non faux inactif horsservice desactive baja falsch"
 _ALSO_PLACES = ("state", "estado", "etat")
-_TRUTHS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+TRUTHS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 
 
 def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd.DataFrame:
@@ -40,6 +41,8 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
         {"row": table.frame.index, "lon": located.lon, "lat": located.lat}, index=table.frame.index
     )
     rows = rows.assign(table=table.name, polygon=located.shapes, remark=rows.index.isin(table.remarks))
+    for name in ROW_NUMBERS:
+        rows[name] = rows.row.astype(float) if name == f"row_{mapped.role}" else np.nan
     faults = [pd.Series(table.broken, dtype=object), located.faults]
     if table.geometry is not None and mapped.role == "sites":
         lines = table.geometry.geom_type.isin(["LineString", "MultiLineString"]) & rows.lon.isna()
@@ -60,6 +63,7 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
     notes.implied_family = "WCDMA" if "uarfcn" in mapped.columns else notes.implied_family
     rows["other_signs"] = signs_of_other(mapped, rows)
     _prefer_unique_ids(mapped, rows)
+    rows["source_id"] = _row_keys(mapped)
     for name, value in mapped.dialect.get("leave_out", {}).items():
         rows["active"] = rows.active.mask(table.texts(table.require([name], "")) == value, 0)
     _settle_antennas(mapped, rows, settings)
@@ -73,7 +77,7 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
     first = first[~first.index.duplicated()]
     worded = [f"{table.name}, row {row}: {fault}" for row, fault in first.items()]
     rows["fault"] = pd.Series(worded, first.index, object).reindex(rows.index, fill_value="")
-    notes.tables.append(_describe(mapped, located.columns, located.crs))
+    notes.tables.append(_describe(mapped, located.columns, located.crs.name if located.crs else ""))
     return rows.reset_index(drop=True)
 
 
@@ -201,6 +205,17 @@ def _prefer_unique_ids(mapped: MappedTable, rows: pd.DataFrame) -> None:
                 return
 
 
+def _row_keys(mapped: MappedTable) -> pd.Series:
+    """What tells a row that has no sector id: a column of plain ids, the layer's key, or else the row's number."""
+    table = mapped.table
+    keys = table.frame.index.to_series() if table.keys is None else table.keys.loc[table.frame.index]
+    keys = keys.astype(str) if keys.dtype.kind in "iu" else each(keys, to_text)
+    header = mapped.header("id") if mapped.header("id") != mapped.header("site_id") else None
+    if header := "source_id" if "source_id" in table.columns else header:
+        return table.texts(header).mask(table.texts(header) == "", keys)
+    return keys
+
+
 def _settle_antennas(mapped: MappedTable, rows: pd.DataFrame, settings: NetworkSettings) -> None:
     folder = mapped.table.sources[0].parent if mapped.table.sources else Path()
     rows["antenna"] = each(rows.antenna, lambda name: find_antenna(name, folder))
@@ -242,7 +257,7 @@ def _truths(mapped: MappedTable, quantity: str) -> pd.Series | float:
     if (header := mapped.header(quantity)) is None:
         return np.nan
     texts = mapped.table.texts(header)
-    truths = each(texts, lambda text: _TRUTHS.get(fold(text), np.nan), float)
+    truths = each(texts, lambda text: TRUTHS.get(fold(text), np.nan), float)
     unknown = texts[truths.isna() & ~each(texts, str.lower).isin(BLANKS)]
     if fold(header) in _ALSO_PLACES and len(unknown) > truths.count():
         del mapped.columns[quantity]

@@ -2,11 +2,13 @@
 
 import functools
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from cdma_gis.common.errors import InputError, some
+from cdma_gis.common.notes import Notes
 from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, UNIT_NAMES, key_of, parse_key
+from cdma_gis.network.sector_table import COLUMNS
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import to_numbers
@@ -23,6 +25,7 @@ class Column(NamedTuple):
 @dataclass(eq=False)
 class MappedTable:
     table: Table
+    as_saved: Table  # without the columns that reading adds
     role: str = "sites"
     columns: dict[str, Column] = field(default_factory=dict)  # by quantity
     rivals: dict[str, list[Column]] = field(default_factory=dict)  # other columns that could have been taken
@@ -37,7 +40,7 @@ class MappedTable:
 
 
 def map_columns(table: Table, settings: NetworkSettings) -> MappedTable:
-    mapped = MappedTable(table)
+    mapped = MappedTable(table, replace(table, notes=Notes()))
     for name, dialect in headers.aliases()["dialects"].items():
         present = {table.find([header]) for header in dialect["signature"]} - {None}
         if not mapped.dialect and len(present) >= dialect.get("enough", len(dialect["signature"])):
@@ -45,6 +48,8 @@ def map_columns(table: Table, settings: NetworkSettings) -> MappedTable:
     mapped.ignored = {
         table.find([name]) or "" for name in (*settings.ignore, *mapped.dialect.get("ignore", ()))
     }
+    if is_clean(table):  # its other columns are only carried along
+        mapped.ignored |= {"source_id", *settings.keep} - set(COLUMNS)
     for key, name in settings.columns.items():
         _take_named(mapped, key, name)
     for key, names in mapped.dialect.get("columns", {}).items():
@@ -57,6 +62,11 @@ def map_columns(table: Table, settings: NetworkSettings) -> MappedTable:
             mapped.columns[quantity] = Column(key if key in table.columns else header, unit)
     _take_by_alias(mapped)
     return mapped
+
+
+def is_clean(table: Table) -> bool:
+    """Whether it is a network's own table of sectors, or an export of one."""
+    return set(COLUMNS) <= set(table.columns)
 
 
 def in_tenths(table: Table, header: str) -> bool:

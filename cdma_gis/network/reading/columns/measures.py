@@ -28,7 +28,7 @@ def unit_column(table: Table, header: str) -> str | None:
 def read_measure(table: Table, quantity: str, column: Column) -> tuple[pd.Series, pd.Series]:
     """The values in our unit, NaN where blank or faulty, and each cell's fault."""
     measure, units = MEASURES[quantity], headers.units_of(quantity)
-    unit = column.unit or (_frequency_unit(table, column.header) if quantity == "freq" else units[0])
+    unit = column.unit or (frequency_unit(table, column.header) if quantity == "freq" else units[0])
     low, high = (0.1, 100) if unit == "pct" else map(converters(unit)[1], (measure.low, measure.high))
     # For telling 2,140 from 2.140 only: no transmitter has a thousand watts, though its EIRP may.
     cells = table.frame[column.header]
@@ -71,7 +71,7 @@ def read_measure(table: Table, quantity: str, column: Column) -> tuple[pd.Series
     return values.where(faults == ""), faults
 
 
-def _frequency_unit(table: Table, header: str) -> str:
+def frequency_unit(table: Table, header: str) -> str:
     """Mobile bands span less than a factor of ten, so a bare frequency's size tells its unit."""
     numbers = to_numbers(table.frame[header], 30).values.dropna()
     typical = numbers.median() if len(numbers) else 0

@@ -26,6 +26,7 @@ def note_unread(
     """`rows` are the joined rows that stay, with their blanks still blank."""
     used = {column["source"] for table in notes.tables for column in table["columns"] if column["read_as"]}
     used |= {mapped.table.find([key]) for mapped in tables for key in settings.where}
+    used.add("source_id")
     have, cautioned = _present(tables, rows), set()
     read = {quantity for mapped in tables for quantity in (*mapped.columns, *mapped.ruled_out)}
     defaulted = {keys()[key][0] for key in settings.defaults}

@@ -42,6 +42,7 @@ def one_row_a_sector(table: Table) -> None:
     table.broken = {
         new: table.broken[old] for new, old in zip(frame.index, rows, strict=True) if old in table.broken
     }
+    table.keys = None if table.keys is None else table.keys.loc[rows].set_axis(frame.index)
     if table.geometry is not None:
         table.geometry = table.geometry.loc[rows].set_axis(frame.index)
 

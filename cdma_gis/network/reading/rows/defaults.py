@@ -6,31 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cdma_gis.antennas.library import Library
 from cdma_gis.antennas.pattern import DIPOLE_DBI
-from cdma_gis.common.errors import InputError, counted
-from cdma_gis.network.network import COLUMNS
+from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.network.reading.columns.extract import find_antenna
 from cdma_gis.network.reading.columns.meanings import Column
 from cdma_gis.network.reading.columns.measures import read_measure
 from cdma_gis.network.reading.columns.quantities import MEASURES, parse_key
 from cdma_gis.network.record import Record
+from cdma_gis.network.sector_table import COLUMNS
+from cdma_gis.network.unstated import FROM_NAME, Fill
 from cdma_gis.tables.cells import to_text
 from cdma_gis.tables.table import Table
 
-# For a sector, and for an omni.
-DEFAULTS = {
-    "height_m": (30, 30),
-    "gain_dbi": (17, 0),
-    "loss_db": (0, 0),
-    "hbw_deg": (65, 360),
-    "vbw_deg": (10, np.nan),
-    "etilt_deg": (0, 0),
-    "mtilt_deg": (0, 0),
-    "fb_db": (25, 25),
-}
-POWER_DBM = 43
-PILOT_SHARE_DB = -10
 _TEXTS = ("antenna", "carrier", "operator", "technology", "band")
 _WEIGHTY = ("height_m", "power_dbm", "gain_dbi")
 
@@ -81,72 +68,31 @@ def use_structure_height(rows: pd.DataFrame, given: dict[str, Any], notes: Recor
     return rows.assign(height_m=rows.structure_height_m)
 
 
-def fill_numbers(
-    rows: pd.DataFrame, given: dict[str, Any], notes: Record, antenna_dir: Path | None
-) -> pd.DataFrame:
-    rows, ours, defaulted = rows.copy(), dict[str, str](), pd.Series(False, rows.index)
-
-    def fill(column: str, blank: pd.Series, value: Any, origin: str) -> None:
-        if blank.any():
-            rows[column] = rows[column].mask(blank, value)
-            sectors = counted(int(blank.sum()), "sector")
-            notes.add("filled-value", f"{column}: {origin} for {sectors}.")
-            if column in _WEIGHTY and origin.startswith("the default"):
-                earlier = f"{ours[column]} and" if column in ours else f"{column} ="
-                ours[column] = f"{earlier} {value:g} for {sectors}"
-                defaulted[blank] = True
-
-    def fill_given(column: str, blank: pd.Series) -> None:
-        if column in given:
-            fill(column, blank, given[column], f"your default {given[column]:g}")
-
-    buried = rows.height_m < 0
-    notes.suspect(
-        "unlikely-value",
-        rows[buried],
-        "a height below the ground",
-        "They are mapped as masts of 1 m in the open.",
-    )
-    fill("height_m", buried, 1, "1 in place of a negative height")
-    for column in ("power_dbm", "eirp_dbm"):
-        fill_given(column, rows.power_dbm.isna() & rows.eirp_dbm.isna())
-    patterned, radiated = rows.antenna != "", rows.power_dbm.isna() & rows.eirp_dbm.notna()
-    # With no tilt of its own, a sector keeps the tilt that is in its pattern file.
-    untilted = rows.etilt_deg.isna() & ("etilt_deg" not in given)
-    rows["etilt_add"] = patterned & ((rows.etilt_add == 1) | untilted)
-    loss_db = rows.loss_db.fillna(given.get("loss_db", 0))
-    implied_dbi = rows.eirp_dbm - rows.power_dbm + loss_db
-    fill("gain_dbi", rows.gain_dbi.isna() & implied_dbi.notna(), implied_dbi, "the EIRP less the power")
-    library, wanted = Library(antenna_dir), rows[radiated & rows.gain_dbi.isna() & patterned]
-    tilts_deg = wanted.etilt_deg.fillna(given.get("etilt_deg", 0))
-    choices = map(library.choose, wanted.antenna, wanted.freq_mhz.fillna(0), tilts_deg)
-    gains_dbi = [choice and choice.pattern.gain_dbi for choice in choices]
-    file_dbi = pd.Series(gains_dbi, wanted.index, float).reindex(rows.index)
-    fill("gain_dbi", radiated & rows.gain_dbi.isna() & file_dbi.notna(), file_dbi, "the pattern file's")
-    for column, (for_sector, for_omni) in DEFAULTS.items():
-        # A pattern file has its own gain, but a radiated power must be split with a gain that is known here.
-        applies = ~patterned | radiated if column == "gain_dbi" else True
-        fill_given(column, rows[column].isna() & applies)
-        for value, kind in {for_omni: rows.omni, for_sector: ~rows.omni | (for_omni == for_sector)}.items():
-            if not np.isnan(value):
-                fill(column, rows[column].isna() & applies & kind, value, f"the default {value}")
-    fill(
-        "power_dbm",
-        radiated,
-        rows.eirp_dbm - rows.gain_dbi + rows.loss_db,
-        "the radiated power less the gain",
-    )
-    fill("power_dbm", rows.power_dbm.isna(), POWER_DBM, f"the default {POWER_DBM}")
-
-    rows["pilot_dbm"] = rows.pilot_dbm.fillna(rows.power_dbm + rows.pilot_share_db)
-    fill_given("pilot_dbm", rows.pilot_dbm.isna())
-    share_db = given.get("pilot_share_db", PILOT_SHARE_DB)
-    fill("pilot_dbm", rows.pilot_dbm.isna(), rows.power_dbm + share_db, f"{-share_db:.3g} dB under the power")
-    if ours:
+def note_fills(rows: pd.DataFrame, fills: list[Fill], notes: Record) -> None:
+    """Say which blanks were filled, and with what."""
+    buried = rows[rows.stated_height_m < 0]
+    cure = "They are mapped as masts of 1 m in the open."
+    notes.suspect("unlikely-value", buried, "a height below the ground", cure)
+    ours: dict[str, list[str]] = {}
+    defaulted, named = np.zeros((2, len(rows)), bool)
+    for column, filled, origin in fills:
+        if origin == FROM_NAME:
+            named |= filled
+            continue
+        sectors = counted(int(filled.sum()), "sector")
+        notes.add("filled-value", f"{column}: {origin} for {sectors}.")
+        if column in _WEIGHTY and origin.startswith("the default"):
+            ours.setdefault(column, []).append(f"{origin.removeprefix('the default ')} for {sectors}")
+            defaulted |= filled
+    if named.any():
         notes.add(
-            "default-values",
-            f"Defaults fill in: {'; '.join(ours.values())}.",
-            rows=rows[defaulted],
-            keys=[f"network.defaults.{column}" for column in ours],
+            "antenna-from-name",
+            f"The gain, beamwidth or tilt of {counted(int(named.sum()), 'sector')} is taken from the antenna's name "
+            f"({some(rows.antenna[named].unique(), 3)}). Their pattern files would be more exact.",
+            rows=rows[named],
+            keys=["network.antenna_dir"],
         )
-    return rows
+    if ours:
+        listed = "; ".join(f"{column} = {' and '.join(values)}" for column, values in ours.items())
+        keys = [f"network.defaults.{column}" for column in ours]
+        notes.add("default-values", f"Defaults fill in: {listed}.", rows=rows[defaulted], keys=keys)

@@ -9,7 +9,7 @@ from cdma_gis.common.errors import counted
 from cdma_gis.network.record import Record
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.shapes import facing, find_sites, fit_wedge
-from cdma_gis.network.stale_wedges import find_stale
+from cdma_gis.network.stale_wedges import find_stale, mended
 
 _ICON_M = 120
 _NARROWEST_BEAM_DEG = 31
@@ -20,7 +20,7 @@ _LOPSIDED = 0.3  # how far off a service area's middle its site must be, over it
 def settle_directions(
     rows: pd.DataFrame, defaults: dict, settings: NetworkSettings, notes: Record
 ) -> pd.DataFrame:
-    """Afterwards an omni has `omni` set, no azimuth and a beam of 360°."""
+    """Afterwards an omni has no azimuth."""
     width = rows.hbw_deg.fillna(defaults.get("hbw_deg", np.nan))
     weak = (rows.hbw_deg == 0) & (rows.gain_dbi < _OMNI_BELOW_DBI)
     parametric = rows.antenna == ""
@@ -38,7 +38,7 @@ def settle_directions(
     tips, rows["askew"] = find_stale(rows.polygon.to_numpy(), rows)
     rows["adrift"] = ~np.isnan(tips)
     _from_polygons(rows, tips, "hbw_deg" in defaults, notes)
-    rows["polygon"] = rows.polygon.where(~(rows.adrift | rows.askew), None)
+    rows["polygon"] = mended(rows.polygon.to_numpy(), rows, rows.adrift.to_numpy(), rows.askew.to_numpy())
     if "azimuth" in defaults:
         rows["azimuth"] = rows.azimuth.fillna(defaults["azimuth"] % 360).mask(rows.omni)
     if settings.assume_sectors:
@@ -63,8 +63,7 @@ def settle_directions(
             "a sector's beam or gain but no azimuth",
             "They are taken as omnis.",
         )
-    omni = rows.azimuth.isna()
-    return rows.assign(omni=omni, hbw_deg=rows.hbw_deg.mask(omni, 360))
+    return rows.assign(omni=rows.azimuth.isna())
 
 
 def _from_polygons(rows: pd.DataFrame, tips: np.ndarray, width_has_default: bool, notes: Record) -> None:

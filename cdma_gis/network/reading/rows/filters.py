@@ -6,12 +6,12 @@ import pandas as pd
 
 from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.network import bands
-from cdma_gis.network.network import COLUMNS
-from cdma_gis.network.reading.columns.meanings import MappedTable
+from cdma_gis.network.reading.columns.meanings import MappedTable, is_clean
 from cdma_gis.network.reading.columns.technologies import ABOVE_BANDS
 from cdma_gis.network.reading.rows.frequencies import fill_frequency
 from cdma_gis.network.reading.rows.operators import name_key
 from cdma_gis.network.record import Record
+from cdma_gis.network.sector_table import COLUMNS
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables.cells import each, fold, to_numbers, to_text
 
@@ -21,9 +21,9 @@ MOST_FAULTY = 0.05
 def keep_wanted(
     rows: pd.DataFrame, tables: list[MappedTable], settings: NetworkSettings, notes: Record
 ) -> pd.DataFrame:
-    def asked_by_user(quantity: str) -> bool:
-        return any(key == quantity or _names(key, (quantity,), tables) for key in settings.where)
-
+    """The network's rows. The inactive ones stay, since an edit may switch them on, with `active` False."""
+    of_technology = keys_for("technology", tables, settings)
+    of_status = keys_for("active", tables, settings)
     notes_only = rows.remark & (rows.lon.isna() | (rows.fault != ""))
     if notes_only.any() and not notes_only.all():
         notes.add(
@@ -33,27 +33,40 @@ def keep_wanted(
         rows = _without(rows, notes_only, "headings, notes or subtotals", notes)
     dropped = []
     for key, wanted in settings.where.items():
-        if key != "carrier":
+        if key not in ("carrier", *of_status):
             unwanted = ~_matches(rows, key, wanted, tables)
-            if key not in ("technology", "active") and not _names(key, ("technology", "active"), tables):
+            if key not in of_technology:
                 dropped.append(_on_the_air(rows, unwanted).assign(key=key))
             rows = _without(rows, unwanted, f"{key} is not {some(wanted)}", notes)
     if dropped:
         notes.dropped = pd.concat(dropped, ignore_index=True)
-    # What this program exported was chosen once already.
-    if not asked_by_user("technology") and not any("etilt_add" in mapped.columns for mapped in tables):
-        rows = _keep_cdma(rows, notes)
-    if not asked_by_user("active"):
-        if (rows.active == 0).all():
-            raise InputError(
-                f"{rows.table.iloc[0]}: every sector is inactive. Mark some active, or set "
-                'network.columns.active = "" to map them all.'
-            )
-        rows = _without(rows, rows.active == 0, "inactive", notes)
-    return rows
+    if not of_technology:
+        rows = _keep_cdma(rows, any(is_clean(mapped.table) for mapped in tables), notes)
+    active = pd.Series(True, rows.index) if of_status else rows.active != 0
+    notes.leave_out(int((~active).sum()), "inactive")
+    for key in of_status:
+        unwanted = active & ~_matches(rows, key, settings.where[key], tables)
+        notes.leave_out(int(unwanted.sum()), f"{key} is not {some(settings.where[key])}")
+        active &= ~unwanted
+    if not active.any():
+        raise InputError(
+            f"{rows.table.iloc[0]}: every sector is inactive. Mark some active, or set "
+            'network.columns.active = "" to map them all.'
+        )
+    return rows.assign(active=active)
 
 
-def keep_sound(rows: pd.DataFrame, faults: pd.Series, total: int, notes: Record) -> pd.DataFrame:
+def keys_for(quantity: str, tables: list[MappedTable], settings: NetworkSettings) -> list[str]:
+    """The keys of `network.where` that choose by this quantity, under our name for it or the user's."""
+    headers = {mapped.header(quantity) for mapped in tables} - {None}
+    return [
+        key
+        for key in settings.where
+        if key == quantity or {mapped.table.find([key]) for mapped in tables} & headers
+    ]
+
+
+def keep_sound(rows: pd.DataFrame, faults: pd.Series, total: float, notes: Record) -> pd.DataFrame:
     """Leave the faulty rows out by name, or stop if they are over 5% of `total`."""
     bad = faults != ""
     if not bad.any():
@@ -67,7 +80,7 @@ def keep_sound(rows: pd.DataFrame, faults: pd.Series, total: int, notes: Record)
     listed += f"; and {len(others) - shown:,} more" * (len(others) > shown)
     if count > MOST_FAULTY * total:
         raise InputError(
-            f"{count:,} of {counted(total, 'row')} cannot be used, which is over {MOST_FAULTY:.0%}. {listed}. "
+            f"{count:,} of {counted(int(total), 'row')} cannot be used, which is over {MOST_FAULTY:.0%}. {listed}. "
             "Correct or delete these rows; if a column was misjudged, set network.columns or network.ignore."
         )
     notes.add("faulty-rows", f"{counted(int(bad.sum()), 'faulty row')} left out. {listed}.")
@@ -86,11 +99,6 @@ def worded(rows: pd.DataFrame, faulty: pd.Series, cause: str | pd.Series) -> pd.
     return rows.fault.mask(
         rows.index.isin(new.index), new.table + ", row " + new.row.astype(str) + ": " + cause
     )
-
-
-def _names(key: str, quantities: tuple[str, ...], tables: list[MappedTable]) -> bool:
-    sources = {mapped.header(quantity) for mapped in tables for quantity in quantities} - {None}
-    return bool({mapped.table.find([key]) for mapped in tables} & sources)
 
 
 def _on_the_air(rows: pd.DataFrame, among: pd.Series) -> pd.DataFrame:
@@ -112,14 +120,20 @@ def _kinds(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 
 def _without(rows: pd.DataFrame, unwanted: pd.Series, reason: str, notes: Record) -> pd.DataFrame:
-    notes.leave_out(int(unwanted.sum()), reason)
+    notes.set_aside(rows[unwanted], reason)
     return rows[~unwanted] if unwanted.any() else rows
 
 
-def _keep_cdma(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
+def _keep_cdma(rows: pd.DataFrame, chosen_already: bool, notes: Record) -> pd.DataFrame:
+    """The rows of a network's own table, or of its export, were `chosen_already`."""
     kinds, names = _kinds(rows)
     foreign = (kinds == "other") | ((kinds == "unknown") & (kinds == "cdma").any())
     tally = some((f"{name} ({count:,})" for name, count in names[foreign].value_counts().items()), 12)
+    if chosen_already:
+        if (kinds == "other").any():
+            text = f"A clean network's table is used whole, also its sectors that are not CDMA: {tally}."
+            notes.add("not-cdma", text, rows=rows[kinds == "other"], keys=["network.where.technology"])
+        return rows
     if foreign.all() and (each(rows.technology, bands.kind_of) == "other").all():
         raise InputError(
             f"{rows.table.iloc[0]} has no CDMA or UMTS rows, only {tally}. To use them all the same, set "

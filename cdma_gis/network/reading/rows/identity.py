@@ -13,25 +13,26 @@ from cdma_gis.tables.cells import each, fold
 
 _ONE_MAST_DEG = 0.00002  # about 2 m
 _ONE_SITE_M = 500
+_RANKED_BY = ("freq_mhz", "carrier", "azimuth", "height_m", "lon", "lat", "stated_azimuth", "operator")
 _RADIO = ("power_dbm", "eirp_dbm", "gain_dbi", "hbw_deg", "etilt_deg", "mtilt_deg", "antenna")
 
 
 def name_sites(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
-    """Rows without a site id share one where they share a mast."""
-    unnamed = (rows.site_id == "").to_numpy()
+    """Rows without a site id share one where they share a mast. Masts are numbered from west to east."""
+    placed = rows[rows.lon.notna()]
+    unnamed = (placed.site_id == "").to_numpy()
     if unnamed.any():
-        codes, places = pd.factorize(rows.lon.to_numpy() + 1j * rows.lat.to_numpy())
+        places, codes = np.unique(placed.lon.to_numpy() + 1j * placed.lat.to_numpy(), return_inverse=True)
         points = shapely.points(places.real, places.imag)
         near, other = shapely.STRtree(points).query(points, "dwithin", _ONE_MAST_DEG)
         masts = pd.Series(other).groupby(near).min().to_numpy()[codes]
-        ids = rows.site_id.mask(unnamed).groupby(masts).transform("first")
-        numbers = pd.factorize(masts[ids.isna()])[0] + 1
+        ids = placed.site_id.mask(unnamed).groupby(masts).transform("first").astype(object)
         prefix = "S"
         while rows.site_id.str.fullmatch(rf"{prefix}\d+").any():
             prefix += "S"
-        ids = ids.astype(object)
-        ids[ids.isna()] = [f"{prefix}{number}" for number in numbers]
-        rows = rows.assign(site_id=ids)
+        nameless = ids.isna().to_numpy()
+        ids[nameless] = [f"{prefix}{number + 1}" for number in pd.factorize(masts[nameless], sort=True)[0]]
+        rows = rows.assign(site_id=ids.reindex(rows.index).fillna(rows.site_id))
         notes.add("made-up-ids", f"site_id: by position for {counted(int(unnamed.sum()), 'row')}.")
     return rows
 
@@ -65,7 +66,8 @@ def merge_twins(rows: pd.DataFrame, height_m: float, merged: Iterable[str], note
             "give real twins their own sector_id.",
         )
         notes.list_rows(rows[twins], "the same antenna as an earlier row", "merged")
-        notes.leave_out(int(twins.sum()), "duplicates, merged")
+        first_rows = rows.row.groupby(keys.groupby(list(keys), sort=False).ngroup()).transform("first")
+        notes.set_aside(rows.assign(twin_of=first_rows)[twins], "duplicates, merged")
     return rows[~twins]
 
 
@@ -80,30 +82,47 @@ def warn_of_twins(rows: pd.DataFrame, notes: Record) -> None:
 
 
 def name_sectors(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
-    """Make up missing sector ids, and lengthen repeated ones until they differ."""
-    ids, unnamed = rows.sector_id, rows.sector_id == ""
-    given = ids
-    if unnamed.any():
-        notes.add("made-up-ids", f"sector_id: made up for {counted(int(unnamed.sum()), 'sector')}.")
-    if (ids[~unnamed].groupby(ids).size() > 1).any():
-        # Sectors numbered within their site, as 1, 2, 3.
-        local = ~unnamed & (rows.site_id.groupby(ids).transform("nunique") > 1)
-        ids = ids.mask(~unnamed if local.mean() > 0.5 else local, rows.site_id + "-" + ids)
-        on_several = ~unnamed & (rows.carrier.groupby(ids).transform("nunique") > 1) & (rows.carrier != "")
-        ids = ids.mask(on_several, ids + "-" + rows.carrier)
-    if unnamed.any():
-        ids = ids.mask(unnamed, rows.site_id + "-" + (rows.groupby("site_id").cumcount() + 1).astype(str))
-    ids = ids.iloc[np.argsort(unnamed.to_numpy(), kind="stable")]  # a made-up id gives way to a real one
+    """Make up missing sector ids, and lengthen repeated ones until they differ.
+
+    A site's sectors are numbered by frequency and azimuth, inactive ones too, so neither the order of the rows
+    nor a sector's status moves an id.
+    """
+    on_air, given = rows.active & rows.chosen, rows.sector_id
+    unnamed = given == ""
+    ids = given
+    if given[~unnamed].duplicated().any():
+        ids = _lengthened(rows).mask(on_air, _lengthened(rows[on_air]))
+    ranked = rows.assign(other=~rows.chosen).sort_values(["other", *_RANKED_BY], kind="stable")
+    ids = ids.mask(unnamed, _numbered(ranked.site_id).loc[rows.index])
+    # A made-up id gives way to a real one, and that of a sector off the air to one that is on it.
+    ids = ids.loc[ranked.index]
+    ids = ids.iloc[np.lexsort([~on_air.loc[ids.index], unnamed.loc[ids.index]])]
     while (again := ids.duplicated()).any():
-        ids = ids.mask(again, ids + "-" + (ids.groupby(ids).cumcount() + 1).astype(str))
+        ids = ids.mask(again, _numbered(ids))
     ids = ids.loc[rows.index]
-    if (changed := ~unnamed & (ids != given)).any():
+    if count := int((unnamed & on_air).sum()):
+        notes.add("made-up-ids", f"sector_id: made up for {counted(count, 'sector')}.")
+    if (changed := on_air & ~unnamed & (ids != given)).any():
         notes.add(
             "made-up-ids",
             f"sector_id: lengthened to be unique for {counted(int(changed.sum()), 'sector')}, "
             f"as in {ids[changed].iloc[0]}.",
         )
-    return rows.assign(sector_id=ids)
+    former = _numbered(rows.site_id[on_air]).reindex(rows.index, fill_value="")
+    return rows.assign(sector_id=ids, stated_sector_id=given, former_id=former.where(unnamed, ""))
+
+
+def _lengthened(rows: pd.DataFrame) -> pd.Series:
+    ids, named = rows.sector_id, rows.sector_id != ""
+    # Sectors numbered within their site, as 1, 2, 3.
+    local = named & (rows.site_id.groupby(ids).transform("nunique") > 1)
+    ids = ids.mask(named if local.mean() > 0.5 else local, rows.site_id + "-" + ids)
+    on_several = named & (rows.carrier.groupby(ids).transform("nunique") > 1) & (rows.carrier != "")
+    return ids.mask(on_several, ids + "-" + rows.carrier)
+
+
+def _numbered(names: pd.Series) -> pd.Series:
+    return names + "-" + (names.groupby(names).cumcount() + 1).astype(str)
 
 
 def _antenna_keys(rows: pd.DataFrame) -> pd.DataFrame:

@@ -21,8 +21,10 @@ def settle_sign(rows: pd.DataFrame, rule: str, notes: Record) -> pd.DataFrame:
     for column in TILTS:
         tilts, share = rows[column], rows[f"{column}_negative"]
         tilted = tilts.fillna(0) != 0
-        flips = {"reversed": tilted, "absolute": tilts < 0, "by-operator": tilted & (share > 0.5)}
-        flip = flips.get(rule, tilted & False)
+        reversals = {"reversed": tilted | True, "absolute": tilts < 0, "by-operator": share > 0.5}
+        is_reversed = reversals.get(rule, tilted & False)
+        rows = rows.assign(**{column.replace("_deg", "_sign"): 1.0 - 2 * is_reversed})
+        flip = tilted & is_reversed
         if flip.any():
             rows = rows.assign(**{column: tilts.mask(flip, -tilts)})
             message = f"{column}: sign reversed for {counted(int(flip.sum()), 'sector')}{_of(rows[flip])}"

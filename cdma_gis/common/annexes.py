@@ -1,0 +1,52 @@
+"""Annexes: named JSON documents inside a GeoPackage, in a table that GIS programs do not list."""
+
+import contextlib
+import json
+import sqlite3
+import zlib
+from pathlib import Path
+from typing import Any
+
+from cdma_gis.common.errors import InputError
+
+_HOME = json.dumps("\0home\0")[1:-1]
+
+
+def write_annex(path: Path, name: str, content: Any, home: Path | None = None) -> None:
+    """Add or replace one, whole or not at all. Paths under `home` will follow the file when its folder moves."""
+    text = json.dumps(content, separators=(",", ":"))
+    for spelt in {str(home), home.as_posix()} if home and home.name else ():
+        for slash in "/\\":
+            text = text.replace('"' + json.dumps(spelt + slash)[1:-1], f'"{_HOME}')
+    try:
+        with contextlib.closing(sqlite3.connect(path)) as database, database:
+            database.execute(
+                "CREATE TABLE IF NOT EXISTS gpkgext_cdma_gis (name TEXT PRIMARY KEY, content BLOB)"
+            )
+            database.execute(
+                "REPLACE INTO gpkgext_cdma_gis VALUES (?, ?)", (name, zlib.compress(text.encode(), 1))
+            )
+    except sqlite3.Error as error:
+        raise OSError(str(error)) from error
+
+
+def read_annex(path: Path, name: str) -> Any:
+    """None if the file has no such annex, or is no GeoPackage."""
+    if path.suffix.lower() != ".gpkg" or not path.is_file():
+        return None
+    try:
+        with contextlib.closing(sqlite3.connect(path)) as database:
+            if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'gpkgext_cdma_gis'").fetchone():
+                return None
+            found = database.execute(
+                "SELECT content FROM gpkgext_cdma_gis WHERE name = ?", (name,)
+            ).fetchone()
+    except sqlite3.Error:  # whoever reads its layers says what is wrong with it
+        return None
+    if found is None:
+        return None
+    home = json.dumps(path.resolve().parent.as_posix().rstrip("/") + "/")[1:-1]
+    try:
+        return json.loads(zlib.decompress(found[0]).decode().replace(_HOME, home))
+    except (zlib.error, ValueError, TypeError):
+        raise InputError(f"{path} is damaged: its {name} cannot be read. Use an earlier copy.") from None

@@ -1,0 +1,125 @@
+"""A plan as one file: a GeoPackage of the network as it stands, whose annexes hold all the rest."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cdma_gis._version import __version__
+from cdma_gis.common.annexes import write_annex
+from cdma_gis.common.errors import InputError
+from cdma_gis.common.notes import Note, warn
+from cdma_gis.common.staging import staged_file
+from cdma_gis.export.network_files import write_network
+from cdma_gis.network import stored_table
+from cdma_gis.network.edits.history import History, Patch, Step, patch_between, patched
+from cdma_gis.network.network import network_of
+from cdma_gis.network.reading.reader import read, table_of
+from cdma_gis.network.restating import matching
+from cdma_gis.network.sector_table import SectorTable, Source
+from cdma_gis.network.settings import NetworkSettings
+from cdma_gis.results.stored_runs import stored_sectors
+from cdma_gis.scenario.embedded import embed_scenario
+from cdma_gis.scenario.reader import read_scenario
+from cdma_gis.scenario.scenario import Scenario
+from cdma_gis.tables.stored_cells import array_from_json, array_to_json, frame_from_json, frame_to_json
+
+_ANNEX = "plan"
+
+
+@dataclass(frozen=True, eq=False)
+class PlanDocument:
+    """All that a plan's file holds."""
+
+    scenario: Scenario  # on the plan's grid. Its network is not used
+    history: History
+    name: str = ""
+    proposals: pd.DataFrame | None = None
+    extras: dict[str, Any] = field(default_factory=dict)  # plain values that the QGIS panel keeps with a plan
+
+
+def write_plan(document: PlanDocument, path: Path, overwrite: bool) -> None:
+    history = document.history
+    if path.suffix.lower() != ".gpkg":
+        raise InputError(f"Cannot save a plan as '{path.name}'. End the name in .plan.gpkg.")
+    if path.exists() and any(each.exists() and path.samefile(each) for each in history.table.files):
+        raise InputError(f"{path} is an input, and saving would replace it. Choose another name.")
+    sources = [history.table.source]
+    content = {
+        "format_version": stored_table.FORMAT_VERSION,
+        "program_version": __version__,
+        "name": document.name,
+        "baseline": _patch_to_json(patch_between(history.table, history.baseline), sources),
+        **{
+            key: [{"edits": step.edits, "other": _patch_to_json(step.other, sources)} for step in steps]
+            for key, steps in (("steps", history.steps), ("undone", history.undone))
+        },
+        "proposals": None if document.proposals is None else frame_to_json(document.proposals),
+        "extras": document.extras,
+    }
+    content["sources"] = [stored_table.source_to_json(source) for source in sources[1:]]
+    home = path.resolve().parent
+    with staged_file(path, overwrite) as stage:
+        write_network(network_of(history.table), stage, home=home)
+        embed_scenario(document.scenario, stage, path)
+        write_annex(stage, _ANNEX, content, home)
+
+
+def read_plan(path: Path) -> PlanDocument:
+    with stored_table.stored_annex(path, _ANNEX) as stored:
+        if not stored or not (table := stored_table.read_table(path)):
+            cause = "is no plan, or is damaged" if path.exists() else "does not exist"
+            raise InputError(
+                f"{path} {cause}. Name a file that Plan.save wrote; Plan(...) starts a new plan."
+            )
+        sources = [table.source, *map(stored_table.source_from_json, stored["sources"])]
+        steps, undone = (
+            tuple(Step(step["edits"], _patch_from_json(step["other"], sources)) for step in stored[key])
+            for key in ("steps", "undone")
+        )
+        history = History(table, patched(table, _patch_from_json(stored["baseline"], sources)), steps, undone)
+        proposals = stored["proposals"] and frame_from_json(stored["proposals"])
+        document = PlanDocument(read_scenario(path), history, stored["name"], proposals, stored["extras"])
+    return replace(document, history=_with_outside_edits(history, path))
+
+
+def _with_outside_edits(history: History, path: Path) -> History:
+    """Another program may have edited the layer `sectors`."""
+    table = history.table
+    try:
+        patch = patch_between(table, matching(table, stored_sectors(path)))
+        if isinstance(patch, Patch) and not patch.cells:
+            return history
+    except (KeyError, TypeError, ValueError):  # the reader says what is wrong with it
+        pass
+    edited = table_of(read(NetworkSettings(sites=path)))
+    warn(
+        [
+            Note(
+                "edited-outside",
+                f"The sectors of {path} were edited by another program. That is the plan's last edit.",
+            )
+        ]
+    )
+    return history.with_table(replace(edited, source=table.source, files=table.files))
+
+
+def _patch_to_json(patch: Patch | SectorTable, sources: list[Source]) -> dict[str, Any]:
+    """A reading that is new to `sources` is added to them."""
+    if isinstance(patch, Patch):
+        cells = {name: [rows.tolist(), array_to_json(values)] for name, (rows, values) in patch.cells.items()}
+        return {"size": patch.size, "cells": cells}
+    if patch.source not in sources:
+        sources.append(patch.source)
+    return {"source": sources.index(patch.source), "table": stored_table.state_to_json(patch)}
+
+
+def _patch_from_json(stored: dict[str, Any], sources: list[Source]) -> Patch | SectorTable:
+    if "table" in stored:
+        return stored_table.state_from_json(stored["table"], sources[stored["source"]])
+    cells = {
+        name: (pd.Index(rows).to_numpy(), array_from_json(values))
+        for name, (rows, values) in stored["cells"].items()
+    }
+    return Patch(stored["size"], cells)

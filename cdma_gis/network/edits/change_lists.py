@@ -1,0 +1,106 @@
+"""A list of changes, as the optimiser writes it, turned into edits."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cdma_gis.common.decoding import read_bytes
+from cdma_gis.common.errors import InputError, counted, some
+from cdma_gis.common.notes import Notes
+from cdma_gis.common.types import TableLike
+from cdma_gis.network.edits.edit import Edit, rows_of
+from cdma_gis.network.reading.columns.extract import TEXTS, find_antenna
+from cdma_gis.network.sector_table import COLUMNS, SectorTable
+from cdma_gis.tables.containers import read_table
+from cdma_gis.tables.table import Table
+
+_AS_SHOWN = 0.051  # a list shows a pattern file's tilt to a tenth of a degree
+
+
+def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
+    """An edit for each row. A blank cell leaves its value alone.
+
+    A row names its sector by `sector_id`, or else by `source_id`. Its values are in the columns `new_etilt_deg` and
+    the like; a list without any such column may use the plain names.
+    """
+    if _is_empty(source):  # the optimiser may find nothing worth changing
+        return []
+    changes = read_table(source, aliases=["sector_id", "source_id"])
+    key = changes.require(["sector_id", "source_id"], "Name each sector in a column sector_id.")
+    settable = [name for name in COLUMNS if name not in ("sector_id", "etilt_add")]
+    plain, old, new = (_columns(changes, settable, prefix) for prefix in ("", "old_", "new_"))
+    if not (new or plain.keys() - {"site_id"}):
+        raise changes.lacks("column of new values", "Name one as new_etilt_deg, new_azimuth or the like.")
+    actions, likes = (changes.texts(name) if name in changes.columns else None for name in ("action", "like"))
+    edits, stale = [], []
+    for at, (number, name) in enumerate(changes.texts(key).items()):
+        try:
+            action = "change" if actions is None else actions[number] or "change"
+            if action == "add" and likes is not None and likes[number]:
+                results = dict.fromkeys(plain.keys() & {"antenna"}, "") | _row(plain, at) | _row(new, at)
+                edits.append({"do": "add_sector", "sector": name, "like": likes[number], "results": results})
+                continue
+            if action != "change":
+                raise InputError(
+                    f"action = '{action}'. Use change; or add, with the sector to copy under like."
+                )
+            was, now = _row(old, at), _row(new or plain, at)
+            now = {column: value for column, value in now.items() if was.get(column) != value}
+            for row in _rows_named(table, key, name):
+                sector = table.columns["sector_id"][row]
+                edits.append({"do": "change", "sector": sector, "values": {}, "results": now})
+                stale += [sector] * any(
+                    _is_neither(table.columns[each][row], was.get(each), now[each]) for each in now
+                )
+        except InputError as error:
+            raise InputError(f"{changes.name}, row {number}: {error}") from None
+    if stale:
+        notes.add(
+            "stale-changes",
+            f"{changes.name} was made for other values than {counted(len(stale), 'sector')} had ({some(stale)}). Its "
+            "new values are set all the same, and the gain may differ from the one that it lists.",
+            sectors=stale,
+        )
+    return edits
+
+
+def _is_empty(source: TableLike) -> bool:
+    if isinstance(source, pd.DataFrame):
+        return bool(source.empty)
+    lines = read_bytes(Path(source), 4096).split()
+    return len(lines) == 1 and b"sector_id" in lines[0]
+
+
+def _columns(changes: Table, names: list[str], prefix: str) -> dict[str, list[Any]]:
+    found = {
+        name: (changes.texts if name in TEXTS else changes.numbers)(prefix + name).tolist()
+        for name in names
+        if prefix + name in changes.columns
+    }
+    folder = changes.sources[0].parent if changes.sources else Path()
+    return found | {
+        name: [find_antenna(each, folder) for each in found[name]] for name in found.keys() & {"antenna"}
+    }
+
+
+def _row(columns: dict[str, list[Any]], at: int) -> dict[str, Any]:
+    return {name: cells[at] for name, cells in columns.items() if cells[at] == cells[at] and cells[at] != ""}
+
+
+def _rows_named(table: SectorTable, key: str, name: str) -> Any:
+    """A `source_id` names a sector on each of its carriers."""
+    rows = np.flatnonzero((table.columns["source_id"] == name) & (key.casefold() == "source_id"))
+    if len(sites := set(table.columns["site_id"][rows])) > 1:
+        raise InputError(
+            f"source_id '{name}' is at several sites ({some(sorted(sites))}). Give the sector_id."
+        )
+    return rows if len(rows) else rows_of(table, "sector_id", name)
+
+
+def _is_neither(present: Any, old: Any, new: Any) -> bool:
+    if old is None or isinstance(old, str):
+        return old is not None and present not in (old, new)
+    return not any(math.isclose(present, each, abs_tol=_AS_SHOWN) for each in (old, new))

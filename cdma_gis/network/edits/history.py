@@ -1,0 +1,95 @@
+"""A plan's edits, its baseline, and the way back. A step remembers only the cells that it changed."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import shapely
+
+from cdma_gis.common.errors import InputError
+from cdma_gis.common.types import Array
+from cdma_gis.network.edits.edit import Edit, apply_edits
+from cdma_gis.network.sector_table import SectorTable, differs
+
+
+class Patch(NamedTuple):
+    """What turns one table into another of the same reading."""
+
+    size: int
+    cells: dict[str, tuple[Array, Array]]  # by column: the rows, and their values
+
+
+class Step(NamedTuple):
+    edits: list[Edit]  # empty where the whole network was replaced
+    other: Patch | SectorTable  # the table on the far side of this step
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Each method gives a new history, so an edit that is refused later changes nothing."""
+
+    table: SectorTable
+    baseline: SectorTable
+    steps: tuple[Step, ...] = ()
+    undone: tuple[Step, ...] = ()
+
+    def after(self, edits: Sequence[Edit]) -> Self:
+        """With these edits made, as one step."""
+        table = apply_edits(self.table, edits)
+        return self.with_table(table, json.loads(json.dumps(edits, default=_plain)))
+
+    def with_table(self, table: SectorTable, edits: Sequence[Edit] = ()) -> Self:
+        step = Step(list(edits), patch_between(table, self.table))
+        return replace(self, table=table, steps=(*self.steps, step), undone=())
+
+    def back(self) -> Self:
+        if not self.steps:
+            raise InputError("There is no edit to undo.")
+        table, step = self._across(self.steps[-1])
+        return replace(self, table=table, steps=self.steps[:-1], undone=(*self.undone, step))
+
+    def forward(self) -> Self:
+        if not self.undone:
+            raise InputError("There is no edit to redo.")
+        table, step = self._across(self.undone[-1])
+        return replace(self, table=table, steps=(*self.steps, step), undone=self.undone[:-1])
+
+    def _across(self, step: Step) -> tuple[SectorTable, Step]:
+        table = patched(self.table, step.other)
+        return table, Step(step.edits, patch_between(table, self.table))
+
+
+def patch_between(start: SectorTable, end: SectorTable) -> Patch | SectorTable:
+    """`end` itself, if it was read anew."""
+    if start.record is not end.record or start.source is not end.source:
+        return end
+    shared, cells = min(len(start), len(end)), {}
+    for name, column in end.columns.items():
+        if column is not start.columns[name]:
+            changed = np.flatnonzero(differs(start.columns[name][:shared], column[:shared]))
+            if len(rows := np.append(changed, np.arange(shared, len(end)))):
+                cells[name] = rows, column[rows]
+    return Patch(len(end), cells)
+
+
+def patched(table: SectorTable, patch: Patch | SectorTable) -> SectorTable:
+    if isinstance(patch, SectorTable):
+        return patch
+    if patch.size != len(table):
+        table = replace(
+            table, columns={name: np.resize(each, patch.size) for name, each in table.columns.items()}
+        )
+    for name, (rows, values) in patch.cells.items():
+        table = table.with_cells(rows, {name: values})
+    return table
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, shapely.Geometry):
+        return shapely.to_wkt(value, rounding_precision=-1)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if isinstance(value, np.generic) else str(value)

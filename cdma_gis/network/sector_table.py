@@ -1,0 +1,179 @@
+"""The one table behind a network: the user's rows as they were saved, and every sector made of them.
+
+A table is never changed. An edit gives a new one, which shares the columns that stay the same.
+"""
+
+import json
+import operator
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from cdma_gis.antennas.library import Library
+from cdma_gis.common.earth import WGS84
+from cdma_gis.common.notes import Notes
+from cdma_gis.common.types import Array
+from cdma_gis.network.record import Record
+from cdma_gis.network.settings import NetworkSettings
+from cdma_gis.network.strays import find_strays
+from cdma_gis.network.unstated import Columns, work_out
+from cdma_gis.tables.table import Table
+
+COLUMNS = (
+    *("site_id", "sector_id", "lon", "lat", "azimuth", "height_m", "power_dbm", "pilot_dbm", "gain_dbi"),
+    *("loss_db", "hbw_deg", "vbw_deg", "etilt_deg", "mtilt_deg", "fb_db", "antenna", "etilt_add"),
+    *("freq_mhz", "carrier", "operator", "technology"),
+)
+LISTED = (*COLUMNS, "source_id", "geometry")  # in every `network.sectors`
+LASTING_KEYS = ("serving", "antenna_dir", "keep")  # the settings that still matter once a table is read
+KEPT = "kept:"  # before the name of one of the user's own columns
+ATTRS_KEY = "cdma_gis"
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """What was read. No edit changes it."""
+
+    tables: dict[str, Table]  # by role, from the sites down to the cells, with every row and column
+    settings: NetworkSettings
+    columns: Columns  # the sectors, as `SectorTable` describes them
+    left_out: pd.DataFrame  # the rows that gave no sector, each with its `reason`
+
+    @cached_property
+    def strays(self) -> tuple[list[str], Notes]:
+        """Slips in the files. A site that an edit placed is none."""
+        on_air = self.columns["active"] & self.columns["chosen"]
+        return find_strays(
+            pd.DataFrame(
+                {name: self.columns[name][on_air] for name in ("site_id", "sector_id", "lon", "lat")}
+            )
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class SectorTable:
+    """A row for each sector, on the air or not: those of the source first, then those that edits added.
+
+    `columns` holds the network's columns and `geometry`, and also:
+
+    - `stated_` and each name in `STATED`: what the user gave, NaN for a blank. The values follow from these.
+    - `stated_geometry`, and the `drawn_lon`, `drawn_lat` and `drawn_azimuth` for which it was given.
+    - `active`, and `chosen`, which is False for a sector that `network.carrier` leaves out.
+    - `source_id`; `stated_sector_id`, blank for an id that was made up; and `former_id`, that id by row order.
+    - `row_` and each role: its row in that table of the user's. An added sector has those of the one it copies.
+    - `origin`: its row in the source's columns, or that of the sector that it copies.
+    - `etilt_sign` and `mtilt_sign`: -1 where the user's table writes a downward tilt as negative.
+    - `order`: its place in `network.sectors`.
+    - `KEPT` and each name in `network.keep`.
+    """
+
+    source: Source
+    columns: Columns
+    settings: NetworkSettings  # only the `LASTING_KEYS` count
+    defaults: dict[str, Any]  # `network.defaults`, in our units
+    record: Record
+    files: list[Path]
+    library: Library = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.columns["active"])
+
+    @cached_property
+    def on_air(self) -> Array:
+        """The rows of `network.sectors`, in its order."""
+        rows = np.flatnonzero(self.columns["active"] & self.columns["chosen"])
+        return rows[np.argsort(self.columns["order"][rows], kind="stable")]
+
+    def rows_named(self, sector_ids: Array) -> Array:
+        """The row of each of these sectors; -1 for one that is not here."""
+        own = self.columns["sector_id"]
+        if np.array_equal(own[self.on_air], sector_ids):
+            return self.on_air
+        first = np.flatnonzero(~pd.Index(own, object).duplicated())
+        return np.append(first, -1)[pd.Index(own[first], object).get_indexer(pd.Index(sector_ids, object))]
+
+    def cells(self, rows: Array) -> Columns:
+        """A copy of some rows."""
+        return {name: column[rows] for name, column in self.columns.items()}
+
+    def with_cells(self, rows: Array, cells: Mapping[str, Any]) -> Self:
+        """With these values in these rows."""
+        columns = dict(self.columns)
+        for name, values in cells.items():
+            new = np.empty(len(rows), columns[name].dtype)
+            new[:] = values
+            if differs(columns[name][rows], new).any():
+                columns[name] = columns[name].copy()
+                columns[name][rows] = new
+        return replace(self, columns=columns)
+
+    def with_copies(self, rows: Array) -> Self:
+        """With copies of these rows at the end. They are on the air, and the user's own columns are blank."""
+        added = self.cells(rows)
+        added["active"][:] = added["chosen"][:] = True
+        added["order"] = self.columns["order"].max() + 1 + np.arange(len(rows))
+        added["former_id"][:] = ""
+        for name in added:
+            if name.startswith(KEPT):
+                added[name][:] = None
+        return replace(self, columns={name: np.append(self.columns[name], added[name]) for name in added})
+
+    def worked_out(self, cells: Columns) -> Columns:
+        """These rows, with the values that follow from what they state."""
+        return cells | work_out(cells, self.defaults, self.library)[0]
+
+    def frame(self, rows: Array) -> gpd.GeoDataFrame:
+        """Some rows, as `network.sectors` lists them."""
+        columns: dict[str, Any] = {name: self.columns[name][rows] for name in (*COLUMNS, "source_id")}
+        for name in self.settings.keep:
+            if KEPT + name in self.columns:
+                columns[name] = pd.Series(self.columns[KEPT + name][rows]).infer_objects()
+        columns["geometry"] = gpd.array.from_shapely(self.columns["geometry"][rows], WGS84)
+        frame = gpd.GeoDataFrame(columns)
+        frame.attrs[ATTRS_KEY] = Mark.of(self)
+        return frame
+
+    def lasting_settings(self) -> dict[str, Any]:
+        """Those of the `LASTING_KEYS` that are not at their defaults."""
+        values = {key: getattr(self.settings, key) for key in LASTING_KEYS}
+        return {
+            key: value for key, value in values.items() if value != NetworkSettings.model_fields[key].default
+        }
+
+
+class Mark(str):
+    """Ties a frame of sectors to its table, from the frame's `attrs`.
+
+    It is text, since pandas copies and compares `attrs` at every step, and writes them into Parquet files. There
+    only the text survives, which holds the lasting settings.
+    """
+
+    table: SectorTable
+
+    @classmethod
+    def of(cls, table: SectorTable) -> Self:
+        mark = cls(json.dumps({"settings": table.lasting_settings(), "table": uuid.uuid4().hex}, default=str))
+        mark.table = table
+        return mark
+
+    def __deepcopy__(self, _memo: object) -> Self:
+        return self
+
+
+def differs(old: Array, new: Array, tolerance: float = 0) -> Array:
+    """A mask of the cells that differ. Two blanks are the same."""
+    if old.dtype == object or new.dtype == object:
+        found = np.fromiter(map(operator.is_not, old, new), bool, len(old))
+        was, now = old[found], new[found]
+        found[found] = (was != now) & ~(pd.isna(was) & pd.isna(now))
+        return found
+    if old.dtype.kind != "f":
+        return np.asarray(old != new)
+    return np.asarray(~(np.abs(old - new) <= tolerance) & ~(np.isnan(old) & np.isnan(new)))

@@ -1,0 +1,48 @@
+"""The user's own keys, beside our ids wherever sectors are listed."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from cdma_gis.network.network import Network
+from cdma_gis.network.sector_table import LISTED
+
+
+def keys_of(*networks: Network) -> pd.DataFrame:
+    """`source_id` and the columns in `network.keep`, by sector id. A later network's count for more."""
+    frames = []
+    for network in reversed(networks):
+        sectors = network.sectors
+        names = ["source_id", *kept_names(network)]
+        frames.append(pd.DataFrame(sectors[names]).set_axis(sectors.sector_id.to_numpy(object)))
+    keys = frames[0] if len(frames) == 1 else pd.concat(frames)
+    return keys[~keys.index.duplicated()]
+
+
+def kept_names(network: Network) -> list[str]:
+    return [
+        name
+        for name in dict.fromkeys(network.settings.keep)
+        if name not in LISTED and name in network.sectors
+    ]
+
+
+def with_keys(listing: pd.DataFrame, keys: pd.DataFrame, column: str = "sector_id") -> pd.DataFrame:
+    """The listing with the keys of the sectors that its `column` names: `source_id` next to that, the others last.
+
+    A kept column whose name is taken gets `source_` before it.
+    """
+    found = keys.reindex(listing[column].to_numpy(object)).set_axis(listing.index)
+    listing = listing.copy(deep=False)
+    listing.insert(listing.columns.get_loc(column) + 1, "source_id", found.pop("source_id"))
+    for name, cells in found.items():
+        listing[free_name(str(name), listing.columns)] = cells
+    return listing
+
+
+def free_name(name: str, taken: Iterable[str]) -> str:
+    """Case does not tell the columns of a GeoPackage apart, and it has two of its own. A `load` marks a capacity run."""
+    used = {"fid", "geom", "load", *(str(each).casefold() for each in taken)}
+    while name.casefold() in used:
+        name = f"source_{name}"
+    return name
