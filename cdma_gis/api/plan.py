@@ -1,5 +1,6 @@
 """`Plan`."""
 
+import numbers
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -26,11 +27,13 @@ from cdma_gis.network.edits.changes import Changes
 from cdma_gis.network.edits.edit import Edit
 from cdma_gis.network.edits.history import History
 from cdma_gis.network.network import Network, network_of
-from cdma_gis.network.reading.reader import table_of
-from cdma_gis.network.reading.replacing import read_in_place_of
+from cdma_gis.network.reading.reader import read, table_of
+from cdma_gis.network.reading.replacing import on_carrier, read_in_place_of
+from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.network.source_keys import keys_of, with_keys
 from cdma_gis.network.writing.edited_tables import edited_frames
 from cdma_gis.network.writing.work_order import work_order
+from cdma_gis.network.writing.write_back import changed_files, has_files, write_back
 from cdma_gis.rasters.census import Census
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.planning.live_map import LiveMap, Snapshot
@@ -63,6 +66,7 @@ class Plan:
     _study: Study
     _history: History
     _map: LiveMap
+    _threads: int | None
     _file: Path | None  # where it was last saved
 
     def __init__(
@@ -193,14 +197,7 @@ class Plan:
             What `read_network` gave, a changed copy of `network.sectors`, or your own table as a frame. That is read
             as the plan's was, with the same `where`, `columns` and `defaults`.
         """
-        if isinstance(network, pd.DataFrame):
-            network = read_in_place_of(self._history.table, network)
-        if not isinstance(network, Network):
-            raise InputError(
-                f"A {type(network).__name__} is not a network. Give a frame, or what read_network gave."
-            )
-        table = table_of(self._first.scenario.replace(network=network).load_network())
-        self._adopt(self._history.with_table(table))
+        self._adopt(self._history.with_table(self._table_of(network)))
 
     def undo(self) -> None:
         """Take back the last edit."""
@@ -253,6 +250,50 @@ class Plan:
         write_plan(self._document(), path, overwrite or path.resolve() == self._file)
         self._file = path.resolve()
 
+    def write_back(self) -> dict[Path, Path]:
+        """Write the edits into the files that the network was read from: all of them, or none.
+
+        A copy of each file is kept beside it, and the result gives each file's copy. They may be CSV files,
+        GeoPackages, shapefiles or GeoJSON. The plan goes on from the files as written, with the same baseline.
+        """
+        copies = write_back(self._history.table)
+        if copies:
+            self.set_network(read(self._history.table.source.settings))
+        return copies
+
+    def changed_sources(self) -> list[Path]:
+        """The network's files whose tables have changed since the plan read them, or are gone."""
+        return changed_files(self._history.table.source)
+
+    def replay(self, network: Network | pd.DataFrame | None = None) -> list[str]:
+        """Make the plan's edits on a newer network, which becomes the baseline. Returns why any was refused.
+
+        Parameters
+        ----------
+        network
+            As for `set_network`. By default, the plan's own files are read again.
+        """
+        source = self._history.table.source
+        if network is None and not has_files(source):
+            raise InputError(
+                "This network came from a data frame, and has no file to read again. Give the new frame."
+            )
+        history, refused = self._history.replayed_on(
+            self._table_of(read(source.settings) if network is None else network)
+        )
+        self._restart(history)
+        return refused
+
+    def choose_carrier(self, carrier: str | float | None) -> None:
+        """Map another carrier of the same table, with the same baseline and edits.
+
+        Parameters
+        ----------
+        carrier
+            Its label or its frequency in MHz, as for `network.carrier`. None maps them all.
+        """
+        self._restart(self._history.with_each_table(on_carrier(self._history.table, carrier)))
+
     def coverage(self) -> Result:
         """The map as the plan now stands, in memory. Later edits do not change it."""
         return self._mapped()[1]
@@ -270,9 +311,23 @@ class Plan:
         whole = Result(summary, {"sectors": result.sectors}, lambda: result.network, snapshot.arrays)
         return holes(whole, service, carrier=carrier, most=most)
 
-    def gains(self) -> dict[str, dict[str, float]]:
-        """For each service: its shares of the map in the baseline and now, and the served ground gained and lost."""
+    def gains(self, *, within_m: float | None = None) -> dict[str, dict[str, float]]:
+        """For each service: its shares of the map in the baseline and now, and the served ground gained and lost.
+
+        Parameters
+        ----------
+        within_m
+            Count only the zone this near a changed sector, where it stands or stood. The figures are then those of
+            served ground, and `zone_km2`.
+        """
         (old, before), (new, after), gains = self._baseline, self._mapped(), {}
+        if within_m is not None:
+            if not isinstance(within_m, numbers.Real) or not within_m > 0:
+                raise InputError(f"within_m = {within_m!r}: give a distance in metres, above 0.")
+            networks = self._baseline_network, self._study.network
+            changed = zip(networks, Changes(*networks).rows, strict=True)
+            places = pd.concat([network.sectors.loc[rows, ["lon", "lat"]] for network, rows in changed])
+            return self._map.zone_gains(old, new, places.lon.to_numpy(), places.lat.to_numpy(), within_m)
         for name, now in after.summary["services"].items():
             was, (gained_km2, lost_km2) = (
                 before.summary["services"][name],
@@ -355,6 +410,7 @@ class Plan:
         self._grid, self._progress = workload.grid, progress or no_progress
         self._first = replace(first, scenario=on_grid(first.scenario, workload.grid))
         self._grid_notes = [note for note in first.notes if note.code in _OF_THE_GRID]
+        self._threads = threads
         self._map = LiveMap(first, workload, threads)
         self._said = set(getattr(first.scenario.network, "warnings", ()))
         self._opened, self._proposals = document, document.proposals
@@ -365,6 +421,20 @@ class Plan:
         if document.history.table is not document.history.baseline:
             self._adopt(document.history)
         self._history = document.history
+
+    def _restart(self, history: History) -> None:
+        """With another baseline. If that fails, the plan stays as it was."""
+        fresh = self._of(replace(self._document(), history=history), self._threads, self._progress)
+        vars(self).update(vars(fresh), _file=self._file)
+
+    def _table_of(self, network: Network | pd.DataFrame) -> SectorTable:
+        if isinstance(network, pd.DataFrame):
+            network = read_in_place_of(self._history.table, network)
+        if not isinstance(network, Network):
+            raise InputError(
+                f"A {type(network).__name__} is not a network. Give a frame, or what read_network gave."
+            )
+        return table_of(self._first.scenario.replace(network=network).load_network())
 
     def _document(self) -> PlanDocument:
         return replace(self._opened, scenario=self.scenario, history=self._history, proposals=self._proposals)

@@ -31,6 +31,8 @@ from cdma_gis.common.errors import counted
     "--edited-table", type=options.PATH, metavar="FILE", help="Write your table with the edits in it."
 )
 @click.option("--work-order", type=options.PATH, metavar="FILE", help="Write the old and new values, as CSV.")
+@click.option("--replay", is_flag=True, help="First make the edits again on the site files as they are now.")
+@click.option("--write-back", is_flag=True, help="Write the edits into the site files, keeping copies.")
 @options.overwrite
 @options.threads
 def plan(console: Console, source: Path, undo: int, lists: tuple[Path, ...], **given: Any) -> None:
@@ -45,6 +47,12 @@ def plan(console: Console, source: Path, undo: int, lists: tuple[Path, ...], **g
 
     start = cg.Plan if embedded_document(source) is None else cg.Plan.open
     edited = start(source, threads=given["threads"], progress=console.progress)
+    lines = (
+        edited.replay()
+        if given["replay"]
+        else [f"{path} has changed: see --replay." for path in edited.changed_sources()]
+    )
+    remarks = list(lines)
     for _ in range(undo):
         edited.undo()
     for path in lists:
@@ -55,13 +63,23 @@ def plan(console: Console, source: Path, undo: int, lists: tuple[Path, ...], **g
         for path, table in ((path, table) for path, table in tables.items() if path):
             edited._refuse_input(path)
             write_user_table(table(), stack.enter_context(staged_file(path, given["overwrite"])))
-        if given["out"]:
+        if given["out"]:  # so that it cannot fail after the site files are written
             edited.save(given["out"], overwrite=given["overwrite"])
+    copies = edited.write_back() if given["write_back"] else {}
+    if copies and given["out"]:
+        edited.save(given["out"])
 
     keys = ("served_before_pct", "served_after_pct", "served_gained_km2", "served_lost_km2")
     rows = [(name, *(f"{each[key]:,.2f}" for key in keys)) for name, each in gains.items()]
     written = [given[key].resolve() for key in ("out", "edited_table", "work_order") if given[key]]
-    lines = [f"Changed since the baseline: {counted(len(order), 'sector')}.", ""]
+    lines += [f"Changed since the baseline: {counted(len(order), 'sector')}.", ""]
     lines.append(text_table(("served", "before %", "after %", "gained km2", "lost km2"), rows))
     lines += [f"Wrote {path}" for path in written]
-    console.result({"changed_sectors": len(order), "services": gains, "files": written}, "\n".join(lines))
+    lines += [f"Wrote {path}, and kept {copy.name}" for path, copy in copies.items()]
+    content = {
+        "changed_sectors": len(order),
+        "services": gains,
+        "files": [*written, *copies],
+        "remarks": remarks,
+    }
+    console.result(content, "\n".join(lines))

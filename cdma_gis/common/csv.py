@@ -14,8 +14,8 @@ def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     safe = pd.DataFrame(frame).copy()
     for name in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[name]):
-            safe[name] = safe[name].astype(object).map(_escape)
-    safe.rename(columns=_escape).to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+            safe[name] = safe[name].astype(object).map(escape)
+    safe.rename(columns=escape).to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
 
 
 def unescape(text: str) -> str:
@@ -23,5 +23,6 @@ def unescape(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def _escape(value: object) -> object:
+def escape(value: object) -> object:
+    """A cell as `write_csv` writes it."""
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

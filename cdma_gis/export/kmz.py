@@ -31,16 +31,7 @@ _FINE_SIDE, _MOST_SIDE = (
     2048,
     4096,
 )  # a small map is oversampled up to the first; a large one thinned to the second
-_SECTOR_COLUMNS = (
-    "sector_id",
-    "source_id",
-    "carrier",
-    "azimuth",
-    "height_m",
-    "power_dbm",
-    "etilt_deg",
-    "mtilt_deg",
-)
+_SECTOR_COLUMNS = ("sector_id", "carrier", "azimuth", "height_m", "power_dbm", "etilt_deg", "mtilt_deg")
 
 
 class Tile(NamedTuple):

@@ -85,6 +85,8 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
     used = [at for at, title in enumerate(titles) if title or filled[at].any()]
     names = distinct_headers(titles)
     table.frame = table.frame[used].set_axis([names[at] for at in used], axis=1)
+    table.header_row = 0 if headless else int(grid.index[header_at])
+    table.places, table.width = {names[at]: at for at in used}, len(titles)
     if len(used) > 2:
         table.remarks = _remarks(table.frame, count.loc[table.frame.index])
     return table

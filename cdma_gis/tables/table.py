@@ -35,6 +35,9 @@ class Table:
     delimiter: str = ""  # of a text file
     keys: pd.Series | None = None  # a database layer's own key for each row, under that key's name
     geometry_at: int = -1  # how many columns stand before the geometry; -1 for all
+    header_row: int = 0  # of a text file or a sheet; 0 if it has none
+    places: dict[str, int] = field(default_factory=dict)  # each header's place in that row
+    width: int = 0  # of that row
     _marks: str | None = None
 
     @property

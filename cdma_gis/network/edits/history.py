@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -56,6 +56,41 @@ class History:
             raise InputError("There is no edit to redo.")
         table, step = self._across(self.undone[-1])
         return replace(self, table=table, steps=(*self.steps, step), undone=self.undone[:-1])
+
+    def replayed_on(self, table: SectorTable) -> tuple["History", list[str]]:
+        """A history with that table as its baseline, and why some of the edits could not be made on it.
+
+        Edits from before this history last took in a new reading are part of that reading.
+        """
+        others = [step.other for step in self.steps]
+        read_anew = [
+            isinstance(each, SectorTable) and each.source is not self.table.source for each in others
+        ]
+        first = max((at + 1 for at, is_new in enumerate(read_anew) if is_new), default=0)
+        history, refused = History(table, table), []
+        for number, step in enumerate(self.steps[first:], first + 1):
+            edited, made = history.table, []
+            if not step.edits and isinstance(step.other, SectorTable):
+                refused.append(f"Edit {number} replaced the whole network, and cannot be made on another.")
+            for edit in step.edits:
+                try:
+                    edited = apply_edits(edited, [edit])
+                    made.append(edit)
+                except InputError as error:
+                    refused.append(f"Edit {number}: {error}")
+            history = history.with_table(edited, made) if made else history
+        return history, refused
+
+    def with_each_table(self, change: Callable[[SectorTable], SectorTable]) -> "History":
+        """The same steps between tables that are all changed in one way."""
+        table, both = change(self.table), []
+        for steps in (self.steps, self.undone):
+            old, new, remade = self.table, table, []
+            for step in reversed(steps):
+                old = patched(old, step.other)
+                remade.append(Step(step.edits, patch_between(new, new := change(old))))
+            both.append(tuple(reversed(remade)))
+        return History(table, change(self.baseline), *both)
 
     def _across(self, step: Step) -> tuple[SectorTable, Step]:
         table = patched(self.table, step.other)

@@ -41,7 +41,9 @@ def sector_table(
         name: rows[name].to_numpy(object if name in _TEXTS else bool if name in _FLAGS else float, copy=True)
         for name in names
     }
-    columns["geometry"] = columns["stated_geometry"] = blank_where(rows.polygon.isna().to_numpy(), rows.polygon.to_numpy(object))
+    columns["geometry"] = columns["stated_geometry"] = blank_where(
+        rows.polygon.isna().to_numpy(), rows.polygon.to_numpy(object)
+    )
     columns |= {f"drawn_{name}": columns[name] for name in ("lon", "lat", "azimuth")}
     columns["origin"] = columns["order"] = np.arange(len(rows))
     left_out = [each.reindex(columns=SET_ASIDE) for each in notes.set_aside_rows if len(each)]

@@ -1,12 +1,19 @@
-"""Reading a frame that takes the place of a plan's table."""
+"""Reading a plan's table anew: from a frame that takes its place, or for another carrier."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 
+from cdma_gis.common.errors import InputError, some
+from cdma_gis.network.carriers import are_chosen
 from cdma_gis.network.network import Network
 from cdma_gis.network.reading.columns.meanings import is_clean
 from cdma_gis.network.reading.reader import read
-from cdma_gis.network.sector_table import ATTRS_KEY, Mark, SectorTable
+from cdma_gis.network.sector_table import ATTRS_KEY, Mark, SectorTable, Source
 from cdma_gis.network.settings import NetworkSettings
+from cdma_gis.network.unstated import Columns
 from cdma_gis.tables.table import from_frame
 
 
@@ -32,3 +39,33 @@ def read_in_place_of(table: SectorTable, frame: pd.DataFrame) -> Network:
             **lasting | others | {"sites": frame, "columns": columns, "ignore": ignore, "keep": keep}
         )
     )
+
+
+def on_carrier(table: SectorTable, carrier: str | float | None) -> Callable[[SectorTable], SectorTable]:
+    """A function that gives this table, or another state of it, with only that carrier chosen; with None, all."""
+    choice = NetworkSettings(carrier=carrier)
+
+    def chosen(columns: Columns) -> Columns:
+        sectors = pd.DataFrame({name: columns[name] for name in ("carrier", "freq_mhz")})
+        return columns | {"chosen": are_chosen(sectors, choice)}
+
+    @functools.cache
+    def read_anew(source: Source) -> tuple[Source, Network]:
+        where = {key: values for key, values in source.settings.where.items() if key != "carrier"}
+        settings = source.settings.replace(carrier=choice.carrier, where=where)
+        known = chosen(source.columns)["chosen"].any()  # else an edit made that carrier
+        network = read(settings if known else settings.replace(carrier=None), source.tables)
+        return replace(source, settings=settings, columns=chosen(source.columns)), network
+
+    def change(old: SectorTable) -> SectorTable:
+        source, network = read_anew(old.source)
+        network._record.system_mhz = old.record.system_mhz
+        new = replace(old, source=source, columns=chosen(old.columns), record=network._record)
+        if not len(new.on_air):
+            found = some(dict.fromkeys(table.columns["carrier"]), 40)
+            raise InputError(
+                f"No sector of the plan, or of its baseline, is on the carrier '{carrier}'. Use one of: {found}."
+            )
+        return new
+
+    return change

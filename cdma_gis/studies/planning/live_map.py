@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
+from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import MapGrid
@@ -111,15 +112,39 @@ class LiveMap:
         sums = np.zeros(2)
         for block, *pair in zip(self._blocks, before.blocks, after.blocks, strict=True):
             if block and pair[0] is not pair[1]:
-                was, now = (
-                    overall_limit(
-                        [each.block_map.rasters[name] for name in limit_layers(each.layers, service)]
-                    )
-                    == SERVED
-                    for each in pair
-                )
+                was, now = (_served(each, service) for each in pair)
                 sums += [block.area_km2[mask].sum(dtype=float) for mask in (now & ~was, was & ~now)]
         return list(rounded(sums).tolist())
+
+    def zone_gains(
+        self, before: Snapshot, after: Snapshot, lon: Array, lat: Array, within_m: float
+    ) -> dict[str, dict[str, float]]:
+        """For each service, the figures of the mapped ground that near any of these places."""
+        from scipy.spatial import KDTree
+
+        grid, services = self._workload.grid, [each.name for each in after.coverage.study.rules.services]
+        places = KDTree(np.column_stack(transformer(WGS84, grid.crs).transform(lon.tolist(), lat.tolist())))
+        reach = within_m * grid.transform.a / grid.resolution_m  # in the grid's unit
+        zone_km2, sums = 0.0, np.zeros((len(services), 4))
+        for block, *pair in zip(self._blocks, before.blocks, after.blocks, strict=True):
+            rows, cols = np.mgrid[pair[1].block_map.block.slices]
+            centres = np.stack(grid.xy(rows, cols), axis=-1)
+            if (
+                not block
+                or places.query(centres.mean((0, 1)))[0] > reach + np.hypot(*rows.shape) * grid.transform.a
+            ):
+                continue
+            area_km2 = block.area_km2 * np.isfinite(places.query(centres, distance_upper_bound=reach)[0])
+            zone_km2 += float(area_km2.sum(dtype=float))
+            for at, service in enumerate(services):
+                was, now = (_served(each, service) for each in pair)
+                sums[at] += [area_km2[mask].sum(dtype=float) for mask in (was, now, now & ~was, was & ~now)]
+        sums[:, :2] *= 100 / zone_km2 if zone_km2 else 0
+        keys = ("served_before_pct", "served_after_pct", "served_gained_km2", "served_lost_km2", "zone_km2")
+        figures = (rounded(np.append(each, zone_km2)).tolist() for each in sums)
+        return {
+            name: dict(zip(keys, each, strict=True)) for name, each in zip(services, figures, strict=True)
+        }
 
     def _check_memory(self, study: Study) -> None:
         grid = self._workload.grid
@@ -131,6 +156,11 @@ class LiveMap:
                 f"This plan needs {size_bytes / 1e9:.3g} GB of memory, and {free_bytes / 1e9:.3g} GB is free. Keep "
                 "one carrier with network.carrier, plan a smaller area, or raise grid.resolution_m."
             )
+
+
+def _served(judged: Judged, service: str) -> Array:
+    limits = [judged.block_map.rasters[name] for name in limit_layers(judged.layers, service)]
+    return np.asarray(overall_limit(limits) == SERVED)
 
 
 def _kept_layers(study: Study, workload: Workload) -> list[Layer]:

@@ -216,3 +216,41 @@ def test_a_model_without_its_local_part_is_refused(tmp_path, content, cause):
         (tmp_path / "local.npz").write_bytes(content)
     with pytest.raises(cg.InputError, match=cause):
         cg.point(cg.Scenario(network=SECTORS, propagation=tmp_path / "model.toml"), lon=10, lat=45)
+
+
+def test_with_made_up_ids_each_correction_stays_on_its_own_antenna(fit, tmp_path):
+    bare = SECTORS.drop(columns=["site_id", "sector_id"])
+    places = ["lon", "lat", "azimuth"]
+    made_up = SECTORS.merge(cg.read_network(bare).sectors, on=places, suffixes=("", "_new"))
+    log = LOG.assign(sector_id=LOG.sector_id.map(made_up.set_index("sector_id").sector_id_new))
+    cg.calibrate(bare, log, local=True, out=tmp_path)
+    # The first sector of a site turns past north, and so becomes its last.
+    change = {
+        "azimuth": SECTORS.azimuth.mask(SECTORS.sector_id == "S2-A", 355),
+        "active": SECTORS.sector_id != "S1-A",
+    }
+    found = local_db(cg.Propagation(model=tmp_path / "model.toml"), bare.assign(**change).iloc[::-1])
+    expected = local_db(cg.Propagation(model=fit[1] / "model.toml"), SECTORS.assign(**change))
+    assert np.ptp(expected) > 3
+    np.testing.assert_allclose(found, expected, atol=0.1)
+
+
+def test_a_stored_correction_knows_made_up_ids_by_the_order_of_rows(tmp_path):
+    shutil.copy(STORED / "model.toml", tmp_path)
+    sites, expected = pd.read_csv(STORED / "sites.csv"), pd.read_csv(STORED / "levels.csv")
+    with np.load(STORED / "local.npz") as stored:
+        ids = [f"S{3 - int(name[1])}-{'CBA'.index(name[-1]) + 1}" for name in stored["sector_ids"]]
+        np.savez(tmp_path / "local.npz", **dict(stored) | {"sector_ids": np.array(ids)})
+    bare = sites.drop(columns=["site_id", "sector_id"]).iloc[::-1]
+    found = cg.at_points(
+        cg.Scenario(network=bare, propagation=tmp_path / "model.toml"), expected[["lon", "lat"]]
+    )
+    np.testing.assert_allclose(found[["rscp", "lk"]], expected[["rscp", "lk"]], atol=0.005)
+
+
+def test_a_plan_keeps_a_correction_that_is_in_memory(fit, tmp_path):
+    plan = cg.Plan(cg.Scenario(network=SECTORS, propagation=fit[0].propagation, grid={"resolution_m": 100}))
+    plan.save(tmp_path / "a.plan.gpkg")
+    plan.write(tmp_path / "written")
+    for source in ("a.plan.gpkg", "written/scenario.toml"):
+        assert cg.compare(plan.coverage(), cg.coverage(tmp_path / source)).summary["settings"] == {}

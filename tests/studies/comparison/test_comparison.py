@@ -10,6 +10,7 @@ import shapely
 import cdma_gis as cg
 from cdma_gis.results import blockwise
 from tests import runs
+from tests.operator_tables import write_pattern
 
 PIXEL_KM2 = 0.01 / 0.9996**2
 
@@ -88,7 +89,9 @@ def test_made_up_ids_that_shift_are_no_change():
     edited = table[3:].assign(etilt_deg=[4] * 17 + [2])
     found = cg.compare(runs.run(table), runs.run(edited))
     assert [found.summary["sectors"][change] for change in ("added", "removed", "changed")] == [0, 3, 1]
-    assert set(found.sectors.site_id[found.sectors.change == "removed"]) == {"S1"}
+    assert set(found.sectors.site_id[found.sectors.change == "removed"]) == {
+        "S4"
+    }  # the middle one, from west to east
 
 
 def test_a_file_counts_by_its_content_and_not_its_folder(tmp_path):
@@ -161,3 +164,31 @@ def test_the_whole_link_is_compared(tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "Legs for each user" in page
     assert "Change in packet rate" in page
+
+
+def test_another_pattern_under_the_same_name_is_named(tmp_path):
+    table, results = runs.sectors().assign(antenna=["panel"] * 3 + [""] * 18), []
+    for gain_dbi in (16, 16, 7):
+        library = write_pattern(tmp_path / str(len(results)) / "panel.msi", gain_dbi=gain_dbi).parent
+        results.append(runs.run(cg.read_network(table, antenna_dir=library).sectors))
+    assert cg.compare(*results[:2]).sectors.empty
+    changed = cg.compare(*results[1:]).sectors.query("change == 'changed'")
+    assert dict(zip(changed.sector_id, changed.what, strict=True)) == dict.fromkeys(
+        ["00-0", "00-1", "00-2"], "another antenna"
+    )
+
+
+def test_another_function_of_the_same_name_is_named():
+    def model(exponent):
+        return lambda distance_km: 130 + 10 * exponent * np.log10(distance_km)
+
+    first, same, other = (runs.run(propagation=model(each)) for each in (3.5, 3.5, 3))
+    assert cg.compare(first, same).summary["settings"] == {}
+    assert list(cg.compare(first, other).summary["settings"]) == ["propagation.model"]
+
+
+def test_swapped_azimuths_are_changes_of_azimuth():
+    table = runs.sectors().assign(etilt_deg=[2, 4, 6] * 7)
+    swapped = table.assign(azimuth=[120, 0, *table.azimuth[2:]])
+    changed = cg.compare(runs.run(table), runs.run(swapped)).sectors.query("change == 'changed'")
+    assert sorted(changed.what) == ["azimuth 0 to 120", "azimuth 120 to 0"]

@@ -99,7 +99,7 @@ def test_the_users_keys_stand_wherever_sectors_are_listed(cells, tmp_path):
         plan.changes,
         plan.work_order(),
         points,
-        pd.DataFrame([each["server"] for each in cg.point(scenario, lon=3.001, lat=45.003)["carriers"]]),
+        pd.DataFrame([cg.point(scenario, lon=3.001, lat=45.003)["server"]]),
     ]
     for listing in listings:
         assert listing.set_index("sector_id").loc[[FIRST], ["source_id", "Asset"]].iloc[0].tolist() == [
@@ -249,7 +249,7 @@ def test_saving_replaces_only_the_plans_own_file(tmp_path):
     with pytest.raises(cg.InputError, match="is no plan"):
         cg.Plan.open(tmp_path / "cells.gpkg")
     with pytest.raises(cg.InputError, match=r"propagation\.model is a function"):
-        cg.Plan(runs.scenario(propagation=lambda d: 30 + 35 * np.log10(d))).save(tmp_path / "b.plan.gpkg")
+        cg.Plan(runs.scenario(propagation=lambda d: 130 + 35 * np.log10(d))).save(tmp_path / "b.plan.gpkg")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.plan.gpkg", "cells.gpkg"]
 
 

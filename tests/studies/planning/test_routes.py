@@ -130,7 +130,7 @@ def test_optimising_one_carrier_says_which_others_share_its_antennas():
 
 def test_what_cannot_be_written_is_refused_before_the_search(tmp_path):
     stages = []
-    scenario = runs.scenario(propagation=lambda distance_m: 30 + 35 * np.log10(distance_m))
+    scenario = runs.scenario(propagation=lambda distance_km: 130 + 35 * np.log10(distance_km))
     with pytest.raises(cg.InputError, match=r"Cannot write .*out: propagation.model is a function"):
         cg.optimise(scenario, out=tmp_path / "out", progress=lambda stage, _: stages.append(stage))
     assert stages == []
