@@ -21,6 +21,7 @@ JOBS = {
     "campinas": waits.campinas,
     "region": waits.region,
     "planning": planning.edits,
+    "history": planning.memory,
     "optimiser": optimising.campinas,
     "optimiser-scaling": optimising.scaling,
     "reading": reading.register,

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
+import psutil
 import rasterio
 from affine import Affine
 from scipy import ndimage
@@ -40,6 +41,21 @@ def edits(folder: Path) -> Iterator[Row]:
     for name, seconds in _edit_times_s(city(folder, 10)).items():
         ratio = f"{seconds / by_ground['flat'][name]:.1f} × the small network"
         yield Row(f"planning, ten times the network: {name}", f"{1000 * seconds:.0f} ms", ratio=ratio)
+
+
+def memory(folder: Path) -> Iterator[Row]:
+    """What a thousand edits add to a plan of 3,000 sectors, with a map after every hundredth."""
+    plan, process = cg.Plan(city(folder, 10)), psutil.Process()
+    plan.change(plan.scenario.network.sectors.sector_id[0], etilt_deg=1)
+    plan.coverage()
+    before_bytes = process.memory_info().rss
+    for step, sector in enumerate(plan.scenario.network.sectors.sector_id.sample(1000, random_state=0)):
+        plan.change(sector, etilt_deg=9, power_dbm=44)
+        if step % 100 == 99:
+            plan.coverage()
+    yield Row(
+        "a thousand edits at 3,000 sectors", f"{(process.memory_info().rss - before_bytes) / 1e6:.0f} MB more"
+    )
 
 
 def _edit_times_s(scenario: cg.Scenario) -> dict[str, float]:
