@@ -44,15 +44,11 @@ def edits(folder: Path) -> Iterator[Row]:
 
 
 def memory(folder: Path) -> Iterator[Row]:
-    """What a thousand edits add to a plan of 3,000 sectors, with a map after every hundredth."""
+    """What a thousand edits add to a plan of 3,000 sectors. Its map's memory does not depend on their number."""
     plan, process = cg.Plan(city(folder, 10)), psutil.Process()
-    plan.change(plan.scenario.network.sectors.sector_id[0], etilt_deg=1)
-    plan.coverage()
     before_bytes = process.memory_info().rss
-    for step, sector in enumerate(plan.scenario.network.sectors.sector_id.sample(1000, random_state=0)):
+    for sector in plan.scenario.network.sectors.sector_id.sample(1000, random_state=0):
         plan.change(sector, etilt_deg=9, power_dbm=44)
-        if step % 100 == 99:
-            plan.coverage()
     yield Row(
         "a thousand edits at 3,000 sectors", f"{(process.memory_info().rss - before_bytes) / 1e6:.0f} MB more"
     )

@@ -10,8 +10,8 @@ from cdma_gis.common.types import Array
 
 def operators_of(table: pd.DataFrame) -> pd.Series:
     """Each sector's operator. A blank one takes its carrier's, where that has only one, and else stays blank."""
-    names = table.operator.fillna("")
-    if (names == "").nunique() < 2:
+    names = table.operator.fillna("") if table.operator.hasnans else table.operator
+    if (is_blank := names.to_numpy() == "").all() or not is_blank.any():
         return names
     by_carrier = names.where(names != "").groupby(table.carrier)
     sole = by_carrier.transform("first").where(by_carrier.transform("nunique") == 1, "")

@@ -15,6 +15,7 @@ from typing import Any, Self
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyproj
 
 from cdma_gis.antennas.library import Library
 from cdma_gis.common.earth import WGS84
@@ -35,6 +36,7 @@ LISTED = (*COLUMNS, "source_id", "geometry")  # in every `network.sectors`
 LASTING_KEYS = ("serving", "antenna_dir", "keep")  # the settings that still matter once a table is read
 KEPT = "kept:"  # before the name of one of the user's own columns
 ATTRS_KEY = "cdma_gis"
+_WGS84 = pyproj.CRS(WGS84)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +137,7 @@ class SectorTable:
         for name in self.settings.keep:
             if KEPT + name in self.columns:
                 columns[name] = pd.Series(self.columns[KEPT + name][rows]).infer_objects()
-        columns["geometry"] = gpd.array.from_shapely(self.columns["geometry"][rows], WGS84)
+        columns["geometry"] = gpd.array.GeometryArray(self.columns["geometry"][rows], _WGS84)
         frame = gpd.GeoDataFrame(columns)
         frame.attrs[ATTRS_KEY] = Mark.of(self)
         return frame

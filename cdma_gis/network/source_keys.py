@@ -40,6 +40,13 @@ def with_keys(listing: pd.DataFrame, keys: pd.DataFrame, column: str = "sector_i
     return listing
 
 
+def with_kept(listing: pd.DataFrame, network: Network) -> pd.DataFrame:
+    """A listing of the network's sectors, in their order, with the columns in `network.keep` at its end."""
+    for name in kept_names(network):
+        listing = listing.assign(**{free_name(name, listing.columns): network.sectors[name].array})
+    return listing
+
+
 def free_name(name: str, taken: Iterable[str]) -> str:
     """Case does not tell the columns of a GeoPackage apart, and it has two of its own. A `load` marks a capacity run."""
     used = {"fid", "geom", "load", *(str(each).casefold() for each in taken)}

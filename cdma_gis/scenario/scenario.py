@@ -1,5 +1,6 @@
 """The scenario: every setting of a study."""
 
+import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -147,8 +148,13 @@ def traffic_codes(scenario: Scenario) -> int | None:
 
 def preset_services(preset: str) -> list[Service]:
     """A system's own services."""
+    return list(_preset_services(preset))
+
+
+@functools.cache
+def _preset_services(preset: str) -> tuple[Service, ...]:
     further = presets.PRESETS[preset].services
-    return [Service(**each._asdict(), **further.get(each.name, {})) for each in SYSTEMS[preset].services]
+    return tuple(Service(**each._asdict(), **further.get(each.name, {})) for each in SYSTEMS[preset].services)
 
 
 def services(scenario: Scenario) -> list[Service]:

@@ -11,10 +11,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from pandas.api.types import infer_dtype
 
 from cdma_gis.common.types import Array
 from cdma_gis.tables.table import Table
 
+_FEW = 64
 _PLAIN = {str, int, float, bool, type(None)}
 _READERS: dict[str, Any] = {
     "datetime": datetime.datetime.fromisoformat,
@@ -27,8 +29,18 @@ _READERS: dict[str, Any] = {
 
 
 def array_to_json(array: Array) -> dict[str, Any]:
-    """Numbers are packed, which is exact and quick. Other cells are listed."""
-    if array.dtype.kind in "biuf":
+    """Numbers are packed, which is exact and quick. Other cells are listed. Values that repeat are stored once."""
+    is_numbers = array.dtype.kind in "biuf"
+    if (
+        len(array) > _FEW
+        and array.itemsize > 2
+        and (is_numbers or infer_dtype(array, skipna=False) == "string")
+    ):
+        codes, distinct = pd.factorize(array, use_na_sentinel=False)
+        if len(distinct) <= min(len(array) / 2, 2**16):
+            codes = codes.astype(np.min_scalar_type(len(distinct) - 1))
+            return {"codes": array_to_json(codes), "distinct": array_to_json(distinct)}
+    if is_numbers:
         packed = array.astype(array.dtype.newbyteorder("<"))
         return {"dtype": packed.dtype.str, "base64": base64.b64encode(packed.tobytes()).decode()}
     cells = array.tolist()
@@ -36,6 +48,8 @@ def array_to_json(array: Array) -> dict[str, Any]:
 
 
 def array_from_json(stored: dict[str, Any]) -> Array:
+    if "codes" in stored:
+        return np.asarray(array_from_json(stored["distinct"])[array_from_json(stored["codes"])])
     if "base64" in stored:
         return np.frombuffer(base64.b64decode(stored["base64"]), stored["dtype"]).copy()
     return np.fromiter(map(_cell_from_json, stored["cells"]), object, len(stored["cells"]))
@@ -59,7 +73,8 @@ def frame_from_json(stored: dict[str, Any]) -> pd.DataFrame:
         columns[name] = pd.Series(cells, frame.index, cells.dtype)
         # Another release of pandas may not know the type, or may spell out the blanks of text.
         with contextlib.suppress(TypeError, ValueError, ImportError):
-            columns[name] = columns[name].astype(column["as"]).where(columns[name].notna(), columns[name])
+            typed = columns[name].astype(column["as"])
+            columns[name] = typed if typed.isna().equals(columns[name].isna()) else columns[name]
     return pd.DataFrame(columns, frame.index)
 
 

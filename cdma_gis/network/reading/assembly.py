@@ -53,7 +53,7 @@ def sector_table(
     return SectorTable(source, columns, settings, defaults, notes, files, library)
 
 
-def with_kept(table: SectorTable) -> SectorTable:
+def with_kept_columns(table: SectorTable) -> SectorTable:
     """With each column that `network.keep` names. A sector's own row is looked at before its site's."""
     columns, is_added = dict(table.columns), np.arange(len(table)) != table.columns["origin"]
     for name in table.settings.keep:

@@ -16,7 +16,7 @@ from cdma_gis.common.types import TableLike
 from cdma_gis.network import carriers, stale_wedges
 from cdma_gis.network.network import Network, notes_of
 from cdma_gis.network.reading import rereading, roles
-from cdma_gis.network.reading.assembly import sector_table, with_kept
+from cdma_gis.network.reading.assembly import sector_table, with_kept_columns
 from cdma_gis.network.reading.columns.extract import extract
 from cdma_gis.network.reading.columns.meanings import MappedTable
 from cdma_gis.network.reading.columns.unread import note_unread
@@ -78,7 +78,7 @@ def read(settings: NetworkSettings, saved: Mapping[str, Table] | None = None) ->
     notes.name_sectors(on_air)
 
     table = sector_table(sectors, tables, settings, given, notes, files, reading.library)
-    table = with_kept(rereading.laid_over(earlier, table) if earlier else table)
+    table = with_kept_columns(rereading.laid_over(earlier, table) if earlier else table)
     frame = table.frame(table.on_air)
     notes.aims, notes.unplaced = stale_wedges.aims(frame), int(frame.freq_mhz.isna().sum())
     return Network(frame, settings, files, notes, table)

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.common.errors import counted
-from cdma_gis.network.reading.assembly import with_kept
+from cdma_gis.network.reading.assembly import with_kept_columns
 from cdma_gis.network.reading.columns.meanings import MappedTable
 from cdma_gis.network.reading.columns.quantities import MEASURES
 from cdma_gis.network.record import Record
@@ -96,7 +96,7 @@ def laid_over(earlier: SectorTable, fresh: SectorTable) -> SectorTable:
     """The first reading's table, with the differences that the fresh one shows as its edits."""
     saved = list(fresh.source.tables.values())[-1]
     own = [name for name in fresh.settings.keep if name not in LISTED and saved.find([name])]
-    sectors = with_kept(replace(fresh, settings=fresh.settings.replace(keep=own))).frame(fresh.on_air)
+    sectors = with_kept_columns(replace(fresh, settings=fresh.settings.replace(keep=own))).frame(fresh.on_air)
     table = replace(fresh, source=earlier.source, columns=earlier.columns)
     names = fresh.columns["stated_sector_id"]
     table = matching(table, sectors, names[fresh.on_air])

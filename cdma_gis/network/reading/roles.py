@@ -112,6 +112,7 @@ def _by_geometry(table: Table) -> list[Table]:
     parts = []
     for layer, keep in (("points", dimension == 0), ("polygons", dimension != 0)):
         part = replace(table, name=f"{table.name}, {layer}", layer=layer, notes=Notes(table.notes))
+        part.geometry_at = -1
         part.drop(table.frame.index[~keep])
         part.frame = part.frame[[header for header in part.columns if part.texts(header).any()]]
         parts.append(part)

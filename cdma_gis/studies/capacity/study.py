@@ -9,7 +9,7 @@ import pandas as pd
 
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.running.executors import Executor
-from cdma_gis.network.source_keys import keys_of, with_keys
+from cdma_gis.network.source_keys import keys_of, with_kept, with_keys
 from cdma_gis.results.summary import rounded
 from cdma_gis.studies.capacity import classes
 from cdma_gis.studies.capacity.blocking import refusals
@@ -69,7 +69,7 @@ class Capacity:
     def conclude(self) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
         """The tables, and the summary."""
         columns = self._columns | self._link_columns()
-        sectors = self.coverage.sectors(with_own_keys=False).assign(
+        sectors = self.coverage.sector_figures().assign(
             **{name: each if each.dtype == bool else rounded(each) for name, each in columns.items()}
         )
         if self._study.rules.packet:  # where there is traffic, it weighs the rates instead of the area
@@ -81,10 +81,9 @@ class Capacity:
         summary = self.coverage.summary()
         for name, operator in summary.get("operators", {}).items():
             operator["capacity"] = self._of_operator(sectors[sectors.operator == name])
-        keys = keys_of(self._study.network)
-        tables = {
-            name: with_keys(table, keys) for name, table in {"sectors": sectors, **self._tables}.items()
-        }
+        network = self._study.network
+        tables = {"sectors": with_kept(sectors, network)}
+        tables |= {name: with_keys(table, keys_of(network)) for name, table in self._tables.items()}
         return tables, summary | {"capacity": capacity}
 
     def _link_columns(self) -> dict[str, Array]:

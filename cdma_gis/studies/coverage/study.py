@@ -12,7 +12,7 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.ownership import operator_key, operators_of
 from cdma_gis.engine.running.executors import Executor
-from cdma_gis.network.source_keys import keys_of, with_keys
+from cdma_gis.network.source_keys import with_kept
 from cdma_gis.radio.rules import NO_SERVER, SERVED, Solved
 from cdma_gis.results.catalogue import carrier_folders, plan_layers
 from cdma_gis.results.summary import checksums, describe_grid, rounded
@@ -44,10 +44,8 @@ class Coverage:
     def __init__(self, study: Study, workload: Workload | None = None) -> None:
         self.study, self.workload = study, workload or Workload(study)
         self._names = [service.name for service in study.rules.services]
-        count, self.owners = (
-            len(study.network.sectors),
-            operators_of(study.network.sectors.reset_index(drop=True)),
-        )
+        count = len(study.network.sectors)
+        self.owners = operators_of(study.network.sectors).reset_index(drop=True)
         named = sorted(set(self.owners.unique()) - {""})
         self._operators = {
             name: np.zeros((len(self._names), COVERED + 1)) for name in named if len(named) > 1
@@ -105,15 +103,18 @@ class Coverage:
         note_counts(self.study, "pixel")
         self._note_limits()
 
-    def sectors(self, with_own_keys: bool = True) -> pd.DataFrame:
+    def sectors(self) -> pd.DataFrame:
+        """The `sector_figures`, and the user's own columns."""
+        return with_kept(self.sector_figures(), self.study.network)
+
+    def sector_figures(self) -> pd.DataFrame:
         """A row for each sector. One that serves no pixel has no means."""
         rules, tally = self.study.rules, self._sectors
-        table = pd.DataFrame(self.study.network.sectors[["sector_id", "site_id", "carrier"]]).reset_index(
-            drop=True
-        )
-        table.insert(0, "index", np.arange(1, len(table) + 1))
+        sectors = self.study.network.sectors
+        table = {"index": np.arange(1, len(sectors) + 1)}
+        table |= {name: sectors[name].array for name in ("sector_id", "source_id", "site_id", "carrier")}
         if self._operators:
-            table["operator"] = self.owners
+            table["operator"] = self.owners.array
         area_km2 = np.where(tally[:, AREA] > 0, tally[:, AREA], np.nan)
         lk_mean = tally[:, LK_SUM] / area_km2
         columns = {"area_km2": tally[:, AREA], "lk_mean": lk_mean, "lk_max": tally[:, LK_MAX] + 0 * area_km2}
@@ -122,9 +123,8 @@ class Coverage:
         for service in rules.services:
             with np.errstate(divide="ignore"):
                 columns[f"users_{service.name}"] = rules.system.rho_max / rules.load(lk_mean, service)
-        table = table.assign(**{name: rounded(values) for name, values in columns.items()})
-        table = table.assign(**self._links.columns(table.sector_id))
-        return with_keys(table, keys_of(self.study.network)) if with_own_keys else table
+        table |= {name: rounded(values) for name, values in columns.items()}
+        return pd.DataFrame(table | self._links.columns(sectors.sector_id))
 
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""

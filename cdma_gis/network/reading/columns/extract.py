@@ -212,7 +212,8 @@ def _row_keys(mapped: MappedTable) -> pd.Series:
     keys = keys.astype(str) if keys.dtype.kind in "iu" else each(keys, to_text)
     header = mapped.header("id") if mapped.header("id") != mapped.header("site_id") else None
     if header := "source_id" if "source_id" in table.columns else header:
-        return table.texts(header).mask(table.texts(header) == "", keys)
+        own = table.texts(header)
+        return own.mask(own == "", keys)
     return keys
 
 
