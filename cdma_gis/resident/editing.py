@@ -1,93 +1,104 @@
-"""Whether the panel's tools can write into the user's own layers, and in which columns.
+"""The panel's questions about a plan's document. None of them needs the map."""
 
-They can where a value written is the value read. Any other network is edited as a clean copy.
-"""
-
-import functools
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-import shapely
+from cdma_gis.api.result import open_run
+from cdma_gis.export.plan_file import PlanDocument, write_plan
+from cdma_gis.network.edits.history import History, Step
+from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.sector_table import SectorTable
+from cdma_gis.resident import sources
+from cdma_gis.resident.features import describe_features
+from cdma_gis.resident.gestures import edits_of
+from cdma_gis.resident.inputs import Sections, scenario_of, scenario_with
+from cdma_gis.resident.live import KEPT_PLAN, Live
+from cdma_gis.resident.open_plans import OpenPlan, after_step, open_plan, with_token
+from cdma_gis.resident.proposals import describe_proposals, toggling
 
-from cdma_gis.network.network import COLUMNS, Network
-from cdma_gis.network.reading.columns.quantities import converters, keys
-from cdma_gis.network.stale_wedges import are_wedges
-from cdma_gis.tables.cells import to_text
-
-_WRITTEN = ("azimuth", "etilt_deg", "mtilt_deg", "height_m", "power_dbm", "pilot_dbm", "lon", "lat")
-_SHOWN = [name for name in COLUMNS if name not in ("site_id", "sector_id", "lon", "lat")]
-_ALSO_WRITTEN = {"power_w": "power_dbm", "pilot_w": "pilot_dbm"}
-# With one of these, a value in `_WRITTEN` is worked out from several columns.
-_INDIRECT = ("eirp", "erp", "total_tilt", "added_etilt", "dx", "dy", "x", "y", "omni")
-_MOST_SECTORS = 50_000
-
-
-def describe_editing(network: Network, tables: list[dict[str, Any]]) -> dict[str, Any] | None:
-    """Each table's columns by their keys, and what the engine made of each sector. None if it needs a copy."""
-    settings, sectors = network.settings, network.sectors
-    frames = {table["role"]: getattr(settings, table["role"]) for table in tables}
-    fields = {
-        table["role"]: {each["read_as"]: each["source"] for each in table["columns"] if each["read_as"]}
-        for table in tables
-    }
-    if len(sectors) > _MOST_SECTORS or not _has_plain_layout(frames, fields):
-        return None
-    if any(not name for name in settings.columns.values()) or {*_WRITTEN, "active"} & set(settings.ignore):
-        return None  # a column that a tool adds might not be read
-    if settings.tilt_sign not in ("auto", "as-written") or any(table["dialect"] for table in tables):
-        return None  # a tilt written might be read with the other sign
-    role = list(frames)[-1]
-    rows = frames[role].set_axis(frames[role][fields[role]["sector_id"]].map(to_text).to_numpy())
-    if not rows.index.is_unique or not sectors.sector_id.isin(rows.index).all():
-        return None
-    by_id = sectors.set_index("sector_id")
-    if not all(_reads_as_written(key, rows[name], by_id) for key, name in fields[role].items()):
-        return None
-    shaped = by_id[by_id.geometry.notna()]
-    outlines = zip(
-        shaped.index, shapely.to_wkb(shaped.geometry.to_numpy()), shaped.lon, shaped.lat, strict=True
-    )
-    return {
-        "fields": fields,
-        "sectors": by_id[_SHOWN].to_dict("index"),
-        "service_areas": [name for name, *outline in outlines if not _is_wedge(*outline)],
-    }
+_MOST_NAMED = 3
 
 
-def _has_plain_layout(frames: dict[str, Any], fields: dict[str, dict[str, str]]) -> bool:
-    """Points for the sites and a row for each sector, in one layer or two, each with its ids."""
-    if "cells" in frames or not all(isinstance(frame, pd.DataFrame) for frame in frames.values()):
-        return False
-    first, last = next(iter(frames)), list(frames)[-1]
-    quantities = {keys().get(key, (key,))[0] for columns in fields.values() for key in columns}
-    return bool(
-        getattr(frames[first], "crs", None)
-        and frames[first].geom_type.dropna().isin(["Point", "MultiPoint"]).all()
-        and all(name in frames[role] for role in frames for name in fields[role].values())
-        and all("site_id" in columns for columns in fields.values())
-        and "sector_id" in fields[last]
-        and (first == last or frames[first][fields[first]["site_id"]].is_unique)
-        and quantities.isdisjoint(_INDIRECT)
-    )
+class Editing:
+    """`shown` is the revision that the panel's layers hold, so that only what differs from it is sent."""
 
+    def __init__(self, live: Live) -> None:
+        self._live = live
+        self._shown: dict[str, SectorTable] = {}  # by revision; one at most
 
-def _reads_as_written(key: str, cells: pd.Series, sectors: pd.DataFrame) -> bool:
-    column = _ALSO_WRITTEN.get(key, key)
-    if column not in _WRITTEN:  # it may still be one of them in another unit; a share of the power follows it
-        return key == "pilot_pct" or keys().get(key, (key,))[0] not in {
-            name.split("_")[0] for name in _WRITTEN
+    def create(self, file: str, name: str, sections: Sections, origin: str | None = None) -> dict[str, Any]:
+        """A new plan of the settings' network. With `origin`, a copy of that plan, or a plan of that run."""
+        if not Path(file).exists():  # or the question has come again
+            write_plan(replace(_first_document(sections, origin), name=name), Path(file), False)
+        return {}
+
+    def open(self, file: str, shown: str | None = None) -> dict[str, Any]:
+        return self._state(open_plan(file), shown)
+
+    def step(self, file: str, token: str, step: dict[str, Any], shown: str | None = None) -> dict[str, Any]:
+        """One step, taken once however often its `token` comes. A refused one changes nothing."""
+        plan = open_plan(file)
+        if not plan.has_taken(token):
+            self._take(plan, step | {"token": token})
+        return self._state(plan, shown)
+
+    def save(self, file: str) -> dict[str, Any]:
+        """Afterwards any command can read the file."""
+        open_plan(file).save()
+        return {}
+
+    def copy(self, file: str, path: str) -> dict[str, Any]:
+        write_plan(open_plan(file).document, Path(path), True)
+        return {}
+
+    def _take(self, plan: OpenPlan, step: dict[str, Any]) -> None:
+        document = plan.document
+        if step["do"] in sources.STEPS:
+            changed = sources.STEPS[step["do"]](
+                plan, **{key: step[key] for key in step.keys() - {"do", "token"}}
+            )
+            if changed is not document:
+                plan.rewrite(with_token(changed, step["token"]))
+            return
+        if step["do"] == "tick":
+            step = {"do": "edit", "token": step["token"], "edits": toggling(document, step["rank"])}
+        elif step["do"] == "edit":
+            step["edits"] = edits_of(step["edits"], document.history.table)
+        if step["do"] != "edit" or step["edits"]:
+            document = after_step(document, step)
+            self._live.try_out(plan, document.history)
+            plan.record(step, document)
+
+    def _state(self, plan: OpenPlan, shown: str | None) -> dict[str, Any]:
+        document, history = plan.document, plan.document.history
+        features = describe_features(history.table, self._shown.get(shown or ""))
+        self._shown = {plan.revision: history.table}
+        return {
+            "revision": plan.revision,
+            "name": document.name,
+            "features": features,
+            "undo": _named_in(history.steps[-1]) if history.steps else None,
+            "redo": _named_in(history.undone[-1]) if history.undone else None,
+            "proposals": describe_proposals(document),
+            "search": document.extras.get("search"),
+            "outcome": document.extras.get("outcome"),
         }
-    cells = cells.loc[sectors.index]
-    numbers = pd.to_numeric(cells, errors="coerce")
-    if (numbers.isna() & (cells.map(to_text) != "") & sectors[column].notna()).any():
-        return False
-    written = converters("w")[0](numbers) if key in _ALSO_WRITTEN else numbers
-    gap = written - sectors[column]
-    gap = (gap + 180) % 360 - 180 if key == "azimuth" else gap
-    return not (np.abs(gap[(numbers != 0)]) > 1e-3).any()  # 0 may stand for a blank
 
 
-@functools.lru_cache(_MOST_SECTORS)
-def _is_wedge(outline: bytes, lon: float, lat: float) -> bool:
-    return bool(are_wedges(shapely.from_wkb([outline]), np.array([lon]), np.array([lat]))[0])
+def _first_document(sections: Sections, origin: str | None) -> PlanDocument:
+    if origin is None:
+        scenario = scenario_of(sections)
+    elif Path(origin).is_dir() and not Path(origin, KEPT_PLAN).is_file():
+        scenario = scenario_with(sections, open_run(origin).network)
+    else:
+        return OpenPlan(Path(origin, KEPT_PLAN) if Path(origin).is_dir() else Path(origin)).document
+    table = table_of(scenario.load_network())
+    carrier = table.source.settings.carrier
+    return PlanDocument(scenario, History(table, table), extras={"carrier": carrier})
+
+
+def _named_in(step: Step) -> list[str]:
+    """The first few sites and sectors that it edits."""
+    names = dict.fromkeys(str(edit.get("sector") or edit.get("site")) for edit in step.edits)
+    return list(names)[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED)

@@ -1,7 +1,8 @@
 """The panel's settings and layers as a scenario.
 
 Each section comes as JSON text, so that equal text finds what was made of it before. A layer comes inside it as a
-table: `{"columns": {name: values}, "shapes": hex WKB or null, "crs": WKT or null}`.
+table: `{"columns": {name: values}, "shapes": hex WKB or null, "crs": WKT or null}`. While the panel plans, its network
+may instead be `{"plan": file, "revision": text}`.
 """
 
 import functools
@@ -13,13 +14,15 @@ import pandas as pd
 import shapely
 
 from cdma_gis.network.network import Network
+from cdma_gis.network.network import network_of as on_the_air
 from cdma_gis.network.reading.reader import read
 from cdma_gis.network.settings import NetworkSettings
+from cdma_gis.resident.open_plans import open_plan
 from cdma_gis.scenario.reader import from_document
 from cdma_gis.scenario.scenario import Scenario
 
 Sections = dict[str, str]
-_KEPT = 4  # the network now and the baseline's, each also with all its carriers
+_KEPT = 4  # readings and settings, so that going back to the last ones is quick
 
 
 def _frame(table: dict[str, Any]) -> pd.DataFrame:
@@ -43,6 +46,8 @@ def network_settings(text: str) -> NetworkSettings:
 
 
 def network_of(text: str, every_carrier: bool = False) -> Network:
+    if text.startswith('{"content": {"plan": '):
+        return on_the_air(open_plan(_content(text)["plan"]).document.history.table)
     return _read(text, every_carrier and network_settings(text).carrier is not None)
 
 

@@ -1,34 +1,55 @@
-"""The plan behind the panel's live layer."""
+"""The map behind the panel's live layer, and the runs and searches that start from it."""
 
+import json
 import uuid
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from cdma_gis.api.coverage import coverage
 from cdma_gis.api.optimise import optimise
 from cdma_gis.api.plan import Plan
+from cdma_gis.api.result import Result, open_run
+from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Progress, no_progress
+from cdma_gis.export.plan_file import write_plan
 from cdma_gis.network.edits.changes import Changes
-from cdma_gis.network.network import Network
-from cdma_gis.resident.inputs import Sections, but_network, network_of, scenario_with
+from cdma_gis.network.edits.history import History
+from cdma_gis.network.network import Network, network_of
+from cdma_gis.resident.inputs import Sections, but_network, scenario_with
+from cdma_gis.resident.open_plans import OpenPlan, open_plan, with_extras
 from cdma_gis.resident.views import FIRST_VIEW, kinds_for, views_of, with_every_layer, write_view
 from cdma_gis.results.run import easiest_first, grid_of
 from cdma_gis.scenario.scenario import Scenario
 
+KEPT_PLAN = "kept.plan.gpkg"  # in a kept run's folder
 _MOST_HOLES = 12
 _MOST_CHANGES = 200
+_ZONE_M = 1000
 
 
 class Asked(NamedTuple):
-    """What every question about the plan holds."""
+    """What every question about a plan's map holds."""
 
-    sections: Sections
-    baseline: str  # the network section that gains are measured from
-    grid: dict[str, Any] | None  # crs, bounds and resolution_m, once they are fixed
+    file: str
+    sections: Sections  # the network is the plan's
+    grid: dict[str, Any] | None = None  # crs, bounds and resolution_m, for a plan that has none yet
+    refit: bool = False  # whether to leave the grid that the plan has
 
-    def scenario(self, network: Network) -> Scenario:
-        scenario = scenario_with(self.sections, network)
-        return scenario.replace(grid=scenario.grid.replace(**self.grid)) if self.grid else scenario
+    def grid_settings(self) -> Any:
+        """A plan keeps its grid while these stay. An area's file may move, so it is not named."""
+        keys = json.loads(self.sections.get("grid", "{}")).get("content", {})
+        return keys | ({"area": Path(keys["area"]).name} if isinstance(keys.get("area"), str) else {})
+
+    def fixed_grid(self) -> dict[str, Any] | None:
+        extras = open_plan(self.file).document.extras
+        still_fits = not self.refit and extras.get("grid_settings") == self.grid_settings()
+        return extras["grid"] if still_fits else self.grid
+
+    def scenario(self, network: Network | None = None) -> Scenario:
+        network = network or network_of(open_plan(self.file).document.history.table)
+        scenario, grid = scenario_with(self.sections, network), self.fixed_grid()
+        return scenario.replace(grid=scenario.grid.replace(**grid)) if grid else scenario
 
 
 class Live:
@@ -36,18 +57,16 @@ class Live:
         self._folder = folder
         self.progress: Progress = no_progress
         self._plan: Plan | None = None
+        self._opened: OpenPlan | None = None
         self._settings: object = None
-        self._baseline = self._network = ""
-        self._kinds: list[str] = []
-        self._read = ""  # the network section that was last read in full
-        self._unread: dict[str, Network] = {}  # the one that plain edits made of it
+        self._kinds = [FIRST_VIEW]
 
     def map(self, plan: dict[str, Any], view: str | None) -> dict[str, Any]:
         """One layer's file, the layers that could be asked for instead, and the figures."""
         asked = Asked(**plan)
-        views = views_of(asked.scenario(self._network_of(asked)))
+        views = views_of(asked.scenario())
         layer = views.get(view or FIRST_VIEW, views[FIRST_VIEW])
-        followed = self._follow(asked, kinds_for(layer))
+        followed = self.follow(asked, kinds_for(layer))
         now, baseline, changes = followed.coverage(), followed.baseline, followed.changes
         return {
             **write_view(self._folder / f"view-{uuid.uuid4().hex}.tif", layer, now, baseline),
@@ -58,90 +77,118 @@ class Live:
             "easiest_first": easiest_first(now),
             "operators": now.summary.get("operators", {}),
             "baseline_operators": baseline.summary.get("operators", {}),
-            "changes": changes.head(_MOST_CHANGES).to_dict("records"),
+            "changes": changes[["sector_id", "site_id", "change", "column", "old", "new"]]
+            .head(_MOST_CHANGES)
+            .to_dict("records"),
             "changed_sectors": changes.sector_id.nunique(),
             "notes": now.summary["notes"],
-            "unread": asked.sections["network"] in self._unread,
         }
 
-    def confirm(self, plan: dict[str, Any]) -> dict[str, Any]:
-        """Read the layers of an `unread` map. Gives their notes, and whether that map was of the `same` network."""
-        asked = Asked(**plan)
-        text = asked.sections["network"]
-        quick, read = self._unread.get(text), network_of(text)
-        self._read, self._unread, self._network = text, {}, ""
-        notes = self._follow(asked, self._kinds or [FIRST_VIEW]).coverage().summary["notes"]
-        return {"same": quick is not None and Changes(quick, read).table().empty, "notes": notes}
-
     def holes(self, plan: dict[str, Any], service: str, carrier: str | None) -> dict[str, Any]:
-        followed = self._follow(Asked(**plan), self._kinds or [FIRST_VIEW])
+        """With the gains round the edited sectors, for which the map need not wait either."""
+        followed = self.follow(Asked(**plan))
         found = followed.holes(service, carrier=carrier, most=_MOST_HOLES)
-        return {"holes": found.drop(columns="geometry").to_dict("records")}
+        zone = (
+            None
+            if followed.changes.empty
+            else {"within_m": _ZONE_M, "gains": followed.gains(within_m=_ZONE_M)}
+        )
+        return {"holes": found.drop(columns="geometry").to_dict("records"), "zone": zone}
 
-    def keep(self, plan: dict[str, Any], folders: dict[str, str]) -> dict[str, Any]:
-        """Ordinary runs, with all their layers, of the states `baseline` and `now`."""
+    def keep(
+        self, plan: dict[str, Any], folder: str, baseline_folder: str, runs: list[str]
+    ) -> dict[str, Any]:
+        """An ordinary run with all its layers. The `baseline` gets one too, unless one of the `runs` is just that."""
         asked = Asked(**plan)
-        earlier = None
-        for state, folder in folders.items():
-            network = asked.baseline if state == "baseline" else asked.sections["network"]
-            if state != "like":
-                coverage(
-                    with_every_layer(asked.scenario(network_of(network))),
-                    like=earlier,
-                    out=folder,
-                    progress=self.progress,
-                )
-            earlier = folder
+        document = open_plan(asked.file).document
+        now, baseline = self._run(asked, asked.file, folder), network_of(document.history.baseline)
+        is_needed = not Changes(baseline, network_of(document.history.table)).table().empty
+        is_needed = is_needed and not any(_is_run_of(each, baseline, now) for each in runs)
+        if is_needed:
+            coverage(with_every_layer(asked.scenario(baseline)), out=baseline_folder, progress=self.progress)
+        return {"baseline": is_needed}
+
+    def variants(self, plan: dict[str, Any], folders: dict[str, str]) -> dict[str, Any]:
+        """A run of each plan's file in its folder, all with this plan's settings and grid."""
+        for file, folder in folders.items():
+            self._run(Asked(**plan), file, folder)
         return {}
 
     def optimise(self, plan: dict[str, Any], folder: str) -> dict[str, Any]:
-        """The summary, with the values that the proposals replace. A file `cancel-search` ends it with the best so far."""
+        """The plan gets the proposals. A file `cancel-search` ends the search with the best so far."""
         asked, enough = Asked(**plan), self._folder / "cancel-search"
-        scenario = asked.scenario(network_of(asked.sections["network"]))
         enough.unlink(missing_ok=True)
-        summary = optimise(
-            scenario, out=folder, progress=self.progress, watch=lambda _: enough.exists()
-        ).summary
-        sectors = scenario.load_network().sectors.set_index("sector_id")
-        changes = (each["sectors"] for each in summary["proposals"] if each["action"] == "change")
-        old = {name: sectors.loc[name, list(new)].to_dict() for each in changes for name, new in each.items()}
-        return summary | {"old_values": old}
-
-    def forget(self) -> dict[str, Any]:
-        self._plan = None
+        found = optimise(
+            asked.scenario(), out=folder, progress=self.progress, watch=lambda _: enough.exists()
+        )
+        search = {key: found.summary[key] for key in ("stopped", "notes")} | {"folder": folder}
+        opened = open_plan(asked.file)
+        opened.rewrite(replace(with_extras(opened.document, search=search), proposals=found.changes))
         return {}
 
-    def _network_of(self, asked: Asked) -> Network:
-        text = asked.sections["network"]
-        network, self._read = network_of(text), text
-        return network
+    def forget(self) -> dict[str, Any]:
+        self._plan = self._opened = None
+        return {}
 
-    def _follow(self, asked: Asked, kinds: list[str]) -> Plan:
-        """The plan, brought up to date by the shortest way."""
-        network = self._network_of(asked)
-        settings = but_network(asked.sections), network.settings.serving, network.settings.antenna_dir
-        if self._plan is None or settings != self._settings or asked.grid != _grid_keys(self._plan):
-            self._plan = None  # which frees its memory first
-            scenario = asked.scenario(network_of(asked.baseline)).replace(output={"layers": kinds})
-            self._plan = Plan(scenario, progress=lambda stage, done: self.progress(stage, done))
-            self._settings, self._kinds = settings, kinds
-            self._baseline = self._network = asked.baseline
+    def try_out(self, opened: OpenPlan, history: History) -> None:
+        """Refuse an edit that could not be mapped, such as one that names a missing pattern file."""
+        if self._plan and self._opened is opened and self._plan._history.baseline is history.baseline:
+            self._plan._adopt(history)
+
+    def follow(self, asked: Asked, kinds: list[str] | None = None) -> Plan:
+        """The plan with its map, brought up to date by the shortest way."""
+        opened, kinds = open_plan(asked.file), kinds or self._kinds
+        history, plan = opened.document.history, self._plan
+        settings = but_network(asked.sections), history.table.source
+        if (
+            plan is None
+            or (opened, settings) != (self._opened, self._settings)
+            or asked.fixed_grid() != _grid_keys(plan)
+        ):
+            plan = self._plan = None  # which frees its memory first
+            plan = self._plan = self._build(asked, opened, kinds)
+            self._opened, self._settings, self._kinds = opened, settings, kinds
         if kinds != self._kinds:
-            self._plan.set_layers(kinds)
+            plan.set_layers(kinds)
             self._kinds = kinds
-        if asked.baseline != self._baseline:
-            self._unread, self._network = {}, ""  # a baseline is always read
-            network = self._network_of(asked)
-            self._put(self._plan, asked.baseline, network_of(asked.baseline))
-            self._plan.set_baseline()
-            self._baseline = asked.baseline
-        self._put(self._plan, asked.sections["network"], network)
-        return self._plan
+        if plan._history.baseline is not history.baseline:
+            plan._adopt(replace(plan._history, table=history.baseline))
+            plan.set_baseline()
+        if plan._history is not history:
+            plan._adopt(history)
+        return plan
 
-    def _put(self, plan: Plan, text: str, network: Network) -> None:
-        if text != self._network:
-            plan.set_network(network)
-            self._network = text
+    def _build(self, asked: Asked, opened: OpenPlan, kinds: list[str]) -> Plan:
+        scenario = asked.scenario()
+        document = replace(opened.document, scenario=scenario.replace(output={"layers": kinds}))
+        plan = Plan._of(document, progress=lambda stage, done: self.progress(stage, done))
+        document = replace(document, scenario=scenario.replace(grid=plan.scenario.grid))
+        opened.amend(with_extras(document, grid=_grid_keys(plan), grid_settings=asked.grid_settings()))
+        return plan
+
+    def _run(self, asked: Asked, file: str, folder: str) -> Result:
+        """The plan is kept with its run, so that it can be taken up again with its edits."""
+        document = (open_plan(file) if file == asked.file else OpenPlan(Path(file))).document
+        scenario = asked.scenario(network_of(document.history.table))
+        run = coverage(with_every_layer(scenario), out=folder, progress=self.progress, overwrite=True)
+        write_plan(replace(document, scenario=scenario), Path(folder, KEPT_PLAN), True)
+        return run
+
+
+def _is_run_of(folder: str, network: Network, like: Result) -> bool:
+    """Whether it maps this network with the settings and on the grid of another run."""
+
+    def basis(run: Result) -> Any:
+        settings = {
+            key: each for key, each in run.summary["settings"].items() if key not in ("network", "grid")
+        }
+        return run.summary["kind"], run.summary["grid"], settings
+
+    try:
+        run = open_run(folder)
+        return bool(basis(run) == basis(like) and Changes(run.network, network).table().empty)
+    except InputError:
+        return False
 
 
 def _grid_keys(plan: Plan) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Answering questions over pipes: one JSON object a line, each way.
 
-A question carries all that its answer depends on, and the engine keeps only what saves time. So after a crash a
-new engine gives the same answer, and no edit is lost.
+An answer depends only on its question and on the plan's file, and the engine keeps only what saves time. So after
+a crash a new engine gives the same answer, and no edit is lost.
 """
 
 import contextlib
@@ -17,9 +17,12 @@ from typing import IO, Any
 
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Progress
+from cdma_gis.resident import sources
+from cdma_gis.resident.editing import Editing
 from cdma_gis.resident.inspecting import inspect, plot_pattern
 from cdma_gis.resident.live import Live
-from cdma_gis.resident.surveying import check_inputs, copy_network, survey_inputs
+from cdma_gis.resident.open_plans import close_plans
+from cdma_gis.resident.surveying import check_inputs, preview_network, survey_inputs
 
 Send = Callable[..., None]  # an event's type, and its fields as keywords
 
@@ -51,15 +54,24 @@ def serve(questions: Iterable[bytes], folder: Path, send: Send, progress: Progre
     `folder` takes the live map's files. A file there named `cancel-ID` withdraws that question.
     """
     live = Live(folder)
+    editing = Editing(live)
     answerers: dict[str, Callable[..., dict[str, Any]]] = {
         "survey": survey_inputs,
         "check": check_inputs,
-        "copy": copy_network,
+        "preview": preview_network,
+        "create": editing.create,
+        "open": editing.open,
+        "step": editing.step,
+        "save": editing.save,
+        "copy": editing.copy,
+        "source": sources.compare_source,
+        "work_order": sources.describe_work,
+        "export": sources.export_table,
         "point": inspect,
         "map": live.map,
-        "confirm": live.confirm,
         "holes": live.holes,
         "keep": live.keep,
+        "variants": live.variants,
         "optimise": live.optimise,
         "pattern": functools.partial(plot_pattern, folder),
         "forget": live.forget,
@@ -86,4 +98,5 @@ def serve(questions: Iterable[bytes], folder: Path, send: Send, progress: Progre
             send("error", message=f"{error}. Check that the disk has room, and that you may use that file.")
         except Exception:
             live.forget()
+            close_plans()
             send("bug", details=traceback.format_exc())

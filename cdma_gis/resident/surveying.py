@@ -1,33 +1,26 @@
 """What a run would read, and its grid. After a fault, as much as the user needs to mend it."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
-
-import geopandas as gpd
-import pandas as pd
 
 from cdma_gis.api.check import check
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.provenance import Provenance
-from cdma_gis.common.staging import staged_file
-from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.engine.grid.extent import choose_grid
-from cdma_gis.network.network import COLUMNS, Network
+from cdma_gis.network.network import Network
 from cdma_gis.network.reading.check_report import NetworkReport
 from cdma_gis.network.reading.columns.quantities import keys
-from cdma_gis.network.reading.reader import read
+from cdma_gis.network.reading.reader import read, table_of
 from cdma_gis.network.reading.roles import load
 from cdma_gis.network.settings import NetworkSettings
-from cdma_gis.network.wedges import wedges
-from cdma_gis.resident.editing import describe_editing
+from cdma_gis.resident.features import describe_features
 from cdma_gis.resident.inputs import Sections, network_settings, scenario_of
 from cdma_gis.scenario.scenario import Scenario
 
 
 def survey(settings: NetworkSettings, scenario: Callable[[bool], Scenario]) -> dict[str, Any]:
     """`scenario` gives it with every carrier, or with the chosen one."""
-    found: dict[str, Any] = {"carriers": [], "network": None, "grid": None, "editing": None, "error": None}
+    found: dict[str, Any] = {"carriers": [], "network": None, "grid": None, "error": None}
     try:
         try:
             network = scenario(True).load_network()
@@ -39,7 +32,7 @@ def survey(settings: NetworkSettings, scenario: Callable[[bool], Scenario]) -> d
         if settings.carrier is not None:
             network = scenario(False).load_network()
             report = NetworkReport(network).to_dict()
-        found |= {"network": report, "editing": describe_editing(network, report["tables"])}
+        found["network"] = report
         found["grid"] = _grid(scenario(False), network)
     except InputError as error:
         found["error"] = str(error)
@@ -71,24 +64,11 @@ def check_inputs(sections: Sections) -> dict[str, Any]:
     return check(scenario_of(sections)).to_dict()
 
 
-def copy_network(sections: Sections, path: str) -> dict[str, Any]:
-    """Write the clean network as a GeoPackage for the planner to edit, with every carrier that can be read."""
-    try:
-        network = scenario_of(sections, every_carrier=True).load_network()
-    except InputError:
-        network = scenario_of(sections).load_network()
-    sectors, sites = network.sectors, network.sites[["site_id", "geometry"]]
-    table = pd.DataFrame(sectors[list(COLUMNS)]).assign(active=1, drawn=sectors.geometry.isna().astype(int))
-    # A position stands once, in the site's point, so that moving the point is enough.
-    place = table[["lon", "lat"]]
-    away = (place != place.groupby(table.site_id).transform("first")).any(axis=1)
-    table = table.assign(**place.where(away, axis=0)) if away.any() else table.drop(columns=["lon", "lat"])
-    shapes = sectors.geometry.mask(sectors.geometry.isna(), wedges(network))
-    Path(path).parent.mkdir(parents=True, exist_ok=True)
-    with staged_file(Path(path), False) as stage:
-        write_layer(sites, stage, "sites")
-        write_layer(gpd.GeoDataFrame(table, geometry=shapes), stage, "sectors")
-    return {"path": path, "notes": scenario_of(sections).load_network().notes}
+def preview_network(sections: Sections) -> dict[str, Any]:
+    """For a table that is no layer of the project. `bounds` leave stray sites out."""
+    network = scenario_of(sections).load_network()
+    sites = network.sites[~network.sites.site_id.isin(network.strays)]
+    return {"features": describe_features(table_of(network)), "bounds": sites.total_bounds.tolist()}
 
 
 def _grid(scenario: Scenario, network: Network) -> dict[str, Any]:

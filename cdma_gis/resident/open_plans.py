@@ -1,0 +1,110 @@
+"""The plan that the panel edits. Each step is in its file before it is answered.
+
+Writing the whole file would hold the map up, so a step first goes into the file's journal, an annex. `save` writes
+the file anew, without one.
+"""
+
+import uuid
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cdma_gis.common.annexes import read_annex, write_annex
+from cdma_gis.common.staging import clear_abandoned
+from cdma_gis.export.plan_file import PlanDocument, read_plan, write_plan
+
+Step = dict[str, Any]  # its `token`, what to `do`, and what that needs
+
+_JOURNAL = "journal"
+_TOKENS_KEPT = 100  # far more steps than can be under way when an engine ends
+
+
+class OpenPlan:
+    def __init__(self, path: Path) -> None:
+        clear_abandoned(path.parent)  # an engine may have ended while it replaced the file
+        self.path = path
+        self.document = read_plan(path)
+        self._journal: list[Step] = read_annex(path, _JOURNAL) or []
+        for step in self._journal:
+            self.document = after_step(self.document, step)
+        self._is_saved = not self._journal
+        self._stamp = _stamp_of(path)
+        self.revision = uuid.uuid4().hex  # changes with the document
+
+    def has_taken(self, token: str) -> bool:
+        """A question whose answer was lost comes again, and must not be a second edit."""
+        return token in self.document.extras.get("tokens", ())
+
+    def record(self, step: Step, document: PlanDocument) -> None:
+        """`document` is what `after_step` made of the step."""
+        write_annex(self.path, _JOURNAL, [*self._journal, step], self.path.parent)
+        self._journal.append(step)
+        self._stamp = _stamp_of(self.path)
+        self.revision = uuid.uuid4().hex
+        self.amend(document)
+
+    def amend(self, document: PlanDocument) -> None:
+        """For what the panel would tell again after a crash, such as the settings."""
+        self.document, self._is_saved = document, False
+
+    def rewrite(self, document: PlanDocument) -> None:
+        """For a change that is no step of the journal."""
+        self._write(document)
+        self.revision = uuid.uuid4().hex
+
+    def save(self) -> None:
+        if not self._is_saved:
+            self._write(self.document)
+
+    def is_outdated(self) -> bool:
+        """Whether another program has written the file."""
+        return _stamp_of(self.path) != self._stamp
+
+    def _write(self, document: PlanDocument) -> None:
+        write_plan(document, self.path, True)
+        self.document, self._journal, self._is_saved = document, [], True
+        self._stamp = _stamp_of(self.path)
+
+
+_opened: dict[Path, OpenPlan] = {}  # one at most
+
+
+def open_plan(file: str) -> OpenPlan:
+    path = Path(file).resolve()
+    if path not in _opened or _opened[path].is_outdated():
+        close_plans()
+        _opened[path] = OpenPlan(path)
+    return _opened[path]
+
+
+def close_plans() -> None:
+    """Nothing is lost: every step is in its file."""
+    _opened.clear()
+
+
+def after_step(document: PlanDocument, step: Step) -> PlanDocument:
+    history = document.history
+    match step["do"]:
+        case "edit":
+            document = replace(document, history=history.after(step["edits"]))
+        case "undo":
+            document = replace(document, history=history.back())
+        case "redo":
+            document = replace(document, history=history.forward())
+        case "baseline":
+            document = replace(document, history=replace(history, baseline=history.table))
+        case "rename":
+            document = replace(document, name=step["name"])
+    return with_token(document, step["token"])
+
+
+def with_token(document: PlanDocument, token: str) -> PlanDocument:
+    return with_extras(document, tokens=[*document.extras.get("tokens", ()), token][-_TOKENS_KEPT:])
+
+
+def with_extras(document: PlanDocument, **extras: Any) -> PlanDocument:
+    return replace(document, extras=document.extras | extras)
+
+
+def _stamp_of(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else None

@@ -1,0 +1,135 @@
+"""A plan's proposals, which the planner ticks and unticks. Whether one is ticked is read from the sector table."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cdma_gis.common.notes import Notes
+from cdma_gis.export.plan_file import PlanDocument
+from cdma_gis.network.edits.change_lists import edits_in
+from cdma_gis.network.edits.edit import Edit
+from cdma_gis.network.edits.history import History
+from cdma_gis.network.sector_table import SectorTable
+
+_SETTINGS = ("etilt_deg", "azimuth", "power_dbm", "pilot_dbm")
+_AS_LISTED = 0.051  # a list shows a pattern file's tilt to a tenth of a degree
+
+
+class _Proposal:
+    """The rows of one rank in the optimiser's list."""
+
+    def __init__(self, lines: list[dict[str, Any]]) -> None:
+        self.lines, self.first = lines, lines[0]
+        self.is_new_site = self.first["action"] == "add"
+        self.sectors = [line["sector_id"] for line in lines]
+
+    def settings(self) -> list[tuple[str, str, float, float]]:
+        """Each value that it changes: the sector, the column, and the old and new value."""
+        return [
+            (line["sector_id"], key, line[f"old_{key}"], line[f"new_{key}"])
+            for line in self.lines
+            for key in _SETTINGS
+            if not self.is_new_site and abs(line[f"old_{key}"] - line[f"new_{key}"]) > 0
+        ]
+
+    def rows_in(self, table: SectorTable) -> dict[str, int]:
+        """Of its sectors that the table has."""
+        rows = table.rows_named(np.array(self.sectors, object)).tolist()
+        return {name: row for name, row in zip(self.sectors, rows, strict=True) if row >= 0}
+
+    def is_applied(self, table: SectorTable) -> bool:
+        rows = self.rows_in(table)
+        if len(rows) < len(self.sectors):
+            return False
+        if self.is_new_site:
+            return bool(table.columns["active"][list(rows.values())].any())
+        return all(_same(table.columns[key][rows[name]], new) for name, key, _, new in self.settings())
+
+    def is_stale(self, table: SectorTable) -> bool:
+        """Whether its sectors have changed since the search, so that its gain no longer holds."""
+        rows = self.rows_in(table)
+        if len(rows) < len(self.sectors):
+            return not self.is_new_site
+        for line in self.lines:
+            now = {key: cells[rows[line["sector_id"]]] for key, cells in table.columns.items()}
+            as_placed = all(_same(now[key], line[key], 1e-6) for key in ("lon", "lat", "height_m"))
+            as_set = all(
+                _same(now[key], line[f"old_{key}"]) or _same(now[key], line[f"new_{key}"])
+                for key in _SETTINGS
+            )
+            if not (as_placed and as_set and (self.is_new_site or now["active"])):
+                return True
+        return False
+
+    def ticking(self, table: SectorTable) -> list[Edit]:
+        if self.is_new_site and self.rows_in(table):
+            return [{"do": "switch", "sector": name, "on": True} for name in self.rows_in(table)]
+        return edits_in(pd.DataFrame(self.lines), table, Notes())
+
+    def unticking(self, history: History) -> list[Edit]:
+        """Back to the values that the tick replaced, which may be later than those that the search saw."""
+        if self.is_new_site:
+            return [{"do": "switch", "sector": name, "on": False} for name in self.rows_in(history.table)]
+        while history.steps and self.is_applied(history.table):
+            history = history.back()
+        before, rows = history.table.columns, self.rows_in(history.table)
+        is_known = len(rows) == len(self.sectors) and not self.is_applied(history.table)
+        edits = {name: _change(name) for name, *_ in self.settings()}
+        for name, key, old, _ in self.settings():
+            if is_known and key == "etilt_deg" and np.isnan(before["stated_etilt_deg"][rows[name]]):
+                edits[name]["values"][key] = None
+            else:
+                edits[name]["results"][key] = float(before[key][rows[name]]) if is_known else old
+        return list(edits.values())
+
+
+def describe_proposals(document: PlanDocument) -> list[dict[str, Any]]:
+    """In the search's order. `gain_points` is each one's own, given those before it; None if it was not measured."""
+    table, described, so_far = document.history.table, [], 0.0
+    for rank, proposal in _proposals(document).items():
+        rows, total = proposal.rows_in(table), proposal.first.get("gain_so_far", math.nan)
+        is_applied = proposal.is_applied(table)
+        changes = [
+            (key, old if is_applied or name not in rows else table.columns[key][rows[name]], new)
+            for name, key, old, new in proposal.settings()
+            if name == proposal.sectors[0]
+        ]
+        described.append(
+            {key: proposal.first[key] for key in ("action", "site_id", "lon", "lat")}
+            | {"rank": rank, "sectors": proposal.sectors, "changes": changes}
+            | {"applied": is_applied, "stale": proposal.is_stale(table)}
+            | {"gain_points": None if pd.isna(total - so_far) else total - so_far}
+        )
+        so_far = total
+    return described
+
+
+def toggling(document: PlanDocument, rank: int | None) -> list[Edit]:
+    """The edits that tick or untick one proposal. With None, those that tick all the rest."""
+    history, proposals = document.history, _proposals(document)
+    if rank is not None and proposals[rank].is_applied(history.table):
+        return proposals[rank].unticking(history)
+    wanted = proposals.values() if rank is None else [proposals[rank]]
+    return [
+        edit for each in wanted if not each.is_applied(history.table) for edit in each.ticking(history.table)
+    ]
+
+
+def _proposals(document: PlanDocument) -> dict[int, _Proposal]:
+    """A script may have saved a list of its own with the plan, which the panel leaves alone."""
+    listed, lines = document.proposals, dict[int, list[dict[str, Any]]]()
+    needed = {"rank", "action", "sector_id", "site_id", "lon", "lat", "height_m"}
+    needed |= {f"{side}_{key}" for side in ("old", "new") for key in _SETTINGS}
+    for line in listed.to_dict("records") if listed is not None and needed <= set(listed) else ():
+        lines.setdefault(int(line["rank"]), []).append(line)
+    return {rank: _Proposal(each) for rank, each in lines.items()}
+
+
+def _change(sector: str) -> Edit:
+    return {"do": "change", "sector": sector, "values": {}, "results": {}}
+
+
+def _same(first: float, second: float, tolerance: float = _AS_LISTED) -> bool:
+    return bool(abs(first - second) <= tolerance or (pd.isna(first) and pd.isna(second)))
