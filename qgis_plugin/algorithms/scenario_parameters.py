@@ -50,7 +50,10 @@ class ScenarioInput(Algorithm):
             self.add(QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True))
         # Processing refuses a name that no filter fits, and minds its case.
         file = QgsProcessingParameterFile(
-            "SCENARIO", tr("Scenario file"), optional=True, fileFilter="TOML (*.toml);;* (*)"
+            "SCENARIO",
+            tr("Scenario or plan file"),
+            optional=True,
+            fileFilter="TOML (*.toml);;GeoPackage (*.gpkg);;* (*)",
         )
         self.add(file, tr("Parameters that are set win over the file."))
         help_text = tr("Any scenario key, one on each line, as in system.rho_max=0.6")

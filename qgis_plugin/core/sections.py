@@ -49,7 +49,12 @@ class Section:
     def _take_layer(self, project: QgsProject, values: dict[str, Any], key: str) -> None:
         reference = values[key]
         source: File | Snapshot = referenced(project, reference, whole_file=key not in LAYER_KEYS)
-        if isinstance(source, File) and source.path.suffix.lower() in LAYER_SUFFIXES:
+        # A network's own file is named, so that a plan can be written back into it.
+        if (
+            key not in LAYER_KEYS
+            and isinstance(source, File)
+            and source.path.suffix.lower() in LAYER_SUFFIXES
+        ):
             source = snapshot(project.mapLayer(reference["layer"]))
         values.pop(LAYER_KEYS.get(key, ""), None)
         if isinstance(source, Snapshot):
@@ -62,6 +67,7 @@ class Section:
         times = []
         for path in self._paths:
             with contextlib.suppress(OSError, ValueError):  # the engine names a missing file
-                members = list(path.iterdir()) if path.is_dir() else [path, path.with_suffix(".dbf")]
+                parts = [path.with_suffix(".dbf"), path.with_name(f"{path.name}-wal")]
+                members = list(path.iterdir()) if path.is_dir() else parts
                 times.append(max(each.stat().st_mtime_ns for each in (path, *members) if each.exists()))
         return times

@@ -323,6 +323,10 @@
    <translation>Qualquer chave do cenário, uma por linha, como em system.rho_max=0.6</translation>
   </message>
   <message>
+   <source>Scenario or plan file</source>
+   <translation>Arquivo de cenário ou de plano</translation>
+  </message>
+  <message>
    <source>Parameters that are set win over the file.</source>
    <translation>Os parâmetros preenchidos prevalecem sobre o arquivo.</translation>
   </message>
@@ -1181,6 +1185,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Cancelar</translation>
   </message>
   <message>
+   <source>Choose the sites.</source>
+   <translation>Escolha as estações.</translation>
+  </message>
+  <message>
    <source>Choose the area's polygons, or another extent.</source>
    <translation>Escolha os polígonos da área, ou outra extensão.</translation>
   </message>
@@ -1189,56 +1197,16 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Buscando</translation>
   </message>
   <message>
-   <source>Switch on {name}</source>
-   <translation>Ligar {name}</translation>
+   <source>Sites of {name}</source>
+   <translation>Estações de {name}</translation>
   </message>
   <message>
-   <source>Switch off {name}</source>
-   <translation>Desligar {name}</translation>
+   <source>Sectors of {name}</source>
+   <translation>Setores de {name}</translation>
   </message>
   <message>
-   <source>The network is not ready for editing yet.</source>
-   <translation>A rede ainda não está pronta para edição.</translation>
-  </message>
-  <message>
-   <source>Add a site</source>
-   <translation>Adicionar uma estação</translation>
-  </message>
-  <message>
-   <source>The layer “{name}” could not be saved: {cause}</source>
-   <translation>Não foi possível salvar a camada “{name}”: {cause}</translation>
-  </message>
-  <message>
-   <source>Keep wedges and sectors together</source>
-   <translation>Manter leques e setores juntos</translation>
-  </message>
-  <message>
-   <source>The network has no sector “{name}”.</source>
-   <translation>A rede não tem o setor “{name}”.</translation>
-  </message>
-  <message>
-   <source>Move {name}</source>
-   <translation>Mover {name}</translation>
-  </message>
-  <message>
-   <source>Remove {name}</source>
-   <translation>Remover {name}</translation>
-  </message>
-  <message>
-   <source>The sector “{name}” has no site in the sites' layer.</source>
-   <translation>O setor “{name}” não tem estação na camada de estações.</translation>
-  </message>
-  <message>
-   <source>Change {name}</source>
-   <translation>Alterar {name}</translation>
-  </message>
-  <message>
-   <source>There is already a site “{name}”.</source>
-   <translation>Já existe uma estação “{name}”.</translation>
-  </message>
-  <message>
-   <source>The layer “{name}” refused the edit.</source>
-   <translation>A camada “{name}” recusou a edição.</translation>
+   <source>A plan's columns cannot be added, renamed or removed. Use a virtual field.</source>
+   <translation>As colunas de um plano não podem ser criadas, renomeadas nem removidas. Use um campo virtual.</translation>
   </message>
   <message>
    <source>Switch the sector off</source>
@@ -1257,10 +1225,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Ligar a estação</translation>
   </message>
   <message>
-   <source>Remove the site</source>
-   <translation>Remover a estação</translation>
-  </message>
-  <message>
    <source>Tilt down by 1°</source>
    <translation>Inclinar 1° para baixo</translation>
   </message>
@@ -1277,8 +1241,20 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Reduzir a potência em 1 dB</translation>
   </message>
   <message>
-   <source>Turn {name}</source>
-   <translation>Girar {name}</translation>
+   <source>Find a site or sector</source>
+   <translation>Buscar estação ou setor</translation>
+  </message>
+  <message>
+   <source>What these values apply to. The carriers of an antenna keep their own power.</source>
+   <translation>A que estes valores se aplicam. Cada portadora de uma antena mantém a sua potência.</translation>
+  </message>
+  <message>
+   <source>no pattern file</source>
+   <translation>sem arquivo de diagrama</translation>
+  </message>
+  <message>
+   <source>This sector alone</source>
+   <translation>Só este setor</translation>
   </message>
   <message>
    <source>On the air</source>
@@ -1289,48 +1265,64 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>No sentido horário, a partir do norte verdadeiro.</translation>
   </message>
   <message>
-   <source>The electrical tilt, positive down.</source>
-   <translation>O tilt elétrico, positivo para baixo.</translation>
+   <source>The whole electrical tilt, positive down.</source>
+   <translation>O tilt elétrico total, positivo para baixo.</translation>
   </message>
   <message>
-   <source>Power</source>
-   <translation>Potência</translation>
+   <source>Mech. tilt</source>
+   <translation>Tilt mec.</translation>
   </message>
   <message>
-   <source>The full power. The pilot follows it.</source>
-   <translation>A potência máxima. O piloto a acompanha.</translation>
+   <source>The mechanical tilt, positive down.</source>
+   <translation>O tilt mecânico, positivo para baixo.</translation>
   </message>
   <message>
    <source>Above the ground.</source>
    <translation>Acima do solo.</translation>
   </message>
   <message>
+   <source>Power</source>
+   <translation>Potência</translation>
+  </message>
+  <message>
+   <source>The full power, with the pilot.</source>
+   <translation>A potência total, com o piloto.</translation>
+  </message>
+  <message>
+   <source>Pilot</source>
+   <translation>Piloto</translation>
+  </message>
+  <message>
+   <source>It follows the power, unless it is stated.</source>
+   <translation>Acompanha a potência, a menos que seja informado.</translation>
+  </message>
+  <message>
+   <source>Longitude</source>
+   <translation>Longitude</translation>
+  </message>
+  <message>
+   <source>In degrees of WGS 84. The whole site moves.</source>
+   <translation>Em graus WGS 84. A estação inteira é movida.</translation>
+  </message>
+  <message>
+   <source>Latitude</source>
+   <translation>Latitude</translation>
+  </message>
+  <message>
    <source>Click a sector</source>
    <translation>Clique em um setor</translation>
   </message>
   <message>
-   <source>The column “{name}” is joined or calculated. Change it where it comes from.</source>
-   <translation>A coluna “{name}” vem de uma união ou é calculada. Altere-a na origem.</translation>
+   <source>Its antenna ({count})</source>
+   <translation>A antena ({count})</translation>
   </message>
   <message>
-   <source>The column “{name}” is too narrow for “{value}”.</source>
-   <translation>A coluna “{name}” é estreita demais para “{value}”.</translation>
+   <source>Its site ({count})</source>
+   <translation>A estação ({count})</translation>
   </message>
   <message>
-   <source>This place is not on the earth. Check the project's CRS.</source>
-   <translation>Este local não fica na Terra. Verifique o SRC do projeto.</translation>
-  </message>
-  <message>
-   <source>Edits go into a copy of the network, {path}. The original stays as it is.</source>
-   <translation>As edições vão para uma cópia da rede, {path}. O original fica como está.</translation>
-  </message>
-  <message>
-   <source>Sectors of {name}</source>
-   <translation>Setores de {name}</translation>
-  </message>
-  <message>
-   <source>Sites of {name}</source>
-   <translation>Estações de {name}</translation>
+   <source>The selection ({count})</source>
+   <translation>A seleção ({count})</translation>
   </message>
   <message>
    <source>Forget the chosen Python</source>
@@ -1493,20 +1485,16 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Calculando…</translation>
   </message>
   <message>
-   <source>Choose the sites.</source>
-   <translation>Escolha as estações.</translation>
-  </message>
-  <message>
-   <source>Pilot</source>
-   <translation>Piloto</translation>
-  </message>
-  <message>
-   <source>Changed sectors: {count}</source>
-   <translation>Setores alterados: {count}</translation>
+   <source>This place is not on the earth. Check the project's CRS.</source>
+   <translation>Este local não fica na Terra. Verifique o SRC do projeto.</translation>
   </message>
   <message>
    <source>added</source>
    <translation>adicionado</translation>
+  </message>
+  <message>
+   <source>on the air</source>
+   <translation>no ar</translation>
   </message>
   <message>
    <source>off the air</source>
@@ -1515,6 +1503,18 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>reshaped</source>
    <translation>redesenhado</translation>
+  </message>
+  <message>
+   <source>Within {distance} km of the edits</source>
+   <translation>Até {distance} km das edições</translation>
+  </message>
+  <message>
+   <source>Changed sectors: {count}</source>
+   <translation>Setores alterados: {count}</translation>
+  </message>
+  <message>
+   <source>added, or on the air</source>
+   <translation>novo, ou posto no ar</translation>
   </message>
   <message>
    <source>moved</source>
@@ -1529,6 +1529,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Agora</translation>
   </message>
   <message>
+   <source>Change</source>
+   <translation>Alteração</translation>
+  </message>
+  <message>
+   <source>at the map's edge</source>
+   <translation>na borda do mapa</translation>
+  </message>
+  <message>
    <source>All the ground is served.</source>
    <translation>Toda a área é atendida.</translation>
   </message>
@@ -1537,28 +1545,56 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Ao vivo · {view}</translation>
   </message>
   <message>
-   <source>This network is too large to edit here. Keep a part of it with a filter.</source>
-   <translation>Esta rede é grande demais para ser editada aqui. Fique com uma parte dela, usando um filtro.</translation>
+   <source>Compare with</source>
+   <translation>Comparar com</translation>
   </message>
   <message>
-   <source>Drag a site, turn a sector or add a site, and the map follows. Your files change only when you save the edits.</source>
-   <translation>Arraste uma estação, gire um setor ou adicione uma estação, e o mapa acompanha. Seus arquivos só mudam quando você salva as edições.</translation>
+   <source>Measure gains from here</source>
+   <translation>Medir os ganhos a partir daqui</translation>
+  </message>
+  <message>
+   <source>Show the work order, and write the edits into the network's own files</source>
+   <translation>Mostrar a ordem de serviço e gravar as edições nos arquivos da rede</translation>
+  </message>
+  <message>
+   <source>Rename</source>
+   <translation>Renomear</translation>
+  </message>
+  <message>
+   <source>Copy as a variant</source>
+   <translation>Copiar como variante</translation>
+  </message>
+  <message>
+   <source>New plan</source>
+   <translation>Novo plano</translation>
+  </message>
+  <message>
+   <source>Open a plan</source>
+   <translation>Abrir um plano</translation>
+  </message>
+  <message>
+   <source>Plans</source>
+   <translation>Planos</translation>
+  </message>
+  <message>
+   <source>Write back</source>
+   <translation>Gravar na origem</translation>
+  </message>
+  <message>
+   <source>Drag a site, turn a sector or add a site, and the map follows. Each edit is saved at once, in the plan's own file. Your files change only if you write the plan back.</source>
+   <translation>Arraste uma estação, gire um setor ou adicione uma estação, e o mapa acompanha. Cada edição é salva na hora, no arquivo do próprio plano. Os seus arquivos só mudam se você gravar o plano na origem.</translation>
   </message>
   <message>
    <source>The fields are limits: the least and the most tilt, the largest turn, and the largest cut in power.</source>
    <translation>Os campos são limites: o menor e o maior tilt, o maior giro e o maior corte de potência.</translation>
   </message>
   <message>
-   <source>Start planning</source>
-   <translation>Começar a planejar</translation>
-  </message>
-  <message>
    <source>Edit</source>
    <translation>Editar</translation>
   </message>
   <message>
-   <source>Drag a site to move it, or a sector's tip to turn it; with Shift, by single degrees. Right-click for more.</source>
-   <translation>Arraste uma estação para movê-la, ou a ponta de um setor para girá-lo; com Shift, de grau em grau. O botão direito mostra mais opções.</translation>
+   <source>Drag a site to move it, or an arrow's tip to turn its antenna: with Shift by single degrees, and with Ctrl one carrier alone. Right-click for more.</source>
+   <translation>Arraste uma estação para movê-la, ou a ponta de uma seta para girar a antena: com Shift, de grau em grau; com Ctrl, só uma portadora. O botão direito oferece mais.</translation>
   </message>
   <message>
    <source>Add site</source>
@@ -1577,36 +1613,56 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Refazer</translation>
   </message>
   <message>
-   <source>Save the edits to the network's files</source>
-   <translation>Salvar as edições nos arquivos da rede</translation>
-  </message>
-  <message>
-   <source>Keep</source>
-   <translation>Gerar resultado</translation>
-  </message>
-  <message>
-   <source>New baseline</source>
-   <translation>Nova referência</translation>
-  </message>
-  <message>
    <source>Stop</source>
    <translation>Parar</translation>
+  </message>
+  <message>
+   <source>Print layout</source>
+   <translation>Layout de impressão</translation>
+  </message>
+  <message>
+   <source>Name this result</source>
+   <translation>Dar nome a este resultado</translation>
+  </message>
+  <message>
+   <source>The source has changed since this plan read it.</source>
+   <translation>A origem mudou desde que este plano a leu.</translation>
+  </message>
+  <message>
+   <source>Replay the edits on it</source>
+   <translation>Reaplicar as edições nela</translation>
+  </message>
+  <message>
+   <source>Resume planning</source>
+   <translation>Retomar o planejamento</translation>
+  </message>
+  <message>
+   <source>Start planning</source>
+   <translation>Começar a planejar</translation>
   </message>
   <message>
    <source>Make an ordinary run of the plan, to compare, report and export.</source>
    <translation>Faz do plano uma execução comum, para comparar, gerar relatório e exportar.</translation>
   </message>
   <message>
-   <source>Measure gains and losses from the plan as it now stands.</source>
-   <translation>Mede ganhos e perdas a partir do plano como está agora.</translation>
+   <source>Close the plan. It is saved, and can be resumed.</source>
+   <translation>Fechar o plano. Ele está salvo e pode ser retomado.</translation>
   </message>
   <message>
-   <source>Remove the live map. The edits stay in their layers.</source>
-   <translation>Remove o mapa ao vivo. As edições ficam nas suas camadas.</translation>
+   <source>Proposes tilts, azimuths, powers and new sites. No input is changed.</source>
+   <translation>Propõe tilts, azimutes, potências e novas estações. Nenhuma entrada é alterada.</translation>
   </message>
   <message>
    <source>like the nearest</source>
    <translation>como a mais próxima</translation>
+  </message>
+  <message>
+   <source>Keep</source>
+   <translation>Gerar resultado</translation>
+  </message>
+  <message>
+   <source>No site or sector has that name.</source>
+   <translation>Nenhuma estação ou setor tem esse nome.</translation>
   </message>
   <message>
    <source>Try again</source>
@@ -1617,24 +1673,24 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>como {name}</translation>
   </message>
   <message>
-   <source>Best first, with the points of served share gained so far. Each assumes those above it.</source>
-   <translation>Das melhores para as piores, com os pontos de área atendida ganhos até ali. Cada uma pressupõe as de cima.</translation>
+   <source>Edits that the new source refused: {count}. The plan as it was is kept as “{name}”.</source>
+   <translation>Edições recusadas pela nova origem: {count}. O plano anterior foi mantido como “{name}”.</translation>
   </message>
   <message>
-   <source>No worthwhile change was found within the limits.</source>
-   <translation>Nenhuma alteração que valha a pena foi encontrada dentro dos limites.</translation>
-  </message>
-  <message>
-   <source>All the proposals</source>
-   <translation>Todas as propostas</translation>
+   <source>In the search's order, each with its own gain in points of served share, given those above it.</source>
+   <translation>Na ordem da busca, cada uma com o seu ganho em pontos de área atendida, supondo as anteriores.</translation>
   </message>
   <message>
    <source>The search was ended early. A longer one may find more.</source>
    <translation>A busca foi encerrada antes do fim. Uma mais longa pode achar mais.</translation>
   </message>
   <message>
-   <source>Proposal {rank}</source>
-   <translation>Proposta {rank}</translation>
+   <source>No worthwhile change was found within the limits.</source>
+   <translation>Nenhuma alteração que valha a pena foi encontrada dentro dos limites.</translation>
+  </message>
+  <message>
+   <source>out of date</source>
+   <translation>desatualizada</translation>
   </message>
   <message>
    <source>tick all</source>
@@ -1643,6 +1699,42 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>new site</source>
    <translation>nova estação</translation>
+  </message>
+  <message>
+   <source>The source has changed since the plan read it. Replay the edits on it first.</source>
+   <translation>A origem mudou desde que o plano a leu. Antes, reaplique as edições nela.</translation>
+  </message>
+  <message>
+   <source>Work order</source>
+   <translation>Ordem de serviço</translation>
+  </message>
+  <message>
+   <source>The plan does not differ from its source.</source>
+   <translation>O plano não difere da sua origem.</translation>
+  </message>
+  <message>
+   <source>Sectors to write: {count}, into {files}. A copy of each file is kept beside it.</source>
+   <translation>Setores a gravar: {count}, em {files}. Uma cópia de cada arquivo fica ao lado dele.</translation>
+  </message>
+  <message>
+   <source>The source is no plain file, or has a filter, a selection or unsaved edits. Save a new file instead.</source>
+   <translation>A origem não é um arquivo simples, ou tem filtro, seleção ou edições não salvas. Salve um novo arquivo.</translation>
+  </message>
+  <message>
+   <source>Save the work order</source>
+   <translation>Salvar a ordem de serviço</translation>
+  </message>
+  <message>
+   <source>Save as a new file</source>
+   <translation>Salvar como novo arquivo</translation>
+  </message>
+  <message>
+   <source>Saved {path}</source>
+   <translation>Salvo em {path}</translation>
+  </message>
+  <message>
+   <source>The edits were written. The earlier files are kept as {names}.</source>
+   <translation>As edições foram gravadas. Os arquivos anteriores foram mantidos como {names}.</translation>
   </message>
   <message>
    <source>Mast</source>
@@ -1673,12 +1765,8 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Tabela por distrito…</translation>
   </message>
   <message>
-   <source>Name this result</source>
-   <translation>Dar nome a este resultado</translation>
-  </message>
-  <message>
-   <source>Print layout</source>
-   <translation>Layout de impressão</translation>
+   <source>Make this run the plan</source>
+   <translation>Planejar a partir deste resultado</translation>
   </message>
   <message>
    <source>Compare</source>
@@ -1695,10 +1783,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Each run's figures appear here.</source>
    <translation>Os números de cada execução aparecem aqui.</translation>
-  </message>
-  <message>
-   <source>Saved {path}</source>
-   <translation>Salvo em {path}</translation>
   </message>
   <message>
    <source>The scenario replaced the panel's settings.</source>
@@ -1867,6 +1951,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Columns not to read, whatever their names suggest.</source>
    <translation>Colunas que não devem ser lidas, qualquer que seja o nome.</translation>
+  </message>
+  <message>
+   <source>Your own columns to show wherever sectors are listed, such as a database's key.</source>
+   <translation>Colunas suas a mostrar onde quer que os setores sejam listados, como a chave de um banco de dados.</translation>
   </message>
   <message>
    <source>Defaults</source>
@@ -3101,6 +3189,18 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Há leques que não apontam para os seus azimutes</translation>
   </message>
   <message>
+   <source>Sectors without a polygon cannot serve inside those of others</source>
+   <translation>Setores sem polígono não podem atender dentro dos polígonos de outros</translation>
+  </message>
+  <message>
+   <source>The edited table does not read as the plan</source>
+   <translation>A tabela editada, ao ser lida, não reproduz o plano</translation>
+  </message>
+  <message>
+   <source>The export does not hold some settings</source>
+   <translation>A exportação não contém algumas configurações</translation>
+  </message>
+  <message>
    <source>Sectors have no azimuth</source>
    <translation>Há setores sem azimute</translation>
   </message>
@@ -3283,6 +3383,18 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>The plan does harm under other conditions</source>
    <translation>O plano prejudica em outras condições</translation>
+  </message>
+  <message>
+   <source>Another program has edited the plan's file</source>
+   <translation>Outro programa editou o arquivo do plano</translation>
+  </message>
+  <message>
+   <source>The list of changes was made for other values</source>
+   <translation>A lista de alterações foi feita para outros valores</translation>
+  </message>
+  <message>
+   <source>The changes reach other carriers on the same antennas</source>
+   <translation>As alterações atingem outras portadoras nas mesmas antenas</translation>
   </message>
   <message>
    <source>The plan is unguarded</source>

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 import json
-import weakref
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +21,11 @@ from ..core.datums import settle_datums
 from ..core.errors import Failure
 from ..core.text import tr
 from .anchor import Anchor
-from .editing.working_copy import previews
+from .editing.editor import Editor
 from .forms.picker import Picker
 from .jobs import Jobs
 from .messages import Messages
+from .preview import Preview
 from .sources import Sources
 from .state import State
 from .view import reveal, style_input
@@ -59,52 +59,34 @@ class Actions(QObject):
         sources: Sources,
         anchor: Anchor,
         jobs: Jobs,
+        editor: Editor,
+        preview: Preview,
         messages: Messages,
         canvas: Any,
     ) -> None:
         super().__init__(panel)
         self._panel, self._state, self._jobs, self._canvas = panel, state, jobs, canvas
         self._project, self.messages, self._sources, self._anchor = state.project, messages, sources, anchor
-        self._made_from: dict[Path, dict[str, Any]] = {}
+        self._editor, self._preview = editor, preview
 
     def run_map(self, kind: str) -> None:
         """On the grid of the first run of this network and area, or else of the live map."""
         title = runs.timed(tr("Coverage") if kind == "coverage" else tr("Capacity"))
         names, folder = (*schema.link_sections(), *_MAP_SECTIONS[kind]), runs.new_folder(self._project, kind)
-        settings, key, first = self._state.in_force(*names), self._anchor.key(), self._anchor.run()
+        settings, key, first = self._in_force(*names), self._anchor.key(), self._anchor.run()
         if first is None and (grid := self._anchor.grid()):
             settings["grid"] = settings.get("grid", {}) | grid
-        sections: dict[str, Any] = {}
-        with contextlib.suppress(Failure):  # the run itself will tell
-            sections = self._sources.sections(*names) if kind == "coverage" else {}
         parameters = {
             "PANEL": json.dumps(schema.with_every_layer(settings)),
             "LIKE": first and str(first),
             "OUTPUT": str(folder),
             "LOAD": False,
         }
-        self._jobs.run_algorithm(
-            kind, parameters, lambda _: self.show_run(folder, title, key, sections), warn=False
-        )
+        self._study(kind, parameters, lambda _: self.show_run(folder, title, key), warn=False)
 
-    def show_run(self, folder: Path, title: str, anchor_key: str, sections: dict[str, Any]) -> None:
+    def show_run(self, folder: Path, title: str, anchor_key: str) -> None:
         self.show(folder, title)
         self._anchor.mark(folder, anchor_key)
-        self._made_from = {each: made for each, made in self._made_from.items() if each in self._folders()}
-        self._made_from[folder.resolve()] = {name: weakref.ref(each) for name, each in sections.items()}
-
-    def run_of(self, sections: dict[str, Any]) -> Path | None:
-        """A coverage run in the project that was made from just these, on the grid that is in force."""
-        grid = self._anchor.grid() or {}
-        for folder in self._folders():
-            if {
-                name: each() for name, each in self._made_from.get(folder, {}).items()
-            } == sections and runs.kind_of(folder):
-                return folder if grid.items() <= runs.summary_of(folder)["grid"].items() else None
-        return None
-
-    def _folders(self) -> list[Path]:
-        return [run.folder.resolve() for run in runs.loaded(self._project)]
 
     def compare(self, before: Path, after: Path, title: str) -> None:
         self._into_group("compare", {"BEFORE": str(before), "AFTER": str(after)}, title)
@@ -133,7 +115,7 @@ class Actions(QObject):
             )
 
         try:
-            sections = self._sources.sections(*schema.link_sections())
+            sections = self._sources.planned(*schema.link_sections())
         except Failure as error:
             self.messages.error(str(error))
         else:
@@ -154,7 +136,7 @@ class Actions(QObject):
                 "LOCAL": local.isChecked(),
                 "OUTPUT": str(runs.new_folder(self._project, "calibration")),
             }
-            self._jobs.run_algorithm(
+            self._study(
                 "calibrate",
                 self._settings(*schema.link_sections()) | parameters,
                 self._offer_model,
@@ -174,7 +156,8 @@ class Actions(QObject):
 
         alone = not self._project.count()
         inputs = [each["layer"] for each in self._state.references("network")]
-        runs.load(self._project, folder, inputs + [each.id() for each in previews(self._project)], title)
+        inputs += [each.id() for shown in (self._editor, self._preview) for each in shown.layers.both()]
+        runs.load(self._project, folder, inputs, title)
         self.loaded.emit(folder)
         later = QTimer(self)  # QGIS is about to choose a CRS and a view for a project's first layers
         later.setSingleShot(True)
@@ -183,7 +166,17 @@ class Actions(QObject):
         later.start(_SETTLE_MS)
 
     def _settings(self, *sections: str) -> dict[str, Any]:
-        return {"PANEL": json.dumps(self._state.in_force(*sections))}
+        return {"PANEL": json.dumps(self._in_force(*sections))}
+
+    def _in_force(self, *sections: str) -> dict[str, Any]:
+        """An open plan is the network."""
+        plan = {"network": {"sites": self._editor.file.as_posix()}} if self._editor.file else {}
+        return self._state.in_force(*sections) | plan
+
+    def _study(
+        self, name: str, parameters: dict[str, Any], done: Callable[[Any], None], warn: bool = True
+    ) -> None:
+        self._editor.when_saved(lambda: self._jobs.run_algorithm(name, parameters, done, warn))
 
     def _into_group(self, name: str, parameters: dict[str, Any], title: str) -> None:
         folder = runs.new_folder(self._project, name)
@@ -202,7 +195,7 @@ class Actions(QObject):
                 style_input(layer)
             self._project.addMapLayer(layer)
 
-        self._jobs.run_algorithm(name, parameters | {"OUTPUT": "memory:"}, done)
+        self._study(name, parameters | {"OUTPUT": "memory:"}, done)
 
     def _ask_for_layer(self, title: str, hint: str, run: Any, *more: QWidget) -> None:
         def accept() -> None:

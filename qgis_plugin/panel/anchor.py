@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import json
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -63,14 +62,6 @@ class Anchor(QObject):
             run.group.removeCustomProperty(_MARK)
         self.hold(None)
         self.released.emit()
-
-    @contextlib.contextmanager
-    def carried_over(self) -> Iterator[None]:
-        """For a change of settings that names the same network another way."""
-        marked = self._runs(self.key())
-        yield
-        for run in marked:
-            self.mark(run.folder, self.key())
 
     def _runs(self, key: str) -> list[runs.Run]:
         return [run for run in runs.loaded(self._state.project) if run.group.customProperty(_MARK) == key]

@@ -19,7 +19,6 @@ from ..core.text import BAD, NAME, tr
 from .actions import Actions, open_algorithm
 from .anchor import Anchor
 from .editing.editor import Editor
-from .editing.working_copy import WorkingCopy
 from .engine_box import EngineBox
 from .jobs import Jobs
 from .links import Links
@@ -27,7 +26,8 @@ from .messages import Messages
 from .place import PlacePage
 from .planning.live import Live
 from .planning.plan_page import PlanPage
-from .planning.proposals import Proposals
+from .planning.plans import Plans
+from .preview import Preview
 from .results import ResultsPage
 from .scenario_files import ScenarioFiles
 from .sources import Sources
@@ -50,18 +50,18 @@ class Panel(QgsDockWidget):
         state, jobs, messages = self.state, self.jobs, self.messages
         self.sources, self.anchor = Sources(state, self), Anchor(state, self)
         self.survey = Survey(state, self.sources, jobs, self)
-        self.editor = Editor(state, self.survey, messages.error, self)
-        self.copy = WorkingCopy(state, self.sources, self.survey, jobs, self.anchor, messages, canvas)
-        self.links = Links(state, self.editor, self.copy, messages, canvas)
-        self.commands = Actions(self, state, self.sources, self.anchor, jobs, messages, canvas)
-        self.live = Live(
-            state, self.sources, self.survey, jobs, self.anchor, self.editor, self.copy, self.commands, canvas
+        self.editor = editor = Editor(project, self.sources, jobs, messages.error, self)
+        self.preview = Preview(state, self.sources, self.survey, jobs, editor, canvas)
+        self.plans = Plans(state, self.sources, self.survey, editor, messages)
+        self.links = Links(state, self.survey, editor, self.preview, messages, canvas)
+        self.commands = Actions(
+            self, state, self.sources, self.anchor, jobs, editor, self.preview, messages, canvas
         )
-        self.files = ScenarioFiles(self, state, jobs, messages, canvas)
+        self.live = Live(state, self.sources, self.survey, jobs, self.anchor, editor, self.commands, canvas)
+        self.files = ScenarioFiles(self, state, jobs, self.anchor, editor, messages, canvas)
         self.engine = EngineBox(jobs)
         self.setup = SetupPage(state, self.survey, self.anchor, self.links, canvas, messages.error)
-        self.proposals = Proposals(self.live, self.editor, self.sources, jobs, project)
-        self.plan = PlanPage(state, self.live, self.proposals, self.editor, self.copy, self.links, canvas)
+        self.plan = PlanPage(state, self.plans, self.live, editor, self.links, messages, canvas)
         self.results = ResultsPage(project, self.commands, self.links)
         self.place = PlacePage(state, self.sources, self.survey, jobs, self.links, canvas)
         self.tabs = QTabWidget()
@@ -80,10 +80,11 @@ class Panel(QgsDockWidget):
 
     def shut_down(self) -> None:
         self.survey.set_active(False)
-        self.live.stop()
+        self.editor.close()
         self.jobs.shut_down(self.sources.resident.interrupt)
         self.plan.shut_down()
-        self.editor.shut_down()
+        self.editor.errands.finish_now()
+        self.preview.layers.remove()
         self.sources.shut_down()
         self.place.shut_down()
         self.messages.clear()
@@ -175,11 +176,19 @@ class Panel(QgsDockWidget):
             signal.connect(self._refresh)
         self.engine.became_ready.connect(self._resume_survey)
         self.commands.loaded.connect(self._show_result)
+        self.results.planned.connect(self._plan_from_run)
         self.place.clicked.connect(lambda: self.tabs.setCurrentWidget(self.place))
         self.tabs.tabBarClicked.connect(self._tab_clicked)
         self.closed.connect(self.place.deactivate)
         self.closed.connect(self.plan.deactivate)
         self.links.handlers |= {"setting": self._show_setting, "pattern": self.commands.pattern}
+
+    def _plan_from_run(self, name: str, folder: Path) -> None:
+        if not self.state.has_network():
+            self.messages.error(tr("Choose the sites."))
+            return
+        self.tabs.setCurrentWidget(self.plan)
+        self.plans.start(runs.timed(name) if name in self.plans.list.names().values() else name, folder)
 
     def _show_setting(self, dotted: str) -> None:
         self.tabs.setCurrentWidget(self.setup)

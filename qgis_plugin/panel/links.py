@@ -12,9 +12,10 @@ from ..core import runs
 from ..core.grid_keys import wgs84
 from ..core.text import link_target, tr
 from .editing.editor import Editor
-from .editing.working_copy import WorkingCopy
 from .messages import Messages
+from .preview import Preview
 from .state import State
+from .survey import Survey
 
 _LEAST_VIEW_DEG = 0.03  # about 3 km, so that the sites round a small hole are in sight
 
@@ -23,15 +24,10 @@ class Links:
     """A page that has links of its own adds them to `handlers`."""
 
     def __init__(
-        self, state: State, editor: Editor, copy: WorkingCopy, messages: Messages, canvas: Any
+        self, state: State, survey: Survey, editor: Editor, preview: Preview, messages: Messages, canvas: Any
     ) -> None:
-        self._state, self._editor, self._copy, self._messages, self._canvas = (
-            state,
-            editor,
-            copy,
-            messages,
-            canvas,
-        )
+        self._state, self._survey, self._editor, self._preview = state, survey, editor, preview
+        self._messages, self._canvas = messages, canvas
         self.handlers: dict[str, Callable[[Any], Any]] = {
             "sector": lambda name: self.select([name], zoom=False),
             "sectors": self.select,
@@ -56,7 +52,7 @@ class Links:
         if {"layer": layer.id(), "selected": True} not in self._state.references("network"):
             layer.selectByIds([each.id() for each in found])
         self._editor.choose(names[0])
-        places = [self._editor.antennas[name].place for name in names if name in self._editor.antennas]
+        places = [self._editor.sectors[name].place for name in names if name in self._editor.sectors]
         shapes = [QgsGeometry.fromPointXY(each) for each in places] or [each.geometry() for each in found]
         crs = wgs84() if places else layer.crs()
         if shapes:
@@ -67,17 +63,22 @@ class Links:
             self._canvas.flashGeometries(shapes, crs)
 
     def _sector_layer(self) -> tuple[Any, str]:
-        """The one that is edited, or else a copy of it, or else the newest run's."""
-        if self._editor.ready:
-            sectors = self._editor.network.sectors
-            return sectors.layer, sectors.columns["sector_id"]
+        """The plan's or the preview's; or else the user's own, if it names its sectors; or else the newest run's."""
+        for shown in (self._editor.layers, self._preview.layers):
+            if shown.sectors is not None:
+                return shown.sectors, "sector_id"
+        own = [self._state.project.mapLayer(each["layer"]) for each in self._state.references("network")]
+        for table in self._survey.found.get("tables", [])[-1:]:
+            for name in (each["source"] for each in table["columns"] if each["read_as"] == "sector_id"):
+                if named := [layer for layer in own if layer is not None and name in layer.fields().names()]:
+                    return named[-1], name
         of_runs = (
             node.layer()
             for run in runs.loaded(self._state.project)
             for node in run.group.findLayers()
             if node.layer() and node.layer().source().endswith("|layername=sectors")
         )
-        return self._copy.layers().get("sectors") or next(of_runs, None), "sector_id"
+        return next(of_runs, None), "sector_id"
 
     def _show_hole(self, hole: dict[str, Any]) -> None:
         box = QgsRectangle(*hole["bounds"])

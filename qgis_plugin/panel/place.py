@@ -134,7 +134,7 @@ class PlacePage(QWidget):
             self._tree_settled.start(0)
 
     def _sources_changed(self, names: set[str]) -> None:
-        if not names.isdisjoint(schema.link_sections()):
+        if not names.isdisjoint(("plan", *schema.link_sections())):
             self._outdate()
 
     def _outdate(self) -> None:
@@ -154,7 +154,7 @@ class PlacePage(QWidget):
     def _question(self, place: QgsPointXY) -> Any:
         if not self._state.has_network():
             raise Failure(tr("Choose the sites."))
-        sections, self._powers = self._sources.sections(*schema.link_sections()), self._shown_powers()
+        sections, self._powers = self._sources.planned(*schema.link_sections()), self._shown_powers()
         return self._sources.question(
             "point", sections=sections, lon=place.x(), lat=place.y(), powers=self._powers
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..core import reports, runs
@@ -25,6 +25,8 @@ _FORMATS = {"gpkg": "GeoPackage", "shp": "Shapefile", "kmz": "Google Earth"}
 
 
 class ResultsPage(QWidget):
+    planned = pyqtSignal(str, object)  # the name and the folder of a run to plan from
+
     def __init__(self, project: QgsProject, actions: Actions, links: Links) -> None:
         super().__init__()
         self._project, self._actions = project, actions
@@ -49,11 +51,16 @@ class ResultsPage(QWidget):
         self._folder = tool(tr("Open the folder"), "mIconFolderOpen", lambda: open_file(self.folder()))
         self.rename = tool(tr("Name this result"), "mActionEditTable", self._ask_name)
         self.print_layout = tool(tr("Print layout"), "mActionNewLayout", self._print)
+        self.plan = tool(
+            tr("Make this run the plan"),
+            "mActionToggleEditing",
+            lambda: self.planned.emit(self.choice.currentText(), self.folder()),
+        )
         self.maps = MapChooser()
         self.maps.chosen.connect(self._show_map)
         OneRaster(project, self).changed.connect(self._offer_maps)
         self.buttons = row(self.compare, self.report, self.export, self.print_layout, None)
-        heading = row(self.choice, self.rename, self._folder)
+        heading = row(self.choice, self.rename, self.plan, self._folder)
         column(heading, self.maps, self.buttons, self.page, margin=4, on=self)
         self._timer = QTimer(self)  # a group of many layers brings as many signals
         self._timer.setSingleShot(True)
@@ -150,6 +157,7 @@ class ResultsPage(QWidget):
         self._is_map = kind in runs.MAP_KINDS
         self.compare.setEnabled(self._is_map and bool(self._other_maps()))
         self.export.setEnabled(self._is_map)
+        self.plan.setEnabled(self._is_map)
         for each in (self._folder, self.rename, self.choice):
             each.setEnabled(bool(kind) or (each is self.choice and bool(self._titles)))
         self.report.setEnabled(bool(kind) and kind != "calibration")

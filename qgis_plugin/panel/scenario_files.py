@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from ..core.layers import File, own_file
 from ..core.schema import Document
 from ..core.sections import LAYER_SUFFIXES
 from ..core.text import tr
+from .anchor import Anchor
+from .editing.editor import Editor
 from .jobs import Jobs
 from .messages import Messages
 from .state import State
@@ -24,7 +27,18 @@ _FILTER = "TOML (*.toml)"
 
 
 class ScenarioFiles:
-    def __init__(self, panel: QWidget, state: State, jobs: Jobs, messages: Messages, canvas: Any) -> None:
+    def __init__(
+        self,
+        panel: QWidget,
+        state: State,
+        jobs: Jobs,
+        anchor: Anchor,
+        editor: Editor,
+        messages: Messages,
+        canvas: Any,
+    ) -> None:
+        self._anchor = anchor
+        self._editor = editor
         self._panel = panel
         self._state = state
         self._jobs = jobs
@@ -62,9 +76,20 @@ class ScenarioFiles:
         self._jobs.run(copy_and_read, self._take)
 
     def save(self, path: Path) -> None:
-        self._last = str(path)
+        """While a plan is open, the scenario has its grid, and a copy of it as the network."""
+        self._last, document, plan = str(path), self._state.document, self._editor.file
+        if plan is None:
+            self._write(document, path)
+            return
+        stems = itertools.chain([path.stem], (f"{path.stem} ({number})" for number in itertools.count(2)))
+        copy = next(each for stem in stems if not (each := path.with_name(f"{stem}.plan.gpkg")).exists())
+        grid = document.get("grid", {}) | (self._anchor.grid() or {})
+        planned = document | {"network": {"sites": copy.as_posix()}} | ({"grid": grid} if grid else {})
+        self._editor.ask("copy", lambda _: self._write(planned, path), path=str(copy))
+
+    def _write(self, document: Document, path: Path) -> None:
         try:
-            command = Command(self._project, "plugin", "write").keys_to_keep(self._state.document, path)
+            command = Command(self._project, "plugin", "write").keys_to_keep(document, path)
         except Failure as error:
             self._messages.error(str(error))
             return
@@ -94,7 +119,7 @@ class ScenarioFiles:
             )
 
     def _layer_for(self, file: File) -> QgsVectorLayer | None:
-        """The file as a layer that the planner can edit, if it is exactly that."""
+        """The file as a layer of the project, if it is exactly that."""
         if file.path.suffix.lower() not in LAYER_SUFFIXES:
             return None
         for layer in self._project.mapLayers().values():

@@ -20,13 +20,14 @@ from .state import State
 class Sources(QObject):
     """A section stays the same object until it changes."""
 
-    changed = pyqtSignal(set)  # the sections' names
+    changed = pyqtSignal(set)  # the sections' names, or `plan`
 
     def __init__(self, state: State, parent: QObject) -> None:
         super().__init__(parent)
         self._state = state
         self.resident = Resident()
         self._taken: dict[str, Section] = {}
+        self._plan: dict[str, str] | None = None
         self._seen: dict[str, Any] = {}
         self._watched: list[tuple[Any, Any, Callable[..., None]]] = []
         state.changed.connect(self._settings_changed)
@@ -40,6 +41,19 @@ class Sources(QObject):
             if name not in self._taken or self._taken[name].is_outdated():
                 self._taken[name] = Section(self._state.project, name, content)
         return {name: self._taken[name] for name in document}
+
+    def planned(self, *names: str) -> dict[str, Section]:
+        """As `sections`, but an open plan is the network."""
+        if self._plan is None:
+            return self.sections(*names)
+        others = self.sections(*(name for name in names if name != "network"))
+        return others | {"network": Section(self._state.project, "network", self._plan)}
+
+    def follow_plan(self, plan: dict[str, str] | None) -> None:
+        """The open plan's file and revision, or None."""
+        if plan != self._plan:
+            self._plan = plan
+            self.changed.emit({"plan"})
 
     def question(self, name: str, /, **arguments: Any) -> Callable[[QgsFeedback], dict[str, Any]]:
         """Work for `Jobs`."""

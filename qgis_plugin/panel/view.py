@@ -6,6 +6,7 @@ import contextlib
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateTransform,
     QgsCsException,
     QgsFillSymbol,
     QgsMarkerSymbol,
@@ -13,6 +14,7 @@ from qgis.core import (
     QgsProject,
     QgsProperty,
     QgsRasterLayer,
+    QgsRectangle,
     QgsSymbolLayer,
     QgsTextBufferSettings,
     QgsTextFormat,
@@ -20,6 +22,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ..core.grid_keys import wgs84
+
+_LEAST_MARGIN_DEG = 0.005
 _LABELLED_UP_TO = 250_000  # the map's scale
 _WIDEST_VIEW = 1.6  # times a layer's extent
 _OFF = "to_string(attribute($currentfeature, 'active')) IN ('0', 'false')"
@@ -75,6 +80,16 @@ def in_sight(canvas: Any, layer: Any) -> bool:
 def zoom_to(canvas: Any, layer: Any, scale: float = 1.35) -> None:
     with contextlib.suppress(QgsCsException):
         canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()).scaled(scale))
+        canvas.refresh()
+
+
+def zoom_to_bounds(canvas: Any, bounds: QgsRectangle) -> None:
+    """`bounds` are in WGS 84."""
+    view = canvas.mapSettings()
+    margin_deg = max(0.15 * max(bounds.width(), bounds.height()), _LEAST_MARGIN_DEG)
+    with contextlib.suppress(QgsCsException):
+        transform = QgsCoordinateTransform(wgs84(), view.destinationCrs(), view.transformContext())
+        canvas.setExtent(transform.transformBoundingBox(bounds.buffered(margin_deg)))
         canvas.refresh()
 
 

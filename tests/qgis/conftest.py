@@ -25,7 +25,7 @@ from qgis.gui import QgsMapCanvas, QgsMessageBar  # noqa: E402
 from qgis.PyQt import sip  # noqa: E402
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, Qt  # noqa: E402
 from qgis.PyQt.QtWidgets import QMainWindow  # noqa: E402
-from support import SAMPLES, cli, make_profile, surveyed  # noqa: E402
+from support import SAMPLES, cli, make_profile, start_planning, surveyed  # noqa: E402
 
 APPLICATION = QgsApplication([], True, str(SCRATCH / "profiles" / "default"))
 APPLICATION.initQgis()
@@ -166,7 +166,7 @@ def shown(panel):
 
 @pytest.fixture
 def town(shown, add_layer, city):
-    """The middle of the city, as two editable layers that the panel has read."""
+    """The middle of the city, as two layers that the panel has read."""
     sites, sectors = (add_layer(city / f"{name}.shp", name) for name in ("sites", "sectors"))
     for layer in (sites, sectors):
         layer.dataProvider().deleteFeatures([each.id() for each in layer.getFeatures("site_id > 'S007'")])
@@ -176,3 +176,10 @@ def town(shown, add_layer, city):
     surveyed(shown)
     shown.sites, shown.sectors = sites, sectors
     return shown
+
+
+@pytest.fixture
+def planning(town):
+    """A new plan of the town, with its map."""
+    start_planning(town)
+    return town

@@ -20,6 +20,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from qgis.PyQt.QtGui import QMouseEvent, QTextCursor
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QDialog, QLineEdit
 
 ROOT = Path(__file__).resolve().parents[2]
 SAMPLES = ROOT / "sample_data"
@@ -95,14 +96,14 @@ def click_map(canvas, lon, lat):
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=pixel_of(canvas, lon, lat))
 
 
-def drag(canvas, start, end):
+def drag(canvas, start, end, keys=Qt.KeyboardModifier.NoModifier):
     """With the left button, between two pixels. QTest's own moves hold no button down."""
-    left, plain = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    left = Qt.MouseButton.LeftButton
     QTest.mousePress(canvas.viewport(), left, pos=start)
     for at in ((start + end) / 2, end):
-        move = QMouseEvent(QEvent.Type.MouseMove, QPointF(at), Qt.MouseButton.NoButton, left, plain)
+        move = QMouseEvent(QEvent.Type.MouseMove, QPointF(at), Qt.MouseButton.NoButton, left, keys)
         QCoreApplication.sendEvent(canvas.viewport(), move)
-    QTest.mouseRelease(canvas.viewport(), left, pos=end)
+    QTest.mouseRelease(canvas.viewport(), left, keys, pos=end)
 
 
 def click_link(page, text):
@@ -170,7 +171,48 @@ def message(panel):
 
 
 def finish(panel):
-    wait_until(lambda: not panel.jobs.busy)
+    wait_until(lambda: not panel.jobs.busy and not panel.editor.errands.waiting)
+
+
+def start_planning(panel):
+    """Or resume, if the page offers that."""
+    panel.tabs.setCurrentWidget(panel.plan)
+    click(panel.plan.start)
+    return followed(panel)
+
+
+def edited(panel):
+    """Wait until the plan has taken every step, and return its sectors' values by their ids."""
+    pause(0.002)
+    wait_until(lambda: not panel.editor.errands.waiting)
+    return {name: each.values for name, each in panel.editor.sectors.items()}
+
+
+def open_dialog(panel):
+    return next(each for each in panel.findChildren(QDialog) if each.isVisible())
+
+
+def answer(panel, name):
+    """The dialog that asks for a name."""
+    open_dialog(panel).findChild(QLineEdit).setText(name)
+    open_dialog(panel).accept()
+
+
+def keep(panel, name="Kept"):
+    click(panel.plan.keep)
+    answer(panel, name)
+    finish(panel)
+
+
+def type_into(field, text):
+    field.setFocus()
+    field.selectAll()
+    QTest.keyClicks(field, text)
+    QTest.keyClick(field, Qt.Key.Key_Return)
+
+
+def file_bytes(folder):
+    return {path: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
 def environment(work):

@@ -13,7 +13,7 @@ from cdmagis.panel.widgets import Page
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 from qgis.PyQt.QtCore import QLocale, QUrl
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QDialog, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 from support import (
     SAMPLES,
     cli,
@@ -21,8 +21,10 @@ from support import (
     click_map,
     finish,
     message,
+    open_dialog,
     pause,
     rows,
+    start_planning,
     summary,
     surveyed,
     wait_until,
@@ -71,10 +73,6 @@ def choose(combo, text):
 def type_in(line, text):
     line.selectAll()
     QTest.keyClicks(line, text)
-
-
-def open_dialog(panel):
-    return next(window for window in panel.findChildren(QDialog) if window.isVisible())
 
 
 def test_every_key_of_the_schema_has_an_editor(panel):
@@ -324,12 +322,12 @@ def test_the_map_tool_draws_the_terrain(panel):
     picture = panel.place.profile.grab().toImage()
     assert "#b9a27a" in {picture.pixelColor(picture.width() // 2, y).name() for y in range(picture.height())}
     from_file = panel.place.budget
-    wait_until(panel.copy.layers)
-    panel.copy.adopt(pytest.fail)  # the copy must still find the pattern file
+    start_planning(panel)  # the plan must still find the pattern file
+    panel.tabs.setCurrentWidget(panel.place)
+    panel.place.activate()
     wait_until(lambda: panel.place.budget)
     assert panel.place.budget is not from_file
     assert panel.place.budget["server"] == from_file["server"]
-    surveyed(panel)
     panel.editor.choose("H1-A")
     panel.plan.card.pattern.click()
     finish(panel)

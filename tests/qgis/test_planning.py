@@ -14,35 +14,24 @@ from support import (
     click,
     click_link,
     click_map,
+    edited,
     feature,
     finish,
     followed,
     is_running,
+    keep,
     message,
     pause,
     pixels,
     reshape,
     set_value,
+    start_planning,
     summary,
     surveyed,
     wait_until,
 )
 
 NEAR_S001 = -44.998, -15.372
-
-
-@pytest.fixture
-def planning(town):
-    town.tabs.setCurrentWidget(town.plan)
-    click(town.plan.start)
-    followed(town)
-    return town
-
-
-def choose_view(panel, name):
-    panel.plan.view.setCurrentIndex(panel.plan.view.findData(name))
-    panel.plan.view.activated.emit(0)
-    return followed(panel)
 
 
 def inspect(panel):
@@ -56,22 +45,27 @@ def test_one_layer_follows_each_edit_and_keep_and_compare_agree_with_it(planning
     panel, layer = planning, planning.live.layer.layer
     first = pixels(layer)
     assert layer.renderer().legendSymbologyItems()[0][0] == "Not served"
-    panel.editor.switch(["S001-A", "S001-B"], False)
+    panel.editor.change(["S001-A", "S001-B"], {"active": False})
     assert followed(panel)["gains"]["data"]["served_lost_km2"] > 0
     assert pixels(layer) != first
     click(panel.plan.undo)
     assert followed(panel)["changed_sectors"] == 0
     assert pixels(layer) == first
-    panel.editor.add_site(QgsPointXY(-45.012, -15.365), "S001-A")
-    gains = choose_view(panel, "served_change_data")["gains"]
+    panel.editor.add_site(QgsPointXY(-45.012, -15.365), "S001")
+    panel.plan.maps.chosen.emit("served_change_data")
+    gains = followed(panel)["gains"]
     assert [each.name() for each in project.mapLayers().values() if each.providerType() == "gdal"] == [
-        "Live · Served ground gained and lost: data"
+        "Live · data: Served ground gained and lost"
     ]
     assert "N1 (3)" in panel.plan.page.toPlainText()
+    near = panel.live.zone["gains"]["data"]
+    assert f"{near['served_after_pct']:.1f}%" in panel.plan.page.toPlainText().partition("Within 1 km")[2]
+    click(panel.plan.print_layout)
+    assert [each.name() for each in project.layoutManager().layouts()] == ["Plan 1"]
 
-    click(panel.plan.keep)
-    finish(panel)
+    keep(panel)
     plan, baseline = runs.loaded(project)
+    assert plan.group.name() == "Kept"
     assert {"lk.tif", "service.tif"} <= set(summary(plan.folder)["files"])
     assert not project.layerTreeRoot().findLayer(layer.id()).isVisible()
     click(panel.results.compare)
@@ -87,10 +81,9 @@ def test_one_layer_follows_each_edit_and_keep_and_compare_agree_with_it(planning
 
 
 def test_a_crash_loses_neither_the_edits_nor_the_baseline_nor_the_grid(planning, resident):
-    reshape(planning.sites, "S002", lambda shape: shape.translate(0, 500))
-    followed(planning)
-    click(planning.plan.baseline)
-    set_value(planning.sectors, "S001-A", "etilt_deg", 14)
+    reshape(planning.editor.layers.sites, "S002", lambda shape: shape.translate(0, 0.005))
+    planning.editor.step("baseline")
+    set_value(planning.editor.layers.sectors, "S001-A", "etilt_deg", 14)
     before = followed(planning)
     crashed = resident.process_id
     planning.live.refresh()
@@ -115,14 +108,15 @@ def test_a_long_map_gives_way_to_a_newer_one_and_can_be_cancelled(planning, resi
     wait_until(lambda: not is_running(engine), 5)
 
 
-def test_a_faulty_edit_hides_the_map_until_it_is_undone(planning, project):
+def test_a_faulty_setting_hides_the_map_until_it_is_mended(planning, project):
     node = project.layerTreeRoot().findLayer(planning.live.layer.layer.id())
-    planning.editor.change({name: {"height_m": 9000} for name in ("S001-A", "S002-A")})
+    planning.state.update("system", {"rho_max": 9})
     wait_until(lambda: planning.live.error)
-    assert "sectors, row 1" in planning.plan.page.toPlainText()
+    assert "rho_max" in planning.plan.page.toPlainText()
     assert not node.isVisible()
-    click(planning.plan.undo)
-    followed(planning)
+    planning.editor.change(["S001-A"], {"height_m": 50})  # an edit needs no map
+    planning.state.update("system", {"rho_max": None})
+    assert followed(planning)["changed_sectors"] == 1
     assert node.isVisible()
 
 
@@ -130,26 +124,24 @@ def test_holes_are_ranked_and_a_click_zooms_there(planning):
     click_link(planning.plan.page, "video")
     wait_until(lambda: planning.live.holes and planning.live.holes[0]["service"] == "video")
     holes = planning.live.holes
-    assert [each["area_km2"] for each in holes] == sorted((each["area_km2"] for each in holes), reverse=True)
+    assert holes == sorted(holes, key=lambda each: (each["at_edge"], -each["area_km2"]))
+    assert planning.plan.page.toPlainText().count("at the map's edge") == sum(
+        each["at_edge"] for each in holes
+    )
     planning.canvas.setCenter(QgsPointXY(0, 0))
     click_link(planning.plan.page, f"1. {holes[0]['verdict']}")
     assert planning.canvas.extent().contains(QgsPointXY(500000, 8300000))
     click_link(planning.plan.page, holes[0]["sectors"][0])
-    assert [each["sector_id"] for each in planning.sectors.selectedFeatures()] == holes[0]["sectors"][:1]
-
-
-def test_a_saved_project_leaves_the_live_layer_out(planning, project, work):
-    assert project.write(str(work / "p.qgz"))
-    assert project.read(str(work / "p.qgz"))
-    assert sorted(layer.name() for layer in project.mapLayers().values()) == ["sectors", "sites"]
-    assert not planning.live.active
+    assert planning.editor.selection() == holes[0]["sectors"][:1]
 
 
 def test_a_rerun_stays_on_the_first_grid_and_compare_names_the_changed_setting(town, project):
     town.state.update("system", {"rho_max": 0.7})
     click(town.run)
     finish(town)
-    town.editor.add_site(QgsPointXY(-45.06, -15.37), "S001-A")
+    start_planning(town)
+    town.editor.add_site(QgsPointXY(-45.06, -15.37), "S001")
+    town.tabs.setCurrentWidget(town.setup)
     town.state.update("system", {"rho_max": 0.5})
     click(town.run)
     finish(town)
@@ -159,12 +151,13 @@ def test_a_rerun_stays_on_the_first_grid_and_compare_names_the_changed_setting(t
     assert text.count("Outside the baseline's grid") == 1
     assert message(town) == ""  # each note appears once
     click_link(town.results.page, "Show the sectors (3)")
-    assert {each["site_id"] for each in town.sectors.selectedFeatures()} == {"N1"}
+    assert {each["site_id"] for each in town.editor.layers.sectors.selectedFeatures()} == {"N1"}
     click_link(town.results.page, "Margin…")
     assert town.window().focusWidget() is town.findChild(QWidget, "grid.margin_km")
     town.results._compare_with_previous()
     finish(town)
     assert "Highest load ρ\n0.7\n0.5" in town.results.page.toPlainText()
+    click(town.plan.stop)
     surveyed(town)
     fixed = town.setup.area.pixels.text()
     town.setup.area.refit.click()
@@ -183,7 +176,10 @@ def test_inspect_follows_edits_and_selects_a_clicked_row(town):
     )
     click_link(town.place.page, f"{server['received_dbm']:.1f}".replace("-", "−"))
     assert town.sectors.selectedFeatureIds() == [row.id()]
-    town.editor.nudge(server["sector_id"], "power_dbm", 3)
+    start_planning(town)
+    town.tabs.setCurrentWidget(town.place)
+    town.editor.nudge([server["sector_id"]], "pilot_dbm", 3)
+    wait_until(lambda: not town.editor.busy)
     assert server["sector_id"] not in town.place.page.toPlainText()
     wait_until(lambda: town.place.budget)
     assert town.place.budget["rscp_dbm"] == pytest.approx(before["rscp_dbm"] + 3, abs=0.01)
@@ -214,19 +210,16 @@ def test_a_notes_advice_is_applied_in_a_click(town):
     assert surveyed(town) == "Sites: 7 · Sectors: 21"
 
 
-def test_a_step_is_mapped_at_once_and_its_warning_follows(planning):
-    planning.editor.change({"S001-A": {"azimuth": feature(planning.sectors, "S001-B")["azimuth"]}})
-    found = followed(planning)
-    assert (found["changed_sectors"], found["unread"]) == (1, True)
-    wait_until(lambda: "twin-sectors" in {note["code"] for note in planning.live.found["notes"]})
-    assert "S001" in planning.plan.page.toPlainText().partition("The map may be wrong")[2]
+def test_a_step_brings_its_warning(planning):
+    planning.editor.add_site(QgsPointXY(-45.06, -15.37))
+    followed(planning)
+    assert "N1" in planning.plan.page.toPlainText().partition("Outside the baseline's grid")[2]
 
 
 def test_operators_and_the_optional_sections_show_their_figures(planning, project):
     panel = planning
-    panel.editor.change(
-        {name: {"operator": "Azul" if name < "S005" else "Rosa & Co"} for name in panel.editor.antennas}
-    )
+    panel.editor.change(list(panel.editor.sectors), {"operator": "Azul"})
+    panel.editor.change([name for name in panel.editor.sectors if name >= "S005"], {"operator": "Rosa & Co"})
     for section in ("uplink", "handover", "packet"):
         panel.state.set_section(section, {})
     found, text = followed(panel), panel.plan.page.toPlainText()
@@ -237,8 +230,7 @@ def test_operators_and_the_optional_sections_show_their_figures(planning, projec
     assert f"{budget['services']['data']['uplink_db']:.1f}".lstrip("-") in text.partition("Uplink dB")[2]
     assert f"Rate for one user\n{budget['packet']['rate_kbps']:,.0f} " in text
     assert f"Active set\n{budget['server']['sector_id']}" in text
-    click(panel.plan.keep)
-    finish(panel)
+    keep(panel)
     kept, text = summary(runs.loaded(project)[0].folder), panel.results.page.toPlainText()
     assert f"Soft handover\n{kept['handover']['soft_pct']:.1f}%" in text
     assert f"Lost to the uplink: data\n{kept['services']['data']['limited_pct']['uplink']:.1f}%" in text
@@ -258,12 +250,11 @@ def test_planning_over_terrain_gains_what_a_full_run_does(shown, project, work):
     panel.setup.findChild(QDialog).close()
     click(panel.plan.start)
     followed(panel)
-    name, hole = next(iter(panel.editor.antennas)), panel.live.holes[0]
+    name, hole = next(iter(panel.editor.sectors)), panel.live.holes[0]
     panel.editor.move_site(name, QgsPointXY(hole["lon"], hole["lat"]))
     gains = followed(panel)["gains"]
     assert gains[hole["service"]]["served_gained_km2"] > 1
-    click(panel.plan.keep)
-    finish(panel)
+    keep(panel)
     for service, each in summary(runs.loaded(project)[0].folder)["services"].items():
         assert gains[service]["served_after_pct"] == pytest.approx(each["served_pct"], abs=0.15)
 
@@ -272,17 +263,18 @@ def test_the_optimiser_stops_at_enough_and_its_ticked_proposals_gain_what_it_pro
     panel, page = planning, planning.plan.page
     panel.state.set_section("optimise", {"max_changes": 20, "new_sites": 3})
     panel.jobs.staged.connect(enough := lambda _: panel.enough.isVisible() and click(panel.enough))
-    panel.proposals.search()
+    panel.live.optimise()
     finish(panel)
     panel.jobs.staged.disconnect(enough)
-    assert panel.proposals.summary["stopped"]
+    followed(panel)
     assert "ended early" in page.toPlainText()
 
     panel.state.set_section("optimise", {"max_changes": 3, "new_sites": 1, "guards": False})
     click(panel.plan.optimise)
     panel.plan.findChild(QDialog).accept()
     finish(panel)
-    promised = panel.proposals.summary
+    followed(panel)
+    promised = summary(panel.editor.plan["search"]["folder"])
     assert {each["action"] for each in promised["proposals"]} == {"add", "change"}, message(panel)
     for mark, changed in (("☐", len(promised["proposals"][0]["sectors"])), ("☑", 0)):
         click_link(page, mark)
@@ -296,3 +288,14 @@ def test_the_optimiser_stops_at_enough_and_its_ticked_proposals_gain_what_it_pro
     assert "☐" not in page.toPlainText()
     click(panel.plan.undo)
     assert followed(panel)["changed_sectors"] == 0
+    so_far = [each["gain_points"] for each in promised["curve"]]
+    assert f"{so_far[-1] - so_far[-2]:+.2f}" in page.toPlainText()
+
+    tilted = next(each for each in panel.editor.plan["proposals"] if "etilt_deg" in str(each["changes"]))
+    panel.editor.change(tilted["sectors"], {"etilt_deg": 13})
+    click(panel.plan.stop)
+    start_planning(panel)
+    assert "Tilt 13 → " in page.toPlainText().partition("out of date")[0]
+    for _ in range(2):
+        panel.editor.step("tick", rank=tilted["rank"])
+    assert edited(panel)[tilted["sectors"][0]]["etilt_deg"] == 13

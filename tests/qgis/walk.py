@@ -4,10 +4,21 @@ import os
 import time
 from pathlib import Path
 
-from desktop import canvas, finish, photograph
+from desktop import canvas, finish, photograph, work
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from support import click, click_link, click_map, drag, followed, pause, pixel_of, wait_until
+from support import (
+    click,
+    click_link,
+    click_map,
+    drag,
+    followed,
+    keep,
+    open_dialog,
+    pause,
+    pixel_of,
+    wait_until,
+)
 
 
 def open_tab(panel, page):
@@ -18,7 +29,7 @@ def open_tab(panel, page):
 def at_rest(panel):
     followed(panel)
     finish(panel)
-    wait_until(lambda: not canvas.isDrawing() and not panel.live.found["unread"])
+    wait_until(lambda: not canvas.isDrawing())
     pause(0.3)
 
 
@@ -79,7 +90,7 @@ def walk(panel, repeats=1):
     photograph("plan-start")
     hole = panel.live.holes[0]
     click_link(panel.plan.page, f"1. {hole['verdict']}")
-    while len({each.antenna.site_id for each in in_sight(panel)}) < 3:
+    while len({each.sector.site_id for each in in_sight(panel)}) < 3:
         canvas.zoomByFactor(1.25)
     at_rest(panel)
     pause(1)
@@ -90,13 +101,13 @@ def walk(panel, repeats=1):
     at_rest(panel)
     noted["after_adding"] = panel.live.found["gains"]
     for index in range(repeats):
-        place = editor.antennas[editor.chosen].place
+        place = editor.sectors[editor.chosen].place
         start = pixel_of(canvas, place.x(), place.y())
         noted["drag_s"].append(timed_drag_s(panel, start, start + QPoint(14, 9) * (-1) ** index))
         at_rest(panel)
 
-    aimed = [each for each in in_sight(panel) if not each.antenna.site_id.startswith("N")]
-    mark = next((each for each in aimed if each.antenna.sector_id in hole["sectors"]), aimed[0])
+    aimed = [each for each in in_sight(panel) if not each.sector.site_id.startswith("N")]
+    mark = next((each for each in aimed if each.sector.sector_id in hole["sectors"]), aimed[0])
     QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=mark.foot.toPoint())
     way = mark.direction
     drag(
@@ -105,7 +116,7 @@ def walk(panel, repeats=1):
         mark.tip(60).toPoint() + QPoint(round(-35 * way.y()), round(35 * way.x())),
     )
     at_rest(panel)
-    noted["turned_deg"] = (editor.antennas[editor.chosen].azimuth - mark.antenna.azimuth) % 360
+    noted["turned_deg"] = (editor.sectors[editor.chosen].azimuth - mark.sector.azimuth) % 360
     noted["gains"] = panel.live.found["gains"]
     photograph("plan")
 
@@ -119,8 +130,12 @@ def walk(panel, repeats=1):
     photograph("plan-inspect")
 
     open_tab(panel, panel.plan)
-    click(panel.plan.keep)
-    finish(panel)
+    click(panel.plan.bar.write_back)
+    wait_until(lambda: not editor.errands.waiting)
+    pause(0.3)
+    open_dialog(panel).grab().save(str(work / "plan-work-order.png"))
+    open_dialog(panel).reject()
+    keep(panel, "New site")
     photograph("plan-kept")
     click(panel.results.compare)
     finish(panel)

@@ -12,9 +12,9 @@ from qgis.PyQt.QtGui import QColor, QPainter, QPen
 from qgis.PyQt.QtWidgets import QGraphicsItem
 
 from ...core.grid_keys import wgs84
-from . import shapes
+from . import bearings
 from .editor import Editor
-from .network_layers import Antenna
+from .feature_layers import Sector
 
 SHORT_PX, LONG_PX, GRIP_PX = 13, 40, 8
 _MOST_DRAWN = 3000
@@ -22,7 +22,7 @@ _INK, _OFF, _CHOSEN = "#1a1a1a", "#9a9a9a", "#ff7f0e"
 
 
 class Mark(NamedTuple):
-    antenna: Antenna
+    sector: Sector
     foot: QPointF
     direction: QPointF | None  # of length 1; None for an omni
 
@@ -39,7 +39,7 @@ class AntennaMarks(QgsMapCanvasItem):
         super().__init__(canvas)
         self._canvas, self._editor = canvas, editor
         self.hovered: str | None = None  # a site's id
-        self.dragged: list[Antenna] = []  # as they would be if the button were released now
+        self.dragged: list[Sector] = []  # as they would be if the button were released now
         self.caption = ""
         self._laid_out: tuple[Any, list[Mark]] | None = None
         self.setZValue(50)
@@ -58,29 +58,29 @@ class AntennaMarks(QgsMapCanvasItem):
 
     def marks(self) -> list[Mark]:
         """Those in sight."""
-        antennas = self._editor.antennas
-        if self._laid_out is None or self._laid_out[0] is not antennas:
+        sectors = self._editor.sectors
+        if self._laid_out is None or self._laid_out[0] is not sectors:
             view = self.boundingRect().adjusted(-LONG_PX, -LONG_PX, LONG_PX, LONG_PX)
             self._laid_out = (
-                antennas,
-                [each for each in self._placed(antennas.values()) if view.contains(each.foot)],
+                sectors,
+                [each for each in self._placed(sectors.values()) if view.contains(each.foot)],
             )
         return self._laid_out[1]
 
-    def is_open(self, antenna: Antenna) -> bool:
+    def is_open(self, sector: Sector) -> bool:
         """Whether its site shows long arrows."""
-        chosen = self._editor.antennas.get(self._editor.chosen or "")
-        return antenna.site_id in (self.hovered, chosen and chosen.site_id)
+        chosen = self._editor.sectors.get(self._editor.chosen or "")
+        return sector.site_id in (self.hovered, chosen and chosen.site_id)
 
     def paint(self, painter: QPainter, *_: object) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         marks, moving = self.marks(), {each.sector_id for each in self.dragged}
-        still = [each for each in marks if each.antenna.sector_id not in moving]
+        still = [each for each in marks if each.sector.sector_id not in moving]
         for mark in still if len(marks) <= _MOST_DRAWN else ():
-            if not self.is_open(mark.antenna):
+            if not self.is_open(mark.sector):
                 self._draw(painter, mark, False)
-        opened = [each for each in still if self.is_open(each.antenna)] + self._placed(self.dragged)
-        for mark in sorted(opened, key=lambda each: each.antenna.sector_id == self._editor.chosen):
+        opened = [each for each in still if self.is_open(each.sector)] + self._placed(self.dragged)
+        for mark in sorted(opened, key=lambda each: each.sector.sector_id == self._editor.chosen):
             self._draw(painter, mark, True)
         if self.caption and self.dragged:
             at = opened[-1].tip(LONG_PX + 22)
@@ -90,7 +90,7 @@ class AntennaMarks(QgsMapCanvasItem):
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self.caption)
 
     def _draw(self, painter: QPainter, mark: Mark, is_open: bool) -> None:
-        chosen, on = mark.antenna.sector_id == self._editor.chosen, mark.antenna.on
+        chosen, on = mark.sector.sector_id == self._editor.chosen, mark.sector.on
         colour, tip = (
             QColor(_CHOSEN if chosen else _INK if on else _OFF),
             mark.tip(LONG_PX if is_open else SHORT_PX),
@@ -112,7 +112,7 @@ class AntennaMarks(QgsMapCanvasItem):
             painter.setBrush(QColor(_INK))
             painter.drawEllipse(mark.foot, 5, 5)
 
-    def _placed(self, antennas: Any) -> list[Mark]:
+    def _placed(self, sectors: Any) -> list[Mark]:
         view = self._canvas.mapSettings()
         transform, to_pixel = (
             QgsCoordinateTransform(wgs84(), view.destinationCrs(), view.transformContext()),
@@ -123,17 +123,17 @@ class AntennaMarks(QgsMapCanvasItem):
             return to_pixel.transform(transform.transform(place)).toQPointF()
 
         marks = []
-        for antenna in antennas:
+        for sector in sectors:
             try:
-                foot = pixel(antenna.place)
+                foot = pixel(sector.place)
                 way = (
                     None
-                    if antenna.azimuth is None
-                    else pixel(shapes.stepped(antenna.place, antenna.azimuth, 10)) - foot
+                    if sector.azimuth is None
+                    else pixel(bearings.stepped(sector.place, sector.azimuth, 10)) - foot
                 )
             except QgsCsException:
                 continue
             marks.append(
-                Mark(antenna, foot, None if way is None else way / (math.hypot(way.x(), way.y()) or 1))
+                Mark(sector, foot, None if way is None else way / (math.hypot(way.x(), way.y()) or 1))
             )
         return marks

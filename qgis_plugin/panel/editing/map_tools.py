@@ -14,13 +14,14 @@ from qgis.PyQt.QtWidgets import QApplication, QMenu
 from ...core.grid_keys import wgs84
 from ...core.text import tr
 from ..widgets import add_item
-from . import shapes
+from . import bearings
 from .antenna_marks import GRIP_PX, LONG_PX, SHORT_PX, AntennaMarks, apart_px
-from .editor import Editor
-from .network_layers import Antenna
+from .editor import ANTENNA, SECTOR, Editor
+from .feature_layers import Sector
 
 MOVE, TURN, PAN = "move", "turn", "pan"
 _SNAP_DEG = 5
+_AT_SITE_DEG = 1e-4  # a polygon with a corner this near its site is a wedge
 
 
 class _Tool(QgsMapTool):
@@ -55,7 +56,7 @@ class AddTool(_Tool):
     def __init__(
         self, canvas: Any, editor: Editor, marks: AntennaMarks, template: Callable[[], str | None]
     ) -> None:
-        """`template` gives a sector of the site to copy, or None for the nearest site."""
+        """`template` gives the site to copy, or None for the nearest."""
         super().__init__(canvas, editor, marks)
         self._template = template
         self.setCursor(Qt.CursorShape.CrossCursor)
@@ -71,19 +72,18 @@ class EditTool(_Tool):
 
     def __init__(self, canvas: Any, editor: Editor, marks: AntennaMarks) -> None:
         super().__init__(canvas, editor, marks)
-        self._grip: tuple[str, Antenna | None] | None = None
+        self._grip: tuple[str, Sector | None] | None = None
         self._pressed, self._dragging = QPointF(), False
         self.menu = QMenu(canvas)
         self.destroyed.connect(self.menu.deleteLater)
         self.setCursor(Qt.CursorShape.ArrowCursor)
 
     def canvasPressEvent(self, event: Any) -> None:
-        self._editor.settle()
-        action, antenna = self._hit(event)
-        if antenna is not None:
-            self._editor.choose(antenna.sector_id)
+        action, sector = self._hit(event)
+        if sector is not None:
+            self._editor.choose(sector.sector_id)
         if event.button() == Qt.MouseButton.LeftButton:
-            self._grip, self._pressed, self._dragging = (action, antenna), QPointF(event.pixelPoint()), False
+            self._grip, self._pressed, self._dragging = (action, sector), QPointF(event.pixelPoint()), False
 
     def canvasMoveEvent(self, event: Any) -> None:
         if self._grip is None:
@@ -105,17 +105,14 @@ class EditTool(_Tool):
             self._offer(self._hit(event)[1], event)
         if event.button() != Qt.MouseButton.LeftButton or self._grip is None:
             return
-        (action, antenna), dragged = self._grip, self._as_dragged(event) if self._dragging else []
+        (action, sector), dragged = self._grip, self._as_dragged(event) if self._dragging else []
         self._let_go()
-        if antenna is None:
+        if sector is None:
             self.canvas().panActionEnd(event.pixelPoint()) if self._dragging else self._editor.choose(None)
         elif dragged and action == MOVE:
-            self._editor.move_site(
-                antenna.sector_id, next(each.place for each in dragged if each.fid == antenna.fid)
-            )
-        elif dragged and dragged[0].azimuth != antenna.azimuth:
-            text = tr("Turn {name}").format(name=antenna.sector_id)
-            self._editor.change({antenna.sector_id: {"azimuth": dragged[0].azimuth}}, text)
+            self._editor.move_site(sector.sector_id, dragged[0].place)
+        elif dragged and dragged[0].azimuth != sector.azimuth:
+            self._editor.change([sector.sector_id], {"azimuth": dragged[0].azimuth}, self._scope(event))
 
     def keyPressEvent(self, event: Any) -> None:
         if event.key() == Qt.Key.Key_Escape and self._grip and self._grip[0] != PAN:
@@ -126,78 +123,79 @@ class EditTool(_Tool):
         self._grip, self._marks.dragged = None, []
         self._marks.update()
 
-    def _hit(self, event: Any) -> tuple[str, Antenna | None]:
+    def _hit(self, event: Any) -> tuple[str, Sector | None]:
         """Long arrows' tips come first, then masts, short tips and drawn wedges."""
         at, marks, chosen = QPointF(event.pixelPoint()), self._marks.marks(), self._editor.chosen
         aimed = [each for each in marks if each.direction is not None]
         for action, length_px, among in (
-            (TURN, LONG_PX, [each for each in aimed if self._marks.is_open(each.antenna)]),
+            (TURN, LONG_PX, [each for each in aimed if self._marks.is_open(each.sector)]),
             (MOVE, 0, marks),
             (TURN, SHORT_PX, aimed),
         ):
             near = [
                 (
                     apart_px(at, each.tip(length_px)),
-                    each.antenna.sector_id != chosen,
-                    each.antenna.fid,
-                    each.antenna,
+                    each.sector.sector_id != chosen,
+                    not each.sector.on,
+                    at_index,
                 )
-                for each in among
+                for at_index, each in enumerate(among)
             ]
             if near and min(near)[0] <= GRIP_PX:
-                return action, min(near)[-1]
+                return action, among[min(near)[-1]].sector
         if (place := self._place(event)) is not None:
-            for antenna in (each.antenna for each in aimed):
-                row = self._editor.row(antenna.sector_id)
-                if self._editor.network.has_wedge(row) and row.shape.contains(place):
-                    return TURN, antenna
+            for sector in (each.sector for each in aimed):
+                is_near = sector.shape.boundingBox().contains(place) and sector.shape.contains(place)
+                if is_near and sector.shape.closestVertex(sector.place)[-1] < _AT_SITE_DEG**2:
+                    return TURN, sector
         return PAN, None
 
     def _hover(self, event: Any) -> None:
-        (action, antenna), at, marks = self._hit(event), QPointF(event.pixelPoint()), self._marks
+        (action, sector), at, marks = self._hit(event), QPointF(event.pixelPoint()), self._marks
         reachable = any(
-            each.antenna.site_id == marks.hovered and apart_px(at, each.foot) <= LONG_PX + GRIP_PX
+            each.sector.site_id == marks.hovered and apart_px(at, each.foot) <= LONG_PX + GRIP_PX
             for each in marks.marks()
         )
-        hovered = antenna.site_id if antenna else marks.hovered if reachable else None
+        hovered = sector.site_id if sector else marks.hovered if reachable else None
         shape = {MOVE: Qt.CursorShape.SizeAllCursor, TURN: Qt.CursorShape.PointingHandCursor}
         self.canvas().setCursor(shape.get(action, Qt.CursorShape.ArrowCursor))
         if hovered != marks.hovered:
             marks.hovered = hovered
             marks.update()
 
-    def _as_dragged(self, event: Any) -> list[Antenna]:
-        (action, antenna), place = self._grip or (PAN, None), self._place(event)
-        if antenna is None or place is None or antenna.sector_id not in self._editor.antennas:
+    def _as_dragged(self, event: Any) -> list[Sector]:
+        (action, sector), place = self._grip or (PAN, None), self._place(event)
+        if sector is None or place is None or sector.sector_id not in self._editor.sectors:
             return []
         if action == MOVE:
-            return [each._replace(place=place) for each in self._editor.siblings(antenna.sector_id)]
+            return [each._replace(place=place) for each in self._editor.siblings(sector.sector_id)]
         step_deg = 1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else _SNAP_DEG
-        return [
-            antenna._replace(
-                azimuth=round(shapes.bearing_deg(antenna.place, place) / step_deg) * step_deg % 360
-            )
-        ]
+        azimuth = round(bearings.bearing_deg(sector.place, place) / step_deg) * step_deg % 360
+        turned = self._editor.stacked(sector.sector_id) if self._scope(event) == ANTENNA else [sector]
+        return [each._replace(azimuth=azimuth) for each in turned]
 
-    def _offer(self, antenna: Antenna | None, event: Any) -> None:
-        if antenna is None:
+    def _scope(self, event: Any) -> str:
+        """The whole antenna, unless Ctrl or the card splits one sector off."""
+        is_split = event.modifiers() & Qt.KeyboardModifier.ControlModifier or self._editor.scope == SECTOR
+        return SECTOR if is_split else ANTENNA
+
+    def _offer(self, sector: Sector | None, event: Any) -> None:
+        if sector is None:
             return
-        editor, name, menu = self._editor, antenna.sector_id, self.menu
-        site = editor.siblings(name)
-        site_on = any(each.on for each in site)
+        editor, names, menu = self._editor, [sector.sector_id], self.menu
+        site_on = any(each.on for each in editor.siblings(sector.sector_id))
         menu.clear()
-        menu.addAction(name.replace("&", "&&")).setEnabled(False)
+        menu.addAction(sector.sector_id.replace("&", "&&")).setEnabled(False)
         for text, key, amount in (
             (tr("Tilt down by 1°"), "etilt_deg", 1),
             (tr("Tilt up by 1°"), "etilt_deg", -1),
             (tr("Raise the power by 1 dB"), "power_dbm", 1),
             (tr("Lower the power by 1 dB"), "power_dbm", -1),
         ):
-            add_item(menu, text, functools.partial(editor.nudge, name, key, amount))
+            add_item(menu, text, functools.partial(editor.nudge, names, key, amount, self._scope(event)))
         menu.addSeparator()
-        text = tr("Switch the sector off") if antenna.on else tr("Switch the sector on")
-        add_item(menu, text, functools.partial(editor.switch, [name], not antenna.on))
+        text = tr("Switch the sector off") if sector.on else tr("Switch the sector on")
+        add_item(menu, text, functools.partial(editor.change, names, {"active": not sector.on}))
         text = tr("Switch the site off") if site_on else tr("Switch the site on")
-        add_item(menu, text, functools.partial(editor.switch, [each.sector_id for each in site], not site_on))
-        add_item(menu, tr("Remove the site"), functools.partial(editor.remove_site, name))
+        add_item(menu, text, functools.partial(editor.switch_site, sector.site_id, not site_on))
         menu.popup(self.canvas().mapToGlobal(event.pixelPoint()))

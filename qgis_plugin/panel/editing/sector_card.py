@@ -1,4 +1,4 @@
-"""The chosen sector's values, to step or type."""
+"""The chosen sector's values, to step or type. They apply to it alone, its antenna, its site or the selection."""
 
 from __future__ import annotations
 
@@ -6,105 +6,220 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QCheckBox, QDoubleSpinBox, QGridLayout, QLabel, QSizePolicy, QWidget
+from qgis.core import QgsPointXY
+from qgis.PyQt.QtCore import QStringListModel, Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QCompleter, QGridLayout, QLabel, QLineEdit, QWidget
 
-from ...core.text import tr
-from ..widgets import Combo, column, row, tool
-from .editor import Editor
+from ...core.text import number, tr
+from ..forms.number_box import NumberBox
+from ..widgets import Combo, Note, column, row, tool
+from .editor import ANTENNA, SECTOR, SELECTION, SITE, Editor
+from .feature_layers import Sector
+
+_ANY = 1e6  # the engine knows the limits, and says them
+_PER_ROW = 4
 
 
-class _Stepper(QDoubleSpinBox):
-    def __init__(self, suffix: str, low: float, high: float, step: float) -> None:
-        super().__init__()
-        self.setSuffix(suffix)
-        self.setRange(low, high)
-        self.setSingleStep(step)
-        self.setKeyboardTracking(False)  # or each digit would be an edit
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+class _Stepper(NumberBox):
+    """It shows only what the plan holds. A step is told apart from a typed value, since each sector takes its own."""
 
-    def textFromValue(self, value: float) -> str:
-        return f"{value:g}".replace(".", self.locale().decimalPoint())
+    stepped = pyqtSignal(float)
+    typed = pyqtSignal(float)
 
-    def wheelEvent(self, event: Any) -> None:
-        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+    def __init__(self, suffix: str, step: float, decimals: int = 2) -> None:
+        super().__init__(suffix, -_ANY, _ANY, step, decimals)
+        self.typing: str | None = None
+        self._held: float | None = None
+        self.lineEdit().textEdited.connect(self._text_edited)
+        self.editingFinished.connect(self._finished)
+
+    def stepBy(self, steps: int) -> None:
+        self._finished()
+        self.stepped.emit(steps * self.singleStep())
+
+    def hold(self, value: float | None) -> None:
+        self._held, self.typing = value, None
+        self.setValue(value or 0)
+        if value is None:
+            self.lineEdit().clear()
+
+    def _text_edited(self, text: str) -> None:
+        self.typing = text
+
+    def _finished(self) -> None:
+        value = None if self.typing is None else self._read(self.typing)
+        self.hold(self._held)
+        if value is not None:
+            self.typed.emit(value)
 
 
 class SectorCard(QWidget):
+    found = pyqtSignal(list)  # the sectors that were searched for
+
     def __init__(self, editor: Editor, plot: Callable[[str], None]) -> None:
         super().__init__()
-        self._editor = editor
+        self._editor, self._shown = editor, ""
+        self.search, self._names = QLineEdit(), QStringListModel(self)
+        self.search.setPlaceholderText(tr("Find a site or sector"))
+        completer = QCompleter(self._names, self)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        completer.activated[str].connect(self._find)
+        self.search.setCompleter(completer)
+        self.search.textEdited.connect(self._list_names)
+        self.search.returnPressed.connect(lambda: self._find(self.search.text()))
         self.sector, self.on_air = Combo(), QCheckBox(tr("On the air"))
-        self.sector.activated.connect(lambda _: editor.choose(self.sector.currentText()))
-        self.on_air.clicked.connect(lambda on: editor.switch([self.sector.currentText()], on))
-        self.remove = tool(
-            tr("Remove the site"),
-            "mActionDeleteSelected",
-            lambda: editor.remove_site(self.sector.currentText()),
+        self.sector.activated.connect(lambda _: editor.choose(self.sector.currentData()))
+        self.on_air.clicked.connect(self._switch)
+        self.scope, self.whose = Combo(), Note()
+        for scope in (SECTOR, ANTENNA, SITE, SELECTION):
+            self.scope.addItem("", scope)
+        self.scope.setToolTip(
+            tr("What these values apply to. The carriers of an antenna keep their own power.")
         )
-        self.pattern = tool(
-            tr("Plot an antenna's pattern"), "histogram", lambda: plot(self.sector.currentText())
+        self.scope.activated.connect(self._scope_chosen)
+        self.antenna = QLineEdit()
+        self.antenna.setPlaceholderText(tr("no pattern file"))
+        self.antenna.editingFinished.connect(self._antenna_typed)
+        self.pattern = tool(tr("Plot an antenna's pattern"), "histogram", lambda: plot(self._shown))
+        self.steppers: dict[str, _Stepper] = {}
+        self._details = column(
+            row(self.whose, self.scope),
+            self._number_grid(),
+            row(QLabel(tr("Antenna")), self.antenna, self.pattern),
         )
+        first_row = row(self.search, self.sector, self.on_air)
+        first_row.layout().setStretch(0, 1)
+        first_row.layout().setStretch(1, 1)
+        column(first_row, self._details, on=self)
+        editor.changed.connect(self._refresh)
+        editor.settled.connect(self._refresh)
+        self._refresh()
+
+    def is_typed_in(self, field: object) -> bool:
+        if isinstance(field, _Stepper):
+            return field.typing is not None
+        return self.antenna.isModified() and field is self.antenna
+
+    def _number_grid(self) -> QWidget:
         entries = {
-            "azimuth": (tr("Azimuth"), _Stepper("°", -360, 720, 5), tr("Clockwise from true north.")),
-            "etilt_deg": (tr("Tilt"), _Stepper("°", -90, 90, 1), tr("The electrical tilt, positive down.")),
-            "power_dbm": (
-                tr("Power"),
-                _Stepper(" dBm", -60, 100, 1),
-                tr("The full power. The pilot follows it."),
+            "azimuth": (tr("Azimuth"), _Stepper("°", 5), tr("Clockwise from true north.")),
+            "etilt_deg": (tr("Tilt"), _Stepper("°", 1), tr("The whole electrical tilt, positive down.")),
+            "mtilt_deg": (tr("Mech. tilt"), _Stepper("°", 1), tr("The mechanical tilt, positive down.")),
+            "height_m": (tr("Height"), _Stepper(" m", 1), tr("Above the ground.")),
+            "power_dbm": (tr("Power"), _Stepper(" dBm", 1, 1), tr("The full power, with the pilot.")),
+            "pilot_dbm": (
+                tr("Pilot"),
+                _Stepper(" dBm", 1, 1),
+                tr("It follows the power, unless it is stated."),
             ),
-            "height_m": (tr("Height"), _Stepper(" m", 1, 3000, 1), tr("Above the ground.")),
+            "lon": (tr("Longitude"), _Stepper("", 0, 6), tr("In degrees of WGS 84. The whole site moves.")),
+            "lat": (tr("Latitude"), _Stepper("", 0, 6), tr("In degrees of WGS 84. The whole site moves.")),
         }
-        self.steppers = {key: stepper for key, (_, stepper, _) in entries.items()}
         values = QWidget()
         grid = QGridLayout(values)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(0)
+        grid.setHorizontalSpacing(4)
         for at, (key, (text, stepper, help_text)) in enumerate(entries.items()):
-            grid.addWidget(QLabel(text), 0, at)
-            grid.addWidget(stepper, 1, at)
-            grid.setColumnStretch(at, 4 if key == "power_dbm" else 3)
+            line, place = divmod(at, _PER_ROW)
+            grid.addWidget(QLabel(text), 2 * line, place)
+            grid.addWidget(stepper, 2 * line + 1, place)
+            grid.setColumnStretch(place, 1)
             stepper.setToolTip(help_text)
-            stepper.valueChanged.connect(functools.partial(self._stepped, key))
-        column(row(self.sector, self.on_air, self.pattern, self.remove), values, on=self)
-        editor.changed.connect(self._refresh)
-        self._refresh()
+            stepper.typed.connect(functools.partial(self._typed, key))
+            if stepper.singleStep():
+                stepper.stepped.connect(functools.partial(self._stepped, key))
+            else:
+                stepper.setButtonSymbols(NumberBox.ButtonSymbols.NoButtons)
+            self.steppers[key] = stepper
+        return values
 
-    def _stepped(self, key: str, value: float) -> None:
-        self._editor.change({self.sector.currentText(): {key: value % 360 if key == "azimuth" else value}})
+    def _targets(self) -> tuple[list[str], str]:
+        editor = self._editor
+        return (editor.selection(), SECTOR) if editor.scope == SELECTION else ([self._shown], editor.scope)
+
+    def _typed(self, key: str, value: Any) -> None:
+        if (sector := self._editor.sectors.get(self._shown)) is None:
+            return
+        if key in ("lon", "lat"):
+            place = sector.values | {key: value}
+            self._editor.move_site(self._shown, QgsPointXY(place["lon"], place["lat"]))
+        else:
+            names, scope = self._targets()
+            self._editor.change(names, {key: value}, scope)
+
+    def _stepped(self, key: str, by: float) -> None:
+        names, scope = self._targets()
+        self._editor.nudge(names, key, by, scope)
+
+    def _switch(self, on: bool) -> None:
+        if self._editor.scope == SITE:
+            self._editor.switch_site(self._editor.sectors[self._shown].site_id, on)
+        else:
+            self._typed("active", on)
+
+    def _antenna_typed(self) -> None:
+        if self.antenna.isModified():
+            self.antenna.setModified(False)
+            self._typed("antenna", self.antenna.text().strip())
+
+    def _scope_chosen(self) -> None:
+        self._editor.scope = self.scope.currentData()
+
+    def _list_names(self) -> None:
+        names = list(dict.fromkeys([*self._editor.layers.by_site, *self._editor.sectors]))
+        if names != self._names.stringList():
+            self._names.setStringList(names)
+            self.search.completer().complete()
+
+    def _find(self, text: str) -> None:
+        """A whole name comes before a part of one."""
+        wanted, sectors = text.strip().casefold(), self._editor.sectors.values()
+        exact = [each for each in sectors if wanted in (each.sector_id.casefold(), each.site_id.casefold())]
+        partly = [each for each in sectors if wanted in f"{each.site_id}\n{each.sector_id}".casefold()]
+        if wanted:
+            self.found.emit([each.sector_id for each in exact or partly])
 
     def _refresh(self) -> None:
         editor = self._editor
-        antenna = editor.antennas.get(editor.chosen or "")
-        self.setEnabled(antenna is not None)
+        sector = editor.sectors.get(editor.chosen or "")
+        is_same, self._shown = self._shown == editor.chosen, sector.sector_id if sector else ""
+        self._details.setVisible(sector is not None)
+        self.sector.setEnabled(sector is not None)
+        self.on_air.setEnabled(sector is not None)
+        self.on_air.setChecked(bool(sector and sector.on))
         names = (
-            [each.sector_id for each in editor.siblings(antenna.sector_id)]
-            if antenna
-            else [tr("Click a sector")]
+            [each.sector_id for each in editor.siblings(self._shown)] if sector else [tr("Click a sector")]
         )
-        same_sector = self.sector.currentText() == editor.chosen
-        if names != [self.sector.itemText(index) for index in range(self.sector.count())]:
+        if names != [self.sector.itemData(index) for index in range(self.sector.count())]:
             self.sector.clear()
-            self.sector.addItems(names)
-        self.sector.setCurrentText(editor.chosen or "")
-        self.pattern.setVisible(
-            bool(antenna and editor.network.sectors.text(editor.row(antenna.sector_id), "antenna"))
+            for name in names:
+                self.sector.addItem(name, name)
+        if sector is not None:
+            self.sector.setCurrentIndex(names.index(self._shown))
+            self._show_details(sector, is_same)
+
+    def _show_details(self, sector: Sector, is_same: bool) -> None:
+        """What is being typed stays, unless another sector was chosen."""
+        editor, values, selected = self._editor, sector.values, len(self._editor.selection())
+        carrier = tr("Carrier {label}").format(label=values["carrier"])
+        self.whose.setText(" · ".join(filter(None, [values["operator"], carrier])))
+        texts = (
+            tr("This sector alone"),
+            tr("Its antenna ({count})").format(count=len(editor.stacked(sector.sector_id))),
+            tr("Its site ({count})").format(count=len(editor.siblings(sector.sector_id))),
+            tr("The selection ({count})").format(count=number(selected)),
         )
-        self.on_air.setChecked(bool(antenna and antenna.on))
+        for index, text in enumerate(texts):
+            self.scope.setItemText(index, text)
+        self.scope.model().item(self.scope.findData(SELECTION)).setEnabled(selected > 0)
+        if editor.scope == SELECTION and not selected:
+            editor.scope = ANTENNA
+        self.scope.setCurrentIndex(self.scope.findData(editor.scope))
+        self.pattern.setVisible(bool(values["antenna"]))
+        if not (is_same and self.antenna.isModified()):
+            self.antenna.setText(values["antenna"])
         for key, stepper in self.steppers.items():
-            value = editor.network.value(editor.row(antenna.sector_id), key) if antenna else None
-            value = antenna.azimuth if antenna and key == "azimuth" else value
-            if (
-                same_sector
-                and stepper.hasFocus()
-                and stepper.cleanText() != stepper.textFromValue(stepper.value())
-            ):
-                continue  # it is being typed in
-            stepper.blockSignals(True)
-            stepper.setDecimals(0 if antenna and editor.network.sectors.is_whole(key) else 2)
-            stepper.setValue(value or 0)
-            if value is None:
-                stepper.lineEdit().clear()
-            stepper.setEnabled(value is not None)
-            stepper.blockSignals(False)
+            if not is_same or stepper.typing is None:
+                stepper.hold(values[key])

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core.reports import gained_and_lost, percent
+from ...core.legends import service_name
+from ...core.reports import gained_and_lost, percent, printed_figures
 from ...core.text import (
     BAD,
     FAINT,
@@ -25,26 +26,35 @@ _MOST_CHANGES = 12
 _MOST_BLAMED = 3
 
 
-def view_title(view: dict[str, Any]) -> str:
-    """The engine's title, with its first part in the panel's language."""
-    name = tr(view["title"].partition(":")[0].removesuffix(", any operator"))
-    whose = tr("any operator") if view["title"].endswith(", any operator") else view.get("operator")
-    carrier = view["carrier"] and tr("Carrier {label}").format(label=view["carrier"])
-    return " · ".join(
-        filter(None, [name + (f": {view['service']}" if view["service"] else ""), carrier, whose])
-    )
-
-
-def gains(found: dict[str, Any]) -> str:
-    rows = [
+def _gain_rows(by_service: dict[str, Any]) -> list[tuple[Any, ...]]:
+    return [
         (
-            name,
+            service_name(name),
             percent(each["served_before_pct"]),
             percent(each["served_after_pct"]),
             *gained_and_lost(each["served_gained_km2"], each["served_lost_km2"]),
         )
-        for name, each in found["gains"].items()
+        for name, each in by_service.items()
     ]
+
+
+def zone(found: dict[str, Any] | None) -> str:
+    """The served shares of the ground round the edited sectors."""
+    if not found:
+        return ""
+    title = tr("Within {distance} km of the edits").format(distance=number(found["within_m"] / 1000))
+    return heading(title) + table((), _gain_rows(found["gains"]))
+
+
+def printed(found: dict[str, Any]) -> list[str]:
+    """The gains as plain lines, for a print layout."""
+    services = {"kind": "comparison", "services": found["gains"]}
+    changed = tr("Changed sectors: {count}").format(count=number(found["changed_sectors"]))
+    return [*printed_figures(services, {}), changed]
+
+
+def gains(found: dict[str, Any]) -> str:
+    rows = _gain_rows(found["gains"])
     above = heading(tr("Any operator")) if found["operators"] else ""
     return above + table((tr("Served"), tr("Baseline"), tr("Now"), tr("Gained km²"), tr("Lost km²")), rows)
 
@@ -62,12 +72,15 @@ def operators(found: dict[str, Any]) -> str:
         return Html(markup(percent(now)) + moved)
 
     rows = [(name, *(cell(name, each) for each in found["gains"])) for name in sorted(found["operators"])]
-    return table((tr("Operator"), *found["gains"]), rows) if rows else ""
+    return table((tr("Operator"), *map(service_name, found["gains"])), rows) if rows else ""
 
 
 def holes(found: list[dict[str, Any]] | None, services: list[str], chosen: str | None) -> str:
     choices = [
-        Html(f"<b>{markup(name)}</b>") if name == chosen else link(name, "holes", name) for name in services
+        Html(f"<b>{markup(service_name(name))}</b>")
+        if name == chosen
+        else link(service_name(name), "holes", name)
+        for name in services
     ]
     title = f'<p style="margin-top:10px; margin-bottom:3px"><b>{markup(tr("Holes"))}:</b> {" · ".join(choices)}</p>'
     if not found:
@@ -78,7 +91,8 @@ def holes(found: list[dict[str, Any]] | None, services: list[str], chosen: str |
     for rank, hole in enumerate(found, 1):
         blamed = ", ".join(link(name, "sector", name, FAINT) for name in hole["sectors"][:_MOST_BLAMED])
         cause = link(f"{rank}. {tr(hole['verdict'])}", "hole", hole)
-        rows.append((Html(f"{cause}<br><small>{blamed}</small>"), f"{number(hole['area_km2'], 2)} km²"))
+        edge = " " + faint(tr("at the map's edge")) if hole["at_edge"] else ""
+        rows.append((Html(f"{cause}{edge}<br><small>{blamed}</small>"), f"{number(hole['area_km2'], 2)} km²"))
     return title + table((), rows)
 
 
@@ -98,9 +112,33 @@ def changes(found: dict[str, Any]) -> str:
     return heading(title) + table((), rows[:_MOST_CHANGES] + [("…", "")] * (len(rows) > _MOST_CHANGES), 2)
 
 
+def work_order(work: dict[str, Any]) -> str:
+    """A row for each sector, with its values under the user's own headers."""
+    kinds = {"added": tr("added"), "switched on": tr("on the air"), "switched off": tr("off the air")}
+    kinds |= {"reshaped": tr("reshaped")}
+    rows = []
+    for line in work["lines"]:
+        headers = [key.removeprefix("new_") for key in line if key.startswith("new_")]
+        pairs = {header: [line[f"{side}_{header}"] for side in ("old", "new")] for header in headers}
+        said = [
+            f"{header}: {_as_in_the_table(old)} → {_as_in_the_table(new)}"
+            for header, (old, new) in pairs.items()
+            if (old, new) != (None, None)
+        ]
+        rows.append(
+            (line["source_id"], line["carrier"], "\n".join(filter(None, [kinds.get(line["change"]), *said])))
+        )
+    rows += [("…", "", "")] * (work["sectors"] > len(rows))
+    return table((tr("Sector"), tr("Carrier"), tr("Change")), rows, 3) if rows else ""
+
+
+def _as_in_the_table(value: Any) -> str:
+    return "–" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
 def _in_words(change: dict[str, Any]) -> str:
     if change["change"] != "changed":
-        return tr("added") if change["change"] == "added" else tr("off the air")
+        return tr("added, or on the air") if change["change"] == "added" else tr("off the air")
     if change["column"] in ("lon", "lat", "geometry"):
         return tr("reshaped") if change["column"] == "geometry" else tr("moved")
     return change_in_words(change["column"], change["old"], change["new"])
@@ -112,5 +150,5 @@ def change_in_words(column: str, old: Any, new: Any) -> str:
         return number(value, int(round(value, 1) % 1 != 0)) if is_number else str(value or "–")
 
     names = {"azimuth": tr("Azimuth"), "etilt_deg": tr("Tilt"), "height_m": tr("Height")}
-    names |= {"power_dbm": tr("Power"), "pilot_dbm": tr("Pilot")}
+    names |= {"power_dbm": tr("Power"), "pilot_dbm": tr("Pilot"), "mtilt_deg": tr("Mech. tilt")}
     return f"{names.get(column, column)} {cell(old)} → {cell(new)}"

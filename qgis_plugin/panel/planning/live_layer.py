@@ -11,6 +11,7 @@ from qgis.core import QgsDataProvider, QgsLayerTreeLayer, QgsProject, QgsRasterL
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core import legends, runs
+from ..transient import mark_as_transient
 
 
 class LiveLayer(QObject):
@@ -19,8 +20,6 @@ class LiveLayer(QObject):
     def __init__(self, project: QgsProject, parent: QObject) -> None:
         super().__init__(parent)
         self._project, self._id, self._style = project, "", b""
-        project.writeProject.connect(self._leave_out_node)
-        project.writeMapLayer.connect(self._leave_out_layer)
         project.layersRemoved.connect(self._layers_removed)
 
     @property
@@ -34,8 +33,7 @@ class LiveLayer(QObject):
         if layer is None:
             options = QgsRasterLayer.LayerOptions(False)
             layer, self._style = QgsRasterLayer(str(path), title, "gdal", options), b""
-            runs.mark_as_result(layer)
-            layer.setCustomProperty("skipMemoryLayersCheck", 1)  # nothing is lost with it
+            mark_as_transient(layer)
             self._id = self._project.addMapLayer(layer, False).id()
             runs.insert_below(self._project, QgsLayerTreeLayer(layer), below)
         else:
@@ -73,15 +71,3 @@ class LiveLayer(QObject):
         if self._id in ids:
             self._id = ""
             self.removed.emit()
-
-    def _leave_out_node(self, document: Any) -> None:
-        found = document.elementsByTagName("layer-tree-layer")
-        for element in [found.at(index).toElement() for index in range(found.count())]:
-            if element.attribute("id") == self._id:
-                element.parentNode().removeChild(element)
-
-    def _leave_out_layer(self, layer: Any, element: Any, _: object) -> None:
-        if layer.id() == self._id:
-            element.setTagName(
-                "not-kept"
-            )  # QGIS has yet to add it to the document, so it cannot be taken out

@@ -2,81 +2,108 @@
 
 from __future__ import annotations
 
+import json
+from pathlib import Path
 from typing import Any
 
-import qgis.utils
 from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QLabel, QProgressBar, QPushButton, QWidget
+from qgis.PyQt.QtCore import QEvent, QObject
+from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QWidget
 
-from ...core import notes
-from ...core.text import BAD, coloured, link, paragraph, tr
+from ...core import notes, runs
+from ...core.text import BAD, DOUBTFUL, Html, coloured, link, paragraph, tr
+from ..actions import open_file
 from ..editing.antenna_marks import AntennaMarks
 from ..editing.editor import Editor
+from ..editing.feature_layers import Sector
 from ..editing.map_tools import AddTool, EditTool
 from ..editing.sector_card import SectorCard
-from ..editing.working_copy import WorkingCopy
 from ..forms.form import Form, More, common_keys
 from ..links import Links
+from ..maps.chooser import MapChooser
+from ..maps.print_layout import open_layout
+from ..messages import Messages
 from ..state import State
-from ..view import in_sight, zoom_to
-from ..widgets import Combo, Note, Page, column, dialog, icon, row, timer, tool
+from ..view import zoom_to_grid
+from ..widgets import Combo, Note, Page, ask_name, column, dialog, icon, row, timer, tool
 from . import figures
 from .live import Live
-from .proposals import Proposals
+from .plan_bar import PlanBar
+from .plans import Plans
+from .proposals import proposals
+from .write_back import WriteBack
 
 _PATIENCE_MS = 1200  # a quicker answer needs no progress bar
+_NOTES_OF_A_COPY = "cdma_gis/reading_notes"  # on the layers of a working copy, which the first release made
 
 
 class PlanPage(QWidget):
     def __init__(
         self,
         state: State,
+        plans: Plans,
         live: Live,
-        proposals: Proposals,
         editor: Editor,
-        copy: WorkingCopy,
         links: Links,
+        messages: Messages,
         canvas: Any,
     ) -> None:
         super().__init__()
-        self._live, self._editor, self._copy, self._canvas = live, editor, copy, canvas
-        self._state, self._proposals = state, proposals
+        self._state, self._plans, self._live, self._editor, self._canvas = state, plans, live, editor, canvas
         self.marks = AntennaMarks(canvas, editor)
         self.marks.hide()
         self.edit_tool = EditTool(canvas, editor, self.marks)
         self.add_tool = AddTool(canvas, editor, self.marks, lambda: self.template.currentData())
-        self.start = QPushButton(icon("mActionToggleEditing"), tr("Start planning"))
-        self.start.clicked.connect(live.start)
-        welcome = tr(
-            "Drag a site, turn a sector or add a site, and the map follows. "
-            "Your files change only when you save the edits."
+        self.write_back = WriteBack(self, state, editor, plans, messages)
+        self.bar = PlanBar(plans, editor, live, self.write_back)
+        self._welcome = self._welcome_column()
+        self.card = SectorCard(editor, lambda name: links.handlers["pattern"](name))
+        self.card.found.connect(
+            lambda names: (
+                links.select(names) if names else messages.news(tr("No site or sector has that name."))
+            )
         )
-        self._welcome = column(Note(welcome), self.start, None, margin=8)
-        self.card, self.view, self.page = (
-            SectorCard(editor, lambda name: links.handlers["pattern"](name)),
-            Combo(),
-            Page(follow=links.follow),
-        )
-        self.view.activated.connect(lambda _: live.show_view(self.view.currentData()))
-        self.view.setStyleSheet("QComboBox { combobox-popup: 0 }")
-        self.view.setMaxVisibleItems(24)
-        self._tools = column(self._tool_row(), self.card, row(QLabel(tr("Map")), self.view))
+        self.maps, self.page = MapChooser(), Page(follow=links.follow)
+        self.maps.chosen.connect(live.show_view)
+        self._tools = column(self.bar, self._tool_row(), self.card, self.maps)
         self.progress, self.cancel = QProgressBar(), QPushButton(tr("Cancel"))
         self.cancel.clicked.connect(live.cancel)
         self._waiting, self._patience = row(self.progress, self.cancel), timer(self, self._show_progress)
         self._working = column(self._tools, self.page, self._waiting, self._last_row())
         column(self._welcome, self._working, margin=4, on=self)
-        proposals.changed.connect(self._refresh)
-        links.handlers |= proposals.handlers | {"holes": live.show_holes, "again": lambda _: live.refresh()}
-        live.changed.connect(self._refresh)
+        links.handlers |= {
+            "holes": live.show_holes,
+            "again": lambda _: live.refresh(),
+            "replay": lambda _: plans.replay(),
+            "tick": lambda rank: editor.step("tick", rank=rank),
+            "report-in": lambda folder: open_file(Path(folder, "report.html")),
+        }
+        for signal in (live.changed, plans.changed):
+            signal.connect(self._refresh)
+        for signal in (plans.list.changed, editor.switched, state.changed):
+            signal.connect(self._offer_plans)
         live.began.connect(self._began)
         live.progressed.connect(self._progressed)
         editor.changed.connect(self._refresh_tools)
-        editor.edited.connect(self._edited)
         self.add_tool.added.connect(lambda: canvas.setMapTool(self.edit_tool))
+        for each in (canvas, self, *self.card.steppers.values(), self.card.antenna, self.card.search):
+            each.installEventFilter(self)
+        self._offer_plans()
         self._refresh()
 
+    def eventFilter(self, watched: QObject, event: Any) -> bool:
+        """Undo and Redo are the plan's, also in a field of the card, unless that holds half-typed text."""
+        if event.type() != QEvent.Type.KeyPress or not self._live.active or self.card.is_typed_in(watched):
+            return False
+        for keys, back in ((QKeySequence.StandardKey.Undo, True), (QKeySequence.StandardKey.Redo, False)):
+            if event.matches(keys):
+                self._editor.go(back)
+                return True
+        return False
+
     def resume(self) -> None:
+        self._plans.check_source()
         if self._live.found:
             self._live.bring_forward()
             self._canvas.setMapTool(self.edit_tool)
@@ -87,17 +114,45 @@ class PlanPage(QWidget):
 
     def shut_down(self) -> None:
         self.deactivate()
+        self._canvas.removeEventFilter(self)
+        self._plans.changed.disconnect(self._refresh)
         self._editor.changed.disconnect(self._refresh_tools)
         self._live.changed.disconnect(self._refresh)
         self._canvas.scene().removeItem(self.marks)
         for each in (self.marks, self.edit_tool.menu, self.edit_tool, self.add_tool):
             sip.delete(each)
 
+    def _welcome_column(self) -> QWidget:
+        self.choice, self.start = Combo(), QPushButton(icon("mActionToggleEditing"), "")
+        self.choice.currentIndexChanged.connect(self._name_start)
+        self.start.clicked.connect(self._start)
+        other = tool(tr("Open a plan") + "…", "mActionFileOpen", self.bar.ask_to_open)
+        welcome = tr(
+            "Drag a site, turn a sector or add a site, and the map follows. Each edit is saved at once, in the "
+            "plan's own file. Your files change only if you write the plan back."
+        )
+        return column(Note(welcome), row(self.choice, other), self.start, None, margin=8)
+
+    def _offer_plans(self) -> None:
+        self.choice.clear()
+        self.choice.addItem(tr("New plan"), None)
+        for file, name in self._plans.list.names().items():
+            self.choice.addItem(name, str(file))
+        self.choice.setCurrentIndex(max(self.choice.findData(str(self._plans.list.latest())), 0))
+
+    def _name_start(self) -> None:
+        self.start.setText(tr("Resume planning") if self.choice.currentData() else tr("Start planning"))
+
+    def _start(self) -> None:
+        file = self.choice.currentData()
+        self._plans.resume(Path(file)) if file else self._plans.start()
+
     def _tool_row(self) -> QWidget:
         self.edit = tool(tr("Edit"), "mActionMoveFeaturePoint", labelled=True)
         self.edit.setToolTip(
             tr(
-                "Drag a site to move it, or a sector's tip to turn it; with Shift, by single degrees. Right-click for more."
+                "Drag a site to move it, or an arrow's tip to turn its antenna: with Shift by single degrees, and with Ctrl "
+                "one carrier alone. Right-click for more."
             )
         )
         self.add = tool(tr("Add site"), "mActionCapturePoint", labelled=True)
@@ -114,38 +169,44 @@ class PlanPage(QWidget):
         self.template.setToolTip(tr("The site that a new one is a copy of"))
         self.template.setStyleSheet("QComboBox { combobox-popup: 0 }")
         self._templates: dict[str, str] | None = None
+        self._templates_of: object = None
         self.undo = tool(tr("Undo"), "mActionUndo", lambda: self._editor.go(True))
         self.redo = tool(tr("Redo"), "mActionRedo", lambda: self._editor.go(False))
-        self.save = tool(
-            tr("Save the edits to the network's files"), "mActionSaveAllEdits", self._editor.save
-        )
-        return row(self.edit, self.add, self.template, self.undo, self.redo, self.save)
+        return row(self.edit, self.add, self.template, self.undo, self.redo)
 
     def _last_row(self) -> QWidget:
-        self.keep, self.baseline, self.stop = map(QPushButton, (tr("Keep"), tr("New baseline"), tr("Stop")))
-        self.optimise = QPushButton(tr("Optimise") + "…")
+        self.keep, self.optimise = QPushButton(tr("Keep") + "…"), QPushButton(tr("Optimise") + "…")
+        self.stop = QPushButton(tr("Stop"))
+        self.print_layout = tool(tr("Print layout"), "mActionNewLayout", self._print)
         self.keep.setStyleSheet("font-weight: bold")
         for button, action, help_text in (
             (
                 self.keep,
-                self._live.keep,
+                self._ask_to_keep,
                 tr("Make an ordinary run of the plan, to compare, report and export."),
             ),
-            (
-                self.baseline,
-                self._live.set_baseline,
-                tr("Measure gains and losses from the plan as it now stands."),
-            ),
-            (self.stop, self._live.stop, tr("Remove the live map. The edits stay in their layers.")),
+            (self.stop, self._editor.close, tr("Close the plan. It is saved, and can be resumed.")),
             (
                 self.optimise,
                 self._ask_for_limits,
-                tr("Proposes tilts, azimuths, powers and new sites, best first. No input is changed."),
+                tr("Proposes tilts, azimuths, powers and new sites. No input is changed."),
             ),
         ):
             button.clicked.connect(lambda _, action=action: action())
             button.setToolTip(help_text)
-        return row(self.keep, self.optimise, self.baseline, self.stop)
+        return row(self.keep, self.optimise, self.stop, self.print_layout)
+
+    def _ask_to_keep(self) -> None:
+        name, taken = (
+            self._editor.plan["name"],
+            [run.group.name() for run in runs.loaded(self._state.project)],
+        )
+        ask_name(self, tr("Name this result"), runs.timed(name) if name in taken else name, self._live.keep)
+
+    def _print(self) -> None:
+        self._live.bring_forward()
+        lines = figures.printed(self._live.found)
+        open_layout(self._state.project, self._live.layer.layer, self._editor.plan["name"], lines)
 
     def _ask_for_limits(self) -> None:
         shown = common_keys("optimise")
@@ -155,18 +216,11 @@ class PlanPage(QWidget):
         )
         dialog(
             self, tr("Optimise"), Note(f"{self.optimise.toolTip()} {limits}"), *forms, None
-        ).accepted.connect(self._proposals.search)
+        ).accepted.connect(self._live.optimise)
 
     def _began(self, layer: Any) -> None:
         self._canvas.setMapTool(self.edit_tool)
-        if not in_sight(self._canvas, layer):
-            zoom_to(self._canvas, layer, 1.05)
-
-    def _edited(self, layer: Any) -> None:
-        if qgis.utils.iface is not None:
-            qgis.utils.iface.setActiveLayer(layer)  # QGIS's own Undo works on that one
-        for each in self._editor.layers:
-            each.triggerRepaint()
+        zoom_to_grid(self._canvas, layer)
 
     def _show_progress(self) -> None:
         self._waiting.setVisible(self._live.pending)
@@ -186,15 +240,10 @@ class PlanPage(QWidget):
             self._show_progress()
         else:
             self._patience.start(_PATIENCE_MS)
-        for button in (self.keep, self.optimise, self.baseline):
+        for button in (self.keep, self.optimise, self.print_layout, self.bar.compare.menuAction()):
             button.setEnabled(bool(found) and not live.pending and not live.error)
-        views = {each["name"]: figures.view_title(each) for each in found.get("views", ())}
-        if list(views) != [self.view.itemData(index) for index in range(self.view.count())]:
-            self.view.clear()
-            for name, title in views.items():
-                self.view.addItem(title, name)
-        self.view.setCurrentIndex(self.view.findData(live.view))
         if not (live.pending and found):
+            self.maps.offer(found.get("views", ()), live.view)
             self.page.show_html(self._html())
         self._refresh_tools()
 
@@ -206,37 +255,51 @@ class PlanPage(QWidget):
             return paragraph(tr("Calculating…"))
         codes = {note["code"] for note in found["notes"]}
         every = {
-            "notes": found["notes"]
-            + [each for each in self._copy.reading_notes() if each["code"] not in codes]
+            "notes": found["notes"] + [each for each in self._notes_of_a_copy() if each["code"] not in codes]
         }
+        outdated = coloured(tr("The source has changed since this plan read it."), DOUBTFUL)
+        replay = link(tr("Replay the edits on it"), "replay", None)
         return (
-            figures.gains(found)
+            paragraph(Html(f"{outdated} {replay}")) * self._plans.source_changed
+            + figures.gains(found)
             + notes.count_line(every)
+            + figures.zone(live.zone)
             + figures.operators(found)
-            + self._proposals.html()
+            + proposals(self._editor.plan, found["notes"])
             + figures.changes(found)
             + figures.holes(live.holes, found["easiest_first"], live.hole_service)
             + notes.notes(every)
         )
 
+    def _notes_of_a_copy(self) -> list[dict[str, Any]]:
+        layers = (self._state.project.mapLayer(each["layer"]) for each in self._state.references("network"))
+        stored = (layer.customProperty(_NOTES_OF_A_COPY) for layer in layers if layer is not None)
+        return json.loads(next(filter(None, stored), "[]"))
+
     def _refresh_tools(self) -> None:
         editor = self._editor
-        self._tools.setEnabled(editor.ready)
+        self._tools.setEnabled(bool(editor.plan))
         self.marks.update()
-        for button, back, text in ((self.undo, True, tr("Undo")), (self.redo, False, tr("Redo"))):
-            step = editor.history.next_text(back)
-            button.setEnabled(step is not None)
-            button.setToolTip(f"{text}: {step}" if step else text)
-        self.save.setEnabled(any(layer.isModified() for layer in editor.layers))
-        sites = (
-            {each.site_id: each.sector_id for each in reversed(editor.antennas.values())}
-            if self._live.active
-            else {}
-        )
+        for button, way, text in ((self.undo, "undo", tr("Undo")), (self.redo, "redo", tr("Redo"))):
+            names = editor.plan.get(way)
+            button.setEnabled(names is not None)
+            button.setToolTip(f"{text}: {', '.join(names)}" if names else text)
+        if self._templates_of is not editor.sectors:
+            self._templates_of = editor.sectors
+            self._offer_templates({site: _template(each) for site, each in editor.layers.by_site.items()})
+
+    def _offer_templates(self, sites: dict[str, str]) -> None:
         if sites != self._templates:
-            self._templates, current = sites, self.template.currentText()
+            self._templates, current = sites, self.template.currentData()
             self.template.clear()
             self.template.addItem(tr("like the nearest"), None)
-            for name in sorted(sites):
-                self.template.addItem(tr("like {name}").format(name=name), sites[name])
-            self.template.setCurrentText(current)
+            for site, words in sorted(sites.items(), key=lambda item: item[::-1]):
+                self.template.addItem(f"{tr('like {name}').format(name=site)} · {words}", site)
+            self.template.setCurrentIndex(max(self.template.findData(current), 0))
+
+
+def _template(sectors: list[Sector]) -> str:
+    """A site's operators and frequencies."""
+    operators = sorted({each.values["operator"] for each in sectors} - {"", None})
+    frequencies = sorted({round(each.values["freq_mhz"] or 0) for each in sectors})
+    return " · ".join([*operators, f"{'/'.join(map(str, frequencies))} MHz"])

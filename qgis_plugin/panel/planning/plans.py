@@ -1,0 +1,128 @@
+"""Starting, resuming and copying plans, and keeping the open one in step with the settings' network."""
+
+from __future__ import annotations
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...core import schema
+from ...core.errors import Failure
+from ...core.text import tr
+from ..editing.editor import Editor
+from ..messages import Messages
+from ..sources import Sources
+from ..state import State
+from ..survey import Survey
+from ..transient import Transients
+from .plan_list import PlanList, name_of, sources_in
+
+
+class Plans(QObject):
+    """`source_changed` says that step 1 no longer gives the table that the open plan was made from."""
+
+    changed = pyqtSignal()
+
+    def __init__(
+        self, state: State, sources: Sources, survey: Survey, editor: Editor, messages: Messages
+    ) -> None:
+        super().__init__(state)
+        self._state, self._sources, self._editor, self._messages = state, sources, editor, messages
+        self.list, self._transients = PlanList(state), Transients(state.project, self)
+        self.source_changed = False
+        self._reading: dict[str, Any] = {}
+        self._compared: object = None  # the network's section when it was last compared
+        editor.switched.connect(self._switched)
+        editor.changed.connect(self._note_name)
+        state.changed.connect(self._settings_changed)
+        survey.changed.connect(lambda: None if survey.pending else self.check_source())
+
+    def start(self, name: str = "", origin: Path | None = None) -> None:
+        """A new plan of the settings' network; or a copy of the plan, or a plan of the run, at `origin`."""
+        name = name or self.list.free_name()
+        if (sections := self.sections()) is not None:
+            creating = {"name": name, "sections": sections, "origin": origin and str(origin)}
+            self._editor.open(self.list.new_file(name), creating)
+            self._settle(follow_carrier=origin is not None)
+
+    def resume(self, file: Path) -> None:
+        self._editor.open(file.resolve())
+        self._settle(follow_carrier=True)
+
+    def copy(self, name: str) -> None:
+        """The copy becomes the open plan."""
+        self.start(name, self._editor.file)
+
+    def replay(self) -> None:
+        def replayed(plan: dict[str, Any]) -> None:
+            refused, copy = plan["outcome"]["refused"], plan["outcome"]["copy"]
+            if refused:
+                text = tr(
+                    "Edits that the new source refused: {count}. The plan as it was is kept as “{name}”."
+                )
+                heading = text.format(count=len(refused), name=name_of(Path(copy)))
+                self._messages.error("\n".join([heading, *refused]))
+                self.list.changed.emit()
+
+        if (sections := self.sections()) is not None:
+            self._editor.step("replay", replayed, sections=sections)
+            self.check_source(again=True)
+
+    def check_source(self, again: bool = False) -> None:
+        """It costs nothing while the settings, their layers and their files stay the same."""
+
+        def answered(found: dict[str, Any]) -> None:
+            self.source_changed = found["changed"]
+            self.changed.emit()
+
+        with contextlib.suppress(Failure):  # step 1 tells of a source that cannot be read
+            sections = self._sources.sections("network") if self._editor.file else {}
+            if sections and (again or sections["network"] is not self._compared):
+                self._compared = sections["network"]
+                self._editor.ask("source", answered, lambda _: None, sections=sections)
+
+    def sections(self) -> dict[str, Any] | None:
+        """The settings, with the user's own network. None if a layer of theirs is gone."""
+        try:
+            return self._sources.sections(*schema.link_sections(), "grid")
+        except Failure as error:
+            self._messages.error(str(error))
+            return None
+
+    def _settle(self, follow_carrier: bool) -> None:
+        self._reading = self._state.values("network")
+        if follow_carrier:
+            self._editor.step("carrier", failed=self._carrier_refused, carrier=self._reading.get("carrier"))
+        self.check_source(again=True)
+
+    def _carrier_refused(self, message: str) -> None:
+        if self._editor.plan:  # or its opening has failed, and said why
+            self._messages.error(message)
+
+    def _switched(self) -> None:
+        self.source_changed, self._compared = False, None
+        self._reading = self._state.values("network")
+        shown = self._state.references("network") if self._editor.file else []
+        self._transients.stand_in_for(each["layer"] for each in shown)
+        self.changed.emit()
+
+    def _note_name(self) -> None:
+        if self._editor.file and self._editor.plan:
+            self.list.note(self._editor.file, self._editor.plan["name"])
+
+    def _settings_changed(self) -> None:
+        old, new, editor = self._reading, self._state.values("network"), self._editor
+        if editor.file is None or old == new:
+            return
+        if sources_in(old) != sources_in(new):
+            editor.close()
+            return
+        is_read_anew = old | {"carrier": None} != new | {"carrier": None}
+        is_untouched = editor.plan.get("undo", []) is None and editor.plan["redo"] is None and not editor.busy
+        if is_read_anew and is_untouched and not self.source_changed:
+            self._reading = new
+            self.replay()
+        else:
+            self._settle(follow_carrier=old.get("carrier") != new.get("carrier"))

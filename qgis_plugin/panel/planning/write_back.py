@@ -1,0 +1,114 @@
+"""Handing a plan over: its work order, and its edits in the user's own files or in a new one."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsDataProvider
+from qgis.PyQt.QtWidgets import QDialogButtonBox, QFileDialog, QPushButton, QWidget
+
+from ...core.command import unused
+from ...core.text import number, tr
+from ..editing.editor import Editor
+from ..messages import Messages
+from ..state import State
+from ..widgets import Note, Page, dialog, row
+from . import figures
+from .plans import Plans
+
+
+class WriteBack:
+    def __init__(
+        self, parent: QWidget, state: State, editor: Editor, plans: Plans, messages: Messages
+    ) -> None:
+        self._parent, self._state, self._editor = parent, state, editor
+        self._plans, self._messages = plans, messages
+
+    def offer(self) -> None:
+        """Nothing is written until the planner has seen the work order."""
+        if (sections := self._plans.sections()) is not None:
+            self._plans.check_source()
+            self._editor.ask("work_order", self._show, sections=sections)
+
+    def export(self, what: str, path: Path) -> None:
+        """`what` is the `work_order`, or the edited `table`."""
+
+        def done(found: dict[str, Any]) -> None:
+            self._messages.news(tr("Saved {path}").format(path=path))
+            if found["warnings"]:
+                self._messages.warnings(found["warnings"])
+
+        self._editor.ask("export", done, what=what, path=str(path))
+
+    def _show(self, work: dict[str, Any]) -> None:
+        if self._plans.source_changed:
+            text = tr("The source has changed since the plan read it. Replay the edits on it first.")
+        elif not work["sectors"]:
+            text = tr("The plan does not differ from its source.")
+        elif work["files"]:
+            text = tr("Sectors to write: {count}, into {files}. A copy of each file is kept beside it.")
+        else:
+            text = tr(
+                "The source is no plain file, or has a filter, a selection or unsaved edits. Save a new file instead."
+            )
+        files = ", ".join(Path(each).name for each in work["files"])
+        savers = {
+            "work_order": QPushButton(tr("Save the work order") + "…"),
+            "table": QPushButton(tr("Save as a new file") + "…"),
+        }
+        for what, button in savers.items():
+            button.setAutoDefault(False)
+            button.clicked.connect(functools.partial(self._ask_for_file, what))
+        note = Note(text.format(count=number(work["sectors"]), files=files))
+        window = dialog(
+            self._parent, tr("Work order"), note, Page(figures.work_order(work)), row(*savers.values())
+        )
+        buttons = window.findChild(QDialogButtonBox)
+        write = buttons.button(QDialogButtonBox.StandardButton.Ok)
+        write.setText(tr("Write back"))
+        write.setEnabled(bool(work["sectors"] and work["files"]) and not self._plans.source_changed)
+        buttons.button(QDialogButtonBox.StandardButton.Cancel).setDefault(True)
+        window.accepted.connect(self._write)
+
+    def _ask_for_file(self, what: str, *_: object) -> None:
+        kinds = {"CSV (*.csv)": ".csv"} | ({"GeoPackage (*.gpkg)": ".gpkg"} if what == "table" else {})
+        home = self._state.project.homePath()
+        typed, kind = QFileDialog.getSaveFileName(self._parent, "", home, ";;".join(reversed(kinds)))
+        if typed:  # the dialog asked before replacing only the name as it was typed
+            is_whole = Path(typed).suffix.lower() in kinds.values()
+            self.export(what, Path(typed) if is_whole else unused(Path(typed + kinds.get(kind, ".csv"))))
+
+    def _write(self) -> None:
+        def written(plan: dict[str, Any]) -> None:
+            names = ", ".join(Path(each).name for each in plan["outcome"]["copies"])
+            self._messages.news(
+                tr("The edits were written. The earlier files are kept as {names}.").format(names=names)
+            )
+
+        def reopen(*_: object) -> None:
+            for each in reopeners:
+                each()
+            self._plans.check_source(again=True)
+
+        if (sections := self._plans.sections()) is not None:
+            layers = (
+                self._state.project.mapLayer(each["layer"]) for each in self._state.references("network")
+            )
+            reopeners = [self._let_go(layer) for layer in dict.fromkeys(layers) if not layer.isModified()]
+            self._editor.step("write_back", written, sections=sections)
+            self._editor.afterwards(reopen)
+
+    def _let_go(self, layer: Any) -> Callable[[], None]:
+        """Close a layer's file, which Windows would not let the engine replace. Returns what opens it again."""
+        layer_id, source, provider = layer.id(), layer.source(), layer.providerType()
+
+        def point_at(uri: str) -> None:
+            if (same := self._state.project.mapLayer(layer_id)) is not None:
+                same.setDataSource(uri, same.name(), provider, QgsDataProvider.ProviderOptions(), False)
+
+        layer.rollBack()  # it has no edits, and only leaves the editing mode
+        point_at("")
+        return functools.partial(point_at, source)

@@ -1,0 +1,69 @@
+"""A spreadsheet or a register on the map, as soon as it is read. Its layers are only for show."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsRectangle
+from qgis.PyQt.QtCore import QObject
+
+from ..core.errors import Failure
+from .editing.editor import Editor
+from .editing.feature_layers import FeatureLayers
+from .jobs import Jobs
+from .sources import Sources
+from .state import State
+from .survey import Survey
+from .view import zoom_to_bounds
+
+_MOST_SECTORS = 20_000
+_EARLIER_PREVIEW = "cdma_gis/copy_of"  # marks the unedited copies in a project of the first release
+
+
+class Preview(QObject):
+    def __init__(
+        self, state: State, sources: Sources, survey: Survey, jobs: Jobs, editor: Editor, canvas: Any
+    ) -> None:
+        super().__init__(state)
+        self._state, self._sources, self._survey, self._jobs = state, sources, survey, jobs
+        self._editor, self._canvas = editor, canvas
+        self.layers = FeatureLayers(state.project, self)
+        self._shown: object = (
+            None  # the network's section, so that layers which the planner removed stay away
+        )
+        self._looked_at = ""
+        survey.changed.connect(self._refresh)
+        editor.switched.connect(self._refresh)
+        state.project.cleared.connect(self._forget)
+
+    def _forget(self) -> None:
+        self._jobs.drop("preview")
+        self.layers.remove()
+        self._shown = None
+
+    def _refresh(self) -> None:
+        report = self._survey.found.get("network")
+        if self._editor.file or self._state.references("network") or not self._state.has_network():
+            self._forget()
+        elif report and not self._survey.pending and report["sectors"] <= _MOST_SECTORS:
+            try:
+                sections = self._survey.sections("network")
+            except Failure:
+                return  # the survey tells of it
+            if sections["network"] is not self._shown:
+                self._shown = sections["network"]
+                work = self._sources.question("preview", sections=sections)
+                self._jobs.ask("preview", work, self._show, lambda _: self.layers.remove())
+
+    def _show(self, found: dict[str, Any]) -> None:
+        project, settings = self._state.project, self._state.values("network")
+        source = settings.get("sites") or settings["sectors"]
+        earlier = [key for key, each in project.mapLayers().items() if each.customProperty(_EARLIER_PREVIEW)]
+        project.removeMapLayers(earlier)
+        self.layers.show(found["features"], Path(source).stem)
+        for layer in self.layers.both():
+            layer.setReadOnly(True)
+        if source != self._looked_at:
+            self._looked_at = source
+            zoom_to_bounds(self._canvas, QgsRectangle(*found["bounds"]))
