@@ -76,7 +76,7 @@ class Editing:
         self._shown = {plan.revision: history.table}
         return {
             "revision": plan.revision,
-            "name": document.name,
+            "name": document.name or plan.path.name.removesuffix(".plan.gpkg"),
             "features": features,
             "undo": _named_in(history.steps[-1]) if history.steps else None,
             "redo": _named_in(history.undone[-1]) if history.undone else None,

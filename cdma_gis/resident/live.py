@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cdma_gis.api.coverage import coverage
+from cdma_gis.api.fixed_grid import on_grid
 from cdma_gis.api.optimise import optimise
 from cdma_gis.api.plan import Plan
 from cdma_gis.api.result import Result, open_run
 from cdma_gis.common.errors import InputError
+from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Progress, no_progress
+from cdma_gis.engine.grid.extent import choose_grid
 from cdma_gis.export.plan_file import write_plan
 from cdma_gis.network.edits.changes import Changes
 from cdma_gis.network.edits.history import History
@@ -159,11 +162,16 @@ class Live:
         return plan
 
     def _build(self, asked: Asked, opened: OpenPlan, kinds: list[str]) -> Plan:
-        scenario = asked.scenario()
-        document = replace(opened.document, scenario=scenario.replace(output={"layers": kinds}))
-        plan = Plan._of(document, progress=lambda stage, done: self.progress(stage, done))
-        document = replace(document, scenario=scenario.replace(grid=plan.scenario.grid))
-        opened.amend(with_extras(document, grid=_grid_keys(plan), grid_settings=asked.grid_settings()))
+        """A new grid fits the plan as it stands, with the sites that it has added."""
+        scenario, document = asked.scenario(), opened.document
+        if not asked.fixed_grid() and document.history.table is not document.history.baseline:
+            scenario = on_grid(scenario, choose_grid(scenario.grid, scenario.load_network(), Provenance()))
+        lean = replace(document, scenario=scenario.replace(output={"layers": kinds}))
+        plan = Plan._of(lean, progress=lambda stage, done: self.progress(stage, done))
+        placed = replace(document, scenario=scenario.replace(grid=plan.scenario.grid))
+        opened.amend(with_extras(placed, grid=_grid_keys(plan), grid_settings=asked.grid_settings()))
+        if document.extras.get("grid") != _grid_keys(plan):
+            opened.save()
         return plan
 
     def _run(self, asked: Asked, file: str, folder: str) -> Result:

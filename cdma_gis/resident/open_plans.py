@@ -4,12 +4,14 @@ Writing the whole file would hold the map up, so a step first goes into the file
 the file anew, without one.
 """
 
+import contextlib
 import uuid
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cdma_gis.common.annexes import read_annex, write_annex
+from cdma_gis.common.errors import InputError
 from cdma_gis.common.staging import clear_abandoned
 from cdma_gis.export.plan_file import PlanDocument, read_plan, write_plan
 
@@ -75,6 +77,14 @@ def open_plan(file: str) -> OpenPlan:
         close_plans()
         _opened[path] = OpenPlan(path)
     return _opened[path]
+
+
+def save_plans() -> None:
+    """Other commands do not read a journal."""
+    for plan in _opened.values():
+        with contextlib.suppress(InputError, OSError):  # the journal then stays, for the next engine
+            if not plan.is_outdated():
+                plan.save()
 
 
 def close_plans() -> None:

@@ -21,7 +21,7 @@ from cdma_gis.resident import sources
 from cdma_gis.resident.editing import Editing
 from cdma_gis.resident.inspecting import inspect, plot_pattern
 from cdma_gis.resident.live import Live
-from cdma_gis.resident.open_plans import close_plans
+from cdma_gis.resident.open_plans import close_plans, save_plans
 from cdma_gis.resident.surveying import check_inputs, preview_network, survey_inputs
 
 Send = Callable[..., None]  # an event's type, and its fields as keywords
@@ -100,3 +100,4 @@ def serve(questions: Iterable[bytes], folder: Path, send: Send, progress: Progre
             live.forget()
             close_plans()
             send("bug", details=traceback.format_exc())
+    save_plans()

@@ -36,9 +36,13 @@ _MOST_LINES = 500
 
 
 def compare_source(file: str, sections: Sections) -> dict[str, Any]:
-    """Whether the settings' network has `changed`: other cells than the plan's, or read another way."""
-    source = open_plan(file).document.history.table.source
-    return {"changed": not _is_same_reading(source, _source_of(sections["network"]))}
+    """Whether the settings' network has `changed`: other cells than the plan's, or read another way.
+
+    Another system counts where it gives blank frequencies another value.
+    """
+    table, present = open_plan(file).document.history.table, scenario_of(sections).load_network()
+    is_retuned = abs(table.record.system_mhz - present._record.system_mhz) > 0
+    return {"changed": is_retuned or not _is_same_reading(table.source, _source_of(sections["network"]))}
 
 
 def describe_work(file: str, sections: Sections) -> dict[str, Any]:

@@ -16,8 +16,10 @@ from .sources import Sources
 from .state import State
 from .survey import Survey
 from .view import zoom_to_bounds
+from .widgets import timer
 
 _MOST_SECTORS = 20_000
+_SETTLE_MS = 100  # QGIS first zooms to the whole of a project's first layers, strays and all
 _EARLIER_PREVIEW = "cdma_gis/copy_of"  # marks the unedited copies in a project of the first release
 
 
@@ -27,18 +29,20 @@ class Preview(QObject):
     ) -> None:
         super().__init__(state)
         self._state, self._sources, self._survey, self._jobs = state, sources, survey, jobs
-        self._editor, self._canvas = editor, canvas
+        self._editor = editor
         self.layers = FeatureLayers(state.project, self)
         self._shown: object = (
             None  # the network's section, so that layers which the planner removed stay away
         )
-        self._looked_at = ""
+        self._looked_at, self._bounds = "", QgsRectangle()
+        self._zoom = timer(self, lambda: zoom_to_bounds(canvas, self._bounds))
         survey.changed.connect(self._refresh)
         editor.switched.connect(self._refresh)
         state.project.cleared.connect(self._forget)
 
     def _forget(self) -> None:
         self._jobs.drop("preview")
+        self._zoom.stop()
         self.layers.remove()
         self._shown = None
 
@@ -61,9 +65,10 @@ class Preview(QObject):
         source = settings.get("sites") or settings["sectors"]
         earlier = [key for key, each in project.mapLayers().items() if each.customProperty(_EARLIER_PREVIEW)]
         project.removeMapLayers(earlier)
+        is_first = not project.count()
         self.layers.show(found["features"], Path(source).stem)
         for layer in self.layers.both():
             layer.setReadOnly(True)
-        if source != self._looked_at:
-            self._looked_at = source
-            zoom_to_bounds(self._canvas, QgsRectangle(*found["bounds"]))
+        if is_first or source != self._looked_at:
+            self._looked_at, self._bounds = source, QgsRectangle(*found["bounds"])
+            self._zoom.start(_SETTLE_MS)

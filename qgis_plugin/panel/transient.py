@@ -19,6 +19,12 @@ def mark_as_transient(layer: Any) -> None:
     layer.setCustomProperty("skipMemoryLayersCheck", 1)  # nothing is lost with it
 
 
+def make_lasting(layer: Any) -> None:
+    for key in layer.customPropertyKeys():
+        if key.startswith("cdma_gis/"):
+            layer.removeCustomProperty(key)
+
+
 class Transients(QObject):
     def __init__(self, project: QgsProject, parent: QObject) -> None:
         super().__init__(parent)

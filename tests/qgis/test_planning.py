@@ -157,10 +157,10 @@ def test_a_rerun_stays_on_the_first_grid_and_compare_names_the_changed_setting(t
     town.results._compare_with_previous()
     finish(town)
     assert "Highest load ρ\n0.7\n0.5" in town.results.page.toPlainText()
-    click(town.plan.stop)
     surveyed(town)
     fixed = town.setup.area.pixels.text()
     town.setup.area.refit.click()
+    assert followed(town)["grid"]["bounds"][0] < before["grid"]["bounds"][0]
     assert town.setup.area.pixels.text() != fixed
 
 

@@ -48,6 +48,7 @@ class Client:
 
     def crash(self):
         """A new engine, which knows only the files."""
+        close_plans()
         self.__exit__()
         self._start()
 

@@ -68,3 +68,10 @@ def test_a_layer_that_is_no_file_is_saved_as_a_new_one(tmp_path):
         for name in ("new.gpkg", "new.csv"):
             client.ask("export", file=client.file, what="table", path=str(tmp_path / name))
             assert cg.read_network(tmp_path / name).sectors.azimuth.tolist() == [40, 180, 90, 270]
+
+
+def test_another_system_changes_a_source_that_leaves_its_frequency_blank(tmp_path):
+    with Client(tmp_path, {"network": network(SECTORS.drop(columns="freq_mhz"))}) as client:
+        other = client.sections | {"system": section({"preset": "is95"})}
+        answers = [client.ask("source", file=client.file, sections=each) for each in (client.sections, other)]
+    assert [each["changed"] for each in answers] == [False, True]

@@ -38,7 +38,7 @@ class Errands(QObject):
         while self.waiting:
             errand = self.waiting.popleft()
             try:
-                if errand.name in ("create", "step"):
+                if errand.name in ("create", "step", "save"):
                     self._sources.resident.ask(errand.name, errand.arguments(), Feedback())
             except Failure as error:
                 log(str(error))

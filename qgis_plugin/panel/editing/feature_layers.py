@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QObject, QVariant, pyqtSignal
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.text import tr
-from ..transient import mark_as_transient
+from ..transient import make_lasting, mark_as_transient
 from ..view import style_input
 
 _TYPES = {"integer": QVariant.Int, "double": QVariant.Double, "string": QVariant.String}
@@ -147,6 +147,7 @@ class FeatureLayers(QObject):
             mark_as_transient(layer)
             self._ids[role], self._fids[role] = self._project.addMapLayer(layer, False).id(), {}
             self._project.layerTreeRoot().insertLayer(0, layer)
+            layer.dataSourceChanged.connect(self._let_go_of_files)
             self.added.emit(layer)
 
     def _style(self) -> None:
@@ -157,6 +158,7 @@ class FeatureLayers(QObject):
                 layer.importNamedStyle(look, _LOOK)
             else:
                 style_input(layer)
+                layer.setRenderer(layer.renderer().clone())  # or the layer tree keeps the first symbol
 
     def _store_looks(self, *_: object) -> None:
         for role, layer_id in self._ids.items() if self._looks_key else ():
@@ -164,6 +166,15 @@ class FeatureLayers(QObject):
                 look = QDomDocument()
                 layer.exportNamedStyle(look, categories=_LOOK)
                 self._project.writeEntry("cdma_gis", f"{self._looks_key}_{role}", look.toString(-1))
+
+    def _let_go_of_files(self) -> None:
+        """QGIS's Make Permanent turns a layer into the planner's own file, which must not be written to."""
+        for role, layer_id in list(self._ids.items()):
+            if (layer := self._project.mapLayer(layer_id)) is not None and layer.providerType() != "memory":
+                make_lasting(layer)
+                del self._ids[role]
+                self.remove()
+                self.removed.emit()
 
     def _layers_removed(self, ids: list[str]) -> None:
         if set(ids) & set(self._ids.values()):

@@ -83,8 +83,11 @@ class SectorCard(QWidget):
         self.antenna.editingFinished.connect(self._antenna_typed)
         self.pattern = tool(tr("Plot an antenna's pattern"), "histogram", lambda: plot(self._shown))
         self.steppers: dict[str, _Stepper] = {}
+        about = row(self.whose, self.scope)
+        about.layout().setStretch(0, 4)
+        about.layout().setStretch(1, 3)
         self._details = column(
-            row(self.whose, self.scope),
+            about,
             self._number_grid(),
             row(QLabel(tr("Antenna")), self.antenna, self.pattern),
         )

@@ -92,7 +92,12 @@ def holes(found: list[dict[str, Any]] | None, services: list[str], chosen: str |
         blamed = ", ".join(link(name, "sector", name, FAINT) for name in hole["sectors"][:_MOST_BLAMED])
         cause = link(f"{rank}. {tr(hole['verdict'])}", "hole", hole)
         edge = " " + faint(tr("at the map's edge")) if hole["at_edge"] else ""
-        rows.append((Html(f"{cause}{edge}<br><small>{blamed}</small>"), f"{number(hole['area_km2'], 2)} km²"))
+        rows.append(
+            (
+                Html(f"{cause}{edge}<br><small>{blamed}</small>"),
+                f"{number(hole['area_km2'], 2 if hole['area_km2'] >= 0.01 else 4)} km²",
+            )
+        )
     return title + table((), rows)
 
 
@@ -116,20 +121,24 @@ def work_order(work: dict[str, Any]) -> str:
     """A row for each sector, with its values under the user's own headers."""
     kinds = {"added": tr("added"), "switched on": tr("on the air"), "switched off": tr("off the air")}
     kinds |= {"reshaped": tr("reshaped")}
-    rows = []
+    rows: list[tuple[str, str, str]] = []
     for line in work["lines"]:
         headers = [key.removeprefix("new_") for key in line if key.startswith("new_")]
         pairs = {header: [line[f"{side}_{header}"] for side in ("old", "new")] for header in headers}
-        said = [
-            f"{header}: {_as_in_the_table(old)} → {_as_in_the_table(new)}"
-            for header, (old, new) in pairs.items()
-            if (old, new) != (None, None)
-        ]
-        rows.append(
-            (line["source_id"], line["carrier"], "\n".join(filter(None, [kinds.get(line["change"]), *said])))
+        shown = 1 if line["change"] == "added" else 2  # a new sector has no old values
+        said = "; ".join(
+            f"{header}: {' → '.join(map(_as_in_the_table, pair[-shown:]))}"
+            for header, pair in pairs.items()
+            if pair != [None, None]
         )
+        words = "\n".join(filter(None, [kinds.get(line["change"]), said]))
+        rows.append((_unbroken(line["source_id"]), _unbroken(line["carrier"]), words))
     rows += [("…", "", "")] * (work["sectors"] > len(rows))
     return table((tr("Sector"), tr("Carrier"), tr("Change")), rows, 3) if rows else ""
+
+
+def _unbroken(text: str) -> Html:
+    return Html(f"<nobr>{markup(text)}</nobr>")
 
 
 def _as_in_the_table(value: Any) -> str:

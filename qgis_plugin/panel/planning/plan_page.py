@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+import qgis.utils
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEvent, QObject
 from qgis.PyQt.QtGui import QKeySequence
@@ -221,6 +222,8 @@ class PlanPage(QWidget):
     def _began(self, layer: Any) -> None:
         self._canvas.setMapTool(self.edit_tool)
         zoom_to_grid(self._canvas, layer)
+        if qgis.utils.iface is not None:  # or QGIS's pencil would edit the user's own layer
+            qgis.utils.iface.setActiveLayer(self._editor.layers.sectors)
 
     def _show_progress(self) -> None:
         self._waiting.setVisible(self._live.pending)

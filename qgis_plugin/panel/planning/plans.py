@@ -31,11 +31,13 @@ class Plans(QObject):
         super().__init__(state)
         self._state, self._sources, self._editor, self._messages = state, sources, editor, messages
         self.list, self._transients = PlanList(state), Transients(state.project, self)
+        self._survey = survey
         self.source_changed = False
         self._reading: dict[str, Any] = {}
-        self._compared: object = None  # the network's section when it was last compared
+        self._compared: object = None  # the network's section and the system, when they were last compared
         editor.switched.connect(self._switched)
         editor.changed.connect(self._note_name)
+        editor.settled.connect(self._check_after_a_reading)
         state.changed.connect(self._settings_changed)
         survey.changed.connect(lambda: None if survey.pending else self.check_source())
 
@@ -78,9 +80,10 @@ class Plans(QObject):
             self.changed.emit()
 
         with contextlib.suppress(Failure):  # step 1 tells of a source that cannot be read
-            sections = self._sources.sections("network") if self._editor.file else {}
-            if sections and (again or sections["network"] is not self._compared):
-                self._compared = sections["network"]
+            sections = self._survey.sections("network") if self._editor.file else {}
+            basis = sections.get("network"), self._state.preset()
+            if sections and (again or basis != self._compared):
+                self._compared = basis
                 self._editor.ask("source", answered, lambda _: None, sections=sections)
 
     def sections(self) -> dict[str, Any] | None:
@@ -107,6 +110,11 @@ class Plans(QObject):
         shown = self._state.references("network") if self._editor.file else []
         self._transients.stand_in_for(each["layer"] for each in shown)
         self.changed.emit()
+
+    def _check_after_a_reading(self) -> None:
+        """Undo and Redo may cross a step that names no sector: the reading that followed a write-back."""
+        if [] in (self._editor.plan.get("undo"), self._editor.plan.get("redo")):
+            self.check_source(again=True)
 
     def _note_name(self) -> None:
         if self._editor.file and self._editor.plan:

@@ -175,6 +175,9 @@ def test_write_back_shows_the_work_order_first_and_keeps_a_copy(planning, city):
     assert next(city.glob("sectors before *.dbf")).read_bytes() == files[city / "sectors.dbf"]
     assert (followed(panel)["changed_sectors"], panel.plans.source_changed) == (4, False)
     assert not work_order(panel)[1].isEnabled()
+    open_dialog(panel).reject()
+    click(panel.plan.undo)
+    wait_until(lambda: panel.plans.source_changed, 30)
 
 
 def test_a_changed_source_is_announced_and_the_edits_are_replayed_on_it(planning):

@@ -1,9 +1,10 @@
 """The map tools, the card and QGIS's own tools, on a plan's layers."""
 
 import math
+import shutil
 
 import pytest
-from qgis.core import QgsFeature, QgsField, QgsGeometry, QgsPointXY
+from qgis.core import QgsDataProvider, QgsFeature, QgsField, QgsGeometry, QgsPointXY
 from qgis.PyQt.QtCore import QLocale, QPoint, Qt, QVariant
 from qgis.PyQt.QtTest import QTest
 from support import (
@@ -220,7 +221,8 @@ def test_the_mouse_moves_a_site_turns_an_antenna_and_splits_it(register):
     assert panel.editor.chosen.startswith("N1")
 
 
-def test_a_tilt_step_gives_the_whole_tilt_and_an_inactive_row_is_switched_on(register):
+def test_a_tilt_step_gives_the_whole_tilt_and_an_inactive_row_is_switched_on(register, work):
+    shutil.copy(work / "panel.msi", work / "other.msi")
     card = register.plan.card
     register.editor.choose("A0-low")
     assert card.steppers["etilt_deg"].value() == 4
@@ -230,6 +232,11 @@ def test_a_tilt_step_gives_the_whole_tilt_and_an_inactive_row_is_switched_on(reg
     card.on_air.click()
     changes = [(each["sector_id"], each["old"], each["new"]) for each in followed(register)["changes"]]
     assert changes == [("A0-low", 4, 5), ("A0-high", 4, 5), ("A2-low", None, None)]
+    for text in ("missing.msi", "other.msi"):
+        type_into(card.antenna, text)
+        edited(register)
+    assert "missing.msi" in message(register)
+    assert edited(register)["A2-low"]["antenna"] == str(work / "other.msi")
 
 
 def test_ticking_a_proposal_puts_no_lte_row_on_the_air(register):
@@ -252,6 +259,7 @@ def test_a_spreadsheet_is_on_the_map_before_any_run_and_the_view_leaves_strays_o
     shown.state.replace({"network": {"sites": str(work / "plan.csv")}})
     surveyed(shown)
     wait_until(shown.preview.layers.both)
+    wait_until(lambda: shown.canvas.extent().center().y() > 8_302_000, 5)
     assert shown.canvas.extent().height() < 20_000
     shown.state.update("network", {"columns": {"height_m": "odd"}})
     surveyed(shown)
@@ -259,3 +267,10 @@ def test_a_spreadsheet_is_on_the_map_before_any_run_and_the_view_leaves_strays_o
     wait_until(lambda: next(sectors.getFeatures("site_id = 'S1'"))["height_m"] == 21)
     assert (sites.name(), sites.labelsEnabled(), sites.startEditing()) == ("Sites of plan", True, False)
     assert not (work / "results").exists()
+
+
+def test_a_layer_that_is_made_permanent_is_the_planners_own(planning, project, city):
+    layer = planning.editor.layers.sites
+    layer.setDataSource(str(city / "sites.shp"), "mine", "ogr", QgsDataProvider.ProviderOptions())
+    assert (planning.live.active, project.mapLayersByName("mine")) == (False, [layer])
+    assert not [key for key in layer.customPropertyKeys() if key.startswith("cdma_gis")]
