@@ -16,6 +16,7 @@ from cdma_gis.engine.running.executors import thread_count
 from cdma_gis.export.comparison_folder import Comparison, expected_files, with_wedges, write_companions
 from cdma_gis.results.geotiff import RasterWriter, raw_bytes
 from cdma_gis.studies.comparison.differences import CHANGES, changed_sectors, changed_settings
+from cdma_gis.studies.comparison.load import load_figures, note_load_not_counted
 from cdma_gis.studies.comparison.study import Difference
 
 
@@ -48,6 +49,10 @@ def compare(
             "sectors": {change: int((sectors.change == change).sum()) for change in CHANGES},
             "settings": changed_settings(old.summary, new.summary),
         }
+        if load := load_figures(old.summary, new.summary):
+            summary["capacity"] = load
+        elif (sectors.change == "removed").any():
+            note_load_not_counted(difference.summary()["services"], difference.notes)
         return Comparison(summary | difference.summary(), sectors, new.network.sites, source)
 
     if out is None:

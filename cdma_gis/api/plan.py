@@ -36,6 +36,7 @@ from cdma_gis.network.writing.work_order import work_order
 from cdma_gis.network.writing.write_back import changed_files, has_files, write_back
 from cdma_gis.rasters.census import Census
 from cdma_gis.scenario.scenario import Scenario
+from cdma_gis.studies.comparison.load import note_load_not_counted
 from cdma_gis.studies.planning.live_map import LiveMap, Snapshot
 from cdma_gis.studies.preparation import as_scenario, prepare, with_network
 from cdma_gis.studies.prepared import Study
@@ -329,18 +330,9 @@ class Plan:
             places = pd.concat([network.sectors.loc[rows, ["lon", "lat"]] for network, rows in changed])
             return self._map.zone_gains(old, new, places.lon.to_numpy(), places.lat.to_numpy(), within_m)
         for name, now in after.summary["services"].items():
-            was, (gained_km2, lost_km2) = (
-                before.summary["services"][name],
-                self._map.served_changes_km2(old, new, name),
-            )
-            gains[name] = {
-                "before_pct": was["covered_pct"],
-                "after_pct": now["covered_pct"],
-                "served_before_pct": was["served_pct"],
-                "served_after_pct": now["served_pct"],
-                "served_gained_km2": gained_km2,
-                "served_lost_km2": lost_km2,
-            }
+            gained_km2, lost_km2 = self._map.served_changes_km2(old, new, name)
+            gains[name] = _shares(before.summary["services"][name], now)
+            gains[name] |= {"served_gained_km2": gained_km2, "served_lost_km2": lost_km2}
         return gains
 
     def set_baseline(self) -> None:
@@ -453,17 +445,40 @@ class Plan:
         self._history, self._study = history, study
         self._current: tuple[Snapshot, Result] | None = None
 
+    def _has_switched_off(self) -> bool:
+        if self._history.table is self._history.baseline:
+            return False
+        was, now = (
+            each.columns["sector_id"][each.on_air] for each in (self._history.baseline, self._history.table)
+        )
+        return not set(was.tolist()) <= set(now.tolist())
+
     def _mapped(self) -> tuple[Snapshot, Result]:
         if self._current is None:
             study = _with_own_notes(self._study)
             snapshot = self._map.follow(study, self._progress)
             summary = full_summary("coverage", snapshot.coverage.summary())
+            if self._has_switched_off():
+                before, after = self._baseline[1].summary["services"], summary["services"]
+                note_load_not_counted(
+                    {name: _shares(before[name], after[name]) for name in after}, study.notes
+                )
+                summary |= study.notes.to_json()
             tables = {"sectors": snapshot.coverage.sectors()}
             self._current = snapshot, Result(summary, tables, lambda: study.network, snapshot.arrays)
             # Most notes only change their counts from one edit to the next, and are said once.
             warn(note for note in study.notes if self._said.isdisjoint([str(note), _gist(note)]))
             self._said.update(map(_gist, study.notes))
         return self._current
+
+
+def _shares(was: dict[str, float], now: dict[str, float]) -> dict[str, float]:
+    return {
+        "before_pct": was["covered_pct"],
+        "after_pct": now["covered_pct"],
+        "served_before_pct": was["served_pct"],
+        "served_after_pct": now["served_pct"],
+    }
 
 
 def _gist(note: Note) -> str:

@@ -33,7 +33,7 @@ def capacity(
     result = cg.capacity(scenario, out=out, progress=console.progress, **running)
     console.result(
         result.summary | {"folder": result.folder},
-        describe_run(result.summary, out, _describe(result.summary["capacity"])),
+        _describe(result.summary["capacity"]) + describe_run(result.summary, out),
     )
 
 
@@ -41,14 +41,21 @@ def _describe(found: dict[str, Any]) -> str:
     rows = [
         (
             name,
+            f"{each['unserved_pct'] or 0:.2f}",
+            *(f"{share_pct or 0:.2f}" for share_pct in each["unserved_pct_by_cause"].values()),
             f"{each['offered_erlangs']:,.2f}",
-            f"{each['with_server_erlangs']:,.2f}",
-            f"{100 * (each['blocking'] or 0):.2f}",
         )
         for name, each in found["services"].items()
         if each["offered_erlangs"]
     ]
-    lines = [text_table(("service", "Erlangs", "with a server", "blocked %"), rows), ""]
+    causes = [
+        cause.replace("_", " ") for cause in next(iter(found["services"].values()))["unserved_pct_by_cause"]
+    ]
+    lines = [
+        f"Unserved: {found['unserved_pct'] or 0:.2f}% of the traffic on the map. By service and cause, in %:",
+        "",
+    ]
+    lines += [text_table(("service", "unserved", *causes, "Erlangs"), rows), ""]
     lines.append(
         f"Highest load {found['max_load']:.3f}. Sectors over rho_max: {len(found['overloaded_sectors'])}. "
         f"Saturated: {some(found['saturated_sectors']) or 'none'}."

@@ -41,6 +41,11 @@ def compare(console: Console, before: Path, after: Path, out: Path, overwrite: b
         *([f"  and {len(edited) - _MOST_SHOWN:,} more"] if len(edited) > _MOST_SHOWN else []),
         *(f"Setting {key}: {each['before']} to {each['after']}" for key, each in summary["settings"].items()),
         f"\n{table}\n",
+        *(
+            f"Under traffic, {key}: {each['before']:.4g} to {each['after']:.4g}"
+            for key, each in summary.get("capacity", {}).items()
+            if None not in each.values()
+        ),
         f"Open {out / 'report.html'}, or drag {out / 'layers.qlr'} into QGIS.",
     ]
     console.result(summary | {"folder": found.folder}, "\n".join(lines))

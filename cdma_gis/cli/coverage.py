@@ -28,7 +28,7 @@ def coverage(console: Console, scenario: "cg.Scenario", out: Path, **running: An
     console.result(result.summary | {"folder": result.folder}, describe_run(result.summary, out))
 
 
-def describe_run(summary: dict[str, Any], out: Path, more: str = "") -> str:
+def describe_run(summary: dict[str, Any], out: Path) -> str:
     """A run's figures, for a person."""
     grid, network = summary["grid"], summary["network"]
     operators = summary.get("operators", {})
@@ -41,7 +41,7 @@ def describe_run(summary: dict[str, Any], out: Path, more: str = "") -> str:
     return (
         f"{network['sectors']:,} sectors on {network['sites']:,} sites; {grid['area_km2']:,.1f} km2 in "
         f"{grid['width']:,} x {grid['height']:,} pixels of {grid['resolution_m']:g} m\n\n"
-        f"{figures}\n\n{more}"
+        f"{figures}\n\n"
         f"Assumptions, listed in summary.json: {len(summary['assumptions'])}.\n"
         f"Look at {out / 'overview.png'}, or drag {out / 'layers.qlr'} into QGIS."
     )

@@ -13,6 +13,7 @@ from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32
 from cdma_gis.engine.ownership import operator_keys
+from cdma_gis.network.sector_table import POWER_USED
 from cdma_gis.network.unstated import DEFAULTS
 from cdma_gis.propagation.calibrated import id_keys
 from cdma_gis.propagation.models import MIN_HEIGHT_M
@@ -105,11 +106,24 @@ class Scale(NamedTuple):
     sole_operator: int = 0  # whose its sectors with a blank operator are
 
 
-def columns_of(table: pd.DataFrame, patterns: Library, serve_by_polygon: bool = False) -> Columns:
-    """Plain arrays, which cost far less than a frame's, with each row's `choice` of pattern and `peak_dbi`."""
+def columns_of(
+    table: pd.DataFrame, patterns: Library, serve_by_polygon: bool = False, used_pct: float | None = None
+) -> Columns:
+    """Plain arrays, which cost far less than a frame's, with each row's `choice` of pattern and `peak_dbi`.
+
+    With `used_pct`, `power_dbm` is the part in use: that share of it, or the row's own, but at least the pilot.
+    """
     columns = {name: _numbers(table[name]) for name in (*_NEEDED, "azimuth", "vbw_deg", "gain_dbi")}
     columns |= {name: table[name].to_numpy(object) for name in ("site_id", "sector_id", "antenna")}
     _refuse_blanks(columns)
+    if used_pct is not None:
+        own_pct = _numbers(table[POWER_USED]) if POWER_USED in table else np.nan
+        columns["asked_dbm"] = columns["power_dbm"] + 10 * np.log10(
+            np.where(np.isnan(own_pct), used_pct, own_pct) / 100
+        )
+        columns["power_dbm"] = np.maximum(
+            columns["asked_dbm"], np.minimum(columns["pilot_dbm"], columns["power_dbm"])
+        )
     columns["row"], columns["etilt_add"] = table.index.to_numpy(), table["etilt_add"].to_numpy(bool)
     columns["polygon"] = table["geometry"].to_numpy() if serve_by_polygon else np.full(len(table), None)
     columns["operator"], columns["id_key"] = operator_keys(table), id_keys(table["sector_id"])

@@ -10,8 +10,9 @@ import shapely
 from cdma_gis.common.csv import write_csv
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.vector_layers import write_layer
-from cdma_gis.network.network import COLUMNS, Network
+from cdma_gis.network.network import Network
 from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.sector_table import value_columns
 from cdma_gis.network.source_keys import free_name, kept_names
 from cdma_gis.network.stored_table import write_table
 from cdma_gis.network.wedges import wedges
@@ -31,7 +32,7 @@ def write_network(
     """
     path = Path(path)
     kind = check_format(path)
-    names = [*COLUMNS, "source_id"]
+    names = [*value_columns(network.sectors), "source_id"]
     for name in kept_names(network) if kind != ".shp" else ():
         # A name that a GeoPackage cannot take is still in the sector table.
         names += [name] * (free_name(name, [*names, "drawn", "wkt"]) == name)
@@ -55,7 +56,7 @@ def write_network(
     for name in table.columns:
         if table[name].dtype.kind == "O" and max(len(t.encode()) for t in table[name]) > _DBF_TEXT_BYTES:
             raise InputError(f"{path.name}: a shapefile would cut the text in '{name}' short. Export .gpkg.")
-    write_layer(sectors, path)
+    write_layer(sectors.rename(columns={"power_used_pct": "power_used"}), path)
     write_layer(network.sites, path.with_name(f"{path.stem}_sites.shp"))
 
 

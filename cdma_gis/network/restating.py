@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from cdma_gis.common.types import Array
-from cdma_gis.network.sector_table import COLUMNS, KEPT, LISTED, SectorTable, differs
+from cdma_gis.network.sector_table import KEPT, LISTED, SectorTable, differs, values_in
 from cdma_gis.network.stale_wedges import follow_sectors
 from cdma_gis.network.unstated import DEFAULTS, FILLED, LEVEL_DEG, Columns
 
@@ -78,7 +78,7 @@ def matching(table: SectorTable, sectors: pd.DataFrame, names: Array | None = No
     if not np.array_equal(table.on_air, rows):
         table = table.with_cells(rows, {"order": np.sort(table.columns["order"][rows])})
 
-    wanted = {name: sectors[name].to_numpy(table.columns[name].dtype) for name in (*COLUMNS, "geometry")}
+    wanted = {name: cells.astype(table.columns[name].dtype) for name, cells in values_in(sectors).items()}
     wanted["geometry"] = _unless_same(wanted["geometry"], table.columns["geometry"][rows])
     changed = np.any([differs(table.columns[name][rows], wanted[name], _SAME) for name in wanted], axis=0)
     if changed.any():

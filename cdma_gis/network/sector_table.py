@@ -32,6 +32,7 @@ COLUMNS = (
     *("loss_db", "hbw_deg", "vbw_deg", "etilt_deg", "mtilt_deg", "fb_db", "antenna", "etilt_add"),
     *("freq_mhz", "carrier", "operator", "technology"),
 )
+POWER_USED = "power_used_pct"  # a column of `network.sectors` only where a sector states it
 LISTED = (*COLUMNS, "source_id", "geometry")  # in every `network.sectors`
 LASTING_KEYS = ("serving", "antenna_dir", "keep")  # the settings that still matter once a table is read
 KEPT = "kept:"  # before the name of one of the user's own columns
@@ -63,7 +64,7 @@ class Source:
 class SectorTable:
     """A row for each sector, on the air or not: those of the source first, then those that edits added.
 
-    `columns` holds the network's columns and `geometry`, and also:
+    `columns` holds the network's columns, `POWER_USED` and `geometry`, and also:
 
     - `stated_` and each name in `STATED`: what the user gave, NaN for a blank. The values follow from these.
     - `stated_geometry`, and the `drawn_lon`, `drawn_lat` and `drawn_azimuth` for which it was given.
@@ -134,6 +135,8 @@ class SectorTable:
     def frame(self, rows: Array) -> gpd.GeoDataFrame:
         """Some rows, as `network.sectors` lists them."""
         columns: dict[str, Any] = {name: self.columns[name][rows] for name in (*COLUMNS, "source_id")}
+        if not np.isnan(self.columns[POWER_USED]).all():
+            columns[POWER_USED] = self.columns[POWER_USED][rows]
         for name in self.settings.keep:
             if KEPT + name in self.columns:
                 columns[name] = pd.Series(self.columns[KEPT + name][rows]).infer_objects()
@@ -167,6 +170,17 @@ class Mark(str):
 
     def __deepcopy__(self, _memo: object) -> Self:
         return self
+
+
+def value_columns(sectors: pd.DataFrame) -> list[str]:
+    """The network's columns that these sectors have."""
+    return [*COLUMNS, *([POWER_USED] if POWER_USED in sectors else [])]
+
+
+def values_in(sectors: pd.DataFrame) -> Columns:
+    """The network's columns and the polygons, as arrays."""
+    blank = {POWER_USED: np.full(len(sectors), np.nan)}
+    return blank | {name: sectors[name].to_numpy() for name in (*value_columns(sectors), "geometry")}
 
 
 def differs(old: Array, new: Array, tolerance: float = 0) -> Array:

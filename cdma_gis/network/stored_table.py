@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cdma_gis.antennas.library import Library
@@ -12,7 +13,7 @@ from cdma_gis.common.annexes import read_annex, write_annex
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Note
 from cdma_gis.network.record import Record
-from cdma_gis.network.sector_table import SectorTable, Source
+from cdma_gis.network.sector_table import POWER_USED, SectorTable, Source
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import Columns
 from cdma_gis.tables.stored_cells import (
@@ -78,10 +79,11 @@ def source_to_json(source: Source) -> dict[str, Any]:
 
 
 def source_from_json(stored: dict[str, Any]) -> Source:
+    columns = columns_from_json(stored["columns"])
     return Source(
         {role: table_from_json(table) for role, table in stored["tables"].items()},
         NetworkSettings(**stored["settings"]),
-        columns_from_json(stored["columns"]),
+        {POWER_USED: np.full(len(columns["active"]), np.nan)} | columns,
         frame_from_json(stored["left_out"]),
     )
 
@@ -111,6 +113,8 @@ def state_from_json(stored: dict[str, Any], source: Source) -> SectorTable:
     record.dropped = stored["record"]["dropped"] and frame_from_json(stored["record"]["dropped"])
     settings = NetworkSettings(**stored["settings"])
     columns = source.columns | columns_from_json(stored["columns"])
+    if len(columns[POWER_USED]) < len(columns["active"]):  # a file from before any sector could state it
+        columns[POWER_USED] = np.full(len(columns["active"]), np.nan)
     if len({len(column) for column in columns.values()}) != 1:
         raise ValueError("its columns differ in length")
     files = [Path(name) for name in stored["files"]]

@@ -1,6 +1,7 @@
 """From one carrier's received powers to L_k, each service's load, and the verdict."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, reduce
 
 import numpy as np
@@ -54,8 +55,18 @@ class Quality:
         self._unit_dbm = unit_dbm if places.clutter_db is None else unit_dbm - arrange(places.clutter_db)
         self._noise = _linear(f32(rules.noise_dbm) - self._unit_dbm)
         self.pilot = np.where(reception.pilot > 0, reception.pilot, f32(np.nan))
+        self.places, self._indoors = places, dict[float, "Quality"]()
         self._loads: dict[str, Array] = {}
         self._limits: dict[str, Array] = {}
+
+    def indoors(self, loss_db: float) -> "Quality":
+        """At the same places behind walls, which weaken every signal alike."""
+        if loss_db and loss_db not in self._indoors:
+            outside_db = np.zeros_like(self._tiled.pilot) if self._clutter_db is None else self._clutter_db
+            places = replace(self.places, clutter_db=outside_db + f32(loss_db))
+            arguments = self.rules, self.transmitters, places, self._tiled, self._strongest, self.arrange
+            self._indoors[loss_db] = Quality(*arguments)
+        return self._indoors.get(loss_db, self)
 
     @cached_property
     def rscp_dbm(self) -> Array:
@@ -109,7 +120,7 @@ class Quality:
         if service.name not in self._limits:
             system = self.rules.system
             most: Array | float = 1 - system.overhead
-            if service.max_link_dbm < np.inf:
+            if service.max_link_dbm < np.inf or self.rules.solved:
                 most = self._of_server(self.rules.most_power_share(service, self.transmitters))
             failing = {
                 NO_SERVER: ~self.has_server,

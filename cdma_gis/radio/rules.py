@@ -124,10 +124,14 @@ class Rules:
         )
 
     def most_power_share(self, service: ServiceRule, transmitters: Transmitters) -> Array:
-        """The largest delta_k that each of these sectors can give one link."""
+        """The largest delta_k that each of these sectors can give one link, as a share of the power that it sends.
+
+        A sector that `capacity` has turned down can still give a link all but the overhead of its full power.
+        """
         sectors = transmitters.sectors
         capped = 10 ** ((service.max_link_dbm - sectors["sent_dbm"]) / 10) / sectors["total_over_pilot"]
-        return np.minimum(capped, 1 - self.system.overhead)
+        sent_share = 1.0 if self.solved is None else self.solved.power_share[sectors["row"]]
+        return np.minimum(capped, (1 - self.system.overhead) / sent_share)
 
     def uplink_handicap_db(self, transmitters: Transmitters) -> Array:
         """For each of these sectors: a service's headroom is `max_coupling_db` + its RSCP, less this."""

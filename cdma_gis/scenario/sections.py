@@ -71,6 +71,12 @@ class System(Section):
     rho_max: float = setting(
         0.5, "The highest load. A service covers where one user's load is within it.", gt=0, le=1
     )
+    power_used_pct: float = setting(
+        100.0,
+        "The share of its power that each sector sends, pilot included. A network column of that name wins.",
+        gt=0,
+        le=100,
+    )
     overhead: float = setting(
         0.2, "Beta: the share of the power spent on common channels.", ui=ADVANCED, ge=0, lt=1
     )
@@ -151,19 +157,37 @@ class Service(Section):
 
 
 class Traffic(Section):
-    """The demand for one service: uniform, or spread as a raster, polygons or points say."""
+    """The demand for one service: uniform, spread as a raster, polygons or points say, or counted by sector."""
 
     section: ClassVar[str] = "traffic"
 
     service: str = setting(..., "The name of one of the services.")
+    by: Literal["area", "sector"] = setting(
+        "area", "sector: counters. Each sector's Erlangs lie on the ground that it serves today."
+    )
     erlangs_per_km2: float | None = setting(None, "Uniform traffic over the map's area.", ge=0)
     source: Any = setting(
         None,
-        "Rasters (a file, a list, a folder or a zip), polygons or points that count people or calls.",
+        "Rasters (a file, a list, a folder or a zip), polygons or points that count people or calls. By sector, a "
+        "sheet of counters.",
         ui={"path": "file"},
     )
-    field: str | None = setting(None, "The source's column of counts. Default: each feature counts as one.")
+    field: str | None = setting(
+        None,
+        "The source's column of counts; without one, each feature counts as one. By sector, it may be the network's.",
+    )
     erlangs_per_unit: float = setting(1.0, "Erlangs for each unit that the source counts.", ge=0)
+    weights: Any = setting(
+        None,
+        "By sector: a raster, polygons or points that say how the Erlangs spread over its ground. Default: evenly.",
+        ui={"path": "file", **ADVANCED},
+    )
+    weights_field: str | None = setting(None, "The column of counts in the weights.", ui=ADVANCED)
+    indoor_pct: float = setting(0.0, "The share of this traffic that is indoors.", ge=0, le=100)
+    indoor_loss_db: float = setting(15.0, "The loss of the walls, for that share.", ui=ADVANCED, ge=0, le=100)
+    operator: str | None = setting(
+        None, "The operator whose subscribers these are. Default: any may carry them.", ui=ADVANCED
+    )
     source_nodata: float | None = setting(
         None, "What marks a raster's missing cells, if undeclared.", ui=ADVANCED
     )
@@ -175,15 +199,25 @@ class Traffic(Section):
         None, "What a raster's cells hold. Default: count.", ui=ADVANCED
     )
 
-    _source_path = field_validator("source", mode="before")(path_or_object)
+    _source_path = field_validator("source", "weights", mode="before")(path_or_object)
 
     _composed = field_validator("service")(composed)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
+        if self.by == "sector":
+            if self.field is None or self.erlangs_per_km2 is not None:
+                raise InputError(
+                    f"The traffic for '{self.service}' is by sector, so it needs field, the column of Erlangs, and "
+                    "takes no erlangs_per_km2."
+                )
+            return self
+        if self.weights is not None or self.weights_field is not None:
+            raise InputError(f"The traffic for '{self.service}' has weights, which go with by = \"sector\".")
         if (self.erlangs_per_km2 is None) == (self.source is None):
             raise InputError(
-                f"The traffic for '{self.service}' needs either erlangs_per_km2 or source, and not both."
+                f"The traffic for '{self.service}' needs either erlangs_per_km2 or source, and not both. For a "
+                'column of the network, set by = "sector".'
             )
         if self.source is None and (self.field is not None or self.erlangs_per_unit != 1):
             raise InputError(

@@ -14,6 +14,7 @@ from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.transmitters import Scale, Transmitters, columns_of, from_columns
 from cdma_gis.network.network import Network, notes_of
 from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.sector_table import POWER_USED
 from cdma_gis.radio.rules import Rules
 from cdma_gis.rasters.overlaps import Sites
 from cdma_gis.scenario.fingerprints import fingerprint, fingerprints
@@ -60,13 +61,32 @@ def with_network(study: Study, network: Network) -> Study:
     return replace(edited, fingerprints=study.fingerprints)
 
 
+def has_stated_load(study: Study) -> bool:
+    return study.power_used_pct is not None and (
+        study.power_used_pct < 100 or POWER_USED in study.network.sectors
+    )
+
+
+def without_stated_load(study: Study) -> Study:
+    """For a study that finds the powers from the traffic. It shares the notes of the one given."""
+    if not has_stated_load(study):
+        return study
+    full = with_network(replace(study, power_used_pct=None), study.network)
+    study.notes.add(
+        "filled-value", "Under traffic, each sector's power is solved, and power_used_pct is not used."
+    )
+    return replace(study, power_used_pct=None, carriers=full.carriers, scales=full.scales)
+
+
 def transmitters_of(study: Study, table: pd.DataFrame) -> Transmitters:
     """Any rows of one carrier in the network's columns, whether the network holds them or not.
 
     The table's index becomes each sector's `row`, and may repeat. Powers and sites are counted as in the
     study's own transmitters, so a row gives the same strips here as there.
     """
-    columns = columns_of(table, study.patterns, study.network.settings.serving == "polygons")
+    columns = columns_of(
+        table, study.patterns, study.network.settings.serving == "polygons", study.power_used_pct
+    )
     scale = study.scales.get(str(table["carrier"].iloc[0])) if len(table) else Scale(0.0, 0.0, {})
     return from_columns(columns, study.medium.settings.extra_loss_db, scale)[0]
 
@@ -83,7 +103,8 @@ def _assemble(
     notes = Provenance(notes_of(network), [*filter(None, [scenario._file]), *network.sources])
     rules = earlier.rules if earlier else Rules.of(scenario)
     study = Study(scenario, network, patterns, {}, medium, rules, notes)
-    columns = columns_of(table, patterns, network.settings.serving == "polygons")
+    study.power_used_pct = earlier.power_used_pct if earlier else scenario.system.power_used_pct
+    columns = columns_of(table, patterns, network.settings.serving == "polygons", study.power_used_pct)
     columns["row"] = np.arange(len(table))
     carrier, labels = pd.factorize(table["carrier"], sort=True)
     for index, label in enumerate(map(str, labels)):

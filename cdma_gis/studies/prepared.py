@@ -33,6 +33,7 @@ class Study:
     notes: Provenance
     census: Census = field(default_factory=Census)
     scales: dict[str, Scale] = field(default_factory=dict)  # by carrier
+    power_used_pct: float | None = None  # as `columns_of` takes it; None where no stated load applies
     fingerprints: dict[str, str] = field(default_factory=dict)  # of settings that are in memory, by key
     understood: dict[str, Any] = field(
         default_factory=dict

@@ -24,6 +24,14 @@ def note_settings(study: Study, columns: Columns) -> None:
     settings, notes = study.scenario.propagation, study.notes
     note_ranges(settings, columns, notes)
     _note_missing_polygons(study, columns)
+    if len(ids := columns["sector_id"][columns.get("asked_dbm", np.inf) < columns["power_dbm"] - 1e-6]):
+        notes.add(
+            "stated-load",
+            f"power_used_pct is less than the pilot alone in {counted(len(ids), 'sector')} ({some(ids)}), which send "
+            "only their pilots. It is in percent of power_dbm, and includes the pilot.",
+            sectors=ids,
+            keys=["system.power_used_pct"],
+        )
     if low := int((columns["height_m"] < models.MIN_HEIGHT_M).sum()):
         notes.add("filled-value", f"{counted(low, 'sector')} under 1 m count as 1 m high.")
     idle = [

@@ -40,9 +40,9 @@ class Job:
 class Workload:
     """The blocks of a study's map."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, grid: MapGrid | None = None) -> None:
         self.study = study
-        self.grid = choose_grid(study.scenario.grid, study.network, study.notes)
+        self.grid = grid or choose_grid(study.scenario.grid, study.network, study.notes)
 
     def divide(self, workers: int, side: int | None = None) -> None:
         """Cut the grid into blocks, and estimate what each costs."""

@@ -34,6 +34,9 @@ class Spread(Protocol):
     def on(self, block: Block) -> Array:
         """The count in each of a block's pixels, whatever the grid's area."""
 
+    def count_near(self, x: list[float], y: list[float], pixels: float) -> float:
+        """The count in the source's points that lie so many pixels from one of these places on the grid, or nearer."""
+
 
 def read_spread(
     source: Any, field: str | None, grid: MapGrid, key: str | RasterKeys, notes: Provenance
@@ -99,7 +102,8 @@ class _Features:
         shapes = in_pixels(shapes, grid)
         areas = shapely.area(shapes)
         is_point = (areas < 1e-6) | (shapely.bounds(shapes)[:, 2] >= _FAR_PIXELS)
-        self._places = np.floor(shapely.get_coordinates(shapely.centroid(shapes[is_point]))).astype(np.int64)
+        self._points, self._grid = shapely.centroid(shapes[is_point]), grid
+        self._places = np.floor(shapely.get_coordinates(self._points)).astype(np.int64)
         self._counts = counts[is_point]
         self._polygons = shapely.orient_polygons(shapes[~is_point])
         self._densities = counts[~is_point] / areas[~is_point]
@@ -122,6 +126,12 @@ class _Features:
         np.add.at(counts, (rows[within], cols[within]), self._counts[within])
         return counts
 
+    def count_near(self, x: list[float], y: list[float], pixels: float) -> float:
+        places = shapely.points(*apply(~self._grid.transform, np.array(x), np.array(y)))
+        return float(
+            self._counts[np.unique(shapely.STRtree(self._points).query(places, "dwithin", pixels)[1])].sum()
+        )
+
 
 class _Raster:
     def __init__(self, cells: Counts, grid: MapGrid) -> None:
@@ -130,6 +140,9 @@ class _Raster:
 
     def on(self, block: Block) -> Array:
         return _fill(block, (edges for source in self._cells.sources for edges in self._edges(source, block)))
+
+    def count_near(self, x: list[float], y: list[float], pixels: float) -> float:
+        return 0.0  # a raster has no points
 
     def _edges(self, source: Source, block: Block) -> Iterator[tuple[Array, Array, Array]]:
         for span in _spans(self._grid, block, source):

@@ -99,13 +99,18 @@ def traffic_table(result: Run) -> Table:
             erlangs = by_index[f"erlangs_{name}"][calls["index"]].to_numpy()
             for outcome in ("admitted", "downgraded", "blocked"):
                 traffic.loc[name, outcome] = erlangs @ calls[outcome].to_numpy() / erlangs.sum()
+    causes = pd.DataFrame(traffic.get("unserved_pct_by_cause", pd.Series()).tolist()).astype(float) / 100
+    if len(causes):  # runs of earlier releases lack them
+        traffic = traffic.assign(unserved=causes.sum(axis=1).to_numpy())
+        traffic = traffic.join(causes.set_axis(traffic.index).add_prefix("by_"))
     columns = [
         Column("service", "Service"),
+        Column("unserved", "Unserved", _share, "", 1),
+        *(Column(f"by_{name}", name.replace("_", " "), _share, "Unserved, by cause") for name in causes),
         Column("offered_erlangs", "offered", amount, "Erlangs"),
         Column("outside_erlangs", "off the map", amount, "Erlangs"),
-        Column("no_server_erlangs", "no server", amount, "Erlangs"),
-        Column("with_server_erlangs", "with a server", amount, "Erlangs"),
-        Column("blocking", "Blocked", _share, "", 1),
+        Column("with_server_erlangs", "in all", amount, "Erlangs with a server"),
+        Column("blocking", "refused", _share, "Erlangs with a server"),
         Column("admitted", "admitted", _share, "Simulated calls"),
         Column("downgraded", "slowed", _share, "Simulated calls"),
         Column("blocked", "blocked", _share, "Simulated calls"),

@@ -13,7 +13,7 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import TableLike
 from cdma_gis.network.edits.edit import Edit, rows_of
 from cdma_gis.network.reading.columns.extract import TEXTS, find_antenna
-from cdma_gis.network.sector_table import COLUMNS, SectorTable
+from cdma_gis.network.sector_table import COLUMNS, POWER_USED, SectorTable
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.table import Table
 
@@ -30,7 +30,7 @@ def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
         return []
     changes = read_table(source, aliases=["sector_id", "source_id"])
     key = changes.require(["sector_id", "source_id"], "Name each sector in a column sector_id.")
-    settable = [name for name in COLUMNS if name not in ("sector_id", "etilt_add")]
+    settable = [name for name in (*COLUMNS, POWER_USED) if name not in ("sector_id", "etilt_add")]
     plain, old, new = (_columns(changes, settable, prefix) for prefix in ("", "old_", "new_"))
     if not (new or plain.keys() - {"site_id"}):
         raise changes.lacks("column of new values", "Name one as new_etilt_deg, new_azimuth or the like.")

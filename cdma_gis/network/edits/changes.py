@@ -8,15 +8,13 @@ import shapely
 
 from cdma_gis.common.types import Array
 from cdma_gis.network.network import Network
-from cdma_gis.network.sector_table import COLUMNS
+from cdma_gis.network.sector_table import COLUMNS, POWER_USED, values_in
 
-_COMPARED = tuple(name for name in COLUMNS if name not in ("sector_id", "etilt_add"))
+_COMPARED = tuple(name for name in (*COLUMNS, POWER_USED) if name not in ("sector_id", "etilt_add"))
 
 
 def _arrays(network: Network) -> dict[str, Array]:
-    return vars(network).get("_arrays") or {
-        name: network.sectors[name].to_numpy() for name in (*COLUMNS, "geometry")
-    }
+    return vars(network).get("_arrays") or values_in(network.sectors)
 
 
 class Changes:

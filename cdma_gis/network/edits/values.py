@@ -12,12 +12,13 @@ import shapely
 from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.network.reading.columns.extract import find_antenna
 from cdma_gis.network.reading.columns.quantities import MEASURES, Measure
-from cdma_gis.network.sector_table import COLUMNS
+from cdma_gis.network.sector_table import COLUMNS, POWER_USED
 from cdma_gis.network.unstated import FILLED
 from cdma_gis.tables.cells import to_text
 
 _RANGES = {each.column: each for each in MEASURES.values() if each.column in COLUMNS}
 _RANGES |= {"lon": Measure("lon", -180, 180), "lat": Measure("lat", -90, 90)}
+_RANGES[POWER_USED] = Measure(POWER_USED, 0.1, 100)
 _LOWEST = {"height_m": 0, "hbw_deg": 1, "fb_db": 0}  # the reader mends what lies below
 
 
@@ -36,7 +37,7 @@ def _checked(place: str, column: str, value: Any) -> Any:
         if value is not None and not (is_area and shapely.box(-360, -90, 360, 90).contains(shape)):
             raise InputError(f"{place}: give a valid polygon in WGS 84, or None.")
         return shape
-    if column not in COLUMNS:
+    if column not in (*COLUMNS, POWER_USED):
         raise InputError(f"{place}: the network has no such column. {suggestion(column, COLUMNS)}")
     if column == "etilt_add":
         if value not in (True, False):
@@ -48,7 +49,9 @@ def _checked(place: str, column: str, value: Any) -> Any:
             raise InputError(f"{place}: it cannot be blank.")
         return find_antenna(text, Path()) if column == "antenna" else text
     is_nan = isinstance(value, float) and math.isnan(value)
-    if (value is None and column in (*FILLED, "azimuth")) or (is_nan and column in ("azimuth", "vbw_deg")):
+    if (value is None and column in (*FILLED, "azimuth", POWER_USED)) or (
+        is_nan and column in ("azimuth", "vbw_deg")
+    ):
         return math.nan
     _, low, high, zero_is_blank = _RANGES[column]
     low = _LOWEST.get(column, low)

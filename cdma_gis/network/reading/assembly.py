@@ -13,7 +13,7 @@ from cdma_gis.network.reading.columns.extract import ROW_NUMBERS, TEXTS
 from cdma_gis.network.reading.columns.meanings import MappedTable, is_clean
 from cdma_gis.network.record import SET_ASIDE, Record
 from cdma_gis.network.restating import as_objects
-from cdma_gis.network.sector_table import COLUMNS, KEPT, LISTED, SectorTable, Source
+from cdma_gis.network.sector_table import COLUMNS, KEPT, LISTED, POWER_USED, SectorTable, Source
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import STATED
 from cdma_gis.tables.positions import blank_where
@@ -35,7 +35,14 @@ def sector_table(
     last = tables[-1].table
     if not (is_clean(last) and "source_id" in last.columns):
         rows = rows.assign(source_id=rows.stated_sector_id.mask(rows.stated_sector_id == "", rows.source_id))
-    names = [*COLUMNS, *(f"stated_{name}" for name in STATED), *ROW_NUMBERS, "etilt_sign", "mtilt_sign"]
+    names = [
+        *COLUMNS,
+        POWER_USED,
+        *(f"stated_{name}" for name in STATED),
+        *ROW_NUMBERS,
+        "etilt_sign",
+        "mtilt_sign",
+    ]
     names += ["active", "chosen", "source_id", "stated_sector_id", "former_id"]
     columns = {
         name: rows[name].to_numpy(object if name in _TEXTS else bool if name in _FLAGS else float, copy=True)

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cdma_gis.common.errors import counted
+from cdma_gis.common.errors import counted, some
 from cdma_gis.network.reading.assembly import with_kept_columns
 from cdma_gis.network.reading.columns.meanings import MappedTable
 from cdma_gis.network.reading.columns.quantities import MEASURES
 from cdma_gis.network.record import Record
 from cdma_gis.network.restating import matching
-from cdma_gis.network.sector_table import ATTRS_KEY, LISTED, Mark, SectorTable, differs
+from cdma_gis.network.sector_table import ATTRS_KEY, LISTED, POWER_USED, Mark, SectorTable, differs
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.stored_table import read_table
 from cdma_gis.network.unstated import FILLED
@@ -93,8 +93,16 @@ def unstate(rows: pd.DataFrame, earlier: SectorTable, mapped: MappedTable, notes
 
 
 def laid_over(earlier: SectorTable, fresh: SectorTable) -> SectorTable:
-    """The first reading's table, with the differences that the fresh one shows as its edits."""
+    """The first reading's table, with the differences that the fresh one shows as its edits.
+
+    A script that adds columns has made a new table, which is used as it is.
+    """
     saved = list(fresh.source.tables.values())[-1]
+    known = {*LISTED, POWER_USED, "drawn", *earlier.settings.keep}
+    if added := [header for header in saved.columns if header not in known]:
+        text = f"With columns of its own ({some(added)}), {saved.name} takes the place of the table that it came from."
+        fresh.record.add("table-layout", text)
+        return fresh
     own = [name for name in fresh.settings.keep if name not in LISTED and saved.find([name])]
     sectors = with_kept_columns(replace(fresh, settings=fresh.settings.replace(keep=own))).frame(fresh.on_air)
     table = replace(fresh, source=earlier.source, columns=earlier.columns)

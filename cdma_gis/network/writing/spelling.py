@@ -125,6 +125,8 @@ class Spelling:
                 return {"etilt": sign * value, "total_tilt": total_deg, **added}
             case "mtilt_deg":
                 return {"mtilt": sector["mtilt_sign"] * value, "total_tilt": total_deg}
+            case "power_used_pct":
+                return {"power_used": 10 * math.log10(value / 100)}
             case "eirp_dbm":
                 return {"eirp": value, "erp": value - DIPOLE_DBI}
             case "pilot_dbm" if self._header("pilot") and self._mapped.columns["pilot"].unit == "pct":

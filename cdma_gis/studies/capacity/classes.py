@@ -8,12 +8,15 @@ import pandas as pd
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import Block
 from cdma_gis.radio.quality import Quality
-from cdma_gis.radio.rules import Rules
-from cdma_gis.studies.capacity.demand import BlockDemand, carrier_shares
+from cdma_gis.radio.rules import LIMIT_NAMES, SERVED, Rules
+from cdma_gis.studies.capacity.demand import BlockDemand
+from cdma_gis.studies.capacity.gather import at_full_power
 from cdma_gis.studies.capacity.legs import equivalent_lk, legs_at
+from cdma_gis.studies.capacity.sharing import Sharing, Steering
 from cdma_gis.studies.coverage.tallies import class_tally
 from cdma_gis.studies.workload import Job
 
+MOST_SERVICES = 26  # a class's key has a bit for each
 _PER_OCTAVE = 24  # of eps + L_k, so a class is 3% wide
 _BINS = 512
 _LEAST = 1 / 256
@@ -27,47 +30,58 @@ class Observation(NamedTuple):
     erlangs_times_lk: Array
     edge_rows: Array
     rates: list[tuple[Array, Array]]  # rows, and their Erlangs at each step of the packet rate table
+    by_limit: Array  # (services, limits): the Erlangs that have a server, by the map's verdict
+    no_server: dict[int, Array]  # Erlangs by service, under the key of the users' operator
 
 
-def observe(demand: BlockDemand, job: Job, qualities: dict[str, Quality], area_km2: Array) -> Observation:
+def observe(
+    demand: BlockDemand, steering: Steering, job: Job, qualities: dict[str, Quality], area_km2: Array
+) -> Observation:
     """For `map_block`."""
-    on_edge = _edge_pixels(job)
+    rules, on_edge = job.rules, _edge_pixels(job)
     edge_rows = np.unique(np.concatenate([quality.server[on_edge] for quality in qualities.values()]))
     parts = [(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))]
-    rates = []
-    if not demand.is_empty:
-        erlangs = demand.erlangs(area_km2)
-        for label, share in carrier_shares(qualities).items():
-            loaded = erlangs.any(axis=0) & (share > 0)
-            if not loaded.any():
-                continue
-            quality, carried = qualities[label], erlangs[:, loaded] * share[loaded]
-            legs, rows = legs_at(quality, loaded), quality.transmitters.sectors["row"]
-            lk = equivalent_lk(quality, loaded, legs)
-            parts += _classify(job.rules, rows[legs.sector[0]], lk[0], carried, False)
-            leg, at = np.nonzero(legs.gain[1:])
-            parts += _classify(
-                job.rules, rows[legs.sector[leg + 1, at]], lk[leg + 1, at], carried[:, at], True
+    rates, by_limit = [], np.zeros((len(rules.services), len(LIMIT_NAMES)))
+    offers = demand.offers(area_km2)
+    sharing = Sharing(offers, at_full_power(qualities, job.medium) if offers else qualities, steering)
+    for (label, loss_db), erlangs in sharing.carried.items():
+        quality = qualities[label].indoors(loss_db)
+        loaded = erlangs.any(axis=0) & quality.has_server
+        carried, failing = erlangs[:, loaded], np.zeros(loaded.sum(), np.int64)
+        for index, service in enumerate(rules.services):
+            limits = quality.limit(service)[loaded]
+            failing |= (limits != SERVED).astype(np.int64) << index
+            if carried[index].any():
+                by_limit[index] += np.bincount(limits, carried[index], len(LIMIT_NAMES))
+        legs, rows = legs_at(quality, loaded), quality.transmitters.sectors["row"]
+        lk = equivalent_lk(quality, loaded, legs)
+        parts += _classify(rules, rows[legs.sector[0]], lk[0], failing, carried, False)
+        leg, at = np.nonzero(legs.gain[1:])
+        parts += _classify(
+            rules, rows[legs.sector[leg + 1, at]], lk[leg + 1, at], failing[at], carried[:, at], True
+        )
+        if rules.packet:
+            servers, steps = quality.server[loaded], len(rules.packet.table.rate_of_step)
+            rows = np.unique(servers)
+            rates.append(
+                (rows, class_tally(rows, servers, quality.rate_step[loaded], steps, carried.sum(axis=0)))
             )
-            if job.rules.packet:
-                servers, steps = quality.server[loaded], len(job.rules.packet.table.rate_of_step)
-                rows = np.unique(servers)
-                rates.append(
-                    (rows, class_tally(rows, servers, quality.rate_step[loaded], steps, carried.sum(axis=0)))
-                )
     keys, erlangs, weighted = (np.concatenate(each) for each in zip(*parts, strict=True))
-    return Observation(keys, erlangs, weighted, edge_rows[edge_rows >= 0], rates)
+    return Observation(keys, erlangs, weighted, edge_rows[edge_rows >= 0], rates, by_limit, sharing.no_server)
 
 
 def _classify(
-    rules: Rules, rows: Array, lk: Array, erlangs: Array, guest: bool
+    rules: Rules, rows: Array, lk: Array, failing: Array, erlangs: Array, guest: bool
 ) -> list[tuple[Array, Array, Array]]:
+    """`failing` has a bit for each service that the map does not serve at that place."""
     octaves = np.log2(np.maximum(rules.system.orthogonality + lk, _LEAST) / _LEAST)
     # No class may straddle the L_k past which a service never fits.
     bins = (_PER_OCTAVE * octaves).astype(np.int64) + np.searchsorted(
         np.sort([rules.max_lk(s) for s in rules.services]), lk
     )
-    which, places = pd.factorize(rows.astype(np.int64) * _BINS + np.minimum(bins, _BINS - 1))
+    which, places = pd.factorize(
+        (rows.astype(np.int64) * _BINS + np.minimum(bins, _BINS - 1)) << len(erlangs) | failing
+    )
     return [
         ((places * len(erlangs) + index) * 2 + guest, np.bincount(which, each), np.bincount(which, each * lk))
         for index, each in enumerate(erlangs)
@@ -89,9 +103,10 @@ class Classes(NamedTuple):
     row: Array
     service: Array
     guest: Array  # whether these are further legs of other sectors' calls
+    is_served: Array  # whether the map serves such a call
     erlangs: Array
     lk: Array
-    loads: Array  # (classes, services): a user's rho_k there, at each service's rate
+    loads: Array  # (classes, services): a user's rho_k there, at each service's rate; endless if it is never admitted
     first_of_row: Array
 
 
@@ -102,12 +117,17 @@ def merge(observations: list[Observation], rules: Rules, sector_count: int) -> C
     total = np.bincount(which, erlangs[erlangs > 0]).astype(float)
     lk = np.bincount(which, weighted[erlangs > 0]) / total
     places, service = np.divmod(keys // 2, len(rules.services))
+    places, failing = np.divmod(places, 1 << len(rules.services))
+    fails = (failing[:, None] >> np.arange(len(rules.services)) & 1).astype(bool)
     loads = np.column_stack([rules.load(np.maximum(lk, 0), each) for each in rules.services])
     loads += np.minimum(lk, 0)[:, None] * rules.loads_per_lk()
+    if rules.system.criterion == "link":
+        loads[fails] = np.inf
     return Classes(
         places // _BINS,
         service,
         keys % 2 == 1,
+        ~fails[np.arange(len(service)), service],
         total,
         lk,
         loads,

@@ -1,7 +1,8 @@
 """The first pass: the coefficients of the equations that the sectors' powers must satisfy."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 
@@ -10,13 +11,16 @@ from cdma_gis.engine.coupling import Links, couple, sparse_entries
 from cdma_gis.engine.flat.far_field import FarField
 from cdma_gis.engine.grid.tiles import BlockTiling
 from cdma_gis.engine.link import Strips
+from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.transmitters import Transmitters
-from cdma_gis.radio.hearing import hear
+from cdma_gis.radio.hearing import evaluate, hear
 from cdma_gis.radio.quality import Quality
 from cdma_gis.radio.rules import Rules
-from cdma_gis.studies.capacity.demand import BlockDemand, carrier_shares
+from cdma_gis.rasters.census import Census
+from cdma_gis.studies.capacity.demand import BlockDemand, Offer
 from cdma_gis.studies.capacity.legs import Legs, legs_at, sent_pilots
+from cdma_gis.studies.capacity.sharing import Sample, Sharing, Steering
 from cdma_gis.studies.workload import Job
 
 KEPT_STRIP_BYTES = 384 << 20
@@ -36,6 +40,8 @@ class Coefficients:
     sums: list[tuple[Array, Array]] = field(default_factory=list)
     downlink: list[Entries] = field(default_factory=list)  # the power that one needs against another's
     uplink: list[Entries] = field(default_factory=list)  # the load on one from another's users
+    samples: list[Sample] = field(default_factory=list)  # these two as `Sharing` has them
+    fixed_loads: list[tuple[Array, Array]] = field(default_factory=list)
 
 
 class _Recording:
@@ -60,16 +66,14 @@ class _Recording:
         return self._kept if self._room_bytes >= 0 else self._compute()
 
 
-def gather_block(job: Job, demand: BlockDemand) -> Coefficients:
+def gather_block(job: Job, demand: BlockDemand, steering: Steering) -> Coefficients:
     """A pure function of its arguments."""
     if demand.is_empty:
         return Coefficients(np.zeros(len(job.rules.services)))
     tiling = BlockTiling(job.grid, job.block)
-    erlangs = np.stack(
-        [tiling.split(each) for each in demand.erlangs(tiling.pixel_area_km2() * tiling.inside)]
-    )
-    tiling.active = erlangs.sum(axis=0) > 0
-    places, result = job.medium.pixels(tiling), Coefficients(erlangs.sum(axis=(1, 2)))
+    offers = [_in_tiles(offer, tiling) for offer in demand.offers(tiling.pixel_area_km2() * tiling.inside)]
+    tiling.active = np.any([offer.erlangs.any(axis=0) for offer in offers], axis=0)
+    places = job.medium.pixels(tiling)
     recordings = {
         label: _Recording(job, transmitters, places) for label, transmitters in job.carriers.items()
     }
@@ -79,10 +83,42 @@ def gather_block(job: Job, demand: BlockDemand) -> Coefficients:
         )
         for label, transmitters in job.carriers.items()
     }
-    for label, share in carrier_shares(qualities).items():
-        if (share * places.active).any():
-            _gather_carrier(qualities[label], erlangs * share, recordings[label], result)
+    sharing = Sharing(offers, at_full_power(qualities, job.medium), steering)
+    on_map = np.sum([offer.erlangs.sum(axis=(1, 2)) for offer in offers], axis=0)
+    result = Coefficients(on_map, samples=sharing.samples, fixed_loads=sharing.fixed_loads)
+    for label, quality in qualities.items():
+        by_loss = {loss_db: erlangs for (own, loss_db), erlangs in sharing.carried.items() if own == label}
+        # Without handover a call has the same link indoors, where only the noise weighs more.
+        for loss_db, erlangs in by_loss.items() if job.rules.handover else ():
+            _gather_carrier(quality.indoors(loss_db), erlangs, erlangs, recordings[label], result)
+        if by_loss and not job.rules.handover:
+            noisy = [
+                erlangs * 10 ** (loss_db / 10) if loss_db else erlangs for loss_db, erlangs in by_loss.items()
+            ]
+            erlangs, noisy_erlangs = (reduce(np.add, each) for each in (by_loss.values(), noisy))
+            _gather_carrier(quality, erlangs, noisy_erlangs, recordings[label], result)
     return result
+
+
+def at_full_power(qualities: dict[str, Quality], medium: Medium) -> dict[str, Quality]:
+    """Calls choose their carriers by these, so that the choice does not depend on the powers that it leads to."""
+    found = dict(qualities)
+    for label, quality in qualities.items() if len(qualities) > 1 else ():
+        if solved := quality.rules.solved:
+            rules, full = (
+                replace(quality.rules, solved=None),
+                quality.transmitters.at_powers(1 / solved.power_share),
+            )
+            places = replace(quality.places, census=Census())  # they are counted once
+            found[label] = evaluate(rules, medium, full, places, quality.arrange, False)[0]
+    return found
+
+
+def _in_tiles(offer: Offer, tiling: BlockTiling) -> Offer:
+    arrays = (
+        each if each is None else np.stack([tiling.split(raster) for raster in each]) for each in offer[1:]
+    )
+    return Offer(offer.users, *arrays)  # type: ignore[arg-type]
 
 
 def uplink_load_per_user(rules: Rules) -> Array:
@@ -92,8 +128,12 @@ def uplink_load_per_user(rules: Rules) -> Array:
     )
 
 
-def _gather_carrier(quality: Quality, erlangs: Array, recording: _Recording, result: Coefficients) -> None:
+def _gather_carrier(
+    quality: Quality, erlangs: Array, noisy_erlangs: Array, recording: _Recording, result: Coefficients
+) -> None:
+    """`noisy_erlangs` are the same, each times the loss of its walls, unless `quality` has that loss."""
     rules, sectors, loaded = quality.rules, quality.transmitters.sectors, erlangs.sum(axis=0) > 0
+    is_indoors = noisy_erlangs is not erlangs
     rows, count, eps = sectors["row"], len(sectors), rules.system.orthogonality
     erlangs, legs, sent = erlangs[:, loaded], legs_at(quality, loaded), sent_pilots(quality)
     weight, uplink = (
@@ -119,6 +159,8 @@ def _gather_carrier(quality: Quality, erlangs: Array, recording: _Recording, res
     result.downlink.append(_off_diagonal(matrix, servers, rows))
 
     noise = quality.noise_ratio[loaded].astype(float) * quality.signal[loaded]
+    if is_indoors:
+        noise *= np.einsum("s,sp->p", rules.loads_per_lk(), noisy_erlangs[:, loaded]) / weight
     own = weight[at] * np.maximum(legs.per_gain[at] * gain - (1 - eps) * legs.weight[leg, at], 0)
     sums = [np.bincount(sector, each, count) for each in (own, per_received * noise[at], own_uplink)]
     sums += [heard.sum(axis=0), *(np.bincount(legs.sector[0], each, count) for each in erlangs)]

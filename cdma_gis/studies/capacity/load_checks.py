@@ -26,9 +26,13 @@ def note_loads(study: Study, sectors: pd.DataFrame, capacity: dict[str, Any]) ->
     if edge := capacity["edge_sectors"]:
         notes.add(
             "edge-sectors",
-            f"The map's edge cuts the cells of {counted(len(edge), 'sector')} ({some(edge)}). Traffic beyond "
-            "it is not counted, so loads there and next to them may be too low. Map a wider area to include "
-            "it.",
+            f"The map's edge cuts the cells of {counted(len(edge), 'sector')} ({some(edge)}). "
+            + (
+                "All their counted Erlangs are put on the part that is mapped. Map a wider area to spread them."
+                if all(each.by == "sector" for each in study.scenario.traffic)
+                else "Traffic beyond it is not counted, so loads there and next to them may be too low. Map a wider "
+                "area to include it."
+            ),
             sectors=edge,
             keys=["grid.area", "grid.bounds"],
         )
@@ -65,10 +69,11 @@ def note_loads(study: Study, sectors: pd.DataFrame, capacity: dict[str, Any]) ->
             sectors=study.network.sectors.sector_id[loud],
             keys=["system.overhead"],
         )
-    if len(study.carriers) > 1:
+    unowned = [each for each in study.scenario.traffic if each.by == "area" and each.operator is None]
+    if unowned and len(set(study.network.sectors.operator) - {""}) > 1:
         notes.add(
             "shared-traffic",
-            "Each place's traffic is split evenly among the carriers that serve it, whoever operates them. "
-            "Study one operator at a time.",
-            keys=["network.where", "network.carrier"],
+            f"The traffic for '{unowned[0].service}' names no operator, so any operator's carriers take it, which no "
+            "subscriber's calls can do. Say whose it is, or study one operator at a time.",
+            keys=[f"traffic.{unowned[0].service}.operator", "network.where"],
         )

@@ -2,6 +2,7 @@
 
 import copy
 import functools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -26,11 +27,14 @@ from cdma_gis.studies.capacity.gather import (
 )
 from cdma_gis.studies.capacity.noise_rise import solve_noise_rise
 from cdma_gis.studies.capacity.powers import PowerEquations
+from cdma_gis.studies.capacity.sharing import Balance, Steering
 from cdma_gis.studies.coverage.study import jobs_at
 from cdma_gis.studies.workload import Workload
 
 _ENTRIES_AT_ONCE = 1 << 22
 _MOST_PASSES = 5
+_SAMPLE_SIZE = 30_000  # of the calls that have a choice of carrier
+_SETTLED_SHARE = 0.02  # of the highest load
 _SETTLED_DB = 0.1  # a pass leaves an error far smaller than the change that it made
 
 
@@ -46,6 +50,7 @@ class Solution(NamedTuple):
     leg_erlangs: Array  # the same, with the further legs of other sectors' calls
     erlangs_on_map: Array  # by service
     equations: PowerEquations
+    steering: Steering
 
 
 class _Matrix:
@@ -68,14 +73,41 @@ class _Matrix:
 
 
 def solve(workload: Workload, demand: Demand, executor: Executor, progress: Progress) -> Solution:
-    """One pass over the map. The active sets depend on the result, so with handover it is repeated until settled."""
+    """One pass over the map. It is repeated while the carriers' shares or, with handover, the active sets change."""
     workload = copy.copy(workload)
     workload.divide(executor.workers, GROUP_SIDE)  # a block's matrix and strips are held whole
-    solution = _one_pass(workload, demand, None, executor, progress)
-    for _ in range(_MOST_PASSES - 1 if workload.study.rules.handover else 0):
-        before, solution = solution.solved, _one_pass(workload, demand, solution.solved, executor, progress)
-        if np.abs(_levels_db(solution.solved) - _levels_db(before)).max() < _SETTLED_DB:
+    study = workload.study
+    sample_size = max(_SAMPLE_SIZE // len(workload.blocks), 50) * (len(study.carriers) > 1)
+    is_new = demand.by_sector.new_sectors(study.network)
+    steering = Steering(np.full(len(is_new), study.rules.system.rho_max / 2), is_new, sample_size)
+    one_pass = functools.partial(_one_pass, workload, demand, executor, progress)
+    solution, balance = one_pass(None, steering)
+    solution = solution._replace(steering=steering._replace(sample_size=0))
+    if balance:
+        solution = _balanced(solution, balance, one_pass)
+    for _ in range(_MOST_PASSES - 1 if study.rules.handover else 0):
+        earlier, solution = solution.solved, one_pass(solution.solved, solution.steering)[0]
+        if np.abs(_levels_db(solution.solved) - _levels_db(earlier)).max() < _SETTLED_DB:
             break
+    return solution
+
+
+def _balanced(
+    solution: Solution,
+    balance: Balance,
+    one_pass: Callable[[Solved | None, Steering], tuple[Solution, Balance | None]],
+) -> Solution:
+    """The balance goes by a sample and by full powers. Each pass corrects it for both."""
+    steering, scales = solution.steering, np.ones(len(solution.load))
+    for _ in range(_MOST_PASSES - 2):
+        posted, growth = balance.settle(steering.loads, scales)
+        before, loads = balance.loads(steering.loads), balance.loads(posted)
+        if np.abs(loads - before).max() < _SETTLED_SHARE * loads.max():
+            break
+        steering = steering._replace(loads=posted)
+        solution = one_pass(None, steering)[0]
+        found = solution.equations.solve(growth)[1] / growth
+        scales = np.clip(np.divide(found, loads, out=np.ones(len(loads)), where=loads > 0), 1 / 3, 3)
     return solution
 
 
@@ -90,17 +122,28 @@ def _levels_db(solved: Solved) -> Array:
 
 
 def _one_pass(
-    workload: Workload, demand: Demand, start: Solved | None, executor: Executor, progress: Progress
-) -> Solution:
+    workload: Workload,
+    demand: Demand,
+    executor: Executor,
+    progress: Progress,
+    start: Solved | None,
+    steering: Steering,
+) -> tuple[Solution, Balance | None]:
+    """With a balance, if a sample was asked for and any call has a choice of carrier."""
     rules, count = workload.study.rules, len(workload.study.network.sectors)
     sums, on_map = np.zeros((count, FIRST_ERLANGS + 2 * len(rules.services))), np.zeros(len(rules.services))
     downlink, uplink = _Matrix(count), _Matrix(count)
-    tasks = (functools.partial(gather_block, job, demand.on(job.block)) for job in jobs_at(workload, start))
+    samples, fixed_loads = [], np.zeros(count)
+    jobs = jobs_at(workload, start)
+    tasks = (functools.partial(gather_block, job, demand.on(job.block), steering) for job in jobs)
     progress("Gathering traffic", 0.0)
     for index, part in enumerate(executor.run(tasks), start=1):
         on_map += part.erlangs_on_map
         for rows, block_sums in part.sums:
             sums[rows] += block_sums
+        samples += part.samples
+        for rows, loads in part.fixed_loads:
+            fixed_loads[rows] += loads
         downlink.add(part.downlink)
         uplink.add(part.uplink)
         progress("Gathering traffic", float(workload.cost_s[:index].sum() / workload.cost_s.sum()))
@@ -134,7 +177,10 @@ def _one_pass(
         solved = solved._replace(top_step=_top_step(rules, code_units_offered(rules, leg_erlangs)))
     with np.errstate(invalid="ignore", divide="ignore"):
         reuse = np.minimum(sums[:, UPLINK_OWN] / uplink_load, 1)
-    return Solution(solved, loads, saturated, uplink_load, reuse, erlangs, leg_erlangs, on_map, equations)
+    solution = Solution(
+        solved, loads, saturated, uplink_load, reuse, erlangs, leg_erlangs, on_map, equations, steering
+    )
+    return solution, Balance(samples, fixed_loads, rules.system.rho_max) if samples else None
 
 
 def solved_in(rules: Rules, table: pd.DataFrame, power_dbm: Array) -> Solved:

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array, Progress
+from cdma_gis.engine.ownership import operator_key
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.network.source_keys import keys_of, with_kept, with_keys
+from cdma_gis.radio.rules import LOAD
 from cdma_gis.results.summary import rounded
 from cdma_gis.studies.capacity import classes
 from cdma_gis.studies.capacity.blocking import refusals
@@ -20,6 +23,7 @@ from cdma_gis.studies.capacity.solving import code_units_offered, solve
 from cdma_gis.studies.coverage.block import BlockMap
 from cdma_gis.studies.coverage.link_figures import throughputs_kbps
 from cdma_gis.studies.coverage.study import Coverage
+from cdma_gis.studies.preparation import without_stated_load
 from cdma_gis.studies.prepared import Study
 
 _LIMITING = 10
@@ -29,16 +33,22 @@ class Capacity:
     """Iterate `blocks`, then `conclude`."""
 
     def __init__(self, study: Study) -> None:
+        if len(study.rules.services) > classes.MOST_SERVICES:
+            raise InputError(f"capacity takes at most {classes.MOST_SERVICES} services. Leave out some.")
+        study = without_stated_load(study)
         self.coverage = Coverage(study)
         self._study, self._table = study, study.network.sectors
         self._demand = Demand(study, self.coverage.workload.grid)
         self._names = [service.name for service in study.rules.services]
         self._units = np.array([service.code_units for service in study.rules.services])
+        self._lost = np.zeros((len(self._table), len(self._names)))  # Erlangs, by their server
+        self._blocked = np.zeros(len(self._names))  # Erlangs, of calls that the map serves
         self._columns: dict[str, Array] = {}
         self._tables: dict[str, pd.DataFrame] = {}
 
     def blocks(self, executor: Executor, progress: Progress) -> Iterator[BlockMap]:
         study, rules = self._study, self._study.rules
+        self._demand.place(executor)
         self._solution = solution = solve(self.coverage.workload, self._demand, executor, progress)
         self._growth = solution.equations.growth_limit(rules.system.rho_max)
         self._columns = {
@@ -51,13 +61,17 @@ class Capacity:
             executor,
             progress,
             solution.solved,
-            lambda job: functools.partial(classes.observe, self._demand.on(job.block)),
+            lambda job: functools.partial(classes.observe, self._demand.on(job.block), solution.steering),
         ):
             observations.append(result.observed)
             yield result
         self._edge_rows = np.unique(np.concatenate([each.edge_rows for each in observations]))
         merged = classes.merge(observations, study.rules, len(self._table))
         self._add_blocking(merged)
+        self._by_limit = np.sum([each.by_limit for each in observations], axis=0)
+        self._no_server: dict[int, Array] = {}
+        for key, erlangs in (item for each in observations for item in each.no_server.items()):
+            self._no_server[key] = self._no_server.get(key, 0) + erlangs
         self._rates = np.zeros(
             (len(self._table), len(rules.packet.table.rate_of_step) if rules.packet else 0)
         )
@@ -80,7 +94,7 @@ class Capacity:
         note_loads(self._study, sectors, capacity)
         summary = self.coverage.summary()
         for name, operator in summary.get("operators", {}).items():
-            operator["capacity"] = self._of_operator(sectors[sectors.operator == name])
+            operator["capacity"] = self._of_operator(name, sectors[sectors.operator == name])
         network = self._study.network
         tables = {"sectors": with_kept(sectors, network)}
         tables |= {name: with_keys(table, keys_of(network)) for name, table in self._tables.items()}
@@ -104,12 +118,16 @@ class Capacity:
             columns["packet_share"] = solved.packet_share * solved.power_share
         return columns
 
-    def _of_operator(self, sectors: pd.DataFrame) -> dict[str, Any]:
+    def _of_operator(self, operator: str, sectors: pd.DataFrame) -> dict[str, Any]:
+        """Of the traffic that has no server, only an operator's own counts against it."""
         blocking = {}
-        for name in self._names:
+        no_server = self._no_server.get(operator_key(operator), np.zeros(len(self._names)))
+        for index, name in enumerate(self._names):
             erlangs = sectors[f"erlangs_{name}"]
             blocked = erlangs @ sectors[f"blocking_{name}"] / erlangs.sum() if erlangs.any() else None
+            lost = self._lost[sectors.index, index].sum() + no_server[index]
             blocking[name] = {
+                "unserved_pct": _percent(lost, erlangs.sum() + no_server[index]),
                 "with_server_erlangs": float(rounded(erlangs.sum())),
                 "blocking": blocked and float(rounded(blocked)),
             }
@@ -136,6 +154,9 @@ class Capacity:
                 np.bincount(merged.row[chosen], each[chosen], len(self._table))
                 for each in (blocked, merged.erlangs)
             )
+            lost_erlangs = np.where(merged.is_served, blocked, merged.erlangs)
+            self._lost[:, index] = np.bincount(merged.row[chosen], lost_erlangs[chosen], len(self._table))
+            self._blocked[index] = blocked[chosen & merged.is_served].sum()
             # No call is refused where none is offered.
             self._columns[f"blocking_{name}"] = np.divide(
                 lost, offered, out=np.zeros(len(lost)), where=offered > 0
@@ -178,7 +199,8 @@ class Capacity:
         growth, loads = self._growth or (None, np.zeros(0))
         limiting = [row for row in np.argsort(-rounded(loads), kind="stable")[:_LIMITING] if loads[row] > 0]
         offered = self._demand.source_erlangs + self._demand.erlangs_per_km2 * self.coverage.area_km2
-        traffic, on_map = {}, self._solution.erlangs_on_map
+        traffic, on_map = dict[str, dict[str, Any]](), self._solution.erlangs_on_map
+        rules, lost = self._study.rules, np.zeros(len(self._names))
         for index, name in enumerate(self._names):
             with_server = self._solution.erlangs[:, index].sum()
             parts = np.array(
@@ -192,9 +214,20 @@ class Capacity:
             parts[parts < 1e-6 * np.array([0, offered[index], on_map[index], 0])] = 0  # rounding
             keys = "offered_erlangs", "outside_erlangs", "no_server_erlangs", "with_server_erlangs"
             blocked = self._columns[f"erlangs_{name}"] @ self._columns[f"blocking_{name}"]
-            traffic[name] = dict(zip(keys, rounded(parts).tolist(), strict=True))
+            causes = {"no_server": parts[2]}
+            causes |= dict(zip(rules.limit_names[LOAD:], self._by_limit[index, LOAD:], strict=False))
+            causes["blocked"] = self._blocked[index]
+            lost[index] = sum(causes.values())
+            traffic[name] = {
+                "unserved_pct": _percent(lost[index], on_map[index]),
+                "unserved_pct_by_cause": {
+                    cause: _percent(each, on_map[index]) for cause, each in causes.items()
+                },
+            }
+            traffic[name] |= dict(zip(keys, rounded(parts).tolist(), strict=True))
             traffic[name]["blocking"] = float(rounded(blocked / with_server)) if with_server else None
         return {
+            "unserved_pct": _percent(lost.sum(), on_map.sum()),
             "growth_factor": None if growth is None else float(rounded(growth)),
             "limiting_sectors": [
                 {
@@ -224,3 +257,7 @@ class Capacity:
         if rules.code_units is not None:
             summary |= {"codes": rules.code_units, "max_codes_used": float(sectors.codes_used.max())}
         return summary
+
+
+def _percent(erlangs: float, of_erlangs: float) -> float | None:
+    return round(min(100 * float(erlangs / of_erlangs), 100), 5) if of_erlangs else None

@@ -10,7 +10,9 @@ import shapely
 
 from cdma_gis.common.earth import GEOD
 from cdma_gis.network.network import COLUMNS
+from cdma_gis.network.sector_table import POWER_USED
 from cdma_gis.network.source_keys import keys_of, with_keys
+from cdma_gis.scenario.document import SECTIONS
 
 CHANGES = ("added", "removed", "changed", "affected")
 _DECIMALS = {"lon": 7, "lat": 7}  # a centimetre; other numbers are compared to four decimals
@@ -60,6 +62,8 @@ def changed_settings(before: dict[str, Any], after: dict[str, Any]) -> dict[str,
     for key in old | new:
         if key.startswith(_NO_MATTER) or (key.startswith("network.") and key != "network.serving"):
             continue
+        if (key not in old or key not in new) and _is_default(key, (old | new)[key]):
+            continue  # a run of an earlier release lacks the keys that came later
         contents = [_content(old.get(key), before), _content(new.get(key), after)]
         section_key = f"{key.partition('.')[0]}.{key.rpartition('.')[2]}"  # without a service's name
         prints = [summary.get("fingerprints", {}).get(section_key) for summary in (before, after)]
@@ -93,6 +97,12 @@ def changed_sectors(before: Any, after: Any) -> pd.DataFrame:
     shift_km2 = (table.area_km2_after.fillna(0) - table.area_km2_before.fillna(0)).abs()
     table = table.iloc[np.lexsort((-shift_km2, table.change.map(CHANGES.index)))].reset_index(drop=True)
     return with_keys(table, keys_of(before.network, after.network))
+
+
+def _is_default(key: str, value: Any) -> bool:
+    section, name = key.partition(".")[0], key.rpartition(".")[2]
+    field = SECTIONS[section].model_fields.get(name) if section in ("system", "traffic") else None
+    return field is not None and field.default == value
 
 
 def _has_made_up_ids(result: Any) -> bool:
@@ -142,8 +152,8 @@ def _content(value: Any, summary: dict[str, Any]) -> Any:
 def _described(result: Any, other_patterns: set[str]) -> pd.DataFrame:
     """The sector table, with each sector's radio settings as one tuple of pairs."""
     sectors, columns = result.network.sectors, {}
-    for name in (name for name in COLUMNS if name not in _LABELS):
-        values = sectors[name]
+    for name in (name for name in (*COLUMNS, POWER_USED) if name not in _LABELS):
+        values = sectors.get(name, sectors.lon * np.nan)
         values = values.round(_DECIMALS.get(name, 4)) if values.dtype.kind == "f" else values
         columns[name] = [None if pd.isna(value) or value == "" else value for value in values.tolist()]
     patterns = {

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cdma_gis.common.errors import InputError
+from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.ownership import operator_key, operators_of
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.network.source_keys import with_kept
-from cdma_gis.radio.rules import NO_SERVER, SERVED, Solved
+from cdma_gis.radio.rules import NO_SERVER, POWER, SERVED, Solved
 from cdma_gis.results.catalogue import carrier_folders, plan_layers
 from cdma_gis.results.summary import checksums, describe_grid, rounded
 from cdma_gis.scenario.scenario import to_document
@@ -21,6 +21,7 @@ from cdma_gis.studies.coverage.block import BlockMap, Observer, map_block
 from cdma_gis.studies.coverage.link_checks import note_link, note_operators
 from cdma_gis.studies.coverage.link_figures import LinkFigures
 from cdma_gis.studies.coverage.tallies import AREA, COVERED, FIRST_SERVICE, LK_MAX, LK_SUM
+from cdma_gis.studies.preparation import has_stated_load
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_counts
 from cdma_gis.studies.workload import Job, Workload
@@ -206,6 +207,18 @@ class Coverage:
                 "covered-not-served",
                 f"{causes}, not load, is the limit in part of the map{whose}: {'; '.join(gaps)}. See the limit layers.",
                 advice={"system.criterion": "link"},
+            )
+        short = [
+            name
+            for at, name in enumerate(self._names)
+            if self._services[None][at, POWER] > 0.01 * self.area_km2
+        ]
+        if short and has_stated_load(self.study):
+            self.study.notes.add(
+                "stated-load",
+                f"At a stated load a link gets a share of the power in use, and that is too little for {some(short)} in "
+                "part of the map. A sector that turned up for the call would serve more: capacity counts that.",
+                keys=["system.power_used_pct"],
             )
         if not self._sectors[:, AREA].any():
             self.study.notes.add(

@@ -12,6 +12,7 @@ from cdma_gis.common.earth import WGS84, earth_centred_m, transformer
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import Block, MapGrid
 from cdma_gis.engine.grid.tiles import GROUP_SIDE, BlockTiling
+from cdma_gis.engine.running.executors import Executor
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.scenario.sections import Traffic
 from cdma_gis.studies.capacity.demand import Demand
@@ -72,7 +73,13 @@ class DemandMap:
     """
 
     def __init__(
-        self, study: Study, grid: MapGrid, settings: Optimise, services: Array, ringed: bool
+        self,
+        study: Study,
+        grid: MapGrid,
+        settings: Optimise,
+        services: Array,
+        ringed: bool,
+        executor: Executor,
     ) -> None:
         self._settings, self._services, self._shape = settings, services, mapped_shape(grid)
         has_loads = settings.guards or settings.objective == "capacity"
@@ -86,7 +93,7 @@ class DemandMap:
         ring_area = mapped_shape(self.grid).area - self._shape.area
         self._ring_density = _RING_SHARE * self._shape.area / max(ring_area, self._shape.area)
         self.blocks = self.grid.blocks(GROUP_SIDE * (2 if study.medium.ground else 1))
-        self._demand = Demand(study, self.grid) if has_loads else None
+        self._demand = Demand(study, self.grid, executor) if has_loads else None
         rules, both_ends = study.rules, np.array([0.0, 1.0])
         self._load_per_erlang = np.array([np.diff(rules.load(both_ends, each))[0] for each in rules.services])
         self.traffic_total = 0.0
@@ -122,8 +129,9 @@ class DemandMap:
         mapped = replace(self.grid, area=self._shape).inside(block)
         if self._demand is None:
             return mapped, np.zeros(mapped.shape)
-        erlangs = self._demand.on(block).erlangs(tiling.pixel_area_km2() * mapped)
-        return mapped, np.tensordot(self._load_per_erlang, erlangs, 1)
+        offers = self._demand.on(block).offers(tiling.pixel_area_km2() * mapped)
+        loads = [np.tensordot(self._load_per_erlang, offer.erlangs, 1) for offer in offers]
+        return mapped, np.sum([np.zeros(mapped.shape), *loads], axis=0)
 
 
 def on_map(grid: MapGrid, lon: Array, lat: Array, margin_m: float = 0) -> Array:

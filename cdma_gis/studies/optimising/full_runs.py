@@ -110,14 +110,14 @@ class FullRuns:
         return _shares(self._summary(self._study, network))
 
     def _growth_factor(self, network: Network) -> float | None:
-        study = with_network(self._study, network)
+        study = with_network(replace(self._study, power_used_pct=None), network)
         solution = solve(self._on(study), self._demand, self._executor, no_progress)
         limit = solution.equations.growth_limit(study.rules.system.rho_max)
         return None if limit is None else float(rounded(limit[0]))
 
     @functools.cached_property
     def _demand(self) -> Demand:
-        return Demand(self._study, self._workload.grid)
+        return Demand(replace(self._study, power_used_pct=None), self._workload.grid, self._executor)
 
     def _summary(self, study: Study, network: Network, grid: MapGrid | None = None) -> dict[str, Any]:
         study = with_network(study, network)

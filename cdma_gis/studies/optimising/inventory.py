@@ -91,5 +91,7 @@ class Inventory:
 
 def _transmitters(study: Study, table: pd.DataFrame, unit_dbm: float | None = None) -> Transmitters:
     """Of all the carriers at once, in one unit."""
-    columns = columns_of(table, study.patterns, study.network.settings.serving == "polygons")
+    columns = columns_of(
+        table, study.patterns, study.network.settings.serving == "polygons", study.power_used_pct
+    )
     return from_columns(columns, study.medium.settings.extra_loss_db, unit_dbm=unit_dbm)[0]

@@ -11,8 +11,8 @@ from cdma_gis.common.earth import WGS84, earth_centred_m, transformer
 from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
-from cdma_gis.network.network import COLUMNS
 from cdma_gis.network.reading.columns.quantities import converters
+from cdma_gis.network.sector_table import POWER_USED, value_columns
 from cdma_gis.network.stale_wedges import are_wedges, follow_sectors
 from cdma_gis.network.unstated import DEFAULTS
 from cdma_gis.scenario.optimise_section import Optimise
@@ -57,7 +57,7 @@ def candidate_sectors(study: Study, grid: MapGrid, settings: Optimise) -> pd.Dat
     rows = places.assign(site_id=names).merge(template, how="cross", suffixes=("", "_typical"))
     ids = rows.site_id + "-" + (rows.groupby("site_id").cumcount() + 1).astype(str)
     rows = rows.assign(sector_id=ids, height_m=rows.height_m.fillna(template.height_m.median()))
-    return rows[[*COLUMNS, "like"]].assign(geometry=_wedges(study, rows))
+    return rows[[*value_columns(network), "like"]].assign(geometry=_wedges(study, rows))
 
 
 def _wedges(study: Study, rows: pd.DataFrame) -> Array:
@@ -128,7 +128,7 @@ def _numbered(count: int) -> list[str]:
 
 def _template(study: Study, like: str | None) -> pd.DataFrame:
     sectors = study.network.sectors
-    network = pd.DataFrame(sectors[list(COLUMNS)]).assign(like=sectors.sector_id)
+    network = pd.DataFrame(sectors[value_columns(sectors)]).assign(like=sectors.sector_id)
     if like is not None:
         if (own := network[network.site_id == like]).empty:
             cure = suggestion(like, network.site_id.unique())
@@ -161,4 +161,6 @@ def _typical(rows: pd.DataFrame) -> dict[str, Any]:
     }
     pilot_dbm = middle["power_dbm"] + (rows.pilot_dbm - rows.power_dbm).median()
     like = rows["like"].iloc[(rows.area - middle["area"]).abs().fillna(np.inf).argmin()]  # for its wedge
+    if POWER_USED in rows:
+        middle[POWER_USED] = rows[POWER_USED][rows["like"] == like].iloc[0]
     return {str(name): value for name, value in middle.items()} | {"pilot_dbm": pilot_dbm, "like": like}

@@ -127,7 +127,9 @@ class Optimiser:
 
     def _sample(self, executor: Executor, progress: Progress) -> tuple[Sample, bool]:
         study, counted = self.study, np.isin(self._judged, self.services)
-        demand = DemandMap(study, self._workload.grid, self.settings, counted / counted.sum(), self.has_ring)
+        demand = DemandMap(
+            study, self._workload.grid, self.settings, counted / counted.sum(), self.has_ring, executor
+        )
         if self.has_loads and not demand.traffic_total:
             raise InputError(
                 "None of the traffic lies on the map. Check traffic.source, and grid.area or grid.bounds."

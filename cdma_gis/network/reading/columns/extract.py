@@ -112,6 +112,7 @@ def _read_measures(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
     rows["pilot_share_db"] = rows.pilot_dbm if share else np.nan
     rows["pilot_dbm"] = np.nan if share else rows.pilot_dbm
     rows["fb_db"] = rows.fb_db.abs()
+    rows["power_used_pct"] = (100 * 10 ** (rows.power_used_pct / 10)).round(9)
     return described
 
 

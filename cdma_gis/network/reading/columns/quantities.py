@@ -28,6 +28,7 @@ MEASURES = {
     "eirp": Measure("eirp_dbm", -60, 110),
     "erp": Measure("erp_dbm", -60, 110),
     "pilot": Measure("pilot_dbm", -80, 100),
+    "power_used": Measure("power_used_pct", -30, 1e-9),  # in dB, as any share is, until it is extracted
     "gain": Measure("gain_dbi", -30, 60),
     "loss": Measure("loss_db", -30, 100),
     "hbw": Measure("hbw_deg", 0, 360),
