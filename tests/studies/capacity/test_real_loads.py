@@ -105,10 +105,8 @@ def test_a_call_goes_to_a_carrier_that_serves_it():
 
 
 def test_two_equal_carriers_carry_twice_the_traffic_and_the_growth_factor_is_reached():
-    one, two = (
-        capacity(town(), uniform(4)),
-        capacity(pd.concat([town(), on_carrier(town(), 2145)]), uniform(8)),
-    )
+    one = capacity(town(), uniform(4))
+    two = capacity(pd.concat([town().assign(carrier=label) for label in ("F1", "F2")]), uniform(8))
     np.testing.assert_allclose(two.sectors.load, np.tile(one.sectors.load, 2), rtol=1e-3)
     uneven = pd.concat([town(), on_carrier(town().head(3), 940)])
     growth = capacity(uneven, uniform(2)).summary["capacity"]["growth_factor"]
