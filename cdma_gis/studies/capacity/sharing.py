@@ -17,9 +17,10 @@ from cdma_gis.radio.rules import SERVED, ServiceRule
 from cdma_gis.studies.capacity.demand import Offer
 
 _SOFTNESS = 0.12  # a carrier with this much less room gets 1 / e of the share
+_FULL_DEVIATION = 0.15  # of the load of a sector that is full of voice calls, over that load
 _ALIKE = 1.05  # powers that differ by less, as on neighbouring channels
 _LEAST_LOAD = 1e-6
-_ROUNDS, _STEPS = 5, 20
+_ROUNDS, _STEPS = 6, 25
 
 Carried = dict[tuple[str, float], Array]  # Erlangs by service and place, for each carrier and indoor loss
 
@@ -157,7 +158,9 @@ class Balance:
 
 def _by_room(calls: Sample, loads: Array, rho_max: float) -> Array:
     after = loads[calls.servers] + calls.call_loads
-    room = np.where(calls.eligible, (rho_max - after) / np.sqrt(calls.call_loads * after), -np.inf)
+    # Where the room has run out, a large call is no better off than a small one.
+    deviations = np.where(after < rho_max, np.sqrt(calls.call_loads * after), _FULL_DEVIATION * rho_max)
+    room = np.where(calls.eligible, (rho_max - after) / deviations, -np.inf)
     weights = np.exp((room - room.max(axis=0)) / _SOFTNESS)
     return np.asarray(weights / weights.sum(axis=0))
 
