@@ -39,7 +39,7 @@ def compare(
     if old.summary["kind"] != new.summary["kind"]:
         difference.notes.add(
             "different-powers",
-            "One run is at full power and the other at the powers that traffic needs, which alone changes the map.",
+            "One run is at stated powers and the other at the powers that traffic needs, which alone changes the map.",
         )
 
     def conclude(source: Path | dict[str, Array]) -> Comparison:

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.common.decoding import read_bytes
-from cdma_gis.common.errors import InputError, counted, some
+from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import TableLike
 from cdma_gis.network.edits.edit import Edit, rows_of
 from cdma_gis.network.reading.columns.extract import TEXTS, find_antenna
 from cdma_gis.network.sector_table import COLUMNS, POWER_USED, SectorTable
+from cdma_gis.tables.cells import fold
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.table import Table
 
@@ -34,7 +35,17 @@ def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
     plain, old, new = (_columns(changes, settable, prefix) for prefix in ("", "old_", "new_"))
     if not (new or plain.keys() - {"site_id"}):
         raise changes.lacks("column of new values", "Name one as new_etilt_deg, new_azimuth or the like.")
-    actions, likes = (changes.texts(name) if name in changes.columns else None for name in ("action", "like"))
+    read = {fold(prefix + name) for prefix in ("", "old_", "new_") for name in settable}
+    if unknown := [
+        header for header in changes.columns if fold(header)[:3] == "new" and fold(header) not in read
+    ]:
+        raise InputError(
+            f"{changes.name}: '{unknown[0]}' is none of the network's columns. "
+            + suggestion(unknown[0], [f"new_{name}" for name in settable])
+        )
+    actions, likes = (
+        changes.texts(header) if header else None for header in map(changes.find, (["action"], ["like"]))
+    )
     edits, stale = [], []
     for at, (number, name) in enumerate(changes.texts(key).items()):
         try:
@@ -76,9 +87,9 @@ def _is_empty(source: TableLike) -> bool:
 
 def _columns(changes: Table, names: list[str], prefix: str) -> dict[str, list[Any]]:
     found = {
-        name: (changes.texts if name in TEXTS else changes.numbers)(prefix + name).tolist()
+        name: (changes.texts if name in TEXTS else changes.numbers)(header).tolist()
         for name in names
-        if prefix + name in changes.columns
+        if (header := changes.find([prefix + name]))
     }
     folder = changes.sources[0].parent if changes.sources else Path()
     return found | {
@@ -92,7 +103,7 @@ def _row(columns: dict[str, list[Any]], at: int) -> dict[str, Any]:
 
 def _rows_named(table: SectorTable, key: str, name: str) -> Any:
     """A `source_id` names a sector on each of its carriers."""
-    rows = np.flatnonzero((table.columns["source_id"] == name) & (key.casefold() == "source_id"))
+    rows = np.flatnonzero((table.columns["source_id"] == name) & (fold(key) == "sourceid"))
     if len(sites := set(table.columns["site_id"][rows])) > 1:
         raise InputError(
             f"source_id '{name}' is at several sites ({some(sorted(sites))}). Give the sector_id."
