@@ -19,6 +19,7 @@ from cdma_gis.engine.compiled import (
     times_plus,
     u32,
 )
+from cdma_gis.engine.drawn_links import Contenders, add_legs, find_winners
 
 DRAWS = 512
 TOTAL, PILOT, SIGNAL = range(3)  # a site's power, and its best sector's pilot and power
@@ -34,8 +35,11 @@ class Limits(NamedTuple):
     noise: float
     min_ecio: float
     max_lk: Array  # by service
-    max_lk_with_noise: Array  # by service, and then by the row of the median signal's server
-    min_pilot_for_uplink: Array  # the same
+    max_lk_with_noise: Array  # by service, and then by the sector that serves
+    min_uplink: Array  # by service: the least that the best leg's pilot, times its weight, may be
+    uplink_weights: Array  # by sector
+    max_legs: int = 1  # that may carry the uplink
+    window: float = 1.0  # a leg's least pilot, as a share of the server's
 
 
 class Draws(NamedTuple):
@@ -74,12 +78,28 @@ def draws_of(own_db: float, shared_db: float, sites: int) -> Draws:
 
 
 @kernel
-def count_passes(kept: Array, rest: Array, loss: Array, draws: Draws, limits: Limits, passes: Array) -> None:
-    """Add to `passes` (services, places). The limits that depend on the server are by place here.
+def count_passes(
+    kept: Array,
+    rest: Array,
+    loss: Array,
+    draws: Draws,
+    limits: Limits,
+    contenders: Contenders | None,
+    passes: Array,
+) -> None:
+    """Add to `passes` (services, places). Without `contenders`, every server has the first sector's limits.
 
     `kept` is (places, 3, sites), strongest first. `rest` has the sum of the others' powers, and of their squares.
     """
     total, pilot, signal = np.zeros(_AT_ONCE, f32), np.zeros(_AT_ONCE, f32), np.zeros(_AT_ONCE, f32)
+    uplink, least_leg = np.zeros(_AT_ONCE, f32), np.zeros(_AT_ONCE, f32)
+    winners = np.zeros(_AT_ONCE, np.int32)
+    top_pilots = np.zeros((limits.max_legs, _AT_ONCE), f32)
+    weights = np.full(_AT_ONCE, limits.uplink_weights[0], f32)
+    max_lk_with_noise = np.empty((len(passes), _AT_ONCE), f32)
+    for service in range(len(passes)):
+        max_lk_with_noise[service] = limits.max_lk_with_noise[service, 0]
+    differs = [_varies(each) for each in limits.max_lk_with_noise]
     for part in range(len(draws.fades)):
         fades, shared_losses, normals = draws.fades[part], draws.shared_losses[part], draws.rest_normals[part]
         for i in range(len(kept)):
@@ -95,23 +115,51 @@ def count_passes(kept: Array, rest: Array, loss: Array, draws: Draws, limits: Li
                     min_pilot * shared_losses[draw], min_ecio * (total[draw] + noise * shared_losses[draw])
                 )
                 signal[draw] = signal[draw] if pilot[draw] >= least else f32(0)
-            for service in range(len(passes)):
-                most, most_with_noise = (
-                    f32(1 + limits.max_lk[service]),
-                    f32(1) + limits.max_lk_with_noise[service, i],
-                )
-                for_uplink, passed = limits.min_pilot_for_uplink[service, i] * loss[i], i32(0)
-                if noise == 0:
+            if noise == 0:
+                for service in range(len(passes)):
+                    most, passed = f32(1 + limits.max_lk[service]), i32(0)
                     for draw in range(_AT_ONCE):
                         passed = i32(passed + i32(total[draw] <= most * signal[draw]))
-                else:
-                    for draw in range(_AT_ONCE):
-                        fits = (total[draw] <= most * signal[draw]) & (
-                            pilot[draw] >= for_uplink * shared_losses[draw]
-                        )
-                        fits &= total[draw] + noise * shared_losses[draw] <= most_with_noise * signal[draw]
-                        passed = i32(passed + i32(fits))
+                    passes[service, i] += passed
+                continue
+            if contenders is not None:
+                near = contenders.sectors[i, : contenders.counts[i]]
+                find_winners(near, fades, pilot, winners)
+                _look_up(limits.uplink_weights, winners, weights)
+                for service in range(len(passes)):
+                    if differs[service]:
+                        _look_up(limits.max_lk_with_noise[service], winners, max_lk_with_noise[service])
+            for draw in range(_AT_ONCE):
+                uplink[draw] = pilot[draw] * weights[draw]
+            if contenders is not None and limits.max_legs > 1:
+                for draw in range(_AT_ONCE):
+                    received = total[draw] + noise * shared_losses[draw]
+                    least_leg[draw] = larger(f32(limits.window) * pilot[draw], min_ecio * received)
+                add_legs(near, fades, winners, least_leg, limits.uplink_weights, top_pilots, uplink)
+            for service in range(len(passes)):
+                most, by_power = f32(1 + limits.max_lk[service]), max_lk_with_noise[service]
+                min_uplink, passed = limits.min_uplink[service] * loss[i], i32(0)
+                for draw in range(_AT_ONCE):
+                    received = total[draw] + noise * shared_losses[draw]
+                    fits = total[draw] <= most * signal[draw]
+                    fits &= received <= (f32(1) + by_power[draw]) * signal[draw]
+                    fits &= uplink[draw] >= min_uplink * shared_losses[draw]
+                    passed = i32(passed + i32(fits))
                 passes[service, i] += passed
+
+
+@kernel
+def _varies(values: Array) -> bool:
+    varies = False
+    for value in values:
+        varies |= value != values[0]
+    return varies
+
+
+@kernel
+def _look_up(by_sector: Array, winners: Array, by_draw: Array) -> None:
+    for draw in range(_AT_ONCE):
+        by_draw[draw] = by_sector[u32(winners[draw])]
 
 
 @kernel

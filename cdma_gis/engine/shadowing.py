@@ -2,7 +2,8 @@
 
 Each place keeps its strongest sites apart; the rest become two log-normals, one for whichever of them
 is strongest and one for the others. In each draw
-every site fades on its own, its sectors together, and the server is chosen afresh.
+every site fades on its own, its sectors together, and the server is chosen afresh. Where the sectors' limits
+differ, each place also keeps its strongest sectors, to tell which of them serves a draw and which are its legs.
 """
 
 import math
@@ -13,15 +14,18 @@ import numpy as np
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32, i32, kernel
+from cdma_gis.engine.drawn_links import CONTENDER, Contenders, find_contenders
 from cdma_gis.engine.fading_draws import DRAWS, PILOT, SIGNAL, TOTAL, Limits, count_passes, draws_of
 from cdma_gis.engine.grid.tiles import TILE
 from cdma_gis.engine.link import Strips, rank_of
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.running.executors import stop_if_cancelled
+from cdma_gis.engine.strongest import insert_strips, new_strongest
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.propagation.settings import Propagation
 
 _SAMPLED = 67  # places from one that is looked at to the next, to guess which sites are strong
+_SECTORS_PER_SITE = 2  # kept, for each site that is
 
 
 class _Sites(NamedTuple):
@@ -40,7 +44,10 @@ def own_fading_db(settings: Propagation) -> float:
 class Shadowing:
     """Watches a carrier's strips go by, then gives each service's probability."""
 
-    def __init__(self, transmitters: Transmitters, places: Places, settings: Propagation) -> None:
+    def __init__(
+        self, transmitters: Transmitters, places: Places, settings: Propagation, limits: Limits
+    ) -> None:
+        self._limits = limits
         self._sectors, self._places = transmitters.sectors, places
         # The part of the fading that all sites share moves only the levels. The more that each fades on its
         # own, the weaker a site may be and still take over.
@@ -56,6 +63,12 @@ class Shadowing:
             np.zeros(tiles, np.int32),
             *(np.zeros(shape, f32) for shape in shapes),
         )
+        slots = min(_SECTORS_PER_SITE * sites, len(self._sectors))
+        by_sector = np.vstack([limits.max_lk_with_noise, limits.uplink_weights])
+        self._limits_alike = bool((by_sector == by_sector[:, :1]).all())
+        # Among equal limits, another leg does better only where a polygon forces a weaker server.
+        needs_sectors = not self._limits_alike or (limits.max_legs > 1 and self._sectors["edge_count"].any())
+        self._strongest = new_strongest(tiles, slots) if needs_sectors else None
 
     def add(self, batch: Any) -> None:
         """A batch of exact strips."""
@@ -66,27 +79,39 @@ class Shadowing:
             np.arange(len(batch.tiles)) if self._over_terrain else _strongest_first(sectors, counts, batch)
         )
         _add(sectors, counts, batch, order, self._sites)
+        if self._strongest:
+            # Its rows are indices of the sectors here, as the limits' are, and its rest is not used.
+            indices = np.arange(len(sectors), dtype=np.int32)
+            insert_strips(indices, np.zeros(len(sectors), f32), counts, batch, self._strongest)
 
     def watch(self, batches: Iterable[Any]) -> Iterator[Strips]:
         for batch in batches:
             self.add(batch)
             yield batch
 
-    def probability(self, limits: Limits, server: Array) -> Array:
-        """(services, tiles, TILE). `server` is the reception's."""
+    def probability(self) -> Array:
+        """(services, tiles, TILE)."""
+        limits = self._limits
         clutter_db = self._places.clutter_db
         clutter = np.ones(self._places.active.shape, f32) if clutter_db is None else 10 ** (clutter_db / 10)
         passes = np.zeros((len(clutter), len(limits.max_lk), TILE), f32)
         counts = self._places.tiles.counts
-        for tile in np.flatnonzero(self._sites.current >= 0):
+        for tile in np.flatnonzero(self._sites.current >= 0).tolist():
             stop_if_cancelled()
-            own = limits._replace(
-                max_lk_with_noise=np.ascontiguousarray(limits.max_lk_with_noise[:, server[tile]], f32),
-                min_pilot_for_uplink=np.ascontiguousarray(limits.min_pilot_for_uplink[:, server[tile]], f32),
-            )
             kept = _by_place(self._sites, tile, counts[tile])
-            count_passes(kept, self._sites.rest[tile], clutter[tile], self._draws, own, passes[tile])
+            rest, contenders = self._sites.rest[tile], self._contenders(tile, kept)
+            count_passes(kept, rest, clutter[tile], self._draws, limits, contenders, passes[tile])
         return passes.swapaxes(0, 1) / f32(DRAWS)
+
+    def _contenders(self, tile: int, kept: Array) -> Contenders | None:
+        if self._strongest is None:
+            return None
+        sectors, pilots = self._strongest.rows[tile], self._strongest.pilots[tile]
+        found = Contenders(np.empty((len(kept), len(sectors)), CONTENDER), np.zeros(len(kept), np.int32))
+        site_pilots = np.ascontiguousarray(kept[:, PILOT])
+        sites, window = self._sectors["site"].copy(), self._limits.window
+        find_contenders(sectors, pilots, sites, site_pilots, window, self._limits_alike, found)
+        return found
 
 
 def _strongest_first(sectors: Array, counts: Array, batch: Strips) -> Array:

@@ -54,10 +54,10 @@ def smooth_chances(
     for side in _CELL_SIDES:
         for chosen in _by_group(places, _nodes_to_draw(side, state)):
             some = _gathered(places, chosen)
-            shadowing = Shadowing(transmitters, some, medium.settings)
+            shadowing = Shadowing(transmitters, some, medium.settings, limits)
             for batch in medium.strips(transmitters, some, exact=True):
                 shadowing.add(batch)
-            found = shadowing.probability(limits, _in_tiles(median.server, chosen))
+            found = shadowing.probability()
             state.chances.reshape(len(covered), -1)[:, chosen] = found[:, some.active]
         if side > _CELL_SIDES[-1]:
             _settle(side, levels_db, marks, most_bend_db, state)

@@ -39,7 +39,9 @@ def evaluate(
     """A carrier's quality, and if asked each service's chance of coverage. `known` pilots save the pass."""
     # Over terrain the chances are rough and a second pass is dear, so they are drawn everywhere in the first.
     everywhere = with_chances and (medium.ground is not None or places.lattice is None)
-    shadowing = Shadowing(transmitters, places, medium.settings) if everywhere else None
+    shadowing = (
+        Shadowing(transmitters, places, medium.settings, rules.limits(transmitters)) if everywhere else None
+    )
     if known is None or shadowing:
         batches = medium.strips(transmitters, places, exact=everywhere, window_db=rules.pilot_window_db)
         reception, strongest = hear(
@@ -50,11 +52,10 @@ def evaluate(
     quality = Quality(rules, transmitters, places, reception, strongest, arrange)
     if not with_chances:
         return quality, {}
-    limits = rules.limits(transmitters)
     if shadowing:
-        tiled = shadowing.probability(limits, reception.server)
+        tiled = shadowing.probability()
     else:
         median = Quality(rules, transmitters, places, reception, strongest)
         covered = [median.covered(service) for service in rules.services]
-        tiled = smooth_chances(medium, transmitters, places, limits, reception, covered)
+        tiled = smooth_chances(medium, transmitters, places, rules.limits(transmitters), reception, covered)
     return quality, {service.name: arrange(each) for service, each in zip(rules.services, tiled, strict=True)}

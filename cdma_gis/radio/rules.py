@@ -8,7 +8,6 @@ import numpy as np
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.fading_draws import Limits
-from cdma_gis.engine.strongest import by_row
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.radio.packet import PacketRule, packet_rule
 from cdma_gis.scenario.link_sections import Handover, Uplink
@@ -146,19 +145,24 @@ class Rules:
         system, unit_dbm, eps = self.system, transmitters.unit_dbm, self.system.orthogonality
         min_pilot = 10 ** ((system.min_rscp_dbm - unit_dbm) / 10)
         max_lk = np.array([self.max_lk(service) for service in self.services])
-        zeros = np.zeros((len(max_lk), len(transmitters.sectors)))
+        zeros = np.zeros((len(max_lk), len(transmitters.sectors)), np.float32)
+        weights = np.ones(len(transmitters.sectors), np.float32)
         if system.criterion != "link":
-            unbounded, unheard = (by_row(transmitters, each) for each in (zeros + 1e15, zeros))
-            return Limits(min_pilot, 0.0, 0.0, max_lk, unbounded, unheard)
+            return Limits(min_pilot, 0.0, 0.0, max_lk, zeros, np.zeros(len(max_lk), np.float32), weights)
         by_power = [self.most_power_share(s, transmitters) * (s.chi + eps) - eps for s in self.services]
-        least_dbm = [self.uplink_handicap_db(transmitters) - s.max_coupling_db for s in self.services]
+        least_db = np.array([-service.max_coupling_db - unit_dbm for service in self.services])
+        if self.uplink:
+            weights = (10 ** (-self.uplink_handicap_db(transmitters) / 10)).astype(np.float32)
         return Limits(
             min_pilot,
             10 ** ((self.noise_dbm - unit_dbm) / 10),
             10 ** (system.min_ecio_db / 10),
             max_lk,
-            by_row(transmitters, zeros + by_power),
-            by_row(transmitters, 10 ** (np.minimum(zeros + least_dbm - unit_dbm, 150) / 10)),
+            (zeros + by_power).astype(np.float32),
+            (10 ** (np.minimum(least_db, 150) / 10)).astype(np.float32),
+            weights,
+            self.handover.max_legs if self.handover and self.uplink else 1,
+            10 ** (-self.pilot_window_db / 10),
         )
 
 
