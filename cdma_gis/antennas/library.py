@@ -115,7 +115,12 @@ class Library:
                     f"electrical tilt of {etilt_deg:g}° the nearest is turned, though the antenna may not reach it.",
                 )
             )
-        if rivals := [each.name for each in in_band if misfit(each) == misfit(best) and _differ(each, best)]:
+        alike = [
+            each
+            for each in in_band
+            if each.nominal_tilt_deg == best.nominal_tilt_deg and off_band(each) == off_band(best)
+        ]
+        if rivals := [each.name for each in alike if _differ(each, best)]:
             notes.append(
                 Note(
                     "pattern-choice",

@@ -82,6 +82,14 @@ def test_rival_and_broken_files_of_a_model_are_warned_of(tmp_path):
     assert "M_c.msi" in notes["doubtful-pattern"]
 
 
+def test_a_tilt_halfway_between_two_files_has_no_rivals(tmp_path):
+    for tilt in (2, 4):
+        (tmp_path / f"M_{tilt:02}T.msi").write_text(msi(tilt), encoding="ascii")
+    choice = Library(tmp_path).choose("M", 900, 3)
+    assert choice.notes == ()
+    assert choice.pattern.tilt_deg + choice.extra_tilt_deg == pytest.approx(3)
+
+
 def test_an_edit_picks_another_file_and_reads_none_again(root, monkeypatch):
     table = pd.DataFrame({"site_id": ["B", "A", "A"], "lon": [1.1, 1, 1], "lat": 0.0, "azimuth": [0, 0, 120]})
     table = table.assign(antenna="AB1", freq_mhz=2120, etilt_deg=2, power_dbm=[46, 43, 43])
