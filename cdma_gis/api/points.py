@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import geopandas as gpd
 import numpy as np
@@ -20,12 +20,15 @@ from cdma_gis.common.types import Array, CrsLike, StrPath, TableLike
 from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.network.edits.changes import Changes
-from cdma_gis.scenario.scenario import Scenario
+from cdma_gis.scenario.scenario import Scenario, to_document
+from cdma_gis.studies.comparison.differences import changed_settings, flat_settings
 from cdma_gis.studies.points.study import evaluate_points, link_budget
 from cdma_gis.studies.preparation import as_scenario, prepare
 from cdma_gis.studies.prepared import Announcer, Study
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import positions
+
+_NOT_OF_THE_LINK = ("grid.", "output.", "simulation.", "optimise.")
 
 
 def at_points(
@@ -85,6 +88,7 @@ def point(scenario: ScenarioLike, *, lon: float, lat: float, powers: RunLike | N
     """The link budget at one place in WGS 84: server, strongest interferers, services and terrain profile.
 
     Every sector is at full power, unless `powers` is a capacity run of this network: then the budget is that map's.
+    If the run was solved with other settings, a warning names them.
     """
     scenario = as_scenario(scenario)
     study = prepare(scenario) if powers is None else study_at_solved_powers(scenario, powers)
@@ -120,7 +124,28 @@ def study_at_solved_powers(scenario: Scenario, powers: RunLike) -> Study:
     study.rules = replace(
         study.rules, solved=solved_in(study.rules, table, network.sectors.power_dbm.to_numpy())
     )
+    if keys := _other_settings(study, run.summary):
+        study.notes.add(
+            "different-powers",
+            f"The powers were solved with other settings: {some(keys, 12)} changed since. This budget mixes "
+            "the old powers with the new settings. Run capacity again.",
+            keys=keys,
+        )
     return study
+
+
+def _other_settings(study: Study, summary: dict[str, Any]) -> list[str]:
+    """The keys in which a study differs from a run. Files go by their names, since a checksum is slow."""
+    now = {"settings": to_document(study.scenario, in_force=True), "fingerprints": study.fingerprints}
+    changed = changed_settings(summary | {"inputs": []}, now | {"inputs": []})
+    stated = dict(flat_settings(to_document(study.scenario)))
+    run_sections = {key.rpartition(".")[0] for key, _ in flat_settings(summary["settings"])}
+
+    def is_later_default(key: str) -> bool:
+        """A run from an earlier release lacks the keys that were added since."""
+        return changed[key]["before"] is None and key not in stated and key.rpartition(".")[0] in run_sections
+
+    return [key for key in changed if not key.startswith(_NOT_OF_THE_LINK) and not is_later_default(key)]
 
 
 def _ids_now(then: pd.DataFrame, now: pd.DataFrame) -> Array:

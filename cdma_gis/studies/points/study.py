@@ -122,7 +122,7 @@ def _link_entries(study: Study, quality: Quality, found: dict[str, Any]) -> dict
 
 
 def link_budget(study: Study, lon: float, lat: float) -> dict[str, Any]:
-    """One place on each carrier. The top level is that of the carrier which serves best."""
+    """One place on each carrier. The top level is that of the carrier which serves most services."""
     position = np.array([lon]), np.array([lat])
     places = study.medium.points(*position, np.array([1]))
     budgets = [_carrier_budget(study, label, places, position) for label in study.carriers]
@@ -132,7 +132,7 @@ def link_budget(study: Study, lon: float, lat: float) -> dict[str, Any]:
 
     def merit(budget: dict[str, Any]) -> tuple[int, int, float]:
         verdicts = budget["services"].values()
-        served = sum(each["limit"] == SERVED for each in verdicts) if study.rules.uplink else 0
+        served = sum(each["limit"] == SERVED for each in verdicts)
         return served, sum(each["covered"] for each in verdicts), budget["rscp_dbm"] or -np.inf
 
     budgets.sort(key=merit, reverse=True)
