@@ -39,7 +39,7 @@ from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.comparison.load import note_load_not_counted
 from cdma_gis.studies.planning.live_map import LiveMap, Snapshot
 from cdma_gis.studies.preparation import as_scenario, prepare, with_network
-from cdma_gis.studies.prepared import Study
+from cdma_gis.studies.prepared import Study, check_ground_under_new_masts
 from cdma_gis.studies.workload import Workload
 
 _OF_THE_GRID = ("chosen-grid", "coarse-pixels", "different-ground", "sites-outside-grid")
@@ -198,7 +198,7 @@ class Plan:
             What `read_network` gave, a changed copy of `network.sectors`, or your own table as a frame. That is read
             as the plan's was, with the same `where`, `columns` and `defaults`.
         """
-        self._adopt(self._history.with_table(self._table_of(network)))
+        self._adopt(self._history.with_table(self._table_of(network)), is_edit=True)
 
     def undo(self) -> None:
         """Take back the last edit."""
@@ -436,10 +436,12 @@ class Plan:
             raise InputError(f"{path} is an input, and writing would replace it. Choose another name.")
 
     def _edit(self, edits: list[Edit]) -> None:
-        self._adopt(self._history.after(edits))
+        self._adopt(self._history.after(edits), is_edit=True)
 
-    def _adopt(self, history: History) -> None:
+    def _adopt(self, history: History, is_edit: bool = False) -> None:
         study = with_network(self._first, network_of(history.table))
+        if is_edit:  # opening and undoing must work whatever the plan holds
+            check_ground_under_new_masts(study, self._first)
         study.notes.extend(self._grid_notes)
         note_sites_outside(study, self._grid, self._baseline_network)
         self._history, self._study = history, study

@@ -63,3 +63,12 @@ def check_ground_under(study: Study, masts: Array) -> None:
             ].unique()
             extent = describe_extent(lacking["lon"], lacking["lat"])
             raise missing_ground(ground, f"under {counted(len(sites), 'site')} ({some(sites)}) at {extent}")
+
+
+def check_ground_under_new_masts(study: Study, earlier: Study) -> None:
+    """As `check_ground_under`, for the masts that stand where `earlier` has none."""
+    if (ground := study.medium.ground) and not ground.mends_paths:
+        masts, old = (np.concatenate([t.masts for t in each.carriers.values()]) for each in (study, earlier))
+        is_new = ~np.isin(masts["lon"] + 1j * masts["lat"], old["lon"] + 1j * old["lat"])
+        if is_new.any():
+            check_ground_under(study, masts[is_new])

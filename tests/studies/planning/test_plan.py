@@ -233,6 +233,25 @@ def test_a_written_plan_runs_as_it_stands_and_never_replaces_its_input(tmp_path)
     np.testing.assert_array_equal(cg.open_run(tmp_path / "run")["lk"], plan.coverage()["lk"])
 
 
+def test_an_edit_that_puts_a_site_off_the_dem_is_refused():
+    keys = {
+        "propagation.bridge_ground": "nowhere",
+        "propagation.shadowing_db": None,
+        "grid.resolution_m": 400,
+    }
+    plan = cg.Plan(cg.read_scenario(HILLS / "scenario.toml", overrides=keys))
+    site = plan.scenario.network.sectors.iloc[0]
+    plan.add_site("near", lon=site.lon + 0.005, lat=site.lat, like=site.site_id)
+    before = plan.scenario.network.sectors.copy()
+    with pytest.raises(cg.InputError, match=r"no ground under 1 site \(far\)"):
+        plan.add_site("far", lon=site.lon + 0.25, lat=site.lat, like=site.site_id)
+    with pytest.raises(cg.InputError, match=r"no ground under 1 site \(near\)"):
+        plan.move_site("near", lon=site.lon + 0.25, lat=site.lat)
+    pd.testing.assert_frame_equal(plan.scenario.network.sectors, before)
+    plan.undo()
+    assert "near" not in set(plan.scenario.network.sectors.site_id)
+
+
 def test_a_point_at_solved_powers_agrees_with_the_capacity_map():
     scenario = runs.scenario(traffic={"service": "voice", "erlangs_per_km2": 2})
     run = cg.capacity(scenario)
