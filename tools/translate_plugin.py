@@ -25,7 +25,7 @@ from cdma_gis.studies.comparison.study import _TITLES, CHANGE_CLASSES
 ROOT = Path(__file__).resolve().parents[1]
 # The keys whose choices are words. Other choices name a model, a standard or a unit.
 _WORDED_KEYS = {"serving", "tilt_sign", "orphans", "environment", "effective_height", "bridge_ground"}
-_WORDED_KEYS |= {"splat_ratio", "criterion", "objective"}
+_WORDED_KEYS |= {"splat_ratio", "criterion", "objective", "by"}
 _LAYER_TITLES = ("Sector load", "Sectors that changed", "Gained and lost", *_ERROR_LAYERS.values())
 
 

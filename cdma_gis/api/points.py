@@ -23,12 +23,12 @@ from cdma_gis.network.edits.changes import Changes
 from cdma_gis.scenario.scenario import Scenario, to_document
 from cdma_gis.studies.comparison.differences import changed_settings, flat_settings
 from cdma_gis.studies.points.study import evaluate_points, link_budget
-from cdma_gis.studies.preparation import as_scenario, prepare
+from cdma_gis.studies.preparation import as_scenario, prepare, without_stated_load
 from cdma_gis.studies.prepared import Announcer, Study
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import positions
 
-_NOT_OF_THE_LINK = ("grid.", "output.", "simulation.", "optimise.")
+_NOT_OF_THE_LINK = ("grid.", "output.", "simulation.", "optimise.", "system.power_used_pct")
 
 
 def at_points(
@@ -87,7 +87,7 @@ def at_points(
 def point(scenario: ScenarioLike, *, lon: float, lat: float, powers: RunLike | None = None) -> LinkBudget:
     """The link budget at one place in WGS 84: server, strongest interferers, services and terrain profile.
 
-    Every sector is at full power, unless `powers` is a capacity run of this network: then the budget is that map's.
+    Every sector is at its stated load, unless `powers` is a capacity run of this network: then the budget is that map's.
     If the run was solved with other settings, a warning names them.
     """
     scenario = as_scenario(scenario)
@@ -114,13 +114,17 @@ def study_at_solved_powers(scenario: Scenario, powers: RunLike) -> Study:
     changes = Changes(
         replace(run.network, sectors=run.network.sectors.assign(sector_id=ids)), network
     ).table()
-    if len(edited := changes.sector_id[~changes.column.isin(["geometry", "antenna", "site_id"])].unique()):
+    if len(
+        edited := changes.sector_id[
+            ~changes.column.isin(["geometry", "antenna", "site_id", "power_used_pct"])
+        ].unique()
+    ):
         raise InputError(
             f"The powers were solved for another network: {some(edited)} changed since. Run capacity again."
         )
     table = run.sectors.set_axis(ids).loc[network.sectors.sector_id]
     solved = replace(network, sectors=network.sectors.assign(power_dbm=table.solved_dbm.to_numpy()))
-    study = prepare(scenario.replace(network=solved))
+    study = without_stated_load(prepare(scenario.replace(network=solved)))
     study.rules = replace(
         study.rules, solved=solved_in(study.rules, table, network.sectors.power_dbm.to_numpy())
     )

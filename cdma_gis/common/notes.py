@@ -82,6 +82,10 @@ class Notes:
     def extend(self, notes: Iterable[Note]) -> None:
         self._notes |= {(note.code, note.text): note for note in notes}
 
+    def forget(self, code: str) -> None:
+        """Drop the notes of one kind."""
+        self._notes = {key: note for key, note in self._notes.items() if note.code != code}
+
     def __iter__(self) -> Iterator[Note]:
         return iter(sorted(self._notes.values(), key=lambda note: note_kinds()[note.code].rank))
 

@@ -62,10 +62,6 @@ class Record(Notes):
         if len(rows):
             self.set_aside_rows.append(rows.reindex(columns=SET_ASIDE).assign(reason=reason))
 
-    def forget(self, code: str) -> None:
-        """Drop the notes of one kind."""
-        self._notes = {key: note for key, note in self._notes.items() if note.code != code}
-
     def list_rows(self, rows: pd.DataFrame, problems: Any, action: str) -> None:
         """Add the first of these rows to the suspicious ones. `problems` is one text, or one for each row."""
         listed = rows[[*_ORIGIN, "site_id"]].assign(problem=problems, action=action)

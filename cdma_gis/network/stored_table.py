@@ -26,6 +26,7 @@ from cdma_gis.tables.stored_cells import (
 )
 
 FORMAT_VERSION = 3
+JOURNAL = "journal"  # the annex of a plan's last steps, until its file is written anew
 _ANNEX = "sector table"
 _OF_THE_RECORD = (
     "tables",

@@ -72,6 +72,7 @@ def without_stated_load(study: Study) -> Study:
     if not has_stated_load(study):
         return study
     full = with_network(replace(study, power_used_pct=None), study.network)
+    study.notes.forget("stated-load")
     study.notes.add(
         "filled-value", "Under traffic, each sector's power is solved, and power_used_pct is not used."
     )

@@ -25,12 +25,16 @@ _TRAFFIC_KEYS = {
     "TRAFFIC": "source",
     "TRAFFIC_FIELD": "field",
     "ERLANGS_PER_UNIT": "erlangs_per_unit",
+    "TRAFFIC_BY": "by",
+    "TRAFFIC_WEIGHTS": "weights",
+    "INDOOR_PCT": "indoor_pct",
+    "OPERATOR": "operator",
 }
 
 
 class Coverage(ScenarioInput, FolderOutput):
     identifier = "coverage"
-    scenario_keys = MAP_KEYS
+    scenario_keys = MAP_KEYS | {"POWER_USED": "system.power_used_pct"}
 
     def displayName(self) -> str:
         return tr("Map coverage")
@@ -74,20 +78,22 @@ class Coverage(ScenarioInput, FolderOutput):
 
 class Capacity(Coverage):
     identifier = "capacity"
+    scenario_keys = MAP_KEYS
 
     def displayName(self) -> str:
         return tr("Solve capacity")
 
     def shortHelpString(self) -> str:
         return tr(
-            "Solves each sector's load, power and blocking under a traffic map, and maps coverage at those powers. "
+            "Solves each sector's load, power and blocking under a traffic map or counters, and maps coverage at those powers. "
             "Give one service's traffic here, or any number in a scenario file."
         )
 
     def add_own(self) -> None:
         for name, key in _TRAFFIC_KEYS.items():
-            if key == "source":
-                parameter = QgsProcessingParameterMapLayer(name, tr("Traffic map"), optional=True)
+            if key in ("source", "weights"):
+                label = tr("Traffic map") if key == "source" else schema.label(schema.keys("traffic")[key])
+                parameter = QgsProcessingParameterMapLayer(name, label, optional=True)
                 self.add(parameter, tr(schema.keys("traffic")[key]["help"]))
             else:
                 self.add_key(name, f"traffic.{key}")

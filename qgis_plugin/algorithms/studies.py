@@ -93,7 +93,7 @@ class Point(ScenarioInput):
     def define(self) -> None:
         self.add(QgsProcessingParameterPoint("POINT", tr("Place")))
         self.add_scenario()
-        help_text = tr("A capacity run of this network. Default: every sector at full power.")
+        help_text = tr("A capacity run of this network. Default: every sector at its stated power.")
         self.add_optional_run("POWERS", tr("Powers from a run"), help_text)
         self.add_file_output(tr("Report"), HTML)
         self.addOutput(QgsProcessingOutputString("JSON", "JSON"))

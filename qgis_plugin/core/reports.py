@@ -122,12 +122,12 @@ def run(summary: dict[str, Any]) -> str:
         [paragraph(f"{network_line(summary['network'])}\n{extent}")],
         summary.get("operators", {}),
     )
+    if "capacity" in summary:
+        parts += [_capacity(summary["capacity"]), "" if operators else heading(tr("Ground"))]
     for name, operator in sorted(operators.items()):
         parts += [heading(f"{name} · {network_line(operator)}"), _services(operator["services"])]
     parts += [heading(tr("Any operator")) if operators else "", _services(summary["services"])]
     parts.append(paragraph(faint(tr("Served: the load, the pilot and the power all suffice."))))
-    if "capacity" in summary:
-        parts.append(_capacity(summary["capacity"]))
     if "simulation.csv" in summary["files"]:
         parts.append(paragraph(tr("The simulated calls are in simulation.csv, in this run's folder.")))
     parts += [figures(summary), of_level(summary, "warning")]
@@ -239,9 +239,18 @@ def _services(services: dict[str, Any]) -> str:
 
 
 def _capacity(found: dict[str, Any]) -> str:
+    causes = {"no_server": tr("No server"), "load": tr("Load too high"), "pilot": tr("Pilot Ec/Io too low")}
+    causes |= {"power": tr("Not enough power"), "uplink": tr("Uplink too weak"), "blocked": tr("Blocked")}
+
+    def main_cause(each: dict[str, Any]) -> str:
+        by_cause = each.get("unserved_pct_by_cause", {})  # which runs of earlier releases lack
+        return causes[max(by_cause, key=by_cause.get)] if (each.get("unserved_pct") or 0) >= 0.05 else ""
+
     rows = [
         (
             service_name(name),
+            main_cause(each),
+            percent(each.get("unserved_pct")),
             number(each["offered_erlangs"], 1),
             f"{number(each['blocking'] and 100 * each['blocking'], 2)}%",
         )
@@ -251,7 +260,7 @@ def _capacity(found: dict[str, Any]) -> str:
     text = tr("Sectors over the highest load: {over}. Saturated: {saturated}.")
     parts = [
         heading(tr("Capacity")),
-        table((tr("Service"), tr("Erlangs"), tr("Blocked")), rows),
+        table((tr("Service"), tr("Main cause"), tr("Unserved"), tr("Erlangs"), tr("Blocked")), rows, 2),
         paragraph(
             text.format(over=len(found["overloaded_sectors"]), saturated=len(found["saturated_sectors"]))
         ),
@@ -271,6 +280,17 @@ def _comparison(summary: dict[str, Any]) -> str:
     parts = [paragraph(text.format(**summary["sectors"]))]
     if changed := [_changed_setting(*each) for each in summary.get("settings", {}).items()]:
         parts.append(table((tr("Changed setting"), tr("Before"), tr("After")), changed, 3))
+    if load := summary.get("capacity"):
+        names = {
+            "unserved_pct": tr("Unserved %"),
+            "max_load": tr("Highest load"),
+            "growth_factor": tr("Growth factor"),
+        }
+        loads = [
+            (name, *(number(load[key][when], 2) for when in ("before", "after")))
+            for key, name in names.items()
+        ]
+        parts.append(table((tr("Capacity"), tr("Before"), tr("After")), loads))
     for prefix, title in (("served_", tr("Served")), ("", tr("Covered"))):
         rows = [
             (

@@ -174,9 +174,9 @@ class PlacePage(QWidget):
     def _show(self, budget: dict[str, Any]) -> None:
         self.budget = budget
         powers = {
-            "full": tr("every sector at full power"),
+            "full": tr("every sector at its stated power"),
             "solved": tr("at the powers of the capacity map"),
-            "outdated": tr("at full power: the capacity map is of the network before its edits"),
+            "outdated": tr("at stated powers: the capacity map is of the network before its edits"),
         }
         where = f"{budget['lat']:.5f}, {budget['lon']:.5f} · {powers[budget['powers']]}"
         self._where.say(where, DOUBTFUL if budget["powers"] == "outdated" else "")

@@ -14,6 +14,7 @@ from cdma_gis.export.report import table_rows
 from cdma_gis.export.report.distribution import Distribution, distributions
 from cdma_gis.export.report.map_sheets import Map, Sheet, map_of, sheet_of
 from cdma_gis.export.report.page import render
+from cdma_gis.network.sector_table import POWER_USED
 from cdma_gis.radio.packet import TITLES
 from cdma_gis.radio.rules import LIMIT_NAMES
 from cdma_gis.results.catalogue import KINDS, Layer, load_classes
@@ -87,6 +88,7 @@ def run_report(result: Run, title: str, districts: DistrictTable | None, progres
         carriers=[_carrier(result, scope, sheets[scope], charts) for scope in carriers],
         link_table=table_rows.link_table(result) if packet or "handover" in settings else None,
         capacity=summary.get("capacity"),
+        has_stated_load=settings["system"].get(POWER_USED, 100) < 100 or POWER_USED in result.network.sectors,
         traffic_table=table_rows.traffic_table(result) if "capacity" in summary else None,
         load_maps=_load_maps(result, sheets) if "load" in result.sectors else [],
         districts=districts,

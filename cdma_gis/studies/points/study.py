@@ -13,7 +13,7 @@ from cdma_gis.engine.grid.tiles import group_points
 from cdma_gis.engine.link import Strips
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.running.executors import Executor
-from cdma_gis.engine.transmitters import Transmitters
+from cdma_gis.engine.transmitters import Transmitters, columns_of
 from cdma_gis.network.source_keys import free_name, kept_names, keys_of, with_keys
 from cdma_gis.propagation.diffraction import EARTH_RADIUS_KM
 from cdma_gis.radio.handover import HANDOVER_NAMES
@@ -23,6 +23,7 @@ from cdma_gis.radio.rules import LIMIT_LABELS, SERVED
 from cdma_gis.rasters.census import Census
 from cdma_gis.studies.coverage.link_checks import note_link
 from cdma_gis.studies.points.tracing import trace_links
+from cdma_gis.studies.preparation import has_stated_load
 from cdma_gis.studies.prepared import Study, check_ground_under
 from cdma_gis.studies.setting_checks import note_counts
 
@@ -172,7 +173,10 @@ def _carrier_budget(
             **sector[["sector_id", "source_id", "site_id", "lon", "lat", "height_m", "power_dbm", "loss_db"]],
             **parts,
         }
-        entry["received_dbm"] = parts.pilot_dbm + sector.power_dbm - sector.pilot_dbm
+        if has_stated_load(study):
+            in_use = columns_of(table.iloc[[row]], study.patterns, False, study.power_used_pct)
+            entry["power_dbm"] = in_use["power_dbm"][0]
+        entry["received_dbm"] = parts.pilot_dbm + entry["power_dbm"] - sector.pilot_dbm
         entry["lk_part"] = (
             totals[index] / totals[is_server][0] if is_server.any() and not is_server[index] else None
         )

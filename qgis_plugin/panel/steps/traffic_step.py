@@ -15,10 +15,8 @@ from ..forms.values import to_text
 from ..state import State
 from ..widgets import Fold, Note, column, row, tool
 
-_BY_MAP = (
-    "source",
-    *(name for name in schema.keys("traffic") if name not in ("service", "source", "erlangs_per_km2")),
-)
+_OF_A_MAP = [name for name in schema.keys("traffic") if name.startswith("source_")]
+_OF_COUNTERS = ["weights", "weights_field"]
 _ROWS_SHOWN = 4
 
 
@@ -62,6 +60,8 @@ class TrafficStep(QWidget):
             source = tr("a removed layer") if layer is None else layer.name()
         elif source:
             source = Path(source).name
+        if entry.get("by") == "sector":
+            source = tr("{column}, by sector").format(column=entry.get("field", "…"))
         uniform = f"{to_text(entry['erlangs_per_km2'])} Erl/km²" if "erlangs_per_km2" in entry else "…"
         return f"{legends.service_name(entry.get('service', ''))}: {source or uniform}"
 
@@ -80,14 +80,14 @@ class TrafficStep(QWidget):
 
     def _show_entry(self, *_: object) -> None:
         self._form.index = self.entries.currentRow()
-        keys = self._state.values("traffic", self._form.index).keys()
-        unused = (
-            ("erlangs_per_km2",)
-            if "source" in keys
-            else _BY_MAP
-            if "erlangs_per_km2" in keys
-            else _BY_MAP[1:]
-        )
+        keys = self._state.values("traffic", self._form.index)
+        if keys.get("by") == "sector":
+            unused = ["erlangs_per_km2", *([] if "weights" in keys else _OF_A_MAP)]
+        elif "source" in keys:
+            unused = ["erlangs_per_km2", *_OF_COUNTERS]
+        else:
+            unused = ["field", "erlangs_per_unit", *_OF_A_MAP, *_OF_COUNTERS]
+            unused += ["source"] * ("erlangs_per_km2" in keys)
         self._form.withheld = [name for name in unused if name not in keys]
         self._form.setVisible(self._form.index >= 0)
         self._form.refresh()
