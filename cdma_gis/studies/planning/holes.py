@@ -49,7 +49,11 @@ def find_holes(run: Run, service: str | None, carrier: str | None, most: int) ->
     sizes, windows = np.bincount(labels.ravel())[1:], ndimage.find_objects(labels)
     scale, holes = np.array([grid.height, grid.width]) / limit.shape, []
     at_edge = _at_edge(labels, limit, _among_sites(run, carrier, limit.shape))
-    for index in np.lexsort((-sizes, at_edge))[:most]:
+    ranked = np.lexsort((-sizes, at_edge))
+    inner, outer = ranked[~at_edge[ranked]], ranked[at_edge[ranked]]
+    # A quarter of the list is kept for the edge, or specks would push its large holes out of sight.
+    inner = inner[: most - min(most // 4, len(outer))]
+    for index in np.append(inner, outer)[:most]:
         rows, cols = (slice(max(each.start - 1, 0), each.stop + 1) for each in windows[index])
         inside = labels[rows, cols] == index + 1
         depth = ndimage.distance_transform_cdt(np.pad(inside, 1), "taxicab")[1:-1, 1:-1]
