@@ -1,5 +1,6 @@
 """A plan as one file: a GeoPackage of the network as it stands, whose annexes hold all the rest."""
 
+import functools
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cdma_gis._version import __version__
-from cdma_gis.common.annexes import write_annex
+from cdma_gis.common.annexes import read_annex, write_annex
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Note, warn
 from cdma_gis.common.staging import staged_file
@@ -20,12 +21,15 @@ from cdma_gis.network.restating import matching
 from cdma_gis.network.sector_table import SectorTable, Source
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.results.stored_runs import stored_sectors
-from cdma_gis.scenario.embedded import embed_scenario
-from cdma_gis.scenario.reader import read_scenario
+from cdma_gis.scenario.embedded import embed_scenario, embedded_document
+from cdma_gis.scenario.reader import from_document
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.tables.stored_cells import array_from_json, array_to_json, frame_from_json, frame_to_json
 
+JournalStep = dict[str, Any]  # its `token`, what to `do`, and what that needs
+
 _ANNEX = "plan"
+_TOKENS_KEPT = 100  # far more steps than can be under way when an engine ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +75,7 @@ def read_plan(path: Path) -> PlanDocument:
         if not stored or not (table := stored_table.read_table(path)):
             cause = "is no plan, or is damaged" if path.exists() else "does not exist"
             raise InputError(
-                f"{path} {cause}. Name a file that Plan.save wrote; Plan(...) starts a new plan."
+                f"{path} {cause}. Name the .plan.gpkg file of a saved plan, or start a new plan."
             )
         sources = [table.source, *map(stored_table.source_from_json, stored["sources"])]
         steps, undone = (
@@ -80,8 +84,36 @@ def read_plan(path: Path) -> PlanDocument:
         )
         history = History(table, patched(table, _patch_from_json(stored["baseline"], sources)), steps, undone)
         proposals = stored["proposals"] and frame_from_json(stored["proposals"])
-        document = PlanDocument(read_scenario(path), history, stored["name"], proposals, stored["extras"])
-    return replace(document, history=_with_outside_edits(history, path))
+        document = PlanDocument(
+            from_document(embedded_document(path) or {}), history, stored["name"], proposals, stored["extras"]
+        )
+        # The panel puts each step into the journal at once, and writes the whole file when the planner pauses.
+        document = replace(document, history=_with_outside_edits(history, path))
+        return functools.reduce(after_step, read_annex(path, stored_table.JOURNAL) or [], document)
+
+
+def after_step(document: PlanDocument, step: JournalStep) -> PlanDocument:
+    history = document.history
+    match step["do"]:
+        case "edit":
+            document = replace(document, history=history.after(step["edits"]))
+        case "undo":
+            document = replace(document, history=history.back())
+        case "redo":
+            document = replace(document, history=history.forward())
+        case "baseline":
+            document = replace(document, history=replace(history, baseline=history.table))
+        case "rename":
+            document = replace(document, name=step["name"])
+    return with_token(document, step["token"])
+
+
+def with_token(document: PlanDocument, token: str) -> PlanDocument:
+    return with_extras(document, tokens=[*document.extras.get("tokens", ()), token][-_TOKENS_KEPT:])
+
+
+def with_extras(document: PlanDocument, **extras: Any) -> PlanDocument:
+    return replace(document, extras=document.extras | extras)
 
 
 def _with_outside_edits(history: History, path: Path) -> History:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cdma_gis.api.result import open_run
-from cdma_gis.export.plan_file import PlanDocument, write_plan
+from cdma_gis.export.plan_file import PlanDocument, after_step, with_token, write_plan
 from cdma_gis.network.edits.history import History, Step
 from cdma_gis.network.reading.reader import table_of
 from cdma_gis.network.sector_table import SectorTable
@@ -14,7 +14,7 @@ from cdma_gis.resident.features import describe_features
 from cdma_gis.resident.gestures import edits_of
 from cdma_gis.resident.inputs import Sections, scenario_of, scenario_with
 from cdma_gis.resident.live import KEPT_PLAN, Live
-from cdma_gis.resident.open_plans import OpenPlan, after_step, open_plan, with_token
+from cdma_gis.resident.open_plans import OpenPlan, open_plan
 from cdma_gis.resident.proposals import describe_proposals, toggling
 
 _MOST_NAMED = 3

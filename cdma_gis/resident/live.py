@@ -15,12 +15,12 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Progress, no_progress
 from cdma_gis.engine.grid.extent import choose_grid
-from cdma_gis.export.plan_file import write_plan
+from cdma_gis.export.plan_file import with_extras, write_plan
 from cdma_gis.network.edits.changes import Changes
 from cdma_gis.network.edits.history import History
 from cdma_gis.network.network import Network, network_of
 from cdma_gis.resident.inputs import Sections, but_network, scenario_with
-from cdma_gis.resident.open_plans import OpenPlan, open_plan, with_extras
+from cdma_gis.resident.open_plans import OpenPlan, open_plan
 from cdma_gis.resident.views import FIRST_VIEW, kinds_for, views_of, with_every_layer, write_view
 from cdma_gis.results.run import easiest_first, grid_of
 from cdma_gis.scenario.scenario import Scenario

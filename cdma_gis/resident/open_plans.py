@@ -6,19 +6,13 @@ the file anew, without one.
 
 import contextlib
 import uuid
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from cdma_gis.common.annexes import read_annex, write_annex
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.staging import clear_abandoned
-from cdma_gis.export.plan_file import PlanDocument, read_plan, write_plan
-
-Step = dict[str, Any]  # its `token`, what to `do`, and what that needs
-
-_JOURNAL = "journal"
-_TOKENS_KEPT = 100  # far more steps than can be under way when an engine ends
+from cdma_gis.export.plan_file import JournalStep, PlanDocument, read_plan, write_plan
+from cdma_gis.network.stored_table import JOURNAL
 
 
 class OpenPlan:
@@ -26,9 +20,7 @@ class OpenPlan:
         clear_abandoned(path.parent)  # an engine may have ended while it replaced the file
         self.path = path
         self.document = read_plan(path)
-        self._journal: list[Step] = read_annex(path, _JOURNAL) or []
-        for step in self._journal:
-            self.document = after_step(self.document, step)
+        self._journal: list[JournalStep] = read_annex(path, JOURNAL) or []
         self._is_saved = not self._journal
         self._stamp = _stamp_of(path)
         self.revision = uuid.uuid4().hex  # changes with the document
@@ -37,9 +29,9 @@ class OpenPlan:
         """A question whose answer was lost comes again, and must not be a second edit."""
         return token in self.document.extras.get("tokens", ())
 
-    def record(self, step: Step, document: PlanDocument) -> None:
+    def record(self, step: JournalStep, document: PlanDocument) -> None:
         """`document` is what `after_step` made of the step."""
-        write_annex(self.path, _JOURNAL, [*self._journal, step], self.path.parent)
+        write_annex(self.path, JOURNAL, [*self._journal, step], self.path.parent)
         self._journal.append(step)
         self._stamp = _stamp_of(self.path)
         self.revision = uuid.uuid4().hex
@@ -80,7 +72,7 @@ def open_plan(file: str) -> OpenPlan:
 
 
 def save_plans() -> None:
-    """Other commands do not read a journal."""
+    """A command takes a plan as its input only once the journal is worked in."""
     for plan in _opened.values():
         with contextlib.suppress(InputError, OSError):  # the journal then stays, for the next engine
             if not plan.is_outdated():
@@ -90,30 +82,6 @@ def save_plans() -> None:
 def close_plans() -> None:
     """Nothing is lost: every step is in its file."""
     _opened.clear()
-
-
-def after_step(document: PlanDocument, step: Step) -> PlanDocument:
-    history = document.history
-    match step["do"]:
-        case "edit":
-            document = replace(document, history=history.after(step["edits"]))
-        case "undo":
-            document = replace(document, history=history.back())
-        case "redo":
-            document = replace(document, history=history.forward())
-        case "baseline":
-            document = replace(document, history=replace(history, baseline=history.table))
-        case "rename":
-            document = replace(document, name=step["name"])
-    return with_token(document, step["token"])
-
-
-def with_token(document: PlanDocument, token: str) -> PlanDocument:
-    return with_extras(document, tokens=[*document.extras.get("tokens", ()), token][-_TOKENS_KEPT:])
-
-
-def with_extras(document: PlanDocument, **extras: Any) -> PlanDocument:
-    return replace(document, extras=document.extras | extras)
 
 
 def _stamp_of(path: Path) -> tuple[int, int] | None:

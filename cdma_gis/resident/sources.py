@@ -19,7 +19,7 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.staging import staged_file
 from cdma_gis.common.vector_layers import write_layer
-from cdma_gis.export.plan_file import PlanDocument, write_plan
+from cdma_gis.export.plan_file import PlanDocument, with_extras, write_plan
 from cdma_gis.network.reading.reader import read, table_of
 from cdma_gis.network.reading.replacing import on_carrier
 from cdma_gis.network.sector_table import SectorTable, Source
@@ -28,7 +28,7 @@ from cdma_gis.network.writing.edited_tables import edited_frames
 from cdma_gis.network.writing.work_order import work_order
 from cdma_gis.network.writing.write_back import has_files, write_back
 from cdma_gis.resident.inputs import Sections, network_of, network_settings, scenario_of, scenario_with
-from cdma_gis.resident.open_plans import OpenPlan, open_plan, with_extras
+from cdma_gis.resident.open_plans import OpenPlan, open_plan
 from cdma_gis.tables.stored_cells import table_to_json
 
 _NOT_OF_THE_READING = {"sites", "sectors", "cells", "layer", "sectors_layer", "cells_layer", "carrier"}

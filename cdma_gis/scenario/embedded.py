@@ -10,6 +10,7 @@ import pandas as pd
 
 from cdma_gis.common.annexes import read_annex, write_annex
 from cdma_gis.common.errors import InputError
+from cdma_gis.network.stored_table import JOURNAL
 from cdma_gis.propagation.calibrated import LocalPart
 from cdma_gis.scenario.document import IN_MEMORY, Document
 from cdma_gis.scenario.scenario import Scenario, to_document
@@ -52,6 +53,15 @@ def embedded_document(path: Path) -> Document | None:
         for keys in content if isinstance(content, list) else [content]:
             keys.update({key: _restored(value) for key, value in keys.items() if isinstance(value, dict)})
     return {"network": {"sites": path}, **document}
+
+
+def refuse_journal(path: Path) -> None:
+    """A plan's layers lack the edits that are still in its journal."""
+    if read_annex(path, JOURNAL):
+        raise InputError(
+            f"{path} has edits from the QGIS panel that are not yet in its layers, as after a crash. Open it in the "
+            f"panel, or run: cdma-gis plan {path.name} --out {path.name}"
+        )
 
 
 def in_memory(scenario: Scenario, document: Document) -> Iterator[tuple[str, dict[str, Any], str, Any]]:

@@ -26,8 +26,9 @@ def read_scenario(path: StrPath, *, overrides: Mapping[str, Any] | None = None) 
     if not path.name.lower().endswith(".toml"):
         embedded = None
         if path.suffix.lower() == ".gpkg":
-            from cdma_gis.scenario.embedded import embedded_document  # which loads GeoPandas
+            from cdma_gis.scenario.embedded import embedded_document, refuse_journal  # which loads GeoPandas
 
+            refuse_journal(path)
             embedded = embedded_document(path)
         return from_document(embedded or {"network": {"sites": path}}, overrides)
     document = read_toml(path, FORMAT_VERSION)

@@ -303,3 +303,13 @@ def test_an_edit_at_3000_sectors_adds_a_few_kilobytes():
     held_bytes = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert held_bytes < 200 * 10_000
+
+
+def test_steps_that_a_crash_left_in_the_journal_are_neither_lost_nor_passed_over(tmp_path):
+    path, edit = tmp_path / "a.plan.gpkg", {"do": "change", "sector": "00-0", "values": {"etilt_deg": 9}}
+    cg.Plan(runs.scenario()).save(path)
+    write_annex(path, "journal", [{"token": "a", "do": "edit", "edits": [edit]}])
+    with pytest.raises(cg.InputError, match="not yet in its layers"):
+        cg.coverage(path)
+    cg.Plan.open(path).save(path)
+    assert cg.read_scenario(path).load_network().sectors.etilt_deg[0] == 9
