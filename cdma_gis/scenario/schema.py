@@ -19,14 +19,17 @@ from cdma_gis.scenario.reader import from_document, read_scenario
 from cdma_gis.scenario.scenario import Scenario, preset_services, to_document
 from cdma_gis.theory.systems import SYSTEMS
 
-_UNITS = {"m": "m", "km": "km", "db": "dB", "dbm": "dBm", "deg": "°", "hz": "Hz", "kbps": "kb/s"}
+_UNITS = {"m": "m", "km": "km", "db": "dB", "dbm": "dBm", "deg": "°", "hz": "Hz", "kbps": "kb/s", "pct": "%"}
 _TYPES = {bool: "boolean", int: "integer", float: "number", list: "list", tuple: "list", dict: "table"}
 # Where the key's own words would make a poor label.
 _LABELS = {
     "alpha": "Exponent α",
     "antenna_dir": "Antenna library",
     "antenna_mirror": "Mirror antennas",
+    "by": "Counted by",
     "clutter": "Land cover",
+    "indoor_pct": "Indoors",
+    "keep": "Keep columns",
     "clutter_classes": "Land-cover classes",
     "clutter_preset": "Legend",
     "crs": "CRS",

@@ -227,8 +227,8 @@
    <translation>Calcular a capacidade</translation>
   </message>
   <message>
-   <source>Solves each sector's load, power and blocking under a traffic map, and maps coverage at those powers. Give one service's traffic here, or any number in a scenario file.</source>
-   <translation>Calcula a carga, a potência e o bloqueio de cada setor sob um mapa de tráfego, e mapeia a cobertura com essas potências. Informe aqui o tráfego de um serviço, ou de vários em um arquivo de cenário.</translation>
+   <source>Solves each sector's load, power and blocking under a traffic map or counters, and maps coverage at those powers. Give one service's traffic here, or any number in a scenario file.</source>
+   <translation>Calcula a carga, a potência e o bloqueio de cada setor sob um mapa de tráfego ou contadores, e mapeia a cobertura com essas potências. Informe aqui o tráfego de um serviço, ou de vários em um arquivo de cenário.</translation>
   </message>
   <message>
    <source>Threads</source>
@@ -371,8 +371,8 @@
    <translation>O servidor, os interferentes mais fortes e a situação de cada serviço em um local.</translation>
   </message>
   <message>
-   <source>A capacity run of this network. Default: every sector at full power.</source>
-   <translation>Uma execução de capacidade desta rede. Padrão: todos os setores em potência máxima.</translation>
+   <source>A capacity run of this network. Default: every sector at its stated power.</source>
+   <translation>Uma execução de capacidade desta rede. Padrão: cada setor com a sua potência declarada.</translation>
   </message>
   <message>
    <source>Evaluate at points</source>
@@ -889,6 +889,26 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Sem taxa alguma</translation>
   </message>
   <message>
+   <source>Load too high</source>
+   <translation>Carga alta demais</translation>
+  </message>
+  <message>
+   <source>Pilot Ec/Io too low</source>
+   <translation>Ec/Io do piloto baixo</translation>
+  </message>
+  <message>
+   <source>Not enough power</source>
+   <translation>Potência insuficiente</translation>
+  </message>
+  <message>
+   <source>Uplink too weak</source>
+   <translation>Subida fraca demais</translation>
+  </message>
+  <message>
+   <source>Blocked</source>
+   <translation>Bloqueio</translation>
+  </message>
+  <message>
    <source>The first sector is full at {factor} times this traffic.</source>
    <translation>O primeiro setor lota com {factor} vezes este tráfego.</translation>
   </message>
@@ -945,6 +965,18 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Capacidade</translation>
   </message>
   <message>
+   <source>Unserved %</source>
+   <translation>Não atendido %</translation>
+  </message>
+  <message>
+   <source>Highest load</source>
+   <translation>Maior carga</translation>
+  </message>
+  <message>
+   <source>Growth factor</source>
+   <translation>Fator de crescimento</translation>
+  </message>
+  <message>
    <source>Gained km²</source>
    <translation>Ganho km²</translation>
   </message>
@@ -985,12 +1017,16 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>As chamadas simuladas estão em simulation.csv, na pasta desta execução.</translation>
   </message>
   <message>
-   <source>Erlangs</source>
-   <translation>Erlangs</translation>
+   <source>Main cause</source>
+   <translation>Causa principal</translation>
   </message>
   <message>
-   <source>Blocked</source>
-   <translation>Bloqueio</translation>
+   <source>Unserved</source>
+   <translation>Não atendido</translation>
+  </message>
+  <message>
+   <source>Erlangs</source>
+   <translation>Erlangs</translation>
   </message>
   <message>
    <source>Services</source>
@@ -1031,6 +1067,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Action</source>
    <translation>Ação</translation>
+  </message>
+  <message>
+   <source>Ground</source>
+   <translation>Área</translation>
   </message>
   <message>
    <source>Limiting sector</source>
@@ -1469,16 +1509,16 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Clique em um local do mapa para ver o servidor, os interferentes e os serviços.</translation>
   </message>
   <message>
-   <source>every sector at full power</source>
-   <translation>todos os setores em potência máxima</translation>
+   <source>every sector at its stated power</source>
+   <translation>cada setor com a sua potência declarada</translation>
   </message>
   <message>
    <source>at the powers of the capacity map</source>
    <translation>nas potências do mapa de capacidade</translation>
   </message>
   <message>
-   <source>at full power: the capacity map is of the network before its edits</source>
-   <translation>em potência máxima: o mapa de capacidade é da rede antes das edições</translation>
+   <source>at stated powers: the capacity map is of the network before its edits</source>
+   <translation>com as potências declaradas: o mapa de capacidade é da rede antes das edições</translation>
   </message>
   <message>
    <source>Calculating…</source>
@@ -1893,6 +1933,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Simular chamadas</translation>
   </message>
   <message>
+   <source>{column}, by sector</source>
+   <translation>{column}, por setor</translation>
+  </message>
+  <message>
    <source>cdma-gis panel</source>
    <translation>Painel cdma-gis</translation>
   </message>
@@ -1951,6 +1995,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Columns not to read, whatever their names suggest.</source>
    <translation>Colunas que não devem ser lidas, qualquer que seja o nome.</translation>
+  </message>
+  <message>
+   <source>Keep columns</source>
+   <translation>Manter colunas</translation>
   </message>
   <message>
    <source>Your own columns to show wherever sectors are listed, such as a database's key.</source>
@@ -2449,6 +2497,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>A carga máxima. Um serviço tem cobertura onde a carga de um usuário não a ultrapassa.</translation>
   </message>
   <message>
+   <source>Power used</source>
+   <translation>Potência usada</translation>
+  </message>
+  <message>
+   <source>The share of its power that each sector sends, pilot included. A network column of that name wins.</source>
+   <translation>A fração da sua potência que cada setor transmite, incluído o piloto. Uma coluna da rede com esse nome prevalece.</translation>
+  </message>
+  <message>
    <source>Overhead β</source>
    <translation>Canais comuns β</translation>
   </message>
@@ -2681,6 +2737,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>O nome de um dos serviços.</translation>
   </message>
   <message>
+   <source>Counted by</source>
+   <translation>Contado por</translation>
+  </message>
+  <message>
+   <source>sector: counters. Each sector's Erlangs lie on the ground that it serves today.</source>
+   <translation>setor: contadores. Os Erlangs de cada setor ficam na área que ele atende hoje.</translation>
+  </message>
+  <message>
    <source>Erlangs per km²</source>
    <translation>Erlangs por km²</translation>
   </message>
@@ -2693,16 +2757,16 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Fonte</translation>
   </message>
   <message>
-   <source>Rasters (a file, a list, a folder or a zip), polygons or points that count people or calls.</source>
-   <translation>Rasters (um arquivo, uma lista, uma pasta ou um zip), polígonos ou pontos que contam pessoas ou chamadas.</translation>
+   <source>Rasters (a file, a list, a folder or a zip), polygons or points that count people or calls. By sector, a sheet of counters.</source>
+   <translation>Rasters (um arquivo, uma lista, uma pasta ou um zip), polígonos ou pontos que contam pessoas ou chamadas. Por setor, uma planilha de contadores.</translation>
   </message>
   <message>
    <source>Field</source>
    <translation>Campo</translation>
   </message>
   <message>
-   <source>The source's column of counts. Default: each feature counts as one.</source>
-   <translation>A coluna de contagens da fonte. Padrão: cada feição conta como um.</translation>
+   <source>The source's column of counts; without one, each feature counts as one. By sector, it may be the network's.</source>
+   <translation>A coluna de contagens da fonte; sem ela, cada feição conta como um. Por setor, pode ser uma coluna da rede.</translation>
   </message>
   <message>
    <source>Erlangs per unit</source>
@@ -2711,6 +2775,42 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Erlangs for each unit that the source counts.</source>
    <translation>Erlangs para cada unidade contada pela fonte.</translation>
+  </message>
+  <message>
+   <source>Weights</source>
+   <translation>Pesos</translation>
+  </message>
+  <message>
+   <source>By sector: a raster, polygons or points that say how the Erlangs spread over its ground. Default: evenly.</source>
+   <translation>Por setor: um raster, polígonos ou pontos que dizem como os Erlangs se distribuem pela sua área. Padrão: uniformemente.</translation>
+  </message>
+  <message>
+   <source>Weights field</source>
+   <translation>Campo dos pesos</translation>
+  </message>
+  <message>
+   <source>The column of counts in the weights.</source>
+   <translation>A coluna de contagens nos pesos.</translation>
+  </message>
+  <message>
+   <source>Indoors</source>
+   <translation>Em ambientes internos</translation>
+  </message>
+  <message>
+   <source>The share of this traffic that is indoors.</source>
+   <translation>A fração deste tráfego que está em ambientes internos.</translation>
+  </message>
+  <message>
+   <source>Indoor loss</source>
+   <translation>Perda de penetração</translation>
+  </message>
+  <message>
+   <source>The loss of the walls, for that share.</source>
+   <translation>A perda das paredes, para essa fração.</translation>
+  </message>
+  <message>
+   <source>The operator whose subscribers these are. Default: any may carry them.</source>
+   <translation>A operadora destes assinantes. Padrão: qualquer uma pode atendê-los.</translation>
   </message>
   <message>
    <source>Source nodata</source>
@@ -2841,10 +2941,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Conta o tráfego e os usuários em ambientes internos, e protege o serviço atual. Desligado: só por área, ao ar livre.</translation>
   </message>
   <message>
-   <source>Indoor loss</source>
-   <translation>Perda de penetração</translation>
-  </message>
-  <message>
    <source>What indoor users lose to the walls.</source>
    <translation>O que os usuários em ambientes internos perdem nas paredes.</translation>
   </message>
@@ -2951,6 +3047,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>link</source>
    <translation>enlace</translation>
+  </message>
+  <message>
+   <source>area</source>
+   <translation>área</translation>
+  </message>
+  <message>
+   <source>sector</source>
+   <translation>setor</translation>
   </message>
   <message>
    <source>served</source>
@@ -3107,6 +3211,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>No place has a server</source>
    <translation>Nenhum local tem servidor</translation>
+  </message>
+  <message>
+   <source>The traffic lies on the masts</source>
+   <translation>O tráfego está sobre as torres</translation>
   </message>
   <message>
    <source>The traffic's unit is assumed</source>
@@ -3453,6 +3561,26 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Alguns setores não têm operadora</translation>
   </message>
   <message>
+   <source>Counters match no sector</source>
+   <translation>Há contadores sem setor correspondente</translation>
+  </message>
+  <message>
+   <source>Sectors have no counters</source>
+   <translation>Há setores sem contadores</translation>
+  </message>
+  <message>
+   <source>Sectors have several rows of counters</source>
+   <translation>Há setores com várias linhas de contadores</translation>
+  </message>
+  <message>
+   <source>The stated load limits or misses some sectors</source>
+   <translation>A carga declarada limita ou não alcança alguns setores</translation>
+  </message>
+  <message>
+   <source>Switching off is shown without its load</source>
+   <translation>O desligamento é mostrado sem a sua carga</translation>
+  </message>
+  <message>
    <source>Some traffic loads no sector</source>
    <translation>Parte do tráfego não carrega setor algum</translation>
   </message>
@@ -3671,22 +3799,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Change in packet rate</source>
    <translation>Variação da taxa de pacotes</translation>
-  </message>
-  <message>
-   <source>Load too high</source>
-   <translation>Carga alta demais</translation>
-  </message>
-  <message>
-   <source>Pilot Ec/Io too low</source>
-   <translation>Ec/Io do piloto baixo</translation>
-  </message>
-  <message>
-   <source>Not enough power</source>
-   <translation>Potência insuficiente</translation>
-  </message>
-  <message>
-   <source>Uplink too weak</source>
-   <translation>Subida fraca demais</translation>
   </message>
   <message>
    <source>Not served</source>

@@ -57,6 +57,22 @@ def test_parameters_win_over_the_scenario_file(run, work):
     assert found["capacity"]["services"]["voice"]["offered_erlangs"] == pytest.approx(2 * 5 * 4, rel=0.002)
 
 
+def test_counters_and_a_stated_load_are_parameters(run, work):
+    (work / "cells.csv").write_text("sector_id,lon,lat\nA,-45,-15\nB,-45.01,-15\n", encoding="utf-8")
+    (work / "counters.csv").write_text("Cell,Erl\nB,7\nA,3\n", encoding="utf-8")
+    given = {"SITES": work / "cells.csv", "RESOLUTION": 200, "LOAD": False}
+    by_sector = (
+        QgsApplication.processingRegistry()
+        .algorithmById("cdmagis:capacity")
+        .parameterDefinition("TRAFFIC_BY")
+    )
+    traffic = {"SERVICE": "voice", "TRAFFIC": work / "counters.csv", "TRAFFIC_FIELD": "Erl", "INDOOR_PCT": 50}
+    found = run("capacity", OUTPUT=work / "load", TRAFFIC_BY=by_sector.options()[-1], **given, **traffic)
+    assert [float(row["erlangs_voice"]) for row in rows(found["SECTOR_TABLE"])] == pytest.approx([3, 7])
+    found = run("coverage", OUTPUT=work / "half", POWER_USED=50, **given)
+    assert summary(found["OUTPUT"])["settings"]["system"]["power_used_pct"] == 50
+
+
 def test_faults_are_told_without_a_traceback_or_a_temporary_path(run, add_layer, work):
     assert (
         run("coverage", fails=True, OUTPUT=work).strip()

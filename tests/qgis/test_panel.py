@@ -174,6 +174,27 @@ def test_a_table_key_and_traffic_are_edited(panel):
     }
 
 
+def test_counters_are_entered_and_the_result_leads_with_the_unserved_share(panel, work):
+    (work / "cells.csv").write_text("sector_id,lon,lat,Erl\nA,-45,-15,3\nB,-45.01,-15,7\n", encoding="utf-8")
+    panel.state.set_section("network", {"sites": str(work / "cells.csv")})
+    panel.state.set_section("grid", {"resolution_m": 200})
+    click(panel.setup.traffic.add)
+    choose(editor(panel, "traffic.by"), "sector")
+    type_in(editor(panel, "traffic.field"), "Erl")
+    type_in(editor(panel, "traffic.indoor_pct"), "60")
+    assert panel.state.document["traffic"] == [
+        {"service": "voice", "by": "sector", "field": "Erl", "indoor_pct": 60}
+    ]
+    surveyed(panel)
+    click(panel.capacity)
+    finish(panel)
+    (text,) = (
+        page.toPlainText() for page in panel.results.findChildren(Page) if "Unserved" in page.toPlainText()
+    )
+    assert text.index("Unserved") < text.index("Covered")
+    panel.window().grab().save("/tmp/lead/o/cap_panel.png")
+
+
 def test_a_scenario_is_opened_and_saved_with_every_key(panel, city):
     (city / "a.toml").write_text(EVERY_KIND_OF_KEY, encoding="utf-8")
     panel.files.open(city / "a.toml")
