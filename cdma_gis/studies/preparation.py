@@ -14,7 +14,6 @@ from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.transmitters import Scale, Transmitters, columns_of, from_columns
 from cdma_gis.network.network import Network, notes_of
 from cdma_gis.network.reading.reader import table_of
-from cdma_gis.network.sector_table import POWER_USED
 from cdma_gis.radio.rules import Rules
 from cdma_gis.rasters.overlaps import Sites
 from cdma_gis.scenario.fingerprints import fingerprint, fingerprints
@@ -61,15 +60,9 @@ def with_network(study: Study, network: Network) -> Study:
     return replace(edited, fingerprints=study.fingerprints)
 
 
-def has_stated_load(study: Study) -> bool:
-    return study.power_used_pct is not None and (
-        study.power_used_pct < 100 or POWER_USED in study.network.sectors
-    )
-
-
 def without_stated_load(study: Study) -> Study:
     """For a study that finds the powers from the traffic. It shares the notes of the one given."""
-    if not has_stated_load(study):
+    if not study.has_stated_load:
         return study
     full = with_network(replace(study, power_used_pct=None), study.network)
     study.notes.forget("stated-load")

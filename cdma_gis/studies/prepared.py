@@ -14,6 +14,7 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.transmitters import Scale, Transmitters
 from cdma_gis.network.network import Network
+from cdma_gis.network.sector_table import POWER_USED
 from cdma_gis.radio.rules import Rules
 from cdma_gis.rasters.census import Census
 from cdma_gis.rasters.ground import KNOWN_ABOVE_M, missing_ground
@@ -38,6 +39,13 @@ class Study:
     understood: dict[str, Any] = field(
         default_factory=dict
     )  # what the rasters and pattern files were read as
+
+    @property
+    def has_stated_load(self) -> bool:
+        """Whether any sector may send less than its whole power because the user says so."""
+        return self.power_used_pct is not None and (
+            self.power_used_pct < 100 or POWER_USED in self.network.sectors
+        )
 
 
 class Announcer:

@@ -192,7 +192,6 @@ def test_counters_are_entered_and_the_result_leads_with_the_unserved_share(panel
         page.toPlainText() for page in panel.results.findChildren(Page) if "Unserved" in page.toPlainText()
     )
     assert text.index("Unserved") < text.index("Covered")
-    panel.window().grab().save("/tmp/lead/o/cap_panel.png")
 
 
 def test_a_scenario_is_opened_and_saved_with_every_key(panel, city):

@@ -21,7 +21,6 @@ from cdma_gis.studies.coverage.block import BlockMap, Observer, map_block
 from cdma_gis.studies.coverage.link_checks import note_link, note_operators
 from cdma_gis.studies.coverage.link_figures import LinkFigures
 from cdma_gis.studies.coverage.tallies import AREA, COVERED, FIRST_SERVICE, LK_MAX, LK_SUM
-from cdma_gis.studies.preparation import has_stated_load
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_counts
 from cdma_gis.studies.workload import Job, Workload
@@ -213,7 +212,7 @@ class Coverage:
             for at, name in enumerate(self._names)
             if self._services[None][at, POWER] > 0.01 * self.area_km2
         ]
-        if short and has_stated_load(self.study):
+        if short and self.study.has_stated_load:
             self.study.notes.add(
                 "stated-load",
                 f"At a stated load a link gets a share of the power in use, and that is too little for {some(short)} in "

@@ -23,7 +23,6 @@ from cdma_gis.radio.rules import LIMIT_LABELS, SERVED
 from cdma_gis.rasters.census import Census
 from cdma_gis.studies.coverage.link_checks import note_link
 from cdma_gis.studies.points.tracing import trace_links
-from cdma_gis.studies.preparation import has_stated_load
 from cdma_gis.studies.prepared import Study, check_ground_under
 from cdma_gis.studies.setting_checks import note_counts
 
@@ -173,7 +172,7 @@ def _carrier_budget(
             **sector[["sector_id", "source_id", "site_id", "lon", "lat", "height_m", "power_dbm", "loss_db"]],
             **parts,
         }
-        if has_stated_load(study):
+        if study.has_stated_load:
             in_use = columns_of(table.iloc[[row]], study.patterns, False, study.power_used_pct)
             entry["power_dbm"] = in_use["power_dbm"][0]
         entry["received_dbm"] = parts.pilot_dbm + entry["power_dbm"] - sector.pilot_dbm
