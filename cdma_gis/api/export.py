@@ -1,33 +1,53 @@
 """`export_run` and `to_polygons`."""
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from cdma_gis.api.finished_runs import RunLike, as_result, target_file
-from cdma_gis.api.result import Result
 from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.common.notes import Notes, warn
 from cdma_gis.common.staging import staged_file, staged_files
 from cdma_gis.common.types import Progress, StrPath, no_progress
-from cdma_gis.export.polygons import trace_run
-from cdma_gis.export.vector_files import styled_layers, write_geopackage, write_shapefiles
+from cdma_gis.common.vector_layers import ONE_LAYER_FORMATS
+from cdma_gis.export.definitions import metadata_of
+from cdma_gis.export.polygons import reprojected, trace_run
+from cdma_gis.export.vector_files import styled_layers, write_geopackage, write_layer_files
+from cdma_gis.results.catalogue import VERDICTS
+from cdma_gis.results.run import Run
+from cdma_gis.results.served import KEEP_SERVED
+from cdma_gis.results.views import handed_over
 
-_FORMATS = ("gpkg", "shp", "kmz")
+_FORMATS = ("gpkg", *ONE_LAYER_FORMATS, "kmz")
 
 
 def to_polygons(
-    run: RunLike, *, min_area_km2: float = 0, simplify_m: float = 0
+    run: RunLike, *, min_area_km2: float = 0, simplify_m: float = 0, operator: str | None = None
 ) -> dict[str, gpd.GeoDataFrame]:
-    """A run's coverage and best-server areas as polygons, by layer name, in the run's coordinate system.
+    """A run's served, covered and best-server areas as polygons, by layer name, in the run's coordinate system.
 
-    `run` is a `Result` or a run's folder. Patches and holes under `min_area_km2` join what surrounds them, and
-    `simplify_m` smooths steps of about that size. Each frame's `attrs` has the `added_km2` and `removed_km2`.
+    Each frame's `attrs` has the `added_km2` and `removed_km2`, and the layer's `definition` and `assumptions`.
+
+    Parameters
+    ----------
+    run
+        A `Result` or a run's folder.
+    min_area_km2
+        Patches and holes under this area, in km², join what surrounds them.
+    simplify_m
+        Steps of about this size, in metres, are smoothed.
+    operator
+        The one operator whose ground and sectors are wanted. Default: all.
     """
-    traced = trace_run(as_result(run), min_area_km2, simplify_m, no_progress)
+    result = handed_over(as_result(run), operator)
+    traced = trace_run(result, min_area_km2, simplify_m, no_progress)
     for each in traced.values():
-        each.frame.attrs = {"added_km2": each.added_km2, "removed_km2": each.removed_km2}
+        tidied = {"added_km2": each.added_km2, "removed_km2": each.removed_km2}
+        each.frame.attrs = tidied | metadata_of(result, each.layer)
     return {name: each.frame for name, each in traced.items()}
 
 
@@ -38,45 +58,80 @@ def export_run(
     format: str | None = None,
     min_area_km2: float = 0,
     simplify_m: float = 0,
+    operator: str | None = None,
+    crs: str | int | CRS | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
-    """Write a run as a GeoPackage, shapefiles or a KMZ, and return the files and each layer's figures.
+    """Write a run as polygons or as a KMZ, and return the files and each layer's figures.
 
-    `format` is gpkg, shp or kmz; by default, the ending of `out`. Shapefiles go into the folder `out`, or, if
-    that is NAME.shp, beside it as NAME_LAYER.shp. `min_area_km2` and `simplify_m` are as in `to_polygons`.
+    Parameters
+    ----------
+    run
+        A `Result` or a run's folder.
+    out
+        The file to write. Formats that hold one layer in a file go into the folder `out`, or, if that is
+        NAME.shp or the like, beside it as NAME_LAYER.shp.
+    format
+        gpkg, shp, geojson, tab, mif or kmz. Default: the ending of `out`.
+    min_area_km2
+        Patches and holes under this area, in km², join what surrounds them.
+    simplify_m
+        Steps of about this size, in metres, are smoothed.
+    operator
+        The one operator whose ground and sectors the files hold. Default: all.
+    crs
+        The polygons' coordinate system. Default: the run's, and for GeoJSON longitude and latitude.
+    overwrite
+        Whether files that exist may be replaced.
+    progress
+        Called with a stage's name and the share of it that is done.
     """
-    result, progress, kind = as_result(run), progress or no_progress, _format_of(Path(out), format)
-    path = target_file(out, result, *([] if kind == "shp" else [f".{kind}"]))
+    whole, progress, kind = as_result(run), progress or no_progress, _format_of(Path(out), format)
+    path = target_file(out, whole, *([] if kind in ONE_LAYER_FORMATS else [f".{kind}"]))
+    result, system = handed_over(whole, operator), None if crs is None else _system(crs)
     files, notes = [path], _missing_layers(result)
     if kind == "kmz":
         from cdma_gis.export.kmz import write_kmz
 
-        if min_area_km2 or simplify_m:
+        if min_area_km2 or simplify_m or system:
             raise InputError(
-                "--min-area and --simplify tidy polygons, and a KMZ holds pictures. Leave them out."
+                "--min-area, --simplify and --crs apply to polygons, and a KMZ holds pictures. Leave them out."
             )
         with staged_file(path, overwrite) as stage:
             figures = write_kmz(result, stage, path.stem, progress, notes)
     else:
-        folder, prefix = (path.parent, f"{path.stem}_") if path.suffix.lower() == ".shp" else (path, "")
+        folder, prefix = (path.parent, f"{path.stem}_") if path.suffix.lower() == f".{kind}" else (path, "")
         with staged_file(path, overwrite) if kind == "gpkg" else staged_files(folder, overwrite) as stage:
             traced = trace_run(result, min_area_km2, simplify_m, progress)
+            layers = {
+                name: layer._replace(frame=reprojected(layer.frame, system)) if system else layer
+                for name, layer in styled_layers(result, traced).items()
+            }
             if kind == "gpkg":
-                write_geopackage(styled_layers(result, traced), stage)
+                write_geopackage(layers, stage)
             else:
-                write_shapefiles(styled_layers(result, traced), stage, prefix)
+                write_layer_files(layers, stage, prefix, kind, system, notes)
                 files = [folder / file.name for file in sorted(stage.iterdir())]
         figures = {name: each.figures() for name, each in traced.items()}
     warn(notes)
     return {"format": kind, "path": path, "files": files, "layers": figures, **notes.to_json()}
 
 
+def _system(given: str | int | CRS) -> CRS:
+    with contextlib.suppress(CRSError):
+        if (crs := CRS.from_user_input(given)).is_projected or crs.is_geographic:
+            return crs
+    raise InputError(
+        f"crs (--crs) = '{given}' is no coordinate system of a map. Give a code such as EPSG:4326."
+    )
+
+
 def _format_of(out: Path, given: str | None) -> str:
     ending = out.suffix.lower().lstrip(".")
     if given is None and ending not in _FORMATS:
         raise InputError(
-            f"Cannot tell the format of '{out}'. End the name in .gpkg, .shp or .kmz, or give --format."
+            f"Cannot tell the format of '{out}'. End the name in .{', .'.join(_FORMATS[:-1])} or .kmz, or give --format."
         )
     if given is not None and given not in _FORMATS:
         raise InputError(f"'{given}' is not a format. {suggestion(str(given), _FORMATS)}")
@@ -85,12 +140,14 @@ def _format_of(out: Path, given: str | None) -> str:
     return given or ending
 
 
-def _missing_layers(result: Result) -> Notes:
-    names, notes = (f"coverage_{name}" for name in result.summary["services"]), Notes()
+def _missing_layers(result: Run) -> Notes:
+    names, notes = (f"{kind}_{name}" for kind in VERDICTS for name in result.summary["services"]), Notes()
     lacking = [name for name in names if name not in result.layers]
     if not any(name.endswith("best_server") for name in result.layers):
         lacking.append("best_server")
     if lacking:
         text = f"Not exported, since the run did not keep them: {', '.join(lacking)}."
+        if any(name.startswith("served_") for name in lacking):
+            text += f" {KEEP_SERVED}"
         notes.add("layers-missing", text, keys=["output.layers"])
     return notes

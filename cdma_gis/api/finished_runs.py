@@ -9,7 +9,7 @@ from cdma_gis.api.result import Result, open_run
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import StrPath
 from cdma_gis.results.blockwise import Maps
-from cdma_gis.results.run import grid_of, layers_of, read_layer
+from cdma_gis.results.run import Run, grid_of, layers_of, read_layer
 
 RunLike: TypeAlias = Result | StrPath
 
@@ -24,7 +24,7 @@ def as_result(run: RunLike) -> Result:
     return open_run(run)
 
 
-def maps_of(result: Result) -> Maps:
+def maps_of(result: Run) -> Maps:
     return Maps(result.summary, grid_of(result), layers_of(result), functools.partial(read_layer, result))
 
 

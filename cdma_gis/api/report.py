@@ -10,6 +10,7 @@ from cdma_gis.common.staging import staged_file
 from cdma_gis.common.types import Progress, StrPath, TableLike, no_progress
 from cdma_gis.export.report.run_page import run_report
 from cdma_gis.rasters.discovery import RasterKeys
+from cdma_gis.results.views import handed_over
 from cdma_gis.studies.districts.study import tabulate
 
 
@@ -40,7 +41,7 @@ def report(
     if any(given is not None for given in (districts, name_field, population, population_field)):
         keys = RasterKeys("population", population_nodata, population_crs, population_band, population_unit)
         counted = tabulate(
-            maps_of(result), districts, name_field, population, population_field, progress, keys
+            maps_of(handed_over(result)), districts, name_field, population, population_field, progress, keys
         )
         warn(counted.notes)
     page = run_report(

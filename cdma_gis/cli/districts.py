@@ -51,16 +51,18 @@ def with_districts(command: options.Command) -> options.Command:
 @with_console
 @click.argument("run", type=options.PATH)
 @with_districts
+@click.option("--operator", metavar="NAME", help="Count that operator alone.")
 @click.option("--out", type=options.PATH, metavar="FILE", help="The .csv to write.")
 @options.overwrite
 def districts(console: Console, run: Path, out: Path | None, **choices: Any) -> None:
-    """Count a run's coverage by district and by population.
+    """Count what a run serves and covers, by district and by population.
 
     RUN is the folder that coverage or capacity wrote.
     """
     table = cg.by_district(run, out=out, progress=console.progress, **choices)
     by_people = "population" in table
-    total, start = ("population", "covered_pop_pct_") if by_people else ("area_km2", "covered_pct_")
+    word = "served" if any(name.startswith("served_") for name in table) else "covered"
+    total, start = ("population", f"{word}_pop_pct_") if by_people else ("area_km2", f"{word}_pct_")
     shares = [name for name in table if name.startswith(start)]
     rows = [
         (
@@ -75,7 +77,7 @@ def districts(console: Console, run: Path, out: Path | None, **choices: Any) -> 
     header = ("district", total.replace("_", " "), *(f"{name.removeprefix(start)} %" for name in shares))
     lines = [
         *table.attrs["assumptions"],
-        f"The share of the {'people' if by_people else 'ground'} covered:\n",
+        f"The share of the {'people' if by_people else 'ground'} {word}:\n",
     ]
     lines.append(text_table(header, rows))
     if len(table) > _MOST_SHOWN:

@@ -18,9 +18,13 @@ from cdma_gis.cli.console import Console, text_table, with_console
     type=options.PATH,
     required=True,
     metavar="FILE",
-    help="The file to write; for shapefiles, a folder.",
+    help="The file to write; for shp, geojson, tab or mif, it may be a folder.",
 )
-@click.option("--format", type=click.Choice(["gpkg", "shp", "kmz"]), help="Default: the ending of --out.")
+@click.option(
+    "--format",
+    type=click.Choice(["gpkg", "shp", "geojson", "tab", "mif", "kmz"]),
+    help="Default: the ending of --out.",
+)
 @click.option(
     "--min-area",
     "min_area_km2",
@@ -31,6 +35,8 @@ from cdma_gis.cli.console import Console, text_table, with_console
 @click.option(
     "--simplify", "simplify_m", default=0.0, metavar="METRES", help="Smooth steps of about this size."
 )
+@click.option("--operator", metavar="NAME", help="Write that operator's ground and sectors alone.")
+@click.option("--crs", metavar="CRS", help="Default: the run's coordinate system; for GeoJSON, WGS 84.")
 @options.overwrite
 def export(console: Console, run: Path, out: Path, **choices: Any) -> None:
     """Write a run as polygons, or for Google Earth.
@@ -52,5 +58,7 @@ def export(console: Console, run: Path, out: Path, **choices: Any) -> None:
         for name, each in written["layers"].items()
     ]
     table = text_table(("layer", "features", *(area.replace("_", " ") for area in areas)), rows)
-    beside = written["format"] == "shp" and out.suffix.lower() == ".shp"
-    console.result(written, f"{table}\n\nWrote {out.with_name(f'{out.stem}_*.shp') if beside else out}.")
+    beside = written["format"] != "gpkg" and out.suffix.lower() == f".{written['format']}"
+    console.result(
+        written, f"{table}\n\nWrote {out.with_name(f'{out.stem}_*{out.suffix}') if beside else out}."
+    )

@@ -1,4 +1,4 @@
-"""The one way to name a file to pyogrio, and to write a layer of a GeoPackage or a shapefile."""
+"""The one way to name a file to pyogrio, and to write a layer with it."""
 
 import functools
 import re
@@ -8,6 +8,14 @@ from typing import Any
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
+
+_MAPINFO = {"driver": "MapInfo File", "encoding": "UTF-8", "layer_options": {"ENCODING": "UTF-8"}}
+ONE_LAYER_FORMATS: dict[str, dict[str, Any]] = {
+    "shp": {"driver": "ESRI Shapefile", "encoding": "UTF-8"},
+    "geojson": {"driver": "GeoJSON"},
+    "tab": _MAPINFO,
+    "mif": _MAPINFO,
+}
 
 
 @functools.cache
@@ -28,9 +36,9 @@ def dataset_name(path: Path) -> str:
 
 
 def write_layer(frame: pd.DataFrame, path: Path, layer: str | None = None, **options: Any) -> None:
-    """Add a layer to a .gpkg, or write a .shp. `options` go to pyogrio, and any failure is an `OSError`."""
-    if path.suffix.lower() == ".shp":
-        options |= {"driver": "ESRI Shapefile", "encoding": "UTF-8"}
+    """Add a layer to a .gpkg, or write a file of one layer. `options` go to pyogrio. A failure is an `OSError`."""
+    if (ending := path.suffix.lower()[1:]) in ONE_LAYER_FORMATS:
+        options |= ONE_LAYER_FORMATS[ending]
     else:  # version 1.2 opens in older QGIS without a warning
         options |= {"driver": "GPKG", "layer": layer, "dataset_options": {"VERSION": "1.2"}}
     try:

@@ -25,7 +25,7 @@ from cdma_gis.export.polygons import flat_name
 from cdma_gis.export.qgis_styles import OPACITY, xml_node
 from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer
 
-_LEFT_OUT = ("rho", "reuse", "service")  # the last is drawn first, with its shares
+_LEFT_OUT = ("rho", "reuse", "served", "service")  # the last is drawn first, with its shares
 _TILE = 1024  # within any graphics card's largest texture
 _FINE_SIDE, _MOST_SIDE = (
     2048,

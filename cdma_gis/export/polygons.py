@@ -1,4 +1,4 @@
-"""Coverage, best-server areas and the classes of the link's layers, as polygons."""
+"""Served and covered ground, best-server areas and the classes of the link's layers, as polygons."""
 
 import math
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ import geopandas as gpd
 import numpy as np
 import psutil
 import shapely
+from pyproj import CRS
+from pyproj.exceptions import ProjError
 from rasterio import features
 from rasterio.env import GDALVersion
 
@@ -17,7 +19,7 @@ from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.rasters.sources import GDAL_MEMORY_LOCK
 from cdma_gis.results.blockwise import KEEP_LAYERS
-from cdma_gis.results.catalogue import OUTSIDE, Layer
+from cdma_gis.results.catalogue import OUTSIDE, VERDICTS, Layer
 from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer
 from cdma_gis.results.summary import rounded
 
@@ -54,7 +56,7 @@ def trace_run(result: Run, min_area_km2: float, simplify_m: float, progress: Pro
             raise InputError(f"{name} = {value}: give a number, 0 or more.")
     grid = grid_of(result)
     layers = [
-        layer for layer in layers_of(result).values() if layer.kind in ("coverage", "best_server", *BY_CLASS)
+        layer for layer in layers_of(result).values() if layer.kind in (*VERDICTS, "best_server", *BY_CLASS)
     ]
     if not layers:
         raise InputError(f"This run kept no coverage or best-server layer to make polygons of. {KEEP_LAYERS}")
@@ -71,6 +73,22 @@ def trace_run(result: Run, min_area_km2: float, simplify_m: float, progress: Pro
     return traced
 
 
+def reprojected(frame: gpd.GeoDataFrame, crs: CRS) -> gpd.GeoDataFrame:
+    """Refuses a system in which the shapes would be lost or torn."""
+    try:
+        moved = frame.to_crs(crs)
+    except ProjError:
+        moved = None
+    if moved is None or not np.isfinite(xy := shapely.get_coordinates(moved.geometry)).all():
+        raise InputError(f"The map lies outside what {crs.name} can hold. Choose a system for its region.")
+    if crs.is_geographic and len(xy) and np.ptp(xy[:, 0]) > 180:
+        raise InputError(
+            f"The map crosses the 180th meridian, where {crs.name} would tear it. Choose a projected system, or "
+            "GeoJSON with no --crs."
+        )
+    return moved.assign(geometry=gpd.GeoSeries(_valid(moved.geometry.to_numpy().copy()), moved.index, crs))
+
+
 def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: float) -> Traced:
     grid, pixels = grid_of(result), read_layer(result, layer.name)
     classes = classes_of(result, layer) if layer.kind in BY_CLASS else []
@@ -80,7 +98,7 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
         pixels = (np.searchsorted(edges, pixels).astype(np.uint8) + np.uint8(1)) * has_data
     pixels = pixels.astype(np.int32) if pixels.dtype == np.uint32 else pixels  # GDAL traces no uint32
     # Ground without a server has the same code as ground outside the area, and neither may gain one.
-    mapped = pixels != (OUTSIDE if layer.kind == "coverage" else 0)
+    mapped = pixels != (OUTSIDE if layer.kind in VERDICTS else 0)
     shapes, values = exact = _outlines(pixels, mapped)
     centre = shapely.box(grid.width / 2, grid.height / 2, grid.width / 2 + 1, grid.height / 2 + 1)
     pixel_km2, added_km2, removed_km2 = float(_ground_km2(np.array([centre]), grid)[0]), 0.0, 0.0
@@ -91,7 +109,7 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
         shapes = _simplified(shapes, simplify_m / math.sqrt(1e6 * pixel_km2))
     if shapes is not exact[0]:
         added_km2, removed_km2 = _change_km2(_by_value(*exact), _by_value(shapes, values), grid)
-    if layer.kind == "coverage":
+    if layer.kind in VERDICTS:
         table = gpd.GeoDataFrame({"service": np.full(len(shapes), layer.service)}).astype(str)
     elif classes:
         by_class = _by_value(shapes, values)
@@ -101,7 +119,7 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
         by_sector = _by_value(shapes, values)
         shapes = np.array(list(by_sector.values()), object)
         table = result.sectors.set_index("index", drop=False).loc[list(by_sector)].reset_index(drop=True)
-    if "operators" in result.summary and layer.kind in ("coverage", "service") and layer.carrier is None:
+    if "operators" in result.summary and layer.kind in (*VERDICTS, "service") and layer.carrier is None:
         table["operator"] = layer.operator or "any operator"
     placed = _on_map(shapes, grid)
     frame = gpd.GeoDataFrame(

@@ -20,9 +20,9 @@ class Maps(NamedTuple):
     layers: dict[str, Layer]
     read: Callable[[str, Block], Array]
 
-    def coverage_layers(self) -> dict[str, str]:
-        """Each service's layer of coverage on any carrier, if the run kept it."""
-        names = {service: f"coverage_{service}" for service in self.summary["services"]}
+    def verdict_layers(self, kind: str) -> dict[str, str]:
+        """Each service's `coverage` or `served` layer for any carrier, if the run has it."""
+        names = {service: f"{kind}_{service}" for service in self.summary["services"]}
         return {service: name for service, name in names.items() if name in self.layers}
 
 

@@ -20,6 +20,7 @@ from cdma_gis.theory import multirate
 OUTSIDE = 255
 CLEAR = "#ffffff00"
 UNSERVED = "#c9302c"
+VERDICTS = ("served", "coverage")  # 1 or 0. The first has no file: it is made from the `limit` layers
 _COMBINED = ("coverage", "service")  # the kinds that are also made for several carriers together
 
 
@@ -106,9 +107,11 @@ def ranges(edges: Sequence[float], colours: Sequence[str], unit: str = "") -> li
     return [Class(edge, colour, f"{label} {unit}".strip()) for edge, colour, label in entries]
 
 
-def _coverage(layer: Layer, settings: dict[str, Any]) -> list[Class]:
+def verdict_classes(layer: Layer, settings: dict[str, Any]) -> list[Class]:
+    """Of the ground that one service covers, or on which it is served."""
     index = [service["name"] for service in settings["services"]].index(layer.service)
-    return [Class(0, CLEAR, "Not covered"), Class(1, service_colour(index), "Covered")]
+    word = "served" if layer.kind == "served" else "covered"
+    return [Class(0, CLEAR, f"Not {word}"), Class(1, service_colour(index), word.capitalize())]
 
 
 def load_classes(rho_max: float) -> list[Class]:
@@ -172,7 +175,7 @@ def _rate(layer: Layer, settings: dict[str, Any]) -> list[Class]:
 
 KINDS = {
     "service": Kind("Most demanding service served", "class", "uint8", False, _service),
-    "coverage": Kind("Coverage", "1 = covered", "uint8", True, _coverage),
+    "coverage": Kind("Coverage", "1 = covered", "uint8", True, verdict_classes),
     "probability": Kind(
         "Chance of coverage",
         "0 to 1",

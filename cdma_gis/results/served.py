@@ -9,6 +9,9 @@ from cdma_gis.radio.rules import SERVED
 from cdma_gis.results.catalogue import Layer
 
 KEEP_LIMITS = "Run it again without output.layers, or with 'limit' among them."
+KEEP_SERVED = (
+    "Served ground takes 'limit' among output.layers, and 'best_server' if operators share a carrier."
+)
 
 
 def limit_layers(layers: Iterable[Layer], service: str, carrier: str | None = None) -> list[str]:

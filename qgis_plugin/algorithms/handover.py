@@ -11,6 +11,7 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProcessingOutputHtml,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
@@ -25,7 +26,14 @@ from ..core.grid_keys import wgs84
 from ..core.text import tr
 from .base import HTML, Algorithm, FolderOutput, SourceType
 
-EXPORT_FORMATS = "GeoPackage (*.gpkg);;Google Earth (*.kmz);;Shapefile (*.shp)"
+EXPORT_FORMATS = {
+    "gpkg": "GeoPackage",
+    "shp": "Shapefile",
+    "geojson": "GeoJSON",
+    "tab": "MapInfo TAB",
+    "mif": "MapInfo MIF",
+    "kmz": "Google Earth",
+}
 
 
 class RunInput(Algorithm):
@@ -40,6 +48,9 @@ class RunInput(Algorithm):
         self.add(
             QgsProcessingParameterFile(name, label or tr("Run"), folder), tr("The folder that a run wrote.")
         )
+
+    def add_operator(self) -> None:
+        self.add_text("OPERATOR", tr("Operator"), tr("That operator alone. Default: all."))
 
     def on_run(self) -> Command:
         command = Command(self.context.project(), self.identifier, self.path("RUN"), "--overwrite")
@@ -57,7 +68,8 @@ class Export(RunInput):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Writes coverage and best-server areas as polygons, or the maps for Google Earth. The file's ending picks the format."
+            "Writes served, covered and best-server areas as polygons, or the maps for Google Earth. "
+            "The file's ending picks the format."
         )
 
     def define(self) -> None:
@@ -66,11 +78,24 @@ class Export(RunInput):
             "MIN_AREA", tr("Smallest patch (km²)"), tr("Remove smaller patches, and fill smaller holes.")
         )
         self.add_number("SIMPLIFY", tr("Simplify (m)"), tr("Smooth steps of about this size."))
-        self.add_file_output(tr("Exported file"), EXPORT_FORMATS)
+        self.add_operator()
+        self.add(
+            QgsProcessingParameterCrs("CRS", tr("Coordinate system"), optional=True),
+            tr("Default: the run's."),
+        )
+        filters = ";;".join(f"{name} (*.{ending})" for ending, name in EXPORT_FORMATS.items())
+        self.add_file_output(tr("Exported file"), filters)
 
     def command(self) -> Command:
+        crs = self.parameterAsCrs(self.values, "CRS", self.context)
+        if self.given("CRS") and not crs.isValid() and isinstance(self.values["CRS"], str):
+            system = self.values["CRS"]  # the engine says what is wrong with it
+        else:
+            system = crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()
         return (
             self.on_run()
+            .option("--operator", self.text("OPERATOR"))
+            .option("--crs", system or None)
             .option("--min-area", self.number("MIN_AREA"))
             .option("--simplify", self.number("SIMPLIFY"))
         )
@@ -88,6 +113,7 @@ class Districts(RunInput):
     def define(self) -> None:
         self.add_run()
         self.add_districts()
+        self.add_operator()
         self.add_file_output(tr("Table"), "CSV (*.csv)")
 
     def add_districts(self) -> None:
@@ -103,7 +129,7 @@ class Districts(RunInput):
         self.add_text("POPULATION_FIELD", tr("Population's column"), help_text)
 
     def command(self) -> Command:
-        command = self.on_run()
+        command = self.on_run().option("--operator", self.text("OPERATOR"))
         command.option("--districts", self.file(command, "DISTRICTS")).option(
             "--name-field", self.text("NAME_FIELD")
         )

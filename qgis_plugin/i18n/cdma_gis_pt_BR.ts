@@ -35,8 +35,8 @@
    <translation>Exportar polígonos ou KMZ</translation>
   </message>
   <message>
-   <source>Writes coverage and best-server areas as polygons, or the maps for Google Earth. The file's ending picks the format.</source>
-   <translation>Grava a cobertura e as áreas de melhor servidor como polígonos, ou os mapas para o Google Earth. A extensão do arquivo define o formato.</translation>
+   <source>Writes served, covered and best-server areas as polygons, or the maps for Google Earth. The file's ending picks the format.</source>
+   <translation>Grava as áreas atendidas, cobertas e de melhor servidor como polígonos, ou os mapas para o Google Earth. A extensão do arquivo define o formato.</translation>
   </message>
   <message>
    <source>Coverage by district and population</source>
@@ -79,6 +79,14 @@
    <translation>A pasta gravada por uma execução.</translation>
   </message>
   <message>
+   <source>Operator</source>
+   <translation>Operadora</translation>
+  </message>
+  <message>
+   <source>That operator alone. Default: all.</source>
+   <translation>Somente essa operadora. Padrão: todas.</translation>
+  </message>
+  <message>
    <source>Smallest patch (km²)</source>
    <translation>Menor mancha (km²)</translation>
   </message>
@@ -93,6 +101,10 @@
   <message>
    <source>Smooth steps of about this size.</source>
    <translation>Suaviza degraus de cerca deste tamanho.</translation>
+  </message>
+  <message>
+   <source>Default: the run's.</source>
+   <translation>Padrão: o da execução.</translation>
   </message>
   <message>
    <source>Exported file</source>
@@ -149,6 +161,10 @@
   <message>
    <source>After</source>
    <translation>Depois</translation>
+  </message>
+  <message>
+   <source>Coordinate system</source>
+   <translation>Sistema de coordenadas</translation>
   </message>
   <message>
    <source>Districts' names</source>
@@ -1053,10 +1069,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Exemplo</translation>
   </message>
   <message>
-   <source>Operator</source>
-   <translation>Operadora</translation>
-  </message>
-  <message>
    <source>Row</source>
    <translation>Linha</translation>
   </message>
@@ -1797,8 +1809,8 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Com distritos e população…</translation>
   </message>
   <message>
-   <source>With simplification…</source>
-   <translation>Com simplificação…</translation>
+   <source>With options…</source>
+   <translation>Com opções…</translation>
   </message>
   <message>
    <source>Table by district…</source>
@@ -3547,6 +3559,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>The overlays are thinned</source>
    <translation>As sobreposições têm resolução reduzida</translation>
+  </message>
+  <message>
+   <source>Blank numbers were written as 0</source>
+   <translation>Números em branco foram gravados como 0</translation>
   </message>
   <message>
    <source>This run will take long</source>

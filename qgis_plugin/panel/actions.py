@@ -97,7 +97,7 @@ class Actions(QObject):
 
     def export(self, run: Path, target: Path) -> None:
         def done(_: object) -> None:
-            text = tr("Exported to {path}").format(path=target.parent if target.suffix == ".shp" else target)
+            text = tr("Exported to {path}").format(path=target if target.exists() else target.parent)
             self.messages.news(text, {tr("Open the folder"): lambda: open_file(target.parent)})
 
         self._jobs.run_algorithm("export", {"RUN": str(run), "OUTPUT": str(target)}, done)

@@ -10,6 +10,7 @@ from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
+from ..algorithms.handover import EXPORT_FORMATS
 from ..core import reports, runs
 from ..core.calibration_report import calibration
 from ..core.errors import Failure
@@ -20,8 +21,6 @@ from .maps.chooser import MapChooser
 from .maps.one_raster import OneRaster
 from .maps.print_layout import open_layout
 from .widgets import Combo, Page, add_item, ask_name, column, row, tool, with_menu
-
-_FORMATS = {"gpkg": "GeoPackage", "shp": "Shapefile", "kmz": "Google Earth"}
 
 
 class ResultsPage(QWidget):
@@ -43,9 +42,9 @@ class ResultsPage(QWidget):
             tool(tr("Report"), "mActionNewReport", self._report, True), by_district, split=True
         )
         exports: dict[str, Any] = {
-            f"{name}…": functools.partial(self._export, kind) for kind, name in _FORMATS.items()
+            f"{name}…": functools.partial(self._export, kind) for kind, name in EXPORT_FORMATS.items()
         }
-        exports[tr("With simplification…")] = lambda: self._in_dialog("export")
+        exports[tr("With options…")] = lambda: self._in_dialog("export")
         exports[tr("Table by district…")] = lambda: self._in_dialog("districts")
         self.export = with_menu(tool(tr("Export"), "mActionSharingExport", labelled=True), exports)
         self._folder = tool(tr("Open the folder"), "mIconFolderOpen", lambda: open_file(self.folder()))
@@ -192,9 +191,9 @@ class ResultsPage(QWidget):
 
     def _export(self, kind: str) -> None:
         suggested = f"{self.folder()}.{kind}"
-        if path := QFileDialog.getSaveFileName(self, tr("Export"), suggested, f"{_FORMATS[kind]} (*.{kind})")[
-            0
-        ]:
+        if path := QFileDialog.getSaveFileName(
+            self, tr("Export"), suggested, f"{EXPORT_FORMATS[kind]} (*.{kind})"
+        )[0]:
             self._actions.export(
                 self.folder(), Path(path if path.lower().endswith(f".{kind}") else f"{path}.{kind}")
             )

@@ -132,6 +132,14 @@ def test_a_moved_run_is_exported_and_tabulated_by_district(run, city_run, work):
     layer = QgsVectorLayer(f"{exported}|layername=coverage_video")
     area_km2 = sum(feature.geometry().area() for feature in layer.getFeatures()) / 1e6
     assert area_km2 == pytest.approx(summary(moved)["services"]["video"]["covered_km2"], rel=0.005)
+    run("export", RUN=moved, CRS="EPSG:4326", OUTPUT=work / "áreas.tab")
+    layer = QgsVectorLayer(str(work / "áreas_served_video.tab"))
+    assert layer.crs().isGeographic()
+    area_km2 = sum(feature["area_km2"] for feature in layer.getFeatures())
+    assert area_km2 == pytest.approx(summary(moved)["services"]["video"]["served_km2"], rel=0.005)
+    assert "no operator 'Nobody'" in run(
+        "export", fails=True, RUN=moved, OPERATOR="Nobody", OUTPUT=work / "a.gpkg"
+    )
     run("export", RUN=moved, OUTPUT=work / "terra.kmz")
     assert zipfile.is_zipfile(work / "terra.kmz")
     districts = SAMPLES / "city/districts.shp"

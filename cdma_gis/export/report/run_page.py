@@ -8,13 +8,13 @@ from pyproj import CRS
 
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Progress
+from cdma_gis.export.definitions import powers_in_words
 from cdma_gis.export.pictures import painting, scopes
 from cdma_gis.export.pictures.scopes import WHOLE, Scope
 from cdma_gis.export.report import table_rows
 from cdma_gis.export.report.distribution import Distribution, distributions
 from cdma_gis.export.report.map_sheets import Map, Sheet, map_of, sheet_of
 from cdma_gis.export.report.page import render
-from cdma_gis.network.sector_table import POWER_USED
 from cdma_gis.radio.packet import TITLES
 from cdma_gis.radio.rules import LIMIT_NAMES
 from cdma_gis.results.catalogue import KINDS, Layer, load_classes
@@ -88,7 +88,7 @@ def run_report(result: Run, title: str, districts: DistrictTable | None, progres
         carriers=[_carrier(result, scope, sheets[scope], charts) for scope in carriers],
         link_table=table_rows.link_table(result) if packet or "handover" in settings else None,
         capacity=summary.get("capacity"),
-        has_stated_load=settings["system"].get(POWER_USED, 100) < 100 or POWER_USED in result.network.sectors,
+        powers=powers_in_words(result),
         traffic_table=table_rows.traffic_table(result) if "capacity" in summary else None,
         load_maps=_load_maps(result, sheets) if "load" in result.sectors else [],
         districts=districts,
@@ -129,7 +129,11 @@ def _services(result: Run, scope: Scope, districts: DistrictTable | None) -> lis
     rows, traffic = [], scopes.figures_of(result, scope).get("capacity", {}).get("services", {})
     for name in easiest_first(result):
         figures = scopes.figures_of(result, scope)["services"][name]
-        people_pct = districts.whole.get(f"covered_pop_pct_{name}", [math.nan])[0] if districts else math.nan
+        people_pct = (
+            districts.whole.get(f"{districts.leading}_pop_pct_{name}", [math.nan])[0]
+            if districts
+            else math.nan
+        )
         limited = figures["limited_pct"]
         rows.append(
             figures

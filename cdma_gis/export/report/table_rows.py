@@ -119,12 +119,13 @@ def traffic_table(result: Run) -> Table:
 
 
 def district_table(found: DistrictTable) -> Table:
+    word = found.leading
     columns = [
         Column("district", "District"),
         Column("area_km2", "km²", decimals(2)),
-        *(Column(f"covered_pct_{name}", name, percent, "Ground covered", 100) for name in found.services),
+        *(Column(f"{word}_pct_{name}", name, percent, f"Ground {word}", 100) for name in found.services),
         Column("population", "People", decimals(0)),
-        *(Column(f"covered_pop_pct_{name}", name, percent, "People covered", 100) for name in found.services),
+        *(Column(f"{word}_pop_pct_{name}", name, percent, f"People {word}", 100) for name in found.services),
     ]
     if found.rows is found.whole:
         return table_of(found.rows, columns)

@@ -232,7 +232,7 @@ def _common_grid(before: MapGrid, after: MapGrid) -> tuple[MapGrid, list[tuple[i
 
 
 def _coverage_names(run: Maps, service: str) -> list[str]:
-    return [name for each, name in run.coverage_layers().items() if each == service]
+    return [name for each, name in run.verdict_layers("coverage").items() if each == service]
 
 
 def _limit_names(run: Maps, service: str) -> list[str]:

@@ -16,6 +16,7 @@ from cdma_gis.engine.grid.spread import Spread, in_pixels, pixel_shares, read_sp
 from cdma_gis.rasters.discovery import RasterKeys
 from cdma_gis.results.blockwise import KEEP_LAYERS, Maps, blocks_with_areas
 from cdma_gis.results.catalogue import OUTSIDE
+from cdma_gis.results.served import KEEP_SERVED
 from cdma_gis.results.summary import rounded
 from cdma_gis.tables.polygon_layers import project, read_polygons
 from cdma_gis.tables.table import Table
@@ -35,6 +36,11 @@ class DistrictTable:
     services: list[str]
     population_outside: float | None
     notes: Provenance
+
+    @property
+    def leading(self) -> str:
+        """The word that starts the columns to show first."""
+        return "served" if all(f"served_pct_{name}" in self.rows for name in self.services) else "covered"
 
 
 @dataclass
@@ -60,17 +66,13 @@ def tabulate(
         raise InputError(
             f"name_field = '{name_field}' is a column of the districts. Give those too (--districts)."
         )
-    notes, layers = Provenance(), maps.coverage_layers()
-    if not layers:
-        raise InputError(f"This run kept no coverage layer to count. {KEEP_LAYERS}")
-    if lacking := [name for name in maps.summary["services"] if name not in layers]:
-        notes.add(
-            "layers-missing",
-            f"Not counted, since the run kept no coverage layer for them: {some(lacking)}.",
-            keys=["output.layers"],
-        )
+    notes = Provenance()
+    layers = _layers_to_count(maps, notes)
+    services = [name for name in maps.summary["services"] if any(name == each for _, each in layers)]
     if "operators" in maps.summary:
-        text = "The coverage counted is that of any operator, which no subscriber has. Count a run of one."
+        text = (
+            "The ground counted is that of any operator, which no subscriber has. Count one, with --operator."
+        )
         notes.add("any-operator", text, keys=["network.where.operator"])
     own_field = population_field if population is None else None
     zones = _Districts([], np.array([], object), None)
@@ -91,11 +93,23 @@ def tabulate(
     if everyone is not None:
         outside = _note_outside(everyone, tally[-1, _PEOPLE, 0], notes)
     if districts is None:
-        return DistrictTable(whole, whole, list(layers), outside, notes)
+        return DistrictTable(whole, whole, services, outside, notes)
     table.insert(2, "mapped_pct", [*(100 * mapped_share).round(4), np.nan, np.nan, np.nan])
     overlaps = bool((-tally[-2, :, 0] > _SLIVER * tally[-1, :, 0]).any())
     _note_districts(zones.names, mapped_share, -tally[-2, _GROUND, 0] if overlaps else 0, notes)
-    return DistrictTable(table.iloc[: -1 if overlaps else -2].copy(), whole, list(layers), outside, notes)
+    return DistrictTable(table.iloc[: -1 if overlaps else -2].copy(), whole, services, outside, notes)
+
+
+def _layers_to_count(maps: Maps, notes: Provenance) -> dict[tuple[str, str], str]:
+    """Each layer's name, by the word that starts its columns and by its service."""
+    found = {"served": maps.verdict_layers("served"), "covered": maps.verdict_layers("coverage")}
+    if not any(found.values()):
+        raise InputError(f"This run kept no coverage layer to count. {KEEP_LAYERS}")
+    for word, cure in (("served", KEEP_SERVED), ("covered", KEEP_LAYERS)):
+        if lacking := [name for name in maps.summary["services"] if name not in found[word]]:
+            text = f"The {word} ground is not counted, since the run kept no layer for it: {some(lacking)}. {cure}"
+            notes.add("layers-missing", text, keys=["output.layers"])
+    return {(word, service): name for word, names in found.items() for service, name in names.items()}
 
 
 def _read_districts(
@@ -141,7 +155,7 @@ def _are_names(cells: pd.Series) -> bool:
 def _count(
     maps: Maps, layers: list[str], zones: _Districts, spread: Spread | None, progress: Progress
 ) -> tuple[Array, Array]:
-    """Ground and people, mapped and then covered by each service, and the share of each district that is mapped.
+    """Ground and people, mapped and then in each layer, and the share of each district that is mapped.
 
     The districts' rows are followed by those for no district, for overlaps, and for the whole.
     """
@@ -193,15 +207,16 @@ def _sums(amounts: Array, masks: Array) -> Array:
     return np.einsum("aij,mij->am", amounts, masks)
 
 
-def _table(names: list[str], tally: Array, services: list[str], with_people: bool) -> pd.DataFrame:
-    headings = [("area_km2", "covered_km2", "covered_pct"), ("population", "covered_pop", "covered_pop_pct")]
+def _table(names: list[str], tally: Array, layers: list[tuple[str, str]], with_people: bool) -> pd.DataFrame:
+    headings = [("area_km2", "km2", "pct"), ("population", "pop", "pop_pct")]
     columns = {}
     for measure, (total, amount, share) in enumerate(headings[: 1 + with_people]):
         counts = tally[:, measure]
         shares = 100 * counts / np.where(counts[:, :1] > 0, counts[:, :1], np.nan)
         columns[total] = counts[:, 0]
-        columns |= {f"{amount}_{name}": counts[:, index] for index, name in enumerate(services, 1)}
-        columns |= {f"{share}_{name}": shares[:, index] for index, name in enumerate(services, 1)}
+        for unit, values in ((amount, counts), (share, shares)):
+            for index, (word, service) in enumerate(layers, 1):
+                columns[f"{word}_{unit}_{service}"] = values[:, index]
     return pd.DataFrame(
         {"district": names} | {name: rounded(values) + 0.0 for name, values in columns.items()}
     )

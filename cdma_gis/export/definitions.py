@@ -1,0 +1,61 @@
+"""What an exported layer means and what it assumes, for a reader who has only the file."""
+
+import datetime
+
+from cdma_gis.network.sector_table import POWER_USED
+from cdma_gis.results.catalogue import Layer
+from cdma_gis.results.run import Run
+from cdma_gis.studies.comparison.differences import file_name
+
+
+def powers_in_words(result: Run) -> str:
+    """What ends the phrase "every sector at"."""
+    if "capacity" in result.summary:
+        return "the power that its traffic needs"
+    used_pct = result.summary["settings"]["system"].get(POWER_USED, 100)
+    if POWER_USED in result.network.sectors:
+        return "a stated share of its power"
+    return f"{used_pct:g}% of its power" if used_pct < 100 else "its full power"
+
+
+def metadata_of(result: Run, layer: Layer | None) -> dict[str, str]:
+    """Of a layer's polygons, or with no layer, of the sites."""
+    return {
+        "definition": _definition(result, layer) if layer else "The sites that were on the air in this run.",
+        "assumptions": _assumptions(result),
+        "exported": datetime.datetime.now().astimezone().date().isoformat(),
+        "program": f"cdma-gis {result.summary['program_version']}",
+    }
+
+
+def _definition(result: Run, layer: Layer) -> str:
+    settings = result.summary["settings"]
+    if layer.kind not in ("served", "coverage"):
+        return f"{layer.full_title}."
+    rate_kbps = next(each["rate_kbps"] for each in settings["services"] if each["name"] == layer.service)
+    text = (
+        f"Where one user of {layer.service} at {rate_kbps:g} kbit/s has a server, and loads it by no more than "
+        f"{settings['system']['rho_max']:g}"
+    )
+    if layer.kind == "served" or settings["system"]["criterion"] == "link":
+        text += f", and the pilot{', the uplink' * ('uplink' in settings)} and the sector's power suffice."
+    else:
+        text += (
+            f". This ignores noise, so it can be far more than a subscriber gets: see served_{layer.service}."
+        )
+    if layer.carrier or layer.operator:
+        return f"{text} {f'On carrier {layer.carrier}' if layer.carrier else f'For {layer.operator}'} alone."
+    return text + " It counts any operator, which no one subscriber gets." * ("operators" in result.summary)
+
+
+def _assumptions(result: Run) -> str:
+    settings = result.summary["settings"]
+    propagation = settings["propagation"]
+    return (
+        f"A prediction of the median signal, not a measurement. Preset {settings['system']['preset']}; path loss by "
+        f"{file_name(str(propagation['model']))}, {'over terrain' if propagation.get('dem') else 'on flat ground'}, "
+        f"{'with' if propagation.get('clutter') else 'without'} land cover, and {propagation['extra_loss_db']:g} dB "
+        f"of extra loss; every sector at {powers_in_words(result)}; the uplink "
+        f"{'checked' if 'uplink' in settings else 'not checked'}; pixels of "
+        f"{result.summary['grid']['resolution_m']:g} m."
+    )

@@ -1,0 +1,121 @@
+"""A run as it is handed over: with its served ground as layers, and for one operator alone if asked."""
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cdma_gis.common.errors import InputError, suggestion
+from cdma_gis.common.types import Array
+from cdma_gis.engine.grid.pixels import Block
+from cdma_gis.engine.ownership import operators_of
+from cdma_gis.radio.rules import NO_SERVER, SERVED
+from cdma_gis.results.catalogue import OUTSIDE, Layer
+from cdma_gis.results.run import Rasters, Run, layers_of, read_layer
+from cdma_gis.results.served import limit_layers, overall_limit
+
+Reader = Callable[[Block | None, int | None], Array]  # takes the last two arguments of `read_layer`
+_WITHOUT_SERVER = {"coverage": 0, "service": 0, "limit": NO_SERVER}  # other kinds have no data there
+
+
+class _Derived(Rasters):
+    """Layers that are worked out from a run's own each time that they are read."""
+
+    def __init__(self, summary: dict[str, Any], readers: dict[Layer, Reader]) -> None:
+        super().__init__(summary, {})
+        self._layers = {layer.name: layer for layer in readers}
+        self._readers = {layer.name: reader for layer, reader in readers.items()}
+
+    def _read(self, name: str, block: Block | None = None, longest: int | None = None) -> Array:
+        return self._readers[name](block, longest)
+
+
+def handed_over(result: Run, operator: str | None = None) -> Run:
+    """With a layer `served_<service>` wherever the run kept the `limit` layers that it takes."""
+    whole = result if operator is None else _of_operator(result, _known_operator(result, operator))
+    readers = dict(_served(whole, ""))
+    if len(whole.summary["carriers"]) > 1:
+        for label, carrier in whole.summary["carriers"].items():
+            readers |= _served(whole, f"{carrier['folder']}/", carrier=label)
+    for name, figures in whole.summary.get("operators", {}).items():
+        readers |= _served(_of_operator(whole, name), f"{figures['folder']}/", operator=name)
+    readers |= {layer: functools.partial(read_layer, whole, name) for name, layer in layers_of(whole).items()}
+    view = Run(whole.summary, {"sectors": whole.sectors}, lambda: whole.network, {})
+    view.layers = _Derived(whole.summary, readers)
+    return view
+
+
+def _known_operator(result: Run, given: str) -> str:
+    names = list(result.summary.get("operators") or sorted(set(result.network.sectors.operator) - {""}))
+    alike = [name for name in names if name.casefold() == str(given).strip().casefold()]
+    if given in names or len(alike) == 1:
+        return given if given in names else alike[0]
+    cure = suggestion(str(given), names) if names else "Its network names none, so leave the operator out."
+    raise InputError(f"This run has no operator '{given}'. {cure}")
+
+
+def _served(
+    result: Run, folder: str, carrier: str | None = None, operator: str | None = None
+) -> Iterator[tuple[Layer, Reader]]:
+    def read(names: list[str], block: Block | None, longest: int | None) -> Array:
+        limit = overall_limit([read_layer(result, name, block, longest) for name in names])
+        return np.where(limit == OUTSIDE, limit, limit == SERVED).astype(np.uint8)
+
+    for service in result.summary["services"]:
+        names = limit_layers(layers_of(result).values(), service, carrier)
+        if len(names) == (1 if carrier else len(result.summary["carriers"])):
+            name, title = f"{folder}served_{service}", f"Served: {service}"
+            layer = Layer(name, "served", title, "1 = served", "uint8", service, carrier, operator)
+            yield layer, functools.partial(read, names)
+
+
+def _of_operator(result: Run, name: str) -> Run:
+    """Laid out as a run of that operator alone, though the others still interfere on a carrier that they share."""
+    if "operators" not in result.summary:
+        return result
+    figures, network = result.summary["operators"][name], result.network
+    is_own = (operators_of(network.sectors) == name).to_numpy()
+    shared = set(network.sectors.carrier[~is_own]) & set(figures["carriers"])
+    readers: dict[Layer, Reader] = {}
+    for label in figures["carriers"]:
+        readers |= _on_carrier(result, label, np.flatnonzero(is_own) + 1 if label in shared else None)
+    if len(figures["carriers"]) == 1:
+        readers = {_at_top(layer): reader for layer, reader in readers.items()}
+    for layer in layers_of(result).values():
+        if layer.operator == name:
+            readers[_at_top(layer)] = functools.partial(read_layer, result, layer.name)
+    summary = {key: value for key, value in result.summary.items() if key != "operators"} | {
+        "services": figures["services"],
+        "carriers": {label: result.summary["carriers"][label] for label in figures["carriers"]},
+        "network": {"sites": figures["sites"], "sectors": figures["sectors"]},
+    }
+    # A polluter on a shared carrier may be another operator's sector.
+    sectors = result.sectors[is_own].drop(columns=["polluters"] if shared else [], errors="ignore")
+    view = Run(summary, {"sectors": sectors}, lambda: replace(network, sectors=network.sectors[is_own]), {})
+    view.layers = _Derived(summary, readers)
+    return view
+
+
+def _at_top(layer: Layer) -> Layer:
+    title = layer.title.removesuffix(", any operator")
+    return replace(layer, name=layer.name.rpartition("/")[2], title=title, carrier=None, operator=None)
+
+
+def _on_carrier(result: Run, label: str, servers: Array | None) -> dict[Layer, Reader]:
+    """A carrier's layers, kept to the ground of the sectors whose `index` is in `servers`, if that is given."""
+    carrier = label if len(result.summary["carriers"]) > 1 else None
+    layers = [each for each in layers_of(result).values() if (each.carrier, each.operator) == (carrier, None)]
+    if servers is None:
+        return {layer: functools.partial(read_layer, result, layer.name) for layer in layers}
+    best_server = next((layer.name for layer in layers if layer.kind == "best_server"), None)
+    if best_server is None:
+        return {}
+
+    def read(layer: Layer, block: Block | None, longest: int | None) -> Array:
+        values = read_layer(result, layer.name, block, longest)
+        kept = np.isin(read_layer(result, best_server, block, longest), servers) | (values == layer.nodata)
+        return np.where(kept, values, _WITHOUT_SERVER.get(layer.kind, layer.nodata)).astype(values.dtype)
+
+    return {layer: functools.partial(read, layer) for layer in layers}
