@@ -36,7 +36,11 @@ def array_to_json(array: Array) -> dict[str, Any]:
         and array.itemsize > 2
         and (is_numbers or infer_dtype(array, skipna=False) == "string")
     ):
-        codes, distinct = pd.factorize(array, use_na_sentinel=False)
+        is_float = array.dtype.kind == "f"  # those go by their bits, or -0.0 would come back as 0.0
+        codes, distinct = pd.factorize(
+            array.view(f"u{array.itemsize}") if is_float else array, use_na_sentinel=False
+        )
+        distinct = distinct.view(array.dtype) if is_float else distinct
         if len(distinct) <= min(len(array) / 2, 2**16):
             codes = codes.astype(np.min_scalar_type(len(distinct) - 1))
             return {"codes": array_to_json(codes), "distinct": array_to_json(distinct)}
