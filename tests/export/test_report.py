@@ -146,8 +146,10 @@ def test_load_and_blocking(show):
     assert f"{(sectors.load > 0.5).sum()} sectors are overloaded" in page.inner_text(".lead")
     assert column(page, "sector-table", 1)[0] == sectors.sector_id[sectors.load.idxmax()]
     blocked = np.average(sectors.blocking_voice, weights=sectors.erlangs_voice)
-    assert column(page, "traffic-table", 6) == [f"{100 * blocked:.1f}%"]
-    assert float(column(page, "traffic-table", 9)[0][:-1]) == pytest.approx(
+    causes = len(result.summary["capacity"]["services"]["voice"]["unserved_pct_by_cause"])
+    assert column(page, "traffic-table", 2) == [f"{result.summary['capacity']['unserved_pct']:.1f}%"]
+    assert column(page, "traffic-table", 6 + causes) == [f"{100 * blocked:.1f}%"]
+    assert float(column(page, "traffic-table", 9 + causes)[0][:-1]) == pytest.approx(
         100 * blocked, abs=3
     )  # as simulated
 
