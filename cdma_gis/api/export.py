@@ -14,7 +14,6 @@ from cdma_gis.common.notes import Notes, warn
 from cdma_gis.common.staging import staged_file, staged_files
 from cdma_gis.common.types import Progress, StrPath, no_progress
 from cdma_gis.common.vector_layers import ONE_LAYER_FORMATS
-from cdma_gis.export.definitions import metadata_of
 from cdma_gis.export.polygons import reprojected, trace_run
 from cdma_gis.export.vector_files import styled_layers, write_geopackage, write_layer_files
 from cdma_gis.results.catalogue import VERDICTS
@@ -30,7 +29,7 @@ def to_polygons(
 ) -> dict[str, gpd.GeoDataFrame]:
     """A run's served, covered and best-server areas as polygons, by layer name, in the run's coordinate system.
 
-    Each frame's `attrs` has the `added_km2` and `removed_km2`, and the layer's `definition` and `assumptions`.
+    Each frame's `attrs` has the `added_km2` and `removed_km2`.
 
     Parameters
     ----------
@@ -43,11 +42,9 @@ def to_polygons(
     operator
         The one operator whose ground and sectors are wanted. Default: all.
     """
-    result = handed_over(as_result(run), operator)
-    traced = trace_run(result, min_area_km2, simplify_m, no_progress)
+    traced = trace_run(handed_over(as_result(run), operator), min_area_km2, simplify_m, no_progress)
     for each in traced.values():
-        tidied = {"added_km2": each.added_km2, "removed_km2": each.removed_km2}
-        each.frame.attrs = tidied | metadata_of(result, each.layer)
+        each.frame.attrs = {"added_km2": each.added_km2, "removed_km2": each.removed_km2}
     return {name: each.frame for name, each in traced.items()}
 
 

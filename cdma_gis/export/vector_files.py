@@ -3,8 +3,9 @@
 import contextlib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, tostring  # to write, not parse  # nosec B405
 
@@ -46,7 +47,7 @@ class VectorLayer(NamedTuple):
     frame: gpd.GeoDataFrame
     style: Element
     geometry: str  # stated, since an empty layer cannot show it
-    metadata: dict[str, str]
+    metadata: Mapping[str, str] = MappingProxyType({})
 
 
 def styled_layers(result: Run, traced: dict[str, Traced]) -> dict[str, VectorLayer]:
@@ -97,7 +98,9 @@ def write_geopackage(layers: dict[str, VectorLayer], path: Path) -> None:
         for name, layer in layers.items()
     )
     for name, layer in layers.items():
-        described = layer.metadata | {"DESCRIPTION": layer.metadata["definition"]}
+        described = (
+            {**layer.metadata, "DESCRIPTION": layer.metadata["definition"]} if layer.metadata else None
+        )
         _write(layer, path, layer=name, layer_metadata=described)
     write_layer(styles, path, "layer_styles")
 
