@@ -66,6 +66,10 @@ class Table:
         """The column as trimmed text, "" where blank."""
         return each(self.frame[column], to_text)
 
+    def is_blank(self, column: str) -> bool:
+        """The first cells mostly settle it, which spares reading a large column."""
+        return not (any(map(to_text, self.frame[column].head(20))) or self.texts(column).any())
+
     def numbers(
         self, column: str, *, low: float = -math.inf, high: float = math.inf, units: Iterable[str] = ()
     ) -> NDArray[np.float64]:

@@ -134,7 +134,7 @@ def _take_by_alias(mapped: MappedTable) -> None:
     for header in mapped.table.columns:
         meaning = headers.meaning(re.sub(r" #\d+$", "", header))
         if meaning and is_free(mapped, header) and meaning.quantity not in (*POSITIONS, *mapped.ruled_out):
-            blank = not mapped.table.texts(header).any()
+            blank = mapped.table.is_blank(header)
             unitless_power = meaning.quantity in POWERS and not meaning.unit
             if unitless_power and not blank and to_numbers(mapped.table.frame[header]).values.isna().all():
                 continue  # a class such as "medium", or the source of electricity
