@@ -42,10 +42,21 @@ PLUGIN = cdmagis.classFactory(None)
 PLUGIN.initProcessing()
 
 
-def pytest_unconfigure():
+STATUS = pytest.StashKey[int]()
+
+
+def pytest_sessionfinish(session, exitstatus):
+    session.config.stash[STATUS] = exitstatus
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_unconfigure(config):
+    """Leave with the tests' own status. Taking QGIS and the tests' leftover Qt objects apart sometimes crashes."""
     PLUGIN.unload()
-    APPLICATION.exitQgis()
     shutil.rmtree(SCRATCH, ignore_errors=True)
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(config.stash.get(STATUS, pytest.ExitCode.USAGE_ERROR))
 
 
 @pytest.hookimpl(hookwrapper=True)
