@@ -94,6 +94,10 @@ class SectorTable:
         rows = np.flatnonzero(self.columns["active"] & self.columns["chosen"])
         return rows[np.argsort(self.columns["order"][rows], kind="stable")]
 
+    def first_on_air(self, rows: Array) -> int:
+        """The first of these rows that is on the air, or else the first. A site stands where that sector does."""
+        return int(rows[np.argmax(self.columns["active"][rows] & self.columns["chosen"][rows])])
+
     def rows_named(self, sector_ids: Array) -> Array:
         """The row of each of these sectors; -1 for one that is not here."""
         own = self.columns["sector_id"]

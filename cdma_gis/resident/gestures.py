@@ -99,8 +99,7 @@ class _Gestures:
         """A copy of a sector of the site that `values` name, or else of the site nearest to its polygon."""
         given, outline = dict(values), shapely.from_wkt(shape, on_invalid="ignore")
         if given.get("site_id"):
-            rows = rows_of(self._table, "site_id", given["site_id"])
-            row = rows[np.argmax(self._columns["active"][rows] & self._columns["chosen"][rows])]
+            row = self._table.first_on_air(rows_of(self._table, "site_id", given["site_id"]))
         elif outline is not None and not outline.is_empty:
             row = self._nearest(outline.centroid.x, outline.centroid.y)
         else:
@@ -124,8 +123,7 @@ class _Gestures:
 
     def _place_of(self, site: str) -> Array:
         """That of its first sector on the air, as in `move_site`."""
-        rows = rows_of(self._table, "site_id", site)
-        row = rows[[np.argmax(self._columns["active"][rows] & self._columns["chosen"][rows])]]
+        row = [self._table.first_on_air(rows_of(self._table, "site_id", site))]
         return np.asarray(self._columns["lon"][row] + 1j * self._columns["lat"][row])
 
     def _nearest(self, lon: float, lat: float) -> int:

@@ -8,13 +8,11 @@ import pandas as pd
 
 from cdma_gis.common.notes import Notes
 from cdma_gis.export.plan_file import PlanDocument
-from cdma_gis.network.edits.change_lists import edits_in
+from cdma_gis.network.edits.change_lists import AS_LISTED, edits_in
 from cdma_gis.network.edits.edit import Edit
 from cdma_gis.network.edits.history import History
 from cdma_gis.network.sector_table import SectorTable
-
-_SETTINGS = ("etilt_deg", "azimuth", "power_dbm", "pilot_dbm")
-_AS_LISTED = 0.051  # a list shows a pattern file's tilt to a tenth of a degree
+from cdma_gis.studies.optimising.proposals import SETTINGS
 
 
 class _Proposal:
@@ -30,7 +28,7 @@ class _Proposal:
         return [
             (line["sector_id"], key, line[f"old_{key}"], line[f"new_{key}"])
             for line in self.lines
-            for key in _SETTINGS
+            for key in SETTINGS
             if not self.is_new_site and abs(line[f"old_{key}"] - line[f"new_{key}"]) > 0
         ]
 
@@ -56,8 +54,7 @@ class _Proposal:
             now = {key: cells[rows[line["sector_id"]]] for key, cells in table.columns.items()}
             as_placed = all(_same(now[key], line[key], 1e-6) for key in ("lon", "lat", "height_m"))
             as_set = all(
-                _same(now[key], line[f"old_{key}"]) or _same(now[key], line[f"new_{key}"])
-                for key in _SETTINGS
+                _same(now[key], line[f"old_{key}"]) or _same(now[key], line[f"new_{key}"]) for key in SETTINGS
             )
             if not (as_placed and as_set and (self.is_new_site or now["active"])):
                 return True
@@ -121,7 +118,7 @@ def _proposals(document: PlanDocument) -> dict[int, _Proposal]:
     """A script may have saved a list of its own with the plan, which the panel leaves alone."""
     listed, lines = document.proposals, dict[int, list[dict[str, Any]]]()
     needed = {"rank", "action", "sector_id", "site_id", "lon", "lat", "height_m"}
-    needed |= {f"{side}_{key}" for side in ("old", "new") for key in _SETTINGS}
+    needed |= {f"{side}_{key}" for side in ("old", "new") for key in SETTINGS}
     for line in listed.to_dict("records") if listed is not None and needed <= set(listed) else ():
         lines.setdefault(int(line["rank"]), []).append(line)
     return {rank: _Proposal(each) for rank, each in lines.items()}
@@ -131,5 +128,5 @@ def _change(sector: str) -> Edit:
     return {"do": "change", "sector": sector, "values": {}, "results": {}}
 
 
-def _same(first: float, second: float, tolerance: float = _AS_LISTED) -> bool:
+def _same(first: float, second: float, tolerance: float = AS_LISTED) -> bool:
     return bool(abs(first - second) <= tolerance or (pd.isna(first) and pd.isna(second)))

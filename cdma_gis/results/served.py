@@ -6,7 +6,7 @@ import numpy as np
 
 from cdma_gis.common.types import Array
 from cdma_gis.radio.rules import SERVED
-from cdma_gis.results.catalogue import Layer
+from cdma_gis.results.catalogue import OUTSIDE, Layer
 
 KEEP_LIMITS = "Run it again without output.layers, or with 'limit' among them."
 KEEP_SERVED = (
@@ -23,3 +23,9 @@ def limit_layers(layers: Iterable[Layer], service: str, carrier: str | None = No
 def overall_limit(limits: Sequence[Array]) -> Array:
     """Unless one carrier serves, the limit is that of the carrier which gets furthest through the tests."""
     return limits[0] if len(limits) == 1 else np.max(limits, axis=0) * (np.min(limits, axis=0) != SERVED)
+
+
+def served_verdict(limits: Sequence[Array]) -> Array:
+    """1 where any of these carriers serves and 0 where none does, as a coverage layer has it."""
+    limit = overall_limit(limits)
+    return np.where(limit == OUTSIDE, limit, limit == SERVED).astype(np.uint8)

@@ -11,10 +11,10 @@ from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import Block
 from cdma_gis.engine.ownership import operators_of
-from cdma_gis.radio.rules import NO_SERVER, SERVED
-from cdma_gis.results.catalogue import OUTSIDE, Layer
+from cdma_gis.radio.rules import NO_SERVER
+from cdma_gis.results.catalogue import Layer
 from cdma_gis.results.run import Rasters, Run, layers_of, read_layer
-from cdma_gis.results.served import limit_layers, overall_limit
+from cdma_gis.results.served import limit_layers, served_verdict
 
 Reader = Callable[[Block | None, int | None], Array]  # takes the last two arguments of `read_layer`
 _WITHOUT_SERVER = {"coverage": 0, "service": 0, "limit": NO_SERVER}  # other kinds have no data there
@@ -60,8 +60,7 @@ def _served(
     result: Run, folder: str, carrier: str | None = None, operator: str | None = None
 ) -> Iterator[tuple[Layer, Reader]]:
     def read(names: list[str], block: Block | None, longest: int | None) -> Array:
-        limit = overall_limit([read_layer(result, name, block, longest) for name in names])
-        return np.where(limit == OUTSIDE, limit, limit == SERVED).astype(np.uint8)
+        return served_verdict([read_layer(result, name, block, longest) for name in names])
 
     for service in result.summary["services"]:
         names = limit_layers(layers_of(result).values(), service, carrier)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -99,3 +100,8 @@ def link(text: str, action: str, argument: object, colour: str = GAINED) -> Html
 def link_target(address: str) -> tuple[str, Any]:
     action, _, argument = address.partition(":")
     return action, json.loads(bytes.fromhex(argument))
+
+
+def numbered(name: str) -> Iterator[str]:
+    """The name, and then “name (2)” and so on, for finding one that is free."""
+    return itertools.chain([name], (f"{name} ({copy})" for copy in itertools.count(2)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from ..core.errors import Failure
 from ..core.layers import File, own_file
 from ..core.schema import Document
 from ..core.sections import LAYER_SUFFIXES
-from ..core.text import tr
+from ..core.text import numbered, tr
 from .anchor import Anchor
 from .editing.editor import Editor
 from .jobs import Jobs
@@ -81,7 +80,7 @@ class ScenarioFiles:
         if plan is None:
             self._write(document, path)
             return
-        stems = itertools.chain([path.stem], (f"{path.stem} ({number})" for number in itertools.count(2)))
+        stems = numbered(path.stem)
         copy = next(each for stem in stems if not (each := path.with_name(f"{stem}.plan.gpkg")).exists())
         grid = document.get("grid", {}) | (self._anchor.grid() or {})
         planned = document | {"network": {"sites": copy.as_posix()}} | ({"grid": grid} if grid else {})

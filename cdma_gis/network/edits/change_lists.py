@@ -18,7 +18,7 @@ from cdma_gis.tables.cells import fold
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.table import Table
 
-_AS_SHOWN = 0.051  # a list shows a pattern file's tilt to a tenth of a degree
+AS_LISTED = 0.051  # a list shows a pattern file's tilt to a tenth of a degree
 
 
 def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
@@ -114,4 +114,4 @@ def _rows_named(table: SectorTable, key: str, name: str) -> Any:
 def _is_neither(present: Any, old: Any, new: Any) -> bool:
     if old is None or isinstance(old, str):
         return old is not None and present not in (old, new)
-    return not any(math.isclose(present, each, abs_tol=_AS_SHOWN) for each in (old, new))
+    return not any(math.isclose(present, each, abs_tol=AS_LISTED) for each in (old, new))

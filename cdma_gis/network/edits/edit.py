@@ -169,7 +169,8 @@ def _retuned(table: SectorTable, row: int, given: Values) -> dict[str, Any]:
 def _moved(table: SectorTable, rows: Array, place: Values) -> SectorTable:
     """The first sector on the air goes to `place`, and any other keeps its offset from that one."""
     places = table.columns["lon"][rows] + 1j * table.columns["lat"][rows]
-    first = places[np.argmax(table.columns["active"][rows] & table.columns["chosen"][rows])]
+    mast = table.first_on_air(rows)
+    first = table.columns["lon"][mast] + 1j * table.columns["lat"][mast]
     start, end = np.full(len(rows), first), np.full(len(rows), place["lon"] + 1j * place["lat"])
     moved = np.where(places == first, end, carry_points(places, start, end))
     return restated(table, rows, {"lon": moved.real, "lat": moved.imag})

@@ -15,7 +15,7 @@ import pandas as pd
 from cdma_gis.common.errors import counted, some
 from cdma_gis.network.reading.assembly import with_kept_columns
 from cdma_gis.network.reading.columns.meanings import MappedTable
-from cdma_gis.network.reading.columns.quantities import MEASURES
+from cdma_gis.network.reading.columns.quantities import QUANTITY_OF_COLUMN
 from cdma_gis.network.record import Record
 from cdma_gis.network.restating import matching
 from cdma_gis.network.sector_table import ATTRS_KEY, LISTED, POWER_USED, Mark, SectorTable, differs
@@ -23,8 +23,6 @@ from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.stored_table import read_table
 from cdma_gis.network.unstated import FILLED
 from cdma_gis.tables.cells import each, to_text
-
-_QUANTITIES = {measure.column: quantity for quantity, measure in MEASURES.items()}
 
 
 def table_in_memory(settings: NetworkSettings) -> SectorTable | None:
@@ -68,7 +66,7 @@ def unstate(rows: pd.DataFrame, earlier: SectorTable, mapped: MappedTable, notes
     radiated = ~np.isnan(old["stated_eirp_dbm"]) | ("eirp_dbm" in earlier.defaults)
     for name in FILLED:
         blank = (at >= 0) & np.isnan(old[f"stated_{name}"]) & ~differs(rows[name].to_numpy(), old[name], 1e-9)
-        blank &= _QUANTITIES[name] not in mapped.named
+        blank &= QUANTITY_OF_COLUMN[name] not in mapped.named
         blank &= ~radiated | (name not in ("power_dbm", "gain_dbi"))  # the EIRP is not among these columns
         rows[name] = rows[name].mask(blank)
         if name == "pilot_dbm":

@@ -17,7 +17,7 @@ from cdma_gis.network.reading import roles
 from cdma_gis.network.reading.columns.extract import TEXTS, TRUTHS, extract
 from cdma_gis.network.reading.columns.meanings import MappedTable
 from cdma_gis.network.reading.columns.measures import frequency_unit, unit_column
-from cdma_gis.network.reading.columns.quantities import MEASURES, converters
+from cdma_gis.network.reading.columns.quantities import QUANTITY_OF_COLUMN, converters
 from cdma_gis.network.reading.links import settle_ids
 from cdma_gis.network.reading.rows.filters import keys_for
 from cdma_gis.network.record import Record
@@ -34,7 +34,6 @@ GEOMETRY = ""  # stands for a layer's geometry among the headers, of which none 
 Sector = Mapping[str, Any]  # a row of the sector table
 Cells = dict[str, Any]  # by header
 
-_QUANTITIES = {measure.column: quantity for quantity, measure in MEASURES.items()}
 _ON_AND_OFF = "1:0 true:false t:f yes:no y:n on:off active:inactive activated:deactivated enabled:disabled "
 _ON_AND_OFF += (
     "unlocked:locked sim:não s:n ativo:inativo ativa:inativa verdadeiro:falso si:no activo:inactivo "
@@ -87,7 +86,7 @@ class Spelling:
 
     def made_column(self, name: str) -> pd.Series | None:
         """A column that reading made out of several, such as an id in parts. A new column starts from it."""
-        header = self._mapped.header(_QUANTITIES.get(name, name))
+        header = self._mapped.header(QUANTITY_OF_COLUMN.get(name, name))
         return self._table.frame[header] if header and header not in self._mapped.as_saved.columns else None
 
     def shape_at(self, row: float) -> Cells:
@@ -137,7 +136,7 @@ class Spelling:
                 return {"height" if self._header("height") else "structure_height": value}
             case "freq_mhz" if channel := bands.uarfcn_of(value):
                 return {"freq": value, "uarfcn": channel}
-        return {_QUANTITIES[name]: value}
+        return {QUANTITY_OF_COLUMN[name]: value}
 
     def _added_deg(self, sector: Sector) -> float:
         """The part of the tilt that is not the antenna's own."""

@@ -88,16 +88,14 @@ class Demand:
         self.by_sector.place(executor)
 
     def on(self, block: Block) -> BlockDemand:
-        counts = {id(spread): spread.on(block) for spread in self._sources.values() if self._uses(spread)}
+        distinct = {id(spread): spread for _, spread, _ in self._spread}
+        counts = {key: spread.on(block) for key, spread in distinct.items()}
         spreads = [(users, counts[id(spread)], rates) for users, spread, rates in self._spread]
         unserved = {}
         for key, service, erlangs, failing in self.by_sector.on(block):
             spreads.append((Users(*key), erlangs, np.eye(len(self._names))[service]))
             unserved[Users(*key)] = failing
         return BlockDemand(self._uniform, [each for each in spreads if each[1].any()], unserved)
-
-    def _uses(self, spread: Spread) -> bool:
-        return any(spread is each for _, each, _ in self._spread)
 
     def _add(self, traffic: Traffic) -> None:
         service, operator = self._names.index(traffic.service), self._operator(traffic)

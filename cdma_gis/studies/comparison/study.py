@@ -11,10 +11,9 @@ from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import Block, MapGrid
-from cdma_gis.radio.rules import SERVED
 from cdma_gis.results.blockwise import KEEP_LAYERS, Maps, blocks_with_areas
 from cdma_gis.results.catalogue import CLEAR, OUTSIDE, Class, Layer, ranges
-from cdma_gis.results.served import limit_layers, overall_limit
+from cdma_gis.results.served import limit_layers, served_verdict
 from cdma_gis.results.summary import describe_grid, rounded
 
 NEITHER, LOST, GAINED, BOTH = range(4)  # 1 for the run before, plus 2 for the run after
@@ -138,8 +137,7 @@ class Difference:
         values = [self._runs[side].read(name, block) for name in self._sources[layer.name][side]]
         if layer.kind != "served_change":
             return values[0]
-        limit = overall_limit(values)
-        return np.where(limit == OUTSIDE, limit, limit == SERVED)
+        return served_verdict(values)
 
     def _service_layers(
         self, kind: str, title: str, source: str, names_of: Callable[[Maps, str], list[str]]

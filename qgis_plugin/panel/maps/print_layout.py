@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -31,7 +30,7 @@ from qgis.PyQt.QtCore import QDate, QLocale, QRectF, Qt
 from qgis.PyQt.QtGui import QFont
 
 from ...core import runs
-from ...core.text import NAME
+from ...core.text import NAME, numbered
 
 _TITLE_MM = QRectF(10, 8, 277, 12)
 _MAP_MM = QRectF(10, 22, 200, 166)
@@ -55,7 +54,7 @@ def open_layout(
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
     manager = project.layoutManager()
-    names = itertools.chain([title], (f"{title} ({copy})" for copy in itertools.count(2)))
+    names = numbered(title)
     layout.setName(next(name for name in names if manager.layoutByName(name) is None))
     _add_label(layout, "title", [title], _TITLE_MM, 18)
     drawn = _add_map(layout, layer, layer if grid is None else grid)

@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core import runs
 from ...core.errors import log
-from ...core.text import tr
+from ...core.text import numbered, tr
 from ..state import State
 
 SUFFIX = ".plan.gpkg"
@@ -81,7 +81,7 @@ class PlanList(QObject):
 
     def new_file(self, name: str) -> Path:
         stem = re.sub(r"[^\w\- ]", "_", name)[:60].strip() or "plan"
-        stems = itertools.chain([stem], (f"{stem} ({number})" for number in itertools.count(2)))
+        stems = numbered(stem)
         files = ((self.folder / (each + SUFFIX)).resolve() for each in stems)
         return next(file for file in files if not file.exists() and file not in self._known)
 

@@ -43,6 +43,7 @@ MEASURES = {
     "dx": Measure("dx_m", -2000, 2000),
     "dy": Measure("dy_m", -2000, 2000),
 }
+QUANTITY_OF_COLUMN = {measure.column: quantity for quantity, measure in MEASURES.items()}
 POWERS = ("power", "eirp", "erp", "pilot")
 UNIT_NAMES = {"dbm": "dBm", "dbw": "dBW", "w": "W", "mw": "mW", "kw": "kW", "pct": "%", "db": "dB"}
 UNIT_NAMES |= {"dbi": "dBi", "dbd": "dBd", "mhz": "MHz", "ghz": "GHz", "khz": "kHz", "hz": "Hz"}
