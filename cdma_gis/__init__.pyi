@@ -29,6 +29,7 @@ from .network.reading.reader import read_network as read_network
 from .propagation.settings import Hata as Hata
 from .propagation.settings import PowerLaw as PowerLaw
 from .propagation.settings import Propagation as Propagation
+from .scenario.grade_section import Grade as Grade
 from .scenario.link_sections import Handover as Handover
 from .scenario.link_sections import Packet as Packet
 from .scenario.link_sections import Uplink as Uplink

@@ -42,6 +42,7 @@ class CarrierBudget(TypedDict):
     rho_max: float
     services: dict[str, ServiceVerdict]
     profile: dict[str, Any] | None
+    grade: NotRequired[str | None]  # where the scenario has grades
     uplink: NotRequired[dict[str, Any]]  # each of these three where the scenario has that section
     handover: NotRequired[dict[str, Any]]
     packet: NotRequired[dict[str, Any]]

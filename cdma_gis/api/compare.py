@@ -17,7 +17,7 @@ from cdma_gis.export.comparison_folder import Comparison, expected_files, with_w
 from cdma_gis.results.geotiff import RasterWriter, raw_bytes
 from cdma_gis.studies.comparison.differences import CHANGES, changed_sectors, changed_settings
 from cdma_gis.studies.comparison.load import load_figures, note_load_not_counted
-from cdma_gis.studies.comparison.study import Difference
+from cdma_gis.studies.comparison.study import CHANGE_CLASSES, Difference
 
 
 def compare(
@@ -62,7 +62,13 @@ def compare(
         if (folder / "network.gpkg").exists() and (folder / SUMMARY).exists():
             raise InputError(f"{folder} holds a run. Write the comparison to another folder.")
         with staged_folder(folder, overwrite, expected_files(difference.layers)) as stage:
-            with RasterWriter(stage, difference.grid, difference.layers, thread_count(None)) as writer:
+            with RasterWriter(
+                stage,
+                difference.grid,
+                difference.layers,
+                thread_count(None),
+                lambda layer: CHANGE_CLASSES[layer.kind],
+            ) as writer:
                 for block, rasters in difference.blocks(progress):
                     writer.write(block, rasters)
                 writer.finish(progress)

@@ -17,9 +17,10 @@ from cdma_gis.common.staging import FORMAT_VERSION, staged_folder
 from cdma_gis.common.types import Array, Progress, StrPath
 from cdma_gis.engine.running.executors import Executor, open_executor, thread_count
 from cdma_gis.export.run_folder import expected_files, seal, write_companions
-from cdma_gis.results.catalogue import pictured_layers
+from cdma_gis.results.catalogue import legend_of, pictured_layers
 from cdma_gis.results.geotiff import RasterWriter, raw_bytes
 from cdma_gis.results.run import PICTURE_SIDE
+from cdma_gis.scenario.scenario import to_document
 from cdma_gis.studies.coverage.block import BlockMap
 from cdma_gis.studies.coverage.study import Coverage
 from cdma_gis.studies.prepared import Announcer
@@ -71,14 +72,16 @@ def run_map(
         return result_of(arrays)[0]
 
     folder, stride = Path(out).resolve(), -(-max(grid.height, grid.width) // PICTURE_SIDE)
-    pictured = pictured_layers(layers)
+    pictured, settings = pictured_layers(layers), to_document(study.scenario, in_force=True)
     previews = {
         layer.name: np.empty((-(-grid.height // stride), -(-grid.width // stride)), layer.dtype)
         for layer in pictured
     }
     with staged_folder(folder, overwrite, expected_files(layers)) as stage:
         with (
-            RasterWriter(stage, grid, layers, thread_count(threads)) as writer,
+            RasterWriter(
+                stage, grid, layers, thread_count(threads), lambda layer: legend_of(layer, settings)
+            ) as writer,
             contextlib.closing(compute()) as results,
         ):
             for each in results:

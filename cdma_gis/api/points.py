@@ -28,7 +28,7 @@ from cdma_gis.studies.prepared import Announcer, Study
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import positions
 
-_NOT_OF_THE_LINK = ("grid.", "output.", "simulation.", "optimise.", "system.power_used_pct")
+_NOT_OF_THE_LINK = ("grid.", "grades.", "output.", "simulation.", "optimise.", "system.power_used_pct")
 
 
 def at_points(

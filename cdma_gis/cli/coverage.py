@@ -49,14 +49,17 @@ def describe_run(summary: dict[str, Any], out: Path) -> str:
 
 def _figures(part: dict[str, Any]) -> str:
     """Of the whole summary, or of one operator's."""
-    header, rows = ["service", "covered km2", "covered %", "served %"], []
+    header, rows = ["service", "served km2", "served %", "covered %"], []
     for name, each in part["services"].items():
         rows.append(
-            [name, f"{each['covered_km2']:,.1f}", f"{each['covered_pct']:.1f}", f"{each['served_pct']:.1f}"]
+            [name, f"{each['served_km2']:,.1f}", f"{each['served_pct']:.1f}", f"{each['covered_pct']:.1f}"]
         )
         if "uplink" in each["limited_pct"]:
             rows[-1].append(f"{each['limited_pct']['uplink']:.1f}")
     lines = [text_table([*header, "lost to the uplink %"][: len(rows[0])], rows)]
+    if grades := part.get("grades"):
+        shares = ", ".join(f"{name} {each['pct']:.1f}%" for name, each in grades.items())
+        lines.append(f"Ground at each signal grade or better: {shares}.")
     if (handover := part.get("handover")) and handover["legs_mean"]:
         lines.append(
             f"Where there is a server: {100 - handover['legs_pct'][0]:.1f}% in handover, "

@@ -111,7 +111,7 @@ def _describe(budget: dict[str, Any]) -> str:
 
 
 def _link_lines(budget: dict[str, Any]) -> list[str]:
-    lines = []
+    lines = [f"Signal grade: {budget['grade'] or 'none'}."] if "grade" in budget else []
     if uplink := budget.get("uplink"):
         lines.append(
             f"uplink_db is the mobile's headroom, at a noise rise of {uplink['noise_rise_db']:.1f} dB."

@@ -40,6 +40,7 @@ class Limits(NamedTuple):
     uplink_weights: Array  # by sector
     max_legs: int = 1  # that may carry the uplink
     window: float = 1.0  # a leg's least pilot, as a share of the server's
+    min_leg_ecio: float = 0.0
 
 
 class Draws(NamedTuple):
@@ -134,7 +135,9 @@ def count_passes(
             if contenders is not None and limits.max_legs > 1:
                 for draw in range(_AT_ONCE):
                     received = total[draw] + noise * shared_losses[draw]
-                    least_leg[draw] = larger(f32(limits.window) * pilot[draw], min_ecio * received)
+                    least_leg[draw] = larger(
+                        f32(limits.window) * pilot[draw], f32(limits.min_leg_ecio) * received
+                    )
                 add_legs(near, fades, winners, least_leg, limits.uplink_weights, top_pilots, uplink)
             for service in range(len(passes)):
                 most, by_power = f32(1 + limits.max_lk[service]), max_lk_with_noise[service]

@@ -7,6 +7,8 @@ import pandas as pd
 
 from cdma_gis.common.types import Array
 
+_THIN_SHARE = 0.25
+
 
 def operators_of(table: pd.DataFrame) -> pd.Series:
     """Each sector's operator. A blank one takes its carrier's, where that has only one, and else stays blank."""
@@ -26,3 +28,9 @@ def operator_key(name: str) -> int:
 def operator_keys(table: pd.DataFrame) -> Array:
     which, names = pd.factorize(operators_of(table))
     return np.array([operator_key(name) for name in names], np.uint32)[which]
+
+
+def thin_carriers(table: pd.DataFrame) -> dict[tuple[int, str], int]:
+    """The carriers on which an operator has few sites beside its largest: their sites, by its key and their label."""
+    sites = table.site_id.groupby([operator_keys(table), table.carrier.to_numpy()]).nunique()
+    return dict(sites[sites <= _THIN_SHARE * sites.groupby(level=0).transform("max")].items())

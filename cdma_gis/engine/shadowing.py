@@ -7,7 +7,7 @@ differ, each place also keeps its strongest sectors, to tell which of them serve
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,12 +42,12 @@ def own_fading_db(settings: Propagation) -> float:
 
 
 class Shadowing:
-    """Watches a carrier's strips go by, then gives each service's probability."""
+    """Watches a carrier's strips go by, then gives the probability of passing each of several tests."""
 
     def __init__(
-        self, transmitters: Transmitters, places: Places, settings: Propagation, limits: Limits
+        self, transmitters: Transmitters, places: Places, settings: Propagation, tests: Sequence[Limits]
     ) -> None:
-        self._limits = limits
+        self._tests = tests
         self._sectors, self._places = transmitters.sectors, places
         # The part of the fading that all sites share moves only the levels. The more that each fades on its
         # own, the weaker a site may be and still take over.
@@ -64,11 +64,12 @@ class Shadowing:
             *(np.zeros(shape, f32) for shape in shapes),
         )
         slots = min(_SECTORS_PER_SITE * sites, len(self._sectors))
-        by_sector = np.vstack([limits.max_lk_with_noise, limits.uplink_weights])
-        self._limits_alike = bool((by_sector == by_sector[:, :1]).all())
-        # Among equal limits, another leg does better only where a polygon forces a weaker server.
-        needs_sectors = not self._limits_alike or (limits.max_legs > 1 and self._sectors["edge_count"].any())
+        needs_sectors = any(map(self._needs_sectors, tests))
         self._strongest = new_strongest(tiles, slots) if needs_sectors else None
+
+    def _needs_sectors(self, limits: Limits) -> bool:
+        """Among equal limits, another leg does better only where a polygon forces a weaker server."""
+        return not _are_alike(limits) or (limits.max_legs > 1 and bool(self._sectors["edge_count"].any()))
 
     def add(self, batch: Any) -> None:
         """A batch of exact strips."""
@@ -90,28 +91,34 @@ class Shadowing:
             yield batch
 
     def probability(self) -> Array:
-        """(services, tiles, TILE)."""
-        limits = self._limits
+        """(rows, tiles, TILE): each test in turn has a row for each of its services."""
         clutter_db = self._places.clutter_db
         clutter = np.ones(self._places.active.shape, f32) if clutter_db is None else 10 ** (clutter_db / 10)
-        passes = np.zeros((len(clutter), len(limits.max_lk), TILE), f32)
+        passes = [np.zeros((len(clutter), len(limits.max_lk), TILE), f32) for limits in self._tests]
         counts = self._places.tiles.counts
         for tile in np.flatnonzero(self._sites.current >= 0).tolist():
-            stop_if_cancelled()
             kept = _by_place(self._sites, tile, counts[tile])
-            rest, contenders = self._sites.rest[tile], self._contenders(tile, kept)
-            count_passes(kept, rest, clutter[tile], self._draws, limits, contenders, passes[tile])
-        return passes.swapaxes(0, 1) / f32(DRAWS)
+            for limits, passed in zip(self._tests, passes, strict=True):
+                stop_if_cancelled()
+                rest, contenders = self._sites.rest[tile], self._contenders(tile, kept, limits)
+                count_passes(kept, rest, clutter[tile], self._draws, limits, contenders, passed[tile])
+        return np.concatenate(passes, axis=1).swapaxes(0, 1) / f32(DRAWS)
 
-    def _contenders(self, tile: int, kept: Array) -> Contenders | None:
-        if self._strongest is None:
+    def _contenders(self, tile: int, kept: Array, limits: Limits) -> Contenders | None:
+        if self._strongest is None or not self._needs_sectors(limits):
             return None
         sectors, pilots = self._strongest.rows[tile], self._strongest.pilots[tile]
         found = Contenders(np.empty((len(kept), len(sectors)), CONTENDER), np.zeros(len(kept), np.int32))
         site_pilots = np.ascontiguousarray(kept[:, PILOT])
-        sites, window = self._sectors["site"].copy(), self._limits.window
-        find_contenders(sectors, pilots, sites, site_pilots, window, self._limits_alike, found)
+        sites = self._sectors["site"].copy()
+        find_contenders(sectors, pilots, sites, site_pilots, limits.window, _are_alike(limits), found)
         return found
+
+
+def _are_alike(limits: Limits) -> bool:
+    """Whether every sector has the same limits."""
+    by_sector = np.vstack([limits.max_lk_with_noise, limits.uplink_weights])
+    return bool((by_sector == by_sector[:, :1]).all())
 
 
 def _strongest_first(sectors: Array, counts: Array, batch: Strips) -> Array:

@@ -36,11 +36,11 @@ def smooth_chances(
     medium: Medium,
     transmitters: Transmitters,
     places: Places,
-    limits: Limits,
+    tests: list[Limits],
     median: Reception,
     covered: list[Array],
 ) -> Array:
-    """(services, tiles, TILE), for a map's places. `covered` is each service's verdict on the median signal."""
+    """As `Shadowing.probability`, for a map's places. `covered` is each row's verdict on the median signal."""
     unheard = median.pilot == 0
     state = _Progress(
         np.zeros((len(covered), *unheard.shape), f32),
@@ -54,7 +54,7 @@ def smooth_chances(
     for side in _CELL_SIDES:
         for chosen in _by_group(places, _nodes_to_draw(side, state)):
             some = _gathered(places, chosen)
-            shadowing = Shadowing(transmitters, some, medium.settings, limits)
+            shadowing = Shadowing(transmitters, some, medium.settings, tests)
             for batch in medium.strips(transmitters, some, exact=True):
                 shadowing.add(batch)
             found = shadowing.probability()

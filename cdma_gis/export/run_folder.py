@@ -1,5 +1,6 @@
 """Writing a run's folder."""
 
+import functools
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,7 +16,7 @@ from cdma_gis.export.network_files import write_network
 from cdma_gis.export.pictures.overview import write_overview
 from cdma_gis.results.catalogue import Layer
 from cdma_gis.results.geotiff import RasterWriter
-from cdma_gis.results.run import Run, grid_of, layers_of, read_layer
+from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer
 
 
 def expected_files(layers: Sequence[Layer]) -> list[str]:
@@ -33,7 +34,9 @@ def write_run(result: Run, folder: Path, overwrite: bool) -> None:
                 (stage / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(result.folder / name, stage / name)
         else:
-            with RasterWriter(stage, grid, layers, thread_count(None)) as writer:
+            with RasterWriter(
+                stage, grid, layers, thread_count(None), functools.partial(classes_of, result)
+            ) as writer:
                 for block in grid.blocks(1024):
                     writer.write(
                         block, {layer.name: read_layer(result, layer.name, block) for layer in layers}

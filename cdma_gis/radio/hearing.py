@@ -35,13 +35,19 @@ def evaluate(
     arrange: Callable[[Array], Array],
     with_chances: bool,
     known: Strongest | None = None,
+    with_grades: bool = False,
 ) -> tuple[Quality, dict[str, Array]]:
-    """A carrier's quality, and if asked each service's chance of coverage. `known` pilots save the pass."""
+    """Find a carrier's quality, and if asked each service's chance of coverage. `known` pilots save the pass.
+
+    Without `with_grades`, the quality has no `grade` if any of the grades states a probability.
+    """
+    services = rules.services if with_chances else ()
+    grades = [each for each in rules.grades if with_grades and each.probability is not None]
+    tests = [rules.limits(transmitters)] if services else []
+    tests += [rules.grade_limits(each, transmitters) for each in grades]
     # Over terrain the chances are rough and a second pass is dear, so they are drawn everywhere in the first.
-    everywhere = with_chances and (medium.ground is not None or places.lattice is None)
-    shadowing = (
-        Shadowing(transmitters, places, medium.settings, rules.limits(transmitters)) if everywhere else None
-    )
+    everywhere = bool(tests) and (medium.ground is not None or places.lattice is None)
+    shadowing = Shadowing(transmitters, places, medium.settings, tests) if everywhere else None
     if known is None or shadowing:
         batches = medium.strips(transmitters, places, exact=everywhere, window_db=rules.pilot_window_db)
         reception, strongest = hear(
@@ -50,12 +56,16 @@ def evaluate(
     else:
         reception, strongest = reception_of(transmitters, known), known
     quality = Quality(rules, transmitters, places, reception, strongest, arrange)
-    if not with_chances:
+    if not tests:
         return quality, {}
     if shadowing:
         tiled = shadowing.probability()
     else:
         median = Quality(rules, transmitters, places, reception, strongest)
-        covered = [median.covered(service) for service in rules.services]
-        tiled = smooth_chances(medium, transmitters, places, rules.limits(transmitters), reception, covered)
-    return quality, {service.name: arrange(each) for service, each in zip(rules.services, tiled, strict=True)}
+        verdicts = [*map(median.covered, services), *map(median.meets, grades)]
+        tiled = smooth_chances(medium, transmitters, places, tests, reception, verdicts)
+    chances = [arrange(each) for each in tiled]
+    quality.grade_chances = {
+        grade.name: each for grade, each in zip(grades, chances[len(services) :], strict=True)
+    }
+    return quality, {service.name: each for service, each in zip(services, chances, strict=False)}

@@ -14,7 +14,7 @@ from cdma_gis.engine.strongest import Strongest, by_row
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.radio.handover import ActiveSet, active_set, best_leg
 from cdma_gis.radio.packet import PacketRule
-from cdma_gis.radio.rules import LOAD, NO_SERVER, PILOT, POWER, SERVED, UPLINK, Rules, ServiceRule
+from cdma_gis.radio.rules import LOAD, NO_SERVER, PILOT, POWER, SERVED, UPLINK, GradeRule, Rules, ServiceRule
 from cdma_gis.theory import multirate
 
 _ATTRIBUTES = {
@@ -58,6 +58,9 @@ class Quality:
         self.places, self._indoors = places, dict[float, "Quality"]()
         self._loads: dict[str, Array] = {}
         self._limits: dict[str, Array] = {}
+        self.grade_chances: dict[
+            str, Array
+        ] = {}  # of the grades that state a probability; `evaluate` draws them
 
     def indoors(self, loss_db: float) -> "Quality":
         """At the same places behind walls, which weaken every signal alike."""
@@ -137,6 +140,26 @@ class Quality:
         if self.rules.system.criterion == "link" or not self.has_server.any():
             return self.limit(service) == SERVED
         return self.load(service) <= self.rules.system.rho_max
+
+    def meets(self, grade: GradeRule) -> Array:
+        """Where the median signal meets a grade's conditions."""
+        passes = self.has_server & (self.rscp_dbm >= grade.outdoor_rscp_dbm)
+        if grade.min_ecio_db > -np.inf:
+            passes &= self.indoors(grade.loss_db).ecio_db >= grade.min_ecio_db
+        if grade.service:
+            passes &= self.indoors(grade.loss_db).limit(grade.service) == SERVED
+        return passes
+
+    @cached_property
+    def grade(self) -> Array:
+        """The number of the first grade that each place meets, from 1; or 0."""
+        numbers = np.zeros(self.has_server.shape, np.uint8)
+        for number, grade in reversed(list(enumerate(self.rules.grades, start=1))):
+            if grade.probability is None:
+                numbers[self.meets(grade)] = number
+            else:
+                numbers[self.has_server & (self.grade_chances[grade.name] >= grade.probability)] = number
+        return numbers
 
     def values(self, kind: str, service: str | None = None) -> Array:
         """By the name that a layer, or a column of points, has."""

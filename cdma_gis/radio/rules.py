@@ -1,6 +1,7 @@
 """What a place must meet to be covered, and to be served."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -10,6 +11,7 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.fading_draws import Limits
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.radio.packet import PacketRule, packet_rule
+from cdma_gis.scenario.grade_section import Grade
 from cdma_gis.scenario.link_sections import Handover, Uplink
 from cdma_gis.scenario.presets import PRESETS
 from cdma_gis.scenario.scenario import Scenario, bandwidth_hz, chip_rate_hz, completed_services, traffic_codes
@@ -27,6 +29,7 @@ LIMIT_LABELS = (
     "Uplink too weak",
 )
 MOST_POLLUTERS = 5  # pilots beyond the active set are counted up to this
+_NO_LIMIT = 1e12  # on L_k. Infinity times a draw with no signal would be NaN
 
 
 class ServiceRule(NamedTuple):
@@ -38,6 +41,17 @@ class ServiceRule(NamedTuple):
     max_link_dbm: float = math.inf
     max_coupling_db: float = math.inf  # the coupling loss that the uplink bears at `Rules.noise_rise_db`
     code_units: int = 0  # what one leg takes of `Rules.code_units`
+
+
+class GradeRule(NamedTuple):
+    """A grade's conditions, which hold behind `loss_db`."""
+
+    name: str
+    outdoor_rscp_dbm: float  # the least, before the loss
+    loss_db: float
+    min_ecio_db: float  # minus infinity for no such condition
+    service: ServiceRule | None
+    probability: float | None
 
 
 class Solved(NamedTuple):
@@ -71,18 +85,21 @@ class Rules:
     packet: PacketRule | None = None
     code_units: int | None = None  # what a sector's calls share; None for no code limit
     solved: Solved | None = None
+    grades: tuple[GradeRule, ...] = ()
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
         packet, units = packet_rule(scenario), traffic_codes(scenario)
+        services = {each.name: _service_rule(scenario, each) for each in completed_services(scenario)}
         return cls(
             scenario.system,
-            tuple(_service_rule(scenario, service) for service in completed_services(scenario)),
+            tuple(services.values()),
             float(multirate.noise_power_dbm(bandwidth_hz(scenario), 0)) + scenario.system.noise_figure_db,
             scenario.uplink,
             scenario.handover,
             packet,
             None if units is None else max(units - (packet.reserved_units if packet else 0), 0),
+            grades=tuple(_grade_rule(scenario, each, services) for each in scenario.grades),
         )
 
     @property
@@ -142,15 +159,40 @@ class Rules:
 
     def limits(self, transmitters: Transmitters) -> Limits:
         """The criterion for coverage, for draws of shadowing."""
+        return self._limits(transmitters, self.services, self.system.criterion == "link")
+
+    def grade_limits(self, grade: GradeRule, transmitters: Transmitters) -> Limits:
+        """A grade's conditions, for draws of shadowing. A loss on every link is the same as higher thresholds."""
+        loss, unit_dbm = 10 ** (grade.loss_db / 10), transmitters.unit_dbm
+        limits = self._limits(transmitters, [grade.service or self.services[0]], grade.service is not None)
+        if grade.service:
+            limits = limits._replace(
+                min_pilot=limits.min_pilot * loss, min_uplink=limits.min_uplink * np.float32(loss)
+            )
+        else:
+            limits = limits._replace(
+                max_lk=np.full(1, _NO_LIMIT),
+                max_lk_with_noise=limits.max_lk_with_noise + np.float32(_NO_LIMIT),
+            )
+        min_ecio = max(limits.min_ecio, 10 ** (grade.min_ecio_db / 10))
+        return limits._replace(
+            min_pilot=max(limits.min_pilot, 10 ** ((grade.outdoor_rscp_dbm - unit_dbm) / 10)),
+            noise=loss * 10 ** ((self.noise_dbm - unit_dbm) / 10) if min_ecio else 0.0,
+            min_ecio=min_ecio,
+        )
+
+    def _limits(
+        self, transmitters: Transmitters, services: Sequence[ServiceRule], whole_link: bool
+    ) -> Limits:
         system, unit_dbm, eps = self.system, transmitters.unit_dbm, self.system.orthogonality
         min_pilot = 10 ** ((system.min_rscp_dbm - unit_dbm) / 10)
-        max_lk = np.array([self.max_lk(service) for service in self.services])
+        max_lk = np.array([self.max_lk(service) for service in services])
         zeros = np.zeros((len(max_lk), len(transmitters.sectors)), np.float32)
         weights = np.ones(len(transmitters.sectors), np.float32)
-        if system.criterion != "link":
+        if not whole_link:
             return Limits(min_pilot, 0.0, 0.0, max_lk, zeros, np.zeros(len(max_lk), np.float32), weights)
-        by_power = [self.most_power_share(s, transmitters) * (s.chi + eps) - eps for s in self.services]
-        least_db = np.array([-service.max_coupling_db - unit_dbm for service in self.services])
+        by_power = [self.most_power_share(s, transmitters) * (s.chi + eps) - eps for s in services]
+        least_db = np.array([-service.max_coupling_db - unit_dbm for service in services])
         if self.uplink:
             weights = (10 ** (-self.uplink_handicap_db(transmitters) / 10)).astype(np.float32)
         return Limits(
@@ -163,11 +205,24 @@ class Rules:
             weights,
             self.handover.max_legs if self.handover and self.uplink else 1,
             10 ** (-self.pilot_window_db / 10),
+            10 ** (system.min_ecio_db / 10),
         )
 
 
 def _noise_rise_db(load: float) -> float:
     return -10 * math.log10(1 - load)
+
+
+def _grade_rule(scenario: Scenario, grade: Grade, services: dict[str, ServiceRule]) -> GradeRule:
+    least_dbm = scenario.system.min_rscp_dbm if grade.min_rscp_dbm is None else grade.min_rscp_dbm
+    return GradeRule(
+        grade.name,
+        least_dbm + grade.loss_db,
+        grade.loss_db,
+        -math.inf if grade.min_ecio_db is None else grade.min_ecio_db,
+        services[grade.service] if grade.service else None,
+        grade.probability,
+    )
 
 
 def _service_rule(scenario: Scenario, service: Service) -> ServiceRule:

@@ -21,7 +21,7 @@ OUTSIDE = 255
 CLEAR = "#ffffff00"
 UNSERVED = "#c9302c"
 VERDICTS = ("served", "coverage")  # 1 or 0. The first has no file: it is made from the `limit` layers
-_COMBINED = ("coverage", "service")  # the kinds that are also made for several carriers together
+_COMBINED = ("coverage", "service", "grade")  # the kinds that are also made for several carriers together
 
 
 class Class(NamedTuple):
@@ -152,6 +152,13 @@ def _service(layer: Layer, settings: dict[str, Any]) -> list[Class]:
     return served_classes([each["name"] for each in sorted(settings["services"], key=max_lk, reverse=True)])
 
 
+def _grades(layer: Layer, settings: dict[str, Any]) -> list[Class]:
+    """The best is the darkest."""
+    names = [each["name"] for each in settings["grades"]]
+    colours = [each.colour for each in served_classes(names)]
+    return _numbered([colours[0], *colours[:0:-1]], ["No grade", *names])
+
+
 def _legs(layer: Layer, settings: dict[str, Any]) -> list[Class]:
     labels = [counted(count, "sector") for count in range(1, settings["handover"]["max_legs"] + 1)]
     return _numbered((_NO_SERVER, _BLUES[0], _BLUES[2], *_BLUES[4:], "#3f007d"), ["No server", *labels])
@@ -175,6 +182,7 @@ def _rate(layer: Layer, settings: dict[str, Any]) -> list[Class]:
 
 KINDS = {
     "service": Kind("Most demanding service served", "class", "uint8", False, _service),
+    "grade": Kind("Signal grade", "class", "uint8", False, _grades, "grades"),
     "coverage": Kind("Coverage", "1 = covered", "uint8", True, verdict_classes),
     "probability": Kind(
         "Chance of coverage",
@@ -257,9 +265,18 @@ KINDS = {
 }
 
 
+def legend_of(layer: Layer, settings: dict[str, Any]) -> list[Class]:
+    """A layer's classes under a run's settings. The best server's depend on the sectors, and are left empty."""
+    return (
+        verdict_classes(layer, settings)
+        if layer.kind == "served"
+        else KINDS[layer.kind].classes(layer, settings)
+    )
+
+
 def pictured_layers(layers: Sequence[Layer]) -> list[Layer]:
     """Those that the overview may draw."""
-    kinds = {"limit", "service", "lk", "best_server"}
+    kinds = {"limit", "service", "grade", "lk", "best_server"}
     return [
         layer
         for layer in layers
@@ -309,9 +326,10 @@ def plan_layers(
     lacking = {
         kind: f"It needs {each.needs if '.' in each.needs else f'the section [{each.needs}]'}."
         for kind, each in KINDS.items()
-        if each.needs and operator.attrgetter(each.needs)(scenario) is None
+        if each.needs and operator.attrgetter(each.needs)(scenario) in (None, [])
     }
     kinds = [kind for kind in KINDS if kind not in lacking]
+    combined = [kind for kind in _COMBINED if kind not in lacking]
     layers = layers_in("", kinds)
     choices = [*kinds, *(layer.name for layer in layers)]
     for name in wanted or ():
@@ -319,11 +337,11 @@ def plan_layers(
             cure = lacking.get(name.partition("_")[0]) or suggestion(name, choices)
             raise InputError(f"output.layers: '{name}' is not a layer of this run. {cure}")
     if len(carriers) > 1:
-        layers = layers_in("", _COMBINED)
+        layers = layers_in("", combined)
         for carrier, folder in carrier_folders(carriers).items():
             layers += layers_in(f"carriers/{folder}/", kinds, carrier=carrier)
     for name, folder in carrier_folders(operators).items():
-        layers += layers_in(f"operators/{folder}/", _COMBINED, operator=name)
+        layers += layers_in(f"operators/{folder}/", combined, operator=name)
     if wanted is None:
         return [layer for layer in layers if layer.kind != "service"]
     return [layer for layer in layers if layer.kind in wanted or layer.name.split("/")[-1] in wanted]

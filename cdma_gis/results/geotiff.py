@@ -4,7 +4,7 @@ import contextlib
 import shutil
 import tempfile
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Self
@@ -14,7 +14,7 @@ import numpy as np
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import Block, MapGrid
-from cdma_gis.results.catalogue import Layer
+from cdma_gis.results.catalogue import Class, Layer
 from cdma_gis.results.pyramid import Pyramid, TilePlace
 from cdma_gis.results.tiff_header import Level, framed, header, tags_of
 
@@ -33,7 +33,15 @@ class RasterWriter:
     own driver can only copy a whole raster, which takes several times as long, and may lose a failed write.
     """
 
-    def __init__(self, folder: Path, grid: MapGrid, layers: Sequence[Layer], threads: int) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        grid: MapGrid,
+        layers: Sequence[Layer],
+        threads: int,
+        legend: Callable[[Layer], list[Class]] = lambda _: [],
+    ) -> None:
+        self._legend = legend
         self._folder, self._grid, self._layers, self._threads = folder, grid, layers, threads
         self._pyramids = {each: Pyramid(grid.height, grid.width, each.dtype, each.nodata) for each in layers}
         self._spooled: dict[Layer, dict[TilePlace, tuple[int, int]]] = {each: {} for each in layers}
@@ -49,7 +57,7 @@ class RasterWriter:
             )
         for layer in self._layers:
             (self._folder / layer.name).parent.mkdir(parents=True, exist_ok=True)
-        self._tags = {layer: tags_of(self._grid, layer) for layer in self._layers}
+        self._tags = {layer: tags_of(self._grid, layer, self._legend(layer)) for layer in self._layers}
         self._spool = tempfile.TemporaryFile(dir=self._folder)
         self._pool = ThreadPoolExecutor(self._threads)
         return self

@@ -38,9 +38,13 @@ def _thresholds(kind: str, rules: Rules) -> list[float]:
         case "rho":
             return [system.rho_max]
         case "rscp":
-            return [system.min_rscp_dbm, *([rules.handover.pollution_rscp_dbm] if rules.handover else [])]
+            pollution_dbm = [rules.handover.pollution_rscp_dbm] if rules.handover else []
+            return [system.min_rscp_dbm, *pollution_dbm, *(each.outdoor_rscp_dbm for each in rules.grades)]
         case "ecio":
-            return [system.min_ecio_db]
+            return [
+                system.min_ecio_db,
+                *(each.min_ecio_db for each in rules.grades if each.min_ecio_db > -np.inf),
+            ]
         case "uplink":
             return [0.0]
         case "sinr" if rules.packet:

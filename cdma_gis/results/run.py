@@ -17,7 +17,7 @@ from cdma_gis.common.staging import SUMMARY
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import Block, MapGrid
 from cdma_gis.network.network import Network
-from cdma_gis.results.catalogue import KINDS, Class, Layer, sector_colour, verdict_classes
+from cdma_gis.results.catalogue import Class, Layer, legend_of, sector_colour
 
 PICTURE_SIDE = 1000  # the most pixels of a layer, along either side, that a picture shows
 
@@ -142,10 +142,8 @@ def read_layer(result: Run, name: str, block: Block | None = None, longest: int 
 
 def classes_of(result: Run, layer: Layer) -> list[Class]:
     """A layer's legend."""
-    if layer.kind == "served":
-        return verdict_classes(layer, result.summary["settings"])
     if layer.kind != "best_server":
-        return KINDS[layer.kind].classes(layer, result.summary["settings"])
+        return legend_of(layer, result.summary["settings"])
     table = result.sectors
     serving = table[(table.area_km2 > 0) & ((table.carrier == layer.carrier) | (layer.carrier is None))]
     classes = [

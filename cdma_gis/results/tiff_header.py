@@ -8,7 +8,7 @@ from typing import NamedTuple
 import rasterio
 
 from cdma_gis.engine.grid.pixels import MapGrid
-from cdma_gis.results.catalogue import Layer
+from cdma_gis.results.catalogue import Class, Layer, rgba_bytes
 from cdma_gis.results.pyramid import TILE_SIDE
 
 _SUBFILE, _WIDTH, _HEIGHT, _OFFSETS, _SIZES, _FIRST_GEOGRAPHIC, _NODATA = (
@@ -44,8 +44,8 @@ class Level(NamedTuple):
     tile_bytes: Sequence[int]  # row by row
 
 
-def tags_of(grid: MapGrid, layer: Layer) -> dict[int, Tag]:
-    """Those of a one-pixel file with the layer's type, place and title."""
+def tags_of(grid: MapGrid, layer: Layer, classes: Sequence[Class]) -> dict[int, Tag]:
+    """Those of a one-pixel file with the layer's type, place and title. A layer of bytes gets its classes' colours."""
     with rasterio.Env(GDAL_PAM_ENABLED=False), rasterio.MemoryFile() as file:
         with file.open(
             driver="GTiff",
@@ -67,6 +67,9 @@ def tags_of(grid: MapGrid, layer: Layer) -> dict[int, Tag]:
         ) as model:
             model.set_band_description(1, layer.full_title)
             model.set_band_unit(1, layer.unit)
+            if classes and layer.dtype == "uint8":  # TIFF's table has no opacity, so a clear class is white
+                model.write_colormap(1, {int(each.value): tuple(rgba_bytes(each.colour)) for each in classes})
+                model.update_tags(1, **{f"CLASS_{int(each.value)}": each.label for each in classes})
         content = bytes(file.getbuffer())
     (start,), tags = struct.unpack_from("<I", content, 4), {}
     for index in range(struct.unpack_from("<H", content, start)[0]):

@@ -1,6 +1,7 @@
 """A run as it is handed over: with its served ground as layers, and for one operator alone if asked."""
 
 import functools
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -8,16 +9,24 @@ from typing import Any
 import numpy as np
 
 from cdma_gis.common.errors import InputError, suggestion
-from cdma_gis.common.types import Array
+from cdma_gis.common.types import Array, no_progress
 from cdma_gis.engine.grid.pixels import Block
 from cdma_gis.engine.ownership import operators_of
-from cdma_gis.radio.rules import NO_SERVER
+from cdma_gis.network.reading.rows.operators import name_key
+from cdma_gis.radio.rules import NO_SERVER, SERVED
+from cdma_gis.results.blockwise import blocks_with_areas
 from cdma_gis.results.catalogue import Layer
-from cdma_gis.results.run import Rasters, Run, layers_of, read_layer
+from cdma_gis.results.operator_summary import own_figures, without_others
+from cdma_gis.results.run import Rasters, Run, grid_of, layers_of, read_layer
 from cdma_gis.results.served import limit_layers, served_verdict
 
 Reader = Callable[[Block | None, int | None], Array]  # takes the last two arguments of `read_layer`
-_WITHOUT_SERVER = {"coverage": 0, "service": 0, "limit": NO_SERVER}  # other kinds have no data there
+_WITHOUT_SERVER = {
+    "coverage": 0,
+    "service": 0,
+    "grade": 0,
+    "limit": NO_SERVER,
+}  # other kinds have no data there
 
 
 class _Derived(Rasters):
@@ -34,7 +43,7 @@ class _Derived(Rasters):
 
 def handed_over(result: Run, operator: str | None = None) -> Run:
     """With a layer `served_<service>` wherever the run kept the `limit` layers that it takes."""
-    whole = result if operator is None else _of_operator(result, _known_operator(result, operator))
+    whole = result if operator is None else _alone(result, _known_operator(result, operator))
     readers = dict(_served(whole, ""))
     if len(whole.summary["carriers"]) > 1:
         for label, carrier in whole.summary["carriers"].items():
@@ -42,14 +51,14 @@ def handed_over(result: Run, operator: str | None = None) -> Run:
     for name, figures in whole.summary.get("operators", {}).items():
         readers |= _served(_of_operator(whole, name), f"{figures['folder']}/", operator=name)
     readers |= {layer: functools.partial(read_layer, whole, name) for name, layer in layers_of(whole).items()}
-    view = Run(whole.summary, {"sectors": whole.sectors}, lambda: whole.network, {})
+    view = Run(whole.summary, {"sectors": whole.sectors, **whole.tables}, lambda: whole.network, {})
     view.layers = _Derived(whole.summary, readers)
     return view
 
 
 def _known_operator(result: Run, given: str) -> str:
     names = list(result.summary.get("operators") or sorted(set(result.network.sectors.operator) - {""}))
-    alike = [name for name in names if name.casefold() == str(given).strip().casefold()]
+    alike = [name for name in names if name_key(name) == name_key(str(given))]
     if given in names or len(alike) == 1:
         return given if given in names else alike[0]
     cure = suggestion(str(given), names) if names else "Its network names none, so leave the operator out."
@@ -70,10 +79,42 @@ def _served(
             yield layer, functools.partial(read, names)
 
 
+def _alone(result: Run, name: str) -> Run:
+    """As `_of_operator`, with nothing of the others in its summary or its tables either."""
+    if "operators" not in result.summary:
+        if result.network.sectors.operator[result.network.sectors.operator != ""].nunique() > 1:
+            raise InputError("This run is from a release that did not map each operator. Run it again.")
+        return result
+    view = _of_operator(result, name)
+    others = result.sectors.drop(index=view.sectors.index)
+    view.summary |= without_others(result.summary, name, view.sectors, others)
+    if "simulation" in result.tables:
+        calls = result.tables["simulation"]
+        view.tables["simulation"] = calls[calls["index"].isin(view.sectors["index"])]
+    for label in set(view.summary["carriers"]) & set(others.carrier):
+        view.summary["carriers"][label] = _recounted(view, label)
+    return view
+
+
+def _recounted(view: Run, label: str) -> dict[str, Any]:
+    """A shared carrier's figures, for the ground of the view's own sectors."""
+    sectors, summary = view.sectors[view.sectors.carrier == label], view.summary
+    figures = {"sectors": len(sectors), "folder": summary["carriers"][label]["folder"]}
+    if len(summary["carriers"]) == 1:
+        return figures | {"services": summary["services"]}
+    services, map_km2 = {}, summary["grid"]["area_km2"]
+    for service in summary["services"]:
+        covered_km2 = (sectors.area_km2 * sectors[f"covered_pct_{service}"]).sum() / 100
+        services[service] = {"covered_pct": 100 * covered_km2 / map_km2, "served_pct": math.nan}
+        for name in limit_layers(layers_of(view).values(), service, label):
+            blocks = blocks_with_areas(grid_of(view), no_progress, "")
+            served_km2 = sum(km2[read_layer(view, name, block) == SERVED].sum() for block, km2 in blocks)
+            services[service]["served_pct"] = 100 * served_km2 / map_km2
+    return figures | {"services": services}
+
+
 def _of_operator(result: Run, name: str) -> Run:
     """Laid out as a run of that operator alone, though the others still interfere on a carrier that they share."""
-    if "operators" not in result.summary:
-        return result
     figures, network = result.summary["operators"][name], result.network
     is_own = (operators_of(network.sectors) == name).to_numpy()
     shared = set(network.sectors.carrier[~is_own]) & set(figures["carriers"])
@@ -85,11 +126,7 @@ def _of_operator(result: Run, name: str) -> Run:
     for layer in layers_of(result).values():
         if layer.operator == name:
             readers[_at_top(layer)] = functools.partial(read_layer, result, layer.name)
-    summary = {key: value for key, value in result.summary.items() if key != "operators"} | {
-        "services": figures["services"],
-        "carriers": {label: result.summary["carriers"][label] for label in figures["carriers"]},
-        "network": {"sites": figures["sites"], "sectors": figures["sectors"]},
-    }
+    summary = own_figures(result.summary, name)
     # A polluter on a shared carrier may be another operator's sector.
     sectors = result.sectors[is_own].drop(columns=["polluters"] if shared else [], errors="ignore")
     view = Run(summary, {"sectors": sectors}, lambda: replace(network, sectors=network.sectors[is_own]), {})

@@ -11,6 +11,7 @@ from cdma_gis.common.section import Section, hints_of
 from cdma_gis.common.staging import staged_file
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.propagation.settings import Propagation, applies, is_model_file
+from cdma_gis.scenario.grade_section import Grade
 from cdma_gis.scenario.link_sections import Handover, Packet, Uplink
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.scenario.sections import Grid, Output, Service, Simulation, System, Traffic
@@ -25,6 +26,7 @@ SECTIONS: dict[str, type[Section]] = {
     "uplink": Uplink,
     "handover": Handover,
     "packet": Packet,
+    "grades": Grade,
     "traffic": Traffic,
     "simulation": Simulation,
     "optimise": Optimise,

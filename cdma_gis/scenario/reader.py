@@ -11,10 +11,11 @@ from cdma_gis.common.toml import read_toml
 from cdma_gis.common.types import StrPath
 from cdma_gis.propagation.settings import with_calibrated
 from cdma_gis.scenario.document import FORMAT_VERSION, SECTIONS, SWITCHES, Document, map_paths
+from cdma_gis.scenario.grade_section import listed_grades
 from cdma_gis.scenario.scenario import Scenario, preset_services
 from cdma_gis.scenario.sections import Service, System
 
-_NAMED_BY = {"services": "name", "traffic": "service"}  # the sections that are lists
+_NAMED_BY = {"services": "name", "grades": "name", "traffic": "service"}  # the sections that are lists
 
 
 def read_scenario(path: StrPath, *, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -45,7 +46,7 @@ def from_document(document: Document, overrides: Mapping[str, Any] | None = None
     """The scenario that nested dicts describe, as TOML or JSON would hold them."""
     document = copy.deepcopy(document)
     # These bring other keys with them, which the remaining overrides may then change.
-    leading = "system.preset", "propagation.model", "propagation.clutter_preset"
+    leading = "grades", "system.preset", "propagation.model", "propagation.clutter_preset"
     for key, value in sorted((overrides or {}).items(), key=lambda item: item[0] not in leading):
         if (
             key.startswith("propagation.")
@@ -106,11 +107,18 @@ def _override(document: Document, dotted_key: str, value: Any) -> None:
 
 
 def _entry(document: Document, section: str, keys: list[str]) -> Any:
-    """The service or traffic entry that the first key names, by name or from 0. That key is consumed."""
+    """The service, grade or traffic entry that the first key names, by name or from 0. That key is consumed."""
     naming_key = _NAMED_BY[section]
     if len(keys) < 2:
-        example = "services.voice.eb_nt_db" if section == "services" else "traffic.voice.erlangs_per_km2"
-        raise InputError(f"Cannot set '{section}.{keys[0]}': say for which service, as in {example}.")
+        example = {"services": "voice.eb_nt_db", "grades": "indoor.loss_db"}.get(
+            section, "voice.erlangs_per_km2"
+        )
+        raise InputError(
+            f"Cannot set '{section}.{keys[0]}': say for which {'grade' if section == 'grades' else 'service'}, as in "
+            f"{section}.{example}."
+        )
+    if section == "grades":
+        document[section] = listed_grades(document.get(section))
     if section == "services" and section not in document:
         preset = System(**document.get("system", {})).preset
         document[section] = [service.model_dump(exclude_none=True) for service in preset_services(preset)]

@@ -13,6 +13,7 @@ from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.propagation.settings import Propagation
 from cdma_gis.scenario import presets
 from cdma_gis.scenario.document import SECTIONS, SWITCHES, Document, plain_values, save_document
+from cdma_gis.scenario.grade_section import MOST_GRADES, Grade, listed_grades
 from cdma_gis.scenario.link_sections import Handover, Packet, Uplink
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.scenario.sections import Grid, Output, Service, Simulation, System, Traffic
@@ -26,7 +27,7 @@ class Scenario(Section):
     """A network and the settings to study it with. Each section may be given as a dict of its keys.
 
     `network` is a `Network`, a path, a data frame, or a dict of the `[network]` keys. `uplink`, `handover`
-    and `packet` are off until given; `{}` takes their defaults.
+    and `packet` are off until given; `{}` takes their defaults. `grades="default"` is indoor, in-car and outdoor.
     """
 
     network: Any
@@ -37,6 +38,7 @@ class Scenario(Section):
     uplink: Uplink | None = None
     handover: Handover | None = None
     packet: Packet | None = None
+    grades: list[Grade] = Field(default_factory=list)
     traffic: list[Traffic] = Field(default_factory=list)
     simulation: Simulation = Field(default_factory=Simulation)
     optimise: Optimise | None = None
@@ -86,9 +88,11 @@ class Scenario(Section):
         if isinstance(values, dict):
             flags = {name: values[name] for name in SWITCHES if isinstance(values.get(name), bool)}
             values = values | {name: {} if on else None for name, on in flags.items()}
+            if "grades" in values:
+                values["grades"] = listed_grades(values["grades"])
         return super()._check_keys(values)  # type: ignore[operator]
 
-    @field_validator("services", "traffic", mode="before")
+    @field_validator("services", "grades", "traffic", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         return [value] if isinstance(value, dict | Section) else value
@@ -117,6 +121,26 @@ class Scenario(Section):
             if traffic.service not in names:
                 raise InputError(
                     f"traffic.service = '{traffic.service}' is not a service. {suggestion(traffic.service, names)}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _grades_agree(self) -> Self:
+        if len(self.grades) > MOST_GRADES:
+            raise InputError(f"There are {len(self.grades)} grades. Give at most {MOST_GRADES}.")
+        names, known = [each.name.casefold() for each in self.grades], [each.name for each in services(self)]
+        for grade in self.grades:
+            if names.count(grade.name.casefold()) > 1:
+                raise InputError(f"Two grades are named '{grade.name}'. Give each a name of its own.")
+            if grade.service is not None and grade.service not in known:
+                raise InputError(
+                    f"grades.service = '{grade.service}' for '{grade.name}' is not a service. "
+                    f"{suggestion(grade.service, known)}"
+                )
+            if grade.probability is not None and self.propagation.shadowing_db is None:
+                raise InputError(
+                    f"The grade '{grade.name}' has a probability, which needs propagation.shadowing_db. Set that, "
+                    "as to 8, or remove the probability."
                 )
         return self
 

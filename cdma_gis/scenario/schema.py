@@ -14,6 +14,7 @@ from cdma_gis.common.section import Section, hints_of
 from cdma_gis.common.toml import read_toml
 from cdma_gis.propagation.settings import Propagation, is_model_file
 from cdma_gis.scenario.document import FORMAT_VERSION, SECTIONS, SWITCHES, Document
+from cdma_gis.scenario.grade_section import DEFAULT_GRADES
 from cdma_gis.scenario.presets import PRESETS
 from cdma_gis.scenario.reader import from_document, read_scenario
 from cdma_gis.scenario.scenario import Scenario, preset_services, to_document
@@ -74,6 +75,7 @@ def schema() -> dict[str, Any]:
         "services": {
             name: [each.model_dump(exclude_none=True) for each in preset_services(name)] for name in SYSTEMS
         },
+        "default_grades": list(DEFAULT_GRADES),
         "system_defaults": {name: dict(preset.system) for name, preset in PRESETS.items()},
         "switches": list(SWITCHES),
         "antenna_suffixes": list(SUFFIXES),

@@ -1,6 +1,7 @@
 """What every study starts from: the scenario's network and medium, ready for the engine."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from cdma_gis.common.notes import warn
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Array
 from cdma_gis.engine.medium import Medium
+from cdma_gis.engine.ownership import thin_carriers
 from cdma_gis.engine.transmitters import Scale, Transmitters
 from cdma_gis.network.network import Network
 from cdma_gis.network.sector_table import POWER_USED
@@ -46,6 +48,11 @@ class Study:
         return self.power_used_pct is not None and (
             self.power_used_pct < 100 or POWER_USED in self.network.sectors
         )
+
+    @cached_property
+    def thin_carriers(self) -> dict[tuple[int, str], int]:
+        """As `ownership.thin_carriers` gives them."""
+        return thin_carriers(self.network.sectors) if len(self.carriers) > 1 else {}
 
 
 class Announcer:

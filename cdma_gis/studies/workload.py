@@ -35,6 +35,7 @@ class Job:
     medium: Medium
     rules: Rules
     carriers: dict[str, Transmitters]
+    thin_carriers: frozenset[tuple[int, str]]  # an operator's key, and a carrier on which it has few sites
 
 
 class Workload:
@@ -68,7 +69,9 @@ class Workload:
         block, reach = self.blocks[index], (self._centres_m[index], self._reach_m[index])
         near = {label: transmitters.within(*reach) for label, transmitters in carriers.items()}
         grid = replace(self.grid, area=self.grid.area_in(block))
-        return Job(grid, block, self.study.medium, self.study.rules, near)
+        return Job(
+            grid, block, self.study.medium, self.study.rules, near, frozenset(self.study.thin_carriers)
+        )
 
     def check(self) -> None:
         """Refuse a map that no sector reaches, or that the rasters do not cover."""

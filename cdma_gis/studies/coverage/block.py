@@ -20,6 +20,7 @@ from cdma_gis.rasters.census import Census
 from cdma_gis.results.catalogue import OUTSIDE, Layer
 from cdma_gis.results.precision import as_stored
 from cdma_gis.results.served import overall_limit
+from cdma_gis.studies.coverage.grade_figures import best_grade, grade_tally
 from cdma_gis.studies.coverage.link_figures import LinkTally, link_tally
 from cdma_gis.studies.coverage.tallies import sector_tally, service_tally
 from cdma_gis.studies.workload import Job
@@ -38,6 +39,10 @@ class BlockMap:
         default_factory=dict
     )  # by carrier, None for any: a service tally
     operators: dict[int, Array] = field(default_factory=dict)  # the same, by the key of each one in range
+    grades: dict[str | int | None, Array] = field(
+        default_factory=dict
+    )  # by either kind of key: a grade tally
+    without_thin: dict[int, Array] = field(default_factory=dict)  # by operator: each service's served ground
     sectors: list[tuple[Array, Array]] = field(default_factory=list)  # rows in the network, and their tallies
     links: list[LinkTally] = field(default_factory=list)
     observed: Any = None
@@ -52,10 +57,11 @@ class BlockMap:
 
 
 class _Verdicts(NamedTuple):
-    """Both are (services, height, width)."""
+    """The first two are (services, height, width)."""
 
     limits: Array
     covered: Array
+    grade: Array  # (height, width); a single 0 if the scenario has no grades
 
 
 def map_block(job: Job, layers: Sequence[Layer], observer: Observer | None = None) -> BlockMap:
@@ -75,7 +81,12 @@ def judge_block(
     """As `map_block`. A carrier whose pilots are `known`, as a plan's are, needs strips only for shadowing."""
     area_km2, rules, several = tiling.pixel_area_km2() * tiling.inside, job.rules, len(job.carriers) > 1
     result, qualities, verdicts = BlockMap(job.block, places.census), {}, []
-    by_operator: dict[int, list[_Verdicts]] = {}
+    by_operator: dict[int, dict[str, _Verdicts]] = {}
+
+    def tally(found: _Verdicts, key: str | int | None) -> Array:
+        if rules.grades:
+            result.grades[key] = grade_tally(found.grade, len(rules.grades), area_km2)
+        return service_tally(found.limits, found.covered, area_km2)
 
     def combine(parts: list[_Verdicts], operator: int | None) -> _Verdicts:
         found = _on_any(parts) if parts else _nothing(len(rules.services), area_km2.shape)
@@ -88,15 +99,24 @@ def judge_block(
         own = [each for each in layers if (each.carrier, each.operator) == (label if several else None, None)]
         with_chances = any(layer.kind == "probability" for layer in own)
         quality, chances = evaluate(
-            rules, job.medium, transmitters, places, tiling.join, with_chances, known.get(label)
+            rules,
+            job.medium,
+            transmitters,
+            places,
+            tiling.join,
+            with_chances,
+            known.get(label),
+            with_grades=True,
         )
         found = _Verdicts(
-            *(np.stack([verdict(s) for s in rules.services]) for verdict in (quality.limit, quality.covered))
+            np.stack([quality.limit(service) for service in rules.services]),
+            np.stack([quality.covered(service) for service in rules.services]),
+            quality.grade if rules.grades else np.zeros((1, 1), np.uint8),
         )
         for each in own:
             values = _raster(each, quality, found, chances, tiling.inside)
             result.rasters[each.name] = as_stored(each, values, rules)
-        result.services[label] = result.services[None] = service_tally(*found, area_km2)
+        result.services[label] = tally(found, label)
         result.sectors.append(
             sector_tally(np.sort(transmitters.sectors["row"]), quality, found.covered, area_km2)
         )
@@ -104,17 +124,28 @@ def judge_block(
             result.links.append(link_tally(result.sectors[-1][0], quality, area_km2, tiling))
         verdicts.append(found)
         for key, part in _by_operator(quality, found).items():
-            by_operator.setdefault(key, []).append(part)
+            by_operator.setdefault(key, {})[label] = part
         if observer:
             qualities[label] = quality
-    if several:
-        result.services[None] = service_tally(*combine(verdicts, None), area_km2)
+
+    def same_as(source: str | None, key: int | None) -> Array:
+        if rules.grades:
+            result.grades[key] = result.grades[source]
+        return result.services[source]
+
+    result.services[None] = tally(combine(verdicts, None), None) if several else same_as(label, None)
     for key in {*by_operator, *(operator_key(each.operator) for each in layers if each.operator)}:
-        parts = by_operator.get(key, [])
+        parts = list(by_operator.get(key, {}).values())
         is_all = len(parts) == len(verdicts) and all(a is b for a, b in zip(parts, verdicts, strict=True))
         found = combine(parts, key)
         if parts:  # one with no tally has no server anywhere in the block
-            result.operators[key] = result.services[None] if is_all else service_tally(*found, area_km2)
+            result.operators[key] = same_as(None, key) if is_all else tally(found, key)
+    for key in {key for key, _ in job.thin_carriers}:
+        parts = [
+            part for label, part in by_operator.get(key, {}).items() if (key, label) not in job.thin_carriers
+        ]
+        if parts:
+            result.without_thin[key] = service_tally(*_on_any(parts)[:2], area_km2)[:, SERVED]
     result.observed = observer(job, qualities, area_km2) if observer else None
     return result
 
@@ -124,14 +155,15 @@ def _by_operator(quality: Quality, found: _Verdicts) -> dict[int, _Verdicts]:
     owners = quality.transmitters.sectors["operator"]
     keys = np.unique(owners).tolist()
     if len(keys) < 2:
-        return {key: found for key in keys if key}
+        return dict.fromkeys(keys, found)
     owner = by_row(quality.transmitters, owners).take(quality.server)
     return {
         key: _Verdicts(
-            np.where(owner == key, found.limits, np.uint8(NO_SERVER)), found.covered & (owner == key)
+            np.where(owner == key, found.limits, np.uint8(NO_SERVER)),
+            found.covered & (owner == key),
+            found.grade * (owner == key),
         )
         for key in keys
-        if key
     }
 
 
@@ -139,15 +171,23 @@ def _on_any(parts: list[_Verdicts]) -> _Verdicts:
     if len(parts) == 1:
         return parts[0]
     return _Verdicts(
-        overall_limit([each.limits for each in parts]), np.max([each.covered for each in parts], 0)
+        overall_limit([each.limits for each in parts]),
+        np.max([each.covered for each in parts], 0),
+        best_grade([each.grade for each in parts]),
     )
 
 
 def _nothing(services: int, shape: tuple[int, ...]) -> _Verdicts:
-    return _Verdicts(np.full((services, *shape), NO_SERVER, np.uint8), np.zeros((services, *shape), bool))
+    return _Verdicts(
+        np.full((services, *shape), NO_SERVER, np.uint8),
+        np.zeros((services, *shape), bool),
+        np.zeros(shape, np.uint8),
+    )
 
 
 def _combined(layer: Layer, rules: Rules, found: _Verdicts) -> Array:
+    if layer.kind == "grade":
+        return found.grade
     if layer.kind == "coverage":
         return found.covered[[service.name for service in rules.services].index(str(layer.service))]
     best = np.zeros(found.limits.shape[1:], np.uint8)

@@ -1,6 +1,7 @@
 """The coverage study: every block mapped and handed on, and the statistics added up."""
 
 import functools
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -18,9 +19,11 @@ from cdma_gis.results.catalogue import carrier_folders, plan_layers
 from cdma_gis.results.summary import checksums, describe_grid, rounded
 from cdma_gis.scenario.scenario import to_document
 from cdma_gis.studies.coverage.block import BlockMap, Observer, map_block
+from cdma_gis.studies.coverage.grade_figures import grade_summary, note_grades
 from cdma_gis.studies.coverage.link_checks import note_link, note_operators
 from cdma_gis.studies.coverage.link_figures import LinkFigures
 from cdma_gis.studies.coverage.tallies import AREA, COVERED, FIRST_SERVICE, LK_MAX, LK_SUM
+from cdma_gis.studies.coverage.thin_carriers import note_thin_carriers
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_counts
 from cdma_gis.studies.workload import Job, Workload
@@ -53,12 +56,17 @@ class Coverage:
         self.layers = plan_layers(study.scenario, list(study.carriers), list(self._operators), count)
         self._links = LinkFigures(study.rules, count)
         note_link(study)
+        note_grades(study)
         if self._operators:
             note_operators(study, self.owners)
         self._services = {
             label: np.zeros((len(self._names), COVERED + 1)) for label in (None, *study.carriers)
         }
         self._sectors = np.zeros((count, FIRST_SERVICE + len(self._names)))
+        self._grades: defaultdict[str | int | None, Array] = defaultdict(
+            lambda: np.zeros(len(study.rules.grades))
+        )
+        self._without_thin = {key: np.zeros(len(self._names)) for key, _ in study.thin_carriers}
 
     def blocks(
         self,
@@ -89,6 +97,10 @@ class Coverage:
                 sums += result.operators[operator_key(name)]
             else:
                 sums[:, NO_SERVER] += result.services[None][0, :COVERED].sum()
+        for scope, tally in result.grades.items():
+            self._grades[scope] += tally
+        for key, served_km2 in result.without_thin.items():
+            self._without_thin[key] += served_km2
         for link in result.links:
             self._links.add(link)
         for rows, tally in result.sectors:
@@ -102,6 +114,7 @@ class Coverage:
             raise InputError("grid.area holds no pixel's centre. Set a smaller grid.resolution_m.")
         note_counts(self.study, "pixel")
         self._note_limits()
+        self._note_thin_carriers()
 
     def sectors(self) -> pd.DataFrame:
         """The `sector_figures`, and the user's own columns."""
@@ -131,6 +144,7 @@ class Coverage:
         study, folders = self.study, carrier_folders(list(self.study.carriers))
         return {
             "services": self._service_summary(self._services[None]),
+            **self._grade_summary(None),
             **self._links.summary(),
             **({"operators": self._operator_summary()} if self._operators else {}),
             "carriers": {
@@ -138,6 +152,7 @@ class Coverage:
                     "sectors": len(transmitters.sectors),
                     "folder": f"carriers/{folders[label]}" if len(folders) > 1 else "",
                     "services": self._service_summary(self._services[label]),
+                    **self._grade_summary(label),
                     **self._links.summary(transmitters.sectors["row"]),
                     **({"operators": self._names_of(transmitters.sectors["row"])} if self._operators else {}),
                 }
@@ -175,6 +190,7 @@ class Coverage:
                 "carriers": sorted(table.carrier.iloc[rows].unique()),
                 "folder": f"operators/{folders[name]}",
                 "services": self._service_summary(self._operators[name]),
+                **self._grade_summary(operator_key(name)),
                 **self._links.summary(rows),
             }
         return summary
@@ -192,6 +208,20 @@ class Coverage:
                 "max_lk": self.study.rules.max_lk(service),
             }
         return summary
+
+    def _grade_summary(self, scope: str | int | None) -> dict[str, Any]:
+        grades = self.study.rules.grades
+        return {"grades": grade_summary(grades, self._grades[scope], self.area_km2)} if grades else {}
+
+    def _note_thin_carriers(self) -> None:
+        if not self._without_thin:
+            return
+        is_one = self.owners.nunique() == 1
+        for name, tallies in ({self.owners[0]: self._services[None]} if is_one else self._operators).items():
+            if (served_km2 := self._without_thin.get(operator_key(name))) is not None:
+                note_thin_carriers(
+                    self.study, name, self._service_summary(tallies), 100 * served_km2 / self.area_km2
+                )
 
     def _note_limits(self) -> None:
         gaps = [

@@ -36,6 +36,9 @@ class DistrictTable:
     services: list[str]
     population_outside: float | None
     notes: Provenance
+    grades: list[str]
+    names: list[str]  # of the districts, which are the first rows
+    shapes: Array  # theirs, in columns and rows
 
     @property
     def leading(self) -> str:
@@ -68,7 +71,10 @@ def tabulate(
         )
     notes = Provenance()
     layers = _layers_to_count(maps, notes)
-    services = [name for name in maps.summary["services"] if any(name == each for _, each in layers)]
+    services = [
+        name for name in maps.summary["services"] if {("served", name), ("covered", name)} & set(layers)
+    ]
+    grades = [name for word, name in layers if word == "grade"]
     if "operators" in maps.summary:
         text = (
             "The ground counted is that of any operator, which no subscriber has. Count one, with --operator."
@@ -93,23 +99,38 @@ def tabulate(
     if everyone is not None:
         outside = _note_outside(everyone, tally[-1, _PEOPLE, 0], notes)
     if districts is None:
-        return DistrictTable(whole, whole, services, outside, notes)
+        return DistrictTable(whole, whole, services, outside, notes, grades, zones.names, zones.shapes)
     table.insert(2, "mapped_pct", [*(100 * mapped_share).round(4), np.nan, np.nan, np.nan])
     overlaps = bool((-tally[-2, :, 0] > _SLIVER * tally[-1, :, 0]).any())
     _note_districts(zones.names, mapped_share, -tally[-2, _GROUND, 0] if overlaps else 0, notes)
-    return DistrictTable(table.iloc[: -1 if overlaps else -2].copy(), whole, services, outside, notes)
+    return DistrictTable(
+        table.iloc[: -1 if overlaps else -2].copy(),
+        whole,
+        services,
+        outside,
+        notes,
+        grades,
+        zones.names,
+        zones.shapes,
+    )
 
 
-def _layers_to_count(maps: Maps, notes: Provenance) -> dict[tuple[str, str], str]:
-    """Each layer's name, by the word that starts its columns and by its service."""
+def _layers_to_count(maps: Maps, notes: Provenance) -> dict[tuple[str, str], tuple[str, int]]:
+    """By the word that starts the columns and by the service or grade: a layer, and its highest value that counts."""
     found = {"served": maps.verdict_layers("served"), "covered": maps.verdict_layers("coverage")}
-    if not any(found.values()):
+    grades = list(maps.summary.get("grades", ()))
+    if not any(found.values()) and "grade" not in maps.layers:
         raise InputError(f"This run kept no coverage layer to count. {KEEP_LAYERS}")
     for word, cure in (("served", KEEP_SERVED), ("covered", KEEP_LAYERS)):
         if lacking := [name for name in maps.summary["services"] if name not in found[word]]:
             text = f"The {word} ground is not counted, since the run kept no layer for it: {some(lacking)}. {cure}"
             notes.add("layers-missing", text, keys=["output.layers"])
-    return {(word, service): name for word, names in found.items() for service, name in names.items()}
+    if grades and "grade" not in maps.layers:
+        text = "The grades are not counted, since the run did not keep the layer 'grade'. Run it again with that."
+        notes.add("layers-missing", text, keys=["output.layers"])
+        grades = []
+    layers = {(word, service): (name, 1) for word, names in found.items() for service, name in names.items()}
+    return layers | {("grade", name): ("grade", number) for number, name in enumerate(grades, start=1)}
 
 
 def _read_districts(
@@ -153,7 +174,7 @@ def _are_names(cells: pd.Series) -> bool:
 
 
 def _count(
-    maps: Maps, layers: list[str], zones: _Districts, spread: Spread | None, progress: Progress
+    maps: Maps, layers: list[tuple[str, int]], zones: _Districts, spread: Spread | None, progress: Progress
 ) -> tuple[Array, Array]:
     """Ground and people, mapped and then in each layer, and the share of each district that is mapped.
 
@@ -162,8 +183,9 @@ def _count(
     tally, tree = np.zeros((len(zones.names) + 3, 2, 1 + len(layers))), shapely.STRtree(zones.shapes)
     pixels = np.zeros((len(zones.names), 1 + len(layers)))
     for block, area_km2 in blocks_with_areas(maps.grid, progress, "Counting"):
-        coverage = np.stack([maps.read(name, block) for name in layers])
-        masks = np.concatenate([coverage[:1] != OUTSIDE, coverage == 1])
+        values = {name: maps.read(name, block) for name in dict(layers)}
+        counted_in = ((values[name] >= 1) & (values[name] <= highest) for name, highest in layers)
+        masks = np.stack([values[layers[0][0]] != OUTSIDE, *counted_in])
         amounts = np.stack([area_km2, spread.on(block) if spread else np.zeros_like(area_km2)])
         claimed = np.zeros_like(area_km2)
         near = tree.query(

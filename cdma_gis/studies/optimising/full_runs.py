@@ -35,9 +35,11 @@ class FullRuns:
     """`study` is today's, with the traffic that the plan is for."""
 
     def __init__(self, study: Study, workload: Workload, executor: Executor, services: list[str]) -> None:
-        # Shadowing adds layers and changes no figure here.
-        lean = {"output": Output(layers=[]), "simulation": Simulation()}
-        self._study = replace(study, scenario=study.scenario.model_copy(update=lean))
+        # Shadowing and grades add layers, and change no figure here.
+        lean = {"output": Output(layers=[]), "simulation": Simulation(), "grades": []}
+        self._study = replace(
+            study, scenario=study.scenario.model_copy(update=lean), rules=replace(study.rules, grades=())
+        )
         self._workload, self._executor, self._services = workload, executor, services
         self.served_pct = functools.cache(self._served_pct)
         self.growth_factor = functools.cache(self._growth_factor)

@@ -82,6 +82,7 @@ class LiveBlock:
         # Until all is done the block holds nothing, so that after an error or a cancel it starts afresh.
         judged, old, self.judged, self._pilots = self.judged, self._pilots, None, {}
         pilots, stale = {}, judged is None or judged.layers != layers
+        stale |= edit.old.thin_carriers.keys() != edit.new.thin_carriers.keys()
         for label in edit.new.carriers:
             pilots[label], touched = self._updated(old.get(label), label, edit)
             stale |= touched

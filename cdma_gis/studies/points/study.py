@@ -69,7 +69,13 @@ def _near(study: Study, carrier: str, places: Places) -> Transmitters:
 def _evaluate(study: Study, transmitters: Transmitters, places: Places) -> tuple[Quality, dict[str, Array]]:
     with_chances = study.medium.settings.shadowing_db is not None
     return evaluate(
-        study.rules, study.medium, transmitters, places, lambda tiled: tiled[places.active], with_chances
+        study.rules,
+        study.medium,
+        transmitters,
+        places,
+        lambda tiled: tiled[places.active],
+        with_chances,
+        with_grades=True,
     )
 
 
@@ -86,6 +92,9 @@ def _columns(study: Study, quality: Quality, chances: dict[str, Array]) -> dict[
         for service in rules.services
     }
     columns |= {f"probability_{name}": each for name, each in chances.items()}
+    if rules.grades:
+        columns["grade"] = quality.grade
+        columns["grade_name"] = np.array([None, *(each.name for each in rules.grades)])[quality.grade]
     if rules.handover:
         columns |= {kind: quality.values(kind) for kind in ("legs", "handover", "pollution")}
         columns["active_set"] = ["; ".join(ids) for ids in _in_slots(study, quality, 0, quality.legs)]
@@ -102,6 +111,8 @@ def _in_slots(study: Study, quality: Quality, first: int, counts: Array) -> list
 def _link_entries(study: Study, quality: Quality, found: dict[str, Any]) -> dict[str, Any]:
     """What the scenario's further sections add to one place's budget."""
     rules, entries = study.rules, dict[str, Any]()
+    if rules.grades:
+        entries["grade"] = found["grade_name"]
     if rules.uplink:
         solved_db = rules.solved.noise_rise_db if rules.solved and quality.has_server[0] else None
         rise_db = rules.noise_rise_db if solved_db is None else float(solved_db[quality.server[0]])
