@@ -21,7 +21,8 @@ from cdma_gis.results.run import Run
 from cdma_gis.results.served import KEEP_SERVED
 from cdma_gis.results.views import handed_over
 
-_FORMATS = ("gpkg", *ONE_LAYER_FORMATS, "kmz")
+_FORMATS = ("gpkg", *ONE_LAYER_FORMATS, "kmz", "web")
+_WEB_ENDINGS = (".html", ".htm")
 
 
 def to_polygons(
@@ -57,10 +58,12 @@ def export_run(
     simplify_m: float = 0,
     operator: str | None = None,
     crs: str | int | CRS | None = None,
+    title: str | None = None,
+    base_map: str | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> dict[str, Any]:
-    """Write a run as polygons or as a KMZ, and return the files and each layer's figures.
+    """Write a run as polygons, a KMZ or a web map, and return the files and each layer's figures.
 
     Parameters
     ----------
@@ -70,7 +73,7 @@ def export_run(
         The file to write. Formats that hold one layer in a file go into the folder `out`, or, if that is
         NAME.shp or the like, beside it as NAME_LAYER.shp.
     format
-        gpkg, shp, geojson, tab, mif or kmz. Default: the ending of `out`.
+        gpkg, shp, geojson, tab, mif, kmz, or web for one HTML file. Default: the ending of `out`.
     min_area_km2
         Patches and holes under this area, in km², join what surrounds them.
     simplify_m
@@ -79,24 +82,37 @@ def export_run(
         The one operator whose ground and sectors the files hold. Default: all.
     crs
         The polygons' coordinate system. Default: the run's, and for GeoJSON longitude and latitude.
+    title
+        Of a web map or a KMZ. Default: the name of `out`.
+    base_map
+        The address of the tiles that a web map's reader may turn on, with {z}, {x} and {y}. Default: OpenStreetMap's.
     overwrite
         Whether files that exist may be replaced.
     progress
         Called with a stage's name and the share of it that is done.
     """
     whole, progress, kind = as_result(run), progress or no_progress, _format_of(Path(out), format)
-    path = target_file(out, whole, *([] if kind in ONE_LAYER_FORMATS else [f".{kind}"]))
+    endings = _WEB_ENDINGS if kind == "web" else () if kind in ONE_LAYER_FORMATS else (f".{kind}",)
+    path = target_file(out, whole, *endings)
     result, system = handed_over(whole, operator), None if crs is None else _system(crs)
     files, notes = [path], _missing_layers(result)
+    if kind in ("kmz", "web") and (min_area_km2 or simplify_m or system):
+        raise InputError(
+            "--min-area, --simplify and --crs apply to polygons, and a KMZ or a web map holds pictures. Leave them out."
+        )
+    if (base_map and kind != "web") or (title and kind not in ("kmz", "web")):
+        raise InputError("--base-map is for a web map, and --title for that or a KMZ. Leave it out.")
     if kind == "kmz":
         from cdma_gis.export.kmz import write_kmz
 
-        if min_area_km2 or simplify_m or system:
-            raise InputError(
-                "--min-area, --simplify and --crs apply to polygons, and a KMZ holds pictures. Leave them out."
-            )
         with staged_file(path, overwrite) as stage:
-            figures = write_kmz(result, stage, path.stem, progress, notes)
+            figures = write_kmz(result, stage, title or path.stem, progress, notes)
+    elif kind == "web":
+        from cdma_gis.export.report.web_map import web_map
+
+        with staged_file(path, overwrite) as stage:
+            page, figures = web_map(result, title or path.stem, base_map, progress, notes)
+            stage.write_text(page, encoding="utf-8", errors="replace", newline="\n")
     else:
         folder, prefix = (path.parent, f"{path.stem}_") if path.suffix.lower() == f".{kind}" else (path, "")
         with staged_file(path, overwrite) if kind == "gpkg" else staged_files(folder, overwrite) as stage:
@@ -125,15 +141,18 @@ def _system(given: str | int | CRS) -> CRS:
 
 
 def _format_of(out: Path, given: str | None) -> str:
-    ending = out.suffix.lower().lstrip(".")
+    ending = "web" if out.suffix.lower() in _WEB_ENDINGS else out.suffix.lower().lstrip(".")
     if given is None and ending not in _FORMATS:
         raise InputError(
-            f"Cannot tell the format of '{out}'. End the name in .{', .'.join(_FORMATS[:-1])} or .kmz, or give --format."
+            f"Cannot tell the format of '{out}'. End the name in .{', .'.join(_FORMATS[:-1])} or .html, or give --format."
         )
     if given is not None and given not in _FORMATS:
         raise InputError(f"'{given}' is not a format. {suggestion(str(given), _FORMATS)}")
     if given is not None and ending in (*_FORMATS, "zip") and ending != given:
-        raise InputError(f"The format is {given}, but '{out}' ends in .{ending}. End the name in .{given}.")
+        raise InputError(
+            f"The format is {given}, but '{out}' ends in {out.suffix}. "
+            f"End the name in .{'html' if given == 'web' else given}."
+        )
     return given or ending
 
 
@@ -142,6 +161,8 @@ def _missing_layers(result: Run) -> Notes:
     lacking = [name for name in names if name not in result.layers]
     if not any(name.endswith("best_server") for name in result.layers):
         lacking.append("best_server")
+    if "grades" in result.summary and "grade" not in result.layers:
+        lacking.append("grade")
     if lacking:
         text = f"Not exported, since the run did not keep them: {', '.join(lacking)}."
         if any(name.startswith("served_") for name in lacking):

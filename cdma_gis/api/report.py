@@ -1,13 +1,16 @@
 """`report`."""
 
+from pathlib import Path
 from typing import Literal
 
 import geopandas as gpd
 
 from cdma_gis.api.finished_runs import RunLike, as_result, maps_of, target_file
+from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import warn
 from cdma_gis.common.staging import staged_file
 from cdma_gis.common.types import Progress, StrPath, TableLike, no_progress
+from cdma_gis.export.report.customer_page import customer_report
 from cdma_gis.export.report.run_page import run_report
 from cdma_gis.rasters.discovery import RasterKeys
 from cdma_gis.results.views import handed_over
@@ -19,6 +22,10 @@ def report(
     out: StrPath | None = None,
     *,
     title: str | None = None,
+    author: str | None = None,
+    customer: bool = False,
+    logo: StrPath | None = None,
+    operator: str | None = None,
     districts: TableLike | gpd.GeoSeries | None = None,
     name_field: str | None = None,
     population: TableLike | None = None,
@@ -30,23 +37,48 @@ def report(
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> str:
-    """A run's report as one self-contained HTML page, which is also written to `out` if that is given.
+    """Return a run's report as one self-contained HTML page.
 
-    `run` is a `Result` or a run's folder, whose name is the default title. Districts and a population, given as
-    for `by_district`, add their table.
+    Parameters
+    ----------
+    run
+        A `Result` or a run's folder.
+    out
+        An .html file to write the page to as well.
+    title
+        Default: the name of the run's folder.
+    author
+        The name to print beside the date.
+    customer
+        True for the customer's report, of two to four printed pages. By default it is the engineer's.
+    logo
+        A PNG, JPEG or SVG file for the head of the customer's report.
+    operator
+        The one operator to report on. Default: all.
+    districts, name_field, population, population_field
+        As for `by_district`. They add its table.
+    population_nodata, population_crs, population_band, population_unit
+        As for `by_district`.
+    overwrite
+        Whether `out` may be replaced.
+    progress
+        Called with a stage's name and the share of it that is done.
     """
+    if logo is not None and not customer:
+        raise InputError("A logo is for the customer's report. Ask for that with customer=True (--customer).")
     result, progress = as_result(run), progress or no_progress
+    view = handed_over(result, operator)
     path = None if out is None else target_file(out, result, ".html", ".htm")
     counted = None
     if any(given is not None for given in (districts, name_field, population, population_field)):
         keys = RasterKeys("population", population_nodata, population_crs, population_band, population_unit)
-        counted = tabulate(
-            maps_of(handed_over(result)), districts, name_field, population, population_field, progress, keys
-        )
+        counted = tabulate(maps_of(view), districts, name_field, population, population_field, progress, keys)
         warn(counted.notes)
-    page = run_report(
-        result, title or (result.folder.name if result.folder else "Network plan"), counted, progress
-    )
+    title = title or (result.folder.name if result.folder else "Network plan")
+    if customer:
+        page = customer_report(view, title, author, None if logo is None else Path(logo), counted)
+    else:
+        page = run_report(view, title, author, counted, progress)
     if path:
         with staged_file(path, overwrite) as stage:
             stage.write_text(page, encoding="utf-8", errors="replace", newline="\n")

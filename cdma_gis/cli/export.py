@@ -22,7 +22,7 @@ from cdma_gis.cli.console import Console, text_table, with_console
 )
 @click.option(
     "--format",
-    type=click.Choice(["gpkg", "shp", "geojson", "tab", "mif", "kmz"]),
+    type=click.Choice(["gpkg", "shp", "geojson", "tab", "mif", "kmz", "web"]),
     help="Default: the ending of --out.",
 )
 @click.option(
@@ -37,17 +37,19 @@ from cdma_gis.cli.console import Console, text_table, with_console
 )
 @click.option("--operator", metavar="NAME", help="Write that operator's ground and sectors alone.")
 @click.option("--crs", metavar="CRS", help="Default: the run's coordinate system; for GeoJSON, WGS 84.")
+@click.option("--title", metavar="TEXT", help="Of a web map or a KMZ. Default: the file's name.")
+@click.option(
+    "--base-map", metavar="URL", help="Tiles that a web map's reader may turn on. Default: OpenStreetMap's."
+)
 @options.overwrite
 def export(console: Console, run: Path, out: Path, **choices: Any) -> None:
-    """Write a run as polygons, or for Google Earth.
+    """Write a run as polygons, for Google Earth, or as a web map.
 
     RUN is the folder that coverage or capacity wrote.
     """
     written = cg.export_run(run, out, progress=console.progress, **choices)
-    if written["format"] == "kmz":
-        console.result(
-            written, f"Wrote {len(written['layers'])} maps and the sites. Open {out} in Google Earth."
-        )
+    if viewer := {"kmz": "Google Earth", "web": "a browser"}.get(written["format"]):
+        console.result(written, f"Wrote {len(written['layers'])} maps and the sites. Open {out} in {viewer}.")
         return
     areas = [
         "area_km2",

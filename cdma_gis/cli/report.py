@@ -16,6 +16,14 @@ from cdma_gis.cli.districts import with_districts
 @click.argument("run", type=options.PATH)
 @click.option("--out", type=options.PATH, required=True, metavar="FILE", help="The .html file to write.")
 @click.option("--title", metavar="TEXT", help="Default: the name of the run's folder.")
+@click.option("--author", metavar="TEXT", help="The name to print beside the date.")
+@click.option(
+    "--customer", is_flag=True, help="Write the customer's report of two to four pages, not the engineer's."
+)
+@click.option(
+    "--logo", type=options.PATH, metavar="FILE", help="A picture for the head of the customer's report."
+)
+@click.option("--operator", metavar="NAME", help="Report on that operator alone.")
 @with_districts
 @options.overwrite
 def report(console: Console, run: Path, out: Path, **choices: Any) -> None:

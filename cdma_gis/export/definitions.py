@@ -1,7 +1,10 @@
 """What an exported layer means and what it assumes, for a reader who has only the file."""
 
 import datetime
+from collections.abc import Iterable
+from typing import Any
 
+from cdma_gis.common.notes import Note, note_kinds
 from cdma_gis.network.sector_table import POWER_USED
 from cdma_gis.results.catalogue import Layer
 from cdma_gis.results.run import Run
@@ -18,18 +21,57 @@ def powers_in_words(result: Run) -> str:
     return f"{used_pct:g}% of its power" if used_pct < 100 else "its full power"
 
 
+def today() -> str:
+    return datetime.datetime.now().astimezone().date().isoformat()
+
+
+def grade_in_words(result: Run, grade: dict[str, Any]) -> str:
+    """What a grade takes, from its entry in the run's settings."""
+    least_dbm = grade.get("min_rscp_dbm", result.summary["settings"]["system"]["min_rscp_dbm"])
+    text = f"a signal (RSCP) of at least {least_dbm:g} dBm"
+    if "min_ecio_db" in grade:
+        text += f", a quality (Ec/Io) of at least {grade['min_ecio_db']:g} dB"
+    if "service" in grade:
+        text += f", and {grade['service']} served"
+    if grade["loss_db"]:
+        text += f"{',' * (',' in text)} behind a loss of {grade['loss_db']:g} dB"
+    if "probability" in grade:
+        text += f", with a chance of {100 * grade['probability']:g}%"
+    return text
+
+
+def cautions(result: Run, further: Iterable[Note] = ()) -> list[str]:
+    """The run's warnings for a reader who is no engineer: in a sentence or two, by their headlines."""
+    notes = result.summary.get("notes", [])
+    codes = [*(note["code"] for note in notes), *(note.code for note in further)]
+    kinds = [
+        note_kinds()[code] for code in dict.fromkeys(codes) if code != "few-sites" and code in note_kinds()
+    ]
+    texts = [note["text"].partition(" Few sites carry")[0] for note in notes if note["code"] == "few-sites"]
+    if titles := [kind.title for kind in kinds if kind.level == "warning"]:
+        texts.append(
+            f"The calculation gave these warnings, which the engineer's report explains. {'. '.join(titles)}."
+        )
+    elif "notes" not in result.summary and result.summary["warnings"]:
+        texts.append("The calculation gave warnings, which the engineer's report lists.")
+    return texts
+
+
 def metadata_of(result: Run, layer: Layer | None) -> dict[str, str]:
     """Of a layer's polygons, or with no layer, of the sites."""
     return {
         "definition": _definition(result, layer) if layer else "The sites that were on the air in this run.",
         "assumptions": _assumptions(result),
-        "exported": datetime.datetime.now().astimezone().date().isoformat(),
+        "exported": today(),
         "program": f"cdma-gis {result.summary['program_version']}",
     }
 
 
 def _definition(result: Run, layer: Layer) -> str:
     settings = result.summary["settings"]
+    if layer.kind == "grade":
+        grades = "; ".join(f"{each['name']}: {grade_in_words(result, each)}" for each in settings["grades"])
+        return f"{layer.full_title}. A place takes the first grade that it meets. {grades}."
     if layer.kind not in ("served", "coverage"):
         return f"{layer.full_title}."
     rate_kbps = next(each["rate_kbps"] for each in settings["services"] if each["name"] == layer.service)

@@ -16,7 +16,6 @@ import pandas as pd
 from PIL import Image, ImageDraw
 
 from cdma_gis.common.earth import GEOD, WGS84, transformer
-from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import Block, MapGrid
@@ -91,14 +90,7 @@ def write_kmz(result: Run, path: Path, title: str, progress: Progress, notes: No
 
 def _tiles(grid: MapGrid) -> tuple[list[Tile], float | None]:
     """Tiles round the whole grid, none across the antimeridian, and their pixel size if it is coarser than the grid's."""
-    steps = np.linspace(0, 1, 200)
-    down = np.r_[0 * steps, steps, 0 * steps + 1, 1 - steps]
-    across = np.r_[steps, 0 * steps + 1, 1 - steps, 0 * steps]
-    lon, lat = grid.lon_lat(grid.height * down - 0.5, grid.width * across - 0.5)
-    lon = np.unwrap(lon, period=360)
-    if abs(lon[-1] - lon[0]) > 180:
-        raise InputError("This map holds a pole, which a KMZ overlay cannot show. Use --format gpkg.")
-    lon -= 360 * math.floor((lon.min() + 180) / 360)
+    lon, lat = painting.outline_lon_lat(grid, "a KMZ overlay")
     centre_lon, centre_lat = grid.lon_lat(grid.height / 2, grid.width / 2 + np.array([0, 1]))
     pixel_m = GEOD.inv(centre_lon[0], centre_lat[0], centre_lon[1], centre_lat[1])[2]
     degree_m = math.radians(GEOD.a)

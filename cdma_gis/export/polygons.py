@@ -24,7 +24,14 @@ from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer
 from cdma_gis.results.summary import rounded
 
 _WORKING_BYTES_PER_PIXEL = 12
-BY_CLASS = ("service", "uplink", "handover", "pollution", "rate")  # traced by the classes of their legends
+BY_CLASS = (
+    "grade",
+    "service",
+    "uplink",
+    "handover",
+    "pollution",
+    "rate",
+)  # traced by the classes of their legends
 _STRAIGHT_M = 1000  # an edge this short stays straight in any other projection
 
 
@@ -92,13 +99,17 @@ def reprojected(frame: gpd.GeoDataFrame, crs: CRS) -> gpd.GeoDataFrame:
 def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: float) -> Traced:
     grid, pixels = grid_of(result), read_layer(result, layer.name)
     classes = classes_of(result, layer) if layer.kind in BY_CLASS else []
-    if classes:
+    if (
+        layer.kind == "grade"
+    ):  # its pixels are the classes' numbers already, and ground with none gets no polygon
+        classes = classes[1:]
+    elif classes:
         has_data = ~np.isnan(pixels) if pixels.dtype.kind == "f" else pixels != OUTSIDE
         edges = np.array([each.value for each in classes], np.float32)
         pixels = (np.searchsorted(edges, pixels).astype(np.uint8) + np.uint8(1)) * has_data
     pixels = pixels.astype(np.int32) if pixels.dtype == np.uint32 else pixels  # GDAL traces no uint32
     # Ground without a server has the same code as ground outside the area, and neither may gain one.
-    mapped = pixels != (OUTSIDE if layer.kind in VERDICTS else 0)
+    mapped = pixels != (OUTSIDE if layer.kind in (*VERDICTS, "grade") else 0)
     shapes, values = exact = _outlines(pixels, mapped)
     centre = shapely.box(grid.width / 2, grid.height / 2, grid.width / 2 + 1, grid.height / 2 + 1)
     pixel_km2, added_km2, removed_km2 = float(_ground_km2(np.array([centre]), grid)[0]), 0.0, 0.0
@@ -119,7 +130,11 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
         by_sector = _by_value(shapes, values)
         shapes = np.array(list(by_sector.values()), object)
         table = result.sectors.set_index("index", drop=False).loc[list(by_sector)].reset_index(drop=True)
-    if "operators" in result.summary and layer.kind in (*VERDICTS, "service") and layer.carrier is None:
+    if (
+        "operators" in result.summary
+        and layer.kind in (*VERDICTS, "service", "grade")
+        and layer.carrier is None
+    ):
         table["operator"] = layer.operator or "any operator"
     placed = _on_map(shapes, grid)
     frame = gpd.GeoDataFrame(

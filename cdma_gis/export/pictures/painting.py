@@ -11,6 +11,7 @@ import pandas as pd
 from PIL import Image
 
 from cdma_gis.common.earth import GEOD, WGS84, transformer
+from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.export.pictures import scopes
@@ -75,6 +76,28 @@ def services_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None
     return Panel(f"Most demanding service covered{end}", best, classes, OUTSIDE, sites) if best.ndim else None
 
 
+def grade_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None) -> Panel | None:
+    """The signal grade, with each one's share of the area in its label. None if the run has no such layer."""
+    if (name := scopes.layer_name(result, scope, "grade")) is None:
+        return None
+    layer, figures = layers_of(result)[name], scopes.figures_of(result, scope)["grades"]
+    none, *classes = classes_of(result, layer)
+    labelled = [
+        each._replace(
+            label=f"{each.label}{' or better' * (each.value > 1)}: {figures[each.label]['pct']:.1f}%"
+        )
+        for each in classes
+    ]
+    sites = site_positions(result, *scope)
+    return Panel(
+        layer.full_title,
+        read(name) if read else read_layer(result, name, longest=PICTURE_SIDE),
+        [none, *labelled],
+        layer.nodata,
+        sites,
+    )
+
+
 def overview_panels(result: Run) -> list[Panel]:
     """Each operator's service; or else the service beside the interference on the largest carrier."""
     operators = scopes.operator_scopes(result)[:_MOST_OPERATORS]
@@ -82,7 +105,11 @@ def overview_panels(result: Run) -> list[Panel]:
     if not panels:
         folder = max(result.summary["carriers"].values(), key=lambda carrier: carrier["sectors"])["folder"]
         second = next((name for name in (f"{folder}/lk", "lk") if name in result.layers), None)
-        panels = [each for each in (services_panel(result), second and layer_panel(result, second)) if each]
+        panels = [
+            each
+            for each in (services_panel(result), grade_panel(result), second and layer_panel(result, second))
+            if each
+        ]
     if not panels and result.layers:
         panels = [layer_panel(result, next(iter(result.layers)))]
     if not panels:
@@ -132,3 +159,15 @@ def scale_of(grid: MapGrid) -> tuple[float, str]:
     power_m = 10 ** math.floor(math.log10(map_width_m / 4))
     length_m = max(step * power_m for step in (1, 2, 5) if step * power_m <= map_width_m / 3.999)
     return length_m / map_width_m, f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
+
+
+def outline_lon_lat(grid: MapGrid, shown_by: str) -> tuple[Array, Array]:
+    """Points round the grid's edge. Past the antimeridian, their longitudes go on beyond 180°."""
+    steps = np.linspace(0, 1, 200)
+    down = np.r_[0 * steps, steps, 0 * steps + 1, 1 - steps]
+    across = np.r_[steps, 0 * steps + 1, 1 - steps, 0 * steps]
+    lon, lat = grid.lon_lat(grid.height * down - 0.5, grid.width * across - 0.5)
+    lon = np.unwrap(lon, period=360)
+    if abs(lon[-1] - lon[0]) > 180:
+        raise InputError(f"This map holds a pole, which {shown_by} cannot show. Use --format gpkg.")
+    return lon - 360 * math.floor((lon.min() + 180) / 360), lat

@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import jinja2
@@ -70,19 +70,31 @@ def data_url(content: bytes, media_type: str) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
-def render(template: str, **content: Any) -> str:
-    """The page's own policy lets it run one script, and fetch nothing."""
+def render(
+    template: str,
+    scripts: Sequence[str] = ("tables.js",),
+    styles: Sequence[str] = ("style.css",),
+    **content: Any,
+) -> str:
+    """Fill a template. The page's own policy lets it run these scripts alone.
+
+    Each script or style is the name of a file among the templates, or a library's text.
+    """
     loader = jinja2.PackageLoader("cdma_gis.export.report")
     pages = jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     pages.filters |= {"percent": percent, "amount": amount, "whole": decimals(0), "symbols": symbols}
     pages.globals |= {"printed_rows": PRINTED_ROWS, "zip": zip}
-    script, style = (loader.get_source(pages, name)[0] for name in ("tables.js", "style.css"))
+    files = loader.list_templates()
+    script, style = (
+        "\n".join(loader.get_source(pages, each)[0] if each in files else each for each in parts)
+        for parts in (scripts, styles)
+    )
     return pages.get_template(template).render(
-        script=Markup(script),  # our own file  # nosec B704
+        script=Markup(script),  # no user's text  # nosec B704
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        style=Markup(style),  # our own file  # nosec B704
+        style=Markup(style),  # no user's text  # nosec B704
         version=__version__,
         **content,
     )

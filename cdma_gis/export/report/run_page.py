@@ -8,7 +8,7 @@ from pyproj import CRS
 
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Progress
-from cdma_gis.export.definitions import powers_in_words
+from cdma_gis.export.definitions import grade_in_words, powers_in_words, today
 from cdma_gis.export.pictures import painting, scopes
 from cdma_gis.export.pictures.scopes import WHOLE, Scope
 from cdma_gis.export.report import table_rows
@@ -42,7 +42,9 @@ _NOTES = {
 }
 
 
-def run_report(result: Run, title: str, districts: DistrictTable | None, progress: Progress) -> str:
+def run_report(
+    result: Run, title: str, author: str | None, districts: DistrictTable | None, progress: Progress
+) -> str:
     summary, settings = result.summary, result.summary["settings"]
     charts = distributions(result, progress)
     progress("Drawing", 0.0)
@@ -76,6 +78,7 @@ def run_report(result: Run, title: str, districts: DistrictTable | None, progres
                 "figures": scopes.figures_of(result, scope),
                 "services": _services(result, scope, None),
                 "map": _services_map(result, scope, sheets[scope]),
+                "grade_map": _grade_map(result, scope, sheets[scope]),
             }
             for scope in operators
         ],
@@ -84,6 +87,10 @@ def run_report(result: Run, title: str, districts: DistrictTable | None, progres
         assumptions=_without_folders(summary["assumptions"] + notes.texts("assumption"), paths),
         sheets=sheets.values(),
         overview=_services_map(result, WHOLE, sheets[WHOLE]),
+        grade_map=_grade_map(result, WHOLE, sheets[WHOLE]),
+        grades={each["name"]: grade_in_words(result, each) for each in settings.get("grades", ())},
+        date=today(),
+        author=author,
         carrier_table=table_rows.carrier_table(summary) if several else None,
         carriers=[_carrier(result, scope, sheets[scope], charts) for scope in carriers],
         link_table=table_rows.link_table(result) if packet or "handover" in settings else None,
@@ -99,7 +106,7 @@ def run_report(result: Run, title: str, districts: DistrictTable | None, progres
         setting_rows=table_rows.settings_rows(settings),
         records={
             name: table_rows.records_table(settings[name])
-            for name in ("services", "traffic")
+            for name in ("services", "grades", "traffic")
             if name in settings
         },
         understood=understood_rows(summary.get("understood", {})),
@@ -122,6 +129,11 @@ def _without_folders(texts: list[str], paths: list[str]) -> list[str]:
 def _services_map(result: Run, scope: Scope, sheet: Sheet) -> Map | None:
     panel = painting.services_panel(result, scope)
     return panel and map_of(sheet, panel, panel.title, _SHARES)
+
+
+def _grade_map(result: Run, scope: Scope, sheet: Sheet) -> Map | None:
+    panel = painting.grade_panel(result, scope)
+    return panel and map_of(sheet, panel, panel.title)
 
 
 def _services(result: Run, scope: Scope, districts: DistrictTable | None) -> list[dict[str, Any]]:

@@ -43,7 +43,7 @@ def sector_table(result: Run) -> Table:
         Column("noise_rise_db", "Noise rise dB", decimals(1)),
         Column("codes_used", "Codes", decimals(0)),
     ]
-    offered = [name for name in services if traffic[name]["offered_erlangs"]]
+    offered = [name for name in services if _erlangs(traffic[name])]
     columns += [Column(f"blocking_{name}", name, _share, "Calls blocked") for name in offered]
     return table_of(sectors.sort_values(["saturated", "load"], ascending=False, kind="stable"), columns)
 
@@ -67,7 +67,7 @@ def link_table(result: Run) -> Table:
 def carrier_table(summary: dict[str, Any]) -> Table:
     def row(label: str, sectors: int, services: dict[str, Any]) -> dict[Any, Any]:
         return {"carrier": label, "sectors": sectors} | {
-            f"_{name}": each["covered_pct"] for name, each in services.items()
+            f"_{name}": each["served_pct"] for name, each in services.items()
         }
 
     rows = [
@@ -85,14 +85,14 @@ def carrier_table(summary: dict[str, Any]) -> Table:
         Column("operators", "Operator"),
         Column("sectors", "Sectors", decimals(0)),
     ]
-    columns += [Column(f"_{name}", name, percent, "Covered", 100) for name in summary["services"]]
+    columns += [Column(f"_{name}", name, percent, "Served", 100) for name in summary["services"]]
     return table_of(pd.DataFrame(rows), columns, pd.DataFrame([every]))
 
 
 def traffic_table(result: Run) -> Table:
     """By service; with the simulation's outcomes, each sector's weighted by its traffic."""
     traffic = pd.DataFrame.from_dict(result.summary["capacity"]["services"], orient="index")
-    traffic = traffic[traffic.offered_erlangs > 0].rename_axis("service")
+    traffic = traffic[_erlangs(traffic) > 0].rename_axis("service")
     if "simulation" in result.tables:
         by_index = result.sectors.set_index("index")
         for name, calls in result.tables["simulation"].dropna(subset="blocked").groupby("service"):
@@ -103,6 +103,8 @@ def traffic_table(result: Run) -> Table:
     if len(causes):  # runs of earlier releases lack them
         traffic = traffic.assign(unserved=causes.sum(axis=1).to_numpy())
         traffic = traffic.join(causes.set_axis(traffic.index).add_prefix("by_"))
+    elif "unserved_pct" in traffic:  # one operator's
+        traffic = traffic.assign(unserved=traffic.unserved_pct.astype(float) / 100)
     columns = [
         Column("service", "Service"),
         Column("unserved", "Unserved", _share, "", 1),
@@ -124,8 +126,16 @@ def district_table(found: DistrictTable) -> Table:
         Column("district", "District"),
         Column("area_km2", "km²", decimals(2)),
         *(Column(f"{word}_pct_{name}", name, percent, f"Ground {word}", 100) for name in found.services),
+        *(
+            Column(f"grade_pct_{name}", name, percent, "Ground at this grade or better", 100)
+            for name in found.grades
+        ),
         Column("population", "People", decimals(0)),
         *(Column(f"{word}_pop_pct_{name}", name, percent, f"People {word}", 100) for name in found.services),
+        *(
+            Column(f"grade_pop_pct_{name}", name, percent, "People at this grade or better", 100)
+            for name in found.grades
+        ),
     ]
     if found.rows is found.whole:
         return table_of(found.rows, columns)
@@ -147,7 +157,7 @@ def settings_rows(settings: dict[str, Any]) -> dict[str, list[tuple[str, str, bo
     for dotted, value in flat_settings(settings):
         section, _, key = dotted.partition(".")
         if (
-            section in ("services", "traffic")
+            section in ("services", "grades", "traffic")
             or value == []
             or (section == "simulation" and not settings[section]["calls"])
         ):
@@ -160,7 +170,7 @@ def settings_rows(settings: dict[str, Any]) -> dict[str, list[tuple[str, str, bo
 
 
 def records_table(entries: list[dict[str, Any]]) -> Table:
-    """A scenario's services, or its traffic."""
+    """A scenario's services, grades or traffic."""
     frame = pd.DataFrame([{key: setting_text(value) for key, value in entry.items()} for entry in entries])
     return table_of(frame, (Column(key, key) for key in frame))
 
@@ -171,6 +181,11 @@ def setting_text(value: Any) -> str:
     if isinstance(value, bool) or value is None:
         return {True: "yes", False: "no", None: "not set"}[value]
     return f"{value:.10g}" if isinstance(value, float) else str(file_name(value))
+
+
+def _erlangs(traffic: Any) -> Any:
+    """What is offered; or of one operator, what its sectors are offered."""
+    return traffic.get("offered_erlangs", traffic["with_server_erlangs"])
 
 
 def _fields(section: str) -> dict[str, Any]:
