@@ -54,6 +54,7 @@ def _legend_strings() -> list[str]:
     settings = {
         "system": {"bandwidth_hz": 1e6, "orthogonality": 0.5, "rho_max": 0.7, "min_rscp_dbm": -120},
         "services": [{"name": "", "rate_kbps": 10, "eb_nt_db": 5, "activity": 1}],
+        "grades": [{"name": ""}],
         "uplink": {},
         "handover": {"max_legs": 3},
         "packet": {"technology": "evdo"},

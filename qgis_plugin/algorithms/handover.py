@@ -11,6 +11,7 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProcessingOutputHtml,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterField,
@@ -33,6 +34,7 @@ EXPORT_FORMATS = {
     "tab": "MapInfo TAB",
     "mif": "MapInfo MIF",
     "kmz": "Google Earth",
+    "html": "Web",
 }
 
 
@@ -64,11 +66,11 @@ class Export(RunInput):
     identifier = "export"
 
     def displayName(self) -> str:
-        return tr("Export polygons or KMZ")
+        return tr("Export polygons, KMZ or a web map")
 
     def shortHelpString(self) -> str:
         return tr(
-            "Writes served, covered and best-server areas as polygons, or the maps for Google Earth. "
+            "Writes served, graded, covered and best-server areas as polygons, or the maps for Google Earth or a browser. "
             "The file's ending picks the format."
         )
 
@@ -83,6 +85,9 @@ class Export(RunInput):
             QgsProcessingParameterCrs("CRS", tr("Coordinate system"), optional=True),
             tr("Default: the run's."),
         )
+        self.add_text("TITLE", tr("Title"), tr("Of a web map or a KMZ. Default: the file's name."))
+        help_text = tr("The tiles that a web map's reader may turn on. Default: OpenStreetMap's.")
+        self.add_text("BASE_MAP", tr("Base map"), help_text, advanced=True)
         filters = ";;".join(f"{name} (*.{ending})" for ending, name in EXPORT_FORMATS.items())
         self.add_file_output(tr("Exported file"), filters)
 
@@ -95,6 +100,8 @@ class Export(RunInput):
         return (
             self.on_run()
             .option("--operator", self.text("OPERATOR"))
+            .option("--title", self.text("TITLE"))
+            .option("--base-map", self.text("BASE_MAP"))
             .option("--crs", system or None)
             .option("--min-area", self.number("MIN_AREA"))
             .option("--simplify", self.number("SIMPLIFY"))
@@ -145,17 +152,30 @@ class Report(Districts):
 
     def shortHelpString(self) -> str:
         return tr(
-            "One HTML file that opens offline: coverage by service, maps, sectors, and every assumption."
+            "One HTML file that opens offline. The engineer's has every map, sector and assumption. "
+            "The customer's has two to four printed pages."
         )
 
     def define(self) -> None:
         self.add_run()
         self.add_text("TITLE", tr("Title"))
+        self.add_text("AUTHOR", tr("Author"))
+        self.add(QgsProcessingParameterBoolean("CUSTOMER", tr("The customer's report"), False))
+        self.add(
+            QgsProcessingParameterFile("LOGO", tr("Logo"), optional=True),
+            tr("A PNG, JPEG or SVG file, for the customer's report."),
+        )
+        self.add_operator()
         self.add_districts()
         self.add_file_output(tr("Report"), HTML)
 
     def command(self) -> Command:
-        return super().command().option("--title", self.text("TITLE"))
+        command = (
+            super().command().option("--title", self.text("TITLE")).option("--author", self.text("AUTHOR"))
+        )
+        if self.parameterAsBoolean(self.values, "CUSTOMER", self.context):
+            command.add("--customer")
+        return command.option("--logo", self.path("LOGO"))
 
 
 class Holes(RunInput):

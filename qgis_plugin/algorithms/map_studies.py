@@ -8,6 +8,7 @@ from qgis.core import (
     QgsProcessingOutputFile,
     QgsProcessingOutputMultipleLayers,
     QgsProcessingOutputRasterLayer,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterMapLayer,
 )
 
@@ -48,6 +49,10 @@ class Coverage(ScenarioInput, FolderOutput):
     def define(self) -> None:
         self.add_scenario()
         self.add_own()
+        self.add(
+            QgsProcessingParameterBoolean("GRADES", tr("Signal grades"), False),
+            tr("Adds the grades indoor, in-car and outdoor. A scenario file can list others."),
+        )
         self.add_number(
             "THREADS", tr("Threads"), tr("Default: one for each core."), advanced=True, whole=True
         )
@@ -61,6 +66,12 @@ class Coverage(ScenarioInput, FolderOutput):
 
     def add_own(self) -> None:
         """Parameters that a subclass puts after the scenario's."""
+
+    def document(self) -> Document:
+        document = super().document()
+        if self.parameterAsBoolean(self.values, "GRADES", self.context):
+            document["grades"] = schema.schema()["default_grades"]
+        return document
 
     def command(self) -> Command:
         command = self.on_scenario(self.identifier).option("--threads", self.number("THREADS") or None)

@@ -37,6 +37,8 @@ def _place(budget: dict[str, Any], ink: str) -> str:
     if budget["rscp_dbm"] is None:
         return heading(tr("No server")) + paragraph(f"{carrier}: " + tr("no sector is in range."))
     levels = f"RSCP {number(budget['rscp_dbm'], 1)} dBm · Ec/Io {number(budget['ecio_db'], 1)} dB · {carrier}"
+    if "grade" in budget:
+        levels += f"\n{tr('Signal grade')}: {budget['grade'] or tr('No grade')}"
     if server is None:
         return heading(tr("No server: the pilot is too weak")) + paragraph(levels) + _heard(budget, ink)
     name = markup(tr("Server {name}").format(name=server["sector_id"]))

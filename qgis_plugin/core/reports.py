@@ -125,15 +125,15 @@ def run(summary: dict[str, Any]) -> str:
     if "capacity" in summary:
         parts += [_capacity(summary["capacity"]), "" if operators else heading(tr("Ground"))]
     for name, operator in sorted(operators.items()):
-        parts += [heading(f"{name} · {network_line(operator)}"), _services(operator["services"])]
-    parts += [heading(tr("Any operator")) if operators else "", _services(summary["services"])]
+        parts += [heading(f"{name} · {network_line(operator)}"), _services(operator)]
+    parts += [heading(tr("Any operator")) if operators else "", _services(summary)]
     parts.append(paragraph(faint(tr("Served: the load, the pilot and the power all suffice."))))
     if "simulation.csv" in summary["files"]:
         parts.append(paragraph(tr("The simulated calls are in simulation.csv, in this run's folder.")))
     parts += [figures(summary), of_level(summary, "warning")]
     for name, carrier in summary["carriers"].items() if len(summary["carriers"]) > 1 else ():
         title = " · ".join([tr("Carrier {label}").format(label=name), *carrier.get("operators", ())])
-        parts += [heading(title), _services(carrier["services"])]
+        parts += [heading(title), _services(carrier)]
     return "".join([*parts, understood(summary), of_level(summary, "assumption")])
 
 
@@ -169,7 +169,11 @@ def printed_figures(summary: dict[str, Any], layer: dict[str, Any]) -> list[str]
         )
         for name, each in found["services"].items()
     ]
-    return [*filter(None, [whose, sizes, _extent(summary["grid"])]), "", *shares_by_service]
+    text = tr("{grade} or better: {share}")
+    grades = [
+        text.format(grade=name, share=percent(each["pct"])) for name, each in found.get("grades", {}).items()
+    ]
+    return [*filter(None, [whose, sizes, _extent(summary["grid"])]), "", *shares_by_service, *grades]
 
 
 def figures(found: dict[str, Any]) -> str:
@@ -224,18 +228,26 @@ def _figure_labels() -> dict[str, str]:
     }
 
 
-def _services(services: dict[str, Any]) -> str:
+def _services(found: dict[str, Any]) -> str:
+    """Of a summary, or of an operator or a carrier in it."""
     rows = [
         (
             service_name(name),
-            _bar(s["covered_pct"]),
-            f"{number(s['covered_pct'], 1)}%",
-            number(s["covered_km2"], 1),
-            f"{number(s['served_pct'], 1)}%",
+            _bar(s["served_pct"]),
+            percent(s["served_pct"]),
+            number(s["served_km2"], 1),
+            percent(s["covered_pct"]),
         )
-        for name, s in services.items()
+        for name, s in found["services"].items()
     ]
-    return table((tr("Service"), "", tr("Covered"), "km²", tr("Served")), rows, 2)
+    grades = [
+        (name, _bar(each["pct"]), percent(each["pct"]), number(each["km2"], 1))
+        for name, each in found.get("grades", {}).items()
+    ]
+    by_grade = (
+        paragraph("") + table((tr("Grade, or better"), "", tr("Ground"), "km²"), grades, 2) if grades else ""
+    )
+    return table((tr("Service"), "", tr("Served"), "km²", tr("Covered")), rows, 2) + by_grade
 
 
 def _capacity(found: dict[str, Any]) -> str:

@@ -37,7 +37,7 @@ def section_title(section: str) -> str:
 
 def link_sections() -> tuple[str, ...]:
     """Those that decide what is received at a place."""
-    return ("network", "propagation", "system", "services", *switches())
+    return ("network", "propagation", "system", "services", "grades", *switches())
 
 
 def with_every_layer(document: Document) -> Document:

@@ -31,12 +31,16 @@
    <translation>Usar um resultado</translation>
   </message>
   <message>
-   <source>Export polygons or KMZ</source>
-   <translation>Exportar polígonos ou KMZ</translation>
+   <source>Export polygons, KMZ or a web map</source>
+   <translation>Exportar polígonos, KMZ ou um mapa web</translation>
   </message>
   <message>
-   <source>Writes served, covered and best-server areas as polygons, or the maps for Google Earth. The file's ending picks the format.</source>
-   <translation>Grava as áreas atendidas, cobertas e de melhor servidor como polígonos, ou os mapas para o Google Earth. A extensão do arquivo define o formato.</translation>
+   <source>Writes served, graded, covered and best-server areas as polygons, or the maps for Google Earth or a browser. The file's ending picks the format.</source>
+   <translation>Grava as áreas atendidas, por classe de sinal, cobertas e de melhor servidor como polígonos, ou os mapas para o Google Earth ou um navegador. A extensão do arquivo define o formato.</translation>
+  </message>
+  <message>
+   <source>The tiles that a web map's reader may turn on. Default: OpenStreetMap's.</source>
+   <translation>Os blocos de mapa que o leitor do mapa web pode ativar. Padrão: os do OpenStreetMap.</translation>
   </message>
   <message>
    <source>Coverage by district and population</source>
@@ -55,8 +59,8 @@
    <translation>Gerar um relatório</translation>
   </message>
   <message>
-   <source>One HTML file that opens offline: coverage by service, maps, sectors, and every assumption.</source>
-   <translation>Um único arquivo HTML que abre sem internet: cobertura por serviço, mapas, setores e todas as premissas.</translation>
+   <source>One HTML file that opens offline. The engineer's has every map, sector and assumption. The customer's has two to four printed pages.</source>
+   <translation>Um arquivo HTML que abre sem internet. O do engenheiro tem todos os mapas, setores e premissas. O do cliente tem de duas a quatro páginas impressas.</translation>
   </message>
   <message>
    <source>List holes</source>
@@ -107,6 +111,18 @@
    <translation>Padrão: o da execução.</translation>
   </message>
   <message>
+   <source>Title</source>
+   <translation>Título</translation>
+  </message>
+  <message>
+   <source>Of a web map or a KMZ. Default: the file's name.</source>
+   <translation>De um mapa web ou de um KMZ. Padrão: o nome do arquivo.</translation>
+  </message>
+  <message>
+   <source>Base map</source>
+   <translation>Mapa de fundo</translation>
+  </message>
+  <message>
    <source>Exported file</source>
    <translation>Arquivo exportado</translation>
   </message>
@@ -131,8 +147,12 @@
    <translation>Coluna da população</translation>
   </message>
   <message>
-   <source>Title</source>
-   <translation>Título</translation>
+   <source>Author</source>
+   <translation>Autor</translation>
+  </message>
+  <message>
+   <source>A PNG, JPEG or SVG file, for the customer's report.</source>
+   <translation>Um arquivo PNG, JPEG ou SVG, para o relatório do cliente.</translation>
   </message>
   <message>
    <source>Report</source>
@@ -169,6 +189,14 @@
   <message>
    <source>Districts' names</source>
    <translation>Nomes dos distritos</translation>
+  </message>
+  <message>
+   <source>The customer's report</source>
+   <translation>O relatório do cliente</translation>
+  </message>
+  <message>
+   <source>Logo</source>
+   <translation>Logotipo</translation>
   </message>
   <message>
    <source>Holes</source>
@@ -247,6 +275,10 @@
    <translation>Calcula a carga, a potência e o bloqueio de cada setor sob um mapa de tráfego ou contadores, e mapeia a cobertura com essas potências. Informe aqui o tráfego de um serviço, ou de vários em um arquivo de cenário.</translation>
   </message>
   <message>
+   <source>Adds the grades indoor, in-car and outdoor. A scenario file can list others.</source>
+   <translation>Acrescenta as classes indoor, in-car e outdoor. Um arquivo de cenário pode listar outras.</translation>
+  </message>
+  <message>
    <source>Threads</source>
    <translation>Threads</translation>
   </message>
@@ -265,6 +297,10 @@
   <message>
    <source>So that the two can be compared.</source>
    <translation>Para que as duas possam ser comparadas.</translation>
+  </message>
+  <message>
+   <source>Signal grades</source>
+   <translation>Classes de sinal</translation>
   </message>
   <message>
    <source>Coverage by service</source>
@@ -789,6 +825,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Sem servidor</translation>
   </message>
   <message>
+   <source>Signal grade</source>
+   <translation>Classe de sinal</translation>
+  </message>
+  <message>
    <source>Server {name}</source>
    <translation>Servidor {name}</translation>
   </message>
@@ -799,6 +839,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>no sector is in range.</source>
    <translation>nenhum setor está ao alcance.</translation>
+  </message>
+  <message>
+   <source>No grade</source>
+   <translation>Sem classe</translation>
   </message>
   <message>
    <source>No server: the pilot is too weak</source>
@@ -835,6 +879,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>{service}: {served} served, {covered} covered</source>
    <translation>{service}: {served} atendido, {covered} coberto</translation>
+  </message>
+  <message>
+   <source>{grade} or better: {share}</source>
+   <translation>{grade} ou melhor: {share}</translation>
   </message>
   <message>
    <source>Sectors over the highest load: {over}. Saturated: {saturated}.</source>
@@ -973,10 +1021,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Perdido pelo enlace de subida: {service}</translation>
   </message>
   <message>
-   <source>Served</source>
-   <translation>Atendido</translation>
-  </message>
-  <message>
    <source>Capacity</source>
    <translation>Capacidade</translation>
   </message>
@@ -991,6 +1035,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Growth factor</source>
    <translation>Fator de crescimento</translation>
+  </message>
+  <message>
+   <source>Served</source>
+   <translation>Atendido</translation>
   </message>
   <message>
    <source>Gained km²</source>
@@ -1083,6 +1131,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Ground</source>
    <translation>Área</translation>
+  </message>
+  <message>
+   <source>Grade, or better</source>
+   <translation>Classe, ou melhor</translation>
   </message>
   <message>
    <source>Limiting sector</source>
@@ -1449,12 +1501,28 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Remover o serviço</translation>
   </message>
   <message>
+   <source>Every setting of the services</source>
+   <translation>Todas as configurações dos serviços</translation>
+  </message>
+  <message>
    <source>Back to the system's services</source>
    <translation>Voltar aos serviços do sistema</translation>
   </message>
   <message>
-   <source>Every setting of the services</source>
-   <translation>Todas as configurações dos serviços</translation>
+   <source>Add a grade</source>
+   <translation>Adicionar uma classe</translation>
+  </message>
+  <message>
+   <source>Remove the grade</source>
+   <translation>Remover a classe</translation>
+  </message>
+  <message>
+   <source>Every setting of the grades</source>
+   <translation>Todas as configurações das classes</translation>
+  </message>
+  <message>
+   <source>Best first. A place takes the first grade that it meets.</source>
+   <translation>A melhor primeiro. Um local recebe a primeira classe que atende.</translation>
   </message>
   <message>
    <source>Add</source>
@@ -1807,6 +1875,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>With districts and population…</source>
    <translation>Com distritos e população…</translation>
+  </message>
+  <message>
+   <source>For a customer…</source>
+   <translation>Para um cliente…</translation>
   </message>
   <message>
    <source>With options…</source>
@@ -2745,6 +2817,34 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Uma tabela com as colunas sinr_db e rate_kbps, para usar no lugar da interna.</translation>
   </message>
   <message>
+   <source>As legends and columns show it.</source>
+   <translation>Como aparece nas legendas e nas colunas.</translation>
+  </message>
+  <message>
+   <source>The least pilot level, behind the loss. Default: the system's.</source>
+   <translation>O menor nível do piloto, após a perda. Padrão: o do sistema.</translation>
+  </message>
+  <message>
+   <source>The loss of walls or of a car, on every link.</source>
+   <translation>A perda das paredes ou de um carro, em todos os enlaces.</translation>
+  </message>
+  <message>
+   <source>The least Ec/Io, behind the loss.</source>
+   <translation>O menor Ec/Io, após a perda.</translation>
+  </message>
+  <message>
+   <source>A service that must be served too.</source>
+   <translation>Um serviço que também deve ser atendido.</translation>
+  </message>
+  <message>
+   <source>Probability</source>
+   <translation>Probabilidade</translation>
+  </message>
+  <message>
+   <source>The least chance, from 0 to 1, that all of this holds. It needs shadowing.</source>
+   <translation>A menor probabilidade, de 0 a 1, de que tudo isso se cumpra. Exige sombreamento.</translation>
+  </message>
+  <message>
    <source>The name of one of the services.</source>
    <translation>O nome de um dos serviços.</translation>
   </message>
@@ -3567,6 +3667,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>This run will take long</source>
    <translation>Esta execução vai demorar</translation>
+  </message>
+  <message>
+   <source>A served share rests on a carrier with few sites</source>
+   <translation>Uma fração atendida depende de uma portadora com poucos sites</translation>
   </message>
   <message>
    <source>Operators share a carrier</source>

@@ -37,7 +37,12 @@ class ResultsPage(QWidget):
         )
         self.compare.setToolTip(tr("Show the difference from the previous run"))
         self.compare.menu().aboutToShow.connect(self._list_others)
-        by_district = {tr("With districts and population…"): lambda: self._in_dialog("report")}
+        by_district = {
+            tr("With districts and population…"): lambda: self._in_dialog("report"),
+            tr("For a customer…"): lambda: self._in_dialog(
+                "report", CUSTOMER=True, TITLE=self.choice.currentText()
+            ),
+        }
         self.report = with_menu(
             tool(tr("Report"), "mActionNewReport", self._report, True), by_district, split=True
         )
@@ -198,5 +203,5 @@ class ResultsPage(QWidget):
                 self.folder(), Path(path if path.lower().endswith(f".{kind}") else f"{path}.{kind}")
             )
 
-    def _in_dialog(self, name: str) -> None:
-        open_algorithm(name, {"RUN": str(self.folder())}, self._actions.messages)
+    def _in_dialog(self, name: str, **parameters: Any) -> None:
+        open_algorithm(name, {"RUN": str(self.folder()), **parameters}, self._actions.messages)

@@ -1,12 +1,14 @@
-"""Editing rows: the services, and the keys whose value is a table."""
+"""Editing rows: the services, the grades, and the keys whose value is a table."""
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
 
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import (
+    QCheckBox,
     QHeaderView,
     QPushButton,
     QSizePolicy,
@@ -67,6 +69,10 @@ class Rows(QTableWidget):
                     item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
         self.blockSignals(False)
 
+    def fit_height(self) -> None:
+        header_px = self.horizontalHeader().sizeHint().height()
+        self.setFixedHeight(header_px + self.verticalHeader().length() + 2 * self.frameWidth())
+
     def append(self, record: dict[str, Any]) -> None:
         self.show_records([*self.records(), record])
         self.edited.emit()
@@ -85,53 +91,93 @@ class _ServiceNames(QStyledItemDelegate):
         return legends.service_name(value)
 
 
-class Services(QWidget):
+class _Entries(QWidget):
+    """A section that is a list of named entries. A table shows their main keys, and a dialog all of them."""
+
+    def __init__(
+        self, state: State, section: str, shown: Collection[str], tips: tuple[str, str, str]
+    ) -> None:
+        super().__init__()
+        self._state, self._section = state, section
+        keys = schema.keys(section)
+        self.rows = Rows(keys)
+        self.rows.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        for index, (name, key) in enumerate(keys.items()):
+            self.rows.horizontalHeaderItem(index).setToolTip(help_of(key, f"{section}.{name}"))
+            self.rows.setColumnHidden(index, name not in shown)
+        self.setObjectName(section)
+        self.rows.edited.connect(lambda: state.set_section(section, self.rows.records()))
+        self.add = tool(tips[0], "symbologyAdd", self._add)
+        self.remove = tool(tips[1], "symbologyRemove", self.rows.remove_current)
+        self.more = tool(tips[2], "mActionOpenTable", self._open)
+        state.changed.connect(self._refresh)
+
+    def _entries(self) -> list[dict[str, Any]]:
+        return self._state.document.get(self._section, [])
+
+    def _open(self) -> None:
+        rows = Rows(schema.keys(self._section))
+        rows.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        rows.show_records(self._entries())
+        window = dialog(self, self.more.text(), Note(tr("A blank takes its default.")), rows)
+        window.resize(1000, 300)
+        window.accepted.connect(lambda: self._state.set_section(self._section, rows.records()))
+
+    def _add(self) -> None:
+        entries = self._entries()
+        taken = {entry.get("name") for entry in entries}
+        names = (f"{self._section[:-1]}{number}" for number in range(1, len(taken) + 2))
+        self.rows.append(entries[-1] | {"name": next(name for name in names if name not in taken)})
+
+    def _refresh(self) -> None:
+        self.rows.show_records(self._entries())
+        self.rows.fit_height()
+        self.remove.setEnabled(len(self._entries()) > 1)
+
+
+class Services(_Entries):
     """The preset's services, until the first edit makes them the user's own."""
 
     def __init__(self, state: State) -> None:
-        super().__init__()
-        self._state = state
         keys = schema.keys("services")
-        self.rows = Rows(keys)
+        tips = tr("Add a service"), tr("Remove the service"), tr("Every setting of the services")
+        super().__init__(
+            state, "services", [name for name, key in keys.items() if not key.get("advanced")], tips
+        )
         self.rows.setItemDelegateForColumn(list(keys).index("name"), _ServiceNames(self))
-        self.rows.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        for index, (name, key) in enumerate(keys.items()):
-            self.rows.horizontalHeaderItem(index).setToolTip(help_of(key, f"services.{name}"))
-        for index, key in enumerate(keys.values()):
-            self.rows.setColumnHidden(index, bool(key.get("advanced")))
-        self.setObjectName("services")
-        self.rows.edited.connect(lambda: state.set_section("services", self.rows.records()))
-        self.add = tool(tr("Add a service"), "symbologyAdd", self._add)
-        self.remove = tool(tr("Remove the service"), "symbologyRemove", self.rows.remove_current)
         self.reset = tool(
             tr("Back to the system's services"), "mActionUndo", lambda: state.set_section("services", None)
         )
-        self.more = tool(tr("Every setting of the services"), "mActionOpenTable", self._open)
         row(self.rows, column(self.add, self.remove, self.reset, self.more, None), on=self)
-        state.changed.connect(self._refresh)
         self._refresh()
 
-    def _open(self) -> None:
-        rows = Rows(schema.keys("services"))
-        rows.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        rows.show_records(self._state.services())
-        window = dialog(self, self.more.text(), Note(tr("A blank takes its default.")), rows)
-        window.resize(1000, 300)
-        window.accepted.connect(lambda: self._state.set_section("services", rows.records()))
-
-    def _add(self) -> None:
-        services = self._state.services()
-        names = {service.get("name") for service in services}
-        name = next(name for name in (f"service{n}" for n in range(1, len(names) + 2)) if name not in names)
-        self.rows.append(services[-1] | {"name": name})
+    def _entries(self) -> list[dict[str, Any]]:
+        return self._state.services()
 
     def _refresh(self) -> None:
-        services = self._state.services()
-        self.rows.show_records(services)
-        header_px = self.rows.horizontalHeader().sizeHint().height()
-        self.rows.setFixedHeight(header_px + self.rows.verticalHeader().length() + 2 * self.rows.frameWidth())
-        self.remove.setEnabled(len(services) > 1)
+        super()._refresh()
         self.reset.setEnabled("services" in self._state.document)
+
+
+class Grades(_Entries):
+    """Off until it is ticked, which brings the default set."""
+
+    def __init__(self, state: State) -> None:
+        tips = tr("Add a grade"), tr("Remove the grade"), tr("Every setting of the grades")
+        super().__init__(state, "grades", ("name", "min_rscp_dbm", "loss_db"), tips)
+        self.tick = QCheckBox(tr("Signal grades"))
+        self.tick.setToolTip(tr("Best first. A place takes the first grade that it meets."))
+        self.tick.clicked.connect(
+            lambda on: state.set_section("grades", schema.schema()["default_grades"] if on else None)
+        )
+        self._body = row(self.rows, column(self.add, self.remove, self.more, None))
+        column(self.tick, self._body, on=self)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        super()._refresh()
+        self.tick.setChecked(bool(self._entries()))
+        self._body.setVisible(bool(self._entries()))
 
 
 class TableButton(QPushButton):

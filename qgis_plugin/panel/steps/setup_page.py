@@ -13,7 +13,7 @@ from ...core.text import tr
 from ..anchor import Anchor
 from ..forms.form import Form, More, Switch, common_keys
 from ..forms.picker import Picker
-from ..forms.row_editors import Services
+from ..forms.row_editors import Grades, Services
 from ..links import Links
 from ..state import State
 from ..survey import Survey
@@ -37,6 +37,7 @@ class SetupPage(QScrollArea):
         self._state = state
         self.network = NetworkStep(state, survey, links)
         self.services = Services(state)
+        self.grades = Grades(state)
         self.traffic = TrafficStep(state)
         self.area = AreaStep(state, survey, anchor, canvas, complain, self._output_form())
         self.network.chosen.connect(self.area.propose_resolution)
@@ -44,6 +45,7 @@ class SetupPage(QScrollArea):
         system += [
             Switch(state, section) for section in schema.switches() if section in schema.link_sections()
         ]
+        system.append(self.grades)
         others = [
             Fold(schema.section_title(section), Form(state, section, schema.keys(section)), major=True)
             for section in schema.schema()["sections"]
