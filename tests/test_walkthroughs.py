@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import cdma_gis as cg
+from tests import runs
 from tests.conftest import ROOT
 
 
@@ -71,3 +72,11 @@ def test_optimising(cli, tmp_path, monkeypatch):
     assert cg.open_run("after").summary["services"]["data"]["served_pct"] == pytest.approx(
         promised["served_after_pct"]
     )
+
+
+def test_the_filings_recipe_gives_each_of_its_grades(tmp_path):
+    runs.sectors().to_csv(tmp_path / "sites.csv", index=False)
+    recipe = re.findall(r"^```toml\n(.*?)^```", page("grades.md"), re.DOTALL | re.MULTILINE)[-1]
+    (tmp_path / "fcc.toml").write_text(recipe, encoding="utf-8")
+    result = cg.coverage(cg.read_scenario(tmp_path / "fcc.toml").replace(grid=runs.SQUARE))
+    assert set(result["grade"].ravel()) == {0, 1, 2, 3}

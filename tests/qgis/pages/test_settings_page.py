@@ -3,7 +3,7 @@
 from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QWidget
-from support import click, surveyed
+from support import click, finish, summary, surveyed
 
 REGISTER = """site_id,lon,lat,azimuth,freq_mhz,operator
 A,-45,-15,0,875,Alfa
@@ -66,3 +66,21 @@ def test_choices_and_services_show_in_portuguese_and_are_saved_in_english(portug
     assert shown.state.values("propagation") == {"environment": "suburban"}
     assert rows.itemDelegateForColumn(0).displayText(rows.item(0, 0).text(), QLocale()) == "voz"
     assert rows.records()[0]["name"] == "voice"
+
+
+def test_ticked_grades_reach_the_results_the_customers_report_and_the_web_map(town, run, work):
+    grades = town.setup.grades
+    grades.tick.click()
+    grades.rows.item(0, 2).setText("20")
+    town.commands.run_map("coverage")
+    finish(town)
+    folder = town.results.folder()
+    assert [each["loss_db"] for each in summary(folder)["settings"]["grades"]] == [20, 8, 0]
+    share = f"{summary(folder)['grades']['indoor']['pct']:.1f}%"
+    assert share in town.results.page.toPlainText()
+    run("report", RUN=folder, CUSTOMER=True, AUTHOR="Radio planning", OUTPUT=work / "customer.html")
+    run("export", RUN=folder, TITLE="Radio planning", OUTPUT=work / "map.html")
+    for name in ("customer.html", "map.html"):
+        page = (work / name).read_text(encoding="utf-8")
+        assert share in page
+        assert "Radio planning" in page
