@@ -20,11 +20,12 @@ from cdma_gis.export.report.page import Column, Table, data_url, decimals, perce
 from cdma_gis.results.run import Run, easiest_first, grid_of
 from cdma_gis.studies.districts.study import DistrictTable
 
-_MOST_DISTRICTS = 60  # rows, which fill under two pages
+_MOST_DISTRICTS = 45  # rows, which fill under two pages even if every name takes two lines
 _MOST_SHARES = 8  # columns
 _LOGO_PIXELS = 900, 300
-_PRINTED_MM = 182, 150  # the largest map; as in customer.css
-_DISTRICT_MM, _SITE_MM = 2.9, 2.1  # the size of their names
+_PRINTED_MM = 182, 140  # the largest map; as in customer.css
+_DISTRICT_MM, _SITE_MM = 2.7, 2.1  # the size of their names
+_DOT_MM = 0.9
 
 
 def customer_report(
@@ -76,6 +77,7 @@ def customer_report(
         population=people.get("population"),
         sheets=[sheet],
         maps=[map_of(sheet, panel, panel.title) for panel in panels],
+        only_covered=panels[-1].title.startswith("Most demanding service covered"),
         lettering=_lettering(result, grid, sheet, districts),
         districts=districts if districts and districts.names else None,
         district_table=districts and districts.names and _district_table(districts),
@@ -90,7 +92,10 @@ def _logo_url(path: Path) -> str:
     """A picture is drawn afresh, so that nothing else in its file travels. An SVG shown as an image runs no script."""
     try:
         if path.suffix.lower() == ".svg":
-            return data_url(path.read_bytes(), "image/svg+xml")
+            drawing = path.read_bytes()
+            if b"<svg" not in drawing:
+                raise OSError("it holds no SVG drawing")
+            return data_url(drawing, "image/svg+xml")
         with Image.open(path) as stored:
             picture = ImageOps.exif_transpose(stored).convert("RGBA")
     except (OSError, Image.DecompressionBombError) as error:
@@ -110,7 +115,7 @@ def _lettering(result: Run, grid: MapGrid, sheet: Sheet, districts: DistrictTabl
     x, y = painting.site_positions(result)
     cols, rows = (x - grid.transform.c) / grid.transform.a, (y - grid.transform.f) / grid.transform.e
     on_map = (cols >= 0) & (cols <= grid.width) & (rows >= 0) & (rows <= grid.height)
-    outlines, district_labels = "", []
+    outlines, district_labels, names = "", [], []
     if districts and districts.names:
         whole = shapely.make_valid(districts.shapes, method="structure", keep_collapsed=False)
         shown = shapely.intersection(whole, shapely.box(0, 0, grid.width, grid.height))
@@ -121,11 +126,13 @@ def _lettering(result: Run, grid: MapGrid, sheet: Sheet, districts: DistrictTabl
             names, centres[:, 0], centres[:, 1], _DISTRICT_MM * per_mm, beside=False
         )
         outlines = outline_path(whole[order], grid)
+    lettering.reserve_dots(cols[on_map], rows[on_map], _DOT_MM / 2 * per_mm)
     site_ids = result.network.sectors.site_id.drop_duplicates().to_numpy()[on_map]
     return {
         "per_mm": per_mm,
         "outlines": outlines,
         "districts": district_labels,
+        "district_count": len(names),
         "district_size": _DISTRICT_MM * per_mm,
         "sites": lettering.place(site_ids, cols[on_map], rows[on_map], _SITE_MM * per_mm, beside=True),
         "site_size": _SITE_MM * per_mm,

@@ -15,6 +15,7 @@ from cdma_gis.export.report.map_sheets import WIDTH
 _LETTER_WIDTH = 0.62  # of the font's size; a wide script's letter is as wide as it is tall
 _FIRST_WIDE = 0x2E80
 _LONGEST = 28  # letters
+_MOST_HIDDEN = 0.06  # of the map, by one kind of name
 
 
 class Label(NamedTuple):
@@ -26,12 +27,17 @@ class Label(NamedTuple):
 
 
 class Lettering:
-    """Places names one after another, and leaves out each that would leave the map or cover an earlier one."""
+    """Places names one after another, but none that would leave the map, hide too much of it or cover another."""
 
     def __init__(self, grid: MapGrid) -> None:
         self._scale = WIDTH / grid.width
         self._height = grid.height * self._scale
         self._taken = np.zeros((0, 4))
+
+    def reserve_dots(self, cols: Array, rows: Array, radius: float) -> None:
+        """Keep the dots at these columns and rows free of names."""
+        x, y = cols * self._scale, rows * self._scale
+        self._taken = np.vstack([self._taken, np.c_[x - radius, y - radius, x + radius, y + radius]])
 
     def reserve(self, left: float, top: float, right: float, bottom: float) -> None:
         """Keep this box free of names."""
@@ -39,10 +45,12 @@ class Lettering:
 
     def place(self, names: Iterable[str], cols: Array, rows: Array, size: float, beside: bool) -> list[Label]:
         """Name the places at these columns and rows. With `beside`, the place itself stays in sight."""
-        labels = []
+        labels, room = [], _MOST_HIDDEN * WIDTH * self._height
         for name, x, y in zip(names, cols * self._scale, rows * self._scale, strict=True):
             text = name if len(name) <= _LONGEST else f"{name[: _LONGEST - 1]}…"
             half_width = size * sum(1 if ord(each) >= _FIRST_WIDE else _LETTER_WIDTH for each in text) / 2
+            if 2 * half_width * size > room and labels:
+                continue
             aside = half_width + size / 2
             shifts = (
                 [(aside, 0), (-aside, 0), (0, -size), (0, size)]
@@ -57,7 +65,8 @@ class Lettering:
                     y + down + 0.55 * size,
                 )
                 if self._is_free(*box):
-                    self.reserve(*box)
+                    self.reserve(box[0] - size / 2, box[1], box[2] + size / 2, box[3])
+                    room -= 2 * half_width * size
                     labels.append(Label(text, round(x + across, 1), round(y + down, 1)))
                     break
         return labels

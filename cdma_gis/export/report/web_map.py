@@ -55,9 +55,8 @@ def web_map(
     for done, scope in enumerate(every_scope):
         progress("Drawing", done / len(every_scope))
         sites = scopes.sectors_in(result, scope).drop_duplicates("site_id")
-        site_lon = (
-            (sites.lon - lon.mean() + 180) % 360 - 180 + lon.mean()
-        )  # on the map's side of the antimeridian
+        # On the map's side of the antimeridian.
+        site_lon = (sites.lon - lon.mean() + 180) % 360 - 180 + lon.mean()
         views.append(
             {
                 "name": scope.operator or ("Any operator" if len(every_scope) > 1 else ""),
@@ -83,6 +82,7 @@ def web_map(
             for each in result.summary["settings"].get("grades", ())
         },
         base_map=base,
+        thinned_m=stride * grid.resolution_m if stride > 1 else None,
         data={
             "views": views,
             "baseMap": base,

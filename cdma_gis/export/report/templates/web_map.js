@@ -123,7 +123,9 @@
       element("td", layer.answers[number], line);
     }
     if (!table.rows.length) element("td", "Outside the mapped area", element("tr", "", table));
-    L.popup({ minWidth: 200, maxWidth: 260 }).setLatLng([lat, lon]).setContent(table).openOn(map);
+    // It keeps clear of the zoom buttons, and scrolls where a phone cannot hold it.
+    const fit = { minWidth: 240, maxWidth: 260, maxHeight: map.getSize().y - 70, autoPanPaddingTopLeft: [50, 5] };
+    L.popup(fit).setLatLng([lat, lon]).setContent(table).openOn(map);
   }
 
   // "45.1, -3.2", "45,1 -3,2" or "45.1 N 3.2 W". Latitude comes first, unless the letters say otherwise.
