@@ -15,7 +15,7 @@ from cdma_gis.export.report.map_sheets import WIDTH
 _LETTER_WIDTH = 0.62  # of the font's size; a wide script's letter is as wide as it is tall
 _FIRST_WIDE = 0x2E80
 _LONGEST = 28  # letters
-_MOST_HIDDEN = 0.06  # of the map, by one kind of name
+_MOST_HIDDEN = 0.055  # of the map, by one kind of name
 
 
 class Label(NamedTuple):
@@ -45,7 +45,8 @@ class Lettering:
 
     def place(self, names: Iterable[str], cols: Array, rows: Array, size: float, beside: bool) -> list[Label]:
         """Name the places at these columns and rows. With `beside`, the place itself stays in sight."""
-        labels, room = [], _MOST_HIDDEN * WIDTH * self._height
+        labels: list[Label] = []
+        room = _MOST_HIDDEN * WIDTH * self._height
         for name, x, y in zip(names, cols * self._scale, rows * self._scale, strict=True):
             text = name if len(name) <= _LONGEST else f"{name[: _LONGEST - 1]}…"
             half_width = size * sum(1 if ord(each) >= _FIRST_WIDE else _LETTER_WIDTH for each in text) / 2
