@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import ntpath
 import os
 import queue
 import subprocess  # nosec B404
 import tempfile
 import threading
 from collections.abc import Callable, Sequence
+from pathlib import PureWindowsPath
 from typing import IO, Any
 
 from .errors import Cancelled
@@ -16,18 +18,33 @@ from .errors import Cancelled
 _FOREIGN_PREFIXES = ("PYTHON", "PROJ_", "GDAL_", "QGIS_", "QT_", "DYLD_")
 _FOREIGN_NAMES = {"LD_LIBRARY_PATH", "LD_PRELOAD", "VIRTUAL_ENV", "GEOTIFF_CSV", "__PYVENV_LAUNCHER__"}
 _FOREIGN_NAMES |= {"PIP_USER", "PIP_TARGET", "PIP_PREFIX"}
+_CERTIFICATE_NAMES = {"SSL_CERT_FILE", "SSL_CERT_DIR", "CURL_CA_BUNDLE", "REQUESTS_CA_BUNDLE"}
 _GRACE_S = 2
 _HEARTBEAT = b'{"type": "heartbeat"'
 _running: set[subprocess.Popen] = set()
 
 
 def environment() -> dict[str, str]:
-    """Ours, without what would point another Python at QGIS's libraries and databases."""
+    """Ours, without what would point another Python at QGIS's libraries, databases and certificates."""
+    return {
+        name: value
+        for name, value in environment_of_qgis().items()
+        if not name.upper().startswith(_FOREIGN_PREFIXES) and name.upper() not in _FOREIGN_NAMES
+    }
+
+
+def environment_of_qgis() -> dict[str, str]:
+    """Ours, without OSGeo4W's own certificates. They hide the system's, and so that of a company's proxy."""
     return {
         name: value
         for name, value in os.environ.items()
-        if not name.upper().startswith(_FOREIGN_PREFIXES) and name.upper() not in _FOREIGN_NAMES
+        if not (name.upper() in _CERTIFICATE_NAMES and _is_in_osgeo4w(value))
     }
+
+
+def _is_in_osgeo4w(path: str) -> bool:
+    root = os.environ.get("OSGEO4W_ROOT", "")
+    return bool(root) and PureWindowsPath(ntpath.normpath(path)).is_relative_to(ntpath.normpath(root))
 
 
 def start(

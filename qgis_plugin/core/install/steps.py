@@ -84,7 +84,8 @@ class Steps:
 
     def _fetch_uv(self, base: pythons.Python | None) -> str:
         """Its wheel is only unpacked, so nothing is installed in QGIS."""
-        of_qgis = os.environ | {"PYTHONUTF8": "1"}  # its Python needs what the engine must not see
+        # Its Python needs what the engine must not see.
+        of_qgis = process.environment_of_qgis() | {"PYTHONUTF8": "1"}
         pip = self._find_pip([*pythons.of_qgis(), *([base.program] if base else [])], of_qgis)
         command = [
             *pip,
