@@ -161,3 +161,17 @@ def test_a_wrong_legend_is_refused_with_the_one_that_fits(tmp_path):
 def test_legends_that_nothing_tells_apart_are_named(tmp_path):
     with pytest.raises(cg.InputError, match="mapbiomas, esri"):
         run(clutter=write_round_centre(tmp_path / "c.tif", lambda *_: 1, "uint8"))
+
+
+def test_mapbiomas_is_known_beyond_brazil(tmp_path):
+    kinds = {
+        "bare ground": [34, 61, 68, 75],  # glacier, salt flat, other natural bare ground, solar farm
+        "shrubs and tree crops": [66, 74],  # scrub, bananas
+        "farmland and grass": [72, 81, 82],  # other crops, dry and flooded Andean grassland
+        "forest": [79, 80],  # pine and eucalyptus plantations
+    }
+    for name, codes in kinds.items():
+        assert {LEGENDS["mapbiomas"][code].name for code in codes} == {name}
+    report = town_in_stripes(tmp_path, 24, [code for codes in kinds.values() for code in codes])
+    assert report["understood"]["land_cover"]["legend"] == "mapbiomas"
+    assert not [each for each in report["warnings"] if "legend" in each or "class" in each]
