@@ -15,7 +15,7 @@ from cdma_gis.export.layer_tree import styled_group
 from cdma_gis.export.network_files import write_network
 from cdma_gis.export.pictures.overview import write_overview
 from cdma_gis.results.catalogue import Layer
-from cdma_gis.results.geotiff import RasterWriter
+from cdma_gis.results.geotiff import RasterWriter, write_crs_sidecar
 from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer
 
 
@@ -33,6 +33,7 @@ def write_run(result: Run, folder: Path, overwrite: bool) -> None:
             for name in (f"{layer.name}.tif" for layer in layers):
                 (stage / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(result.folder / name, stage / name)
+                write_crs_sidecar(stage / name, grid.crs)
         else:
             with RasterWriter(
                 stage, grid, layers, thread_count(None), functools.partial(classes_of, result)

@@ -11,6 +11,7 @@ from cdma_gis.engine.ownership import operators_of
 from cdma_gis.export import qgis_styles
 from cdma_gis.radio.rules import SERVED
 from cdma_gis.results.catalogue import CLEAR, OUTSIDE, Layer, plan_layers
+from cdma_gis.results.geotiff import write_crs_sidecar
 from cdma_gis.results.run import Run, classes_of, grid_of, layers_of
 from cdma_gis.results.served import limit_layers, overall_limit
 from cdma_gis.scenario.scenario import Scenario, services
@@ -63,6 +64,8 @@ def write_view(path: Path, layer: Layer, now: Run, baseline: Run) -> dict[str, A
         path, "w", "GTiff", crs=grid.crs, transform=grid.transform, nodata=layer.nodata, **shape
     ) as raster:
         raster.write(values[None])
+    # GDAL writes one too, unless told not to. The plugin clears away whatever is older than the raster.
+    write_crs_sidecar(path, grid.crs)
     style = qgis_styles.raster_style(classes)
     qgis_styles.write_qml(path.with_suffix(".qml"), style)
     return {"file": path, "legend": qgis_styles.legend_properties(style)}

@@ -1,6 +1,8 @@
 """Cloud-optimised GeoTIFFs, written block by block."""
 
 import contextlib
+import functools
+import html
 import shutil
 import tempfile
 import threading
@@ -10,6 +12,9 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+import rasterio
+from affine import Affine
+from pyproj import CRS
 
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array, Progress
@@ -24,6 +29,21 @@ _ROOM = 1.3  # the spool, and the files that are made from it
 def raw_bytes(grid: MapGrid, layers: Sequence[Layer]) -> int:
     """The layers' size before compression."""
     return grid.height * grid.width * sum(np.dtype(layer.dtype).itemsize for layer in layers)
+
+
+def write_crs_sidecar(raster_path: Path, crs: str) -> None:
+    """Write GDAL's `.aux.xml` file beside a GeoTIFF, if GeoTIFF's own keys cannot hold its CRS."""
+    if not _fits_geotiff_keys(crs):
+        content = f"<PAMDataset><SRS>{html.escape(CRS(crs).to_wkt(), quote=False)}</SRS></PAMDataset>\n"
+        Path(f"{raster_path}.aux.xml").write_text(content, encoding="utf-8")
+
+
+@functools.cache
+def _fits_geotiff_keys(crs: str) -> bool:
+    with rasterio.Env(GDAL_PAM_ENABLED=False), rasterio.MemoryFile() as file:
+        file.open("GTiff", 1, 1, 1, dtype="uint8", crs=crs, transform=Affine.scale(2, -2)).close()
+        with file.open() as written:
+            return bool(written.crs and written.crs.is_projected)
 
 
 class RasterWriter:
@@ -98,8 +118,10 @@ class RasterWriter:
             own = [self._spooled[layer][place] for place in pyramid.places(index)]
             levels.append(Level(*shape, [size for _, size in own]))
             spans = own + spans
-        with (self._folder / f"{layer.name}.tif").open("wb") as file:
+        path = self._folder / f"{layer.name}.tif"
+        with path.open("wb") as file:
             file.write(header(self._tags[layer], levels))
             for start, size in spans:
                 self._spool.seek(start)
                 file.write(framed(self._spool.read(size)))
+        write_crs_sidecar(path, self._grid.crs)
