@@ -30,6 +30,8 @@ _FINE_SIDE, _MOST_SIDE = (
     2048,
     4096,
 )  # a small map is oversampled up to the first; a large one thinned to the second
+_MOST_FEATURES = 10_000  # that Google Earth on the web takes into a project
+_FEATURE_TAGS = ("Placemark", "GroundOverlay", "ScreenOverlay", "Folder")
 _SECTOR_COLUMNS = ("sector_id", "carrier", "azimuth", "height_m", "power_dbm", "etilt_deg", "mtilt_deg")
 
 
@@ -84,6 +86,12 @@ def write_kmz(result: Run, path: Path, title: str, progress: Progress, notes: No
             "thinned-overlays",
             f"The overlays are thinned to pixels of {pixel_m:.0f} m, so that Google Earth can hold them. For full "
             "detail, export polygons or map a smaller area.",
+        )
+    if (features := sum(node.tag in _FEATURE_TAGS for node in root.iter())) > _MOST_FEATURES:
+        notes.add(
+            "many-features",
+            f"The KMZ holds {features:,} features, and Google Earth on the web imports at most {_MOST_FEATURES:,} "
+            "into a project. Open it in Google Earth Pro, or map fewer sites with network.where.",
         )
     return titles
 

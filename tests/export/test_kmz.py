@@ -93,3 +93,13 @@ def test_a_pole_is_refused(tmp_path):
     result = runs.run(runs.sectors(0, 89.98), grid={"resolution_m": 500})
     with pytest.raises(cg.InputError, match="holds a pole"):
         cg.export_run(result, tmp_path / "plan.kmz")
+
+
+def test_more_features_than_google_earth_on_the_web_takes_draw_a_warning(tmp_path, monkeypatch):
+    assert kmz._MOST_FEATURES == 10_000
+    result = runs.run(output={"layers": ["coverage_data"]})
+    features = 7 + 2 + 2 * 3  # the sites; two folders; and each of two maps' folder, overlay and legend
+    for most, count in ((features, 0), (features - 1, 1)):
+        monkeypatch.setattr(kmz, "_MOST_FEATURES", most)
+        warnings = cg.export_run(result, tmp_path / f"{most}.kmz")["warnings"]
+        assert sum("holds 15 features" in each and "Google Earth Pro" in each for each in warnings) == count
