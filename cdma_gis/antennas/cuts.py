@@ -9,6 +9,7 @@ import numpy as np
 
 from cdma_gis.antennas.pattern import DIPOLE_DBI, HORIZONTAL_DEG, VERTICAL_DEG, Pattern
 from cdma_gis.common.errors import InputError
+from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 
 CURE = (
@@ -121,6 +122,58 @@ def _round_cut(where: object, angle_deg: Array, loss_db: Array, wanted_deg: Arra
             f"{where} has no values for the {gaps_deg.max():g}° after {distinct_deg[gaps_deg.argmax()]:g}°. {CURE}"
         )
     return np.interp(wanted_deg, distinct_deg, loss_db[first], period=360)
+
+
+def whole_horizontal_cut(where: object, clockwise_deg: Array, loss_db: Array) -> Array:
+    """Resample a cut that is known to lack no line. Its steps may be uneven, as an envelope's are."""
+    angle_deg, loss_db = _rising(where, clockwise_deg, loss_db)
+    closed_deg = np.append(angle_deg, angle_deg[0] + 360)
+    steps_deg = np.diff(closed_deg)
+    # From its last angle round to its first must be a step like the others.
+    if steps_deg[-1] > np.clip(steps_deg[:-1].max(), 10, 90) or steps_deg.max() >= 180:
+        raise InputError(
+            f"{where}: the horizontal cut does not go all round, in its angles from {angle_deg[0]:g}° to "
+            f"{angle_deg[-1]:g}°. {CURE}"
+        )
+    within_deg = (HORIZONTAL_DEG - angle_deg[0]) % 360 + angle_deg[0]
+    return np.interp(within_deg, closed_deg, np.append(loss_db, loss_db[0]))
+
+
+def whole_vertical_cut(where: object, downwards_deg: Array, loss_db: Array, notes: Notes) -> Array:
+    """Resample a cut that is known to lack no line. It may cover only the angles near the horizon."""
+    angle_deg, loss_db = _rising(where, downwards_deg, loss_db)
+    signed_deg = np.where(np.abs(angle_deg) > 180, (angle_deg + 180) % 360 - 180, angle_deg)
+    order = np.argsort(signed_deg, kind="stable")
+    angle_deg, loss_db = signed_deg[order], loss_db[order]
+    if not angle_deg[0] < 0 < angle_deg[-1]:
+        raise InputError(f"{where}: the vertical cut does not cross the horizon, which must be at 0°. {CURE}")
+    if angle_deg[0] > -80 or angle_deg[-1] < 80:
+        notes.add(
+            "doubtful-pattern",
+            f"{where} has a vertical cut only from {-angle_deg[0]:g}° above the horizon to {angle_deg[-1]:g}° "
+            "below it. Steeper angles take its last value, so levels near the mast are uncertain.",
+        )
+    return np.interp(VERTICAL_DEG, angle_deg, loss_db)
+
+
+def flat_vertical_cut(where: object, notes: Notes) -> Array:
+    """The cut of a file that has none, with a warning."""
+    notes.add(
+        "doubtful-pattern",
+        f"{where} has no vertical cut, so that cut is flat: tilt has no effect, and levels near the mast are too "
+        "high. Get a file with both cuts, or clear the antenna column to use the parametric pattern.",
+    )
+    return np.zeros(len(VERTICAL_DEG))
+
+
+def _rising(where: object, angle_deg: Array, loss_db: Array) -> tuple[Array, Array]:
+    """The cut in order of angle. An envelope gives an angle twice where it steps."""
+    if len(angle_deg) < 3 or np.ptp(angle_deg) > 360:
+        raise InputError(f"{where} has a cut of under three angles, or of over 360°. {CURE}")
+    if angle_deg[0] > angle_deg[-1]:
+        angle_deg, loss_db = angle_deg[::-1], loss_db[::-1]
+    order = np.argsort(angle_deg, kind="stable")
+    return angle_deg[order], loss_db[order]
 
 
 def broken(where: object, number: int, cause: str) -> InputError:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cdma_gis.antennas import cuts
 from cdma_gis.antennas.cuts import Listed
-from cdma_gis.antennas.formats import amateur, atoll, nsma, planet
+from cdma_gis.antennas.formats import amateur, atoll, edx, nsma, planet
 from cdma_gis.antennas.pattern import Pattern
 from cdma_gis.antennas.plausibility import checked
 from cdma_gis.antennas.stored import StoredFile
@@ -15,7 +15,7 @@ from cdma_gis.common.decoding import decode
 from cdma_gis.common.errors import InputError
 
 # Where files differ only in their suffix, the earlier is used.
-SUFFIXES = (".msi", ".pln", ".prn", ".pafx", ".adf", ".ant", ".az", ".el", ".txt")
+SUFFIXES = (".msi", ".pln", ".prn", ".pafx", ".adf", ".nsm", ".pat", ".ant", ".az", ".el", ".txt")
 _SPLAT = (".az", ".el")
 _TILT_IN_NAME = re.compile(r"(?i)[_\s-](?:(\d{1,2}(?:\.\d)?) ?[DE]?T(?:ilt)?|[DE]?T(\d{1,2}))(?![a-z\d])")
 
@@ -39,6 +39,10 @@ def list_patterns(file: StoredFile, splat_ratio: str | None = None) -> list[List
             return nsma.list_nsma(file, text)
         if re.search(r"(?im)^\s*(HORIZONTAL|VERTICAL)[ \t:=;,]*\d*[ \t;,]*$", text):
             return planet.list_msi(file, text)
+        if nsma.EARLY_CUT.search(text[:2000]) and (listed := nsma.list_early_nsma(file, text)):
+            return listed
+        if listed := edx.list_edx(file, text):
+            return listed
         if suffix in _SPLAT:
             return [Listed(name, "", functools.partial(amateur.read_splat, file, splat_ratio))]
         if re.match(rf"(\s*{cuts.NUMBER}[ \t]*\n){{20}}", text[:1000]):
@@ -50,7 +54,7 @@ def list_patterns(file: StoredFile, splat_ratio: str | None = None) -> list[List
     if not listed:
         raise NoPatternError(
             f"{file} is empty, or in no format of antenna pattern that is read: MSI/Planet, Planet .pafx, NSMA, "
-            "Atoll's antenna table, Radio Mobile or SPLAT!. Get the pattern from its maker in one of these."
+            "EDX, Atoll's antenna table, Radio Mobile or SPLAT!. Get the pattern from its maker in one of these."
         )
     return listed
 

@@ -1,16 +1,21 @@
-"""NSMA's antenna data files (.adf), whose vertical angles increase upwards."""
+"""NSMA's antenna data files (.adf and the earlier .nsm), whose vertical angles increase upwards."""
 
 import functools
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from cdma_gis.antennas import cuts
 from cdma_gis.antennas.cuts import CURE, Line, Listed
-from cdma_gis.antennas.pattern import Pattern
+from cdma_gis.antennas.pattern import HORIZONTAL_DEG, Pattern
 from cdma_gis.antennas.stored import StoredFile
 from cdma_gis.common.errors import InputError
+from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
+
+EARLY_CUT = re.compile(r"(?m)^[ \t]*(EL)?([HV])([HV])[ \t]+(\d+)[ \t\r]*$")
+_HORIZONTAL, _VERTICAL = ("H", "AZ"), ("V", "EL")
 
 
 @dataclass
@@ -36,6 +41,8 @@ def list_nsma(file: StoredFile, text: str) -> list[Listed]:
             frequency, cut = value, None
         elif key == "PATCUT":
             by_frequency.setdefault(frequency, []).append(cut := _Cut(value.upper()))
+        elif key == "ENDFIL":
+            header[key], cut = value, None
         else:
             (cut.keys if cut else header)[key] = value
     return [
@@ -48,22 +55,62 @@ def list_nsma(file: StoredFile, text: str) -> list[Listed]:
     ]
 
 
+def list_early_nsma(file: StoredFile, text: str) -> list[Listed]:
+    """The layout of 1989 (.nsm): ten lines of header with no keys, then cuts that each open as `HH 37` does."""
+    lines = [line.strip() for line in text.splitlines()]
+    found: list[_Cut] = []
+    for number, line in cuts.lines_of(text):
+        if opening := EARLY_CUT.fullmatch(line):
+            keys = {"POLARI": f"{opening[2]}/{opening[3]}", "NUPOIN": opening[4]}
+            found.append(_Cut("EL" if opening[1] else "AZ", keys))
+            if len(found) == 1 and number != 11:
+                raise cuts.broken(file, number, "the first cut must follow ten lines of header")
+        elif found:
+            found[-1].lines.append((number, line))
+    if not found:
+        return []
+    header = {"LOWFRQ": lines[7], "MDGAIN": lines[8], "ENDFIL": ""}
+    return [Listed(file.place.name, lines[1], functools.partial(_read, file, header, "", found))]
+
+
 def _read(file: StoredFile, header: dict[str, str], frequency: str, found: list[_Cut]) -> Pattern:
-    gain_unit, _, cut_unit = header.get("GUNITS", "DBI/DBR").upper().replace(" ", "").partition("/")
-    upwards_deg, vertical_db = _cut(file, found, ("V", "EL"), cut_unit)
+    gain_unit, _, cut_unit = re.sub(r"\W+", "/", header.get("GUNITS", "DBI/DBR").upper()).partition("/")
     middle_mhz, band_mhz = cuts.frequencies_mhz(f"{header.get('LOWFRQ', '')} {header.get('HGHFRQ', '')}")
+    planes, notes = {cut.plane for cut in found}, Notes()
+    if not planes & {*_HORIZONTAL, *_VERTICAL}:
+        raise InputError(
+            f"{file} has only cuts of a sphere, which are not read. Get the pattern with H and V, or AZ and EL, cuts."
+        )
+    is_whole = "ENDFIL" in header
+    if is_whole and planes <= set(_VERTICAL) and cuts.first_number(header.get("AZWIDT")) == 360:
+        horizontal_db = np.zeros(len(HORIZONTAL_DEG))
+    else:
+        angle_deg, loss_db, counted = _cut(file, found, _HORIZONTAL, cut_unit)
+        resample = cuts.whole_horizontal_cut if counted else cuts.horizontal_cut
+        horizontal_db = resample(file, angle_deg, loss_db)
+    if is_whole and planes <= set(_HORIZONTAL):
+        vertical_db = cuts.flat_vertical_cut(file, notes)
+    else:
+        upwards_deg, loss_db, counted = _cut(file, found, _VERTICAL, cut_unit)
+        if counted:
+            vertical_db = cuts.whole_vertical_cut(file, -upwards_deg, loss_db, notes)
+        else:
+            vertical_db = cuts.vertical_cut(file, -upwards_deg, loss_db)
     return Pattern(
-        cuts.horizontal_cut(file, *_cut(file, found, ("H", "AZ"), cut_unit)),
-        cuts.vertical_cut(file, -upwards_deg, vertical_db),
+        horizontal_db,
+        vertical_db,
         cuts.gain_in_dbi(file, header.get("MDGAIN", "").partition(",")[0], gain_unit != "DBD"),
+        notes=tuple(notes),
         freq_mhz=cuts.first_number(frequency) or middle_mhz,
         band_mhz=band_mhz,
         stated_tilt_deg=cuts.first_number(header.get("ELTILT", "").partition(",")[0]),
     )
 
 
-def _cut(file: StoredFile, found: list[_Cut], planes: tuple[str, str], unit: str) -> tuple[Array, Array]:
-    """The first co-polar cut in a plane."""
+def _cut(
+    file: StoredFile, found: list[_Cut], planes: tuple[str, str], unit: str
+) -> tuple[Array, Array, bool]:
+    """The angles and losses of the first co-polar cut in a plane, and whether a count shows that none is missing."""
     fitting = [cut for cut in found if cut.plane in planes and _is_copolar(cut.keys.get("POLARI", ""))]
     if not fitting:
         raise InputError(f"{file} has no co-polar cut in the plane {' or '.join(planes)}. {CURE}")
@@ -74,7 +121,8 @@ def _cut(file: StoredFile, found: list[_Cut], planes: tuple[str, str], unit: str
         )
     if unit == "LIN":
         values = 20 * np.log10(np.maximum(values, 1e-5))
-    return angle_deg, cuts.attenuation_db(file, values) if unit in ("DBR", "") else values.max() - values
+    loss_db = cuts.attenuation_db(file, values) if unit in ("DBR", "") else values.max() - values
+    return angle_deg, loss_db, bool(count)
 
 
 def _is_copolar(polarisations: str) -> bool:
