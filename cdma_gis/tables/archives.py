@@ -1,6 +1,7 @@
 """Unpacking .zip and .gz, within a limit."""
 
 import gzip
+import io
 import zipfile
 import zlib
 from pathlib import Path
@@ -32,6 +33,22 @@ def unzip(path: Path, name: str, folder: Path) -> list[Path]:
             return [Path(archive.extract(member, folder)) for member in members]
     except _DAMAGE as error:
         raise _damaged(name, error) from None
+
+
+def repacked(data: bytes, name: str) -> io.BytesIO:
+    """A zip file written anew, for a reader that minds harmless flaws in its headers. Checksums still count."""
+    copy = io.BytesIO()
+    try:
+        with (
+            zipfile.ZipFile(io.BytesIO(data)) as old,
+            zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED) as new,
+        ):
+            for member in dict.fromkeys(old.namelist()):
+                new.writestr(member, old.read(member), compresslevel=1)
+    except _DAMAGE as error:
+        raise _damaged(name, error) from None
+    copy.seek(0)
+    return copy
 
 
 def gunzip(path: Path, name: str, folder: Path) -> Path:

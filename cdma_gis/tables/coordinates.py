@@ -50,6 +50,17 @@ def parse_degrees(text: str, axis: str) -> float:
     return -degrees if negative or (letters and _SIGNS[axis][letters[0]] < 0) else degrees
 
 
+def is_lettered(text: str, axis: str) -> bool:
+    """Whether a cell is beyond doubt a coordinate of this axis: ``52.351N`` is written like one, ``20W`` is not."""
+    if not re.search(r"[NSEW]", text) or not re.search(r"\d[°º'′\"]|\d[.,]\d{3}|\d[ :-]\d\d?[ :-]\d", text):
+        return False
+    try:
+        parse_degrees(text, axis)
+    except InputError:
+        return False
+    return not re.search(r"[.,]\d+E[-+]?\d", text)  # a power of ten
+
+
 def split_pair(text: str, lat_first: bool = True) -> tuple[str, str]:
     """The x and y of a cell that holds both, or two blanks. Labels, or letters such as N and W, settle the order."""
     labelled = [

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from cdma_gis.tables.cells import fold
 
 _DBF_NAME_LENGTH = 10
-_CUT_RANK = 3000
+CUT_RANK = 3000
 _IN_PLURAL = ("band", "freq", "technology", "height", "operator")  # "Sectores" would be a count
 
 
@@ -79,8 +79,13 @@ def meaning(header: str) -> Meaning | None:
         longer = [found for name, found in spelt.items() if name.startswith(key)]
         if len({found.quantity for found in longer}) == 1:
             units = {found.unit for found in longer}
-            return Meaning(_CUT_RANK, longer[0].quantity, units.pop() if len(units) == 1 else "")
+            return Meaning(CUT_RANK, longer[0].quantity, units.pop() if len(units) == 1 else "")
     return None
+
+
+def quantity_of(header: str) -> str:
+    """The quantity that a header names, or ""."""
+    return found.quantity if (found := meaning(header)) else ""
 
 
 def is_cut(header: str) -> bool:

@@ -1,6 +1,5 @@
 """Which columns hold a table's positions, and the numbers in them."""
 
-import itertools
 import math
 import re
 from collections.abc import Collection, Mapping
@@ -14,15 +13,22 @@ from cdma_gis.tables import headers
 from cdma_gis.tables.cells import BLANKS, each, fold, to_numbers, to_text
 from cdma_gis.tables.coordinates import parse_degrees, split_pair
 from cdma_gis.tables.near_headers import near_meaning
+from cdma_gis.tables.position_evidence import (
+    first_texts,
+    has_letters,
+    named_pairs,
+    pair_by_values,
+    precise_degrees,
+)
 from cdma_gis.tables.table import Table
 
 _PARTS = ("min", "sec", "side")
 QUANTITIES = ["lon", "lat", "x", "y", "lat_lon", "lon_lat", "wkt", "zone"]
 QUANTITIES += [f"{axis}_{part}" for axis in ("lon", "lat") for part in _PARTS]
 DISAGREEMENT_DEG = 0.003  # more than datums differ
+_DISAGREEMENT_M = 300
 _AXES = ("lon", "lat", "x", "y")
 _FORMS = (("lon", "lat"), ("x", "y"), ("lon", "y"), ("x", "lat"), ("lon_lat",), ("lat_lon",), ("wkt",))
-_SAMPLE_CELLS = 20
 _LARGEST_PROJECTED = 1e8
 
 
@@ -48,10 +54,16 @@ def find_columns(
     for found, column in sorted(meanings, key=lambda pair: pair[0].rank):
         if found.quantity in QUANTITIES and column not in (*given.values(), *ignore):
             named.setdefault(found.quantity, []).append(column)
-    if table.geometry is None and not any(set(form) <= {*named, *given} for form in _FORMS):
-        for column in table.columns:
-            if column not in (*given.values(), *ignore) and (axis := _likely_axis(table, column)):
+    if table.geometry is None and not _is_complete({*named, *given}):
+        free = [column for column in table.columns if column not in (*given.values(), *ignore)]
+        for column in free:
+            if axis := _likely_axis(table, column):
                 named.setdefault(axis, []).append(column)
+        if not _is_complete({*named, *given}):
+            known = {axis: found[0] for axis, found in named.items()} | {a: c for a, c in given.items() if c}
+            pairs = sorted(named_pairs(table, free), key=lambda pair: not pair.in_degrees)
+            found_pair = pairs[0].columns if pairs else pair_by_values(table, free, known)
+            named |= {axis: [column] for axis, column in found_pair.items()}
     columns = {
         quantity: _first_readable(table, candidates, quantity) for quantity, candidates in named.items()
     }
@@ -89,19 +101,72 @@ def find_pair(table: Table, columns: dict[str, str]) -> Pair | None:
 
 
 def rivals(table: Table, pair: Pair) -> list[str]:
-    """Other longitude and latitude columns that say something else."""
+    """Other position columns that say something else."""
+    in_degrees = read_degrees(pair.y.head(1000), "lat")[0].abs().median() <= 90
+    others = {
+        header: found.quantity
+        for header in table.columns
+        if (found := headers.meaning(re.sub(r" #\d+$", "", header)))
+        and found.quantity in {"lon", "lat"} & set(pair.columns)
+    }
+    for named in named_pairs(table, table.columns):
+        if named.in_degrees == in_degrees:
+            others |= {header: axis for axis, header in named.columns.items()}
     differing = []
-    for header in table.columns:
-        axis = found.quantity if (found := headers.meaning(re.sub(r" #\d+$", "", header))) else ""
-        if axis in ("lon", "lat") and axis in pair.columns and header not in pair.columns.values():
-            taken, other = (
-                read_degrees(cells, axis)[0]
-                for cells in (pair.x if axis == "lon" else pair.y, table.frame[header])
-            )
-            whole_degrees = (np.trunc(taken.abs()) == other.abs()).mean() > 0.9  # the minutes are elsewhere
-            if not whole_degrees and ((taken - other).abs() > DISAGREEMENT_DEG).any():
-                differing.append(header)
+    for header, axis in others.items():
+        if header in pair.columns.values():
+            continue
+        axis, cells = ("lon", pair.x) if axis in ("lon", "x") else ("lat", pair.y)
+        taken, other = (read_degrees(each_cells, axis)[0] for each_cells in (cells, table.frame[header]))
+        whole_degrees = in_degrees and (np.trunc(taken.abs()) == other.abs()).mean() > 0.9
+        apart = (taken - other).abs() > (DISAGREEMENT_DEG if in_degrees else _DISAGREEMENT_M)
+        if apart.any() and not whole_degrees:  # whose minutes are elsewhere
+            differing.append(header)
     return differing
+
+
+def transmitter_columns(table: Table, ignore: Collection[str]) -> dict[str, str]:
+    """The columns of the masts, by axis, in a table whose plain position is that of something measured.
+
+    Their headers name a site, a cell or an antenna, and each of their places goes with several of the others.
+    """
+    free = [column for column in table.columns if column not in ignore]
+    owned = [
+        named
+        for named in named_pairs(table, free)
+        if (owner := headers.meaning(named.qualifier))
+        and owner.quantity in ("site_id", "sector_id", "antenna")
+    ]
+    pair = find_pair(table, find_columns(table, ignore=ignore)) if owned and table.geometry is None else None
+    if pair is None or not set(rivals(table, pair)) & set(owned[0].columns.values()):
+        return {}
+    x, y = owned[0].columns.values()
+    places = [len(table.frame[both].drop_duplicates()) for both in ([x, y], [pair.x_column, pair.y_column])]
+    if 2 * places[0] > places[1] or table.texts(x).eq("").any():
+        return {}
+    table.notes.add(
+        "conflicting-positions",
+        f"{table.name} has two positions in a row. '{x}' and '{y}' are used, which give {places[0]:,} places, "
+        f"and not '{pair.x_column}' and '{pair.y_column}', which give {places[1]:,}.",
+        advice={f"network.columns.{axis}": column for axis, column in owned[0].columns.items()},
+    )
+    return owned[0].columns
+
+
+def note_unknown_headers(table: Table, columns: Mapping[str, str]) -> None:
+    """Say which of these columns, by axis, are taken without an alias. One that only its place speaks for is a guess."""
+    for axis, column in columns.items():
+        if axis not in _AXES or headers.meaning(column):
+            continue
+        text = f"{table.name}: '{column}' is taken as {axis}"
+        paired = any(column in pair.columns.values() for pair in named_pairs(table, table.columns))
+        if paired or _likely_axis(table, column) or has_letters(table, column, axis):
+            table.notes.add("column-use", f"{text}.")
+        else:
+            text += (
+                ", since it holds degrees and stands beside the other coordinate. Check where the rows lie."
+            )
+            table.notes.add("guessed-column", text, advice={f"network.columns.{axis}": column})
 
 
 def read_degrees(cells: pd.Series, axis: str) -> tuple[pd.Series, pd.Series]:
@@ -138,10 +203,14 @@ def likely_positions(table: Table) -> str:
     likely = [
         f"'{column}'"
         for column in table.columns
-        if (texts := _first_texts(table, column))
+        if (texts := first_texts(table, column))
         and 2 * sum(bool(re.fullmatch(r"-?1?\d?\d[.,]\d{3,}", text)) for text in texts) > len(texts)
     ]
     return f"The values of {some(likely)} look like degrees. " if len(likely) > 1 else ""
+
+
+def _is_complete(quantities: set[str]) -> bool:
+    return any(set(form) <= quantities for form in _FORMS)
 
 
 def _likely_axis(table: Table, column: str) -> str:
@@ -151,21 +220,11 @@ def _likely_axis(table: Table, column: str) -> str:
     axis = next(
         (word[:3] for word in (fold(column), *headers.words(column)) if word[:3] in ("lon", "lat")), ""
     )
-    if not axis or headers.meaning(column):
-        return ""
-    cells = pd.Series(_first_texts(table, column), dtype=object)
-    values = read_degrees(cells, axis)[0].abs()
-    precise = each(cells, lambda text: bool(re.search(r"[NSEW°]|[.,]\d{3}", text)), bool)
-    return axis if (precise & (values <= (180 if axis == "lon" else 90))).mean() > 0.5 else ""
-
-
-def _first_texts(table: Table, column: str) -> list[str]:
-    texts = (text for text in map(to_text, table.frame[column].array) if text.lower() not in BLANKS)
-    return list(itertools.islice(texts, _SAMPLE_CELLS))
+    return axis if axis and not headers.meaning(column) and precise_degrees(table, column, axis) else ""
 
 
 def _is_readable(table: Table, column: str, axis: str) -> bool:
-    cells = pd.Series(_first_texts(table, column), dtype=object)
+    cells = pd.Series(first_texts(table, column), dtype=object)
     values = read_degrees(cells, "lon" if axis in ("lon", "x") else "lat")[0]
     return bool((values.fillna(read_projected(cells)[0]).fillna(0) != 0).mean() > 0.5)
 
@@ -181,7 +240,7 @@ def _without_suffix(table: Table, column: str) -> pd.Series:
 
     A sign is no such mark: some programs write -47.06 as 47.06-.
     """
-    first = _first_texts(table, column)
+    first = first_texts(table, column)
     ending = re.fullmatch(r"[-+]?\d+[.,]\d+\s*([^\d\s°'\"A-Za-z.,+−–—-]{1,3})", first[0]) if first else None
     if ending is None:
         return table.frame[column]
@@ -197,8 +256,6 @@ def _without_suffix(table: Table, column: str) -> pd.Series:
 def _joined(table: Table, axis: str, columns: dict[str, str], used: dict[str, str]) -> pd.Series:
     """An axis's cells, with any minutes, seconds and hemisphere that other columns or the header hold."""
     cells = _without_suffix(table, columns[axis])
-    if not headers.meaning(columns[axis]) and _likely_axis(table, columns[axis]):
-        table.notes.add("column-use", f"{table.name}: '{columns[axis]}' is taken as {axis}.")
     if axis in ("x", "y"):
         return cells
     side = headers.stated_unit(columns[axis], axis)[:1].upper()

@@ -20,6 +20,7 @@ from cdma_gis.tables.position_columns import (
     Pair,
     find_columns,
     find_pair,
+    note_unknown_headers,
     read_degrees,
     read_projected,
     rivals,
@@ -81,6 +82,9 @@ def locate(
     if pair := find_pair(table, columns):
         chosen = any((given or {}).get(quantity) for quantity in pair.columns)
         if chosen or np.isnan(found.lon).all():
+            note_unknown_headers(
+                table, {a: c for a, c in columns.items() if a in pair.columns and a not in (given or {})}
+            )
             projected = declared if declared is not None and declared.is_projected else None
             _from_columns(table, pair, stated or projected, found, columns.get("zone"))
             if not chosen and (others := [name for name in rivals(table, pair) if name not in ignore]):
@@ -88,7 +92,10 @@ def locate(
                     "conflicting-positions",
                     f"{table.name}: {pair.x_column} and {pair.y_column} are used, although {some(others)} say "
                     "otherwise.",
-                    keys=["network.columns.lon", "network.columns.lat"],
+                    keys=[
+                        f"network.columns.{axis}"
+                        for axis in (("x", "y") if "x" in pair.columns else ("lon", "lat"))
+                    ],
                 )
         elif "lon" in pair.columns:
             _compare(table, pair, found, shapely.is_missing(np.asarray(shapes)))

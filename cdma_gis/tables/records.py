@@ -1,15 +1,20 @@
 """JSON that is a list of records, as web services and scripts save it."""
 
 import json
+import re
 from collections import Counter
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cdma_gis.common.errors import InputError
 from cdma_gis.tables import headers
+from cdma_gis.tables.cells import to_numbers
 from cdma_gis.tables.position_columns import find_columns, find_pair
 from cdma_gis.tables.table import Table, from_frame
+
+_LEAST_APART_DEG = 50
 
 
 def read_records(text: str, name: str) -> Table:
@@ -28,6 +33,7 @@ def read_records(text: str, name: str) -> Table:
     leaves = Counter(path[-1] for path in paths)
     names = [_header(path, leaves[path[-1]] > 1) for path in paths]
     table = from_frame(frame.set_axis(names, axis=1), name)
+    _name_azimuths(table, paths)
     if (pair := find_pair(table, find_columns(table))) and pair.lat_first:
         table.notes.add(
             "guessed-column",
@@ -44,6 +50,43 @@ def _header(path: list[str], shared: bool) -> str:
     return whole if shared or headers.meaning(whole) else path[-1]
 
 
+def _name_azimuths(table: Table, paths: list[list[str]]) -> None:
+    """Where no key is known as the azimuth, take the only one in which a site's antennas go round the compass."""
+    path_of = dict(zip(table.columns, paths, strict=True))
+    own = [column for column, path in path_of.items() if len(path) == 1]
+    if not own or any(headers.quantity_of(column) == "azimuth" for column in path_of):
+        return
+    labels = set(headers.aliases()["other_things"].split())
+    candidates = [
+        column
+        for column, path in path_of.items()
+        if len(path) > 1
+        and {headers.quantity_of(path[-2][:-1]), headers.quantity_of(path[-2][:-2])}
+        & {"antenna", "sector_id"}  # without the plural
+        and not headers.quantity_of(column)
+        and not labels & set(headers.words(path[-1]))
+    ]
+    sites = [table.texts(column) for column in own] if candidates else []
+    found = [column for column in candidates if _go_round(to_numbers(table.frame[column]).values, sites)]
+    if len(found) == 1:
+        table.frame = table.frame.rename(columns={found[0]: "azimuth"})
+        table.other_names[found[0]] = "azimuth"
+        table.notes.add(
+            "guessed-column",
+            f"{table.name}: '{found[0]}' is taken as azimuth, since it spreads each site's antennas round the "
+            "compass. If it is not, ignore that column.",
+            keys=["network.ignore"],
+        )
+
+
+def _go_round(values: pd.Series, sites: list[pd.Series]) -> bool:
+    if not values.dropna().between(0, 360).all():
+        return False
+    distinct = [np.unique(part.dropna()) for _, part in values.groupby(sites)]
+    apart = [np.diff(part).min() >= _LEAST_APART_DEG for part in distinct if len(part) > 1]
+    return 2 * sum(apart) > len(apart) and values.max() > 180
+
+
 def _parse(text: str, name: str) -> Any:
     try:
         return json.loads(text)
@@ -58,6 +101,16 @@ def _parse(text: str, name: str) -> Any:
 
 def _are_records(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
+
+
+def _unnumbered(value: Any) -> Any:
+    """Records under keys that only count them (``0, 1``, ``A, B`` or ``ant1, ant2``), as a list."""
+    if not isinstance(value, dict) or not _are_records(list(value.values())):
+        return value
+    stems = {re.sub(r"^\d+$|^[A-Fa-f]$|(?<=\D)\d\d?$", "#", key) for key in value}
+    if len(stems) > 1 or not stems.pop().endswith("#"):
+        return value
+    return [{"id": key, **record} for key, record in value.items()]
 
 
 def _longest(value: Any) -> list[dict[str, Any]]:
@@ -86,7 +139,7 @@ def _rows(record: dict[str, Any], path: tuple[str, ...]) -> list[dict[tuple[str,
         return [{(*path, "lon lat"): "; ".join(map(str, record["coordinates"][:2]))}]
     own: dict[tuple[str, ...], Any] = {}
     nested: list[list[dict[tuple[str, ...], Any]]] = []
-    for key, value in record.items():
+    for key, value in zip(record, map(_unnumbered, record.values()), strict=True):
         if isinstance(value, dict) or _are_records(value):
             parts = [
                 row
@@ -98,9 +151,5 @@ def _rows(record: dict[str, Any], path: tuple[str, ...]) -> list[dict[tuple[str,
         elif value != []:
             own[(*path, key)] = "; ".join(map(str, value)) if isinstance(value, list) else value
     # Of several lists, only the one with azimuths is sure to be sectors.
-    aimed = [
-        parts
-        for parts in nested
-        if any((m := headers.meaning(key[-1])) and m.quantity == "azimuth" for key in parts[0])
-    ]
+    aimed = [parts for parts in nested if any(headers.quantity_of(key[-1]) == "azimuth" for key in parts[0])]
     return [own | row for row in (aimed or nested or [[{}]])[0]]

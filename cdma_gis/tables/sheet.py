@@ -10,12 +10,13 @@ import pandas as pd
 from cdma_gis.common.errors import some
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import each, fold, to_text
+from cdma_gis.tables.coordinates import is_lettered
 from cdma_gis.tables.table import Table, distinct_headers
 
 HEAD_ROWS = 100
 # Neither a number, nor several headers that were split at the wrong mark.
 _PLAIN = re.compile(r"(?![-+]?[\d.,]+$)[^;|\t]{1,80}")
-_MEASURED = re.compile(r"-?\d+[.,]\d{3,}")
+_MEASURED = re.compile(r"-?\d+[.,]\d{3,}|-?\d{6,7}(?:[.,]\d+)?")
 _REMARK = re.compile(r"^#|:|\s[^\W\d]{2}")  # words, and not an id such as "Site 3"
 _TOTAL = re.compile(
     r"(grand |sub-?)?(totals?|totais|totales|totaux|sum|soma|suma|somme|count|average|合计|总计)"
@@ -50,10 +51,9 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
             title or (upper if headers.meaning(upper) else "")
             for title, upper in zip(titles, above, strict=True)
         ]
-    # No header is a number with decimals, but a row with a position holds two.
-    headless = sum(bool(_MEASURED.fullmatch(title)) for title in titles) > 1 and not any(
-        map(headers.meaning, titles)
-    )
+    # No header is a coordinate, but a row with a position holds two.
+    headless = sum(map(_is_coordinate, titles)) > 1 and not any(map(headers.meaning, titles))
+    twin_at = _second_header(grid, header_at)
     titles = [""] * len(titles) if headless else titles
     body = grid.iloc[header_at + (not headless) :]
     filled = pd.DataFrame({at: each(body[at], _is_filled, bool) for at in body.columns})
@@ -62,7 +62,7 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
     table = Table(name, body)
     if headless:
         table.notes.add("table-layout", f"{name} has no header row, so its columns are named by number.")
-    elif any(map(_is_filled, grid.iloc[:header_at].to_numpy().ravel())):
+    elif any(map(_is_filled, grid.iloc[: min(header_at, twin_at)].to_numpy().ravel())):
         table.notes.add(
             "table-layout", f"{name}: the header is row {grid.index[header_at]}; rows above it are titles."
         )
@@ -70,6 +70,11 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
     first = next((at for at, title in enumerate(titles) if title), 0)
     again = body.index[each(body[first], to_text) == titles[first]]
     extra = [row for row in again if [to_text(cell) for cell in body.loc[row]] == titles]
+    other_titles = titles
+    if twin_at != header_at:
+        titles, other_titles = _better_titles(titles, [to_text(cell) for cell in grid.iloc[twin_at]])
+        extra.append(grid.index[twin_at])
+        body = body.drop(index=grid.index[twin_at], errors="ignore")
     if len(body) and _holds_units(units := [to_text(cell) for cell in body.iloc[0]]):
         titles = [
             f"{title} {unit.strip('-')}" if title else "" for title, unit in zip(titles, units, strict=True)
@@ -80,16 +85,52 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
         table.notes.add("table-layout", f"{name}: row {some(sorted(extra))} belongs to the header.")
     if totals:
         table.notes.add("rows-left-out", f"{name}: row {some(totals)} holds totals, and is left out.")
-    table.drop(extra + totals)
+    table.drop(table.frame.index.intersection(extra + totals))
 
     used = [at for at, title in enumerate(titles) if title or filled[at].any()]
     names = distinct_headers(titles)
     table.frame = table.frame[used].set_axis([names[at] for at in used], axis=1)
     table.header_row = 0 if headless else int(grid.index[header_at])
     table.places, table.width = {names[at]: at for at in used}, len(titles)
+    if twin_at != header_at:
+        table.other_names = {other_titles[at]: names[at] for at in used if other_titles[at]}
     if len(used) > 2:
         table.remarks = _remarks(table.frame, count.loc[table.frame.index])
     return table
+
+
+def _is_coordinate(text: str) -> bool:
+    return bool(_MEASURED.fullmatch(text)) or is_lettered(text, "lon") or is_lettered(text, "lat")
+
+
+def _second_header(grid: pd.DataFrame, header_at: int) -> int:
+    """The place of a row next to the header that names its columns again, as in another language; else its own."""
+    titles = [to_text(cell) for cell in grid.iloc[header_at]]
+    for at in (header_at - 1, header_at + 1):
+        if 0 <= at < len(grid):
+            pairs = zip(titles, map(to_text, grid.iloc[at]), strict=True)
+            if (
+                sum(
+                    one != other and headers.quantity_of(one) == headers.quantity_of(other) != ""
+                    for one, other in pairs
+                )
+                > 1
+            ):
+                return at
+    return header_at
+
+
+def _better_titles(titles: list[str], others: list[str]) -> tuple[list[str], list[str]]:
+    """Of each column's two names, the one that says more, and the one that is left."""
+    named = set(map(headers.quantity_of, titles)) | {""}
+    better, left = [], []
+    for title, other in zip(titles, others, strict=True):
+        own, second = headers.meaning(title), headers.meaning(other)
+        adds_unit = own and second and own.quantity == second.quantity and second.unit and not own.unit
+        swap = not title or adds_unit or (not own and headers.quantity_of(other) not in named)
+        better.append(other if swap else title)
+        left.append(title if swap else other)
+    return better, left
 
 
 def _remarks(frame: pd.DataFrame, count: pd.Series) -> list[int]:

@@ -88,6 +88,8 @@ def table_to_json(table: Table) -> dict[str, Any]:
     stored["sources"] = [path.absolute().as_posix() for path in table.sources]
     stored["remarks"] = np.asarray(table.remarks).tolist()
     stored["broken"] = [[np.asarray(row).item(), cause] for row, cause in table.broken.items()]
+    if table.other_names:
+        stored["other_names"] = table.other_names
     if table.keys is not None:
         stored["keys"] = frame_to_json(table.keys.to_frame())
     if (shapes := table.geometry) is not None:
@@ -106,6 +108,7 @@ def table_from_json(stored: dict[str, Any]) -> Table:
         broken=dict(stored["broken"]),
         delimiter=stored["delimiter"],
         geometry_at=stored["geometry_at"],
+        other_names=stored.get("other_names", {}),
     )
     if "keys" in stored:
         table.keys = frame_from_json(stored["keys"]).iloc[:, 0]

@@ -38,6 +38,7 @@ class Table:
     header_row: int = 0  # of a text file or a sheet; 0 if it has none
     places: dict[str, int] = field(default_factory=dict)  # each header's place in that row
     width: int = 0  # of that row
+    other_names: dict[str, str] = field(default_factory=dict)  # the columns, by a second row of headers
     _marks: str | None = None
 
     @property
@@ -46,7 +47,11 @@ class Table:
 
     def find(self, aliases: Iterable[str]) -> str | None:
         """The column with the first of these names that the table has, whatever its case, accents or spacing."""
-        return next(filter(None, (headers.find(alias, self.columns) for alias in aliases)), None)
+        names = self.other_names | {column: column for column in self.columns}
+        found = (
+            names.get(headers.find(alias, [*self.columns, *self.other_names]) or "") for alias in aliases
+        )
+        return next((column for column in found if column in self.frame.columns), None)
 
     def require(self, aliases: Iterable[str], cure: str) -> str:
         """As `find`, but a missing column is an error that ends with `cure`."""

@@ -11,6 +11,7 @@ import pandas as pd
 
 from cdma_gis.common.decoding import read_bytes
 from cdma_gis.common.errors import InputError
+from cdma_gis.tables.archives import repacked
 from cdma_gis.tables.formulas import failed_cells
 from cdma_gis.tables.sheet import find_header, to_table
 from cdma_gis.tables.table import Table
@@ -24,7 +25,12 @@ def read_workbook(
 
     data, tables = read_bytes(path), []
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        try:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        except CalamineError:
+            if not data.startswith(b"PK"):
+                raise
+            book = CalamineWorkbook.from_filelike(repacked(data, name))
         for title in pick(book.sheet_names):
             sheet = book.get_sheet_by_name(title)
             rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.height else []

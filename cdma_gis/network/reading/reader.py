@@ -30,11 +30,14 @@ from cdma_gis.network.restating import matching
 from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.network.settings import NetworkOptions, NetworkSettings
 from cdma_gis.network.unstated import DEFAULTS, STATED, work_out
+from cdma_gis.tables import headers
 from cdma_gis.tables.position_columns import likely_positions
 from cdma_gis.tables.positions import has_positions
 from cdma_gis.tables.table import Table
 
 MOST_SECTORS = 2_000_000
+# Where a bare header is taken to be in our unit: that unit, the other one in use, and the key that states it.
+_RIVAL_UNITS = {"height": ("metres", "feet", "height_ft"), "gain": ("dBi", "dBd", "gain_dbd")}
 
 
 def read_network(
@@ -58,6 +61,7 @@ def read(settings: NetworkSettings, saved: Mapping[str, Table] | None = None) ->
     """As `read_network`, but the warnings only go into the network. `saved` tables stand in for the files."""
     settings, earlier = (settings, None) if saved else rereading.earlier_reading(settings)
     tables = roles.load_again(saved, settings) if saved else roles.load(settings)
+    _refuse_too_many_rows(tables, settings)
     files = list(dict.fromkeys(path for mapped in tables for path in mapped.table.sources))
     given = defaults.parse_defaults(settings.defaults, files[0].parent if files else Path())
     notes = rereading.first_notes(settings, earlier)
@@ -107,10 +111,7 @@ class _Reading:
         tuned = self._with_carriers(rows[rows.active], notes)
         chosen = carriers.select(tuned, self._settings, notes)
         if len(chosen) > MOST_SECTORS:
-            raise InputError(
-                f"{rows.table.iloc[0]} has {len(chosen):,} sectors, over the limit of {MOST_SECTORS:,}. "
-                "Keep one carrier or region, with network.carrier or network.where."
-            )
+            raise _too_many(rows.table.iloc[0], len(chosen))
         on_air = self._settled(chosen, notes, len(chosen))
         spare = rows.drop(index=chosen.index)
         if spare.empty or len(rows) > MOST_SECTORS:
@@ -153,6 +154,40 @@ class _Reading:
         return filters.keep_sound(rows, _faults_with_pilots(rows), total, notes).reset_index(drop=True)
 
 
+def _too_many(name: str, count: int) -> InputError:
+    return InputError(
+        f"{name} has {count:,} sectors, over the limit of {MOST_SECTORS:,}. "
+        "Keep one carrier or region, with network.carrier or network.where."
+    )
+
+
+def _refuse_too_many_rows(tables: list[MappedTable], settings: NetworkSettings) -> None:
+    """Stop before the cells are read, where no setting or column could leave rows out."""
+    mapped, table = tables[0], tables[0].table
+    count = len(table.frame) - len(table.remarks)
+    if count <= MOST_SECTORS or len(tables) > 1 or settings.where or settings.carrier or mapped.dialect:
+        return
+    sifting = filter(None, map(mapped.header, ("technology", "active", "band")))
+    if all(table.frame[header].nunique(dropna=False) == 1 for header in sifting):
+        raise _too_many(table.name, count)
+
+
+def _note_cut_units(mapped: MappedTable) -> None:
+    """A shapefile keeps ten letters of a header, and the unit comes last."""
+    for quantity, (header, unit) in mapped.columns.items():
+        meaning = headers.meaning(header)
+        if unit or not meaning or not headers.is_cut(header) or quantity not in _RIVAL_UNITS:
+            continue
+        plainly_cut = meaning.rank >= headers.CUT_RANK or header.endswith("_")
+        if plainly_cut or mapped.table.name.lower().endswith(".shp"):
+            ours, other, key = _RIVAL_UNITS[quantity]
+            mapped.table.notes.add(
+                "cut-unit" if plainly_cut else "column-use",
+                f"{mapped.table.name}: '{header}' may have lost its unit when it was cut to ten letters, and is "
+                f'taken as {ours}. If it holds {other}, set network.columns.{key} = "{header}".',
+            )
+
+
 def _joined_rows(tables: list[MappedTable], settings: NetworkSettings, notes: Record) -> pd.DataFrame:
     if not any(has_positions(mapped.table, mapped.positions) for mapped in tables):
         raise tables[0].table.lacks(
@@ -163,6 +198,7 @@ def _joined_rows(tables: list[MappedTable], settings: NetworkSettings, notes: Re
     settle_ids(tables)
     frames = [extract(mapped, settings, notes) for mapped in tables]
     for mapped in tables:
+        _note_cut_units(mapped)
         notes.extend(mapped.table.notes)
     return join(tables, frames, settings.orphans == "keep", notes)
 

@@ -16,7 +16,7 @@ from cdma_gis.network.reading.columns.wide import one_row_a_sector
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables.cells import fold
 from cdma_gis.tables.containers import read_tables
-from cdma_gis.tables.position_columns import find_columns, find_pair
+from cdma_gis.tables.position_columns import find_columns, find_pair, transmitter_columns
 from cdma_gis.tables.positions import has_positions
 from cdma_gis.tables.table import Table
 
@@ -68,9 +68,16 @@ def load_again(tables: Mapping[str, Table], settings: NetworkSettings) -> list[M
     """As `load`, for tables that are in memory and have their roles."""
     found = []
     for role, table in tables.items():
-        found.append(guess_columns(map_columns(replace(table, notes=Notes(table.notes)), settings)))
+        found.append(_mapped(replace(table, notes=Notes(table.notes)), settings))
         found[-1].role = role
     return found
+
+
+def _mapped(table: Table, settings: NetworkSettings) -> MappedTable:
+    mapped = map_columns(table, settings)
+    if not mapped.positions:
+        mapped.positions = transmitter_columns(table, mapped.ignored)
+    return guess_columns(mapped)
 
 
 def _is_unread(mapped: MappedTable, chosen: dict[str, MappedTable]) -> bool:
@@ -90,7 +97,7 @@ def _open(role: str, source: Any, settings: NetworkSettings, alone: bool) -> lis
     tables = [part for table in tables for part in _by_geometry(table)]
     for table in tables:
         one_row_a_sector(table)
-    return [guess_columns(map_columns(table, settings)) for table in tables]
+    return [_mapped(table, settings) for table in tables]
 
 
 def _by_geometry(table: Table) -> list[Table]:

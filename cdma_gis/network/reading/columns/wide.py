@@ -8,8 +8,8 @@ import re
 import pandas as pd
 
 from cdma_gis.network.reading.columns.quantities import MEASURES
-from cdma_gis.tables import headers
 from cdma_gis.tables.cells import BLANKS, each
+from cdma_gis.tables.headers import quantity_of
 from cdma_gis.tables.table import Table
 
 _MARK = re.compile(
@@ -23,7 +23,7 @@ _LIST = re.compile(r"\d{1,3}(?:[.,]\d+)?°?(?:\s*[/;|]\s*\d{1,3}(?:[.,]\d+)?°?)
 def one_row_a_sector(table: Table) -> None:
     """Spread such a table's rows, in place."""
     plain = [
-        header for header in table.columns if _quantity(header) == "azimuth" and not _MARK.search(header)
+        header for header in table.columns if quantity_of(header) == "azimuth" and not _MARK.search(header)
     ]
     alone = plain and f"{plain[0]} #2" not in table.columns
     parts = _from_lists(table, plain[0]) if alone else _from_columns(table)
@@ -47,20 +47,20 @@ def one_row_a_sector(table: Table) -> None:
         table.geometry = table.geometry.loc[rows].set_axis(frame.index)
 
 
-def _quantity(header: str) -> str:
-    return found.quantity if (found := headers.meaning(header)) else ""
-
-
 def _from_columns(table: Table) -> dict[int, pd.DataFrame]:
     groups: dict[int, dict[str, str]] = {}
     for header in table.columns:
         if mark := _MARK.search(header):
             stem = " ".join(f"{header[: mark.start()]} {header[mark.end() :]}".replace("_", " ").split())
-            if _quantity(stem) and _quantity(header) in ("", _quantity(stem)) and stem not in table.columns:
+            if (
+                quantity_of(stem)
+                and quantity_of(header) in ("", quantity_of(stem))
+                and stem not in table.columns
+            ):
                 groups.setdefault(int(mark[1] or _ORDER[mark[2].lower()]), {})[header] = stem
     groups = groups or _repeated_headers(table)
     azimuths = {
-        n: h for n, group in groups.items() for h, stem in group.items() if _quantity(stem) == "azimuth"
+        n: h for n, group in groups.items() for h, stem in group.items() if quantity_of(stem) == "azimuth"
     }
     if len(azimuths) < 2:
         return {}
@@ -94,7 +94,7 @@ def _from_lists(table: Table, azimuth: str) -> dict[int, pd.DataFrame]:
     count = split(azimuth).map(len).where(listed, 1)
     parts = {n: table.frame[count >= n].astype(object) for n in range(1, count.max() + 1)}
     for header in table.columns:
-        if _quantity(header) in MEASURES:
+        if quantity_of(header) in MEASURES:
             items = split(header)
             items = items[listed & (items.map(len) == count)]
             for n, part in parts.items():
