@@ -25,10 +25,10 @@ def calibrate(
 ) -> Calibration:
     """Fit the scenario's path-loss model to drive-test points.
 
-    `measurements` is a log or a frame with positions, `sector_id`, and `rscp_dbm` or `path_loss_db`; `columns`
-    maps those names to others. `slope` is `fit`, `keep`, or `auto`, which fits it only where the points support
-    that. `local` adds an offset for each sector and a correction along the roads driven. The fit is judged on a
-    `sector`, an `area`, or `blocks` of `block_m` that it has not seen, by `hold_out`.
+    `measurements` is a Nemo `.nmf` log, or a log or a frame with positions, `sector_id`, and `rscp_dbm` or
+    `path_loss_db`; `columns` maps those names to others. `slope` is `fit`, `keep`, or `auto`, which fits it only
+    where the points support that. `local` adds an offset for each sector and a correction along the roads driven.
+    The fit is judged on a `sector`, an `area`, or `blocks` of `block_m` that it has not seen, by `hold_out`.
     """
     options, scenario = Options(hold_out, block_m, slope, local), as_scenario(scenario)
     options.check()

@@ -47,7 +47,8 @@ def calibrate(
 ) -> None:
     """Fit the path-loss model to a drive test.
 
-    MEASUREMENTS is a phone's or a scanner's log, or a table with positions, sector_id, and rscp_dbm or path_loss_db.
+    MEASUREMENTS is a phone's or a scanner's log, such as Nemo's .nmf, or a table with positions, sector_id, and
+    rscp_dbm or path_loss_db.
     """
     from cdma_gis.export.calibration_folder import LAYERS_FILE, MODEL_FILE
 

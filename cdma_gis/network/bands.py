@@ -3,6 +3,7 @@
 import functools
 import math
 import re
+from collections.abc import Collection
 
 from cdma_gis.tables.cells import BLANKS
 
@@ -20,13 +21,46 @@ DOWNLINK_MHZ = {
 DOWNLINK_MHZ |= {1800: 1842.5, 1900: 1960, 2100: 2140, 2600: 2655}
 _BAND_NAMES = {"pcs": 1900, "aws": 1700, "cellular": 850, "imt": 2100, "dcs": 1800}
 _BAND_NAMES |= {"bc0": 850, "bc1": 1900, "bc5": 450, "bc6": 2100, "bc10": 800, "bc14": 1900, "bc15": 1700}
-_BAND_NAMES |= {"bc3": 850, "bc4": 1800}
+_BAND_NAMES |= {"bc3": 850, "bc4": 1800, "bc11": 450}
 _UTRA_BANDS = {1: 2100, 2: 1900, 3: 1800, 4: 1700, 5: 850, 6: 800, 7: 2600, 8: 900}
-_NUMERALS = {numeral: n for n, numeral in enumerate(("i", "ii", "iii", "iv", "v", "vi", "vii", "viii"), 1)}
-# 3GPP TS 25.101: a downlink UARFCN is five times the frequency in MHz less an offset. First, last, offset.
-_UARFCNS = (
-    *((10562, 10838, 0), (9662, 9938, 0), (9237, 9387, 0), (4357, 4458, 0), (2937, 3088, 340)),
-    *((2237, 2563, 2175), (1537, 1738, 1805), (1162, 1513, 1575), (1007, 1087, 670.1), (412, 687, 1850.1)),
+_UTRA_BANDS |= {9: 1800, 10: 1700, 11: 1500, 19: 800, 21: 1500, 25: 1900, 26: 850}
+_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+_NUMERALS = {"x" * (band // 10) + _UNITS[band % 10]: band for band in _UTRA_BANDS}
+# 3GPP TS 25.101: a downlink UARFCN is five times the frequency in MHz less an offset. The channels, and their offset.
+_UARFCNS: tuple[tuple[Collection[int], float], ...] = (
+    (range(10562, 10839), 0),  # I
+    (range(9662, 9939), 0),  # II
+    (range(9237, 9388), 0),  # IX
+    (range(4357, 4459), 0),  # V and VI
+    (range(2937, 3089), 340),  # VIII
+    (range(2237, 2564), 2175),  # VII
+    (range(1537, 1739), 1805),  # IV
+    (range(1162, 1514), 1575),  # III
+    (range(712, 764), 735),  # XIX
+    (range(862, 913), 1326),  # XXI
+    # The additional channels, which lie 100 kHz off the raster.
+    ((1007, 1012, 1032, 1037, 1062, 1087), 670.1),  # V and VI
+    (range(412, 688, 25), 1850.1),  # II
+    (range(1887, 2088, 25), 1735.1),  # IV
+    (range(787, 838, 25), 720.1),  # XIX
+)
+# These numbers are more often the MHz of 5G, Wi-Fi or a microwave link, so they count only where called UARFCNs.
+_STATED_UARFCNS: tuple[tuple[Collection[int], float], ...] = (
+    (range(3112, 3389), 1490),  # X
+    (range(3712, 3788), 736),  # XI
+    (range(3842, 3904), -37),  # XII
+    (range(4017, 4044), -55),  # XIII
+    (range(4117, 4144), -63),  # XIV
+    (range(4512, 4639), -109),  # XX
+    (range(5112, 5414), 910),  # XXV
+    (range(5762, 5914), -291),  # XXVI
+    (range(2587, 2913, 25), 2105.1),  # VII, additional
+    (range(3412, 3688, 25), 1430.1),  # X, additional
+    ((3932, 3957, 3962, 3987, 3992), -54.9),  # XII, additional
+    ((4067, 4092), -64.9),  # XIII, additional
+    ((4167, 4192), -72.9),  # XIV, additional
+    (range(6292, 6593, 25), 674.1),  # XXV, additional
+    ((5937, 5962, 5987, 5992, 6012, 6017, 6037, 6042, 6062, 6067, 6087), -325.9),  # XXVI, additional
 )
 _CDMA = re.compile(
     r"umts|cdma|ev-?\s?do|1x|is-?\s?95|hs[du]?pa|(?<![\d.])3\s?g(?!hz)|(?<!e)(?<!e-)utra|\bu\s?\d{3,4}|^[uw]$"
@@ -90,20 +124,21 @@ def band_mhz(text: str) -> float:
     bands = {number for number in numbers if number in DOWNLINK_MHZ}
     bands = {1700} if bands == {1700, 2100} else bands
     bands = bands or {band for name, band in _BAND_NAMES.items() if re.search(rf"\b{name}\b", text)}
-    if not bands and (named := re.search(r"\b(?:band[ae]?|b)\s?(\d|[iv]+)\b", text)):
+    if not bands and (named := re.search(r"\b(?:band[ae]?|b)\s?(\d\d?|[ivx]+)\b", text)):
         bands = {_UTRA_BANDS.get(_NUMERALS.get(named[1]) or (int(named[1]) if named[1].isdigit() else 0), 0)}
     return DOWNLINK_MHZ.get(bands.pop(), math.nan) if len(bands) == 1 else math.nan
 
 
 def uarfcn_of(freq_mhz: float) -> int | None:
     """The downlink UARFCN of a frequency, if it has one."""
-    channels = (round(5 * (freq_mhz - offset_mhz)) for _, _, offset_mhz in _UARFCNS)
-    return next((channel for channel in channels if abs(uarfcn_mhz(channel) - freq_mhz) < 0.01), None)
+    channels = (round(5 * (freq_mhz - offset_mhz)) for _, offset_mhz in _UARFCNS + _STATED_UARFCNS)
+    return next((each for each in channels if abs(uarfcn_mhz(each, stated=True) - freq_mhz) < 0.01), None)
 
 
-def uarfcn_mhz(channel: float | None) -> float:
-    for first, last, offset_mhz in _UARFCNS:
-        # The two lowest ranges hold only every fifth or twenty-fifth number.
-        if channel is not None and first <= channel <= last and channel % 1 == 0:
-            return round(channel / 5 + offset_mhz, 1) if first > 1100 or channel % 5 == 2 else math.nan
+def uarfcn_mhz(channel: float | None, stated: bool = False) -> float:
+    """The frequency of a downlink UARFCN, or NaN. `stated` says that the number is known to be a UARFCN."""
+    if channel is not None and channel % 1 == 0:
+        for channels, offset_mhz in _UARFCNS + _STATED_UARFCNS * stated:
+            if int(channel) in channels:
+                return round(channel / 5 + offset_mhz, 1)
     return math.nan

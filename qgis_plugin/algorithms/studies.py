@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterPoint,
+    QgsVectorLayer,
 )
 
 from ..core import link_budget, reports
@@ -131,6 +132,13 @@ class Points(ScenarioInput):
         return {"OUTPUT": self.fill_sink(Path(result["file"]), "points")}
 
 
+def _nemo_log(parameters: dict[str, Any]) -> Path | None:
+    """The measurements' file, if it is a Nemo log."""
+    value = parameters.get("MEASUREMENTS")
+    is_log = isinstance(value, str) and value.lower().endswith(".nmf") and Path(value).is_file()
+    return Path(str(value)).absolute() if is_log else None
+
+
 class Calibrate(ScenarioInput, FolderOutput):
     identifier = "calibrate"
 
@@ -167,9 +175,15 @@ class Calibrate(ScenarioInput, FolderOutput):
         self.addOutput(QgsProcessingOutputFile("MODEL_FILE", tr("Calibrated model")))
         self.addOutput(QgsProcessingOutputNumber("RMS_DB", tr("RMS error on held-out points (dB)")))
 
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        if _nemo_log(parameters):  # QGIS would refuse a file that it cannot open as a layer
+            parameters = {**parameters, "MEASUREMENTS": QgsVectorLayer("Point?crs=EPSG:4326", "", "memory")}
+        return super().checkParameterValues(parameters, context)
+
     def command(self) -> Command:
         command = self.on_scenario("calibrate")
-        command.add(self.file(command, "MEASUREMENTS")).option("--hold-out", self.choice("HOLD_OUT"))
+        command.add(_nemo_log(self.values) or self.file(command, "MEASUREMENTS"))
+        command.option("--hold-out", self.choice("HOLD_OUT"))
         command.option("--block-m", self.number("BLOCK_M") or None).option("--slope", self.choice("SLOPE"))
         if self.parameterAsBoolean(self.values, "LOCAL", self.context):
             command.add("--local")

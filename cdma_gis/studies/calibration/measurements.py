@@ -14,7 +14,9 @@ from cdma_gis.engine.grid.tiles import group_points
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.reception import receive
 from cdma_gis.engine.transmitters import Transmitters
+from cdma_gis.network.systems import is_cdma2000
 from cdma_gis.rasters.census import Census
+from cdma_gis.studies.calibration.logs.log_channels import leave_out_other_channels
 from cdma_gis.studies.calibration.logs.log_levels import MOST_LOST
 from cdma_gis.studies.calibration.logs.log_reader import Log, no_sectors, read_log
 from cdma_gis.studies.points.tracing import trace_links
@@ -40,13 +42,15 @@ class Survey(NamedTuple):
 
 
 def read_measurements(study: Study, source: Any, columns: Mapping[str, str], crs: Any) -> Survey:
-    log = read_log(source, columns, crs, study.network, study.medium.range_m)
+    cdma2000 = is_cdma2000(study.scenario.system.preset or "")
+    log = read_log(source, columns, crs, study.network, study.medium.range_m, cdma2000)
     table, samples = log.table, log.samples
     _need_enough(table, len(samples))
     if "sector" not in samples:
         samples = samples.assign(sector=_assumed_sectors(study, log))
+        samples = leave_out_other_channels(table, samples[samples.sector >= 0], study.network)
     study.notes.add_read(table)
-    samples = _within_range(study, table, samples[samples.sector >= 0])
+    samples = _within_range(study, table, samples)
     points = _averaged(samples)
     if len(points) < len(samples):
         study.notes.add(

@@ -29,7 +29,9 @@ _NAMES = {
     "pcipsc pscpci pcipscbsic",
     "technology": "technology tech networktech networktype nettype act rat system radio type celltype "
     "generation tecnologia networkmode",
-    "channel": "uarfcn dluarfcn uarfcndl arfcn channel ch channelnumber frequency freq freqmhz carrier",
+    "channel": "uarfcn dluarfcn uarfcndl arfcn channel ch chan channelnumber rfchannel dlchannel frequency freq freqmhz "
+    "frequencymhz carrier",
+    "ecio_db": "ecio ecno pilotecio rsrqecio rsrqecno qual",
 }
 QUANTITIES = (*_NAMES, *POSITION)
 ALIASES = [name for names in _NAMES.values() for name in names.split()] + ["rscp_dbm", "path_loss_db"]
@@ -156,7 +158,7 @@ def _slot(table: Table, level: Header, found: list[Header], named: dict[str, lis
     """The user's names are for the first slot. A row's technology and channel serve the slots without their own."""
     columns: dict[str, list[str]] = {}
     number = level.slot[1]
-    for quantity in ("sector_id", "site_id", "code", "technology", "channel"):
+    for quantity in ("sector_id", "site_id", "code", "technology", "channel", "ecio_db"):
         of_row = quantity in ("technology", "channel")
         wanted = [level.slot, *([("", number)] if number else []), *([("", "")] if of_row else [])]
         options = [[h.column for h in found if (h.quantity, h.slot) == (quantity, each)] for each in wanted]
@@ -186,6 +188,8 @@ def _by_owner(table: Table, kind: str, sector_ids: Collection[str]) -> list[Slot
     for column in table.columns:
         rest = "".join(word for word in headers.words(column) if word not in level_words)
         code = re.fullmatch(r"(?:psc|sc|pn)(\d+)", re.sub("^rscp|rscp$", "", rest))
+        if kind == "path_loss_db" and read_header(column):  # `PSC 1` holds codes, which pass for losses
+            code = None
         name = column if column in sector_ids else ids.get(fold(column)) or ids.get(rest)
         if (name or code) and _holds(table, column, kind):
             slots.append(
@@ -201,14 +205,15 @@ def _holds(table: Table, column: str, kind: str) -> bool:
     return len(values) > 0 and bool(values.between(low, high).mean() >= 0.5)
 
 
-def _distinct(table: Table, column: str) -> list[str]:
+def distinct_texts(table: Table, column: str) -> list[str]:
+    """The distinct cells among an even sample of the rows."""
     cells = table.frame[column]
     return [str(cell) for cell in cells.iloc[:: 1 + len(cells) // _SAMPLED_ROWS].dropna().unique()]
 
 
 def _names_technologies(table: Table, column: str) -> bool:
     """Short words such as 3G, HSPA+ and LTE; not names of cells, or of files, that hold one."""
-    texts = _distinct(table, column)
+    texts = distinct_texts(table, column)
     if len(texts) > 20:
         return False
     kinds = [
@@ -220,5 +225,5 @@ def _names_technologies(table: Table, column: str) -> bool:
 
 def _is_numbered(table: Table, column: str) -> bool:
     return fold(column) not in ("type", "celltype", "radio") and all(
-        re.fullmatch(r"-?\d{0,2}(\.0)?", text.strip()) for text in _distinct(table, column)
+        re.fullmatch(r"-?\d{0,2}(\.0)?", text.strip()) for text in distinct_texts(table, column)
     )

@@ -50,7 +50,8 @@ def without_piles(table: Table, samples: pd.DataFrame, kind: str) -> pd.DataFram
     """Leave out values repeated at too many places to be real, and mark `at_floor` those that mean "at most"."""
     sign, unit = (1, "dBm") if kind == "rscp_dbm" else (-1, "dB")
     # By distinct places, since a parked receiver rightly repeats itself. The weakest comes first.
-    cells = samples.assign(lon=samples.lon // _CELL_DEG, lat=samples.lat // _CELL_DEG).drop(columns="row")
+    cells = samples.assign(lon=samples.lon // _CELL_DEG, lat=samples.lat // _CELL_DEG)
+    cells = cells.drop(columns=["row", "channel", "share_db"])
     places = (sign * cells.drop_duplicates().value).value_counts().sort_index()
     levels, counts = places.index.to_numpy(), places.to_numpy()
     padded = np.pad(counts, _NEXT_VALUES)

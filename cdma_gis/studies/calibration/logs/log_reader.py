@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import Array
 from cdma_gis.network.bands import kind_of
 from cdma_gis.network.network import Network
+from cdma_gis.studies.calibration.logs.log_channels import channel_texts, leave_out_other_channels
 from cdma_gis.studies.calibration.logs.log_columns import (
     ALIASES,
     POSITION,
@@ -20,6 +22,8 @@ from cdma_gis.studies.calibration.logs.log_columns import (
 )
 from cdma_gis.studies.calibration.logs.log_levels import MOST_LOST, read_levels, without_piles
 from cdma_gis.studies.calibration.logs.log_sectors import SectorFinder, leave_out_unknown
+from cdma_gis.studies.calibration.logs.nemo import is_nemo_log, read_nemo_log
+from cdma_gis.studies.calibration.logs.total_power import pilot_share_db
 from cdma_gis.tables.cells import each, fold
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import POSITION_CURE, has_positions, locate
@@ -31,13 +35,20 @@ _MAST_LATITUDE = re.compile(r"(t|tx|transmitter|bs|bts|site|cell|ant|antenna|mas
 class Log(NamedTuple):
     table: Table
     kind: str  # rscp_dbm or path_loss_db
-    samples: pd.DataFrame  # row, lon, lat, value, at_floor; and sector, a row of the network, if the log says
+    # row, lon, lat, value, channel, at_floor; and sector, a row of the network, if the log says
+    samples: pd.DataFrame
     by_site: bool  # a sector stands for all that share its mast
 
 
-def read_log(source: Any, columns: Mapping[str, str], crs: Any, network: Network, range_m: float) -> Log:
-    """What was assumed or left out on the way is noted in the table."""
-    table = read_table(source, aliases=[*columns.values(), *ALIASES])
+def read_log(
+    source: Any, columns: Mapping[str, str], crs: Any, network: Network, range_m: float, cdma2000: bool
+) -> Log:
+    """What was assumed or left out on the way is noted in the table. `cdma2000` is the scenario's system."""
+    if is_nemo_log(source):
+        table = read_nemo_log(Path(source))
+        cdma2000 = False
+    else:
+        table = read_table(source, aliases=[*columns.values(), *ALIASES])
     kind, slots = find_slots(table, columns, set(network.sectors.sector_id))
     values = [read_levels(table, slot.level, kind, _is_cdma(table, slot)) for slot in slots]
     heard = np.asarray(np.isfinite(values).any(axis=0))
@@ -49,15 +60,24 @@ def read_log(source: Any, columns: Mapping[str, str], crs: Any, network: Network
     lon, lat = _positions(table, columns, crs, heard)
     finder, parts, matches = SectorFinder(network, kind == "path_loss_db", range_m), [], []
     for slot, value in zip(slots, values, strict=True):
-        part = pd.DataFrame({"row": table.frame.index, "lon": lon, "lat": lat, "value": value}).dropna()
+        part = pd.DataFrame({"row": table.frame.index, "lon": lon, "lat": lat, "value": value})
+        part["channel"] = channel_texts(table, slot, network, "channel" not in columns).to_numpy()
+        part["share_db"] = 0.0
+        if kind == "rscp_dbm":
+            part["share_db"] = pilot_share_db(
+                table, slot, np.isfinite(value), cdma2000, columns.get("ecio_db")
+            )
+        part = part.dropna()
         if len(part) and (match := finder.find(table, slot, part)):
             matches.append(match)
             part = part.assign(sector=match.rows, name=match.names)
         parts.append(part)
     samples = pd.concat([part for part in parts if len(part)] or parts).sort_values("row", kind="stable")
     samples = without_piles(table, samples.reset_index(drop=True), kind)
+    samples["value"] += samples.pop("share_db")
     if matches and len(samples):
         samples = leave_out_unknown(table, samples, network, [match.how for match in matches])
+        samples = leave_out_other_channels(table, samples, network)
         samples = samples.drop(columns="name").drop_duplicates(
             ["row", "sector"]
         )  # the server is in the set too

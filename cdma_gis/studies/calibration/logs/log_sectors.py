@@ -11,8 +11,8 @@ import pandas as pd
 from cdma_gis.common.earth import apart_m
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import Array
-from cdma_gis.network import bands
 from cdma_gis.network.network import Network
+from cdma_gis.studies.calibration.logs.log_channels import OFF, agreement
 from cdma_gis.studies.calibration.logs.log_columns import Slot, read_header
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import BLANKS, each, to_numbers
@@ -68,15 +68,14 @@ class SectorFinder:
             else {column: texts(column) for column in ([] if slot.owner else slot.columns[name])}
             for name in ("sector_id", "site_id", "code")
         )
-        channels = [texts(column) for column in slot.columns["channel"][:1]]
         best = None
-        for match in self._by_id(table, samples, ids, sites, channels):
+        for match in self._by_id(table, samples, ids, sites):
             best = match if best is None or (match.rows >= 0).sum() > (best.rows >= 0).sum() else best
             if (best.rows >= 0).all():
                 return best
         for column, names in codes.items():
             for header, keys in self._stated("code").items():
-                rows = self._nearest(table, samples, each(names, _key), keys, channels)
+                rows = self._nearest(table, samples, each(names, _key), keys)
                 how = f"'{column}', as the nearest sector with that '{header}'"
                 if best is None or (best.rows < 0).all():
                     return Match(rows, names.to_numpy(), how)
@@ -99,7 +98,6 @@ class SectorFinder:
         samples: pd.DataFrame,
         ids: dict[str, pd.Series],
         sites: dict[str, pd.Series],
-        channels: list[pd.Series],
     ) -> Iterator[Match]:
         """Every way to read the ids, the surest first."""
         sectors = self._sectors
@@ -126,7 +124,7 @@ class SectorFinder:
         for column, names in ids.items():
             for header, keys in self._stated("sector_id").items():
                 if not keys.duplicated().mean() > 0.5:  # not 1, 2 and 3 at every site
-                    rows = self._nearest(table, samples, each(names, _key), keys, channels)
+                    rows = self._nearest(table, samples, each(names, _key), keys)
                     yield Match(rows, names.to_numpy(), f"'{column}', as the site file's '{header}'")
 
     def _nearest(
@@ -135,28 +133,32 @@ class SectorFinder:
         samples: pd.DataFrame,
         names: pd.Series,
         keys: pd.Series,
-        channels: list[pd.Series],
     ) -> Array:
-        """Of the sectors with each sample's key, the nearest in range; on one mast, that of the sample's channel."""
+        """Of the sectors with each sample's key, the nearest in range that may be on its channel.
+
+        If there is none, the nearest on another channel stands in, so that the sample is left out for that reason.
+        """
         rows, owners = np.full(len(samples), -1), keys[keys != ""].groupby(keys).groups
         lon, lat = samples.lon.to_numpy(), samples.lat.to_numpy()
-        freq_mhz = (
-            each(channels[0], _channel_mhz, float).to_numpy() if channels else np.full(len(lon), np.nan)
-        )
+        channel, texts = pd.factorize(samples.channel)
+        by_text = agreement(self._network, texts)
+        agrees = np.array([by_text[text] for text in texts])
         doubtful: set[str] = set()
         for name, chosen in names.groupby(names.to_numpy()).indices.items():
             if name not in owners:
                 continue
             sectors = self._sectors.loc[owners[name]].sort_values("sector_id")
             distance_m = apart_m(lon[chosen, None], lat[chosen, None], sectors.lon, sectors.lat)
+            rank = agrees[:, sectors.index][channel[chosen]]
+            usable = (rank != OFF) & (distance_m <= self._range_m)
+            distance_m[~usable & usable.any(axis=1, keepdims=True)] = np.inf
             nearest_m = distance_m.min(axis=1, keepdims=True)
-            off_mhz = np.nan_to_num(np.abs(freq_mhz[chosen, None] - sectors.freq_mhz.to_numpy()))
-            off_mhz[distance_m > nearest_m + _SAME_MAST_M] = np.inf
-            tied = off_mhz == off_mhz.min(axis=1, keepdims=True)
+            rank[distance_m > nearest_m + _SAME_MAST_M] = -1
+            tied = rank == rank.max(axis=1, keepdims=True)
             best = np.where(tied, distance_m, np.inf).argmin(axis=1)
             rows[chosen] = np.where(nearest_m[:, 0] <= self._range_m, sectors.index[best], -1)
             site = sectors.site_id.to_numpy()
-            twins = tied & (site == site[best, None])
+            twins = tied & usable & (site == site[best, None])
             doubtful |= set(sectors.sector_id[twins[twins.sum(axis=1) > 1].any(axis=0)])
         if doubtful:
             table.notes.add(
@@ -229,12 +231,6 @@ def _rows(names: pd.Series, keys: pd.Series) -> Array:
     """The index of the one key that equals each name, or -1."""
     keys = keys[keys != ""].drop_duplicates(keep=False)
     return np.append(keys.index, -1)[pd.Index(keys, dtype=object).get_indexer(names)]
-
-
-def _channel_mhz(text: str) -> float:
-    number = float(text) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text) else np.nan
-    freq_mhz = bands.uarfcn_mhz(number)
-    return number if np.isnan(freq_mhz) and number > 400 else freq_mhz
 
 
 def leave_out_unknown(table: Table, samples: pd.DataFrame, network: Network, hows: list[str]) -> pd.DataFrame:
