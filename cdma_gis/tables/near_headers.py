@@ -14,7 +14,7 @@ _TELLING = frozenset(("id", "no", "nr", "km", "v", "h", "e", "m", "x", "y", "sl"
 
 @functools.lru_cache(maxsize=4096)
 def near_meaning(header: str) -> Meaning | None:
-    """What a header means with a slip mended, a qualifier moved, or a tag of a letter or two taken off."""
+    """What a header means with a slip mended, a qualifier moved, or a short tag or needless word taken off."""
     words = headers.words(header)
     if not words or set(words) & set(headers.aliases()["not_hints"].split()):
         return None
@@ -35,7 +35,24 @@ def near_meaning(header: str) -> Meaning | None:
         tries.append(core[0])
     if len(words) == 1 and re.fullmatch(r"[b-df-hj-np-tv-z]{4,5}", words[0]):  # initials, with one more
         tries.append(words[0][:-1])
+    tries += _without_joined_fillers(words) + _said_once(core)
     return next(filter(None, map(headers.meaning, tries)), None)
+
+
+def _without_joined_fillers(words: tuple[str, ...]) -> list[str]:
+    """Chinese joins "antenna" to a name without a space, and may drop or lengthen its last sign, "angle"."""
+    if words[0].isascii():
+        return []
+    name = re.sub("|".join(headers.aliases()["joined_fillers"].split()), "", words[0])
+    spellings = (name, f"{name}角", name.replace("角度", "角"))
+    return [" ".join((spelling, *words[1:])) for spelling in spellings]
+
+
+def _said_once(words: list[str]) -> list[str]:
+    """Without the second of two words that mean the same, as in "Azimuth Orientation"."""
+    meanings = [headers.meaning(word) for word in words[:2]]
+    quantities = [found.quantity for found in meanings if found]
+    return [" ".join((words[0], *words[2:]))] if len(quantities) == 2 and len(set(quantities)) == 1 else []
 
 
 def _mended(word: str) -> str:

@@ -104,8 +104,9 @@ def test_opencellid_without_a_header(load):
 def test_tenths_of_a_dbm_are_offered_but_not_forced_on_converted_values(load):
     with pytest.raises(cg.InputError, match='power_dbm10 = "PtxCellMax"'):
         load("lon,lat,PtxCellMax\n10,50,430\n")
-    with pytest.raises(cg.InputError, match="watts or dBm"):
-        load("lon,lat,maximumTransmissionPower,primaryCpichPower\n10,50,43,33\n")
+    converted = load("lon,lat,maximumTransmissionPower,primaryCpichPower\n10,50,46,33\n")
+    assert list(converted.sectors.pilot_dbm) == [33]
+    assert any("'maximumTransmissionPower' is not read" in note["text"] for note in converted.notes)
 
 
 def test_a_drive_test_tools_cell_file(save):

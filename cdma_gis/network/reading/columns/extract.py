@@ -11,6 +11,8 @@ from cdma_gis.antennas.pattern import DIPOLE_DBI
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.network import bands
 from cdma_gis.network.channels import GREATEST_CHANNEL, LEAST_CHANNEL, are_usual_at_800
+from cdma_gis.network.reading.columns.indoor import called_indoor_by, says_indoor
+from cdma_gis.network.reading.columns.lists import faults_of_lists, pick_entries
 from cdma_gis.network.reading.columns.meanings import Column, MappedTable
 from cdma_gis.network.reading.columns.measures import read_measure, says_omni
 from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, UNIT_NAMES, key_of
@@ -36,6 +38,12 @@ TRUTHS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd.DataFrame:
     """A row for each of the table's. `fault` says what is wrong with it, and where, or is ""."""
     table = mapped.table
+    asked = [
+        key
+        for key in settings.where
+        if key == "technology" or table.find([key]) == mapped.header("technology")
+    ]
+    pick_entries(mapped, [name for key in asked for name in settings.where[key]])
     located = locate(table, settings.crs, mapped.positions, ignore=mapped.ignored)
     rows = pd.DataFrame(
         {"row": table.frame.index, "lon": located.lon, "lat": located.lat}, index=table.frame.index
@@ -55,10 +63,11 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
     rows["carrier"] = each(rows.carrier, lambda label: re.sub(r"^(\d+),(\d+)$", r"\1.\2", label))
     for quantity in ("active", "etilt_add", "drawn"):
         rows[quantity] = _truths(mapped, quantity)
-    faults += _read_measures(mapped, rows)
+    of_numbers = _read_measures(mapped, rows)
     if "class" in fold(mapped.header("band") or "") or fold(mapped.header("band") or "") == "bc":
         rows["band"] = each(rows.band, lambda text: f"BC{text}" if text.isdigit() and len(text) < 3 else text)
-    faults += _read_frequency(mapped, rows)
+    of_numbers += _read_frequency(mapped, rows)
+    faults += [faults_of_lists(mapped, of_numbers), *of_numbers]
     _read_channels(mapped, rows)
     notes.implied_family = "WCDMA" if "uarfcn" in mapped.columns else notes.implied_family
     rows["other_signs"] = signs_of_other(mapped, rows)
@@ -68,6 +77,7 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
         rows["active"] = rows.active.mask(table.texts(table.require([name], "")) == value, 0)
     _settle_antennas(mapped, rows, settings)
     _settle_tilts(mapped, rows)
+    rows["indoor_by"] = called_indoor_by(mapped, TRUTHS)
     rows["polygon"] = rows.polygon.where(rows.drawn != 1, None)
     for key in settings.where:
         if header := table.find([key]):
@@ -101,7 +111,7 @@ def _read_measures(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
         if quantity in ("azimuth", "hbw", "vbw"):
             omni = says_omni(table, column.header)
             if quantity == "azimuth":
-                omni |= each(table.texts(column.header), fold) == "indoor"
+                omni |= each(table.texts(column.header), says_indoor, bool)
             rows["omni"] |= omni & (quantity != "vbw")
             faults = faults.mask(omni, "")
         rows[measure.column] = _with_rivals(mapped, quantity, values, described)

@@ -98,6 +98,12 @@ def is_possible(values: Sample, key: str) -> bool:
     numbers = [number for number in values.numbers if number] or values.numbers
     if quantity == "uarfcn":
         return _mostly(numbers, lambda number: not math.isnan(bands.uarfcn_mhz(number)))
+    if quantity == "technology":
+        return bool({"cdma", "other"} & set(map(bands.kind_of, set(values.texts))))
+    if quantity == "carrier":
+        return 0 < len(set(values.texts)) <= _MOST_CARRIERS
+    if unit == "pct":
+        return _mostly(numbers, lambda share: 1 <= share <= 50)
     if quantity not in MEASURES:
         return bool(values.texts)
     ours = [float(converters(unit)[0](number)) for number in numbers]

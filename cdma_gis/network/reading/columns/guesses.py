@@ -8,6 +8,7 @@ import numpy as np
 from cdma_gis.network import bands
 from cdma_gis.network.reading.columns import fits
 from cdma_gis.network.reading.columns.meanings import Column, MappedTable, hinted, is_free
+from cdma_gis.network.reading.columns.measures import unit_column
 from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, key_of
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import each, to_numbers
@@ -26,6 +27,7 @@ def guess_columns(mapped: MappedTable) -> MappedTable:
     _take_band_edges(mapped)
     _take_channels(mapped)
     _take_near_names(mapped)
+    _take_pilot_unit(mapped)
     return mapped
 
 
@@ -62,6 +64,24 @@ def _take_near_names(mapped: MappedTable) -> None:
         values = fits.sample(mapped.table, header, _cdma_places(mapped))
         if fits.is_possible(values, key_of(near.quantity, near.unit)):
             _take(mapped, near.quantity, Column(header, near.unit), "its name and values")
+
+
+def _take_pilot_unit(mapped: MappedTable) -> None:
+    """A pilot of about 30 is in dBm: as watts it would exceed a usual total power, and as a share be too large."""
+    column = mapped.columns.get("pilot")
+    if column is None or column.unit or unit_column(mapped.table, column.header):
+        return
+    if (to_numbers(mapped.table.frame[column.header]).units != "").any():
+        return
+    values = fits.sample(mapped.table, column.header, _cdma_places(mapped))
+    if "pilot_dbm" in fits.usual_keys(values, ""):
+        mapped.columns["pilot"] = Column(column.header, "dbm")
+        mapped.table.notes.add(
+            "column-use",
+            f"{mapped.table.name}: '{column.header}' does not say its unit. It is read in dBm, since its values "
+            "are too large for a pilot in watts.",
+            keys=["network.columns.pilot_w", "network.columns.pilot_pct"],
+        )
 
 
 def _take_channels(mapped: MappedTable) -> None:

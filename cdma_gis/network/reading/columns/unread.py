@@ -1,11 +1,14 @@
 """Unread columns that may hold what would otherwise be a default, by their names or by their values."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from cdma_gis.common.errors import some
 from cdma_gis.network.channels import are_usual_at_800
 from cdma_gis.network.reading.columns import fits
+from cdma_gis.network.reading.columns.indoor import note_set_apart
 from cdma_gis.network.reading.columns.meanings import MappedTable, hinted, is_free
 from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, key_of, keys
 from cdma_gis.network.record import Record
@@ -16,14 +19,27 @@ from cdma_gis.tables.cells import each, plain_number, to_text
 _FREQUENCY = {"freq", "uarfcn", "cdma_channel", "band"}
 # Most sheets lack these, so values alone speak for them only where little else is unread.
 _MINOR = {"pilot", "loss", "fb", "vbw"}
+_TELLING = {"pilot", "eirp", "erp", "technology", "uarfcn"}  # their hints or values leave little doubt
 _FEW_COLUMNS = 5
 _MOST_NAMED = 15
+_WORDY = 3  # with so many words that say something else, a header's hint is weak
+
+
+class _Hint(NamedTuple):
+    """An unread column whose header suggests a quantity."""
+
+    header: str
+    values: fits.Sample
+    suggested: str  # the key that the header speaks for
+    fitting: list[str]  # the keys under which the values make sense
+    other_words: int
 
 
 def note_unread(
     tables: list[MappedTable], rows: pd.DataFrame, settings: NetworkSettings, notes: Record
 ) -> None:
     """`rows` are the joined rows that stay, with their blanks still blank."""
+    note_set_apart(tables, rows, notes)
     used = {column["source"] for table in notes.tables for column in table["columns"] if column["read_as"]}
     used |= {mapped.table.find([key]) for mapped in tables for key in settings.where}
     used.add("source_id")
@@ -41,6 +57,7 @@ def note_unread(
             rows.lon.to_numpy()[fits.sample_rows(pd.RangeIndex(len(own)))] if mapped is tables[-1] else None
         )
         by_value: dict[str, list[str]] = {}
+        hints: list[_Hint] = []
         numeric = 0
         for header in unread:
             values = fits.sample(table, header, at)
@@ -56,13 +73,14 @@ def note_unread(
             ):
                 continue
             if suggested := [quantity for quantity in hinted(header) if quantity not in have]:
-                _note_named(mapped, header, values, suggested, notes)
+                hints += _hints(header, values, suggested)
             elif not (_is_about_something_else(header, words) or _is_code(values)):
                 found = [
                     key for key in fits.usual_keys(values, header) if keys()[key][0] not in have | defaulted
                 ]
                 if found and (found := _by_site(found, table.frame[header].iloc[at], places)):
                     by_value[header] = found
+        _note_named(mapped, hints, notes)
         major = any(keys()[key][0] not in _MINOR for found in by_value.values() for key in found)
         if by_value and (major or numeric <= _FEW_COLUMNS):
             _note_fitting(mapped, by_value, notes)
@@ -82,39 +100,67 @@ def _present(tables: list[MappedTable], rows: pd.DataFrame) -> set[str]:
     return have | (_FREQUENCY | {"carrier"} if exact else set())
 
 
-def _note_named(
-    mapped: MappedTable, header: str, values: fits.Sample, suggested: list[str], notes: Record
-) -> None:
-    """Advise only the key under which the values make sense."""
-    # A pilot's header says power too, and a beam's may say H.
-    quantity = min(suggested, key=lambda quantity: quantity in ("power", "height"))
-    unit = headers.stated_unit(header, quantity)
-    tried = [key_of(quantity, unit)]
-    if quantity in POWERS and not unit:
-        tried.append(key_of(quantity, "w"))
-    elif quantity in ("hbw", "etilt"):
-        tried += [
-            key_of(other) for other in suggested if (quantity, other) in (("hbw", "vbw"), ("etilt", "mtilt"))
-        ]
-    fitting = [key for key in tried if fits.is_possible(values, key)]
-    if quantity in ("freq", "carrier"):
-        exact = [key for key in fits.usual_keys(values, header) if keys()[key][0] in _FREQUENCY]
+def _hints(header: str, values: fits.Sample, suggested: list[str]) -> list[_Hint]:
+    """What the header suggests and the values bear out. It is empty where no advice is likely to be right."""
+    words = [headers.unit_named(word) for word in headers.words(header)]
+    if "pilot" in hinted(header):  # its header says power and channel too
+        suggested = [quantity for quantity in suggested if quantity == "pilot"]
+    elif "pct" in words:  # only the pilot is given as a share
+        return []
+    if not suggested or set(values.numbers) == {0}:
+        return []
+    # A beam's header may say H, and a gain's may say power.
+    suggested = sorted(suggested, key=lambda quantity: quantity in ("power", "height"))
+    tried = [_keys_to_try(header, quantity, "pct" in words) for quantity in suggested]
+    possible = [[key for key in group if fits.is_possible(values, key)] for group in tried]
+    fitting = next(filter(None, possible), [])
+    for pair in ({"hbw_deg", "vbw_deg"}, {"etilt_deg", "mtilt_deg"}):
+        if pair & set(fitting):
+            fitting = [key for group in possible for key in group if key in pair]
+    usual = fits.usual_keys(values, header)
+    if suggested[0] in ("freq", "carrier"):
+        exact = [key for key in usual if keys()[key][0] in _FREQUENCY]
         fitting = exact or fitting or ["uarfcn"] * fits.is_possible(values, "uarfcn")
-    start = f"{mapped.table.name}: column '{header}' is not read."
-    if fitting:
-        _offer(mapped, header, fitting, notes)
+    fillers = headers.aliases()["fillers"].split()
+    other_words = sum(len(word) > 3 and word not in fillers and not hinted(word) for word in words)
+    if other_words >= _WORDY:
+        fitting = [key for key in fitting if key in usual or keys()[key][0] in _TELLING]
+    unfit = values.numbers and suggested[0] in MEASURES.keys() - (_MINOR - {"pilot"}) and other_words < 2
+    return [_Hint(header, values, tried[0][0], fitting, other_words)] if fitting or unfit else []
+
+
+def _keys_to_try(header: str, quantity: str, is_share: bool) -> list[str]:
+    unit = "pct" if is_share else headers.stated_unit(header, quantity)
+    unitless_power = quantity in POWERS and not unit
+    return [key_of(quantity, unit), *([key_of(quantity, "w")] if unitless_power else [])]
+
+
+def _note_named(mapped: MappedTable, hints: list[_Hint], notes: Record) -> None:
+    """One warning for each quantity, about its likeliest column: one that fits, with the plainest header."""
+    by_quantity: dict[str, list[_Hint]] = {}
+    for hint in sorted(hints, key=lambda hint: (not hint.fitting, hint.other_words)):
+        by_quantity.setdefault(keys()[(hint.fitting or [hint.suggested])[0]][0], []).append(hint)
+        if hint.fitting:
+            _offer(mapped, hint.header, hint.fitting, notes)
+    for best, *rest in by_quantity.values():
+        start = f"{mapped.table.name}: column '{best.header}' is not read."
+        if not best.fitting:
+            notes.add(
+                "unread-column",
+                f"{start} Its name suggests {best.suggested}, but its values "
+                f"({some(dict.fromkeys(best.values.texts), 3)}) do not fit that. Convert it, or ignore it.",
+                keys=["network.ignore"],
+            )
+            continue
+        others = some((f"'{hint.header}'" for hint in rest if hint.fitting), _MOST_NAMED)
+        tied = any(hint.fitting and hint.other_words == best.other_words for hint in rest)
+        is_clear = len(best.fitting) == 1 and not tied
         notes.add(
             "unread-column",
-            f"{start} If it holds {' or '.join(fitting)}, name it; if not, ignore it.",
-            advice={f"network.columns.{fitting[0]}": header} if len(fitting) == 1 else None,
-            keys=[*(f"network.columns.{key}" for key in fitting), "network.ignore"],
-        )
-    elif values.numbers and quantity not in _MINOR - {"pilot"}:
-        notes.add(
-            "unread-column",
-            f"{start} Its name suggests {tried[0]}, but its values ({some(dict.fromkeys(values.texts), 3)}) do not "
-            "fit that. Convert it, or ignore it.",
-            keys=["network.ignore"],
+            f"{start} If it holds {' or '.join(best.fitting)}, name it; if not, ignore it."
+            + f" The same goes for {others}." * bool(others),
+            advice={f"network.columns.{best.fitting[0]}": best.header} if is_clear else None,
+            keys=[*(f"network.columns.{key}" for key in best.fitting), "network.ignore"],
         )
 
 

@@ -5,7 +5,8 @@ import pandas as pd
 import shapely
 
 from cdma_gis.common.earth import apart_m
-from cdma_gis.common.errors import counted
+from cdma_gis.common.errors import counted, some
+from cdma_gis.network.reading.columns.indoor import are_indoor
 from cdma_gis.network.record import Record
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.shapes import facing, find_sites, fit_wedge
@@ -21,6 +22,7 @@ def settle_directions(
     rows: pd.DataFrame, defaults: dict, settings: NetworkSettings, notes: Record
 ) -> pd.DataFrame:
     """Afterwards an omni has no azimuth."""
+    rows = _indoor_as_omnis(rows, notes)
     width = rows.hbw_deg.fillna(defaults.get("hbw_deg", np.nan))
     weak = (rows.hbw_deg == 0) & (rows.gain_dbi < _OMNI_BELOW_DBI)
     parametric = rows.antenna == ""
@@ -64,6 +66,28 @@ def settle_directions(
             "They are taken as omnis.",
         )
     return rows.assign(omni=rows.azimuth.isna())
+
+
+def _indoor_as_omnis(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
+    """Take the azimuth of 0 from the cells that a column calls indoor, and say what becomes of all such cells."""
+    indoor = are_indoor(rows)
+    columns = some(f"'{header}'" for header in rows.indoor_by.unique() if header)
+    aimed = (rows.indoor_by != "") & ~indoor & ~rows.omni & rows.azimuth.notna() & (rows.hbw_deg != 360)
+    low = rows.height_m.isna()
+    for code, among, having, mapped_as in (
+        ("filled-value", indoor, "azimuth 0", "omnis in the open"),
+        ("column-use", aimed & ~low, "a direction and a height", "sectors in the open"),
+        ("indoor-cells", aimed & low, "a direction but no height", "sectors on masts"),
+    ):
+        if among.any():
+            notes.add(
+                code,
+                f"{counted(int(among.sum()), 'sector')} with {having} that {columns} calls indoor: mapped as "
+                f"{mapped_as}. To leave them out, filter by that column; if only their equipment is indoors, ignore it.",
+                rows=rows[among],
+                keys=["network.where", "network.ignore"],
+            )
+    return rows.assign(omni=rows.omni | indoor, azimuth=rows.azimuth.mask(indoor))
 
 
 def _from_polygons(rows: pd.DataFrame, tips: np.ndarray, width_has_default: bool, notes: Record) -> None:

@@ -1,0 +1,102 @@
+"""Indoor cells, which tables list among the masts with zeros for their azimuth and height."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cdma_gis.common.errors import some
+from cdma_gis.network.reading.columns.meanings import MappedTable, is_free
+from cdma_gis.network.record import Record
+from cdma_gis.tables import headers
+from cdma_gis.tables.cells import each, fold, to_text
+
+_MOST_KINDS = 12
+_FIRST_ROWS = 200
+_MOST = 0.8
+
+
+def says_indoor(text: str) -> bool:
+    """Whether a cell or header calls something indoor, and not outdoor as well."""
+    marks = headers.aliases()["values"]
+    plain = " ".join(headers.words(text))
+    return bool(re.search(marks["indoor"], plain)) and not re.search(marks["outdoor"], plain)
+
+
+def called_indoor_by(mapped: MappedTable, truths: dict[str, float]) -> pd.Series:
+    """For each row, the header of a column that calls it indoor, or "". `truths` has 1 for each word for yes."""
+    found = pd.Series("", mapped.table.frame.index, object)
+    for header, kinds in _columns_of_kinds(mapped).items():
+        is_flag = says_indoor(header)
+        indoor = [
+            kind for kind in kinds.unique() if says_indoor(kind) or (is_flag and truths.get(fold(kind)))
+        ]
+        if indoor:
+            found = found.mask(kinds.isin(indoor), header)
+    return found
+
+
+def are_indoor(rows: pd.DataFrame) -> pd.Series:
+    """The rows that are called indoor and whose azimuth of 0 only fills the cell.
+
+    A mast's cabinet may be called indoor too, but its sectors have several azimuths, or a height and a beam.
+    """
+    called = rows.indoor_by != ""
+    if not called.any():
+        return called
+    is_mast = rows.height_m.notna() & (rows.hbw_deg.between(1, 359) | (rows.gain_dbi > 13))
+    return called & ~is_mast & _only_north(rows[called]).reindex(rows.index, fill_value=False)
+
+
+def note_set_apart(tables: list[MappedTable], rows: pd.DataFrame, notes: Record) -> None:
+    """Name the column, in any language, that tells the rows with stand-in zeros from the real sectors."""
+    if not (rows.azimuth % 360 == 0).any():
+        return
+    rows = rows[~rows.omni & (rows.hbw_deg != 360) & ~are_indoor(rows)]
+    signs = {
+        "azimuth 0 and no height": (rows.azimuth % 360 == 0)
+        & rows.height_m.isna()
+        & rows.height_m.notna().any(),
+        "azimuth 0 and no other at their place": _only_north(rows),
+    }
+    for problem, suspicious in signs.items():
+        if suspicious.sum() >= 2 and (apart := _setting_apart(tables, rows, suspicious)):
+            cure = (
+                f"They stand apart in column {apart}, and are mapped as masts that face north. If they are "
+                "indoor cells or omnis, leave their azimuth blank, or filter them out by that column."
+            )
+            notes.suspect("unlikely-value", rows[suspicious], problem, cure, keys=["network.where"])
+            return
+
+
+def _only_north(rows: pd.DataFrame) -> pd.Series:
+    """Whether a row has azimuth 0, and no row at its place has another."""
+    turn_deg = rows.azimuth % 360
+    aimed = (turn_deg > 0).groupby([rows.lon, rows.lat], dropna=False).transform("any")
+    return (turn_deg == 0) & ~aimed & ~rows.omni & (rows.hbw_deg != 360)
+
+
+def _setting_apart(tables: list[MappedTable], rows: pd.DataFrame, suspicious: pd.Series) -> str:
+    """The column, with its values, that most of the suspicious rows have and few of the others; or ""."""
+    found = []
+    for mapped in tables:
+        for header, cells in _columns_of_kinds(mapped).items():
+            kinds = cells.reindex(rows[f"row_{mapped.role}"]).fillna("").to_numpy()
+            shares = suspicious.groupby(kinds).mean()
+            theirs = shares.index[shares >= _MOST]
+            caught = np.isin(kinds[suspicious], theirs).mean()
+            if caught >= _MOST and len(theirs) < len(shares) <= max(2, len(rows) / 2):
+                in_words = any(letter.isalpha() for kind in theirs for letter in kind)
+                found.append((in_words, caught, f"'{header}' ({some(kind or 'blank' for kind in theirs)})"))
+    return max(found)[2] if found else ""
+
+
+def _columns_of_kinds(mapped: MappedTable) -> dict[str, pd.Series]:
+    """The texts of the columns that give nothing else and have few distinct values."""
+    found = {}
+    for header in mapped.table.columns:
+        if is_free(mapped, header) or header == mapped.header("antenna_kind"):
+            cells = mapped.table.frame[header]
+            if each(cells.head(_FIRST_ROWS), to_text).nunique() <= _MOST_KINDS:  # spares most large columns
+                found[header] = mapped.table.texts(header)
+    return {header: texts for header, texts in found.items() if texts.nunique() <= _MOST_KINDS}
