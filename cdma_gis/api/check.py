@@ -12,7 +12,7 @@ from cdma_gis.common.notes import Notes, warn
 from cdma_gis.common.staging import staged_file
 from cdma_gis.common.types import StrPath
 from cdma_gis.export.network_files import check_format, write_network
-from cdma_gis.network.network import Network, notes_of
+from cdma_gis.network.network import Network
 from cdma_gis.network.reading.check_report import NetworkReport, as_text
 from cdma_gis.results.understood import understood_rows
 from cdma_gis.scenario.reader import read_scenario
@@ -29,6 +29,7 @@ def check(
     """Report which column became what, the carriers and operators, and all that was assumed or left out.
 
     `source` is a `Scenario`, a `Network`, a data frame, or the path of a scenario or site file.
+    It gives every warning about the network that `coverage` gives before it maps.
     A scenario's rasters and pattern files are sampled too, and described under `understood`.
     `export` names a .csv, .gpkg or .shp to write the clean network to; it reads back as the same network.
     There a sector without a polygon is drawn as a wedge; `wedge_radius_m` draws every sector as one that size.
@@ -40,13 +41,10 @@ def check(
         check_format(target)
     if not isinstance(source, Scenario):
         source = read_scenario(source) if isinstance(source, str | os.PathLike) else Scenario(network=source)
-    network = source.load_network()
-    understood, notes = dict[str, Any](), notes_of(network)
-    if _names_files(source, network):
-        from cdma_gis.studies.survey import survey
+    from cdma_gis.studies.survey import survey
 
-        understood, found = survey(source, network)
-        notes.extend(found)
+    network = source.load_network()
+    understood, notes = survey(source, network)
     lasting = {"serving": network.settings.serving != "polygons", "antenna_dir": network.settings.antenna_dir}
     if (
         target
@@ -67,20 +65,6 @@ def check(
         with staged_file(target, overwrite) as stage:
             write_network(network, stage, wedge_radius_m)
     return _Report(network, None if target is None else str(target), understood, notes)
-
-
-def _names_files(scenario: Scenario, network: Network) -> bool:
-    """Whether there is anything to survey."""
-    settings = scenario.propagation
-    patterns = network.settings.antenna_dir or any(
-        Path(name).is_absolute() for name in network.sectors.antenna.unique()
-    )
-    return bool(
-        settings.dem
-        or settings.clutter
-        or patterns
-        or any(each.source is not None for each in scenario.traffic)
-    )
 
 
 class _Report(NetworkReport):

@@ -1,6 +1,7 @@
 """Results appear whole or not at all: they are built beside their place and then moved in."""
 
 import contextlib
+import errno
 import json
 import os
 import re
@@ -20,6 +21,7 @@ from cdma_gis.common.folders import new_folder
 SUMMARY = "summary.json"
 FORMAT_VERSION = 1
 _PREFIX = ".cdma-gis-partial-"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
 _MACHINE = f"{zlib.crc32(socket.gethostname().encode()):08x}"
 
 
@@ -41,7 +43,8 @@ def staged_folder(folder: Path, overwrite: bool, expected: Iterable[str] = ()) -
     folder = folder.resolve()
     with _scratch_for(folder, beside=True) as scratch:
         _replaceable(folder, [SUMMARY, *expected], overwrite)
-        yield scratch / "new"
+        with _other_failures(scratch, folder):
+            yield scratch / "new"
         names = _files_under(scratch / "new")
         earlier = _replaceable(folder, names, overwrite)
         if folder.exists():
@@ -74,7 +77,8 @@ def staged_files(folder: Path, overwrite: bool) -> Iterator[Path]:
     """Yield an empty folder whose files join those in `folder` at the end, all or none."""
     folder = folder.resolve()
     with _scratch_for(folder, beside=False) as scratch:
-        yield scratch / "new"
+        with _other_failures(scratch, folder):
+            yield scratch / "new"
         names = _files_under(scratch / "new")
         _swap(scratch, folder, _existing(folder, names, overwrite), names)
 
@@ -165,6 +169,22 @@ def _new_scratch(folder: Path, beside: bool) -> Path:
         with contextlib.suppress(OSError):  # the folder may be a mounted volume, or its parent read-only
             return scratch.rename(folder.parent / scratch.name)
     return scratch
+
+
+@contextlib.contextmanager
+def _other_failures(scratch: Path, target: Path) -> Iterator[None]:
+    """Word the failures that are not plainly ones to write. The work in a stage also reads its inputs."""
+    try:
+        yield
+    except OSError as error:
+        cause = f"{error} ({error.__cause__})" if error.__cause__ else str(error)  # GDAL names the file there
+        if error.errno in _NO_ROOM or scratch.name in cause:
+            raise
+        if error.filename:
+            message = f"Cannot read {error.filename}: {error.strerror}. Check that it is there and that you may read it."
+        else:
+            message = f"Stopped making {target}: {cause}. Check that the inputs are whole and that the disk has room."
+        raise InputError(f"{message} Any earlier result is intact.") from error
 
 
 @contextlib.contextmanager

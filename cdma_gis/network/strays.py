@@ -1,5 +1,7 @@
 """Sites far from the rest, which are nearly always slips of the pen."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -14,13 +16,16 @@ _REGIONS = 4  # slips of the pen send sites to a few far places, not to this man
 
 def find_strays(sectors: pd.DataFrame) -> tuple[list[str], Notes]:
     """The stray sites' ids, and a warning that names them if there are any."""
-    notes, places = Notes(), sectors[["site_id", "lon", "lat"]].drop_duplicates()
+    notes, sites = Notes(), sectors[["site_id", "lon", "lat"]].drop_duplicates()
+    # Places are counted, not rows: a register may put many stations at its office.
+    sites = sites.assign(place=pd.factorize(sites.lon.round(4) + 1j * sites.lat.round(4))[0])
+    places = sites.drop_duplicates("place")
     centre = median_place(places.lon, places.lat)
     places = places.assign(km=apart_m(places.lon, places.lat, *centre) / 1000).sort_values(
         "km", kind="stable"
     )
     inside = _count_inside(places.km.to_numpy())
-    strays = places.iloc[inside:].drop_duplicates("site_id")
+    strays = places.iloc[inside:]
     if strays.empty:
         return [], notes
     reach_km = 1.5 * places.km.iloc[(inside - 1) * 9 // 10] + 25
@@ -41,15 +46,27 @@ def find_strays(sectors: pd.DataFrame) -> tuple[list[str], Notes]:
             keys=["grid.bounds", "network.where"],
         )
         return [], notes
-    named = [f"{s} ({km:,.0f} km{why})" for s, km, why in zip(strays.site_id, strays.km, causes, strict=True)]
+    far = sites[sites.place.isin(strays.place)]
+    ids_at = far.groupby("place").site_id.unique()[strays.place]
+    stray_ids = ids_at.explode().unique().tolist()
+    named = [
+        f"{_name_place(ids, place.lon, place.lat)} ({place.km:,.0f} km{why})"
+        for ids, place, why in zip(ids_at, strays.itertuples(), causes, strict=True)
+    ]
     notes.add(
         "stray-sites",
-        f"{counted(len(strays), 'stray site')}, far from the rest: {some(named, 20)}. Check the coordinates. "
+        f"{counted(len(stray_ids), 'stray site')}, far from the rest: {some(named, 20)}. Check the coordinates. "
         "The automatic grid leaves strays out.",
-        sectors=sectors.sector_id[sectors.site_id.isin(strays.site_id)],
+        sectors=sectors.sector_id[sectors.site_id.isin(stray_ids)],
         keys=["grid.bounds", "grid.area"],
     )
-    return strays.site_id.tolist(), notes
+    return stray_ids, notes
+
+
+def _name_place(site_ids: Sequence[str], lon: float, lat: float) -> str:
+    if len(site_ids) == 1:
+        return site_ids[0]
+    return f"{some(site_ids, 2)} at longitude {lon:.4f}, latitude {lat:.4f}"
 
 
 def _count_inside(sorted_km: NDArray[np.float64]) -> int:

@@ -1,4 +1,4 @@
-"""What a scenario's rasters and pattern files hold, from a sample and with no map made."""
+"""What a coverage run would say before it maps, and what a sample of its rasters holds."""
 
 from typing import Any
 
@@ -7,37 +7,37 @@ import numpy as np
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
-from cdma_gis.network.network import Network
+from cdma_gis.network.network import Network, notes_of
 from cdma_gis.rasters.ground import missing_ground
 from cdma_gis.rasters.mosaic import CHUNK, Mosaic
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.capacity.demand import Demand
+from cdma_gis.studies.coverage.study import Coverage
 from cdma_gis.studies.preparation import prepare
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_counts
-from cdma_gis.studies.workload import Workload
 
 _MOST_CHUNKS = 48
 
 
 def survey(scenario: Scenario, network: Network) -> tuple[dict[str, Any], Notes]:
     """What was understood, and the notes. What would stop a map becomes a warning, so that the rest is shown."""
-    notes, study = Notes(), None
+    notes, study = notes_of(network), None
     try:
         study = prepare(scenario.model_copy(update={"network": network}))
         _sample_map(study)
     except InputError as error:
         notes.add("unusable-input", f"A map would stop here. {error}")
     if study:
+        for code in ("chosen-grid", "coarse-pixels"):  # the map's area is mostly chosen after the check
+            study.notes.forget(code)
         notes.extend(study.notes)
     return (study.understood if study else {}), notes
 
 
 def _sample_map(study: Study) -> None:
     ground, cover, census = study.medium.ground, study.medium.land_cover, study.census
-    if not (ground or cover or study.scenario.traffic):
-        return
-    workload = Workload(study)
+    workload = Coverage(study).workload  # setting the run up gives its notes
     if study.scenario.traffic:
         Demand(study, workload.grid)
     lon, lat, _ = workload.samples()

@@ -9,6 +9,7 @@ from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.network.reading.columns.extract import ROW_NUMBERS
 from cdma_gis.network.reading.columns.meanings import MappedTable
 from cdma_gis.network.reading.links import loose_ids
+from cdma_gis.network.reading.rows.repeated_sites import tell_sites_apart
 from cdma_gis.network.record import Record
 from cdma_gis.network.shapes import find_sites, fit_wedge, has_arc
 
@@ -32,7 +33,8 @@ def join(
     rows = frames[0]
     for at in range(1, len(tables)):
         rows = _join_pair(tables[at - 1], rows, tables[at], frames[at], keep_orphans, notes)
-    return place_by_polygon(rows, notes)
+    rows = place_by_polygon(rows, notes)
+    return tell_sites_apart(tables[0], rows, notes) if len(tables) == 1 else rows
 
 
 def place_by_polygon(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
@@ -125,7 +127,7 @@ def _join_pair(
         "conflicting-positions",
         joined[moved],
         "a position of their own, away from their site's",
-        "Their own is used.",
+        "Their own is used. If the site stands there, correct its position; if not, clear theirs.",
     )
 
     childless = parents[~np.isin(np.arange(len(parents)), at)]

@@ -10,7 +10,7 @@ import pandas as pd
 from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Array
-from cdma_gis.network import bands
+from cdma_gis.network import bands, channels
 from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import each, to_numbers, to_text
@@ -22,6 +22,7 @@ _NO_READING = frozenset(
 )  # as network managers write a missing counter
 _PARTS = re.compile(r"[^\W_]+")
 _UNITS = ("erl", "erlang", "erlangs", "e")
+_ID_KINDS = ("site_id", "sector_id", "name", "id", "")
 _TUNING = ("carrier", "freq", "uarfcn", "cdma_channel")
 
 
@@ -33,7 +34,7 @@ def read_counters(table: SectorTable, source: object, field: str, notes: Provena
     counts = _numbers(sheet, sheet.require([field], "Name the column that holds the Erlangs."))
     notes.add_read(sheet)
     pairs, names = _joined(sheet, table, field)
-    pairs = _on_own_carriers(pairs, sheet, table)
+    pairs = _on_own_carriers(pairs, sheet, table, notes)
     if len(lost := np.setdiff1d(np.flatnonzero(counts > 0), pairs.line)):
         named = some((f"'{names[at]}' (row {sheet.frame.index[at]})" for at in lost), 20)
         notes.add(
@@ -87,9 +88,12 @@ def _joined(sheet: Table, table: SectorTable, field: str) -> tuple[pd.DataFrame,
     """Pairs of a `line` of the sheet and a `row` of the sectors, by the ids that match most; and the sheet's ids."""
     best: tuple[int, pd.DataFrame, Array] | None = None
     ours = list(_network_ids(table))
-    for names in _sheet_ids(sheet, field):
+    tries = itertools.chain(
+        ((names, ours) for names in _sheet_ids(sheet, field)), _shared_ids(sheet, table, field)
+    )
+    for names, options in tries:
         lines = pd.DataFrame({"key": _keys(names), "line": np.arange(len(names))}).query("key != ''")
-        for rows in ours:
+        for rows in options:
             matched = int(lines.key.isin(rows.key).sum())
             if matched > (best[0] if best else 0):
                 best = matched, lines.merge(rows, on="key"), names.to_numpy()
@@ -128,24 +132,64 @@ def _network_ids(table: SectorTable) -> Iterator[pd.DataFrame]:
     ):
         texts = saved.texts(header).reindex(as_read[f"row_{role}"]).reset_index(drop=True)
         options += [texts] * (not _are_small_numbers(texts))
-    for names in options:
-        keys = pd.Series(_keys(names))
-        sound = (keys != "") & (sites.groupby(keys).transform("nunique") == 1)
-        yield pd.DataFrame({"key": keys[sound], "row": np.flatnonzero(sound)})
+    return (_keyed_rows(names, sites) for names in options)
 
 
-def _on_own_carriers(pairs: pd.DataFrame, sheet: Table, table: SectorTable) -> pd.DataFrame:
+def _shared_ids(
+    sheet: Table, table: SectorTable, field: str
+) -> Iterator[tuple[pd.Series, list[pd.DataFrame]]]:
+    """The id columns that both tables have, taken together, as for a controller, a site's number and a cell's."""
+    as_read = table.source.columns
+    role, saved = list(table.source.tables.items())[-1]
+    shared = {
+        header: own
+        for header in sheet.columns
+        if header != sheet.find([field]) and _quantity(header) in _ID_KINDS and (own := saved.find([header]))
+    }
+    if len(shared) > 1:
+        theirs = pd.concat(map(sheet.texts, shared), axis=1).agg("-".join, axis=1)
+        ours = pd.concat(map(saved.texts, shared.values()), axis=1).agg("-".join, axis=1)
+        ours = ours.reindex(as_read[f"row_{role}"], fill_value="")
+        yield theirs, [_keyed_rows(ours, pd.Series(as_read["site_id"]))]
+
+
+def _keyed_rows(names: pd.Series, sites: pd.Series) -> pd.DataFrame:
+    keys = pd.Series(_keys(names))
+    sound = (keys != "") & (sites.groupby(keys).transform("nunique") == 1)
+    return pd.DataFrame({"key": keys[sound], "row": np.flatnonzero(sound)})
+
+
+def _on_own_carriers(
+    pairs: pd.DataFrame, sheet: Table, table: SectorTable, notes: Provenance
+) -> pd.DataFrame:
     """Where an id names several carriers, a column that tells the line's own decides."""
     labels, freq_mhz = (table.source.columns[name][pairs.row] for name in ("carrier", "freq_mhz"))
-    for header in (header for header in sheet.columns if _quantity(header) in _TUNING):
+    tuning = [
+        header for header in sheet.columns if _quantity(header) in _TUNING and not sheet.is_blank(header)
+    ]
+    for header in tuning:
         texts = sheet.texts(header).iloc[pairs.line]
-        numbers = to_numbers(texts).values
-        tuned_mhz = (
-            each(numbers, bands.uarfcn_mhz, float).where(numbers > bands.HIGHEST_MHZ, numbers).to_numpy()
-        )
+        # No carrier lies under 100 MHz, so the mark in 10,738 or 10.738 groups the thousands.
+        numbers = to_numbers(texts.str.replace(r"^(\d\d?)[.,](\d{3})$", r"\1\2", regex=True)).values
+        is_uarfcn = (numbers > bands.HIGHEST_MHZ) | (_quantity(header) == "uarfcn")
+        tuned_mhz = each(numbers, bands.uarfcn_mhz, float).where(is_uarfcn, numbers).to_numpy()
+        if _quantity(header) == "cdma_channel":
+            tuned_mhz = each(
+                numbers, lambda at: channels.channel_mhz(at, channels.usual_class(at)), float
+            ).to_numpy()
         agrees = pd.Series((texts.to_numpy() == labels) | (np.abs(tuned_mhz - freq_mhz) < 0.1), pairs.index)
         if agrees.any():
             return pairs[agrees | (texts == "").to_numpy()]
+    # A carrier's mere label may be the sheet's own, which matters only where there is a choice.
+    if doubtful := [
+        header for header in tuning if _quantity(header) == "uarfcn" or pairs.line.duplicated().any()
+    ]:
+        notes.add(
+            "unmatched-counters",
+            f"{sheet.name}: '{doubtful[0]}' ({some(sheet.texts(doubtful[0]).unique(), 3)}) names none of its sectors' "
+            f"carriers ({some(dict.fromkeys(labels), 3)}), so the rows are joined by id alone. Give those labels, "
+            "or the frequencies in MHz.",
+        )
     return pairs
 
 

@@ -12,7 +12,9 @@ from cdma_gis.network.record import Record
 from cdma_gis.tables.cells import each, fold
 
 _ONE_MAST_DEG = 0.00002  # about 2 m
-_ONE_SITE_M = 500
+_ONE_ANTENNA_M = 25  # one position, surveyed twice or rounded in two ways
+ONE_SITE_M = 500
+_MOST_PLACES_SOUGHT = 20
 _RANKED_BY = ("freq_mhz", "carrier", "azimuth", "height_m", "lon", "lat", "stated_azimuth", "operator")
 _RADIO = ("power_dbm", "eirp_dbm", "gain_dbi", "hbw_deg", "etilt_deg", "mtilt_deg", "antenna")
 
@@ -37,33 +39,50 @@ def name_sites(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
     return rows
 
 
+def number_places(rows: pd.DataFrame, groups: pd.Series, within_m: float) -> pd.Series:
+    """Number the places in each group from 0. A row is at the place of the first row within `within_m` of it."""
+    numbers = np.zeros(len(rows), int)
+    left = pd.DataFrame(
+        {"lon": rows.lon.to_numpy(), "lat": rows.lat.to_numpy(), "group": pd.factorize(groups)[0]}
+    )
+    for _ in range(_MOST_PLACES_SOUGHT):
+        first = left.groupby("group").transform("first")
+        left = left[apart_m(left.lon, left.lat, first.lon, first.lat) > within_m]
+        if left.empty:
+            break
+        numbers[left.index] += 1
+    else:  # a name that thousands share would take as many rounds
+        numbers[left.index] += left.groupby(["lon", "lat"]).ngroup().to_numpy()
+    return pd.Series(numbers, rows.index)
+
+
 def merge_twins(rows: pd.DataFrame, height_m: float, merged: Iterable[str], notes: Record) -> pd.DataFrame:
     """Keep the first of the rows that describe one antenna. `height_m` is what a blank height will become."""
-    first = rows.groupby("site_id")[["lon", "lat"]].transform("first")
-    away = apart_m(rows.lon, rows.lat, first.lon, first.lat) > _ONE_SITE_M
-    notes.suspect(
-        "conflicting-positions",
-        rows[away],
-        f"a position over {_ONE_SITE_M} m from others of the same site id",
-        "Each keeps its own.",
-    )
     keys = _antenna_keys(rows).assign(
         site=rows.site_id,
         stated=rows.stated_azimuth.where(rows.omni).fillna(0),  # registers tell a site's omnis apart by it
         sector=rows.sector_id,
         freq=rows.freq_mhz.mask(rows.carrier.isin(list(merged))).fillna(0),
         height=rows.height_m.fillna(height_m).round(2),
-        lon=rows.lon.round(3).where(away, 0),
-        lat=rows.lat.round(3).where(away, 0),
+    )
+    alike = keys.groupby(list(keys), sort=False, dropna=False).ngroup()
+    keys = pd.DataFrame({"alike": alike, "place": number_places(rows, alike, _ONE_ANTENNA_M)})
+    notes.suspect(
+        "conflicting-positions",
+        rows[(keys.place > 0) | (number_places(rows, rows.site_id, ONE_SITE_M) > 0)],
+        "a position away from others of the same site id",
+        "Each keeps its own, but they count and move as one site. Correct the positions, or give each mast its own "
+        'id: name the column that does, or "" to group the rows by position.',
+        keys=["network.columns.site_id"],
     )
     twins = keys.duplicated()
-    differing = twins & ~keys.join(rows[list(_RADIO)]).duplicated()
+    differing = twins & ~keys.join(rows[list(_RADIO)]).join(rows[["lon", "lat"]].round(5)).duplicated()
     if twins.any():
         notes.add(
             "differing-duplicates" if differing.any() else "duplicates-merged",
             f"{counted(int(twins.sum()), 'duplicate row')} merged into an earlier one with the same site, carrier, "
-            f"azimuth and height, at {some(rows.site_id[twins].unique())}. A twin would put L_k above 1 everywhere; "
-            "give real twins their own sector_id.",
+            f"azimuth, height and place (to {_ONE_ANTENNA_M} m), at {some(rows.site_id[twins].unique())}. "
+            "A twin would put L_k above 1 everywhere; give real twins their own sector_id.",
         )
         notes.list_rows(rows[twins], "the same antenna as an earlier row", "merged")
         first_rows = rows.row.groupby(keys.groupby(list(keys), sort=False).ngroup()).transform("first")
