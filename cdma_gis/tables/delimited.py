@@ -5,16 +5,19 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from cdma_gis.common.decoding import decode
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.tables.headers import aliases
 from cdma_gis.tables.sheet import HEAD_ROWS, find_header, to_table
 from cdma_gis.tables.table import Table
 
 _DELIMITERS = ",;\t| "
+_TRIAL_LINES = 1000
 _LONGEST_CELL = 2**30  # a polygon written as text outgrows the parser's usual limit
 
 
@@ -51,6 +54,27 @@ def read_delimited(text: str, name: str, known: Collection[str]) -> list[Table]:
         tables.append(_table(title, lines[part], starts[part], widths[part], cells, 0, delimiter))
         tables[-1].layer = f"table {number}"
     return tables
+
+
+def more_lines_than(path: Path, limit: int) -> tuple[Table, int] | None:
+    """For a CSV file of over `limit` rows: its first rows and the count of the rest, found without parsing it.
+
+    None for any other file, and for one whose lines may not be its rows.
+    """
+    try:
+        if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
+            return None
+        with path.open("rb") as file:
+            if sum(chunk.count(b"\n") for chunk in iter(lambda: file.read(2**20), b"")) <= limit:
+                return None
+            file.seek(0)
+            lines = list(itertools.islice(file, _TRIAL_LINES))
+            rest = sum(1 for line in file if line.strip(b',;|"\t \r\n'))
+        head, *others = read_delimited(decode(b"".join(lines), str(path), None)[0], str(path), ())
+    except (OSError, InputError):  # reading the whole file will tell
+        return None
+    line_a_row = not others and not head.remarks and len(head.frame) == len(lines) - head.header_row
+    return (head, rest) if line_a_row and len(head.frame) + rest > limit else None
 
 
 def _later_headers(cells: np.ndarray, starts: np.ndarray, widths: np.ndarray, header_at: int) -> list[int]:

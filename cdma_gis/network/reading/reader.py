@@ -18,7 +18,7 @@ from cdma_gis.network.network import Network, notes_of
 from cdma_gis.network.reading import rereading, roles
 from cdma_gis.network.reading.assembly import sector_table, with_kept_columns
 from cdma_gis.network.reading.columns.extract import extract
-from cdma_gis.network.reading.columns.meanings import MappedTable
+from cdma_gis.network.reading.columns.meanings import MappedTable, map_columns
 from cdma_gis.network.reading.columns.unread import note_unread
 from cdma_gis.network.reading.join import join
 from cdma_gis.network.reading.links import settle_ids
@@ -31,6 +31,7 @@ from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.network.settings import NetworkOptions, NetworkSettings
 from cdma_gis.network.unstated import DEFAULTS, STATED, work_out
 from cdma_gis.tables import headers
+from cdma_gis.tables.delimited import more_lines_than
 from cdma_gis.tables.position_columns import likely_positions
 from cdma_gis.tables.positions import has_positions
 from cdma_gis.tables.table import Table
@@ -60,6 +61,8 @@ def read_network(
 def read(settings: NetworkSettings, saved: Mapping[str, Table] | None = None) -> Network:
     """As `read_network`, but the warnings only go into the network. `saved` tables stand in for the files."""
     settings, earlier = (settings, None) if saved else rereading.earlier_reading(settings)
+    if not saved:
+        _refuse_too_many_lines(settings)
     tables = roles.load_again(saved, settings) if saved else roles.load(settings)
     _refuse_too_many_rows(tables, settings)
     files = list(dict.fromkeys(path for mapped in tables for path in mapped.table.sources))
@@ -161,14 +164,32 @@ def _too_many(name: str, count: int) -> InputError:
     )
 
 
+def _sifting_columns(mapped: MappedTable) -> list[str]:
+    """The columns by which rows may be left out unasked."""
+    by_dialect = [mapped.table.find([name]) for name in mapped.dialect.get("leave_out", {})]
+    return list(filter(None, [*map(mapped.header, ("technology", "active", "band")), *by_dialect]))
+
+
+def _refuse_too_many_lines(settings: NetworkSettings) -> None:
+    """Stop before a text file is parsed, if its first lines show that each one is a sector."""
+    if settings.where or settings.carrier or settings.sectors is not None or settings.cells is not None:
+        return
+    if not isinstance(settings.sites, str | Path) or not (
+        large := more_lines_than(Path(settings.sites), MOST_SECTORS)
+    ):
+        return
+    head, uncounted = large
+    if not _sifting_columns(map_columns(head, settings)):
+        raise _too_many(str(settings.sites), len(head.frame) + uncounted)
+
+
 def _refuse_too_many_rows(tables: list[MappedTable], settings: NetworkSettings) -> None:
     """Stop before the cells are read, where no setting or column could leave rows out."""
-    mapped, table = tables[0], tables[0].table
+    table = tables[0].table
     count = len(table.frame) - len(table.remarks)
-    if count <= MOST_SECTORS or len(tables) > 1 or settings.where or settings.carrier or mapped.dialect:
+    if count <= MOST_SECTORS or len(tables) > 1 or settings.where or settings.carrier:
         return
-    sifting = filter(None, map(mapped.header, ("technology", "active", "band")))
-    if all(table.frame[header].nunique(dropna=False) == 1 for header in sifting):
+    if all(table.frame[header].nunique(dropna=False) == 1 for header in _sifting_columns(tables[0])):
         raise _too_many(table.name, count)
 
 

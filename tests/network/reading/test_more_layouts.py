@@ -186,3 +186,13 @@ def test_too_many_rows_are_refused_before_their_cells_are_read(monkeypatch):
     monkeypatch.delattr(reader, "extract")
     with pytest.raises(cg.InputError, match="3 sectors, over the limit of 2"):
         cg.read_network(frame.assign(technology="UMTS"))
+
+
+def test_too_many_lines_are_refused_before_the_file_is_parsed(monkeypatch, saved):
+    monkeypatch.setattr(reader, "MOST_SECTORS", 2)
+    assert len(cg.read_network(saved("lon,lat", "3.1,44.1", "3.2,44.1", ",", "")).sectors) == 2
+    mixed = saved("lon,lat,technology", "3.1,44.1,UMTS", "3.2,44.1,LTE", "3.3,44.1,LTE")
+    assert len(cg.read_network(mixed).sectors) == 1
+    monkeypatch.delattr(reader.roles, "load")
+    with pytest.raises(cg.InputError, match="1,500 sectors, over the limit of 2"):
+        cg.read_network(saved("lon;lat", *["3,1;44,1"] * 1500))
