@@ -127,7 +127,8 @@ def _listed_files(folder: Path) -> list[str]:
     except (OSError, ValueError, KeyError, TypeError):
         return []
     inside = [n for n in names if not PureWindowsPath(n).anchor and ".." not in PureWindowsPath(n).parts]
-    return [name for name in inside if (folder / name).is_file()]
+    inside += [f"{name}.aux.xml" for name in inside if name.endswith(".tif")]  # QGIS leaves statistics there
+    return [name for name in dict.fromkeys(inside) if (folder / name).is_file()]
 
 
 def _swap(scratch: Path, folder: Path, earlier: list[str], names: list[str]) -> None:

@@ -125,3 +125,10 @@ def test_a_pilot_too_large_for_watts_is_in_dbm(load):
 def test_a_pilot_that_may_be_watts_or_a_share_is_still_refused(load, pilot):
     with pytest.raises(cg.InputError, match="does not say its unit"):
         load(f"lon,lat,CPICH\n10,50,{pilot}\n")
+
+
+@pytest.mark.parametrize(
+    ("uarfcn", "freq_mhz"), [(1887, 2112.5), (3112, 2112.4), (5112, 1932.4), (5762, 861.4)]
+)
+def test_the_channels_of_the_rarer_bands_are_read(load, uarfcn, freq_mhz):
+    assert load(f"lon,lat,UARFCN\n10,50,{uarfcn}\n").sectors.freq_mhz.tolist() == [freq_mhz]

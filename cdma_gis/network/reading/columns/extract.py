@@ -1,5 +1,6 @@
 """One table's rows under our column names and in our units, with blanks still blank."""
 
+import functools
 import os
 import re
 from pathlib import Path
@@ -159,7 +160,11 @@ def _read_frequency(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
         if (column := mapped.columns.get(quantity)) is None:
             continue
         texts = table.texts(column.header)
-        channels = each(to_numbers(texts, 400, 11000).values, bands.uarfcn_mhz, float)
+        channels = each(
+            to_numbers(texts, 400, 11000).values,
+            functools.partial(bands.uarfcn_mhz, stated=quantity == "uarfcn"),
+            float,
+        )
         named = each(texts, bands.band_mhz, float).notna()
         if quantity == "uarfcn":
             wrong = channels.isna() & ~each(texts, str.lower).isin([*BLANKS, "0"]) & rows.freq_mhz.isna()

@@ -97,7 +97,7 @@ def is_possible(values: Sample, key: str) -> bool:
     quantity, unit = keys()[key]
     numbers = [number for number in values.numbers if number] or values.numbers
     if quantity == "uarfcn":
-        return _mostly(numbers, lambda number: not math.isnan(bands.uarfcn_mhz(number)))
+        return _mostly(numbers, lambda number: not math.isnan(bands.uarfcn_mhz(number, stated=True)))
     if quantity == "technology":
         return bool({"cdma", "other"} & set(map(bands.kind_of, set(values.texts))))
     if quantity == "carrier":

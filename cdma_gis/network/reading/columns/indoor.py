@@ -60,7 +60,8 @@ def note_set_apart(tables: list[MappedTable], rows: pd.DataFrame, notes: Record)
         "azimuth 0 and no other at their place": _only_north(rows),
     }
     for problem, suspicious in signs.items():
-        if suspicious.sum() >= 2 and (apart := _setting_apart(tables, rows, suspicious)):
+        places = rows.loc[suspicious, ["lon", "lat"]].drop_duplicates()  # any column may set one place apart
+        if len(places) >= 2 and (apart := _setting_apart(tables, rows, suspicious)):
             cure = (
                 f"They stand apart in column {apart}, and are mapped as masts that face north. If they are "
                 "indoor cells or omnis, leave their azimuth blank, or filter them out by that column."
