@@ -3333,6 +3333,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>A unidade do tráfego é presumida</translation>
   </message>
   <message>
+   <source>A header that was cut short may have lost its unit</source>
+   <translation>Um cabeçalho truncado pode ter perdido a unidade</translation>
+  </message>
+  <message>
    <source>Feeders seem to be swapped</source>
    <translation>Há cabos que parecem trocados</translation>
   </message>
@@ -3419,6 +3423,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>The export does not hold some settings</source>
    <translation>A exportação não contém algumas configurações</translation>
+  </message>
+  <message>
+   <source>Indoor cells are mapped as masts</source>
+   <translation>Células internas são mapeadas como torres</translation>
+  </message>
+  <message>
+   <source>Cells hold several values</source>
+   <translation>Células da tabela contêm vários valores</translation>
   </message>
   <message>
    <source>Sectors have no azimuth</source>
@@ -3549,6 +3561,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>O receptor repete um mesmo nível</translation>
   </message>
   <message>
+   <source>The levels may be total power, not the pilot</source>
+   <translation>Os níveis podem ser a potência total, e não o piloto</translation>
+  </message>
+  <message>
    <source>The levels sum several sectors</source>
    <translation>Os níveis somam vários setores</translation>
   </message>
@@ -3595,6 +3611,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>The packet technology is not the system's</source>
    <translation>A tecnologia de pacotes não é a do sistema</translation>
+  </message>
+  <message>
+   <source>The KMZ is too large for Google Earth on the web</source>
+   <translation>O KMZ é grande demais para o Google Earth na web</translation>
   </message>
   <message>
    <source>The top level joins several operators</source>
@@ -3819,6 +3839,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Which patterns were picked</source>
    <translation>Quais diagramas foram escolhidos</translation>
+  </message>
+  <message>
+   <source>Site ids repeat at distant places</source>
+   <translation>Ids de sites se repetem em locais distantes</translation>
   </message>
   <message>
    <source>Each site is taken to carry the same traffic</source>
