@@ -93,7 +93,7 @@ _PRESETS = {"alpha": ALPHAS, "orthogonality": ORTHOGONALITIES}
 
 
 def checked(name: str, value: Any) -> Floats:
-    """The argument as a plain float or an array of floats, once it is known to lie in `RANGES[name]`.
+    """Check that an argument lies in `RANGES[name]`, and return it as a float or an array of floats.
 
     A number stays a Python float, which leaves the precision of an array that it meets as it is.
     """
@@ -105,8 +105,8 @@ def checked(name: str, value: Any) -> Floats:
         extremes = [value]
     else:
         value = _as_floats(name, value)
-        least, most = (np.fmin, np.fmax) if allowed.may_be_nan else (np.minimum, np.maximum)
-        extremes = [float(pick.reduce(value, axis=None)) for pick in (least, most) if np.size(value)]
+        reducers = (np.fmin, np.fmax) if allowed.may_be_nan else (np.minimum, np.maximum)
+        extremes = [float(reducer.reduce(value, axis=None)) for reducer in reducers if np.size(value)]
     for extreme in extremes:
         if not allowed.holds(extreme):
             verb = "=" if isinstance(value, float) else "holds"
@@ -115,7 +115,7 @@ def checked(name: str, value: Any) -> Floats:
 
 
 def checked_number(name: str, value: Any) -> float:
-    """As `checked`, for an argument that cannot be an array."""
+    """Check an argument that must be one number, and return it as a float."""
     number = checked(name, value)
     if not isinstance(number, float):
         raise InputError(f"{name} holds {number.size} values: it must be one number, {RANGES[name]}.")
@@ -123,7 +123,7 @@ def checked_number(name: str, value: Any) -> float:
 
 
 def checked_together(**arguments: Any) -> list[Floats]:
-    """`checked` on each argument, in order, once it is known that their shapes broadcast."""
+    """Check each argument's range and that their shapes broadcast, and return them in order."""
     values = [checked(name, value) for name, value in arguments.items()]
     shapes = {n: v.shape for n, v in zip(arguments, values, strict=True) if not isinstance(v, float)}
     if len(shapes) > 1:
@@ -136,14 +136,14 @@ def checked_together(**arguments: Any) -> list[Floats]:
 
 
 def checked_whole(name: str, value: Any, low: int, high: int) -> int:
-    """A count or an index, from `low` to `high` inclusive."""
+    """Check that a count or an index is a whole number from `low` to `high` inclusive."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} = {value!r:.80}: it must be a whole number from {low} to {high}.")
     return int(value)
 
 
 def preset(name: str, choice: str, presets: Mapping[str, _Preset]) -> _Preset:
-    """The preset of that name."""
+    """Look up a preset by name, or suggest the nearest name."""
     if str(choice) not in presets:
         cure = suggestion(str(choice), presets)
         raise InputError(f"{name} = {choice!r:.80}: no preset has that name. {cure}")
@@ -151,7 +151,7 @@ def preset(name: str, choice: str, presets: Mapping[str, _Preset]) -> _Preset:
 
 
 def plain(values: Any) -> Floats:
-    """A result without dimensions as a Python float, so that it prints and mixes as a number does."""
+    """Turn a result without dimensions into a Python float, and leave an array as it is."""
     return float(values) if np.ndim(values) == 0 else values
 
 

@@ -33,7 +33,8 @@ def lattice_stations(rings: int) -> NDArray[np.int64]:
 
 def on_boundary(turn: Array) -> tuple[Array, Array]:
     """The x and y of points on the boundary: 0 is the eastern vertex, and each side adds 1."""
-    x, y = (np.interp(turn, np.arange(6), VERTICES[:, axis], period=6) for axis in (0, 1))
+    x = np.interp(turn, np.arange(6), VERTICES[:, 0], period=6)
+    y = np.interp(turn, np.arange(6), VERTICES[:, 1], period=6)
     return x, y
 
 
@@ -46,8 +47,12 @@ def boundary_nodes(per_side: int) -> tuple[Array, Array, Array]:
 def area_nodes(order: int) -> tuple[Array, Array, Array]:
     """Gauss nodes over the cell's six triangles: x, y, and weights that add up to 1."""
     x, y, wedges = boundary_nodes(order)
-    out, weights = _gauss(order)
-    return np.outer(out, x).ravel(), np.outer(out, y).ravel(), np.outer(2 * out * weights, wedges).ravel()
+    radii, weights = _gauss(order)
+    return (
+        np.outer(radii, x).ravel(),
+        np.outer(radii, y).ravel(),
+        np.outer(2 * radii * weights, wedges).ravel(),
+    )
 
 
 def arc_nodes(distance: Array, per_arc: int) -> tuple[Array, Array, Array]:

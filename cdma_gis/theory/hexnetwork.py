@@ -25,18 +25,31 @@ MAX_RINGS = 800  # just under the 2 million sectors that a network may have
 _AREA_ORDER = 24
 _ARC_ORDER = 16
 _RAYS_PER_SIDE = 96
-_HALVINGS = 24
+_BISECTION_STEPS = 24
 _BLOCK_LINKS = 1 << 18
 
 
 class HexNetwork:
-    """A centre cell and `rings` rings round it, with a path loss that grows as distance^`alpha`.
+    """The dissertation's test network: rings of omnidirectional hexagonal cells (chapters 2 to 4).
 
     Lengths are in cell radii, centre to vertex. Cell 0 is the centre; then come the rings, each clockwise
-    from due north. A station serves its own hexagon, whatever its power. `power_offset_db` raises or lowers
-    the stations' powers: one value for each cell, or `{cell: dB}` for some.
+    from due north. A station serves its own hexagon, whatever its power. Means are integrals by Gauss
+    quadrature.
 
-    Means are integrals by Gauss quadrature. Every method is about one `cell`, by default the centre.
+    Parameters
+    ----------
+    rings
+        The number of rings round the centre cell, from 0 to 800.
+    alpha
+        The path-loss exponent, from 1 to 10, or a name in `ALPHAS`. Loss grows as distance^alpha.
+    power_offset_db
+        How far to raise the stations' powers, in dB: one value for each cell, or `{cell: dB}` for some.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> len(cg.theory.HexNetwork(rings=4, alpha=4))  # 1 + 6 + 12 + 18 + 24 cells
+    61
     """
 
     def __init__(
@@ -56,7 +69,8 @@ class HexNetwork:
                 self._offset_db[index] = checked_number("power_offset_db", offset_db)
         else:
             self._offset_db[:] = self._one_per_cell("power_offset_db", power_offset_db)
-        self._stations.flags.writeable = self._offset_db.flags.writeable = False
+        self._stations.flags.writeable = False
+        self._offset_db.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self._stations)
@@ -67,26 +81,51 @@ class HexNetwork:
 
     @property
     def rings(self) -> int:
+        """The number of rings round the centre cell."""
         return self._rings
 
     @property
     def alpha(self) -> float:
+        """The path-loss exponent."""
         return self._alpha
 
     @property
     def stations(self) -> Array:
-        """A row for each cell: its station's x (east) and y (north)."""
+        """A row for each cell: its station's x (east) and y (north), in cell radii."""
         return self._stations
 
     @property
     def power_offset_db(self) -> Array:
-        """Each station's power, relative to a common level."""
+        """Each station's power in dB, relative to a common level."""
         return self._offset_db
 
     def lk(self, x: ArrayLike, y: ArrayLike, *, cell: int = 0) -> Floats:
-        """L_k for a user of `cell` who stands `x` east and `y` north of its station [3.6]."""
+        """Compute L_k, the other stations' power over the server's, for a user of one cell [3.6].
+
+        Parameters
+        ----------
+        x
+            The user's distance east of the cell's station, in cell radii.
+        y
+            The user's distance north of it, in cell radii.
+        cell
+            The cell's index; 0 is the centre.
+
+        Returns
+        -------
+        float or array
+            L_k, linear.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> round(cg.theory.HexNetwork(rings=1, alpha=4).lk(1, 0), 3)  # a vertex: 2 + 2 / 16 + 2 / 49
+        2.166
+        """
         east, north = np.broadcast_arrays(*checked_together(x=x, y=y))
-        shape, east, north = east.shape, east.ravel(), north.ravel()
+        shape = east.shape
+        east = east.ravel()
+        north = north.ravel()
         own_squared = east**2 + north**2
         total = np.zeros(east.size)
         for others, dx, dy in self._other_cells(cell, east.size):
@@ -97,12 +136,46 @@ class HexNetwork:
         return plain(total.reshape(shape))
 
     def lk_mean(self, *, cell: int = 0) -> float:
-        """The mean of L_k over the cell's area."""
+        """Compute the mean of L_k [3.6] over a cell's area.
+
+        Parameters
+        ----------
+        cell
+            The cell's index; 0 is the centre.
+
+        Returns
+        -------
+        float
+            The mean, linear. Table 3.1 prints a lower one, which does not follow from [3.6].
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> round(cg.theory.HexNetwork(rings=4, alpha=4).lk_mean(), 3)
+        0.43
+        """
         x, y, weights = hexagon.area_nodes(_AREA_ORDER)
         return float(self.lk(x, y, cell=cell) @ weights)
 
     def lk_max(self, *, cell: int = 0) -> float:
-        """The largest L_k in the cell."""
+        """Find the largest L_k [3.6] in a cell.
+
+        Parameters
+        ----------
+        cell
+            The cell's index; 0 is the centre.
+
+        Returns
+        -------
+        float
+            The maximum, linear. Table 3.1 prints a lower one, which does not follow from [3.6].
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> round(cg.theory.HexNetwork(rings=1, alpha=4).lk_max(), 3)  # a vertex: 2 + 2 / 16 + 2 / 49
+        2.166
+        """
         # L_k rises along every ray from the station, so it peaks on the boundary.
         turns = np.linspace(0, 6, 6 * 64 + 1)
         for _ in range(4):
@@ -111,9 +184,26 @@ class HexNetwork:
         return float(values.max())
 
     def lk_by_distance(self, distance: ArrayLike, *, cell: int = 0) -> tuple[Floats, Floats]:
-        """The mean of L_k at a distance from the station, and its standard deviation (Figure 3.9).
+        """Compute the mean and spread of L_k [3.6] on a circle round the station (Figure 3.9).
 
-        Beyond 0.866 radii a circle leaves the hexagon, and only its arcs inside count.
+        Parameters
+        ----------
+        distance
+            The circle's radius, from 0 to 1 cell radius. Beyond 0.866 only its arcs inside the cell count.
+        cell
+            The cell's index; 0 is the centre.
+
+        Returns
+        -------
+        tuple
+            The mean and the standard deviation, both linear, each in the shape of `distance`.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> mean, deviation = cg.theory.HexNetwork(rings=4, alpha=4).lk_by_distance(0.5)
+        >>> round(mean, 4)
+        0.0699
         """
         x, y, weights = hexagon.arc_nodes(np.asarray(checked("distance", distance), dtype=float), _ARC_ORDER)
         values = self.lk(x, y, cell=cell)
@@ -121,9 +211,26 @@ class HexNetwork:
         return plain(mean), plain(np.sqrt((values - mean[..., None]) ** 2 @ weights))
 
     def reach(self, lk_limit: float, *, cell: int = 0) -> float:
-        """The distance at which the mean of `lk_by_distance` first passes `lk_limit` (section 4.3).
+        """Find a service's range: the distance at which the mean L_k first passes its limit (section 4.3).
 
-        It is 1 when the mean never does, and 0 when the service fits nowhere.
+        Parameters
+        ----------
+        lk_limit
+            The largest L_k that the service can bear, linear; see `theory.lk_limit`.
+        cell
+            The cell's index; 0 is the centre.
+
+        Returns
+        -------
+        float
+            The distance in cell radii. It is 1 when the mean of `lk_by_distance` never passes the limit, and
+            0 when the service fits nowhere.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> round(cg.theory.HexNetwork(rings=4, alpha=4).reach(0.25), 3)  # WCDMA at 384 kbit/s
+        0.651
         """
         from scipy.optimize import brentq
 
@@ -137,14 +244,35 @@ class HexNetwork:
         return brentq(lambda r: self.lk_by_distance(r, cell=cell)[0] - limit, within, beyond[0], xtol=1e-9)
 
     def covered_share(self, lk_limit: float, *, cell: int = 0) -> float:
-        """The share of the cell's area, 0 to 1, where L_k is within a service's `lk_limit`."""
+        """Compute the share of a cell's area in which one user of a service fits, by [4.14].
+
+        Parameters
+        ----------
+        lk_limit
+            The largest L_k that the service can bear, linear; see `theory.lk_limit`.
+        cell
+            The cell's index; 0 is the centre.
+
+        Returns
+        -------
+        float
+            The share, 0 to 1, where L_k is within the limit.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> round(cg.theory.HexNetwork(rings=4, alpha=4).covered_share(0.25), 3)  # WCDMA at 384 kbit/s
+        0.512
+        """
         limit = checked_number("lk_limit", lk_limit)
         x, y, wedges = hexagon.boundary_nodes(_RAYS_PER_SIDE)
-        cut = self.lk(x, y, cell=cell) > limit
-        covered = np.where(cut, 0.0, 1.0)  # of each ray's length
-        for halving in range(1, _HALVINGS + 1):
-            trial = covered[cut] + 0.5**halving
-            covered[cut] += 0.5**halving * (self.lk(x[cut] * trial, y[cut] * trial, cell=cell) <= limit)
+        ends_uncovered = self.lk(x, y, cell=cell) > limit
+        covered = np.where(ends_uncovered, 0.0, 1.0)  # of each ray's length
+        for halving in range(1, _BISECTION_STEPS + 1):
+            trial = covered[ends_uncovered] + 0.5**halving
+            covered[ends_uncovered] += 0.5**halving * (
+                self.lk(x[ends_uncovered] * trial, y[ends_uncovered] * trial, cell=cell) <= limit
+            )
         return float(np.average(covered**2, weights=wedges))
 
     def uplink_reuse(
@@ -154,10 +282,28 @@ class HexNetwork:
         density: ArrayLike | Callable[[Array, Array], ArrayLike] = 1.0,
         cell: int = 0,
     ) -> float:
-        """The uplink F of the cell's station [2.5, 2.6]. The stations' powers play no part in it.
+        """Compute a cell's uplink reuse efficiency F [2.5, 2.6]. The stations' powers play no part in it.
 
-        `density` is the traffic in any unit: one value for each cell, or a function of arrays x and y, as in
-        `stations`. A function is sampled at 3,456 points a cell, and misses detail under 0.1 radii.
+        Parameters
+        ----------
+        shadowing_db
+            The standard deviation of log-normal shadowing, in dB.
+        density
+            The traffic in any unit: one value for each cell, or a function of arrays x and y, as in
+            `stations`. A function is sampled at 3,456 points a cell, and misses detail under 0.1 radii.
+        cell
+            The cell's index; 0 is the centre.
+
+        Returns
+        -------
+        float
+            The share of the received power, 0 to 1, that comes from the cell's own users.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> round(cg.theory.HexNetwork(rings=4, alpha=4).uplink_reuse(), 3)  # Table 2.2
+        0.699
         """
         checked_number("shadowing_db", shadowing_db)
         x, y, weights = hexagon.area_nodes(_AREA_ORDER)
@@ -166,7 +312,10 @@ class HexNetwork:
         def users_in(cells: Any) -> Array:
             if by_cell is not None:
                 return by_cell[cells, None] * weights
-            return _sampled(density, self._stations[cells, :1] + x, self._stations[cells, 1:] + y) * weights
+            return (
+                _sample_density(density, self._stations[cells, :1] + x, self._stations[cells, 1:] + y)
+                * weights
+            )
 
         own = users_in([self._checked_cell(cell)]).sum()
         if own == 0:
@@ -191,7 +340,35 @@ class HexNetwork:
         overhead: float,
         cell: int = 0,
     ) -> float:
-        """The single-rate downlink F, averaged over the cell [2.12]; see `theory.downlink_reuse`."""
+        """Compute the mean of the single-rate downlink reuse efficiency F over a cell's area [2.12].
+
+        Parameters
+        ----------
+        orthogonality
+            From 0 for orthogonal codes to 1 for no orthogonality, or a name in `ORTHOGONALITIES`.
+        activity
+            The share of the time that a user transmits, above 0 and at most 1.
+        users
+            The number of users in every cell.
+        max_users
+            The number of traffic channels that a station has power for.
+        overhead
+            The share of a station's power spent on the pilot, paging and sync channels, from 0 to below 1.
+        cell
+            The cell's index; 0 is the centre.
+
+        Returns
+        -------
+        float
+            The mean of `theory.downlink_reuse`, from 0 to 1.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> alone = cg.theory.HexNetwork(rings=0)  # no other cell interferes
+        >>> round(alone.downlink_reuse(0.5, 0.5, users=20, max_users=40, overhead=0.2), 3)
+        1.0
+        """
         x, y, weights = hexagon.area_nodes(_AREA_ORDER)
         at_nodes = singlerate.downlink_reuse(
             self.lk(x, y, cell=cell),
@@ -213,12 +390,40 @@ class HexNetwork:
         cell: int = 0,
         progress: Callable[[str, float], None] | None = None,
     ) -> dict[str, Any]:
-        """What `cdma-gis theory hex` prints: the cell's figures, and those of each service of a system.
+        """Compute a cell's figures and those of each service, as `cdma-gis theory hex` prints them.
 
-        `users` is how many of one service fit when spread evenly over the whole cell.
+        Parameters
+        ----------
+        system
+            A name in `SYSTEMS`.
+        orthogonality
+            From 0 for orthogonal codes to 1 for no orthogonality, or a name in `ORTHOGONALITIES`.
+        rho_max
+            The highest load allowed, above 0 and at most 1.
+        shadowing_db
+            The standard deviation of log-normal shadowing, in dB.
+        cell
+            The cell's index; 0 is the centre.
+        progress
+            A function that is called with the stage's name and the share done, 0 to 1.
+
+        Returns
+        -------
+        dict
+            The settings; the cell's `lk_mean`, `lk_max` and `uplink_reuse`; and, by service, `chi`, `reach`
+            in cell radii, `covered_pct` and `users`. `users` is how many of that service alone fit when
+            spread evenly over the whole cell [4.13, 4.14].
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> figures = cg.theory.HexNetwork(rings=4, alpha=4).summary(system="wcdma")
+        >>> round(figures["covered_pct"]["video"], 1)
+        91.5
         """
         chosen = preset("system", system, SYSTEMS)
-        eps, most = checked_number("orthogonality", orthogonality), checked_number("rho_max", rho_max)
+        eps = checked_number("orthogonality", orthogonality)
+        max_load = checked_number("rho_max", rho_max)
         result: dict[str, Any] = {
             "rings": self.rings,
             "cells": len(self),
@@ -227,7 +432,7 @@ class HexNetwork:
             "cell": self._checked_cell(cell),
             "system": system,
             "orthogonality": eps,
-            "rho_max": most,
+            "rho_max": max_load,
             "shadowing_db": checked_number("shadowing_db", shadowing_db),
             "lk_mean": self.lk_mean(cell=cell),
             "lk_max": self.lk_max(cell=cell),
@@ -235,13 +440,13 @@ class HexNetwork:
         }
         for done, service in enumerate(chosen.services, 1):
             chi = multirate.jamming_margin(chosen.bandwidth_hz, service.rate_kbps, service.eb_nt_db)
-            limit = multirate.lk_limit(chi, eps, service.activity, most)
+            limit = multirate.lk_limit(chi, eps, service.activity, max_load)
             figures = {
                 "chi": chi,
                 "reach": self.reach(limit, cell=cell),
                 "covered_pct": 100 * self.covered_share(limit, cell=cell),
                 "users": users_that_fit(
-                    multirate.user_load(result["lk_mean"], chi, eps, service.activity), most
+                    multirate.user_load(result["lk_mean"], chi, eps, service.activity), max_load
                 ),
             }
             for key, value in figures.items():
@@ -262,7 +467,7 @@ class HexNetwork:
         return np.broadcast_to(values, len(self))
 
     def _other_cells(self, cell: int, points: int) -> Iterator[tuple[Any, Array, Array]]:
-        """The other cells, in blocks that bound memory: indices, and columns of x and y from `cell`."""
+        """Yield the other cells in blocks that bound memory: indices, and columns of x and y from `cell`."""
         others = np.delete(np.arange(len(self)), self._checked_cell(cell))
         size = max(1, _BLOCK_LINKS // max(1, points))
         for start in range(0, len(others) if points else 0, size):
@@ -271,7 +476,7 @@ class HexNetwork:
             yield block, offsets[:, :1], offsets[:, 1:]
 
 
-def _sampled(density: Any, x: Array, y: Array) -> Array:
+def _sample_density(density: Any, x: Array, y: Array) -> Array:
     values = density(x, y)
     values = checked("density", values * 1.0 if np.asarray(values).dtype == bool else values)
     if np.shape(values) not in ((), x.shape):
