@@ -1,9 +1,10 @@
 """What the public functions take and return."""
 
-from typing import TYPE_CHECKING, Any, NotRequired, TypeAlias, TypedDict, Union
+from typing import TYPE_CHECKING, NotRequired, TypeAlias, TypedDict, Union
 
 from cdma_gis.common.types import TableLike
 from cdma_gis.network.network import Network
+from cdma_gis.results.summary_types import NoteEntry
 from cdma_gis.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -27,12 +28,69 @@ class ServiceVerdict(TypedDict):
     uplink_db: NotRequired[float | None]  # the mobile's headroom
 
 
+class SectorLink(TypedDict):
+    """The path from one sector to the place. The columns in `network.keep` follow these keys."""
+
+    index: int
+    sector_id: str
+    source_id: str
+    site_id: str
+    lon: float
+    lat: float
+    height_m: float
+    power_dbm: float
+    loss_db: float
+    distance_km: float
+    bearing_deg: float
+    elevation_deg: float
+    gain_dbi: float
+    effective_height_m: float
+    diffraction_db: float
+    path_loss_db: float
+    clutter_db: float
+    pilot_dbm: float
+    received_dbm: float
+    environment: str
+    lk_part: float | None  # an interferer's share of L_k
+
+
+class TerrainProfile(TypedDict):
+    """The ground and the direct ray, from the server to the place."""
+
+    distance_km: list[float]
+    ground_m: list[float]
+    ray_m: list[float]
+    line_of_sight: bool
+
+
+class UplinkBudget(TypedDict):
+    """The uplink at the server."""
+
+    noise_rise_db: float
+
+
+class HandoverState(TypedDict):
+    """The ids of the sectors in the active set, and of those that pollute it."""
+
+    kind: str
+    active_set: list[str]
+    polluters: list[str]
+
+
+class PacketBudget(TypedDict):
+    """What one user gets from the packet downlink."""
+
+    technology: str
+    sinr_db: float | None
+    rate_kbps: float | None
+
+
 class CarrierBudget(TypedDict):
     """One place on one carrier."""
 
     carrier: str
-    server: dict[str, Any] | None
-    interferers: list[dict[str, Any]]
+    server: SectorLink | None
+    interferers: list[SectorLink]
     sectors_in_range: int
     lk: float | None
     rscp_dbm: float | None
@@ -41,11 +99,11 @@ class CarrierBudget(TypedDict):
     extra_loss_db: float
     rho_max: float
     services: dict[str, ServiceVerdict]
-    profile: dict[str, Any] | None
+    profile: TerrainProfile | None
     grade: NotRequired[str | None]  # where the scenario has grades
-    uplink: NotRequired[dict[str, Any]]  # each of these three where the scenario has that section
-    handover: NotRequired[dict[str, Any]]
-    packet: NotRequired[dict[str, Any]]
+    uplink: NotRequired[UplinkBudget]  # each of these three where the scenario has that section
+    handover: NotRequired[HandoverState]
+    packet: NotRequired[PacketBudget]
 
 
 class LinkBudget(CarrierBudget):
@@ -54,6 +112,6 @@ class LinkBudget(CarrierBudget):
     lon: float
     lat: float
     other_carriers: list[CarrierBudget]
-    notes: list[dict[str, Any]]
+    notes: list[NoteEntry]
     warnings: list[str]
     assumptions: list[str]

@@ -6,11 +6,37 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A fault that the user can mend. The message names the place, the cause and the cure."""
+    """A fault that the user can mend. The message names the place, the cause and the cure.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> try:
+    ...     cg.read_network("missing.csv")
+    ... except cg.InputError as error:
+    ...     print("missing.csv" in str(error))
+    True
+    """
 
 
 class CdmaGisWarning(UserWarning):
-    """The map may be wrong. `note` holds the same as data: code, level, text, sectors and keys."""
+    """A warning that the map may be wrong.
+
+    Attributes
+    ----------
+    note : dict
+        The same as data: its code, level, text, sectors and keys.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", cg.CdmaGisWarning)
+    ...     network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=10, lat=50, radius_m=300_000)
+    >>> "curved-layout" in [each.message.note["code"] for each in caught if each.category is cg.CdmaGisWarning]
+    True
+    """
 
     note: dict[str, Any]
 

@@ -52,12 +52,16 @@ class Calibration:
         self.propagation, self.summary, self.points = fitted
 
     def plot(self) -> "Figure":
-        """Loss against distance, and the errors before and after."""
-        from matplotlib.figure import Figure
+        """Plot loss against distance, and the errors before and after, as a Matplotlib figure."""
+        return self._figure(shown=True)
+
+    def _figure(self, *, shown: bool) -> "Figure":
         from matplotlib.ticker import FormatStrFormatter
 
+        from cdma_gis.export.pictures.notebook_figure import new_figure
+
         points, summary = self.points, self.summary
-        figure = Figure((12, 4.8), dpi=120, layout="constrained")
+        figure = new_figure((12, 4.8), shown=shown, layout="constrained")
         losses, errors = figure.subplots(1, 2, width_ratios=(3, 2))
         distance_km = points.distance_km.clip(lower=0.01)
         losses.plot(
@@ -119,7 +123,7 @@ class Calibration:
             if self.summary["findings"]:
                 write_csv(pd.DataFrame(self.summary["findings"]), stage / "findings.csv")
             write_csv(self.points, stage / "points.csv")
-            save_png(self.plot(), stage / "fit.png")
+            save_png(self._figure(shown=False), stage / "fit.png")
             write_summary(stage, "calibration", self.summary)
 
     def __repr__(self) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import geopandas as gpd
 import numpy as np
@@ -21,18 +21,42 @@ from cdma_gis.studies.comparison.differences import CHANGES
 from cdma_gis.studies.comparison.study import CHANGE_CLASSES
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _CHANGE_COLOURS = ("#2166ace0", "#c9302ce0", "#ffe34de0", "#ffffff40")
 
 
 class Comparison(Layered):
-    """What `compare` returns.
+    """The difference between two runs, as `compare` returns it.
 
-    `layers` maps `change_<service>` (0 covered in neither run, 1 lost, 2 gained, 3 covered in both, 255 not in
-    both maps) `served_change_<service>` (the same for served ground), and `lk_change`, `rscp_change` and
-    `ecio_change` (after minus before) to arrays, which `transform` and `crs` place on the map.
-    `sectors` lists the sectors that changed. `folder` is where the comparison is stored, or None.
+    Attributes
+    ----------
+    layers : mapping of str to numpy.ndarray
+        ``change_<service>`` is 0 where neither run covers, 1 where coverage is lost, 2 where it is gained, 3 where
+        both cover, and 255 outside either map. ``served_change_<service>`` is the same for served ground.
+        ``lk_change``, ``rscp_change`` (dB) and ``ecio_change`` (dB) are after minus before.
+    transform : affine.Affine
+        From a pixel's column and row to coordinates in `crs`.
+    crs : pyproj.CRS
+        The grid's coordinate system.
+    summary : dict
+        The ground that each service gained and lost, in km².
+    sectors : geopandas.GeoDataFrame
+        The sectors that changed.
+    folder : pathlib.Path or None
+        Where the comparison is stored.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=10, lat=50, radius_m=1000)
+    >>> scenario = cg.Scenario(network=network, grid={"resolution_m": 250})
+    >>> result = cg.coverage(scenario)
+    >>> weaker = cg.coverage(scenario.replace(propagation={"extra_loss_db": 30}), like=result)
+    >>> comparison = cg.compare(result, weaker)
+    >>> comparison.summary["services"]["voice"]["served_lost_km2"] > 0
+    True
     """
 
     def __init__(
@@ -45,9 +69,36 @@ class Comparison(Layered):
         super().__init__(summary, source)
         self.sectors, self._sites = sectors, sites
 
-    def plot(self, layer: str) -> "Figure":
-        """A Matplotlib figure of one layer."""
-        from cdma_gis.export.pictures.map_figures import draw
+    @overload
+    def plot(self, layer: str, *, ax: None = None) -> "Figure": ...
+    @overload
+    def plot(self, layer: str, *, ax: "Axes") -> "Axes": ...
+    def plot(self, layer: str, *, ax: "Axes | None" = None) -> "Figure | Axes":
+        """Draw one layer with Matplotlib.
+
+        Parameters
+        ----------
+        layer : str
+            A name in `layers`.
+        ax : matplotlib.axes.Axes, optional
+            Axes to draw on, in the coordinates of `crs`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure or matplotlib.axes.Axes
+            A new figure, which a notebook shows once, or `ax` if it was given.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=10, lat=50, radius_m=1000)
+        >>> scenario = cg.Scenario(network=network, grid={"resolution_m": 250})
+        >>> result = cg.coverage(scenario)
+        >>> weaker = cg.coverage(scenario.replace(propagation={"extra_loss_db": 30}), like=result)
+        >>> comparison = cg.compare(result, weaker)
+        >>> figure = comparison.plot("served_change_voice")
+        """
+        from cdma_gis.export.pictures.map_figures import draw, draw_on
         from cdma_gis.export.pictures.painting import Panel
 
         if layer not in self.layers:
@@ -55,7 +106,8 @@ class Comparison(Layered):
         chosen, grid = self.layers._layers[layer], self.layers._grid
         values = self.layers._read(layer, longest=PICTURE_SIDE)
         sites = transformer(WGS84, grid.crs).transform(self._sites.lon.to_numpy(), self._sites.lat.to_numpy())
-        return draw([Panel(chosen.title, values, CHANGE_CLASSES[chosen.kind], chosen.nodata)], grid, sites)
+        panel = Panel(chosen.title, values, CHANGE_CLASSES[chosen.kind], chosen.nodata)
+        return draw([panel], grid, sites) if ax is None else draw_on(ax, panel, grid, sites)
 
     def __repr__(self) -> str:
         services = self.summary["services"].items()

@@ -22,10 +22,27 @@ OPTIMISATION_FILES = (*SCENARIO_FILES, "changes.csv", "report.html")
 
 
 class Optimisation:
-    """What `optimise` returns.
+    """The plan that `optimise` proposes.
 
-    `scenario` has the changed network, on a fixed grid. `changes` and `summary` are the content of `changes.csv` and
-    `summary.json`, and `comparison` holds the maps of the ground gained and lost.
+    Attributes
+    ----------
+    scenario : Scenario
+        The scenario with the changed network, on a fixed grid.
+    changes : pandas.DataFrame
+        The work order: the content of ``changes.csv``.
+    summary : dict
+        The content of ``summary.json``. Each key ends in its unit.
+    comparison : Comparison
+        The maps of the ground gained and lost.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> import pandas as pd
+    >>> sites = pd.DataFrame({"lon": [10.0, 10.02], "lat": 50.0, "azimuth": [90, 270], "etilt_deg": 0})
+    >>> scenario = cg.Scenario(network=cg.read_network(sites), grid={"resolution_m": 500}, optimise={"max_changes": 1})
+    >>> cg.optimise(scenario).summary["changed_sectors"] <= 1
+    True
     """
 
     def __init__(
@@ -34,7 +51,23 @@ class Optimisation:
         self.summary, self.changes, self.scenario, self.comparison = summary, changes, scenario, comparison
 
     def write(self, folder: StrPath, *, overwrite: bool = False) -> None:
-        """Write the folder that the command line would."""
+        """Write the folder that the command line would.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where to write.
+        overwrite : bool
+            Whether an earlier result in that folder may be replaced.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> import pandas as pd
+        >>> sites = pd.DataFrame({"lon": [10.0, 10.02], "lat": 50.0, "azimuth": [90, 270], "etilt_deg": 0})
+        >>> scenario = cg.Scenario(network=cg.read_network(sites), grid={"resolution_m": 500}, optimise={"max_changes": 1})
+        >>> cg.optimise(scenario).write("proposal")
+        """
         from cdma_gis.export.report.optimisation_page import optimisation_report
 
         refuse_own_inputs(inputs_of(self.scenario), Path(folder))

@@ -30,11 +30,32 @@ def hexagonal_network(
     power_dbm: float = 43.0,
     defaults: Mapping[str, Any] | None = None,
 ) -> Network:
-    """One omnidirectional sector for each cell of `layout`, in its order, with its hexagon as the polygon.
+    """Lay a hexagonal layout on the ground, as a network of omnidirectional sectors.
 
-    The centre station is at `lon`, `lat`, and `radius_m` is the ground distance from a station to a vertex.
-    Each station has `power_dbm` plus its offset. `defaults` fills other columns, such as `height_m`.
-    The layout's alpha is not part of a network: give it to the scenario's power law.
+    Parameters
+    ----------
+    layout : theory.HexNetwork
+        The cells and their power offsets. Its alpha is not part of a network: give it to the scenario's power law.
+    lon, lat : float
+        The centre station's position, in degrees of WGS 84.
+    radius_m : float
+        The ground distance from a station to a vertex of its hexagon, in metres.
+    power_dbm : float
+        Each station's power before its offset, in dBm.
+    defaults : mapping, optional
+        Values for other columns, such as ``{"height_m": 25}``.
+
+    Returns
+    -------
+    Network
+        A sector for each cell, in the layout's order, with its hexagon as the polygon.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=10, lat=50, radius_m=1000)
+    >>> network.sectors.sector_id.tolist()
+    ['H0', 'H1', 'H2', 'H3', 'H4', 'H5', 'H6']
     """
     if not isinstance(layout, HexNetwork):
         raise InputError(f"layout = {layout!r:.80}: it must be a network such as theory.HexNetwork(rings=4).")

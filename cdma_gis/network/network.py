@@ -9,7 +9,8 @@ import geopandas as gpd
 import numpy as np
 
 from cdma_gis.common.earth import WGS84
-from cdma_gis.common.errors import counted
+from cdma_gis.common.errors import counted, some
+from cdma_gis.common.html_view import html_view
 from cdma_gis.common.notes import Notes
 from cdma_gis.network import carriers, stale_wedges
 from cdma_gis.network.record import Record
@@ -26,9 +27,24 @@ __all__ = ["COLUMNS", "Network", "network_of", "notes_of"]
 class Network:
     """Sites and sectors, as `read_network` returns them.
 
-    `sectors` has one row for each sector on the air, in WGS 84; its geometry is the polygon given, or None.
-    `source_id` is the id in the user's own table, and the columns in `network.keep` follow it. To change a
-    network, use a `Plan`, or read a changed copy of it: ``read_network(network.sectors.assign(etilt_deg=4))``.
+    To change a network, use a `Plan`, or read a changed copy: ``read_network(network.sectors.assign(etilt_deg=4))``.
+
+    Attributes
+    ----------
+    sectors : geopandas.GeoDataFrame
+        A row for each sector on the air, in WGS 84. Its geometry is the polygon given, or None. `source_id` is the
+        id in the user's own table, and the columns in ``network.keep`` follow it.
+    settings : NetworkSettings
+        The options with which it was read.
+    sources : list of pathlib.Path
+        The files that it was read from.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=10, lat=50, radius_m=1000)
+    >>> len(network.sites), len(network.sectors)
+    (7, 7)
     """
 
     sectors: gpd.GeoDataFrame
@@ -67,9 +83,27 @@ class Network:
     def for_system(
         self, default_freq_mhz: float, bandwidth_hz: float, preset: str | None = None
     ) -> "Network":
-        """A copy in which every sector has a frequency and a carrier. Scenarios do this themselves.
+        """Return a copy in which every sector has a frequency and a carrier. Scenarios do this themselves.
 
-        With the system's `preset`, it warns of sectors of another technology.
+        Parameters
+        ----------
+        default_freq_mhz : float
+            The frequency of sectors that state none, in MHz.
+        bandwidth_hz : float
+            The system's spreading bandwidth W, in Hz. Carriers that overlap at this width get a warning.
+        preset : str, optional
+            The system's preset, such as ``"wcdma"``. Sectors of another technology then get a warning.
+
+        Returns
+        -------
+        Network
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=10, lat=50, radius_m=1000)
+        >>> float(network.for_system(2140.0, 3.84e6).sectors.freq_mhz.iloc[0])
+        2140.0
         """
         notes = self._record.copy()
         sectors = carriers.complete(self.sectors, default_freq_mhz, self.settings, notes)
@@ -92,6 +126,20 @@ class Network:
         sizes: list[Any] = [(len(self.sites), "site"), (len(self.sectors), "sector")]
         sizes.append((self.sectors.carrier.nunique(), "carrier"))
         return f"<Network: {', '.join(counted(*size) for size in sizes)}>"
+
+    def _repr_html_(self) -> str:
+        sectors = self.sectors
+        rows = [
+            ("Sites", f"{len(self.sites):,}"),
+            ("Sectors", f"{len(sectors):,}"),
+            ("Carriers", some(filter(None, sectors.carrier.dropna().unique()), 10)),
+            ("Operators", some(filter(None, sectors.operator.dropna().unique()), 10)),
+            ("Longitude", f"{sectors.lon.min():.4f}° to {sectors.lon.max():.4f}°"),
+            ("Latitude", f"{sectors.lat.min():.4f}° to {sectors.lat.max():.4f}°"),
+            ("Files", some(path.name for path in self.sources)),
+            ("Assumptions", f"{len(self.assumptions)}, listed in .assumptions"),
+        ]
+        return html_view("Network", [(label, value) for label, value in rows if value], self.warnings)
 
 
 def network_of(table: SectorTable) -> Network:

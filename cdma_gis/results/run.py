@@ -96,10 +96,12 @@ class Layered:
 
     @property
     def transform(self) -> Affine:
+        """The affine transform from a pixel's column and row to coordinates in `crs`."""
         return self.layers._grid.transform
 
     @property
     def crs(self) -> CRS:
+        """The coordinate system of the layers."""
         return CRS(self.layers._grid.crs)
 
     def __getitem__(self, name: str) -> Array:

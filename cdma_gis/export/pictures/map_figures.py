@@ -6,12 +6,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
+from cdma_gis.export.pictures.notebook_figure import new_figure
 from cdma_gis.export.pictures.painting import BARE, MOST_LEGEND, Panel, colour_in, scale_of
 from cdma_gis.results.catalogue import CLEAR, Class
 
@@ -26,41 +29,19 @@ def draw(panels: Sequence[Panel], grid: MapGrid, sites: tuple[Array, Array], not
     )
     below_in = 0.45 + rows * _LEGEND_ROW_IN
     width_in, height_in = len(panels) * (_PANEL_IN + 0.2) + 0.2, _PANEL_IN * shape + below_in + 0.42
-    figure = Figure((width_in, height_in), dpi=120)
-    FigureCanvasAgg(figure)
-    west, south, east, north = grid.bounds
+    figure = new_figure((width_in, height_in), shown=True)
     for index, panel in enumerate(panels):
         left_in = 0.2 + index * (_PANEL_IN + 0.2)
         axes = figure.add_axes(
             (left_in / width_in, below_in / height_in, _PANEL_IN / width_in, _PANEL_IN * shape / height_in)
         )
-        image = colour_in(panel.values, panel.classes, panel.nodata, BARE)
-        axes.imshow(image, extent=(west, east, south, north), interpolation="nearest")
-        own = panel.sites or sites
-        size = min(max(45 / math.sqrt(len(own[0])), 0.7), 4.0)
-        (dots,) = axes.plot(*own, "o", ms=size, mfc="#111111", mec="white", mew=size / 8, label="Site")
-        axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[])
+        _draw_map(axes, panel, grid, sites)
+        axes.set(xticks=[], yticks=[])
         axes.spines[:].set_color("#999999")
         figure.text(left_in / width_in, 1 - 0.3 / height_in, panel.title, size=11, parse_math=False)
         _scale_bar(axes, grid)
-        shown = panel.classes if len(panel.classes) <= MOST_LEGEND else []
-        patches = [
-            Patch(fc=BARE if each.colour == CLEAR else each.colour, ec="#999999", lw=0.4) for each in shown
-        ]
-        legend = figure.legend(
-            [*patches, dots],
-            [*(each.label for each in shown), "Site"],
-            loc="upper left",
-            bbox_to_anchor=(left_in / width_in, (below_in - 0.04) / height_in),
-            ncols=4,
-            frameon=False,
-            fontsize=9,
-            columnspacing=1.2,
-            handlelength=1.4,
-            borderaxespad=0,
-        )
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+        corner = (left_in / width_in, (below_in - 0.04) / height_in)
+        _legend(figure, axes, panel, bbox_to_anchor=corner, ncols=4, borderaxespad=0)
     figure.text(
         0.2 / width_in,
         0.12 / height_in,
@@ -70,6 +51,53 @@ def draw(panels: Sequence[Panel], grid: MapGrid, sites: tuple[Array, Array], not
         parse_math=False,
     )
     return figure
+
+
+def draw_on(axes: Axes, panel: Panel, grid: MapGrid, sites: tuple[Array, Array]) -> Axes:
+    """Draw one panel on the user's axes, with its legend to their right.
+
+    Their ticks stand in for the scale bar, which would be wrong after a zoom.
+    """
+    if not isinstance(axes, Axes):
+        raise InputError(
+            f"ax is a {type(axes).__name__}. Give one Matplotlib Axes, as plt.subplots() returns."
+        )
+    _draw_map(axes, panel, grid, sites)
+    axes.set_title(panel.title, parse_math=False)
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.locator_params(nbins=4)
+    _legend(axes, axes, panel, bbox_to_anchor=(1, 1))
+    return axes
+
+
+def _draw_map(axes: Axes, panel: Panel, grid: MapGrid, sites: tuple[Array, Array]) -> None:
+    west, south, east, north = grid.bounds
+    image = colour_in(panel.values, panel.classes, panel.nodata, BARE)
+    axes.imshow(image, extent=(west, east, south, north), origin="upper", interpolation="nearest")
+    own = panel.sites or sites
+    size = min(max(45 / math.sqrt(len(own[0])), 0.7), 4.0)
+    axes.plot(*own, "o", ms=size, mfc="#111111", mec="white", mew=size / 8, label="Site")
+    axes.set(xlim=(west, east), ylim=(south, north))
+
+
+def _legend(owner: Figure | Axes, axes: Axes, panel: Panel, **placing: Any) -> None:
+    shown = panel.classes if len(panel.classes) <= MOST_LEGEND else []
+    patches = [
+        Patch(fc=BARE if each.colour == CLEAR else each.colour, ec="#999999", lw=0.4) for each in shown
+    ]
+    dots = [line for line in axes.lines if line.get_label() == "Site"][-1]
+    legend = owner.legend(
+        [*patches, dots],
+        [*(each.label for each in shown), "Site"],
+        loc="upper left",
+        frameon=False,
+        fontsize=9,
+        columnspacing=1.2,
+        handlelength=1.4,
+        **placing,
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
 
 
 def save_png(figure: Figure, target: Path | Any) -> None:

@@ -46,10 +46,45 @@ def read_network(
 ) -> Network:
     """Read sites and sectors from files or data frames, in any CRS and under their owner's column names.
 
-    `sites` has one row a site or one row a sector. `sectors` holds polygons or a plain table, and is enough
-    alone where it fixes the positions. `options` are the other keys of a scenario's ``[network]``, such as
-    `crs`, `carrier`, `where`, `columns` and `defaults`. Whatever may make a map wrong is issued as a
-    `CdmaGisWarning`; what cannot be settled raises `InputError`.
+    Parameters
+    ----------
+    sites : path or data frame, optional
+        A table with one row a site, or one row a sector.
+    sectors : path or data frame, optional
+        Sector polygons or a plain table. It is enough alone where it fixes the positions.
+    **options
+        The other keys of a scenario's ``[network]``:
+
+        - `cells`: a table with a row for each sector and carrier.
+        - `serving`: ``"polygons"`` or ``"strongest"``, for who may serve a pixel.
+        - `crs`, `encoding`: the coordinate system and the code page of files that do not say.
+        - `layer`, `sectors_layer`: the layer, sheet or archive member to read.
+        - `carrier`, `where`: keep one carrier, or the rows with these values in these columns.
+        - `columns`: which column holds what, in which unit, as in ``{"power_w": "Power"}``.
+        - `ignore`, `keep`: columns not to read, and your own columns to carry into results.
+        - `defaults`: values for blank cells, as in ``{"height_m": 25}``.
+        - `antenna_dir`: the library of pattern files.
+        - `tilt_sign`: how tilts become positive down.
+        - `assume_sectors`: how many sectors to give each site that has no azimuths.
+        - `merge_carriers`: carriers to count as another.
+        - `orphans`: whether to ``"keep"`` or ``"leave-out"`` rows with no match in the other table.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        For what cannot be settled. Whatever may make a map wrong is issued as a `CdmaGisWarning`.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"site_id": "A", "lon": 10.2, "lat": 50.1, "azimuth": [0, 120, 240], "freq_mhz": 2140})
+    >>> cg.read_network(table, defaults={"height_m": 25})
+    <Network: 1 site, 3 sectors, 1 carrier>
     """
     network = read(NetworkSettings(sites=sites, sectors=sectors, **options))
     earlier = rereading.table_in_memory(network.settings)
