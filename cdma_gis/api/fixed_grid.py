@@ -5,6 +5,7 @@ from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.common.errors import counted, some
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.network.network import Network
+from cdma_gis.results.mapped_area import area_of
 from cdma_gis.results.run import grid_of
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.preparation import prepare
@@ -19,16 +20,20 @@ def on_grid(scenario: Scenario, grid: MapGrid) -> Scenario:
 
 
 def prepare_like(scenario: Scenario, like: RunLike | None) -> Study:
-    """As `prepare`, on the pixels of a run if one is given."""
+    """As `prepare`, on the pixels of a run if one is given, and in its area unless the scenario has its own."""
     if like is None:
         return prepare(scenario)
     run = as_result(like)
+    takes_area = "area" in run.summary["settings"]["grid"] and scenario.grid.area is None
+    if takes_area:
+        scenario = scenario.replace(grid=scenario.grid.replace(area=area_of(run)))
     study = prepare(on_grid(scenario, grid_of(run)))
     note_sites_outside(study, grid_of(run), run.network)
-    if "area" in run.summary["settings"]["grid"] and scenario.grid.area is None:
+    if takes_area and scenario.grid.area is None:
         study.notes.add(
             "different-ground",
-            "The other run is cut to an area, and this one maps the whole of its grid, so their shares differ.",
+            "The other run is cut to an area that neither its layers nor an unchanged file can give. This one maps "
+            "the whole of its grid, so their shares differ.",
             keys=["grid.area"],
         )
     return study

@@ -12,9 +12,9 @@ from cdma_gis.cli.console import Console, with_console
 @click.command()
 @with_console
 @click.argument("folder", metavar="DIR", type=options.PATH)
-@click.option("--overwrite", is_flag=True, help="Replace earlier copies of the samples.")
+@click.option("--overwrite", is_flag=True, help="Restore samples that have been edited.")
 def example(console: Console, folder: Path, overwrite: bool) -> None:
     """Copy the synthetic samples into DIR."""
     scenarios = cg.example(folder, overwrite=overwrite)
-    text = f'Copied {", ".join(scenarios)} into {folder}. Try:\n  cdma-gis coverage "{scenarios["city"]}" --out out'
+    text = f'The samples {", ".join(scenarios)} are in {folder}. Try:\n  cdma-gis coverage "{scenarios["city"]}" --out out'
     console.result({"scenarios": {name: path.resolve() for name, path in scenarios.items()}}, text)

@@ -1,5 +1,6 @@
 """The base of every group of settings, whether it comes from TOML, flags, Python or the plugin."""
 
+import inspect
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,8 @@ from pydantic_core import ErrorDetails
 from cdma_gis.common.errors import InputError, suggestion
 
 ADVANCED = {"advanced": True}
+# By the last word of a key.
+UNITS = {"m": "m", "km": "km", "db": "dB", "dbm": "dBm", "deg": "°", "hz": "Hz", "kbps": "kb/s", "pct": "%"}
 
 
 def setting(default: Any, description: str, *, ui: dict[str, Any] | None = None, **limits: Any) -> Any:
@@ -48,8 +51,38 @@ class Section(BaseModel):
         except ValidationError as error:
             raise InputError(_explain(self.section, error.errors())) from None
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """List the keys in the docstring, so that `help()` says what each `setting` does."""
+        super().__pydantic_init_subclass__(**options)
+        if cls.__doc__ and "Parameters\n" not in cls.__doc__:
+            summary, heading, examples = inspect.cleandoc(cls.__doc__).partition("\n\nExamples\n")
+            keys = "\n".join(_help_of(key, cls.model_fields[key]) for key in cls._keys_in_help())
+            cls.__doc__ = f"{summary}\n\nParameters\n----------\n{keys}{heading}{examples}"
+
+    @classmethod
+    def _keys_in_help(cls) -> list[str]:
+        return list(cls.model_fields)
+
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some keys changed."""
+        """Return a validated copy with some keys changed.
+
+        Parameters
+        ----------
+        **changes
+            New values, by key. The other keys keep theirs.
+
+        Returns
+        -------
+        Section
+            The copy, of the same class.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> cg.Grid(margin_km=1).replace(resolution_m=50).margin_km
+        1.0
+        """
         return type(self)(**{key: getattr(self, key) for key in self.model_fields_set} | changes)
 
     @model_validator(mode="before")
@@ -71,15 +104,33 @@ class Section(BaseModel):
         )
 
 
-def _as_choice(field: FieldInfo, value: Any) -> Any:
-    """`WCDMA` is `wcdma`, where the key has fixed choices."""
-    if not isinstance(value, str):
-        return value
+def _help_of(key: str, field: FieldInfo) -> str:
+    """A key's entry under "Parameters"."""
+    unit = UNITS.get(key.rpartition("_")[2])
+    facts = [f"in {unit}"] if unit else []
+    if choices := _choices_of(field):
+        facts.append("{" + ", ".join(map(repr, choices)) + "}")
+    if field.is_required():
+        facts.append("required")
+    else:
+        facts.append("optional" if field.default is None else f"default {field.default!r}")
+    models = hints_of(field).get("models", ())
+    scope = f" For the models: {', '.join(models)}." if models else ""
+    return f"{key} : {', '.join(facts)}\n    {field.description}{scope}"
+
+
+def _choices_of(field: FieldInfo) -> list[Any]:
     literals = [
         each for each in (field.annotation, *get_args(field.annotation)) if get_origin(each) is Literal
     ]
-    choices = hints_of(field).get("choices") or [choice for each in literals for choice in get_args(each)]
-    return value.strip().lower() if value.strip().lower() in choices else value
+    return hints_of(field).get("choices") or [choice for each in literals for choice in get_args(each)]
+
+
+def _as_choice(field: FieldInfo, value: Any) -> Any:
+    """`WCDMA` is `wcdma`, where the key has fixed choices."""
+    if isinstance(value, str) and value.strip().lower() in _choices_of(field):
+        return value.strip().lower()
+    return value
 
 
 def _explain(section: str, faults: Sequence[ErrorDetails]) -> str:

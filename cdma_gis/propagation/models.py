@@ -1,17 +1,14 @@
 """From the settings to a loss: which formula, within which range, and with which floor."""
 
-import inspect
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cdma_gis.common.errors import InputError
 from cdma_gis.propagation import empirical
 from cdma_gis.propagation.clutter import OPENNESS
 from cdma_gis.propagation.empirical import Values
+from cdma_gis.propagation.own_function import own_loss_db
 from cdma_gis.propagation.settings import Propagation, applies, clutter_classes, model_name
 
 Range = tuple[float, float]
@@ -88,7 +85,7 @@ def model_loss_db(
 ) -> NDArray[np.float64]:
     """The formula's loss with the settings' corrections, before the floor and before any diffraction."""
     if not isinstance(settings.model, str):
-        loss_db = _call(settings.model, distance_km, freq_mhz, height_m, settings.receiver_height_m)
+        loss_db = own_loss_db(settings.model, distance_km, freq_mhz, height_m, settings.receiver_height_m)
     else:
         loss_db = _published(settings, distance_km, freq_mhz, height_m, environment)
     return np.asarray(loss_db + settings.offset_db + settings.slope_db * np.log10(distance_km))
@@ -159,38 +156,3 @@ def _published(
             _
         ):  # free-space, and delta-bullington before its diffraction; the floor makes it the slant distance
             return empirical.free_space(distance_km, freq_mhz)
-
-
-def _call(function: Callable[..., Any], distance_km: NDArray[np.float64], *others: float) -> Values:
-    name = getattr(function, "__name__", "given")
-    usage = (
-        "It must take (distance_km[, freq_mhz[, height_m[, receiver_height_m]]]) and return the loss in dB."
-    )
-    required = [
-        parameter.name
-        for parameter in inspect.signature(function).parameters.values()
-        if parameter.default is parameter.empty and parameter.kind != parameter.VAR_KEYWORD
-    ]
-    units = ("km", "mhz", "m", "m")
-    for parameter, unit in zip(required, units, strict=False):
-        if (
-            parameter.lower().rpartition("_")[2] in {"km", "m", "hz", "mhz", "ghz"} - {unit}
-            and "_" in parameter
-        ):
-            raise InputError(
-                f"The path-loss function {name} takes '{parameter}' in the wrong unit or place. {usage}"
-            )
-    try:
-        loss_db = function(distance_km.copy(), *others[: max(len(required) - 1, 0)])
-        loss_db = np.broadcast_to(np.asarray(loss_db, dtype=float), distance_km.shape)
-    except Exception as error:
-        raise InputError(
-            f"The path-loss function {name} failed on an array of distances: {error}. {usage}"
-        ) from error
-    if not np.isfinite(loss_db).all() or np.median(loss_db) < 0:
-        worst = np.argmin(np.where(np.isfinite(loss_db), loss_db, -np.inf))
-        raise InputError(
-            f"The path-loss function {name} gives {loss_db[worst]:g} at {distance_km[worst]:.3g} km. "
-            "It must give a finite loss, positive in dB, from 10 m to max_distance_km."
-        )
-    return loss_db

@@ -8,6 +8,7 @@ from cdma_gis.common.errors import counted
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 from cdma_gis.propagation.models import formula, validity
+from cdma_gis.propagation.own_function import note_arguments
 from cdma_gis.propagation.settings import Propagation
 
 # Planners stretch a model by these factors as a matter of course: COST-231 to 2170 MHz, Hata to 15 m masts.
@@ -16,6 +17,8 @@ _USUAL_STRETCH = {"frequency": 1.1, "mast height": 2.0, "receiver height": 1.0}
 
 def note_ranges(settings: Propagation, sectors: Mapping[str, Array], notes: Notes) -> None:
     """One note for all the formulas in use: how far outside their ranges, and for how many sectors."""
+    if callable(settings.model):
+        note_arguments(settings.model, notes)
     frequencies, which = np.unique(sectors["freq_mhz"], return_inverse=True)
     names = np.array([formula(settings, mhz, settings.environment) for mhz in frequencies])
     sentences, far = [], np.zeros(len(which), bool)

@@ -39,9 +39,17 @@ def _with(key: str) -> dict[str, Any]:
 class Propagation(Section):
     """How a signal weakens with distance.
 
-    `model` is a model's name, the file that `calibrate` wrote, or a function. A function is called with as
-    many of `(distance_km, freq_mhz, height_m, receiver_height_m)` as it requires, the first an array and the
-    others numbers, and returns the loss in dB.
+    `model` is a model's name, the file that `calibrate` wrote, or a function. A function returns the loss
+    in dB. It may take `distance_km`, an array, and the numbers `freq_mhz`, `height_m` and `receiver_height_m`,
+    by those names in any order. Required arguments with other names get them by position, in that order.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Propagation(model="cost231-hata", environment="suburban").receiver_height_m
+    1.5
+    >>> import numpy as np
+    >>> own = cg.Propagation(model=lambda distance_km, height_m: 150 + 35 * np.log10(distance_km / height_m))
     """
 
     section: ClassVar[str] = "propagation"
@@ -271,18 +279,46 @@ class Propagation(Section):
         return self.roof_height_m or 15.0
 
 
+def _keys_for(model: str) -> list[str]:
+    """The keys, other than `model`, that can have an effect with this model."""
+    fields = Propagation.model_fields
+    return [key for key in fields if key != "model" and model in hints_of(fields[key]).get("models", [model])]
+
+
 class Hata(Propagation):
-    """Okumura-Hata: short for `Propagation(model="hata")`."""
+    """The Okumura-Hata model: short for `Propagation(model="hata")`.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Hata(environment="suburban").model
+    'hata'
+    """
 
     def __init__(self, /, **values: Any) -> None:
         super().__init__(**{"model": "hata"} | values)
 
+    @classmethod
+    def _keys_in_help(cls) -> list[str]:
+        return _keys_for("hata")
+
 
 class PowerLaw(Propagation):
-    """The dissertation's model: short for `Propagation(model="power-law")`."""
+    """A loss that grows as a power of the distance: short for `Propagation(model="power-law")`.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.PowerLaw(alpha=3.5, loss_1km_db=130).model
+    'power-law'
+    """
 
     def __init__(self, /, **values: Any) -> None:
         super().__init__(**{"model": "power-law"} | values)
+
+    @classmethod
+    def _keys_in_help(cls) -> list[str]:
+        return _keys_for("power-law")
 
 
 def is_model_file(model: object) -> bool:
@@ -311,7 +347,7 @@ def with_calibrated(values: dict[str, Any]) -> dict[str, Any]:
         key for key in values if key not in ("model", "clutter_classes") and merged.get(key) != values[key]
     ]
     if lost:
-        text = f"{path} replaces the scenario's {some(lost, 20)}. To vary a calibrated model, use --set or .replace()."
+        text = f"{path} replaces the scenario's {some(lost, 20)}. To vary a calibrated model, use --set or Scenario.update."
         warn([Note("idle-setting", text, keys=tuple(f"propagation.{key}" for key in lost))])
     return merged | {"calibration": str(path)}
 

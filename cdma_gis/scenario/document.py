@@ -33,6 +33,7 @@ SECTIONS: dict[str, type[Section]] = {
     "output": Output,
 }
 SWITCHES = ("uplink", "handover", "packet")  # off when absent, and on even when empty
+LISTS = ("services", "grades", "traffic")
 Document = dict[str, Any]
 IN_MEMORY = "(in memory) "
 

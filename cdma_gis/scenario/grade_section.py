@@ -20,20 +20,11 @@ MOST_GRADES = 40
 class Grade(Section):
     """A class of signal. List the best first: a place takes the first grade whose conditions it meets.
 
-    Parameters
-    ----------
-    name
-        As legends and columns show it.
-    min_rscp_dbm
-        The least pilot level behind `loss_db`, in dBm. Default: the system's.
-    loss_db
-        The loss of walls or of a car, in dB, on every link.
-    min_ecio_db
-        The least Ec/Io behind that loss, in dB. Default: none.
-    service
-        A service that must be served behind that loss too. Default: none.
-    probability
-        The least chance, from 0 to 1, that all of these hold under shadowing. Default: the median signal decides.
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Grade(name="indoor", min_rscp_dbm=-100, loss_db=15).loss_db
+    15.0
     """
 
     section: ClassVar[str] = "grades"

@@ -7,7 +7,14 @@ from cdma_gis.common.section import ADVANCED, Section, setting
 
 
 class Uplink(Section):
-    """The link from the mobile to the base station."""
+    """The link from the mobile to the base station.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Uplink(mobile_dbm=24, margin_db=3).load
+    0.5
+    """
 
     section: ClassVar[str] = "uplink"
 
@@ -25,7 +32,14 @@ class Uplink(Section):
 
 
 class Handover(Section):
-    """The active set, and pilot pollution."""
+    """The active set, and pilot pollution.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Handover(window_db=6).max_legs
+    3
+    """
 
     section: ClassVar[str] = "handover"
 
@@ -40,7 +54,14 @@ class Handover(Section):
 
 
 class Packet(Section):
-    """A downlink that serves one user at a time, as fast as that user's signal allows."""
+    """A downlink that serves one user at a time, as fast as that user's signal allows.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Packet(technology="hsdpa", category=10).power_share
+    0.6
+    """
 
     section: ClassVar[str] = "packet"
 

@@ -12,7 +12,14 @@ _STEEPEST_DEG = 30
 
 
 class Optimise(Section):
-    """What `optimise` may change, and for what."""
+    """What `optimise` may change, and for what.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Optimise(etilt_deg=[2, 8], azimuth_deg=0, max_changes=10).objective
+    'served'
+    """
 
     section: ClassVar[str] = "optimise"
 

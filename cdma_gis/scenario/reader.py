@@ -1,12 +1,12 @@
 """Reading scenario files, with overrides."""
 
-import copy
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from cdma_gis.common.accents import composed
 from cdma_gis.common.errors import InputError, suggestion
+from cdma_gis.common.section import Section
 from cdma_gis.common.toml import read_toml
 from cdma_gis.common.types import StrPath
 from cdma_gis.propagation.settings import with_calibrated
@@ -21,7 +21,24 @@ _NAMED_BY = {"services": "name", "grades": "name", "traffic": "service"}  # the 
 def read_scenario(path: StrPath, *, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Read a scenario file (`.toml`) or a plan's file (`.plan.gpkg`), or take a site file with every default.
 
-    `overrides` win over the file, as in `{"propagation.model": "hata", "services.voice.eb_nt_db": 6}`.
+    Parameters
+    ----------
+    path
+        The file. Paths inside a scenario file are relative to its folder.
+    overrides
+        Values that win over the file's, by dotted key, as in `{"services.voice.eb_nt_db": 6}`.
+
+    Returns
+    -------
+    Scenario
+        The validated settings. The network is read when a study needs it.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> path = cg.example("samples")["city"]
+    >>> cg.read_scenario(path, overrides={"grid.resolution_m": 100}).grid.resolution_m
+    100.0
     """
     path = Path(path)
     if not path.name.lower().endswith(".toml"):
@@ -44,7 +61,7 @@ def read_scenario(path: StrPath, *, overrides: Mapping[str, Any] | None = None) 
 
 def from_document(document: Document, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """The scenario that nested dicts describe, as TOML or JSON would hold them."""
-    document = copy.deepcopy(document)
+    document = _editable(document)
     # These bring other keys with them, which the remaining overrides may then change.
     leading = "grades", "system.preset", "propagation.model", "propagation.clutter_preset"
     for key, value in sorted((overrides or {}).items(), key=lambda item: item[0] not in leading):
@@ -54,7 +71,7 @@ def from_document(document: Document, overrides: Mapping[str, Any] | None = None
             and isinstance(document.get("propagation"), dict)
         ):
             document["propagation"] = with_calibrated(document["propagation"])
-        _override(document, key, value)
+        _override(document, key, _editable(value))
     _check_new_services(document.get("services"))
     for name, content in document.items():
         homes = [f"[{section}]" for section, model in SECTIONS.items() if name in model.model_fields]
@@ -64,9 +81,20 @@ def from_document(document: Document, overrides: Mapping[str, Any] | None = None
             homes = [f"[{section}]" for section, model in SECTIONS.items() if key in model.model_fields]
             if key not in SECTIONS[name].model_fields and homes:
                 raise InputError(f"Unknown key '{name}.{key}'. It belongs under {' or '.join(homes)}.")
-    if set(document) <= set(SECTIONS) and not document.get("network"):
+    network = document.get("network")
+    if set(document) <= set(SECTIONS) and isinstance(network, dict | list | str | None) and not network:
         raise InputError('There is no network. Add [network], and under it sites = "sites.shp".')
     return Scenario(**document)
+
+
+def _editable(value: Any) -> Any:
+    """A copy in which sections are dicts of the keys that were set. Frames and functions are not copied."""
+    if isinstance(value, Section):
+        value = {key: getattr(value, key) for key in value.model_fields_set}
+    if isinstance(value, dict):
+        # As in TOML, a land-cover class's number is text.
+        return {str(key) if isinstance(key, int) else key: _editable(item) for key, item in value.items()}
+    return [_editable(item) for item in value] if isinstance(value, list) else value
 
 
 def _check_new_services(entries: Any) -> None:

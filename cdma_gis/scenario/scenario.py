@@ -1,17 +1,20 @@
 """The scenario: every setting of a study."""
 
 import functools
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from cdma_gis.common.errors import InputError, suggestion
+from cdma_gis.common.errors import InputError, some, suggestion
+from cdma_gis.common.notes import warn
 from cdma_gis.common.section import Section
 from cdma_gis.common.types import StrPath
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.propagation.settings import Propagation
 from cdma_gis.scenario import presets
+from cdma_gis.scenario.changes import document_and_overrides, dropped_keys
 from cdma_gis.scenario.document import SECTIONS, SWITCHES, Document, plain_values, save_document
 from cdma_gis.scenario.grade_section import MOST_GRADES, Grade, listed_grades
 from cdma_gis.scenario.link_sections import Handover, Packet, Uplink
@@ -26,8 +29,37 @@ if TYPE_CHECKING:
 class Scenario(Section):
     """A network and the settings to study it with. Each section may be given as a dict of its keys.
 
-    `network` is a `Network`, a path, a data frame, or a dict of the `[network]` keys. `uplink`, `handover`
-    and `packet` are off until given; `{}` takes their defaults. `grades="default"` is indoor, in-car and outdoor.
+    Parameters
+    ----------
+    network
+        A `Network`, a path, a data frame, or a dict of the `[network]` keys.
+    grid
+        A `Grid`: where the map lies, and its pixel size.
+    propagation
+        A `Propagation`, or its model alone: a name, a calibrated model's file or a function.
+    system
+        A `System`, or its preset's name alone.
+    services
+        A list of `Service`. Default: those of the system's preset.
+    uplink, handover, packet
+        An `Uplink`, a `Handover` and a `Packet`. Each is off until it is given; `{}` takes its defaults.
+    grades
+        A list of `Grade`, the best first. `"default"` is indoor, in-car and outdoor.
+    traffic
+        A list of `Traffic`, which `capacity` needs.
+    simulation
+        A `Simulation`: the call-by-call check that `capacity` can add.
+    optimise
+        An `Optimise`: what the optimiser may change.
+    output
+        An `Output`: which layers a run keeps.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> scenario = cg.Scenario(network="sites.csv", grid={"resolution_m": 50}, propagation="hata")
+    >>> scenario.propagation.model
+    'hata'
     """
 
     network: Any
@@ -45,14 +77,76 @@ class Scenario(Section):
     output: Output = Field(default_factory=Output)
     _file: Path | None = None
 
+    def update(self, changes: Mapping[str, Any]) -> "Scenario":
+        """Return a copy in which only these keys are changed, as `--set` changes them.
+
+        Parameters
+        ----------
+        changes
+            Values by dotted key, such as `"grid.resolution_m"` or `"services.voice.eb_nt_db"`, each in the unit
+            that its name ends in. None restores a key's default. A section's name may hold a dict of its keys.
+
+        Returns
+        -------
+        Scenario
+            The validated copy. This scenario stays as it is.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> scenario = cg.Scenario(network="sites.csv", propagation="hata")
+        >>> indoors = scenario.update({"propagation.extra_loss_db": 15})
+        >>> indoors.propagation.model, indoors.propagation.extra_loss_db
+        ('hata', 15.0)
+        """
+        from cdma_gis.scenario.reader import from_document  # which imports this module
+
+        document, overrides, notes = document_and_overrides(dict(self), changes)
+        changed = from_document(document, overrides)
+        changed._file = self._file
+        warn(notes)
+        return changed
+
     def replace(self, **changes: Any) -> Self:
-        """A validated copy with some sections changed."""
+        """Return a copy with whole sections replaced. To change single keys, use `update`.
+
+        Parameters
+        ----------
+        **changes
+            New sections, by name. A dict that leaves out keys which were set resets them, with a warning.
+
+        Returns
+        -------
+        Scenario
+            The validated copy. This scenario stays as it is.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> scenario = cg.Scenario(network="sites.csv", propagation="hata")
+        >>> scenario.replace(propagation=cg.PowerLaw(alpha=3.5)).propagation.model
+        'power-law'
+        """
         changed = super().replace(**changes)
         changed._file = self._file
+        warn(dropped_keys(self, changed, changes))
         return changed
 
     def load_network(self) -> "Network":
-        """The network as it is used: read if need be, with this system's default frequency filled in."""
+        """Read the network, if it is not read yet.
+
+        Returns
+        -------
+        Network
+            The network as studies use it, with this system's default frequency filled in.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> network = cg.read_scenario(cg.example("samples")["hills"]).load_network()
+        >>> "azimuth_deg" in network.sectors
+        True
+        """
         from cdma_gis.network.reading.reader import read
 
         network = read(self.network) if isinstance(self.network, NetworkSettings) else self.network
@@ -61,8 +155,36 @@ class Scenario(Section):
         )
 
     def write(self, path: StrPath, *, overwrite: bool = False) -> None:
-        """Save as a scenario file, which `read_scenario` and the command line read."""
+        """Save as a scenario file, which `read_scenario` and the command line read.
+
+        Parameters
+        ----------
+        path
+            The `.toml` file to write. It names the data files, so it cannot hold a frame or a function.
+        overwrite
+            Whether to replace a file of that name.
+
+        Examples
+        --------
+        >>> import cdma_gis as cg
+        >>> cg.Scenario(network="sites.csv", system="evdo").write("evdo.toml")
+        >>> cg.read_scenario("evdo.toml").system.preset
+        'evdo'
+        """
         save_document(to_document(self), Path(path), overwrite, self.propagation.local)
+
+    def _repr_html_(self) -> str:
+        """The keys that were set, for a notebook. No file is read."""
+        from cdma_gis.common.html_view import html_view
+
+        document = to_document(self)
+        if not isinstance(self.network, NetworkSettings):
+            document["network"] = f"{len(self.network.sectors):,} sectors, in memory"
+        document["propagation"] = {"model": self.propagation.model} | document.get("propagation", {})
+        document["system"] = {"preset": self.system.preset} | document.get("system", {})
+        document["services"] = [service.name for service in services(self)]
+        rows = [(name, _in_short(document[name]) or "on") for name in SECTIONS if name in document]
+        return html_view("Scenario", rows)
 
     @field_validator("network", mode="before")
     @classmethod
@@ -143,6 +265,15 @@ class Scenario(Section):
                     "as to 8, or remove the probability."
                 )
         return self
+
+
+def _in_short(value: Any) -> str:
+    """A section's keys on one line, with long lists cut."""
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {_in_short(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return some((f"({_in_short(item)})" if isinstance(item, dict) else item for item in value), 6)
+    return str(value)
 
 
 def bandwidth_hz(scenario: Scenario) -> float:

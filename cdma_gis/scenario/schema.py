@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from cdma_gis._version import __version__
 from cdma_gis.antennas.pattern_files import SUFFIXES
-from cdma_gis.common.section import Section, hints_of
+from cdma_gis.common.section import UNITS, Section, hints_of
 from cdma_gis.common.toml import read_toml
 from cdma_gis.propagation.settings import Propagation, is_model_file
 from cdma_gis.scenario.document import FORMAT_VERSION, SECTIONS, SWITCHES, Document
@@ -20,7 +20,6 @@ from cdma_gis.scenario.reader import from_document, read_scenario
 from cdma_gis.scenario.scenario import Scenario, preset_services, to_document
 from cdma_gis.theory.systems import SYSTEMS
 
-_UNITS = {"m": "m", "km": "km", "db": "dB", "dbm": "dBm", "deg": "°", "hz": "Hz", "kbps": "kb/s", "pct": "%"}
 _TYPES = {bool: "boolean", int: "integer", float: "number", list: "list", tuple: "list", dict: "table"}
 # Where the key's own words would make a poor label.
 _LABELS = {
@@ -118,8 +117,8 @@ def _describe(key: str, field: FieldInfo) -> dict[str, Any]:
         if hasattr(rule, name)
     }
     return {
-        "label": _LABELS.get(key, (stem if suffix in _UNITS else key).replace("_", " ").capitalize()),
-        "unit": _UNITS.get(suffix, ""),
+        "label": _LABELS.get(key, (stem if suffix in UNITS else key).replace("_", " ").capitalize()),
+        "unit": UNITS.get(suffix, ""),
         "help": field.description,
         "default": None if field.is_required() else copy.deepcopy(field.default),
         "limits": limits,

@@ -12,7 +12,14 @@ from cdma_gis.scenario.presets import PRESETS
 
 
 class Grid(Section):
-    """Where the map lies, and how fine it is."""
+    """Where the map lies, and how fine it is.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Grid(resolution_m=50, margin_km=2).resolution_m
+    50.0
+    """
 
     section: ClassVar[str] = "grid"
 
@@ -57,7 +64,14 @@ class Grid(Section):
 
 
 class System(Section):
-    """The radio system, and what counts as covered."""
+    """The radio system, and what counts as covered.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.System(preset="evdo", rho_max=0.6).rho_max
+    0.6
+    """
 
     section: ClassVar[str] = "system"
 
@@ -110,7 +124,14 @@ class System(Section):
 
 
 class Service(Section):
-    """Something that a user does: a call, or data at some rate."""
+    """Something that a user does: a call, or data at some rate.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Service(name="voice", rate_kbps=12.2, activity=0.5, eb_nt_db=7).rate_kbps
+    12.2
+    """
 
     section: ClassVar[str] = "services"
 
@@ -157,7 +178,14 @@ class Service(Section):
 
 
 class Traffic(Section):
-    """The demand for one service: uniform, spread as a raster, polygons or points say, or counted by sector."""
+    """The demand for one service: uniform, spread as a raster, polygons or points say, or counted by sector.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Traffic(service="voice", erlangs_per_km2=5, indoor_pct=60).by
+    'area'
+    """
 
     section: ClassVar[str] = "traffic"
 
@@ -228,7 +256,14 @@ class Traffic(Section):
 
 
 class Simulation(Section):
-    """The call-by-call simulation that `capacity` can add."""
+    """The call-by-call simulation that `capacity` can add.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Simulation(calls=20000).renegotiation
+    True
+    """
 
     section: ClassVar[str] = "simulation"
 
@@ -249,7 +284,14 @@ class Simulation(Section):
 
 
 class Output(Section):
-    """What is kept."""
+    """Which layers a run keeps.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> cg.Output(layers="lk, coverage").layers
+    ['lk', 'coverage']
+    """
 
     section: ClassVar[str] = "output"
 

@@ -119,7 +119,7 @@ def test_example_copies_the_samples_and_keeps_a_users_changes(cli, tmp_path):
     scenario = tmp_path / "city/scenario.toml"
     assert scenario.read_bytes() == (ROOT / "sample_data/city/scenario.toml").read_bytes()
     scenario.write_text("mine", encoding="utf-8")
-    assert "--overwrite" in cli("example", tmp_path, code=2).stderr
+    assert "--overwrite" in cli("example", tmp_path).stderr
     assert scenario.read_text(encoding="utf-8") == "mine"
 
 
