@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from cdma_gis.api.arguments import ScenarioLike
+from cdma_gis.common.notes import Strict, obeys_strict
 from cdma_gis.common.types import CrsLike, StrPath, TableLike
 from cdma_gis.export.calibration_folder import Calibration
 from cdma_gis.studies.calibration.study import Options, fit_model
@@ -10,6 +11,7 @@ from cdma_gis.studies.preparation import as_scenario, prepare
 from cdma_gis.studies.prepared import Announcer
 
 
+@obeys_strict
 def calibrate(
     scenario: ScenarioLike,
     measurements: TableLike,
@@ -22,13 +24,50 @@ def calibrate(
     local: bool = False,
     out: StrPath | None = None,
     overwrite: bool = False,
+    strict: Strict = False,
 ) -> Calibration:
     """Fit the scenario's path-loss model to drive-test points.
 
-    `measurements` is a Nemo `.nmf` log, or a log or a frame with positions, `sector_id`, and `rscp_dbm` or
-    `path_loss_db`; `columns` maps those names to others. `slope` is `fit`, `keep`, or `auto`, which fits it only
-    where the points support that. `local` adds an offset for each sector and a correction along the roads driven.
-    The fit is judged on a `sector`, an `area`, or `blocks` of `block_m` that it has not seen, by `hold_out`.
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or a network, a frame or a path to take with every default.
+    measurements
+        A Nemo `.nmf` log, or a log or a frame with positions, `sector_id`, and `rscp_dbm` or `path_loss_db`.
+    columns
+        Maps those names to the table's own.
+    crs
+        That of the positions, if they do not say.
+    hold_out
+        What the fit is judged on without having seen it: `sector`, `area`, `blocks`, or `auto` to choose.
+    block_m
+        The side of those blocks, in metres.
+    slope
+        `fit`, `keep`, or `auto`, which fits the slope only where the points support that.
+    local
+        Add an offset for each sector and a correction along the roads driven.
+    out
+        A folder to write the model and its report to.
+    overwrite
+        Whether an earlier result at `out` may be replaced.
+    strict
+        True makes any warning an `InputError`, before anything is written. A list of codes allows those
+        alone.
+
+    Returns
+    -------
+    Calibration
+        The fitted `propagation`, and the errors before and after in `summary`.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> import numpy as np, pandas as pd
+    >>> site = pd.DataFrame({"sector_id": ["A"], "lon": 5.0, "lat": 52.0, "freq_mhz": 900})
+    >>> km = np.linspace(0.3, 3, 100)
+    >>> synthetic = pd.DataFrame({"lon": 5.0, "lat": 52 + km / 111, "path_loss_db": 130 + 35 * np.log10(km)})
+    >>> fit = cg.calibrate(site, synthetic)
+    >>> scenario = cg.Scenario(network=site, propagation=fit.propagation)
     """
     options, scenario = Options(hold_out, block_m, slope, local), as_scenario(scenario)
     options.check()

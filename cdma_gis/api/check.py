@@ -8,7 +8,7 @@ from typing import Any
 
 from cdma_gis.api.arguments import ScenarioLike
 from cdma_gis.common.errors import InputError
-from cdma_gis.common.notes import Notes, warn
+from cdma_gis.common.notes import Notes, Strict, obeys_strict, warn
 from cdma_gis.common.staging import staged_file
 from cdma_gis.common.types import StrPath
 from cdma_gis.export.network_files import check_format, write_network
@@ -19,20 +19,47 @@ from cdma_gis.scenario.reader import read_scenario
 from cdma_gis.scenario.scenario import Scenario
 
 
+@obeys_strict
 def check(
     source: ScenarioLike,
     *,
     export: StrPath | None = None,
     wedge_radius_m: float | None = None,
     overwrite: bool = False,
+    strict: Strict = False,
 ) -> NetworkReport:
     """Report which column became what, the carriers and operators, and all that was assumed or left out.
 
-    `source` is a `Scenario`, a `Network`, a data frame, or the path of a scenario or site file.
-    It gives every warning about the network that `coverage` gives before it maps.
-    A scenario's rasters and pattern files are sampled too, and described under `understood`.
-    `export` names a .csv, .gpkg or .shp to write the clean network to; it reads back as the same network.
-    There a sector without a polygon is drawn as a wedge; `wedge_radius_m` draws every sector as one that size.
+    It gives every warning about the network that `coverage` gives before it maps. A scenario's rasters and
+    pattern files are sampled too, and described under `understood`.
+
+    Parameters
+    ----------
+    source
+        A `Scenario`, a `Network`, a data frame, or the path of a scenario or site file.
+    export
+        A .csv, .gpkg or .shp to write the clean network to. It reads back as the same network, and a sector
+        without a polygon is drawn as a wedge.
+    wedge_radius_m
+        Export every sector as a wedge of this radius, in metres.
+    overwrite
+        Whether `export` may be replaced.
+    strict
+        True makes any warning an `InputError`, before anything is written. A list of codes allows those
+        alone.
+
+    Returns
+    -------
+    NetworkReport
+        Print it, or take its `to_dict()`.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000)
+    >>> report = cg.check(network, strict=["default-values", "default-frequency"])
+    >>> len(report.to_dict()["warnings"])
+    2
     """
     target = None if export is None else Path(export)
     if wedge_radius_m is not None and (target is None or target.suffix.lower() == ".csv"):

@@ -9,9 +9,10 @@ import psutil
 from cdma_gis.api.finished_runs import RunLike, as_result, maps_of
 from cdma_gis.api.result import Result
 from cdma_gis.common.errors import InputError
-from cdma_gis.common.notes import warn
+from cdma_gis.common.notes import Strict, obeys_strict, warn
+from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.staging import SUMMARY, staged_folder, write_summary
-from cdma_gis.common.types import Array, Progress, StrPath, no_progress
+from cdma_gis.common.types import Array, Progress, ProgressLike, StrPath, no_progress
 from cdma_gis.engine.running.executors import thread_count
 from cdma_gis.export.comparison_folder import Comparison, expected_files, with_wedges, write_companions
 from cdma_gis.results.geotiff import RasterWriter, raw_bytes
@@ -20,18 +21,51 @@ from cdma_gis.studies.comparison.load import load_figures, note_load_not_counted
 from cdma_gis.studies.comparison.study import CHANGE_CLASSES, Difference
 
 
+@obeys_strict
+@shows_progress
 def compare(
     before: RunLike,
     after: RunLike,
     *,
     out: StrPath | None = None,
     overwrite: bool = False,
-    progress: Progress | None = None,
+    progress: ProgressLike = None,
+    strict: Strict = False,
 ) -> Comparison:
     """The ground that each service gained and lost, the change in L_k, and the sectors that changed.
 
-    Each run is a `Result` or a run's folder. They are compared where their maps overlap, and refused if their
-    pixels do not coincide. The layers are held in memory, or written with a report into the folder `out`.
+    The runs are compared where their maps overlap, and refused if their pixels do not coincide.
+
+    Parameters
+    ----------
+    before
+        A `Result` or a run's folder.
+    after
+        The same, for the run with the change.
+    out
+        A folder for the layers and a report. By default the layers are held in memory.
+    overwrite
+        Whether an earlier result at `out` may be replaced.
+    progress
+        Called with a stage's name and its share done, from 0 to 1; an exception from it cancels the work. By
+        default a terminal or a notebook shows a bar, and False turns that off.
+    strict
+        True makes any warning an `InputError`, before anything is written. A list of codes allows those
+        alone.
+
+    Returns
+    -------
+    Comparison
+        The layers of change, the changed `sectors`, and each service's gain and loss in km² in `summary`.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000)
+    >>> scenario = cg.Scenario(network=network, grid=cg.Grid(resolution_m=250))
+    >>> run = cg.coverage(scenario)
+    >>> cg.compare(run, run).summary["sectors"]["removed"]
+    0
     """
     old, new, progress = as_result(before), as_result(after), progress or no_progress
     difference = Difference(maps_of(old), maps_of(new))
@@ -53,7 +87,9 @@ def compare(
             summary["capacity"] = load
         elif (sectors.change == "removed").any():
             note_load_not_counted(difference.summary()["services"], difference.notes)
-        return Comparison(summary | difference.summary(), sectors, new.network.sites, source)
+        summary |= difference.summary()
+        warn(difference.notes)
+        return Comparison(summary, sectors, new.network.sites, source)
 
     if out is None:
         comparison = conclude(_in_memory(difference, progress))
@@ -76,7 +112,6 @@ def compare(
             write_companions(staged, stage)
             summary = write_summary(stage, "comparison", staged.summary)
         comparison = Comparison(summary, sectors, new.network.sites, folder)
-    warn(difference.notes)
     return comparison
 
 

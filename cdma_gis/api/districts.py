@@ -8,14 +8,17 @@ import pandas as pd
 
 from cdma_gis.api.finished_runs import RunLike, as_result, maps_of, target_file
 from cdma_gis.common.csv import write_csv
-from cdma_gis.common.notes import warn
+from cdma_gis.common.notes import Strict, obeys_strict, warn
+from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.staging import staged_file
-from cdma_gis.common.types import Progress, StrPath, TableLike, no_progress
+from cdma_gis.common.types import ProgressLike, StrPath, TableLike, no_progress
 from cdma_gis.rasters.discovery import RasterKeys
 from cdma_gis.results.views import handed_over
 from cdma_gis.studies.districts.study import tabulate
 
 
+@obeys_strict
+@shows_progress
 def by_district(
     run: RunLike,
     districts: TableLike | gpd.GeoSeries | None = None,
@@ -30,15 +33,59 @@ def by_district(
     operator: str | None = None,
     out: StrPath | None = None,
     overwrite: bool = False,
-    progress: Progress | None = None,
+    progress: ProgressLike = None,
+    strict: Strict = False,
 ) -> pd.DataFrame:
     """The ground and the people that each service serves and covers, in each district. The rows add up to the map.
 
-    `districts` are polygons, as a file or a GeoDataFrame; without them the table has one row, for the whole
-    map. `population` is a raster of counts, or a list, a folder or a zip of them, whose nodata, CRS, band and
-    unit can be given; or points or polygons with `population_field`. Without `population`, that field is a
-    column of the districts. The table's ``attrs["population_outside"]`` counts the
-    people beyond the mapped area. `operator` counts that one alone. `out` is a .csv to write as well.
+    Parameters
+    ----------
+    run
+        A `Result` or a run's folder.
+    districts
+        Polygons, as a file or a GeoDataFrame. Without them the table has one row, for the whole map.
+    name_field
+        The column of the districts' names.
+    population
+        A raster of counts, or a list, a folder or a zip of them; or points or polygons with
+        `population_field`.
+    population_field
+        The column that counts people. Without `population`, it is a column of the districts.
+    population_nodata
+        The raster's value for no data, if it does not say.
+    population_crs
+        The raster's coordinate system, if it does not say.
+    population_band
+        The raster's band, counted from 1.
+    population_unit
+        Whether a pixel holds a count, people per km² or people per hectare.
+    operator
+        The one operator to count. Default: all.
+    out
+        A .csv to write as well.
+    overwrite
+        Whether an earlier result at `out` may be replaced.
+    progress
+        Called with a stage's name and its share done, from 0 to 1; an exception from it cancels the work. By
+        default a terminal or a notebook shows a bar, and False turns that off.
+    strict
+        True makes any warning an `InputError`, before anything is written. A list of codes allows those
+        alone.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each district, with areas in km², people, and shares in percent. Its
+        ``attrs["population_outside"]`` counts the people beyond the mapped area.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000)
+    >>> scenario = cg.Scenario(network=network, grid=cg.Grid(resolution_m=250))
+    >>> run = cg.coverage(scenario)
+    >>> len(cg.by_district(run))
+    1
     """
     result = as_result(run)
     path = None if out is None else target_file(out, result, ".csv")

@@ -10,9 +10,10 @@ from pyproj.exceptions import CRSError
 
 from cdma_gis.api.finished_runs import RunLike, as_result, target_file
 from cdma_gis.common.errors import InputError, suggestion
-from cdma_gis.common.notes import Notes, warn
+from cdma_gis.common.notes import Notes, Strict, obeys_strict, warn
+from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.staging import staged_file, staged_files
-from cdma_gis.common.types import Progress, StrPath, no_progress
+from cdma_gis.common.types import ProgressLike, StrPath, no_progress
 from cdma_gis.common.vector_layers import ONE_LAYER_FORMATS
 from cdma_gis.export.polygons import reprojected, trace_run
 from cdma_gis.export.vector_files import styled_layers, write_geopackage, write_layer_files
@@ -42,6 +43,20 @@ def to_polygons(
         Steps of about this size, in metres, are smoothed.
     operator
         The one operator whose ground and sectors are wanted. Default: all.
+
+    Returns
+    -------
+    dict of GeoDataFrame
+        The polygons, by layer name.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000)
+    >>> scenario = cg.Scenario(network=network, grid=cg.Grid(resolution_m=250))
+    >>> run = cg.coverage(scenario)
+    >>> "served_voice" in cg.to_polygons(run)
+    True
     """
     traced = trace_run(handed_over(as_result(run), operator), min_area_km2, simplify_m, no_progress)
     for each in traced.values():
@@ -49,6 +64,8 @@ def to_polygons(
     return {name: each.frame for name, each in traced.items()}
 
 
+@obeys_strict
+@shows_progress
 def export_run(
     run: RunLike,
     out: StrPath,
@@ -61,7 +78,8 @@ def export_run(
     title: str | None = None,
     base_map: str | None = None,
     overwrite: bool = False,
-    progress: Progress | None = None,
+    progress: ProgressLike = None,
+    strict: Strict = False,
 ) -> dict[str, Any]:
     """Write a run as polygons, a KMZ or a web map, and return the files and each layer's figures.
 
@@ -89,7 +107,25 @@ def export_run(
     overwrite
         Whether files that exist may be replaced.
     progress
-        Called with a stage's name and the share of it that is done.
+        Called with a stage's name and its share done, from 0 to 1; an exception from it cancels the work. By
+        default a terminal or a notebook shows a bar, and False turns that off.
+    strict
+        True makes any warning an `InputError`, before anything is written. A list of codes allows those
+        alone.
+
+    Returns
+    -------
+    dict
+        The `format`, the `path`, the `files` written, the figures of the `layers`, and the notes.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000)
+    >>> scenario = cg.Scenario(network=network, grid=cg.Grid(resolution_m=250))
+    >>> run = cg.coverage(scenario)
+    >>> cg.export_run(run, "areas.gpkg")["format"]
+    'gpkg'
     """
     whole, progress, kind = as_result(run), progress or no_progress, _format_of(Path(out), format)
     endings = _WEB_ENDINGS if kind == "web" else () if kind in ONE_LAYER_FORMATS else (f".{kind}",)
@@ -107,11 +143,13 @@ def export_run(
 
         with staged_file(path, overwrite) as stage:
             figures = write_kmz(result, stage, title or path.stem, progress, notes)
+            warn(notes)
     elif kind == "web":
         from cdma_gis.export.report.web_map import web_map
 
         with staged_file(path, overwrite) as stage:
             page, figures = web_map(result, title or path.stem, base_map, progress, notes)
+            warn(notes)
             stage.write_text(page, encoding="utf-8", errors="replace", newline="\n")
     else:
         folder, prefix = (path.parent, f"{path.stem}_") if path.suffix.lower() == f".{kind}" else (path, "")
@@ -126,8 +164,8 @@ def export_run(
             else:
                 write_layer_files(layers, stage, prefix, kind, system, notes)
                 files = [folder / file.name for file in sorted(stage.iterdir())]
+            warn(notes)
         figures = {name: each.figures() for name, each in traced.items()}
-    warn(notes)
     return {"format": kind, "path": path, "files": files, "layers": figures, **notes.to_json()}
 
 

@@ -14,7 +14,7 @@ from cdma_gis.api.arguments import SchedulerLike
 from cdma_gis.api.result import Result
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.staging import FORMAT_VERSION, staged_folder
-from cdma_gis.common.types import Array, Progress, StrPath
+from cdma_gis.common.types import Array, Progress, ProgressLike, StrPath
 from cdma_gis.engine.running.executors import Executor, open_executor, thread_count
 from cdma_gis.export.run_folder import expected_files, seal, write_companions
 from cdma_gis.results.catalogue import legend_of, pictured_layers
@@ -35,7 +35,7 @@ class RunOptions(NamedTuple):
     overwrite: bool
     threads: int | None
     scheduler: SchedulerLike | None
-    progress: Progress | None
+    progress: ProgressLike
 
 
 def run_map(

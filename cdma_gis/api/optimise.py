@@ -15,8 +15,10 @@ from cdma_gis.api.finished_runs import RunLike
 from cdma_gis.api.fixed_grid import on_grid, prepare_like
 from cdma_gis.api.map_runs import full_summary
 from cdma_gis.common.errors import CdmaGisWarning
+from cdma_gis.common.notes import Strict, note_kinds, obeys_strict, strictly
+from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.staging import check_replaceable
-from cdma_gis.common.types import Progress, StrPath, no_progress
+from cdma_gis.common.types import ProgressLike, StrPath, no_progress
 from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.export.optimisation_folder import OPTIMISATION_FILES, Optimisation
 from cdma_gis.export.scenario_folder import refuse_in_memory, refuse_own_inputs
@@ -33,6 +35,8 @@ from cdma_gis.studies.prepared import Announcer
 from cdma_gis.studies.workload import Workload
 
 
+@obeys_strict
+@shows_progress
 def optimise(
     scenario: ScenarioLike,
     *,
@@ -40,13 +44,50 @@ def optimise(
     overwrite: bool = False,
     like: RunLike | None = None,
     threads: int | None = None,
-    progress: Progress | None = None,
+    progress: ProgressLike = None,
     watch: Callable[[float], bool | None] | None = None,
+    strict: Strict = False,
 ) -> Optimisation:
     """Propose tilts, azimuths, powers and new sites, within the scenario's `optimise` section.
 
-    The options are those of `coverage`. While it searches, `watch` is called with an estimate of the gain so far, in
-    points; if it returns True, the search stops and the best plan found is returned. No input file is changed.
+    No input file is changed.
+
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or a network, a frame or a path to take with every default.
+    out
+        A folder to write the plan and its report to.
+    overwrite
+        Whether an earlier result at `out` may be replaced.
+    like
+        A run whose pixels to use, so that the two can be compared.
+    threads
+        How many to compute on. Default: one for each core.
+    progress
+        Called with a stage's name and its share done, from 0 to 1; an exception from it cancels the work. By
+        default a terminal or a notebook shows a bar, and False turns that off.
+    watch
+        Called during the search with an estimate of the gain so far, in percentage points. If it returns
+        True, the search stops and the best plan found is returned.
+    strict
+        True makes any warning an `InputError`, before anything is written. A list of codes allows those
+        alone.
+
+    Returns
+    -------
+    Optimisation
+        The ranked `changes`, the `scenario` with them made, their `comparison` with today, and the `summary`.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> import pandas as pd
+    >>> network = pd.DataFrame({"lon": [5.0, 5.02], "lat": 52.0, "azimuth": [90, 270]})
+    >>> scenario = cg.Scenario(network=network, grid=cg.Grid(resolution_m=500))
+    >>> found = cg.optimise(scenario.replace(optimise=cg.Optimise(max_changes=1)))
+    >>> len(found.changes) <= 1
+    True
     """
     study, progress = prepare_like(as_scenario(scenario), like), progress or no_progress
     workload = Workload(study)
@@ -63,7 +104,8 @@ def optimise(
         proposals = optimiser.find(executor, runs, progress, watch)
         found = assess(optimiser, proposals, runs, workload.grid, progress)
     networks = optimiser.network_with([]), optimiser.network_with(proposals)
-    with warnings.catch_warnings(action="ignore", category=CdmaGisWarning):  # this study has given them
+    # This study has given their warnings.
+    with warnings.catch_warnings(action="ignore", category=CdmaGisWarning), strictly(note_kinds()):
         lean = fixed.replace(output=Output(layers=["coverage", "limit"]))
         before, after = (
             coverage(lean.replace(network=each), threads=threads, progress=progress) for each in networks

@@ -9,13 +9,14 @@ import numpy as np
 from cdma_gis.antennas.library import Library
 from cdma_gis.antennas.pattern import HORIZONTAL_DEG, VERTICAL_DEG, describe_pattern
 from cdma_gis.common.errors import InputError, some
-from cdma_gis.common.notes import Notes, warn
+from cdma_gis.common.notes import Notes, Strict, obeys_strict, warn
 from cdma_gis.common.staging import staged_file
 from cdma_gis.common.types import StrPath
 from cdma_gis.export import pattern_plot
 from cdma_gis.propagation.settings import Propagation
 
 
+@obeys_strict
 def antenna_pattern(
     antenna: StrPath,
     *,
@@ -26,12 +27,47 @@ def antenna_pattern(
     splat_ratio: str | None = None,
     out: StrPath | None = None,
     overwrite: bool = False,
+    strict: Strict = False,
 ) -> dict[str, Any]:
     """The pattern that a sector with this `antenna`, frequency and tilt gets: its figures, and both cuts.
 
-    `antenna` is a file, or a name in the library `antenna_dir`. The cuts are `horizontal`, clockwise, and
-    `vertical`, downwards, each with `angle_deg` and `attenuation_db`. `available` lists all the patterns that
-    the name stands for. `out` is a .png, .svg or .pdf to plot them in.
+    Parameters
+    ----------
+    antenna
+        A pattern file, or a name in the library `antenna_dir`.
+    antenna_dir
+        The folder of pattern files.
+    freq_mhz
+        The sector's frequency, in MHz.
+    etilt_deg
+        Its electrical tilt, in degrees downwards.
+    mirror
+        Whether the files' horizontal angles run anticlockwise.
+    splat_ratio
+        How to read a SPLAT! pattern's values, as for `propagation.splat_ratio`.
+    out
+        A .png, .svg or .pdf to plot the cuts in.
+    overwrite
+        Whether an earlier result at `out` may be replaced.
+    strict
+        True makes any warning an `InputError`, before anything is written. A list of codes allows those
+        alone.
+
+    Returns
+    -------
+    dict
+        The figures, and the cuts `horizontal`, clockwise, and `vertical`, downwards, each with `angle_deg`
+        and `attenuation_db`. `available` lists all the patterns that the name stands for.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> from pathlib import Path
+    >>> cut = [f"{deg} {min(12 * (min(deg, 360 - deg) / 65) ** 2, 25):.2f}" for deg in range(360)]
+    >>> lines = ["NAME synthetic", "GAIN 15 dBi", "HORIZONTAL 360", *cut, "VERTICAL 360", *cut]
+    >>> _ = Path("panel.msi").write_text("\\n".join(lines))
+    >>> max(cg.antenna_pattern("panel.msi")["horizontal"]["attenuation_db"])
+    25.0
     """
     if out is not None and Path(out).suffix.lower() not in pattern_plot.SUFFIXES:
         raise InputError(f"Cannot plot to {out}. End its name in one of {some(pattern_plot.SUFFIXES)}.")

@@ -1,7 +1,7 @@
 """`Plan`."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -17,9 +17,11 @@ from cdma_gis.api.map_runs import full_summary
 from cdma_gis.api.points import budget_at
 from cdma_gis.api.result import Result
 from cdma_gis.common.errors import InputError
-from cdma_gis.common.notes import Note, Notes, warn
+from cdma_gis.common.html_view import html_view
+from cdma_gis.common.notes import Note, Notes, Strict, obeys_strict, refuse_if_strict, strictly, warn
+from cdma_gis.common.progress_bar import reporting
 from cdma_gis.common.provenance import Provenance
-from cdma_gis.common.types import Progress, StrPath, TableLike, no_progress
+from cdma_gis.common.types import ProgressLike, StrPath, TableLike
 from cdma_gis.export.plan_file import PlanDocument, read_plan, write_plan
 from cdma_gis.export.scenario_folder import save_scenario_folder
 from cdma_gis.network.edits.change_lists import edits_in
@@ -60,7 +62,25 @@ class Plan:
     threads
         How many to compute on. By default, one for each core.
     progress
-        Called with a stage's name and the share of it that is done, as for `coverage`.
+        Called with a stage's name and its share done, from 0 to 1; an exception from it cancels the work. By
+        default a terminal or a notebook shows a bar, and False turns that off.
+    strict
+        True makes any warning an `InputError`, and a list of codes allows those alone. After an edit that
+        brings a warning, the plan is neither mapped nor saved until that is undone or mended.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000)
+    >>> scenario = cg.Scenario(network=network, grid=cg.Grid(resolution_m=250))
+    >>> plan = cg.Plan(scenario)
+    >>> plan.change(network.sectors.sector_id[0], height_m=45)
+    >>> plan.changes.column.tolist()
+    ['height_m']
+    >>> gained_km2 = plan.gains()["voice"]["served_gained_km2"]
+    >>> plan.undo()
+    >>> len(plan.work_order())
+    0
     """
 
     _first: Study  # that of the network as the plan found it, on the plan's grid
@@ -68,32 +88,50 @@ class Plan:
     _history: History
     _map: LiveMap
     _threads: int | None
+    _progress: ProgressLike
+    _strict: Strict
+    _map_notes: Notes  # of the last map
     _file: Path | None  # where it was last saved
 
+    @obeys_strict
     def __init__(
         self,
         scenario: ScenarioLike,
         *,
         like: RunLike | None = None,
         threads: int | None = None,
-        progress: Progress | None = None,
+        progress: ProgressLike = None,
+        strict: Strict = False,
     ) -> None:
         first = prepare_like(as_scenario(scenario), like)
         table = table_of(first.network)
-        self._start(first, PlanDocument(first.scenario, History(table, table)), threads, progress)
+        self._start(first, PlanDocument(first.scenario, History(table, table)), threads, progress, strict)
 
     @classmethod
-    def open(cls, path: StrPath, *, threads: int | None = None, progress: Progress | None = None) -> Self:
+    @obeys_strict
+    def open(
+        cls,
+        path: StrPath,
+        *,
+        threads: int | None = None,
+        progress: ProgressLike = None,
+        strict: Strict = False,
+    ) -> Self:
         """Resume a plan, with its baseline, its edits and its proposals.
 
         Parameters
         ----------
         path
             The file that `save` wrote. The site table that the plan came from is not needed.
-        threads, progress
+        threads, progress, strict
             As for `Plan`.
+
+        Returns
+        -------
+        Plan
+            The plan as it was saved.
         """
-        plan = cls._of(read_plan(Path(path)), threads, progress)
+        plan = cls._of(read_plan(Path(path)), threads, progress, strict)
         plan._file = Path(path).resolve()
         return plan
 
@@ -186,8 +224,10 @@ class Plan:
             `sector_id` or `source_id`, and columns such as `new_etilt_deg` or `etilt_deg`. A blank changes nothing.
         """
         notes = Notes()
-        self._edit(edits_in(changes, self._history.table, notes))
-        warn(notes)
+        edits = edits_in(changes, self._history.table, notes)
+        self._refuse_if_strict(notes)
+        self._edit(edits)
+        self._warn(notes)
 
     def set_network(self, network: Network | pd.DataFrame) -> None:
         """Replace the whole network, as one edit. Only the sectors that differ, by their ids, are computed.
@@ -213,26 +253,41 @@ class Plan:
 
         New sectors come last, and a column is added only for an edit that had none. Read with the same settings, it
         gives the plan's map; a warning says if it would not.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The table.
         """
         notes = Notes()
         (frame,) = edited_frames(self._history.table, notes, alone=True).values()
-        warn(notes)
+        self._warn(notes)
         return frame
 
     def edited_tables(self) -> dict[str, pd.DataFrame]:
         """As `edited_table`, for a network in several tables: each under its key, `sites`, `sectors` or `cells`.
 
         An edit goes into the table that has a column for it, so a site's move is in the table of sites.
+
+        Returns
+        -------
+        dict of DataFrame
+            The tables, by key.
         """
         notes = Notes()
         frames = edited_frames(self._history.table, notes)
-        warn(notes)
+        self._warn(notes)
         return frames
 
     def work_order(self) -> pd.DataFrame:
         """A row for each sector that differs from the baseline, with old and new values in your table's units.
 
         A value under your header `Tilt` is in `old_Tilt` and `new_Tilt`, which are blank where it stays.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The changed sectors.
         """
         return work_order(self._history.baseline, self._history.table)
 
@@ -248,6 +303,7 @@ class Plan:
             Replace a file of that name. The plan's own file needs no such leave.
         """
         path = Path(path)
+        self._check_before_writing()
         write_plan(self._document(), path, overwrite or path.resolve() == self._file)
         self._file = path.resolve()
 
@@ -256,14 +312,26 @@ class Plan:
 
         A copy of each file is kept beside it, and the result gives each file's copy. They may be CSV files,
         GeoPackages, shapefiles or GeoJSON. The plan goes on from the files as written, with the same baseline.
+
+        Returns
+        -------
+        dict of Path
+            The copy of each file that was written.
         """
+        self._check_before_writing()
         copies = write_back(self._history.table)
         if copies:
             self.set_network(read(self._history.table.source.settings))
         return copies
 
     def changed_sources(self) -> list[Path]:
-        """The network's files whose tables have changed since the plan read them, or are gone."""
+        """The network's files whose tables have changed since the plan read them, or are gone.
+
+        Returns
+        -------
+        list of Path
+            Those files.
+        """
         return changed_files(self._history.table.source)
 
     def replay(self, network: Network | pd.DataFrame | None = None) -> list[str]:
@@ -273,6 +341,11 @@ class Plan:
         ----------
         network
             As for `set_network`. By default, the plan's own files are read again.
+
+        Returns
+        -------
+        list of str
+            A sentence for each edit that was refused.
         """
         source = self._history.table.source
         if network is None and not has_files(source):
@@ -296,17 +369,56 @@ class Plan:
         self._restart(self._history.with_each_table(on_carrier(self._history.table, carrier)))
 
     def coverage(self) -> Result:
-        """The map as the plan now stands, in memory. Later edits do not change it."""
+        """The map as the plan now stands, in memory. Later edits do not change it.
+
+        Returns
+        -------
+        Result
+            As `cdma_gis.coverage` gives it.
+        """
         return self._mapped()[1]
 
     def point(self, *, lon: float, lat: float) -> LinkBudget:
-        """The link budget at one place, as `cdma_gis.point` gives it."""
-        return budget_at(_with_own_notes(self._study), lon, lat)
+        """The link budget at one place, as `cdma_gis.point` gives it.
+
+        Parameters
+        ----------
+        lon
+            The longitude, in degrees of WGS 84.
+        lat
+            The latitude, in degrees of WGS 84.
+
+        Returns
+        -------
+        dict
+            The budget on the carrier that serves best, with the rest under `other_carriers`. Keys carry their
+            units.
+        """
+        study = _with_own_notes(self._study)
+        budget = budget_at(study, lon, lat)
+        self._refuse_if_strict(study.notes)
+        return budget
 
     def holes(
         self, service: str | None = None, *, carrier: str | None = None, most: int = 50
     ) -> gpd.GeoDataFrame:
-        """Where a service is not served, as `cdma_gis.holes` gives it."""
+        """Where a service is not served, as `cdma_gis.holes` gives it.
+
+        Parameters
+        ----------
+        service
+            Its name. Default: the least demanding service.
+        carrier
+            The one carrier to look at. By default a hole is where no carrier or operator serves.
+        most
+            The most patches to return.
+
+        Returns
+        -------
+        GeoDataFrame
+            Each row has `area_km2`, the `cause` and its `verdict` in words, the `sectors` that contend for the
+            patch or border it, and its deepest point and `bounds` in WGS 84.
+        """
         snapshot, result = self._mapped()
         summary = result.summary | {"layers": [layer.to_json() for layer in snapshot.layers]}
         whole = Result(summary, {"sectors": result.sectors}, lambda: result.network, snapshot.arrays)
@@ -320,6 +432,11 @@ class Plan:
         within_m
             Count only the zone this near a changed sector, where it stands or stood. The figures are then those of
             served ground, and `zone_km2`.
+
+        Returns
+        -------
+        dict
+            The figures by service. Keys end in their unit: `_pct` of the map, or `_km2`.
         """
         (old, before), (new, after), gains = self._baseline, self._mapped(), {}
         if within_m is not None:
@@ -342,7 +459,13 @@ class Plan:
         self._history = replace(self._history, baseline=self._history.table)
 
     def set_layers(self, layers: Sequence[str] | None) -> None:
-        """Change `output.layers`. That is no edit, and `undo` leaves it."""
+        """Change `output.layers`. That is no edit, and `undo` leaves it.
+
+        Parameters
+        ----------
+        layers
+            The kinds of layer to keep, or None for the default.
+        """
         scenario = self._first.scenario
         first = replace(self._first, scenario=scenario.replace(output=scenario.output.replace(layers=layers)))
         self._map.check_layers(with_network(first, self._study.network))
@@ -350,7 +473,16 @@ class Plan:
         self._adopt(self._history)
 
     def write(self, folder: StrPath, *, overwrite: bool = False) -> None:
-        """Save `scenario.toml` with the edited network beside it, for any command to run."""
+        """Save `scenario.toml` with the edited network beside it, for any command to run.
+
+        Parameters
+        ----------
+        folder
+            The folder to write.
+        overwrite
+            Whether an earlier scenario there may be replaced.
+        """
+        self._check_before_writing()
         save_scenario_folder(self.scenario, folder, overwrite)
 
     @property
@@ -385,21 +517,48 @@ class Plan:
     def __repr__(self) -> str:
         return f"<Plan: {len(self._study.network.sectors):,} sectors, {self.changes.sector_id.nunique():,} changed>"
 
+    def _repr_html_(self) -> str:
+        grid, network = self._grid, self._study.network
+        rows = [
+            ("Sectors on the air", f"{len(network.sectors):,}"),
+            ("Sectors changed", f"{self.changes.sector_id.nunique():,}"),
+            ("Grid", f"{grid.width:,} by {grid.height:,} pixels"),
+        ]
+        # Showing a plan computes nothing, so it cannot be slow or be refused.
+        current = self._current[1].summary if self._current else None
+        for name, before in self.baseline.summary["services"].items():
+            now = (
+                f"{current['services'][name]['served_pct']:.1f}% now"
+                if current
+                else "not mapped since the last edit"
+            )
+            rows.append((f"Served: {name}", f"{before['served_pct']:.1f}% in the baseline, {now}"))
+        return html_view("Plan", rows, current["warnings"] if current else self._study.notes.texts("warning"))
+
     @classmethod
     def _of(
-        cls, document: PlanDocument, threads: int | None = None, progress: Progress | None = None
+        cls,
+        document: PlanDocument,
+        threads: int | None = None,
+        progress: ProgressLike = None,
+        strict: Strict = False,
     ) -> Self:
         plan = cls.__new__(cls)
         first = prepare(document.scenario.replace(network=network_of(document.history.baseline)))
-        plan._start(first, document, threads, progress)
+        plan._start(first, document, threads, progress, strict)
         return plan
 
     def _start(
-        self, first: Study, document: PlanDocument, threads: int | None, progress: Progress | None
+        self,
+        first: Study,
+        document: PlanDocument,
+        threads: int | None,
+        progress: ProgressLike,
+        strict: Strict,
     ) -> None:
         """`first` is the baseline's study."""
         workload = Workload(first)
-        self._grid, self._progress = workload.grid, progress or no_progress
+        self._grid, self._progress, self._strict = workload.grid, progress, strict
         self._first = replace(first, scenario=on_grid(first.scenario, workload.grid))
         self._grid_notes = [note for note in first.notes if note.code in _OF_THE_GRID]
         self._threads = threads
@@ -416,7 +575,9 @@ class Plan:
 
     def _restart(self, history: History) -> None:
         """With another baseline. If that fails, the plan stays as it was."""
-        fresh = self._of(replace(self._document(), history=history), self._threads, self._progress)
+        fresh = self._of(
+            replace(self._document(), history=history), self._threads, self._progress, self._strict
+        )
         vars(self).update(vars(fresh), _file=self._file)
 
     def _table_of(self, network: Network | pd.DataFrame) -> SectorTable:
@@ -458,7 +619,8 @@ class Plan:
     def _mapped(self) -> tuple[Snapshot, Result]:
         if self._current is None:
             study = _with_own_notes(self._study)
-            snapshot = self._map.follow(study, self._progress)
+            with reporting(self._progress) as progress:
+                snapshot = self._map.follow(study, progress)
             summary = full_summary("coverage", snapshot.coverage.summary())
             if self._has_switched_off():
                 before, after = self._baseline[1].summary["services"], summary["services"]
@@ -468,10 +630,25 @@ class Plan:
                 summary |= study.notes.to_json()
             tables = {"sectors": snapshot.coverage.sectors()}
             self._current = snapshot, Result(summary, tables, lambda: study.network, snapshot.arrays)
-            # Most notes only change their counts from one edit to the next, and are said once.
-            warn(note for note in study.notes if self._said.isdisjoint([str(note), _gist(note)]))
-            self._said.update(map(_gist, study.notes))
+            self._map_notes = study.notes
+        self._refuse_if_strict(self._map_notes)
+        # Most notes only change their counts from one edit to the next, and are said once.
+        self._warn(note for note in self._map_notes if self._said.isdisjoint([str(note), _gist(note)]))
+        self._said.update(map(_gist, self._map_notes))
         return self._current
+
+    def _warn(self, notes: Iterable[Note]) -> None:
+        with strictly(self._strict):
+            warn(notes)
+
+    def _refuse_if_strict(self, notes: Notes) -> None:
+        with strictly(self._strict):
+            refuse_if_strict(notes)
+
+    def _check_before_writing(self) -> None:
+        """An edit's warnings arise only when it is mapped."""
+        if self._strict is not False:
+            self._mapped()
 
 
 def _shares(was: dict[str, float], now: dict[str, float]) -> dict[str, float]:

@@ -15,22 +15,27 @@ from cdma_gis.api.finished_runs import RunLike, as_result
 from cdma_gis.common.csv import write_csv
 from cdma_gis.common.earth import WGS84
 from cdma_gis.common.errors import InputError, some
+from cdma_gis.common.notes import Strict, obeys_strict
+from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.staging import staged_file
-from cdma_gis.common.types import Array, CrsLike, StrPath, TableLike
+from cdma_gis.common.types import Array, CrsLike, ProgressLike, StrPath, TableLike, no_progress
 from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.network.edits.changes import Changes
 from cdma_gis.scenario.scenario import Scenario, to_document
 from cdma_gis.studies.comparison.differences import changed_settings, flat_settings
+from cdma_gis.studies.points.placing import positions_or_blanks
 from cdma_gis.studies.points.study import evaluate_points, link_budget
 from cdma_gis.studies.preparation import as_scenario, prepare, without_stated_load
 from cdma_gis.studies.prepared import Announcer, Study
 from cdma_gis.tables.containers import read_table
-from cdma_gis.tables.positions import positions
+from cdma_gis.tables.positions import blank_where
 
 _NOT_OF_THE_LINK = ("grid.", "grades.", "output.", "simulation.", "optimise.", "system.power_used_pct")
 
 
+@obeys_strict
+@shows_progress
 def at_points(
     scenario: ScenarioLike,
     points: TableLike | gpd.GeoSeries | Array | Sequence[Sequence[float]],
@@ -39,12 +44,45 @@ def at_points(
     out: StrPath | None = None,
     overwrite: bool = False,
     threads: int | None = None,
+    progress: ProgressLike = None,
+    strict: Strict = False,
 ) -> gpd.GeoDataFrame:
     """The points' own columns, with the server, L_k, the pilot and each service's load and verdict.
 
-    `points` is a GeoDataFrame, a table with positions, a file of either, or (lon, lat) pairs. `crs` is for
-    points that do not say. With several carriers, each point has a row for each. A column of the points' that
-    has one of our names gets the suffix `_input`. `out` is a .csv or .gpkg to write as well.
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or a network, a frame or a path to take with every default.
+    points
+        A GeoDataFrame, a table with positions, a file of either, or (lon, lat) pairs in degrees. A row
+        without a usable position stays, with blank results and the warning `unplaced-points`.
+    crs
+        The coordinate system of points that do not say.
+    out
+        A .csv or .gpkg to write as well.
+    overwrite
+        Whether an earlier result at `out` may be replaced.
+    threads
+        How many to compute on. Default: one for each core.
+    progress
+        Called with a stage's name and its share done, from 0 to 1; an exception from it cancels the work. By
+        default a terminal or a notebook shows a bar, and False turns that off.
+    strict
+        True makes any warning an `InputError`, before anything is written. A list of codes allows those
+        alone.
+
+    Returns
+    -------
+    GeoDataFrame
+        A row for each point and carrier, under the points' own index. `rscp` is in dBm and `ecio` in dB. A
+        column of the points' that has one of our names gets the suffix `_input`.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000)
+    >>> cg.at_points(network, [(5.001, 52.002), (None, None)]).server.notna().tolist()
+    [True, False]
     """
     if out is not None and Path(out).suffix.lower() not in (".csv", ".gpkg"):
         raise InputError(f"Cannot write the points as '{out}'. End the name in .csv or .gpkg.")
@@ -52,24 +90,27 @@ def at_points(
     if isinstance(points, gpd.GeoSeries):
         points = gpd.GeoDataFrame(geometry=points)
     elif isinstance(points, np.ndarray | list | tuple):
+        if not isinstance(points, np.ndarray):
+            points = np.array([(None, None) if pair is None else pair for pair in points], object)
         if np.ndim(points) != 2 or np.shape(points)[1] != 2:
             raise InputError(f"points has the shape {np.shape(points)}. Give pairs, as [(lon, lat), ...].")
-        points = pd.DataFrame(points, columns=["x", "y"] if crs else ["lon", "lat"])
+        points = pd.DataFrame(points, columns=["x", "y"] if crs else ["lon", "lat"]).infer_objects()
     if isinstance(points, pd.DataFrame):
         table = read_table(points.reset_index(drop=True))
-        given = points.iloc[table.frame.index - 1]
+        given, rows = points, pd.Index(range(1, len(points) + 1))  # the table leaves out rows of NULLs
     else:
         table = read_table(points)
-        given = table.frame.reset_index(drop=True)
-    lon, lat = positions(table, crs=crs)
+        given, rows = table.frame.reset_index(drop=True), table.frame.index
+    lon, lat = positions_or_blanks(table, rows, crs)
     study.notes.add_read(table)
     if not isinstance(given, gpd.GeoDataFrame):
-        given = gpd.GeoDataFrame(given, geometry=gpd.points_from_xy(lon, lat), crs=WGS84)
+        places = blank_where(np.isnan(lon), np.asarray(gpd.points_from_xy(lon, lat)))
+        given = gpd.GeoDataFrame(given, geometry=gpd.array.from_shapely(places), crs=WGS84)
     with open_executor(threads, None) as executor:
-        found = evaluate_points(study, lon, lat, executor)
+        found = evaluate_points(study, lon, lat, executor, progress or no_progress)
     Announcer(study)()
     given = given.iloc[found.index].rename(columns={name: f"{name}_input" for name in found.columns})
-    result = given.assign(**{name: values.to_numpy() for name, values in found.items()})
+    result = given.assign(**{name: values.array for name, values in found.items()})
     if out is not None:
         with staged_file(Path(out), overwrite) as stage:
             if stage.suffix.lower() == ".csv":
@@ -84,11 +125,44 @@ def at_points(
     return result
 
 
-def point(scenario: ScenarioLike, *, lon: float, lat: float, powers: RunLike | None = None) -> LinkBudget:
+@obeys_strict
+def point(
+    scenario: ScenarioLike,
+    *,
+    lon: float,
+    lat: float,
+    powers: RunLike | None = None,
+    strict: Strict = False,
+) -> LinkBudget:
     """The link budget at one place in WGS 84: server, strongest interferers, services and terrain profile.
 
-    Every sector is at its stated load, unless `powers` is a capacity run of this network: then the budget is that map's.
-    If the run was solved with other settings, a warning names them.
+    Parameters
+    ----------
+    scenario
+        A `Scenario`, or a network, a frame or a path to take with every default.
+    lon
+        The longitude, in degrees of WGS 84.
+    lat
+        The latitude, in degrees of WGS 84.
+    powers
+        A capacity run of this network, whose solved powers to use in place of the stated loads. If it was
+        solved with other settings, a warning names them.
+    strict
+        True makes any warning an `InputError`, before anything is written. A list of codes allows those
+        alone.
+
+    Returns
+    -------
+    dict
+        The budget on the carrier that serves best, with the rest under `other_carriers`. Keys carry their
+        units.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000)
+    >>> cg.point(network, lon=5.001, lat=52.002)["services"]["voice"]["covered"]
+    True
     """
     scenario = as_scenario(scenario)
     study = prepare(scenario) if powers is None else study_at_solved_powers(scenario, powers)

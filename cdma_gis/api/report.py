@@ -7,9 +7,10 @@ import geopandas as gpd
 
 from cdma_gis.api.finished_runs import RunLike, as_result, maps_of, target_file
 from cdma_gis.common.errors import InputError
-from cdma_gis.common.notes import warn
+from cdma_gis.common.notes import Strict, obeys_strict, warn
+from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.staging import staged_file
-from cdma_gis.common.types import Progress, StrPath, TableLike, no_progress
+from cdma_gis.common.types import ProgressLike, StrPath, TableLike, no_progress
 from cdma_gis.export.report.customer_page import customer_report
 from cdma_gis.export.report.run_page import run_report
 from cdma_gis.rasters.discovery import RasterKeys
@@ -17,6 +18,8 @@ from cdma_gis.results.views import handed_over
 from cdma_gis.studies.districts.study import tabulate
 
 
+@obeys_strict
+@shows_progress
 def report(
     run: RunLike,
     out: StrPath | None = None,
@@ -35,7 +38,8 @@ def report(
     population_band: int | None = None,
     population_unit: Literal["count", "per-km2", "per-ha"] | None = None,
     overwrite: bool = False,
-    progress: Progress | None = None,
+    progress: ProgressLike = None,
+    strict: Strict = False,
 ) -> str:
     """Return a run's report as one self-contained HTML page.
 
@@ -62,7 +66,26 @@ def report(
     overwrite
         Whether `out` may be replaced.
     progress
-        Called with a stage's name and the share of it that is done.
+        Called with a stage's name and its share done, from 0 to 1; an exception from it cancels the work. By
+        default a terminal or a notebook shows a bar, and False turns that off.
+    strict
+        True makes any warning an `InputError`, before anything is written. A list of codes allows those
+        alone.
+
+    Returns
+    -------
+    str
+        The page.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000)
+    >>> scenario = cg.Scenario(network=network, grid=cg.Grid(resolution_m=250))
+    >>> run = cg.coverage(scenario)
+    >>> page = cg.report(run, "report.html", title="Seven cells")
+    >>> "Seven cells" in page
+    True
     """
     if logo is not None and not customer:
         raise InputError("A logo is for the customer's report. Ask for that with customer=True (--customer).")

@@ -3,22 +3,42 @@
 from pathlib import Path
 from typing import Any
 
+from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.staging import staged_folder, write_summary
-from cdma_gis.common.types import Progress, StrPath
+from cdma_gis.common.types import ProgressLike, StrPath
 from cdma_gis.export.dissertation.conditions import SOURCE
 from cdma_gis.export.dissertation.figures import PLATES
 from cdma_gis.export.dissertation.printed_tables import tables
 
 
+@shows_progress
 def reproduce_dissertation(
     out: StrPath,
     *,
     overwrite: bool = False,
-    progress: Progress | None = None,
+    progress: ProgressLike = None,
 ) -> dict[str, Any]:
     """Write Figures 3.1 to 3.14 and 4.1 to 4.6 as PNG, and the tables as CSV, printed beside computed.
 
-    Returns the content of `summary.json`, which holds the captions and the tables' rows.
+    Parameters
+    ----------
+    out
+        The folder to write.
+    overwrite
+        Whether an earlier result at `out` may be replaced.
+    progress
+        Called with a stage's name and its share done, from 0 to 1; an exception from it cancels the work. By
+        default a terminal or a notebook shows a bar, and False turns that off.
+
+    Returns
+    -------
+    dict
+        The content of `summary.json`, which holds the captions and the tables' rows.
+
+    Examples
+    --------
+    >>> import cdma_gis as cg
+    >>> summary = cg.reproduce_dissertation("dissertation")  # doctest: +SKIP
     """
     computed = tables()
     captions = {plate.file_name: plate.caption.replace("\n", ". ") for plate in PLATES}

@@ -8,7 +8,6 @@ import os
 import signal
 import sys
 import threading
-import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
@@ -17,6 +16,8 @@ import click
 
 from cdma_gis._version import __version__
 from cdma_gis.common.errors import CdmaGisWarning, InputError
+from cdma_gis.common.notes import strictly
+from cdma_gis.common.progress_bar import ProgressBar
 
 _HEARTBEAT_S = 1.0
 _GRACE_S = 3.0
@@ -30,26 +31,11 @@ class Console:
         self._as_events = as_events
         self._lock = threading.Lock()
         self._warned: set[str] = set()
-        self._bar: Any = None
-        self._stage = ""
-        self._started_s = self._shown_s = 0.0
+        self._bar = _ProgressEvents(self.event) if as_events else ProgressBar()
 
     def progress(self, stage: str, fraction: float, detail: str = "") -> None:
         """Report how much of a stage is done; pass this as a public function's `progress`."""
-        now_s = time.monotonic()
-        if stage != self._stage:
-            self._close_bar()
-            self._stage, self._started_s = stage, now_s
-        elif now_s - self._shown_s < 0.1 and fraction < 1:
-            return
-        self._shown_s = now_s
-        elapsed_s = now_s - self._started_s
-        left_s = round(elapsed_s * (1 - fraction) / fraction) if fraction > 0 and elapsed_s > 1 else None
-        if self._as_events:
-            more = {"detail": detail} if detail else {}
-            self.event("progress", stage=stage, fraction=round(fraction, 4), seconds_left=left_s, **more)
-        elif sys.stderr.isatty():
-            self._draw_bar(stage, fraction, left_s, detail)
+        self._bar(stage, fraction, detail)
 
     def warning(self, warning: Warning | str) -> None:
         message = str(warning)
@@ -58,12 +44,12 @@ class Console:
         self._warned.add(message)
         if self._as_events:
             self.event("warning", message=message, note=getattr(warning, "note", None))
-        self._close_bar()
+        self._bar.close()
         click.echo(f"warning: {message}", err=True)
 
     def result(self, data: dict[str, Any], text: str) -> None:
         """Print `data` for a program, or `text` for a person."""
-        self._close_bar()
+        self._bar.close()
         if self._as_events:
             self.event("result", result=data)
         else:
@@ -94,10 +80,10 @@ class Console:
                 self._fail("Cancelled. Any earlier result is intact.", 130)
             finally:
                 finished.set()
-                self._close_bar()
+                self._bar.close()
 
     def _fail(self, message: str, code: int) -> None:
-        self._close_bar()
+        self._bar.close()
         with contextlib.suppress(OSError):
             if self._as_events:
                 self.event("error", message=message)
@@ -119,38 +105,39 @@ class Console:
                 if not finished.wait(_GRACE_S):
                     os._exit(130)
 
-    def _draw_bar(self, stage: str, fraction: float, left_s: int | None, detail: str) -> None:
-        if self._bar is None:
-            from rich.console import Console as Terminal
-            from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-            columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
-            self._bar = Progress(
-                *columns, "{task.fields[left]}", console=Terminal(stderr=True), transient=True
-            )
-            self._bar.add_task(stage, total=1, left="")
-            self._bar.start()
-        left = "" if left_s is None else f"{left_s // 60}:{left_s % 60:02} left"
-        self._bar.update(self._bar.task_ids[0], completed=fraction, left=f"{left}  {detail}".strip())
+class _ProgressEvents(ProgressBar):
+    """The bar's figures, for a program."""
 
-    def _close_bar(self) -> None:
-        if self._bar is not None:
-            self._bar.stop()
-            self._bar = None
+    def __init__(self, event: Callable[..., None]) -> None:
+        super().__init__()
+        self._event = event
+
+    def show(self, stage: str, fraction: float, left_s: int | None, detail: str) -> None:
+        more = {"detail": detail} if detail else {}
+        self._event("progress", stage=stage, fraction=round(fraction, 4), seconds_left=left_s, **more)
 
 
 def with_console(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command `--json` and `--progress`, and a `Console` as its first argument."""
+    """Give a command `--json`, `--progress`, `--strict` and `--allow`, and a `Console` as its first argument."""
 
     @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
     @click.option("--progress", type=click.Choice(["json"]), help="Print events, one JSON object a line.")
+    @click.option("--strict", is_flag=True, help="Fail on any warning, and write nothing.")
+    @click.option("--allow", multiple=True, metavar="CODE", help="A warning that --strict lets pass.")
     @functools.wraps(command)
-    def run(as_json: bool, progress: str | None, **options: Any) -> None:
+    def run(
+        as_json: bool, progress: str | None, strict: bool, allow: tuple[str, ...], **options: Any
+    ) -> None:
         for stream in (sys.stdout, sys.stderr):  # a site's name must not crash a legacy Windows console
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")
         console = Console(as_json, progress == "json")
-        with console.running():
+        with console.running(), strictly(allow or strict):
+            if allow and not strict:
+                raise InputError(
+                    "--allow names a warning that --strict lets pass. Add --strict, or leave it out."
+                )
             command(console, **options)
 
     return run

@@ -32,6 +32,7 @@ _CHART_WIDTH, _CHART_HEIGHT = 72, 10
 @click.option(
     "--points", type=options.PATH, metavar="FILE", help="A table or layer of places, instead of one."
 )
+@click.option("--crs", metavar="CRS", help="That of --points, such as EPSG:28992, if the file does not say.")
 @click.option("--out", type=options.PATH, metavar="FILE", help="The .csv or .gpkg to write for --points.")
 @click.option(
     "--powers", type=options.PATH, metavar="RUN", help="A capacity run, whose solved powers to use."
@@ -43,6 +44,7 @@ def point(
     lon: float | None,
     lat: float | None,
     points: Path | None,
+    crs: str | None,
     out: Path | None,
     powers: Path | None,
     overwrite: bool,
@@ -53,8 +55,12 @@ def point(
     """
     if points and powers:
         raise InputError("--powers is for one place. Leave it out, or give --lon and --lat.")
+    if crs and not points:
+        raise InputError("--crs is for --points. Give --lon and --lat in WGS 84 degrees, and leave it out.")
     if points and out and lon is None and lat is None:
-        table = cg.at_points(scenario, points, out=out, overwrite=overwrite)
+        table = cg.at_points(
+            scenario, points, crs=crs, out=out, overwrite=overwrite, progress=console.progress
+        )
         console.result({"rows": len(table), "file": out.resolve()}, f"Wrote {len(table):,} rows to {out}.")
     elif lon is not None and lat is not None and not points and not out:
         budget: dict[str, Any] = {**cg.point(scenario, lon=lon, lat=lat, powers=powers)}

@@ -1,18 +1,26 @@
 """The one kind of note: what a reader or a study assumed, and what may make its map wrong."""
 
+import contextlib
 import functools
+import inspect
 import json
 import tomllib
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from importlib import resources
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, ParamSpec, TypeAlias, TypeVar
 
-from cdma_gis.common.errors import CdmaGisWarning
+from cdma_gis.common.errors import CdmaGisWarning, InputError, counted, suggestion
 
 Level = Literal["warning", "assumption"]
 # The tables of the files in note_kinds/, by what may be wrong. Within one, the order of the codes is their rank.
 _HARMS = ("whole-map", "part-of-map", "model", "figures", "assumption")
+
+Strict: TypeAlias = bool | Collection[str]  # True, or the codes of the warnings that are allowed
+_allowed: ContextVar[frozenset[str] | None] = ContextVar("allowed", default=None)  # None unless strict
+_Arguments = ParamSpec("_Arguments")
+_Returned = TypeVar("_Returned")
 
 
 class NoteKind(NamedTuple):
@@ -102,12 +110,68 @@ class Notes:
 
 
 def warn(notes: Iterable[Note]) -> None:
-    """Issue the warnings among these notes, on behalf of the public function that calls this."""
-    for note in notes:
-        if note.level == "warning":
-            warning = CdmaGisWarning(str(note))
-            warning.note = note.to_json()
-            warnings.warn(warning, stacklevel=3)
+    """Issue the warnings among these notes, or refuse them if strict. Call it before anything is written."""
+    warned = [note for note in notes if note.level == "warning"]
+    refuse_if_strict(warned)
+    for note in warned:
+        warning = CdmaGisWarning(str(note))
+        warning.note = note.to_json()
+        warnings.warn(warning, stacklevel=_callers_level())
+
+
+def refuse_if_strict(notes: Iterable[Note]) -> None:
+    """Within `strictly`, raise an `InputError` that lists the warnings which are not allowed."""
+    if (allowed := _allowed.get()) is None:
+        return
+    if refused := [note for note in notes if note.level == "warning" and note.code not in allowed]:
+        codes = list(dict.fromkeys(note.code for note in refused))
+        flags = " ".join(f"--allow {code}" for code in codes)
+        lines = [
+            f"This run is strict, and has {counted(len(refused), 'warning')}. Nothing was written.",
+            *(f"  [{note.code}] {note}" for note in refused),
+            f"Mend the cause, or allow it by its code: {flags}, or strict={sorted({*allowed, *codes})} in Python.",
+        ]
+        raise InputError("\n".join(lines))
+
+
+@contextlib.contextmanager
+def strictly(strict: Strict | None) -> Iterator[None]:
+    """Make warnings errors within the block, but for the codes given. False keeps the rule in force."""
+    if strict is False or strict is None:
+        yield
+        return
+    if not isinstance(strict, bool | Collection):
+        raise InputError(f"strict = {strict!r:.80}: give True, or a list of the warnings' codes to allow.")
+    codes = [] if strict is True else [strict] if isinstance(strict, str) else list(map(str, strict))
+    for code in codes:
+        if code not in note_kinds():
+            raise InputError(
+                f"Cannot allow '{code}': no warning has that code. {suggestion(code, note_kinds())}"
+            )
+    token = _allowed.set(frozenset(codes))
+    try:
+        yield
+    finally:
+        _allowed.reset(token)
+
+
+def obeys_strict(study: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:
+    """Run a public function under its keyword `strict`, which its body then need not read."""
+
+    @functools.wraps(study)
+    def run(*arguments: Any, **options: Any) -> Any:
+        with strictly(options.get("strict")):
+            return study(*arguments, **options)
+
+    return run
+
+
+def _callers_level() -> int:
+    """The `stacklevel` at which `warn` names the user's own line."""
+    level, frame = 0, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("cdma_gis."):
+        level, frame = level + 1, frame.f_back
+    return level
 
 
 def _as_toml(value: Any) -> str:

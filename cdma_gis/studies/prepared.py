@@ -9,7 +9,7 @@ import numpy as np
 from cdma_gis.antennas.library import Library
 from cdma_gis.common.earth import describe_extent
 from cdma_gis.common.errors import counted, some
-from cdma_gis.common.notes import warn
+from cdma_gis.common.notes import refuse_if_strict, warn
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Array
 from cdma_gis.engine.medium import Medium
@@ -63,6 +63,7 @@ class Announcer:
         self._said = set(getattr(study.scenario.network, "warnings", ()))  # read_network issued those
 
     def __call__(self) -> None:
+        refuse_if_strict(self._study.notes)
         warn(note for note in self._study.notes if str(note) not in self._said)
         self._said.update(map(str, self._study.notes))
 

@@ -55,6 +55,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, config: Any = None) -> None:
         self.define()
+        if self.groupId() != "learning":  # theory and samples give no warnings
+            strict = QgsProcessingParameterBoolean("STRICT", tr("Fail on any warning"), False, True)
+            self.add(strict, advanced=True)
 
     def define(self) -> None:
         raise NotImplementedError
@@ -71,6 +74,8 @@ class Algorithm(QgsProcessingAlgorithm):
         self._prepared: Command | str
         try:
             self._prepared = self.command()
+            if self.given("STRICT") and self.parameterAsBoolean(parameters, "STRICT", context):
+                self._prepared.add("--strict")
         except Exception as error:  # reported on running: a task that fails here never says that it has ended
             self._prepared = explain(error)
         return True

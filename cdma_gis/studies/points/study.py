@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.common.earth import GEOD
-from cdma_gis.common.types import Array
+from cdma_gis.common.types import Array, Progress, no_progress
 from cdma_gis.engine.grid.tiles import group_points
 from cdma_gis.engine.link import Strips
 from cdma_gis.engine.places import Places
@@ -29,19 +29,27 @@ from cdma_gis.studies.setting_checks import note_counts
 _INTERFERERS = 8
 
 
-def evaluate_points(study: Study, lon: Array, lat: Array, executor: Executor) -> pd.DataFrame:
-    """A row for each point and carrier, indexed by the point's position."""
-    tasks = (
-        functools.partial(_evaluate_tile, study, points, lon[points], lat[points])
-        for points in group_points(lon, lat)
-    )
+def evaluate_points(
+    study: Study, lon: Array, lat: Array, executor: Executor, progress: Progress = no_progress
+) -> pd.DataFrame:
+    """A row for each point and carrier, indexed by the point's position. It is blank where `lon` is NaN."""
+    placed, unplaced = np.flatnonzero(~np.isnan(lon)), np.flatnonzero(np.isnan(lon))
+    groups = [placed[group] for group in group_points(lon[placed], lat[placed])]
+    tasks = (functools.partial(_evaluate_tile, study, points, lon[points], lat[points]) for points in groups)
     tables = []
     for table, census in executor.run(tasks):
         study.census.add(census)
         tables.append(table)
+        progress("Evaluating points", len(tables) / len(groups))
     note_counts(study, "point")
     note_link(study)
-    found = pd.concat(tables).sort_index(kind="stable")
+    found = pd.concat(tables)
+    if len(unplaced):
+        # Verdicts and counts take the types that can be blank.
+        whole = found.select_dtypes(["bool", "integer"]).convert_dtypes().dtypes.to_dict()
+        blanks = [pd.DataFrame({"carrier": label}, unplaced) for label in study.carriers]
+        found = pd.concat([found.astype(whole), *blanks])
+    found = found.sort_index(kind="stable")
     return with_keys(found.reset_index(drop=True), keys_of(study.network), "server").set_axis(found.index)
 
 
