@@ -84,8 +84,10 @@ def by_district(
     >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000)
     >>> scenario = cg.Scenario(network=network, grid=cg.Grid(resolution_m=250))
     >>> run = cg.coverage(scenario)
-    >>> len(cg.by_district(run))
-    1
+    >>> districts = network.sectors[["sector_id", "geometry"]]
+    >>> table = cg.by_district(run, districts, name_field="sector_id")
+    >>> "served_pct_voice" in table
+    True
     """
     result = as_result(run)
     path = None if out is None else target_file(out, result, ".csv")

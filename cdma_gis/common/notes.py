@@ -142,7 +142,9 @@ def strictly(strict: Strict | None) -> Iterator[None]:
         return
     if not isinstance(strict, bool | Collection):
         raise InputError(f"strict = {strict!r:.80}: give True, or a list of the warnings' codes to allow.")
-    codes = [] if strict is True else [strict] if isinstance(strict, str) else list(map(str, strict))
+    codes = (
+        [] if isinstance(strict, bool) else [strict] if isinstance(strict, str) else list(map(str, strict))
+    )
     for code in codes:
         if code not in note_kinds():
             raise InputError(
