@@ -50,6 +50,8 @@ def test_python(cli, tmp_path, monkeypatch, capsys):
     assert names["video"].area_km2.sum() == pytest.approx(
         names["best"].summary["services"]["video"]["covered_km2"], rel=1e-4
     )
+    assert names["indoors"].propagation.extra_loss_db == 12
+    assert names["indoors"].propagation.model is names["suburb"].propagation.model
     assert f"# {capsys.readouterr().out.splitlines()[-1]}\n" in page("python.md")
 
 
