@@ -94,7 +94,7 @@ def test_names_stay_text_in_the_views():
         runs.sectors().assign(operator=[name] * 9 + ["Sol"] * 12).replace({"site_id": {"00": name}})
     )
     given = folium.Map(tiles=None)
-    assert result.explore(m=given) is given
+    assert result.explore("served_data", m=given) is given
     page = given.get_root().render()
     assert "6 * 7" in page
     assert not any(code in page for code in ("<b>{{", "${x}", "<script>alert", "\\u003cscript"))
@@ -103,7 +103,7 @@ def test_names_stay_text_in_the_views():
 
 
 def test_the_repr_leads_with_served():
-    result = runs.run(propagation={"extra_loss_db": 40})
+    result = runs.run(propagation={"extra_loss_db": 40}, system={"min_rscp_dbm": -140})
     voice = result.summary["services"]["voice"]
     assert voice["served_pct"] < voice["covered_pct"] - 1
     assert repr(result).startswith(f"<Result: served: voice {voice['served_pct']:.1f}%")
