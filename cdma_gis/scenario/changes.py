@@ -13,7 +13,7 @@ _KEY_GIVEN_ALONE = {"propagation": "model", "system": "preset"}  # as in `system
 
 
 def document_and_overrides(sections: Document, changes: Any) -> tuple[Document, dict[str, Any], list[Note]]:
-    """What `from_document` needs to make the changes to these sections, and the notes to give."""
+    """What `with_overrides` needs to make the changes to these sections, and the notes to give."""
     if not isinstance(changes, Mapping) or not all(isinstance(key, str) for key in changes):
         raise InputError('update takes a dict of dotted keys, as in {"propagation.extra_loss_db": 3}.')
     document = {name: content for name, content in sections.items() if content is not None}
@@ -36,7 +36,7 @@ def document_and_overrides(sections: Document, changes: Any) -> tuple[Document, 
         )
     notes = []
     settings, model = document["propagation"], overrides.get("propagation.model")
-    if "propagation.model" in overrides and (fitted := _fitted_keys(settings, model)):
+    if "propagation.model" in overrides and (fitted := _fitted_keys(settings)):
         document["propagation"] = {key: getattr(settings, key) for key in settings.model_fields_set - fitted}
         if not is_model_file(model):
             text = (
@@ -44,12 +44,17 @@ def document_and_overrides(sections: Document, changes: Any) -> tuple[Document, 
                 f"{some(sorted(fitted), 20)}. Calibrate the new model, or set them again."
             )
             notes.append(Note("dropped-settings", text))
+    elif "propagation.model" in overrides and model != settings.model and not is_model_file(model):
+        corrections = [f"propagation.{key}" for key in ("offset_db", "slope_db") if getattr(settings, key)]
+        if kept := tuple(key for key in corrections if key not in overrides):
+            text = "The new model keeps the corrections of the earlier one. Set them to 0 if they were fitted to it."
+            notes.append(Note("unlikely-setting", text, keys=kept))
     return document, overrides, notes
 
 
-def _fitted_keys(settings: Propagation, new_model: Any) -> set[str]:
+def _fitted_keys(settings: Propagation) -> set[str]:
     """The keys of a calibration, which must not pass to another model."""
-    if new_model == settings.model or (settings.calibration is None and settings.local is None):
+    if settings.calibration is None and settings.local is None:
         return set()
     kept = {"model", "environment", "clutter_preset"}
     if settings.clutter_preset is None:

@@ -1,6 +1,5 @@
 """The scenario: every setting of a study."""
 
-import functools
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -19,7 +18,8 @@ from cdma_gis.scenario.document import SECTIONS, SWITCHES, Document, plain_value
 from cdma_gis.scenario.grade_section import MOST_GRADES, Grade, listed_grades
 from cdma_gis.scenario.link_sections import Handover, Packet, Uplink
 from cdma_gis.scenario.optimise_section import Optimise
-from cdma_gis.scenario.sections import Grid, Output, Service, Simulation, System, Traffic
+from cdma_gis.scenario.overrides import with_overrides
+from cdma_gis.scenario.sections import Grid, Output, Service, Simulation, System, Traffic, preset_services
 from cdma_gis.theory.systems import SYSTEMS
 
 if TYPE_CHECKING:
@@ -99,10 +99,8 @@ class Scenario(Section):
         >>> indoors.propagation.model, indoors.propagation.extra_loss_db
         ('hata', 15.0)
         """
-        from cdma_gis.scenario.reader import from_document  # which imports this module
-
         document, overrides, notes = document_and_overrides(dict(self), changes)
-        changed = from_document(document, overrides)
+        changed = Scenario(**with_overrides(document, overrides))
         changed._file = self._file
         warn(notes)
         return changed
@@ -144,7 +142,7 @@ class Scenario(Section):
         --------
         >>> import cdma_gis as cg
         >>> network = cg.read_scenario(cg.example("samples")["hills"]).load_network()
-        >>> "azimuth_deg" in network.sectors
+        >>> "sector_id" in network.sectors
         True
         """
         from cdma_gis.network.reading.reader import read
@@ -299,17 +297,6 @@ def traffic_codes(scenario: Scenario) -> int | None:
     system = scenario.system
     counted = system.preset == "umts" or scenario.handover or packet_technology(scenario) == "hsdpa"
     return system.traffic_codes or (presets.PRESETS[system.preset].traffic_codes if counted else None)
-
-
-def preset_services(preset: str) -> list[Service]:
-    """A system's own services."""
-    return list(_preset_services(preset))
-
-
-@functools.cache
-def _preset_services(preset: str) -> tuple[Service, ...]:
-    further = presets.PRESETS[preset].services
-    return tuple(Service(**each._asdict(), **further.get(each.name, {})) for each in SYSTEMS[preset].services)
 
 
 def services(scenario: Scenario) -> list[Service]:

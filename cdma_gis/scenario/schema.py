@@ -17,7 +17,8 @@ from cdma_gis.scenario.document import FORMAT_VERSION, SECTIONS, SWITCHES, Docum
 from cdma_gis.scenario.grade_section import DEFAULT_GRADES
 from cdma_gis.scenario.presets import PRESETS
 from cdma_gis.scenario.reader import from_document, read_scenario
-from cdma_gis.scenario.scenario import Scenario, preset_services, to_document
+from cdma_gis.scenario.scenario import Scenario, to_document
+from cdma_gis.scenario.sections import preset_services
 from cdma_gis.theory.systems import SYSTEMS
 
 _TYPES = {bool: "boolean", int: "integer", float: "number", list: "list", tuple: "list", dict: "table"}

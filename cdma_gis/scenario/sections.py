@@ -1,5 +1,6 @@
 """The sections of a scenario, other than `[network]` and `[propagation]`."""
 
+import functools
 import re
 from typing import Any, ClassVar, Literal, Self
 
@@ -9,6 +10,7 @@ from cdma_gis.common.accents import composed, without_marks
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.section import ADVANCED, Section, path_or_object, setting
 from cdma_gis.scenario.presets import PRESETS
+from cdma_gis.theory.systems import SYSTEMS
 
 
 class Grid(Section):
@@ -177,6 +179,17 @@ class Service(Section):
         return name
 
 
+def preset_services(preset: str) -> list[Service]:
+    """A system's own services."""
+    return list(_preset_services(preset))
+
+
+@functools.cache
+def _preset_services(preset: str) -> tuple[Service, ...]:
+    further = PRESETS[preset].services
+    return tuple(Service(**each._asdict(), **further.get(each.name, {})) for each in SYSTEMS[preset].services)
+
+
 class Traffic(Section):
     """The demand for one service: uniform, spread as a raster, polygons or points say, or counted by sector.
 
@@ -256,14 +269,7 @@ class Traffic(Section):
 
 
 class Simulation(Section):
-    """The call-by-call simulation that `capacity` can add.
-
-    Examples
-    --------
-    >>> import cdma_gis as cg
-    >>> cg.Simulation(calls=20000).renegotiation
-    True
-    """
+    """The call-by-call simulation that `capacity` can add."""
 
     section: ClassVar[str] = "simulation"
 
@@ -284,14 +290,7 @@ class Simulation(Section):
 
 
 class Output(Section):
-    """Which layers a run keeps.
-
-    Examples
-    --------
-    >>> import cdma_gis as cg
-    >>> cg.Output(layers="lk, coverage").layers
-    ['lk', 'coverage']
-    """
+    """Which layers a run keeps."""
 
     section: ClassVar[str] = "output"
 

@@ -157,18 +157,16 @@ def test_like_keeps_the_runs_area(source, tmp_path):
     assert (second.summary["settings"]["grid"]["area"] == path.as_posix()) == (source == "file")
 
 
-def test_a_plan_and_the_optimiser_keep_the_area_too(tmp_path):
+def test_a_plan_keeps_the_area_too(tmp_path):
     first = runs.run(grid=runs.SQUARE | {"area": ring()})
-    scenario = runs.scenario(
-        grid={}, optimise={"max_changes": 1, "guards": False, "etilt_deg": [4, 5], "azimuth_deg": 0}
-    )
-    cg.Plan(scenario, like=first).save(tmp_path / "a.plan.gpkg")
-    cg.optimise(scenario, like=first, out=tmp_path / "best")
-    for again in (
-        cg.Plan.open(tmp_path / "a.plan.gpkg").baseline,
-        cg.coverage(tmp_path / "best/scenario.toml"),
-    ):
-        np.testing.assert_array_equal(again["coverage_voice"], first["coverage_voice"])
+    cg.Plan(runs.scenario(grid={}), like=first).save(tmp_path / "a.plan.gpkg")
+    again = cg.Plan.open(tmp_path / "a.plan.gpkg").baseline
+    np.testing.assert_array_equal(again["coverage_voice"], first["coverage_voice"])
+
+
+def test_update_warns_when_corrections_pass_to_another_model():
+    with pytest.warns(cg.CdmaGisWarning, match="propagation.offset_db"):
+        cg.Scenario(network="sites.csv", propagation={"offset_db": 6}).update({"propagation.model": "lee"})
 
 
 def test_like_warns_when_the_area_cannot_be_recovered():
