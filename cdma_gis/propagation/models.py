@@ -84,6 +84,7 @@ def model_loss_db(
     environment: str,
 ) -> NDArray[np.float64]:
     """The formula's loss with the settings' corrections, before the floor and before any diffraction."""
+    loss_db: Values
     if not isinstance(settings.model, str):
         loss_db = own_loss_db(settings.model, distance_km, freq_mhz, height_m, settings.receiver_height_m)
     else:
