@@ -9,10 +9,10 @@ from .api.districts import by_district as by_district
 from .api.example import example as example
 from .api.export import export_run as export_run
 from .api.export import to_polygons as to_polygons
-from .api.holes import holes as holes
-from .api.optimise import optimise as optimise
 from .api.pattern import antenna_pattern as antenna_pattern
-from .api.plan import Plan as Plan
+from .api.planning.holes import holes as holes
+from .api.planning.optimise import optimise as optimise
+from .api.planning.plan import Plan as Plan
 from .api.points import at_points as at_points
 from .api.points import point as point
 from .api.report import report as report

@@ -15,10 +15,10 @@ from cdma_gis.cli.coverage import coverage
 from cdma_gis.cli.districts import districts
 from cdma_gis.cli.example import example
 from cdma_gis.cli.export import export
-from cdma_gis.cli.holes import holes
-from cdma_gis.cli.optimise import optimise
 from cdma_gis.cli.pattern import pattern
-from cdma_gis.cli.plan import plan
+from cdma_gis.cli.planning.holes import holes
+from cdma_gis.cli.planning.optimise import optimise
+from cdma_gis.cli.planning.plan import plan
 from cdma_gis.cli.plugin import plugin
 from cdma_gis.cli.point import point
 from cdma_gis.cli.report import report

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from cdma_gis.api.coverage import coverage
 from cdma_gis.api.fixed_grid import on_grid
-from cdma_gis.api.optimise import optimise
-from cdma_gis.api.plan import Plan
+from cdma_gis.api.planning.optimise import optimise
+from cdma_gis.api.planning.plan import Plan
 from cdma_gis.api.result import Result, open_run
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.provenance import Provenance

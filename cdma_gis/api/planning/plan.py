@@ -12,8 +12,8 @@ import pandas as pd
 from cdma_gis.api.arguments import LinkBudget, ScenarioLike
 from cdma_gis.api.finished_runs import RunLike
 from cdma_gis.api.fixed_grid import note_sites_outside, on_grid, prepare_like
-from cdma_gis.api.holes import holes
 from cdma_gis.api.map_runs import full_summary
+from cdma_gis.api.planning.holes import holes
 from cdma_gis.api.points import budget_at
 from cdma_gis.api.result import Result
 from cdma_gis.common.errors import InputError
