@@ -3,6 +3,10 @@
  <context>
   <name>CdmaGis</name>
   <message>
+   <source>Fail on any warning</source>
+   <translation>Falhar em caso de qualquer aviso</translation>
+  </message>
+  <message>
    <source>Replace an earlier result</source>
    <translation>Substituir um resultado anterior</translation>
   </message>
@@ -3585,6 +3589,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>As falhas do relevo são preenchidas</translation>
   </message>
   <message>
+   <source>The model's function may get the wrong quantity</source>
+   <translation>A função do modelo pode receber a grandeza errada</translation>
+  </message>
+  <message>
+   <source>Some settings went back to their defaults</source>
+   <translation>Algumas configurações voltaram ao padrão</translation>
+  </message>
+  <message>
    <source>A setting has no effect</source>
    <translation>Uma configuração não tem efeito</translation>
   </message>
@@ -3685,6 +3697,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Números em branco foram gravados como 0</translation>
   </message>
   <message>
+   <source>An edited sample was kept</source>
+   <translation>Um exemplo editado foi mantido</translation>
+  </message>
+  <message>
    <source>This run will take long</source>
    <translation>Esta execução vai demorar</translation>
   </message>
@@ -3743,6 +3759,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Traffic is split among carriers</source>
    <translation>O tráfego é dividido entre portadoras</translation>
+  </message>
+  <message>
+   <source>Some points have no position</source>
+   <translation>Alguns pontos não têm posição</translation>
   </message>
   <message>
    <source>No site is near</source>
@@ -4103,6 +4123,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Ranking the changes</source>
    <translation>Ordenando as alterações</translation>
+  </message>
+  <message>
+   <source>Evaluating points</source>
+   <translation>Avaliando os pontos</translation>
   </message>
   <message>
    <source>Integrating over the cell</source>
