@@ -11,6 +11,7 @@ from cdma_gis.engine.correction import Correction
 from cdma_gis.engine.flat.far_field import FarField
 from cdma_gis.engine.flat.strips import flat_strips
 from cdma_gis.engine.grid.tiles import BlockTiling, point_tiles
+from cdma_gis.engine.imported_losses import ImportedLosses
 from cdma_gis.engine.link import Strips, new_path
 from cdma_gis.engine.loss_tables import LossTables
 from cdma_gis.engine.places import Places
@@ -26,6 +27,8 @@ from cdma_gis.rasters.overlaps import Sites
 
 class Medium:
     """The engine's one way in: describe places, then ask for their strips. Threads may share it."""
+
+    imported: ImportedLosses | None = None
 
     def __init__(self, settings: Propagation, sites: Sites | None = None) -> None:
         """Rasters are examined round `sites`. `self.settings` gains the legend, if one had to be chosen."""
@@ -66,6 +69,14 @@ class Medium:
         No pilot within `window_db` of a place's server is left to the far field.
         """
         path = new_path() if path is None else path
+        modelled = partial(self._modelled, path, window_db)
+        if self.imported and len(transmitters.sectors):
+            return self.imported.strips(modelled, transmitters, places, exact, path)
+        return modelled(transmitters, places, exact)
+
+    def _modelled(
+        self, path: Array, window_db: float, transmitters: Transmitters, places: Places, exact: bool
+    ) -> Iterator[Strips | FarField]:
         if len(transmitters.sectors) == 0:
             return iter(())
         # An environment that changes from pixel to pixel is not smooth.
