@@ -13,7 +13,7 @@ from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32
 from cdma_gis.engine.ownership import operator_keys
-from cdma_gis.network.sector_table import POWER_USED
+from cdma_gis.network.sector_table import LOSS_RASTER, POWER_USED
 from cdma_gis.network.unstated import DEFAULTS
 from cdma_gis.propagation.calibrated import id_keys
 from cdma_gis.propagation.models import MIN_HEIGHT_M
@@ -45,6 +45,7 @@ SECTOR = np.dtype(
         ("per_vbw", "f4"),
         ("floor_db", "f4"),
         ("id_key", "u8"),  # by which a local correction knows the sector
+        ("raster_key", "u8"),  # the `id_keys` of its loss raster's path; 0 for none
     ],
     align=True,
 )
@@ -127,6 +128,10 @@ def columns_of(
     columns["row"], columns["etilt_add"] = table.index.to_numpy(), table["etilt_add"].to_numpy(bool)
     columns["polygon"] = table["geometry"].to_numpy() if serve_by_polygon else np.full(len(table), None)
     columns["operator"], columns["id_key"] = operator_keys(table), id_keys(table["sector_id"])
+    columns["raster_key"] = np.zeros(len(table), np.uint64)
+    if LOSS_RASTER in table:
+        has_raster = (table[LOSS_RASTER].fillna("") != "").to_numpy()
+        columns["raster_key"][has_raster] = id_keys(table[LOSS_RASTER][has_raster])
     choices, file_dbi = np.full(len(table), None), np.full(len(table), np.nan)
     named = np.flatnonzero(columns["antenna"] != "")
     wanted = (columns[name][named].tolist() for name in ("antenna", "freq_mhz", "etilt_deg", "etilt_add"))
@@ -182,6 +187,7 @@ def from_columns(
     sectors["pilot_db"] = columns["radiated_dbm"] - scale.unit_dbm
     sectors["sent_db"] = columns["pilot_dbm"] - scale.top_pilot_dbm
     sectors["sent_dbm"], sectors["id_key"] = columns["pilot_dbm"], columns["id_key"]
+    sectors["raster_key"] = columns["raster_key"]
     sectors["operator"] = np.where(columns["operator"] == 0, scale.sole_operator, columns["operator"])
     cuts = _set_antennas(sectors, columns)
     edges_m = _set_polygons(sectors, masts, columns["polygon"])

@@ -12,7 +12,7 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.network.network import Network
 from cdma_gis.network.reading.reader import table_of
-from cdma_gis.network.sector_table import value_columns
+from cdma_gis.network.sector_table import LOSS_RASTER, value_columns
 from cdma_gis.network.source_keys import free_name, kept_names
 from cdma_gis.network.stored_table import write_table
 from cdma_gis.network.wedges import wedges
@@ -38,7 +38,8 @@ def write_network(
         names += [name] * (free_name(name, [*names, "drawn", "wkt"]) == name)
     table, shapes = pd.DataFrame(network.sectors[names]), network.sectors.geometry
     if home:
-        table["antenna"] = each(table.antenna, lambda name: _relative(name, home))
+        for column in table.columns.intersection(["antenna", LOSS_RASTER]):
+            table[column] = each(table[column], lambda name: _relative(name, home))
     drawn = shapes.isna() | (radius_m is not None)
     if kind == ".csv":
         if shapes.notna().any():
@@ -56,7 +57,7 @@ def write_network(
     for name in table.columns:
         if table[name].dtype.kind == "O" and max(len(t.encode()) for t in table[name]) > _DBF_TEXT_BYTES:
             raise InputError(f"{path.name}: a shapefile would cut the text in '{name}' short. Export .gpkg.")
-    write_layer(sectors.rename(columns={"power_used_pct": "power_used"}), path)
+    write_layer(sectors.rename(columns={"power_used_pct": "power_used", LOSS_RASTER: "lossraster"}), path)
     write_layer(network.sites, path.with_name(f"{path.stem}_sites.shp"))
 
 

@@ -15,7 +15,7 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.network import carriers, stale_wedges
 from cdma_gis.network.record import Record
 from cdma_gis.network.restating import matching
-from cdma_gis.network.sector_table import COLUMNS, LISTED, POWER_USED, SectorTable
+from cdma_gis.network.sector_table import COLUMNS, LISTED, OPTIONAL, SectorTable
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.strays import find_strays
 from cdma_gis.network.systems import warn_of_other_system
@@ -149,7 +149,7 @@ def network_of(table: SectorTable) -> Network:
     network = Network(sectors, settings, table.files, table.record, table)
     vars(network)["_strays"] = table.source.strays
     # Taking these out of the frame again would slow every edit.
-    vars(network)["_arrays"] = {name: table.columns[name][table.on_air] for name in (*LISTED, POWER_USED)}
+    vars(network)["_arrays"] = {name: table.columns[name][table.on_air] for name in (*LISTED, *OPTIONAL)}
     return network
 
 

@@ -9,7 +9,15 @@ import pandas as pd
 import shapely
 
 from cdma_gis.common.types import Array
-from cdma_gis.network.sector_table import KEPT, LISTED, SectorTable, differs, values_in
+from cdma_gis.network.sector_table import (
+    KEPT,
+    LISTED,
+    LOSS_RASTER,
+    RASTER_MADE_FOR,
+    SectorTable,
+    differs,
+    values_in,
+)
 from cdma_gis.network.stale_wedges import follow_sectors
 from cdma_gis.network.unstated import DEFAULTS, FILLED, LEVEL_DEG, Columns
 
@@ -51,6 +59,10 @@ def restated(
     held["etilt_deg"] = np.where(added, np.nan, held.get("etilt_deg", np.nan))
     new = _holding(table, new, held)
 
+    if LOSS_RASTER in values:
+        is_new = new[LOSS_RASTER] != old[LOSS_RASTER]
+        for name in RASTER_MADE_FOR:
+            _state(new, f"raster_{name}", new[name], is_new)
     if "geometry" in values:
         new["stated_geometry"] = new["geometry"]
         new |= {f"drawn_{name}": new[name] for name in _AIM}

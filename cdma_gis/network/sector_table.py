@@ -6,7 +6,7 @@ A table is never changed. An edit gives a new one, which shares the columns that
 import json
 import operator
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -33,6 +33,9 @@ COLUMNS = (
     *("freq_mhz", "carrier", "operator", "technology"),
 )
 POWER_USED = "power_used_pct"  # a column of `network.sectors` only where a sector states it
+LOSS_RASTER = "loss_raster"  # likewise
+RASTER_MADE_FOR = ("lon", "lat", "height_m", "freq_mhz")
+OPTIONAL = (POWER_USED, LOSS_RASTER)
 LISTED = (*COLUMNS, "source_id", "geometry")  # in every `network.sectors`
 LASTING_KEYS = ("serving", "antenna_dir", "keep")  # the settings that still matter once a table is read
 KEPT = "kept:"  # before the name of one of the user's own columns
@@ -64,10 +67,11 @@ class Source:
 class SectorTable:
     """A row for each sector, on the air or not: those of the source first, then those that edits added.
 
-    `columns` holds the network's columns, `POWER_USED` and `geometry`, and also:
+    `columns` holds the network's columns, the `OPTIONAL` ones and `geometry`, and also:
 
     - `stated_` and each name in `STATED`: what the user gave, NaN for a blank. The values follow from these.
     - `stated_geometry`, and the `drawn_lon`, `drawn_lat` and `drawn_azimuth` for which it was given.
+    - `raster_` and each name in `RASTER_MADE_FOR`: its value when the sector's `LOSS_RASTER` was given.
     - `active`, and `chosen`, which is False for a sector that `network.carrier` leaves out.
     - `source_id`; `stated_sector_id`, blank for an id that was made up; and `former_id`, that id by row order.
     - `row_` and each role: its row in that table of the user's. An added sector has those of the one it copies.
@@ -141,6 +145,8 @@ class SectorTable:
         columns: dict[str, Any] = {name: self.columns[name][rows] for name in (*COLUMNS, "source_id")}
         if not np.isnan(self.columns[POWER_USED]).all():
             columns[POWER_USED] = self.columns[POWER_USED][rows]
+        if (self.columns[LOSS_RASTER] != "").any():
+            columns[LOSS_RASTER] = self.columns[LOSS_RASTER][rows]
         for name in self.settings.keep:
             if KEPT + name in self.columns:
                 columns[name] = pd.Series(self.columns[KEPT + name][rows]).infer_objects()
@@ -178,13 +184,22 @@ class Mark(str):
 
 def value_columns(sectors: pd.DataFrame) -> list[str]:
     """The network's columns that these sectors have."""
-    return [*COLUMNS, *([POWER_USED] if POWER_USED in sectors else [])]
+    return [*COLUMNS, *(name for name in OPTIONAL if name in sectors)]
 
 
 def values_in(sectors: pd.DataFrame) -> Columns:
     """The network's columns and the polygons, as arrays."""
-    blank = {POWER_USED: np.full(len(sectors), np.nan)}
-    return blank | {name: sectors[name].to_numpy() for name in (*value_columns(sectors), "geometry")}
+    values = {name: sectors[name].to_numpy() for name in (*value_columns(sectors), "geometry")}
+    if LOSS_RASTER in values:
+        values[LOSS_RASTER] = sectors[LOSS_RASTER].astype(object).fillna("").map(str).to_numpy(object)
+    return blank_columns(len(sectors), OPTIONAL) | values
+
+
+def blank_columns(count: int, names: Iterable[str]) -> Columns:
+    """Columns that no sector states."""
+    return {
+        name: np.full(count, "", object) if name == LOSS_RASTER else np.full(count, np.nan) for name in names
+    }
 
 
 def differs(old: Array, new: Array, tolerance: float = 0) -> Array:

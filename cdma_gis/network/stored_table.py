@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from cdma_gis.antennas.library import Library
@@ -13,7 +12,7 @@ from cdma_gis.common.annexes import read_annex, write_annex
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Note
 from cdma_gis.network.record import Record
-from cdma_gis.network.sector_table import POWER_USED, SectorTable, Source
+from cdma_gis.network.sector_table import OPTIONAL, RASTER_MADE_FOR, SectorTable, Source, blank_columns
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import Columns
 from cdma_gis.tables.stored_cells import (
@@ -28,6 +27,7 @@ from cdma_gis.tables.stored_cells import (
 FORMAT_VERSION = 3
 JOURNAL = "journal"  # the annex of a plan's last steps, until its file is written anew
 _ANNEX = "sector table"
+_ADDED_LATER = (*OPTIONAL, *(f"raster_{name}" for name in RASTER_MADE_FOR))  # older files lack them
 _OF_THE_RECORD = (
     "tables",
     "suspicious",
@@ -84,7 +84,7 @@ def source_from_json(stored: dict[str, Any]) -> Source:
     return Source(
         {role: table_from_json(table) for role, table in stored["tables"].items()},
         NetworkSettings(**stored["settings"]),
-        {POWER_USED: np.full(len(columns["active"]), np.nan)} | columns,
+        blank_columns(len(columns["active"]), _ADDED_LATER) | columns,
         frame_from_json(stored["left_out"]),
     )
 
@@ -114,8 +114,8 @@ def state_from_json(stored: dict[str, Any], source: Source) -> SectorTable:
     record.dropped = stored["record"]["dropped"] and frame_from_json(stored["record"]["dropped"])
     settings = NetworkSettings(**stored["settings"])
     columns = source.columns | columns_from_json(stored["columns"])
-    if len(columns[POWER_USED]) < len(columns["active"]):  # a file from before any sector could state it
-        columns[POWER_USED] = np.full(len(columns["active"]), np.nan)
+    count = len(columns["active"])
+    columns |= blank_columns(count, (name for name in _ADDED_LATER if len(columns[name]) < count))
     if len({len(column) for column in columns.values()}) != 1:
         raise ValueError("its columns differ in length")
     files = [Path(name) for name in stored["files"]]

@@ -74,6 +74,11 @@ def open_sources(given: Any, keys: RasterKeys, notes: Notes, classes: bool = Fal
     return sorted(sources, key=lambda source: round(4 * math.log2(_pixel_m(source, keys))))
 
 
+def describe_file(path: Path, key: str) -> Source | None:
+    """One raster just as it describes itself; None if it has no position."""
+    return _describe(_File(path, str(path), True), RasterKeys(key))
+
+
 def _files(path: Path, key: str) -> list[_File]:
     if not path.exists():
         raise InputError(f"{key} = '{path}' does not exist. Check the name and the folder.")

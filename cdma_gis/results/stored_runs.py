@@ -100,7 +100,7 @@ def stored_sectors(path: Path) -> pd.DataFrame:
     from pyogrio.errors import DataLayerError, DataSourceError
 
     from cdma_gis.common.vector_layers import dataset_name
-    from cdma_gis.network.reading.columns.extract import find_antenna
+    from cdma_gis.network.reading.columns.extract import find_antenna, find_raster
 
     try:
         sectors = pyogrio.read_dataframe(dataset_name(path), layer="sectors")
@@ -109,5 +109,7 @@ def stored_sectors(path: Path) -> pd.DataFrame:
             f"Cannot read {path} ({error}). Copy the run's whole folder, or run it again."
         ) from None
     sectors.loc[sectors.pop("drawn") == 1, "geometry"] = None
+    if "loss_raster" in sectors:
+        sectors["loss_raster"] = [find_raster(name, path.parent) for name in sectors.loss_raster.fillna("")]
     found = {name: find_antenna(name, path.parent) for name in sectors.antenna.dropna().unique()}
     return sectors.assign(antenna=sectors.antenna.map(found))

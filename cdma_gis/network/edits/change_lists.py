@@ -12,8 +12,8 @@ from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import TableLike
 from cdma_gis.network.edits.edit import Edit, rows_of
-from cdma_gis.network.reading.columns.extract import TEXTS, find_antenna
-from cdma_gis.network.sector_table import COLUMNS, POWER_USED, SectorTable
+from cdma_gis.network.reading.columns.extract import TEXTS, find_antenna, find_raster
+from cdma_gis.network.sector_table import COLUMNS, LOSS_RASTER, OPTIONAL, SectorTable
 from cdma_gis.tables.cells import fold
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.table import Table
@@ -31,7 +31,7 @@ def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
         return []
     changes = read_table(source, aliases=["sector_id", "source_id"])
     key = changes.require(["sector_id", "source_id"], "Name each sector in a column sector_id.")
-    settable = [name for name in (*COLUMNS, POWER_USED) if name not in ("sector_id", "etilt_add")]
+    settable = [name for name in (*COLUMNS, *OPTIONAL) if name not in ("sector_id", "etilt_add")]
     plain, old, new = (_columns(changes, settable, prefix) for prefix in ("", "old_", "new_"))
     if not (new or plain.keys() - {"site_id"}):
         raise changes.lacks("column of new values", "Name one as new_etilt_deg, new_azimuth or the like.")
@@ -93,7 +93,9 @@ def _columns(changes: Table, names: list[str], prefix: str) -> dict[str, list[An
     }
     folder = changes.sources[0].parent if changes.sources else Path()
     return found | {
-        name: [find_antenna(each, folder) for each in found[name]] for name in found.keys() & {"antenna"}
+        name: [find(each, folder) for each in found[name]]
+        for name, find in (("antenna", find_antenna), (LOSS_RASTER, find_raster))
+        if name in found
     }
 
 

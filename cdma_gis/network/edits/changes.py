@@ -8,9 +8,9 @@ import shapely
 
 from cdma_gis.common.types import Array
 from cdma_gis.network.network import Network
-from cdma_gis.network.sector_table import COLUMNS, POWER_USED, values_in
+from cdma_gis.network.sector_table import COLUMNS, OPTIONAL, values_in
 
-_COMPARED = tuple(name for name in (*COLUMNS, POWER_USED) if name not in ("sector_id", "etilt_add"))
+_COMPARED = tuple(name for name in (*COLUMNS, *OPTIONAL) if name not in ("sector_id", "etilt_add"))
 
 
 def _arrays(network: Network) -> dict[str, Array]:

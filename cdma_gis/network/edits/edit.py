@@ -14,13 +14,15 @@ from cdma_gis.common.errors import InputError, some, suggestion
 from cdma_gis.common.types import Array
 from cdma_gis.network.carriers import carrier_at
 from cdma_gis.network.edits.antenna_groups import on_same_antenna
+from cdma_gis.network.edits.raster_masts import has_moved, refuse_moved
 from cdma_gis.network.edits.values import checked_values
 from cdma_gis.network.restating import restated
-from cdma_gis.network.sector_table import SectorTable
+from cdma_gis.network.sector_table import LOSS_RASTER, SectorTable
 from cdma_gis.network.stale_wedges import are_wedges, carry_points
 
 Edit = dict[str, Any]
 Values = Mapping[str, Any]
+_PLACE = ("lon", "lat", "height_m")
 
 
 def apply_edits(table: SectorTable, edits: Iterable[Edit]) -> SectorTable:
@@ -80,6 +82,7 @@ def _add_site(
         site, str(like), table.columns["sector_id"][template].tolist(), set(table.columns["sector_id"])
     )
     table, rows = _with_new_sectors(table, template, site, ids)
+    table = table.with_cells(rows, {LOSS_RASTER: ""})
     table = _moved(table, rows, {name: given.pop(name) for name in ("lon", "lat")})
     for row in rows if given else ():
         table = _set(table, row, given)
@@ -96,6 +99,9 @@ def _add_sector(table: SectorTable, sector: str, like: str, results: Values) -> 
     table, (row,) = _with_new_sectors(
         table, template, given.pop("site_id"), [given.pop("sector_id")], own_ids=True
     )
+    copied = table.cells(np.array([row]))
+    if has_moved(copied | {name: np.array([given[name]]) for name in given.keys() & _PLACE}, copied)[0]:
+        table = table.with_cells(np.array([row]), {LOSS_RASTER: ""})
     return _set(table, row, {}, given)
 
 
@@ -127,7 +133,9 @@ def _set(table: SectorTable, row: int, values: Values, results: Values | None = 
     if given.get("sector_id", name) != name:
         _refuse_taken(table, given["sector_id"])
         values["stated_sector_id"] = given["sector_id"]
+    before = table
     table = restated(table, np.array([row]), _retuned(table, row, given) | values, results)
+    refuse_moved(before, table, np.array([row]))
 
     new = {column: cells[row] for column, cells in table.columns.items()}
     if new["pilot_dbm"] > new["power_dbm"] + 1e-6:
@@ -173,7 +181,9 @@ def _moved(table: SectorTable, rows: Array, place: Values) -> SectorTable:
     first = table.columns["lon"][mast] + 1j * table.columns["lat"][mast]
     start, end = np.full(len(rows), first), np.full(len(rows), place["lon"] + 1j * place["lat"])
     moved = np.where(places == first, end, carry_points(places, start, end))
-    return restated(table, rows, {"lon": moved.real, "lat": moved.imag})
+    after = restated(table, rows, {"lon": moved.real, "lat": moved.imag})
+    refuse_moved(table, after, rows)
+    return after
 
 
 def _with_new_sectors(

@@ -10,9 +10,9 @@ from typing import Any
 import shapely
 
 from cdma_gis.common.errors import InputError, suggestion
-from cdma_gis.network.reading.columns.extract import find_antenna
+from cdma_gis.network.reading.columns.extract import find_antenna, find_raster
 from cdma_gis.network.reading.columns.quantities import MEASURES, Measure
-from cdma_gis.network.sector_table import COLUMNS, POWER_USED
+from cdma_gis.network.sector_table import COLUMNS, LOSS_RASTER, OPTIONAL, POWER_USED
 from cdma_gis.network.unstated import FILLED
 from cdma_gis.tables.cells import to_text
 
@@ -37,7 +37,7 @@ def _checked(place: str, column: str, value: Any) -> Any:
         if value is not None and not (is_area and shapely.box(-360, -90, 360, 90).contains(shape)):
             raise InputError(f"{place}: give a valid polygon in WGS 84, or None.")
         return shape
-    if column not in (*COLUMNS, POWER_USED):
+    if column not in (*COLUMNS, *OPTIONAL):
         raise InputError(f"{place}: the network has no such column. {suggestion(column, COLUMNS)}")
     if column == "etilt_add":
         if value not in (True, False):
@@ -47,6 +47,8 @@ def _checked(place: str, column: str, value: Any) -> Any:
         text = os.fspath(value) if isinstance(value, os.PathLike) else to_text(value)
         if not text and column in ("site_id", "sector_id", "carrier"):
             raise InputError(f"{place}: it cannot be blank.")
+        if column == LOSS_RASTER:
+            return find_raster(text, Path())
         return find_antenna(text, Path()) if column == "antenna" else text
     is_nan = isinstance(value, float) and math.isnan(value)
     if (value is None and column in (*FILLED, "azimuth", POWER_USED)) or (

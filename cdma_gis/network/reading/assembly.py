@@ -13,7 +13,16 @@ from cdma_gis.network.reading.columns.extract import ROW_NUMBERS, TEXTS
 from cdma_gis.network.reading.columns.meanings import MappedTable, is_clean
 from cdma_gis.network.record import SET_ASIDE, Record
 from cdma_gis.network.restating import as_objects
-from cdma_gis.network.sector_table import COLUMNS, KEPT, LISTED, POWER_USED, SectorTable, Source
+from cdma_gis.network.sector_table import (
+    COLUMNS,
+    KEPT,
+    LISTED,
+    LOSS_RASTER,
+    POWER_USED,
+    RASTER_MADE_FOR,
+    SectorTable,
+    Source,
+)
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import STATED
 from cdma_gis.tables.positions import blank_where
@@ -38,6 +47,7 @@ def sector_table(
     names = [
         *COLUMNS,
         POWER_USED,
+        LOSS_RASTER,
         *(f"stated_{name}" for name in STATED),
         *ROW_NUMBERS,
         "etilt_sign",
@@ -52,6 +62,7 @@ def sector_table(
         rows.polygon.isna().to_numpy(), rows.polygon.to_numpy(object)
     )
     columns |= {f"drawn_{name}": columns[name] for name in ("lon", "lat", "azimuth")}
+    columns |= {f"raster_{name}": columns[name] for name in RASTER_MADE_FOR}
     columns["origin"] = columns["order"] = np.arange(len(rows))
     left_out = [each.reindex(columns=SET_ASIDE) for each in notes.set_aside_rows if len(each)]
     notes.set_aside_rows = []

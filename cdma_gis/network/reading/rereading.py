@@ -18,7 +18,7 @@ from cdma_gis.network.reading.columns.meanings import MappedTable
 from cdma_gis.network.reading.columns.quantities import QUANTITY_OF_COLUMN
 from cdma_gis.network.record import Record
 from cdma_gis.network.restating import matching
-from cdma_gis.network.sector_table import ATTRS_KEY, LISTED, POWER_USED, Mark, SectorTable, differs
+from cdma_gis.network.sector_table import ATTRS_KEY, LISTED, OPTIONAL, Mark, SectorTable, differs
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.stored_table import read_table
 from cdma_gis.network.unstated import FILLED
@@ -96,7 +96,7 @@ def laid_over(earlier: SectorTable, fresh: SectorTable) -> SectorTable:
     A script that adds columns has made a new table, which is used as it is.
     """
     saved = list(fresh.source.tables.values())[-1]
-    known = {*LISTED, POWER_USED, "drawn", *earlier.settings.keep}
+    known = {*LISTED, *OPTIONAL, "drawn", *earlier.settings.keep}
     if added := [header for header in saved.columns if header not in known]:
         text = f"With columns of its own ({some(added)}), {saved.name} takes the place of the table that it came from."
         fresh.record.add("table-layout", text)

@@ -16,7 +16,7 @@ from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 from cdma_gis.network.reading.reader import read, table_of
-from cdma_gis.network.sector_table import POWER_USED, SectorTable, differs
+from cdma_gis.network.sector_table import OPTIONAL, SectorTable, differs
 from cdma_gis.network.unstated import FILLED, Columns
 from cdma_gis.network.writing.frames import as_frame, with_cells
 from cdma_gis.network.writing.spelling import Cells, Sector, spellings_of
@@ -34,7 +34,7 @@ _NAMES = (
     "technology",
     "antenna",
 )
-_NAMES += ("freq_mhz", "carrier", *FILLED, "eirp_dbm", POWER_USED)  # type: ignore[assignment]
+_NAMES += ("freq_mhz", "carrier", *FILLED, "eirp_dbm", *OPTIONAL)  # type: ignore[assignment]
 _IN_EVERY_TABLE = ("site_id", "sector_id", "position")
 _TOLERANCES = {"lon": 1e-6, "lat": 1e-6, "azimuth": 0.05, "hbw_deg": 0.05}  # as a wedge's shape tells them
 _SAME_SHAPE_DEG = 2e-5

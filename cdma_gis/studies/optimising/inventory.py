@@ -41,7 +41,7 @@ class Inventory:
         rise_m = masts["height_m"] - study.medium.settings.receiver_height_m
         if ground := study.medium.ground:
             rise_m = rise_m + np.maximum(ground.heights_m(masts["lon"], masts["lat"], Census()), LOWEST_M)
-        own_path = ~table.is_new.to_numpy() & bool(study.medium.correction)
+        own_path = ~table.is_new.to_numpy() & bool(study.medium.correction or study.medium.imported)
         path_of = np.where(own_path, np.arange(len(table)), np.searchsorted(mast_of, mast_of))
         self.sources = Sources(
             base, pd.factorize(table.carrier)[0], ~table.is_new.to_numpy(), path_of, rise_m

@@ -12,7 +12,7 @@ from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.network.reading.columns.quantities import converters
-from cdma_gis.network.sector_table import POWER_USED, value_columns
+from cdma_gis.network.sector_table import LOSS_RASTER, POWER_USED, value_columns
 from cdma_gis.network.stale_wedges import are_wedges, follow_sectors
 from cdma_gis.network.unstated import DEFAULTS
 from cdma_gis.scenario.optimise_section import Optimise
@@ -57,7 +57,8 @@ def candidate_sectors(study: Study, grid: MapGrid, settings: Optimise) -> pd.Dat
     rows = places.assign(site_id=names).merge(template, how="cross", suffixes=("", "_typical"))
     ids = rows.site_id + "-" + (rows.groupby("site_id").cumcount() + 1).astype(str)
     rows = rows.assign(sector_id=ids, height_m=rows.height_m.fillna(template.height_m.median()))
-    return rows[[*value_columns(network), "like"]].assign(geometry=_wedges(study, rows))
+    names = [name for name in value_columns(network) if name != LOSS_RASTER]  # a raster belongs to its mast
+    return rows[[*names, "like"]].assign(geometry=_wedges(study, rows))
 
 
 def _wedges(study: Study, rows: pd.DataFrame) -> Array:

@@ -22,6 +22,7 @@ from cdma_gis.radio.quality import Quality
 from cdma_gis.radio.rules import LIMIT_LABELS, SERVED
 from cdma_gis.rasters.census import Census
 from cdma_gis.studies.coverage.link_checks import note_link
+from cdma_gis.studies.imported_losses import with_imported_loss
 from cdma_gis.studies.points.tracing import trace_links
 from cdma_gis.studies.prepared import Study, check_ground_under
 from cdma_gis.studies.setting_checks import note_counts
@@ -186,6 +187,7 @@ def _carrier_budget(
     def describe(index: int) -> dict[str, Any]:
         row = int(transmitters.sectors["row"][index])
         sector, parts = table.iloc[row], trace_links(study, row, *position, Census()).iloc[0]
+        parts = with_imported_loss(study, row, parts, *position)
         entry = {
             "index": row + 1,
             **sector[["sector_id", "source_id", "site_id", "lon", "lat", "height_m", "power_dbm", "loss_db"]],

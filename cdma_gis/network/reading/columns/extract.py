@@ -24,7 +24,7 @@ from cdma_gis.tables import headers
 from cdma_gis.tables.cells import BLANKS, each, fold, to_numbers, to_text
 from cdma_gis.tables.positions import locate
 
-TEXTS = ("site_id", "sector_id", "antenna", "carrier", "operator", "technology", "band")
+TEXTS = ("site_id", "sector_id", "antenna", "carrier", "operator", "technology", "band", "loss_raster")
 ROW_NUMBERS = ("row_sites", "row_sectors", "row_cells")
 _NAMES = ("site_id", "sector_id", "operator")  # NA and None are names here
 _YES = "1 true t yes y x on active activated enabled onair inservice live operational sim s ativo ativa ativado ativada "
@@ -96,6 +96,11 @@ def find_antenna(name: str, folder: Path) -> str:
     """The pattern file's full path if it is there, or else the name as written."""
     path = folder / name.replace("\\", "/")
     return str(path.resolve()) if name and os.path.isfile(path) else name  # noqa: PTH113 (never raises)
+
+
+def find_raster(name: str, folder: Path) -> str:
+    """A loss raster's full path, whether it is there or not, so that no other folder is searched later."""
+    return name and str(folder.resolve() / find_antenna(name, folder))
 
 
 def _read_measures(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
@@ -236,6 +241,7 @@ def _row_keys(mapped: MappedTable) -> pd.Series:
 def _settle_antennas(mapped: MappedTable, rows: pd.DataFrame, settings: NetworkSettings) -> None:
     folder = mapped.table.sources[0].parent if mapped.table.sources else Path()
     rows["antenna"] = each(rows.antenna, lambda name: find_antenna(name, folder))
+    rows["loss_raster"] = each(rows.loss_raster, lambda name: find_raster(name, folder))
     if header := mapped.header("antenna_kind"):
         rows["says_omni"] = says_omni(mapped.table, header)
     if settings.antenna_dir is None:

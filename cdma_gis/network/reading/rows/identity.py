@@ -16,7 +16,7 @@ _ONE_ANTENNA_M = 25  # one position, surveyed twice or rounded in two ways
 ONE_SITE_M = 500
 _MOST_PLACES_SOUGHT = 20
 _RANKED_BY = ("freq_mhz", "carrier", "azimuth", "height_m", "lon", "lat", "stated_azimuth", "operator")
-_RADIO = ("power_dbm", "eirp_dbm", "gain_dbi", "hbw_deg", "etilt_deg", "mtilt_deg", "antenna")
+_RADIO = ("power_dbm", "eirp_dbm", "gain_dbi", "hbw_deg", "etilt_deg", "mtilt_deg", "antenna", "loss_raster")
 
 
 def name_sites(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
