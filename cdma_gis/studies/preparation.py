@@ -21,6 +21,7 @@ from cdma_gis.scenario.reader import read_scenario
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.calibration.in_use import note_local_part
 from cdma_gis.studies.calibration.made_up_ids import present_ids
+from cdma_gis.studies.imported_losses import load_loss_rasters
 from cdma_gis.studies.patterns import library_of, note_antennas
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_settings
@@ -108,6 +109,7 @@ def _assemble(
         built = from_columns(own, medium.settings.extra_loss_db, unit_dbm=unit_dbm)
         study.carriers[label], study.scales[label] = built
     note_antennas(study, columns)
+    load_loss_rasters(study)
     for name, raster in (("terrain", medium.ground), ("land_cover", medium.land_cover)):
         if raster:
             notes.extend(raster.notes)
