@@ -10,17 +10,20 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsPointXY,
+    QgsProcessingOutputFile,
     QgsProcessingOutputHtml,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
     QgsProcessingParameterMapLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QVariant
 
+from ..core import open_data
 from ..core.command import Command
 from ..core.errors import Failure
 from ..core.grid_keys import wgs84
@@ -89,7 +92,11 @@ class Export(RunInput):
         help_text = tr("The tiles that a web map's reader may turn on. Default: OpenStreetMap's.")
         self.add_text("BASE_MAP", tr("Base map"), help_text, advanced=True)
         filters = ";;".join(f"{name} (*.{ending})" for ending, name in EXPORT_FORMATS.items())
-        self.add_file_output(tr("Exported file"), filters)
+        # QGIS would take every export for a web page, since one of the filters is.
+        self.addParameter(
+            QgsProcessingParameterFileDestination("OUTPUT", tr("Exported file"), filters), False
+        )
+        self.addOutput(QgsProcessingOutputFile("OUTPUT", tr("Exported file")))
 
     def command(self) -> Command:
         crs = self.parameterAsCrs(self.values, "CRS", self.context)
@@ -132,6 +139,10 @@ class Districts(RunInput):
         )
         population = QgsProcessingParameterMapLayer("POPULATION", tr("Population"), optional=True)
         self.add(population, tr("A raster, polygons or points."))
+        self.add(
+            QgsProcessingParameterBoolean("OPEN_POPULATION", tr("Use open population"), False, True),
+            tr("GHS-POP. Downloads the tiles that are missing."),
+        )
         help_text = tr("A column of the population, or else of the districts.")
         self.add_text("POPULATION_FIELD", tr("Population's column"), help_text)
 
@@ -140,7 +151,10 @@ class Districts(RunInput):
         command.option("--districts", self.file(command, "DISTRICTS")).option(
             "--name-field", self.text("NAME_FIELD")
         )
-        command.option("--population", self.file(command, "POPULATION"))
+        is_open = self.parameterAsBoolean(self.values, "OPEN_POPULATION", self.context)
+        if is_open and self.given("POPULATION"):
+            raise Failure(tr("Choose a layer or open population, not both."))
+        command.option("--population", open_data.POPULATION if is_open else self.file(command, "POPULATION"))
         return command.option("--population-field", self.text("POPULATION_FIELD"))
 
 
@@ -160,7 +174,7 @@ class Report(Districts):
         self.add_run()
         self.add_text("TITLE", tr("Title"))
         self.add_text("AUTHOR", tr("Author"))
-        self.add(QgsProcessingParameterBoolean("CUSTOMER", tr("The customer's report"), False))
+        self.add(QgsProcessingParameterBoolean("CUSTOMER", tr("The customer's report"), False, True))
         self.add(
             QgsProcessingParameterFile("LOGO", tr("Logo"), optional=True),
             tr("A PNG, JPEG or SVG file, for the customer's report."),

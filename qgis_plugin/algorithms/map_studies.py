@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProcessingParameterMapLayer,
 )
 
-from ..core import schema
+from ..core import open_data, schema
 from ..core.command import Command
 from ..core.errors import Failure
 from ..core.schema import Document
@@ -50,7 +50,7 @@ class Coverage(ScenarioInput, FolderOutput):
         self.add_scenario()
         self.add_own()
         self.add(
-            QgsProcessingParameterBoolean("GRADES", tr("Signal grades"), False),
+            QgsProcessingParameterBoolean("GRADES", tr("Signal grades"), False, True),
             tr("Adds the grades indoor, in-car and outdoor. A scenario file can list others."),
         )
         self.add_number(
@@ -108,11 +108,22 @@ class Capacity(Coverage):
                 self.add(parameter, tr(schema.keys("traffic")[key]["help"]))
             else:
                 self.add_key(name, f"traffic.{key}")
+        self.add(
+            QgsProcessingParameterBoolean("OPEN_POPULATION", tr("Use open population"), False, True),
+            tr(
+                "GHS-POP as the traffic map, or as the weights of counters. Downloads the tiles that are missing."
+            ),
+        )
         self.add_key("CALLS", "simulation.calls")
 
     def document(self) -> Document:
         document = super().document()
         values = {key: self.key_value(name, f"traffic.{key}") for name, key in _TRAFFIC_KEYS.items()}
+        if self.parameterAsBoolean(self.values, "OPEN_POPULATION", self.context):
+            key = "weights" if values["by"] == "sector" else "source"
+            if values[key] is not None:
+                raise Failure(tr("Choose a layer or open population, not both."))
+            values[key] = open_data.POPULATION
         if entry := {key: value for key, value in values.items() if value is not None}:
             if "service" not in entry:
                 raise Failure(tr("Name the service that the traffic is for, such as voice."))

@@ -6,13 +6,14 @@ import json
 from typing import Any
 
 from qgis.core import (
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFile,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 
-from ..core import grid_keys, schema
+from ..core import grid_keys, open_data, schema
 from ..core.command import Command
 from ..core.errors import Failure
 from ..core.schema import Document
@@ -36,6 +37,7 @@ class ScenarioInput(Algorithm):
     """Parameters that are set win over the scenario file; those that are not leave it, or the default, alone."""
 
     scenario_keys = LINK_KEYS
+    open_ground_by_default = False
 
     def groupId(self) -> str:
         return "studies"
@@ -46,6 +48,14 @@ class ScenarioInput(Algorithm):
     def add_scenario(self) -> None:
         for name, dotted in self.scenario_keys.items():
             self.add_key(name, dotted)
+        if "DEM" in self.scenario_keys:
+            label = tr("Use open terrain and land cover")
+            self.add(
+                QgsProcessingParameterBoolean("OPEN_GROUND", label, self.open_ground_by_default, True),
+                tr(
+                    "Downloads the tiles that are missing. It replaces a scenario file's rasters, but none chosen here."
+                ),
+            )
         if "AREA" in self.scenario_keys:
             self.add(QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True))
         # Processing refuses a name that no filter fits, and minds its case.
@@ -91,6 +101,13 @@ class ScenarioInput(Algorithm):
             section, key = dotted.split(".")
             if (value := self.key_value(name, dotted)) is not None:
                 document.setdefault(section, {})[key] = value
+        if "DEM" in self.scenario_keys and self.parameterAsBoolean(self.values, "OPEN_GROUND", self.context):
+            chosen = document.get("propagation", {})
+            outdated = open_data.outdated_keys(
+                {}, {key: name for key, name in open_data.GROUND.items() if key not in chosen}
+            )
+            cleared = dict.fromkeys(outdated, "") if self.given("SCENARIO") else {}
+            document["propagation"] = cleared | open_data.GROUND | chosen
         if "AREA" in self.scenario_keys and self.given("EXTENT"):
             crs = self.parameterAsExtentCrs(self.values, "EXTENT", self.context)
             box = self.parameterAsExtent(self.values, "EXTENT", self.context)
@@ -101,6 +118,7 @@ class ScenarioInput(Algorithm):
     def on_scenario(self, name: str) -> Command:
         """The command of this name, with its INPUT."""
         command, document = Command(self.context.project(), name), self.document()
+        command.offline = self.given("PANEL")  # the panel asks before it downloads
         if file := self.path("SCENARIO"):
             if self.given("AREA") and not self.given("EXTENT"):
                 document["grid"]["bounds"] = ""  # the file's would cut the area

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsProcessingOutputFile,
+    QgsProcessingOutputFolder,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
@@ -21,7 +22,7 @@ from ..core.command import Command
 from ..core.grid_keys import wgs84
 from ..core.text import tr
 from .base import HTML, FolderOutput, SourceType
-from .scenario_parameters import NETWORK_KEYS, ScenarioInput
+from .scenario_parameters import MAP_KEYS, NETWORK_KEYS, ScenarioInput
 
 
 class Check(ScenarioInput):
@@ -52,6 +53,38 @@ class Check(ScenarioInput):
             "EXPORT": result["exported"],
             "JSON": json.dumps(result),
         }
+
+
+class Fetch(ScenarioInput):
+    identifier = "fetch"
+    scenario_keys = MAP_KEYS
+    open_ground_by_default = True
+
+    def displayName(self) -> str:
+        return tr("Download open data")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Downloads the open terrain, land cover and population that a network's map needs, or only tells their size."
+        )
+
+    def define(self) -> None:
+        self.add_scenario()
+        self.add(QgsProcessingParameterBoolean("OPEN_POPULATION", tr("Use open population"), False, True))
+        self.add(QgsProcessingParameterBoolean("DRY_RUN", tr("Only tell the size"), False, True))
+        self.addOutput(QgsProcessingOutputFolder("FOLDER", tr("Folder of the tiles")))
+        self.addOutput(QgsProcessingOutputNumber("DOWNLOAD_MB", tr("Download (MB)")))
+        self.addOutput(QgsProcessingOutputString("JSON", "JSON"))
+
+    def command(self) -> Command:
+        flags = {"OPEN_POPULATION": "--population", "DRY_RUN": "--dry-run"}
+        ticked = [
+            flag for name, flag in flags.items() if self.parameterAsBoolean(self.values, name, self.context)
+        ]
+        return self.on_scenario("fetch").add(*ticked)
+
+    def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
+        return {"FOLDER": result["folder"], "DOWNLOAD_MB": result["download_mb"], "JSON": json.dumps(result)}
 
 
 class Wedges(ScenarioInput):

@@ -25,6 +25,7 @@ LAYER_KEYS = {"sites": "layer", "sectors": "sectors_layer"}
 class Command:
     def __init__(self, project: QgsProject | None, *arguments: object) -> None:
         self.arguments = list(arguments)
+        self.offline = False  # whether the engine is forbidden to download open data
         self._project = project
         self._folder = Path(tempfile.gettempdir(), engine.INPUTS_PREFIX + uuid.uuid4().hex)
         self._copies: dict[Path, Snapshot] = {}
@@ -93,7 +94,7 @@ class Command:
                     text = tr("The layer “{name}” is no plain file, so a copy of it was saved as {path}.")
                     feedback.pushWarning(text.format(name=source.name, path=path))
             feedback.setProgressText(tr("Starting the engine"))
-            result = engine.call(self.arguments, feedback)
+            result = engine.call(self.arguments, feedback, offline=self.offline)
             leftovers = []
             return result
         finally:

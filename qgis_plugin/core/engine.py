@@ -15,8 +15,9 @@ from typing import Any
 
 from qgis.core import QgsFeedback, QgsSettings
 
-from . import process
+from . import open_data, process
 from .errors import Failure, log
+from .install.sources import with_proxy
 from .schema import schema
 from .text import tr
 
@@ -73,6 +74,11 @@ def command_line(python: str, arguments: Sequence[object]) -> list[str]:
     return [python, "-I", "-X", "utf8", "-m", "cdma_gis", *map(str, arguments), "--progress", "json"]
 
 
+def variables(offline: bool) -> dict[str, str]:
+    """The engine's environment, with QGIS's proxy. An `offline` engine downloads nothing."""
+    return with_proxy(process.environment()) | ({open_data.OFFLINE_VARIABLE: "1"} if offline else {})
+
+
 def take_event(line: str, events: dict[str, Any], feedback: Any, python: str) -> None:
     """Keep a line as the last of its type in `events`, and tell `feedback` of progress and warnings."""
     try:
@@ -91,14 +97,16 @@ def take_event(line: str, events: dict[str, Any], feedback: Any, python: str) ->
         feedback.setProgress(100 * event["fraction"])
 
 
-def call(arguments: Sequence[object], feedback: Any, python: str | None = None) -> dict[str, Any]:
+def call(
+    arguments: Sequence[object], feedback: Any, python: str | None = None, offline: bool = False
+) -> dict[str, Any]:
     """Run a command, tell `feedback` its progress and warnings, and return its result."""
     program = python or find()
     events: dict[str, Any] = {}
     command = command_line(program, arguments)
     try:
         code, errors = process.run(
-            command, lambda line: take_event(line, events, feedback, program), feedback
+            command, lambda line: take_event(line, events, feedback, program), feedback, variables(offline)
         )
     except OSError as error:
         raise not_started(program, error) from None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from . import schema
+from . import open_data, schema
 from .engine import tidy
 from .text import DOUBTFUL, Html, bullets, coloured, faint, heading, link, markup, number, paragraph, tr
 
@@ -56,7 +56,12 @@ def _cures(same: Sequence[dict[str, Any]], links: bool) -> list[Html]:
         return [faint(each) for each in settings]
     cures = [link(tr("Show the sectors ({count})").format(count=number(len(sectors))), "sectors", sectors)]
     cures = cures if sectors else []
+    if ground := {key: value for key, value in advice.items() if open_data.is_name(value)}:
+        names = {key.removeprefix("propagation."): value for key, value in ground.items()}
+        cures.append(link(tr("Use open terrain and land cover") + "…", "open_ground", names))
     for key, value in advice.items():
+        if key in ground:
+            continue
         text = tr("Set {setting} to {value}").format(setting=_label(key), value=schema.toml_value(value))
         cures.append(link(text, "apply", {key: value}))
     opened = {_label(key, whole=False): key for key in keys if schema.key_named(key)}

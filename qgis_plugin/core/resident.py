@@ -1,4 +1,7 @@
-"""The engine that stays up between questions. It starts with the first, and again after a crash."""
+"""The engine that stays up between questions. It starts with the first, and again after a crash.
+
+It works whenever a setting changes, so it is never allowed to download.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +34,9 @@ class _Engine:
         self.command = engine.command_line(python, ["plugin", "serve", folder])
         self.errors = tempfile.TemporaryFile()  # noqa: SIM115
         try:
-            self.process, self.lines = process.start(self.command, self.errors, with_input=True)
+            self.process, self.lines = process.start(
+                self.command, self.errors, with_input=True, variables=engine.variables(offline=True)
+            )
         except OSError as error:
             self.errors.close()
             raise engine.not_started(python, error) from None

@@ -12,7 +12,9 @@ from qgis.core import QgsProject
 
 from . import schema
 from .command import LAYER_KEYS, referenced
+from .errors import Failure
 from .layers import File, Snapshot, snapshot
+from .text import tr
 
 # The engine reads other files better than GDAL does, so it gets those as they are.
 LAYER_SUFFIXES = (".shp", ".gpkg", ".geojson", ".fgb")
@@ -49,9 +51,14 @@ class Section:
     def _take_layer(self, project: QgsProject, values: dict[str, Any], key: str) -> None:
         reference = values[key]
         source: File | Snapshot = referenced(project, reference, whole_file=key not in LAYER_KEYS)
+        if key == "buildings" and isinstance(source, Snapshot):  # far too many shapes to send as text
+            text = tr(
+                "Save the layer “{name}” as a file of its own, with no filter or unsaved edits, and choose that."
+            )
+            raise Failure(text.format(name=source.name))
         # A network's own file is named, so that a plan can be written back into it.
         if (
-            key not in LAYER_KEYS
+            key not in (*LAYER_KEYS, "buildings")
             and isinstance(source, File)
             and source.path.suffix.lower() in LAYER_SUFFIXES
         ):

@@ -32,6 +32,7 @@ from .results import ResultsPage
 from .scenario_files import ScenarioFiles
 from .sources import Sources
 from .state import State
+from .steps.open_ground import OpenGround
 from .steps.setup_page import SetupPage
 from .survey import Survey
 from .widgets import Note, add_item, column, icon, row, tool, with_menu
@@ -60,7 +61,10 @@ class Panel(QgsDockWidget):
         self.live = Live(state, self.sources, self.survey, jobs, self.anchor, editor, self.commands, canvas)
         self.files = ScenarioFiles(self, state, jobs, self.anchor, editor, messages, canvas)
         self.engine = EngineBox(jobs)
-        self.setup = SetupPage(state, self.survey, self.anchor, self.links, canvas, messages.error)
+        self.ground = OpenGround(state, jobs, self.anchor, editor, messages)
+        self.setup = SetupPage(
+            state, self.survey, self.anchor, self.links, self.ground, canvas, messages.error
+        )
         self.plan = PlanPage(state, self.plans, self.live, editor, self.links, messages, canvas)
         self.results = ResultsPage(project, self.commands, self.links)
         self.place = PlacePage(state, self.sources, self.survey, jobs, self.links, canvas)
@@ -182,6 +186,8 @@ class Panel(QgsDockWidget):
         self.closed.connect(self.place.deactivate)
         self.closed.connect(self.plan.deactivate)
         self.links.handlers |= {"setting": self._show_setting, "pattern": self.commands.pattern}
+        self.links.handlers |= {"open_ground": self.ground.use, "download": lambda _: self.ground.top_up()}
+        self.ground.downloaded.connect(self.live.refresh)
 
     def _plan_from_run(self, name: str, folder: Path) -> None:
         if not self.state.has_network():

@@ -71,6 +71,7 @@ class Jobs(QObject):
         self._warn = True
         self._questions: dict[str, Feedback] = {}
         self.context: Any = None
+        self.repeat: Callable[[], None] = lambda: None  # starts the latest job again
 
     @property
     def busy(self) -> bool:
@@ -84,6 +85,7 @@ class Jobs(QObject):
             return
         feedback, self.context = Feedback(), QgsProcessingContext()
         self._warn = warn
+        self.repeat = functools.partial(self.run_algorithm, name, parameters, done, warn)
         self.context.setProject(self._project)
         self._begin(feedback)
         algorithm = QgsApplication.processingRegistry().algorithmById(f"{PROVIDER_ID}:{name}")
@@ -103,6 +105,7 @@ class Jobs(QObject):
         if not self.busy:
             worker = _Worker(self, work, functools.partial(self._end, done=done, failed=failed))
             self._warn = True
+            self.repeat = functools.partial(self.run, work, done, failed)
             self._begin(worker.feedback)
             self._start(worker)
 

@@ -13,7 +13,7 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ..core import schema
+from ..core import open_data, schema
 from ..core.command import LAYER_KEYS
 from ..core.errors import log
 from ..core.schema import Document
@@ -45,6 +45,7 @@ class State(QObject):
         stale = {key: None for name, key in LAYER_KEYS.items() if name in changes}
         if section == "propagation" and "model" in changes:
             stale["local"] = None  # a calibrated model's, which no form shows
+        stale |= dict.fromkeys(open_data.outdated_keys(self.values(section, index), changes))
         merged = self.values(section, index) | stale | changes
         content: Any = {name: value for name, value in merged.items() if value is not None}
         if index is not None:
@@ -126,10 +127,13 @@ class State(QObject):
 
 
 def _with_paths(document: Document, change: Callable[[str], str]) -> Document:
+    def changed(path: str) -> str:
+        return path if open_data.is_name(path) else change(path)
+
     document = copy.deepcopy(document)
     for values, name in schema.sources(document):
         if isinstance(values[name], str):
-            values[name] = change(values[name])
+            values[name] = changed(values[name])
         elif isinstance(values[name], list):
-            values[name] = [change(path) for path in values[name]]
+            values[name] = [changed(path) for path in values[name]]
     return document

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import socket
 import sys
 import tempfile
 from pathlib import Path
@@ -11,6 +12,11 @@ import pytest
 SCRATCH = Path(tempfile.mkdtemp(prefix="cdma-gis tésts "))
 os.environ |= {"QT_QPA_PLATFORM": "offscreen", "QGIS_CUSTOM_CONFIG_PATH": str(SCRATCH)}
 os.environ |= {"XDG_DATA_HOME": str(SCRATCH / "data"), "XDG_CONFIG_HOME": str(SCRATCH / "config")}
+# No test may reach a publisher of open data, or the user's own tiles. This port is ours, and refuses.
+NO_MIRROR = socket.socket()
+NO_MIRROR.bind(("127.0.0.1", 0))
+os.environ |= {"CDMA_GIS_DATA_MIRROR": f"http://127.0.0.1:{NO_MIRROR.getsockname()[1]}"}
+os.environ |= {"CDMA_GIS_DATA": str(SCRATCH / "open data")}
 
 from qgis.core import (  # noqa: E402
     QgsApplication,

@@ -59,9 +59,9 @@ def make_profile(folder, more_settings=""):
 def cli(*arguments):
     """The command line's answer, with no part of the plugin involved."""
     command = [ENGINE, "-I", "-m", "cdma_gis", *map(str, arguments), "--json"]
-    done = subprocess.run(
-        command, capture_output=True, text=True, env={"PATH": os.defpath, "HOME": str(Path.home())}
-    )
+    variables = {name: os.environ[name] for name in ("CDMA_GIS_DATA", "CDMA_GIS_DATA_MIRROR")}
+    variables |= {"PATH": os.defpath, "HOME": str(Path.home())}
+    done = subprocess.run(command, capture_output=True, text=True, env=variables)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 

@@ -24,6 +24,12 @@ def variables(base: dict[str, str]) -> dict[str, str]:
             added["UV_DEFAULT_INDEX"] = index
     if links := base.get("PIP_FIND_LINKS"):
         added["UV_FIND_LINKS"] = ",".join(links.split())
+    return added | with_proxy(base)
+
+
+def with_proxy(base: dict[str, str]) -> dict[str, str]:
+    """`base`, with QGIS's proxy unless it names one of its own."""
+    added = {}
     if (address := proxy(base)) and not _proxy_variable(base, _PROXY_VARIABLES[:-1]):
         added |= {"HTTPS_PROXY": address, "HTTP_PROXY": address}
         direct = _proxy_setting("noProxyUrls", [], list)

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QLabel, QWidget
 
-from ...core import schema
+from ...core import open_data, schema
 from ...core.text import tr
 from ..state import State
 from ..widgets import Fold, column
@@ -18,7 +18,13 @@ from .row_editors import TableButton
 from .values import help_of
 
 _LABEL_CHARACTERS = 17
-_PICKER_KINDS = {"area": "polygons", "source": "any", "antenna_dir": "library"}
+_PICKER_KINDS = {
+    "area": "polygons",
+    "source": "any",
+    "weights": "any",
+    "buildings": "footprints",
+    "antenna_dir": "library",
+}
 
 
 class Form(QWidget):
@@ -74,7 +80,8 @@ class Form(QWidget):
 
     def _editor(self, name: str, key: schema.Key) -> Any:
         if "path" in key:
-            return Picker(self._state.project, _PICKER_KINDS.get(name, key["path"].replace("file", "vector")))
+            kind = _PICKER_KINDS.get(name, key["path"].replace("file", "vector"))
+            return Picker(self._state.project, kind, open_data.NAME_BY_KEY.get(name))
         if "choices" in key:
             return ModelChoice(key) if name == "model" else Choice(key)
         return {"boolean": Tick, "table": TableButton}.get(key["type"], Line)(key)

@@ -10,22 +10,23 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
-from ...core import runs
+from ...core import open_data, runs
 from ...core.layers import path_of
 from ...core.text import tr
 from ..widgets import Combo, icon, row, tool
 
 
 class Picker(QWidget):
-    """`kind` is vector, polygons, raster, any, folder, or library, which is a file or a folder.
+    """`kind` is vector, polygons, raster, any, footprints (polygons or a raster), folder, or library (a file or a folder).
 
-    A vector layer's value is `{"layer": id}`; others are paths.
+    A vector layer's value is `{"layer": id}`; others are paths, or `open_name`, which is that of an open data set.
     """
 
     edited = pyqtSignal(object)
 
-    def __init__(self, project: QgsProject, kind: str) -> None:
+    def __init__(self, project: QgsProject, kind: str, open_name: str | None = None) -> None:
         super().__init__()
+        self._open_name = open_name
         self._project, self._kind = project, kind
         self.value: Any = None
         self._options: list[Any] = []
@@ -49,13 +50,15 @@ class Picker(QWidget):
         if runs.is_result(layer) or self._kind in ("folder", "library"):
             return None
         if isinstance(layer, QgsRasterLayer):
-            path = (
-                path_of(layer) if self._kind in ("raster", "any") and layer.providerType() == "gdal" else None
-            )
+            suits = self._kind in ("raster", "any", "footprints") and layer.providerType() == "gdal"
+            path = path_of(layer) if suits else None
             return path and path.as_posix()
         if not isinstance(layer, QgsVectorLayer) or self._kind == "raster":
             return None
-        suits = self._kind != "polygons" or layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+        suits = (
+            self._kind not in ("polygons", "footprints")
+            or layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry
+        )
         return {"layer": layer.id()} if suits else None
 
     def _refresh(self, *_: object) -> None:
@@ -65,6 +68,8 @@ class Picker(QWidget):
         for layer in sorted(self._project.mapLayers().values(), key=lambda layer: layer.name().casefold()):
             if value := self._value_of(layer):
                 items.append((QgsIconUtils.iconForLayer(layer), layer.name(), value))
+        if self._open_name:
+            items.append((icon("mIconRaster"), open_data.title(self._open_name), self._open_name))
         if current not in [value for *_, value in items]:
             if is_layer:
                 items.append((icon("mIconWarning"), tr("a removed layer"), current))

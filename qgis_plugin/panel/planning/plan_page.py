@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import QEvent, QObject
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QWidget
 
-from ...core import notes, runs
+from ...core import notes, open_data, runs
 from ...core.text import BAD, DOUBTFUL, Html, coloured, link, paragraph, tr
 from ..actions import open_file
 from ..editing.antenna_marks import AntennaMarks
@@ -252,6 +252,9 @@ class PlanPage(QWidget):
 
     def _html(self) -> str:
         live, found = self._live, self._live.found
+        if open_data.lacks_tiles(live.error):
+            cure = link(tr("Download what this area lacks") + "…", "download", None)
+            return paragraph(cure) + paragraph(coloured(live.error, BAD))
         if live.error:
             return paragraph(coloured(live.error, BAD)) + paragraph(link(tr("Try again"), "again", None))
         if not found:

@@ -30,6 +30,7 @@ class SetupPage(QScrollArea):
         survey: Survey,
         anchor: Anchor,
         links: Links,
+        ground: QWidget,
         canvas: Any,
         complain: Callable[[str], None],
     ) -> None:
@@ -58,6 +59,7 @@ class SetupPage(QScrollArea):
             Fold("2  " + tr("System and services"), *system, opened=True, major=True),
             Fold(
                 "3  " + tr("Propagation"),
+                ground,
                 Form(state, "propagation", model),
                 More(state, "propagation", model),
                 opened=True,

@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QListWidget, QWidget
 
-from ...core import legends, schema
+from ...core import legends, open_data, schema
 from ...core.text import tr
 from ..forms.editors import Choice
 from ..forms.form import Form
@@ -58,6 +58,8 @@ class TrafficStep(QWidget):
         if isinstance(source, dict):
             layer = self._state.project.mapLayer(source["layer"])
             source = tr("a removed layer") if layer is None else layer.name()
+        elif open_data.is_name(source):
+            source = open_data.title(source)
         elif source:
             source = Path(source).name
         if entry.get("by") == "sector":
