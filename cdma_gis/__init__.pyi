@@ -9,6 +9,7 @@ from .api.districts import by_district as by_district
 from .api.example import example as example
 from .api.export import export_run as export_run
 from .api.export import to_polygons as to_polygons
+from .api.fetch import fetch as fetch
 from .api.pattern import antenna_pattern as antenna_pattern
 from .api.planning.holes import holes as holes
 from .api.planning.optimise import optimise as optimise

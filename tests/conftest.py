@@ -15,6 +15,16 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_open_data_hosts(tmp_path_factory):
+    """Keep every test, and any process that it starts, from the publishers' hosts and the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CDMA_GIS_DATA", str(tmp_path_factory.mktemp("open_data")))
+        patch.setenv("CDMA_GIS_DATA_MIRROR", "no-network://tests")  # no client can open this scheme
+        patch.delenv("CDMA_GIS_OFFLINE", raising=False)
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of third-party `data/` and `vectors/`. Mark the tests that use it `realdata`."""

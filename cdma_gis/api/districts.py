@@ -48,7 +48,7 @@ def by_district(
         The column of the districts' names.
     population
         A raster of counts, or a list, a folder or a zip of them; or points or polygons with
-        `population_field`.
+        `population_field`. ``open:ghs-pop`` downloads the counts for the map.
     population_field
         The column that counts people. Without `population`, it is a column of the districts.
     population_nodata

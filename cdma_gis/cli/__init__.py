@@ -15,6 +15,7 @@ from cdma_gis.cli.coverage import coverage
 from cdma_gis.cli.districts import districts
 from cdma_gis.cli.example import example
 from cdma_gis.cli.export import export
+from cdma_gis.cli.fetch import fetch
 from cdma_gis.cli.pattern import pattern
 from cdma_gis.cli.planning.holes import holes
 from cdma_gis.cli.planning.optimise import optimise
@@ -37,6 +38,7 @@ main.add_command(calibrate)
 main.add_command(capacity)
 main.add_command(coverage)
 main.add_command(example)
+main.add_command(fetch)
 main.add_command(point)
 main.add_command(plugin)
 main.add_command(export)

@@ -22,7 +22,7 @@ def with_districts(command: options.Command) -> options.Command:
             "--population",
             type=options.PATH,
             metavar="FILE",
-            help="A raster of counts or a folder of them, or points or polygons.",
+            help="A raster of counts or a folder of them, points or polygons, or open:ghs-pop.",
         ),
         click.option(
             "--population-field",

@@ -18,7 +18,7 @@ _Arguments = ParamSpec("_Arguments")
 _Returned = TypeVar("_Returned")
 _QUIET_S = 1.0  # work that ends sooner gets no bar
 _REDRAW_S = 0.1
-_in_study: ContextVar[bool] = ContextVar("in_study", default=False)
+_ongoing: ContextVar["Progress | None"] = ContextVar("ongoing", default=None)  # of the study that is running
 
 
 class ProgressBar:
@@ -63,13 +63,19 @@ def reporting(progress: "ProgressLike") -> Iterator["Progress"]:
     if not (callable(progress) or progress is None or isinstance(progress, bool)):
         raise InputError(f"progress = {progress!r:.80}: give a function of a stage and its share, or False.")
     bar = ProgressBar(_QUIET_S)
-    is_silent = progress is False or _in_study.get()  # a study within a study draws no bar of its own
-    token = _in_study.set(True)
+    is_silent = progress is False or _ongoing.get()  # a study within a study draws no bar of its own
+    chosen = progress if callable(progress) else no_progress if is_silent else bar
+    token = _ongoing.set(chosen)
     try:
-        yield progress if callable(progress) else no_progress if is_silent else bar
+        yield chosen
     finally:
-        _in_study.reset(token)
+        _ongoing.reset(token)
         bar.close()
+
+
+def ongoing_progress() -> contextlib.AbstractContextManager["Progress"]:
+    """The `progress` of the study that is running, or else a bar: for a step that any study may have to take."""
+    return reporting(_ongoing.get())
 
 
 def shows_progress(study: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:

@@ -27,6 +27,11 @@ def hints_of(field: FieldInfo | None) -> Any:
     return (field and field.json_schema_extra) or {}
 
 
+def is_open_name(value: Any) -> bool:
+    """Whether a setting's value names open data, as `open:copernicus` does, and is no file's path."""
+    return isinstance(value, str | os.PathLike) and str(value).lower().startswith("open:")
+
+
 def path_or_object(value: Any) -> Any:
     """For a key that takes a file's name, or the data itself."""
     return Path(value) if isinstance(value, str | os.PathLike) else value

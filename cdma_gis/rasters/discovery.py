@@ -18,6 +18,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from cdma_gis.common.earth import WGS84
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.notes import Notes
+from cdma_gis.rasters.open_data.data_sets import is_sea
 from cdma_gis.rasters.sources import GDAL_MEMORY_LOCK, Source
 
 _SUFFIXES = ".tif .tiff .hgt .hgt.gz .vrt .asc .img .bil .flt .dem .dt1 .dt2 .jp2 .nc .grd .sdat"
@@ -55,7 +56,7 @@ def holds_rasters(given: Any) -> bool:
 
 
 def open_sources(given: Any, keys: RasterKeys, notes: Notes, classes: bool = False) -> list[Source]:
-    """The rasters that a setting names, finest first. Bands of `classes` may look like a picture's."""
+    """The rasters that a setting names, finest first and open sea last. Bands of `classes` may look like a picture's."""
     paths = list(given) if isinstance(given, list | tuple) else [given]
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError(f"{keys.key}: a list must hold the paths of rasters. Give a table by itself.")
@@ -71,7 +72,9 @@ def open_sources(given: Any, keys: RasterKeys, notes: Notes, classes: bool = Fal
             f"{_short(several[0])} has {several[0].bands} bands, and the first is used. If they are years, choose one.",
             keys=[f"{keys.key}_band"],
         )
-    return sorted(sources, key=lambda source: round(4 * math.log2(_pixel_m(source, keys))))
+    return sorted(
+        sources, key=lambda source: (is_sea(source.path), round(4 * math.log2(_pixel_m(source, keys))))
+    )
 
 
 def describe_file(path: Path, key: str) -> Source | None:

@@ -15,6 +15,7 @@ from cdma_gis.rasters.chunks import Box, Chunks, Key
 from cdma_gis.rasters.dem_files import LOWEST_M, open_dem, unit_of
 from cdma_gis.rasters.gaps import Bridge, fill_voids
 from cdma_gis.rasters.mosaic import CHUNK
+from cdma_gis.rasters.open_data.data_sets import COPERNICUS, is_tile_of
 from cdma_gis.rasters.overlaps import Sites, within_reach
 
 # Kernels cannot test for NaN. Any interpolation that touches this stays below KNOWN_ABOVE_M.
@@ -106,6 +107,8 @@ class Ground:
         core, rimmed = ((slice(halo, -halo),) * 2 for halo in (_HALO, _HALO - 2))
         lacking, voids = np.isnan(heights_m), 0
         shores = dem_faults.flat_shores(heights_m[rimmed], self._pixel_m)
+        if is_tile_of(COPERNICUS, self.mosaic.sources[0].path):
+            shores.pop(0, None)  # there, 0 is always the sea
         if lacking[core].any() and not lacking.all():
             voids = int(fill_voids(heights_m)[core].sum())
             if self._assumed_m is not None:

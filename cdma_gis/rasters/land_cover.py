@@ -16,6 +16,7 @@ from cdma_gis.rasters.census import Census
 from cdma_gis.rasters.chunks import Chunks, Key, known_part
 from cdma_gis.rasters.discovery import RasterKeys, open_sources
 from cdma_gis.rasters.mosaic import CHUNK, Mosaic
+from cdma_gis.rasters.open_data.data_sets import WORLDCOVER, is_sea, is_tile_of
 from cdma_gis.rasters.overlaps import Judge, Sites, settle_overlaps, within_reach
 from cdma_gis.rasters.sources import Source
 
@@ -37,7 +38,9 @@ class LandCover:
         if len(sources) > 1:
             every, judge = Mosaic(sources, _KEY), Judge(_disagreement, _is_not_classes)
             sources = settle_overlaps(every, within_reach(every, sites, reach_m), judge, self.notes)
-        self.mosaic = Mosaic(sources, _KEY, coarsening=max(math.floor(_FINEST_M / sources[0].pixel_m()), 1))
+        self.mosaic = Mosaic(
+            sources, _KEY, clean=_with_sea, coarsening=max(math.floor(_FINEST_M / sources[0].pixel_m()), 1)
+        )
         self._codes = Chunks(self._load, CHUNK)
         self.settings = settings = self._with_legend(settings, sites)
         self.classes, self._radius_m = clutter_classes(settings), settings.clutter_radius_m
@@ -84,6 +87,14 @@ class LandCover:
 
     def _with_legend(self, settings: Propagation, sites: Sites | None) -> Propagation:
         if clutter_preset(settings) is None:
+            return settings
+        paths = [source.path for source in self.mosaic.sources]
+        if settings.clutter_preset is None and all(
+            is_tile_of(WORLDCOVER, path) or is_sea(path) for path in paths
+        ):
+            self.notes.add(
+                "ground", "The land cover is read with ESA WorldCover's legend.", keys=[legends.KEY]
+            )
             return settings
         evidence = self._examine(sites)
         legend = settings.clutter_preset or legends.choose_legend(evidence, self.notes)
@@ -170,6 +181,13 @@ class _Blend:
                 by_cell = by_row.reshape(len(by_row), -1, cell).mean(axis=-1) if cell > 1 else by_row
                 total[rows, cols] = ndimage.gaussian_filter(by_cell, deviations, truncate=3)
         return self._normalised(sums[:, halo:-halo, halo:-halo])
+
+
+def _with_sea(codes: Array, source: Source) -> Array:
+    """In WorldCover's own tiles, open sea has no class. It is water."""
+    if not is_tile_of(WORLDCOVER, source.path):
+        return codes
+    return np.where(codes > 0, codes, WORLDCOVER.sea_value)
 
 
 def _count(codes: Array, census: Census) -> None:

@@ -12,6 +12,7 @@ from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 from cdma_gis.rasters.mosaic import Mosaic
+from cdma_gis.rasters.open_data.data_sets import is_sea
 from cdma_gis.rasters.sources import Source
 
 _PROBE = 24  # cells along the side of each of the nine windows in which two files are compared
@@ -53,7 +54,8 @@ def within_reach(mosaic: Mosaic, sites: Sites | None, reach_m: float) -> Array:
 def settle_overlaps(mosaic: Mosaic, needed: Array, judge: Judge, notes: Notes) -> list[Source]:
     """The sources without the masks among them. Others that disagree are refused, unless one clearly comes first."""
     sources, skipped, disputes, agreed = mosaic.sources, set[Source](), [], []
-    for first, second, box in _pairs(mosaic, needed):
+    is_land = np.array([not is_sea(source.path) for source in sources])
+    for first, second, box in _pairs(mosaic, needed & is_land):
         pair = sources[first], sources[second]
         if skipped.intersection(pair):
             continue

@@ -156,6 +156,7 @@ class RunSummary(MapFigures):
     network: NetworkSize
     grid: GridFigures
     understood: NotRequired[dict[str, Any]]
+    credits: NotRequired[list[str]]  # that the licences of open data ask for
     notes: list[NoteEntry]
     warnings: list[str]
     assumptions: list[str]

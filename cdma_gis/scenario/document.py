@@ -7,7 +7,7 @@ from typing import Any
 import tomli_w
 
 from cdma_gis.common.errors import InputError
-from cdma_gis.common.section import Section, hints_of
+from cdma_gis.common.section import Section, hints_of, is_open_name
 from cdma_gis.common.staging import staged_file
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.propagation.settings import Propagation, applies, is_model_file
@@ -53,13 +53,16 @@ def plain_values(value: Any, in_force: bool) -> Any:
     if isinstance(value, list | tuple):
         return [plain_values(item, in_force) for item in value]
     if isinstance(value, Path):
-        return value.absolute().as_posix()
+        return str(value) if is_open_name(value) else value.absolute().as_posix()
     if value is None or isinstance(value, str | int | float):
         return value
     return IN_MEMORY + getattr(value, "__name__", type(value).__name__)
 
 
 def map_paths(document: Document, change: Callable[[Any], Any]) -> None:
+    def changed(name: Any) -> Any:
+        return name if is_open_name(name) else change(name)
+
     for name, model in SECTIONS.items():
         content = document.get(name)
         for table in content if isinstance(content, list) else [content]:
@@ -71,7 +74,7 @@ def map_paths(document: Document, change: Callable[[Any], Any]) -> None:
                     table[key] = str(change(value))
                 elif "path" in ui and value and isinstance(value, str | list):
                     table[key] = (
-                        [change(item) for item in value] if isinstance(value, list) else change(value)
+                        [changed(item) for item in value] if isinstance(value, list) else changed(value)
                     )
 
 

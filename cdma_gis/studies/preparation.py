@@ -8,6 +8,7 @@ import pandas as pd
 
 from cdma_gis.antennas.library import Library
 from cdma_gis.common.errors import InputError
+from cdma_gis.common.notes import Notes
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import TableLike
 from cdma_gis.engine.medium import Medium
@@ -22,6 +23,7 @@ from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.calibration.in_use import note_local_part
 from cdma_gis.studies.calibration.made_up_ids import present_ids
 from cdma_gis.studies.imported_losses import load_loss_rasters
+from cdma_gis.studies.open_ground import with_open_ground, with_rasters_of
 from cdma_gis.studies.patterns import library_of, note_antennas
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_settings
@@ -39,11 +41,15 @@ def as_scenario(given: Scenario | Network | TableLike) -> Scenario:
 def prepare(scenario: Scenario) -> Study:
     """Read everything that the scenario names, and note what the user should know."""
     network = scenario.load_network()
-    medium = Medium(
-        scenario.propagation, Sites(*(network.sectors[name].to_numpy(float) for name in ("lon", "lat")))
-    )
-    if medium.settings is not scenario.propagation:
-        scenario = scenario.model_copy(update={"propagation": medium.settings})
+    open_notes = Notes()
+    settings = with_open_ground(scenario, network, open_notes)
+    medium = Medium(settings, Sites(*(network.sectors[name].to_numpy(float) for name in ("lon", "lat"))))
+    for raster in filter(None, [medium.ground, medium.land_cover]):
+        raster.notes.extend(open_notes)
+    if medium.settings is not settings:
+        scenario = scenario.model_copy(
+            update={"propagation": with_rasters_of(medium.settings, scenario.propagation)}
+        )
     found = fingerprints(scenario)
     if correction := medium.correction:
         correction.know_as(present_ids(correction.part, table_of(network)))

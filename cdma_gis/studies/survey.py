@@ -10,6 +10,7 @@ from cdma_gis.common.types import Array
 from cdma_gis.network.network import Network, notes_of
 from cdma_gis.rasters.ground import missing_ground
 from cdma_gis.rasters.mosaic import CHUNK, Mosaic
+from cdma_gis.rasters.open_data.cache import NotDownloaded, only_looking
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.capacity.demand import Demand
 from cdma_gis.studies.coverage.study import Coverage
@@ -24,8 +25,9 @@ def survey(scenario: Scenario, network: Network) -> tuple[dict[str, Any], Notes]
     """What was understood, and the notes. What would stop a map becomes a warning, so that the rest is shown."""
     notes, study = notes_of(network), None
     try:
-        study = prepare(scenario.model_copy(update={"network": network}))
-        _sample_map(study)
+        with only_looking():
+            study = _prepare_with_cached(scenario.model_copy(update={"network": network}))
+            _sample_map(study)
     except InputError as error:
         notes.add("unusable-input", f"A map would stop here. {error}")
     if study:
@@ -35,11 +37,29 @@ def survey(scenario: Scenario, network: Network) -> tuple[dict[str, Any], Notes]
     return (study.understood if study else {}), notes
 
 
+def _prepare_with_cached(scenario: Scenario) -> Study:
+    """If open ground is still to be downloaded, all else is examined over flat ground."""
+    try:
+        return prepare(scenario)
+    except NotDownloaded as pending:
+        settings = scenario.propagation
+        model = "free-space" if settings.model == "delta-bullington" else settings.model
+        flat = settings.model_copy(update={"dem": None, "clutter": None, "model": model})
+        study = prepare(scenario.model_copy(update={"propagation": flat}))
+        for code in ("ground", "idle-setting"):
+            study.notes.forget(code)
+        study.notes.add("open-data", str(pending))
+        return study
+
+
 def _sample_map(study: Study) -> None:
     ground, cover, census = study.medium.ground, study.medium.land_cover, study.census
     workload = Coverage(study).workload  # setting the run up gives its notes
     if study.scenario.traffic:
-        Demand(study, workload.grid)
+        try:
+            Demand(study, workload.grid)
+        except NotDownloaded as pending:
+            study.notes.add("open-data", str(pending))
     lon, lat, _ = workload.samples()
     if ground:
         ground.under_places_m(*_thinned(ground.mosaic, lon, lat), census)

@@ -5,6 +5,7 @@ A polygon or a raster's cell is shared among the pixels by exact overlap, howeve
 
 import functools
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
@@ -18,11 +19,14 @@ from cdma_gis.engine.compiled import kernel
 from cdma_gis.engine.grid.pixels import Block, MapGrid
 from cdma_gis.rasters.counts import Counts, Span
 from cdma_gis.rasters.discovery import RasterKeys, holds_rasters
+from cdma_gis.rasters.open_data import cache
+from cdma_gis.rasters.open_data.data_sets import GHS_POP, Discs, Tile, is_sea, names, tiles_under
 from cdma_gis.rasters.sources import Source, apply
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import geometries
 
 _FAR_PIXELS = 1e9  # where a place that the projection cannot hold is put
+_DISCS_ACROSS = 65
 
 
 class Spread(Protocol):
@@ -44,6 +48,8 @@ def read_spread(
     """From files or a frame. `field` is the column of counts, and `key` the setting that gave the source."""
     keys = RasterKeys(key) if isinstance(key, str) else key
     key = keys.key
+    if names(source, GHS_POP, key):
+        source = _open_population(source, field, grid, keys, notes)
     if holds_rasters(source):
         if field is not None:
             raise InputError(
@@ -73,6 +79,38 @@ def read_spread(
             )
     notes.add_read(table)
     return _Features(shapes, np.nan_to_num(counts), grid, [str(path) for path in table.sources])
+
+
+def discs_over(grid: MapGrid, spare_m: float = 0) -> Discs:
+    """Discs that together hold all the mapped ground, and `spare_m` round it."""
+    sizes = grid.height, grid.width
+    rows, cols = (
+        each.ravel() for each in np.meshgrid(*(np.linspace(0, n - 1, _DISCS_ACROSS) for n in sizes))
+    )
+    radius = max(sizes) / (_DISCS_ACROSS - 1) + 1  # in pixels
+    if grid.area is not None:
+        near = shapely.dwithin(grid.area, shapely.points(*grid.xy(rows, cols)), radius * grid.transform.a)
+        rows, cols = (rows[near], cols[near]) if near.any() else (rows, cols)
+    return Discs(*grid.lon_lat(rows, cols), np.full(len(rows), radius * grid.resolution_m + spare_m))
+
+
+def population_tiles(grid: MapGrid) -> list[Tile]:
+    """The tiles of `open:ghs-pop` under a map."""
+    return tiles_under(GHS_POP, discs_over(grid))
+
+
+def _open_population(
+    given: Any, field: str | None, grid: MapGrid, keys: RasterKeys, notes: Provenance
+) -> list[Any]:
+    if field is not None or keys.crs or keys.unit not in (None, "count"):
+        raise InputError(
+            f"{keys.key}: open:ghs-pop is a raster that counts the people in each cell. Give it no field, unit or "
+            "coordinate system."
+        )
+    tiles = population_tiles(grid)
+    cache.fill(tiles)
+    files = cache.with_files(given, tiles, notes)
+    return [path for path in files if not is_sea(Path(path))] or files
 
 
 def _to_pixels(grid: MapGrid, crs: str, x: Array, y: Array) -> tuple[Array, Array]:

@@ -16,7 +16,16 @@ from cdma_gis.export.pictures import painting
 from cdma_gis.export.report import table_rows
 from cdma_gis.export.report.map_labels import Lettering, north_deg, outline_path
 from cdma_gis.export.report.map_sheets import WIDTH, Sheet, map_of, sheet_of
-from cdma_gis.export.report.page import Column, Table, data_url, decimals, percent, render, table_of
+from cdma_gis.export.report.page import (
+    Column,
+    Table,
+    credits_of,
+    data_url,
+    decimals,
+    percent,
+    render,
+    table_of,
+)
 from cdma_gis.results.run import Run, easiest_first, grid_of
 from cdma_gis.studies.districts.study import DistrictTable
 
@@ -52,6 +61,7 @@ def customer_report(
         title=title,
         author=author,
         date=today(),
+        credits=credits_of(summary, districts.notes.sources if districts else ()),
         logo=logo and _logo_url(logo),
         operator=summary.get("operator") or some(sorted(set(result.network.sectors.operator) - {""})),
         summary=summary,

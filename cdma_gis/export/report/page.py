@@ -4,6 +4,7 @@ import base64
 import hashlib
 import math
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
@@ -11,6 +12,7 @@ import pandas as pd
 from markupsafe import Markup, escape
 
 from cdma_gis._version import __version__
+from cdma_gis.rasters.open_data.data_sets import credits_for
 
 MOST_ROWS = 5000  # a browser sorts this many at once
 PRINTED_ROWS = 30  # as in style.css
@@ -70,6 +72,11 @@ def data_url(content: bytes, media_type: str) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
+def credits_of(summary: Any, other_files: Iterable[Path] = ()) -> list[str]:
+    """What the licences ask to be said of a run's open data, and of other files that a page rests on."""
+    return list(dict.fromkeys([*summary.get("credits", ()), *credits_for(other_files)]))
+
+
 def render(
     template: str,
     scripts: Sequence[str] = ("tables.js",),
@@ -85,7 +92,7 @@ def render(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     pages.filters |= {"percent": percent, "amount": amount, "whole": decimals(0), "symbols": symbols}
-    pages.globals |= {"printed_rows": PRINTED_ROWS, "zip": zip}
+    pages.globals |= {"printed_rows": PRINTED_ROWS, "zip": zip, "credits": ()}
     files = loader.list_templates()
     script, style = (
         "\n".join(loader.get_source(pages, each)[0] if each in files else each for each in parts)

@@ -14,7 +14,7 @@ from cdma_gis.export.pictures.scopes import WHOLE, Scope
 from cdma_gis.export.report import table_rows
 from cdma_gis.export.report.distribution import Distribution, distributions
 from cdma_gis.export.report.map_sheets import Map, Sheet, map_of, sheet_of
-from cdma_gis.export.report.page import render
+from cdma_gis.export.report.page import credits_of, render
 from cdma_gis.radio.packet import TITLES
 from cdma_gis.radio.rules import LIMIT_NAMES
 from cdma_gis.results.catalogue import KINDS, Layer, load_classes
@@ -64,6 +64,7 @@ def run_report(
     preset, packet = PRESETS.get(settings["system"]["preset"]), settings.get("packet")
     page = render(
         "run.html",
+        credits=credits_of(summary, notes.sources),
         title=title,
         summary=summary,
         settings=settings,

@@ -23,7 +23,7 @@ from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.export.definitions import cautions, grade_in_words, metadata_of
 from cdma_gis.export.pictures import painting, scopes
 from cdma_gis.export.pictures.scopes import WHOLE, Reader, Scope
-from cdma_gis.export.report.page import render
+from cdma_gis.export.report.page import credits_of, render
 from cdma_gis.results.catalogue import OUTSIDE, VERDICTS, Class
 from cdma_gis.results.run import Run, classes_of, easiest_first, grid_of, layers_of, read_layer
 
@@ -77,6 +77,7 @@ def web_map(
         title=title,
         about=metadata_of(result, None),
         cautions=cautions(result),
+        credits=credits_of(result.summary),
         grades={
             each["name"]: grade_in_words(result, each)
             for each in result.summary["settings"].get("grades", ())

@@ -15,6 +15,7 @@ from cdma_gis.engine.ownership import operator_key, operators_of
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.network.source_keys import with_kept
 from cdma_gis.radio.rules import NO_SERVER, POWER, SERVED, Solved
+from cdma_gis.rasters.open_data.data_sets import credits_for
 from cdma_gis.results.catalogue import carrier_folders, plan_layers
 from cdma_gis.results.summary import checksums, describe_grid, rounded
 from cdma_gis.scenario.scenario import to_document
@@ -167,6 +168,7 @@ class Coverage:
             **study.notes.to_json(),
             "settings": to_document(study.scenario.model_copy(update={"optimise": None}), in_force=True),
             "inputs": checksums(study.notes.sources),
+            **({"credits": credits} if (credits := credits_for(study.notes.sources)) else {}),
             **({"fingerprints": dict(study.fingerprints)} if study.fingerprints else {}),
             "layers": [layer.to_json() for layer in self.layers],
         }

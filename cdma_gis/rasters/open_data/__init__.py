@@ -1,0 +1,1 @@
+"""Open terrain, land cover and population by name: their tiles, downloading them, and the cache."""
