@@ -7,13 +7,14 @@ import warnings
 from pathlib import Path
 
 import cdma_gis as cg
-from benchmarks import calibration, flat, networks, optimising, planning, reading, terrain, waits
+from benchmarks import buildings, calibration, flat, networks, optimising, planning, reading, terrain, waits
 from benchmarks.harness import MissingError, Row
 from cdma_gis.engine.running.executors import thread_count
 
 JOBS = {
     "flat": flat.against_numpy,
     "terrain": terrain.against_splat,
+    "buildings": buildings.town,
     "state": networks.state,
     "scaling": networks.scaling,
     "city": networks.city,

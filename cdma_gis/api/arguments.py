@@ -48,6 +48,8 @@ class SectorLink(TypedDict):
     diffraction_db: float
     path_loss_db: float
     clutter_db: float
+    building_depth_m: NotRequired[float]
+    building_db: NotRequired[float]
     pilot_dbm: float
     received_dbm: float
     environment: str

@@ -61,6 +61,11 @@ def calibrate(
     lines += [f"{key} stays as it was: {reason}." for key, reason in found["fixed"].items()]
     if found["slope"]["fitted"]:
         lines.append(f"The slope is fitted: {found['slope']['reason']}.")
+    if pattern := found.get("pattern"):
+        lines.append(
+            f"The levels bear out {pattern['share']:.0%} ± {pattern['margin']:.0%} of the antennas' attenuation. "
+            "This is a diagnosis: the model keeps the whole pattern."
+        )
     if "neighbours" in found:
         lines += ["", _neighbours_table(found["neighbours"])]
     if found["findings"]:

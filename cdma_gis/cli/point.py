@@ -17,6 +17,7 @@ _LINK_COLUMNS = {
     "gain dBi": ("gain_dbi", ".1f"),
     "feeder dB": ("loss_db", ".1f"),
     "path dB": ("path_loss_db", ".1f"),
+    "buildings dB": ("building_db", ".1f"),
     "local dB": ("local_db", ".1f"),
     "received dBm": ("received_dbm", ".1f"),
     "part of L_k": ("lk_part", ".3f"),

@@ -104,8 +104,8 @@ class Correction:
         own_surfaces = self._own_surfaces[known]
         reached = _reached(self._surfaces, tiles)
         if short_cut and not reached[tiles.counts > 0].all():
-            yield from source(transmitters, _only(places, ~reached), True)
-            places = _only(places, reached)
+            yield from source(transmitters, only_tiles(places, ~reached), True)
+            places = only_tiles(places, reached)
         shared_db, done = np.zeros((len(reached), TILE), f32), ~reached
         for batch in source(transmitters, places, False):
             if isinstance(batch, Strips):
@@ -127,7 +127,8 @@ class Correction:
         return values_db
 
 
-def _only(places: Places, chosen: Array) -> Places:
+def only_tiles(places: Places, chosen: Array) -> Places:
+    """The same places, with the tiles outside this mask empty."""
     return replace(places, tiles=places.tiles._replace(counts=places.tiles.counts * chosen))
 
 

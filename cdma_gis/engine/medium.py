@@ -1,4 +1,4 @@
-"""What lies between the masts and the places: the model, the ground and the land cover."""
+"""What lies between the masts and the places: the model, the ground, the land cover and the buildings."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from cdma_gis.common.types import Array
+from cdma_gis.engine.buildings import Buildings, Roofs
 from cdma_gis.engine.compiled import f32
 from cdma_gis.engine.correction import Correction
 from cdma_gis.engine.flat.far_field import FarField
@@ -20,6 +21,7 @@ from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.propagation.models import environments
 from cdma_gis.propagation.settings import Propagation
 from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.footprints import Footprints
 from cdma_gis.rasters.ground import Ground
 from cdma_gis.rasters.land_cover import LandCover
 from cdma_gis.rasters.overlaps import Sites
@@ -30,11 +32,17 @@ class Medium:
 
     imported: ImportedLosses | None = None
 
-    def __init__(self, settings: Propagation, sites: Sites | None = None) -> None:
-        """Rasters are examined round `sites`. `self.settings` gains the legend, if one had to be chosen."""
+    def __init__(self, settings: Propagation, sites: Sites | None = None, roofs: Roofs | None = None) -> None:
+        """Rasters are examined round `sites`. `self.settings` gains the legend, if one had to be chosen.
+
+        `roofs` are those of the same buildings and ground, if they have been read already.
+        """
         self.ground = Ground(settings, sites) if settings.dem else None
         self.land_cover = LandCover(settings, sites) if settings.clutter else None
         self.settings = settings = self.land_cover.settings if self.land_cover else settings
+        if settings.buildings and roofs is None:
+            roofs = Roofs(Footprints(settings.buildings), self.ground)
+        self.buildings = Buildings(roofs, settings) if roofs else None
         self.correction = Correction(settings.local) if settings.local else None
         self.environments = environments(settings)
         self._tables = LossTables(settings, self.environments)
@@ -81,11 +89,12 @@ class Medium:
             return iter(())
         # An environment that changes from pixel to pixel is not smooth.
         short_cut = not exact and not self.ground and len(self.environments) == 1
+        source = partial(self._uncorrected, path, window_db)
+        if self.buildings and self.buildings.weight_db:
+            source = partial(self.buildings.strips, source)
         if self.correction:
-            return self.correction.strips(
-                partial(self._uncorrected, path, window_db), transmitters, places, short_cut
-            )
-        return self._uncorrected(path, window_db, transmitters, places, short_cut)
+            return self.correction.strips(source, transmitters, places, short_cut)
+        return source(transmitters, places, short_cut)
 
     def _uncorrected(
         self, path: Array, window_db: float, transmitters: Transmitters, places: Places, short_cut: bool

@@ -24,6 +24,7 @@ MODELS = (
     "spm",
     "delta-bullington",
 )
+MOST_BUILDING_WEIGHT_DB = 30
 _WITH_ENVIRONMENT = ("auto", "hata", "cost231-hata", "walfisch-ikegami", "tr38901", "lee")
 _EMPIRICAL = (*(name for name in MODELS if name not in ("free-space", "delta-bullington")), "function")
 
@@ -224,6 +225,19 @@ class Propagation(Section):
         None, "The band of classes, as of one year. Default: the first.", ui=_with("clutter"), ge=1
     )
 
+    buildings: Path | list[Path] | None = setting(
+        None,
+        "Building footprints, with height_m if it is known, or a raster of heights above the ground.",
+        ui={"path": "any", "advanced": True},
+    )
+    building_weight_db: float = setting(
+        7.0,
+        "Times lg(1 + depth / 10 m), where depth is the ray's length below roofs. Calibration fits it.",
+        ui=_with("buildings"),
+        ge=0,
+        le=MOST_BUILDING_WEIGHT_DB,
+    )
+
     shadowing_db: float | None = setting(
         None, "The standard deviation of shadowing. It adds the layers of coverage probability.", ge=0, le=20
     )
@@ -388,7 +402,7 @@ def model_keys(settings: Propagation) -> dict[str, Any]:
     own = [key for key in Propagation.model_fields if "models" in _ui(key) and key != "dem_noise_m"]
     keys = {
         key: getattr(settings, key)
-        for key in ("model", *own, "offset_db", "slope_db", "clutter_radius_m")
+        for key in ("model", *own, "offset_db", "slope_db", "clutter_radius_m", "building_weight_db")
         if applies(settings, key)
     }
     if settings.clutter:

@@ -99,7 +99,7 @@ def _as_written(scenario: Scenario, document: Document) -> Scenario:
     if not isinstance(given, dict) or not is_model_file(given.get("model")):
         return scenario
     settings = scenario.propagation
-    paths = {key: getattr(settings, key) for key in ("dem", "clutter") if key in given}
+    paths = {key: getattr(settings, key) for key in ("dem", "clutter", "buildings") if key in given}
     keys: dict[str, Any] = given | paths | {"model": Path(str(settings.calibration))}
     return scenario.model_copy(update={"propagation": Propagation.model_construct(**keys)})
 

@@ -11,13 +11,15 @@ from cdma_gis.common.types import Array
 from cdma_gis.propagation.clutter import LEGENDS
 from cdma_gis.propagation.settings import clutter_preset
 from cdma_gis.rasters.census import Census, Shore
-from cdma_gis.rasters.ground import Ground
+from cdma_gis.rasters.ground import KNOWN_ABOVE_M, Ground
 from cdma_gis.rasters.land_cover import LandCover
 from cdma_gis.rasters.legends import fitting_legends
 from cdma_gis.studies.prepared import Study
 
 _DEEPEST_LAND_M = -30  # little dry land lies lower
 _LEAST_SHORE = 12  # pixels
+_FINE_STEP_M = 30  # at this step and above, buildings blur into the ground
+_WALL_SHARE, _WALL_SIDE, _WALL_SITES = 0.05, 96, 5
 _MOST_PATHS, _POINTS_A_PATH = 2000, 64
 
 
@@ -55,6 +57,63 @@ def note_ground(study: Study, ground: Ground, places: str) -> None:
             )
     if census.met_gaps:
         _note_gaps(study, ground, places, shores.get(None))
+    if ground.step_m < _FINE_STEP_M and (share := _share_of_walls(study, ground)) > _WALL_SHARE:
+        notes.add(
+            "dem-with-buildings",
+            f"Near the sites, {share:.0%} of the DEM's pixels lie at a sheer step, as walls and trees make. With a "
+            f"profile point every {ground.step_m:g} m, each is taken for a hill, which overstates the loss, and "
+            "receivers stand on the roofs. Use bare ground, and give the buildings as propagation.buildings.",
+            keys=["propagation.dem", "propagation.profile_step_m"],
+        )
+
+
+def _share_of_walls(study: Study, ground: Ground) -> float:
+    """The largest share, round a few sites, of pixels at which the slope breaks as bare ground seldom does."""
+    sectors, largest = study.network.sectors, 0.0
+    some_sectors = sectors.iloc[:: 1 + len(sectors) // _WALL_SITES]
+    rows, cols = ground.mosaic.pixels(some_sectors.lon.to_numpy(), some_sectors.lat.to_numpy())
+    pixel_m = ground.mosaic.sides_m(*ground.mosaic.boxes[0, :2]).max()
+    for row, col in zip(rows, cols, strict=True):
+        box = int(row) - _WALL_SIDE // 2, int(col) - _WALL_SIDE // 2, _WALL_SIDE, _WALL_SIDE
+        heights_m = ground.heights_in(box, Census())
+        heights_m = np.where(heights_m > KNOWN_ABOVE_M, heights_m, np.nan)
+        bend_m = np.maximum(abs(np.diff(heights_m, 2, 0)[:, 1:-1]), abs(np.diff(heights_m, 2, 1)[1:-1]))
+        walls = (bend_m > max(4, 0.5 * pixel_m)).sum()
+        largest = max(largest, walls / max(np.isfinite(bend_m).sum(), _WALL_SIDE))
+    return largest
+
+
+def note_buildings(study: Study) -> None:
+    """Say how the buildings were read, and whether the model and the sites suit them."""
+    notes, settings, buildings = study.notes, study.scenario.propagation, study.medium.buildings
+    has_weight = "building_weight_db" in settings.model_fields_set
+    if buildings is None:
+        if settings.calibration and has_weight and settings.building_weight_db:
+            notes.add(
+                "buildings-missing",
+                f"{settings.calibration} is used with a weight for buildings, but there are none, so the loss is too "
+                "low. Set propagation.buildings, or calibrate again without them.",
+                keys=["propagation.buildings"],
+            )
+        return
+    footprints = buildings.roofs.footprints
+    notes.extend(footprints.notes)
+    notes.sources += footprints.paths
+    masts_m = np.concatenate([each.masts["origin_m"] for each in study.carriers.values()])
+    if buildings.roofs.locate(masts_m.T)[0].max() < 0:
+        notes.add(
+            "buildings-elsewhere",
+            f"The buildings span {footprints.extent}, and no site stands among them. Check the file and its "
+            "coordinate system.",
+            keys=["propagation.buildings"],
+        )
+    if not has_weight:
+        notes.add(
+            "buildings-unfitted",
+            f"Buildings add {buildings.weight_db:g} dB × lg(1 + depth / 10 m) to each link. An empirical model already "
+            "holds a town's average, so the loss is now too high on the whole. Calibrate with the buildings.",
+            keys=["propagation.building_weight_db"],
+        )
 
 
 def _shores(census: Census) -> dict[float | None, Shore]:

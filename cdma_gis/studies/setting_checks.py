@@ -8,7 +8,7 @@ from cdma_gis.engine.transmitters import Columns
 from cdma_gis.propagation import models
 from cdma_gis.propagation.ranges import note_ranges
 from cdma_gis.propagation.settings import Propagation, applies, clutter_classes, model_name
-from cdma_gis.studies.ground_checks import note_ground, note_land_cover
+from cdma_gis.studies.ground_checks import note_buildings, note_ground, note_land_cover
 from cdma_gis.studies.prepared import Study
 
 
@@ -46,6 +46,7 @@ def note_settings(study: Study, columns: Columns) -> None:
             keys=[f"propagation.{key}" for key in idle],
         )
     _note_environments(study)
+    note_buildings(study)
     if settings.calibration:
         notes.add(
             "model-use", f"The model's values come from {settings.calibration}, over the scenario's own."
@@ -63,7 +64,12 @@ def note_settings(study: Study, columns: Columns) -> None:
                 "ground", f"Ground that the DEM lacks is taken to be at {settings.missing_ground_m:g} m."
             )
     else:
-        notes.add("ground", "The ground is flat, since there is no DEM.", keys=["propagation.dem"])
+        cover = {} if settings.clutter else {"propagation.clutter": "open:worldcover"}
+        notes.add(
+            "ground",
+            "The ground is flat, since there is no DEM. Naming open:copernicus downloads the real terrain.",
+            advice={"propagation.dem": "open:copernicus"} | cover,
+        )
     if study.scenario.system.noise_figure_db < 0:
         notes.add(
             "unlikely-setting",

@@ -10,9 +10,16 @@ from scipy.optimize import least_squares, minimize, minimize_scalar
 from scipy.special import erfcx, log_ndtr
 
 from cdma_gis.common.types import Array
+from cdma_gis.engine.buildings import depth_term
 from cdma_gis.engine.terrain.strips import diffraction_weight
 from cdma_gis.propagation import empirical, models
-from cdma_gis.propagation.settings import Propagation, applies, clutter_classes, clutter_preset
+from cdma_gis.propagation.settings import (
+    MOST_BUILDING_WEIGHT_DB,
+    Propagation,
+    applies,
+    clutter_classes,
+    clutter_preset,
+)
 
 _CLASS_POINTS = 30
 _MOST_CENSORED = 50_000
@@ -54,6 +61,8 @@ class Design:
             else -np.inf
         )
         self._after_db = (diffraction_weight(settings) * points.diffraction_db + points.clutter_db).to_numpy()
+        if settings.buildings:
+            self._after_db = self._after_db + points.building_db.to_numpy()
         self.terms = self._terms(np.log10(distance_km))
         self._measured_db, self._at_floor = points.measured_db.to_numpy(), points.at_floor.to_numpy()
         self._typical = points.freq_mhz.mode()[0], points.effective_height_m.median(), settings.environment
@@ -157,8 +166,9 @@ class Design:
                 ) + level
         if "slope" not in changes:
             keys = {key: value for key, value in keys.items() if key not in ("slope_db", "alpha", "k2")}
-        if "diffraction_weight" in changes:
-            keys["diffraction_weight"] = settings.diffraction_weight + changes["diffraction_weight"]
+        for weight in ("diffraction_weight", "building_weight_db"):
+            if weight in changes:
+                keys[weight] = getattr(settings, weight) + changes[weight]
         keys = {key: round(float(value), 4) for key, value in keys.items()}
         classes = {
             code: each.replace(loss_db=round(each.loss_db + changes[f"clutter class {code}"], 2))
@@ -197,6 +207,11 @@ class Design:
                     bounds,
                 )
             )
+        if settings.buildings:
+            bounds = -settings.building_weight_db, MOST_BUILDING_WEIGHT_DB - settings.building_weight_db
+            column = depth_term(points.building_depth_m.to_numpy())
+            lacking = "the paths hardly differ in the buildings that they cross"
+            terms.append(Term("building_weight_db", column, 0.1, lacking, True, bounds))
         if settings.clutter:
             known = clutter_classes(settings)
             commonest, *others = self._classes or [None]

@@ -10,6 +10,7 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.propagation.settings import Propagation
 from cdma_gis.studies.calibration.slope import FREE_SPACE_DB
 
+_LEAST_PATTERN_SHARE = 0.7
 _WILD_DB, _POOR_DB = 35, 15
 # Smaller differences come and go with the choice of the points held out.
 _LEVEL_DB, _SERVER_PCT, _LK_DB = 0.05, 2, 0.3
@@ -30,6 +31,13 @@ def note_fit(notes: Notes, fitted: Propagation, points: pd.DataFrame, summary: d
             "outlying-points",
             f"{counted(wild.sum(), 'point')} (rows {some(points.row[wild])}) lie up to {off_db.max():.0f} dB from the "
             "fit, and bend it. If they are not real readings, delete them and fit again.",
+        )
+    if (pattern := summary.get("pattern")) and pattern["share"] + pattern["margin"] < _LEAST_PATTERN_SHARE:
+        notes.add(
+            "weak-pattern",
+            f"The levels bear out {pattern['share']:.0%} ± {pattern['margin']:.0%} of the antennas' attenuation away "
+            "from the beam. Check the azimuths, tilts and patterns. Reflections, and a log of the server alone, also "
+            "lower this figure. The fitted model keeps the whole pattern.",
         )
     if summary.get("local", {}).get("unheard_links"):
         notes.add(

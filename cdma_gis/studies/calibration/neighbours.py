@@ -31,10 +31,12 @@ class Neighbours:
         """At this fold's places, or at all: the map's `sector` and `lk`."""
         places = self._places if fold is None else self._places[self._places.fold == fold]
         places = places[[*_PLACE, "lon", "lat"]].assign(sector=-1, lk=np.nan)
+        buildings = self._study.medium.buildings
+        roofs = buildings.roofs if buildings else None
         for carrier, each in places.groupby("carrier"):
             transmitters = self._study.carriers[carrier]
             logged = transmitters.select(np.isin(transmitters.sectors["row"], self._logged))
-            rows, lk = map_at(Medium(settings), logged, each.lon.to_numpy(), each.lat.to_numpy())
+            rows, lk = map_at(Medium(settings, roofs=roofs), logged, each.lon.to_numpy(), each.lat.to_numpy())
             places.loc[each.index, "sector"], places.loc[each.index, "lk"] = rows, lk
         return places
 

@@ -42,7 +42,7 @@ def fit_with_slope(design: Design, points: pd.DataFrame, chosen: Array, slope: s
     kept = design.fit(chosen, with_slope=False)
     points = points.assign(free_db=design.predict_db(free), kept_db=design.predict_db(kept))[chosen]
     errors_db = (points.free_db - design.completed_db(free, chosen)[chosen]).to_numpy()
-    margin_db = _STANDARD_ERRORS * _standard_error_db(points, design.own_part("slope", chosen), errors_db)
+    margin_db = _STANDARD_ERRORS * standard_error_db(points, design.own_part("slope", chosen), errors_db)
     change_db, found = (
         free_db - design.slope_db({}),
         f"the points give {free_db:.1f} ± {margin_db:.1f} dB a decade",
@@ -63,7 +63,7 @@ def fit_with_slope(design: Design, points: pd.DataFrame, chosen: Array, slope: s
     return Choice(kept, f"{found}, {doubt}", free_db)
 
 
-def _standard_error_db(points: pd.DataFrame, own: Array, errors_db: Array) -> float:
+def standard_error_db(points: pd.DataFrame, own: Array, errors_db: Array) -> float:
     """Points of one sector, or of one neighbourhood, err together: each group counts as one witness."""
     largest = 0.0
     for group in (points.sector.to_numpy(), squares(points, _SHADOW_M)):

@@ -20,6 +20,7 @@ from cdma_gis.studies.calibration.fit import Design
 from cdma_gis.studies.calibration.fit_notes import note_fit
 from cdma_gis.studies.calibration.measurements import read_measurements
 from cdma_gis.studies.calibration.neighbours import Neighbours
+from cdma_gis.studies.calibration.pattern_share import pattern_share
 from cdma_gis.studies.calibration.slope import SLOPES, Choice, fit_with_slope
 from cdma_gis.studies.calibration.surfaces import REACH_M, Surfaces
 from cdma_gis.studies.calibration.unheard import unheard_links
@@ -132,8 +133,12 @@ class _Fitter:
 
 def fit_model(study: Study, source: Any, columns: Mapping[str, str], crs: Any, options: Options) -> Fitted:
     """Errors are predicted loss less measured loss."""
+    if study.medium.imported and study.medium.imported.rasters:
+        study.medium.imported = None
+        study.notes.add("measurements", "Loss rasters are set aside: the model alone is fitted and judged.")
     fitter = _Fitter(study, source, columns, crs, options)
     note_counts(study, "point")
+    study.notes.forget("buildings-unfitted")
     points, design, fold = fitter.points, fitter.design, fitter.points.fold.to_numpy()
     neighbours, mapped = Neighbours(study, points), []
     held_out_db, plain_held_out_db = np.empty((2, len(points)))
@@ -155,6 +160,8 @@ def fit_model(study: Study, source: Any, columns: Mapping[str, str], crs: Any, o
     summary["findings"], summary["sectors_checked"] = (
         find_faults(study, points) if fitter.kind == "rscp_dbm" else ([], 0)
     )
+    if fitter.kind == "rscp_dbm" and (share := pattern_share(study, design, fit.choice.changes, points)):
+        summary["pattern"] = share
     note_fit(study.notes, fit.settings, points, summary)
     summary |= {**study.notes.to_json(), "inputs": checksums(study.notes.sources)}
     extra = ["samples"] * bool(points.samples.max() > 1) + ["at_floor"] * bool(points.at_floor.any())

@@ -6,6 +6,7 @@ import pandas as pd
 from cdma_gis.common.earth import GEOD
 from cdma_gis.common.types import Array
 from cdma_gis.engine import link
+from cdma_gis.engine.buildings import depth_term
 from cdma_gis.engine.grid.tiles import group_points
 from cdma_gis.engine.transmitters import Transmitters, peak_gain_dbi
 from cdma_gis.rasters.census import Census
@@ -17,7 +18,8 @@ def trace_links(study: Study, row: int, lon: Array, lat: Array, census: Census) 
 
     `path_loss_db` includes the weighted diffraction, and leaves out `clutter_db` and the scenario's extra loss.
     `diffraction_db` is before its weight. Beyond `max_distance_km`, levels and losses are NaN. A model with a
-    local part adds `local_db`, a further loss that `pilot_dbm` includes.
+    local part adds `local_db`, a further loss that `pilot_dbm` includes. Buildings add another,
+    `building_db`, and its `building_depth_m`. Where a loss raster has a value, that is the whole loss.
     """
     sector = study.network.sectors.iloc[[row]]
     transmitters = study.carriers[sector.carrier.iloc[0]]
@@ -35,6 +37,7 @@ def trace_links(study: Study, row: int, lon: Array, lat: Array, census: Census) 
         "path_loss_db",
         "clutter_db",
         "pilot_dbm",
+        *(["building_depth_m", "building_db"] if study.medium.buildings else []),
         *(["local_db"] if study.medium.correction else []),
     )
     values, environment = np.full((len(names), len(lon)), np.nan), np.zeros(len(lon), int)
@@ -64,6 +67,12 @@ def _trace_tile(
     census.add(places.census)
     parts = path[:, :count].astype(float)
     clutter_db = np.zeros(count) if places.clutter_db is None else places.clutter_db[0, :count]
+    modelled = np.ones(count, bool)
+    if study.medium.imported and (raster_key := int(transmitters.sectors["raster_key"][0])):
+        modelled = np.isnan(study.medium.imported.loss_db(raster_key, lon, lat))
+        parts[link.LOSS] += clutter_db * ~modelled  # the strip had it taken off
+        parts[link.DIFFRACTION] *= modelled
+        clutter_db = clutter_db * modelled
     pilot_dbm = (
         transmitters.unit_dbm
         + transmitters.sectors["pilot_db"][0]
@@ -80,7 +89,13 @@ def _trace_tile(
         clutter_db,
         pilot_dbm,
     ]
+    if buildings := study.medium.buildings:
+        depth_m = buildings.depth_m(transmitters, places) * modelled
+        building_db = buildings.weight_db * depth_term(depth_m)
+        pilot_dbm -= building_db
+        values += [depth_m, building_db]
     if study.medium.correction:
-        local_db = study.medium.correction.loss_db(transmitters, places)
-        values[-1:] = pilot_dbm - local_db, local_db
+        local_db = study.medium.correction.loss_db(transmitters, places) * modelled
+        pilot_dbm -= local_db
+        values.append(local_db)
     return np.where(parts[link.IN_RANGE] > 0, values, np.nan), places.environment[0, :count].round()
