@@ -116,7 +116,8 @@ def call(
     if code == 0 and "result" in events:
         return events["result"]["result"]
     if "error" in events:
-        raise Failure(tidy(events["error"]["message"]))
+        message = tidy(events["error"]["message"])
+        raise Failure(open_data.reworded(message) if offline else message)
     raise stopped(command, code, errors, "version" in events)
 
 

@@ -32,6 +32,20 @@ def outdated_keys(values: dict[str, Any], changes: dict[str, Any]) -> list[str]:
     return [name for key in replaced for name in _READING_KEYS.get(key, ())]
 
 
+def reworded(message: str) -> str:
+    """The error of an engine that the plugin kept offline, without the advice to unset a variable."""
+    if OFFLINE_VARIABLE not in message:
+        return message
+    files = message.partition(OFFLINE_VARIABLE)[2].partition("\n")[2]
+    return f"{_lack()}\n{files}"
+
+
 def lacks_tiles(message: str) -> bool:
-    """Whether this error is that of an engine that needed tiles, and was not allowed to download them."""
-    return OFFLINE_VARIABLE in message
+    """Whether a `reworded` error says that tiles are missing."""
+    return message.startswith(_lack())
+
+
+def _lack() -> str:
+    return tr(
+        "Some open data is not downloaded yet. Use the button beside the tick in step 3, or bring these files by hand:"
+    )

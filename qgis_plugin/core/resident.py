@@ -16,7 +16,7 @@ import uuid
 from pathlib import Path
 from typing import Any
 
-from . import engine, process
+from . import engine, open_data, process
 from .errors import Cancelled, Failure
 from .sections import Section
 
@@ -129,7 +129,7 @@ class Resident:
             return events["result"]["result"]
         if "bug" in events:
             raise engine.stopped(self._engine.command, 1, events["bug"]["details"], True)
-        raise Cancelled if feedback.isCanceled() else Failure(events["error"]["message"])
+        raise Cancelled if feedback.isCanceled() else Failure(open_data.reworded(events["error"]["message"]))
 
     def _answer(self, running: _Engine, flag: Path, names: dict[str, str], feedback: Any) -> dict[str, Any]:
         events: dict[str, Any] = {}
