@@ -116,6 +116,13 @@ def _note_masts_at_sea(network: Network, key: str, tiles: list[Tile], notes: Not
 
 def _note_roofs(settings: Propagation, notes: Notes) -> None:
     """Land cover adds no height to a path. What could count twice is the shadow of the receiver's own surroundings."""
+    if settings.buildings:
+        notes.add(
+            "roofs-twice",
+            "Copernicus heights include roofs, and the buildings stand on top of them, so they count twice. Use a "
+            "bare-earth DEM with buildings, or leave the buildings out.",
+            keys=["propagation.dem", "propagation.buildings"],
+        )
     if applies(settings, "dem_noise_m") and settings.dem_noise_m != 0:
         notes.add(
             "open-data",

@@ -1,6 +1,7 @@
 """The report on the optimiser's plan."""
 
 import math
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.export.pictures.painting import Panel
 from cdma_gis.export.report.map_sheets import map_of, sheet_of
-from cdma_gis.export.report.page import Column, decimals, render, table_of
+from cdma_gis.export.report.page import Column, credits_of, decimals, render, table_of
 from cdma_gis.results.run import PICTURE_SIDE, Rasters
 from cdma_gis.studies.comparison.differences import file_name
 from cdma_gis.studies.comparison.study import CHANGE_CLASSES
@@ -56,6 +57,7 @@ def optimisation_report(
         "optimisation.html",
         title="Proposed changes to the network",
         summary=summary,
+        credits=credits_of(summary, map(Path, paths)),
         limits=summary["settings"]["optimise"],
         sheets=[sheet],
         maps=maps,

@@ -6,15 +6,16 @@ import io
 import os
 import re
 import time
+import zipfile
+import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
+import rasterio
+
 from cdma_gis._version import __version__
-from cdma_gis.common.errors import InputError
-from cdma_gis.common.notes import Notes
 from cdma_gis.common.staging import staged_file
-from cdma_gis.rasters.discovery import RasterKeys, open_sources
 from cdma_gis.rasters.open_data.data_sets import DataSet, Tile
 
 PAUSES_S = (0.5, 2.0)  # before each further try
@@ -103,7 +104,7 @@ def _answer(method: str, data_set: DataSet, path: str, also_fine: tuple[int, ...
                     raise DownloadFailure(f"{url} {how} {response.status_code} {response.reason}")
                 yield response
     except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-        causes = {
+        causes: dict[str, Any] = {
             "went silent": (requests.Timeout, urllib3.exceptions.ReadTimeoutError),
             "was cut short": urllib3.exceptions.ProtocolError,
             "was redirected too often": requests.TooManyRedirects,
@@ -111,7 +112,7 @@ def _answer(method: str, data_set: DataSet, path: str, also_fine: tuple[int, ...
             "cannot be reached through the proxy": requests.exceptions.ProxyError,
             "cannot be reached": requests.ConnectionError,
         }
-        cause = next((text for text, kinds in causes.items() if isinstance(error, kinds)), f"failed: {error}")  # type: ignore[arg-type]
+        cause = next((text for text, kinds in causes.items() if isinstance(error, kinds)), f"failed: {error}")
         raise DownloadFailure(f"{url} {cause}") from None
 
 
@@ -129,17 +130,25 @@ def _copy(data_set: DataSet, path: str, file: IO[bytes], on_mb: Callable[[float]
 
 
 def _verify(tile: Tile, path: Path) -> None:
-    import rasterio
-
     url = address(tile.data_set, tile.path)
     try:
-        source = open_sources(path, RasterKeys(tile.file_name), Notes())[0]
-        with rasterio.open(source.dataset) as raster:
+        with rasterio.open(_raster_in(path)) as raster:
             for _, window in raster.block_windows(1):
                 raster.read(1, window=window)
-    except (InputError, rasterio.errors.RasterioError):
+            x, y = raster.xy(raster.height // 2, raster.width // 2)
+    except (rasterio.errors.RasterioError, zipfile.BadZipFile, zlib.error):
         raise DownloadFailure(f"{url} gave a damaged file, or a page that is no tile") from None
-    x, y = (values.mean() for values in source.outline())
     west, south, east, north = tile.bounds
     if not (west <= x <= east and south <= y <= north):
         raise DownloadFailure(f"{url} gave a tile of another place")
+
+
+def _raster_in(path: Path) -> str:
+    """What GDAL opens: the file, or the GeoTIFF within a zip."""
+    if path.suffix != ".zip":
+        return str(path)
+    with zipfile.ZipFile(path) as archive:
+        rasters = [name for name in archive.namelist() if name.lower().endswith(".tif")]
+        if not rasters or archive.testzip():
+            raise zipfile.BadZipFile
+    return f"/vsizip/{{{path.as_posix()}}}/{rasters[0]}"
