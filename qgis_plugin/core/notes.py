@@ -58,7 +58,7 @@ def _cures(same: Sequence[dict[str, Any]], links: bool) -> list[Html]:
     cures = cures if sectors else []
     if ground := {key: value for key, value in advice.items() if open_data.is_name(value)}:
         names = {key.removeprefix("propagation."): value for key, value in ground.items()}
-        cures.append(link(tr("Use open terrain and land cover") + "…", "open_ground", names))
+        cures.append(link(tr("Use open terrain and land cover") + "…", "ground", names))
     for key, value in advice.items():
         if key in ground:
             continue

@@ -12,9 +12,12 @@ NAME_BY_KEY = GROUND | {"source": POPULATION, "weights": POPULATION}
 _TITLES = {GROUND["dem"]: "Copernicus", GROUND["clutter"]: "WorldCover", POPULATION: "GHS-POP"}
 OFFLINE_VARIABLE = "CDMA_GIS_OFFLINE"
 # These say how to read a user's own file, and would misread the open data that replaces it.
+_OF_COUNTS = ("source_band", "source_crs", "source_nodata", "source_unit")
 _READING_KEYS = {
     "dem": ("dem_band", "dem_crs", "dem_nodata", "dem_unit"),
     "clutter": ("clutter_band", "clutter_crs", "clutter_nodata", "clutter_preset", "clutter_classes"),
+    "source": _OF_COUNTS,
+    "weights": (*_OF_COUNTS, "weights_field"),
 }
 
 

@@ -186,7 +186,7 @@ class Panel(QgsDockWidget):
         self.closed.connect(self.place.deactivate)
         self.closed.connect(self.plan.deactivate)
         self.links.handlers |= {"setting": self._show_setting, "pattern": self.commands.pattern}
-        self.links.handlers |= {"open_ground": self.ground.use, "download": lambda _: self.ground.top_up()}
+        self.links.handlers |= {"ground": self.ground.use, "download": lambda _: self.ground.top_up()}
         self.ground.downloaded.connect(self.live.refresh)
 
     def _plan_from_run(self, name: str, folder: Path) -> None:

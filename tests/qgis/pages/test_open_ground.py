@@ -12,6 +12,7 @@ from cdmagis.core.errors import Failure
 from cdmagis.core.resident import Resident
 from osgeo import gdal
 from qgis.core import QgsSettings
+from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtWidgets import QDialog, QLabel
 from support import SAMPLES, click, finish, followed, open_dialog, summary, wait_until
 
@@ -69,7 +70,8 @@ def test_open_ground_is_downloaded_only_after_the_user_agrees(town, downloads):
 
     advice = {f"propagation.{key}": name for key, name in GROUND.items()}
     note = {"code": "flat", "level": "warning", "text": "", "keys": [], "sectors": [], "advice": advice}
-    town.links.follow(notes.notes({"notes": [note]}).rpartition('href="')[2].partition('"')[0])
+    address = notes.notes({"notes": [note]}).rpartition('href="')[2].partition('"')[0]
+    town.links.follow(QUrl(address).toString())
     assert " MB" in question(town)
     assert downloads == []
     open_dialog(town).accept()
