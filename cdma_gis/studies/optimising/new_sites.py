@@ -57,6 +57,12 @@ def candidate_sectors(study: Study, grid: MapGrid, settings: Optimise) -> pd.Dat
     rows = places.assign(site_id=names).merge(template, how="cross", suffixes=("", "_typical"))
     ids = rows.site_id + "-" + (rows.groupby("site_id").cumcount() + 1).astype(str)
     rows = rows.assign(sector_id=ids, height_m=rows.height_m.fillna(template.height_m.median()))
+    if study.medium.imported:
+        study.notes.add(
+            "mixed-losses",
+            "A new site has no loss_raster, so the model applies to it. Part of its gain may come from the "
+            "difference between the model and its neighbours' rasters.",
+        )
     names = [name for name in value_columns(network) if name != LOSS_RASTER]  # a raster belongs to its mast
     return rows[[*names, "like"]].assign(geometry=_wedges(study, rows))
 
