@@ -12,7 +12,7 @@ import cdma_gis as cg
 from benchmarks.harness import Row, time_command
 
 CRS, CENTRE_M = "EPSG:32631", np.array([[500_000], [5_760_000]])
-HALF_SIDE_M, PLOT_M, SITE_SPACING_M, PIXEL_M = 5000, 50, 1000, 20
+HALF_SIDE_M, PLOT_M, SITE_SPACING_M, PIXEL_M = 3000, 50, 1000, 20
 
 
 def town(folder: Path) -> Iterator[Row]:
@@ -30,9 +30,11 @@ def town(folder: Path) -> Iterator[Row]:
         grid={"resolution_m": PIXEL_M, "margin_km": 0.5},
         output={"layers": ["lk"]},
     )
-    without = time_command("coverage", bare, folder)
+    without = time_command("coverage", bare, folder, repeats=1)
     yield without.row(f"buildings: none, {len(masts)} masts, {PIXEL_M} m pixels", ratio="1")
-    built = time_command("coverage", bare.replace(propagation={"buildings": folder / "town.gpkg"}), folder)
+    built = time_command(
+        "coverage", bare.replace(propagation={"buildings": folder / "town.gpkg"}), folder, repeats=1
+    )
     yield built.row(
         f"buildings: {len(boxes):,} footprints", ratio=f"{built.seconds / without.seconds:.1f} × the time"
     )

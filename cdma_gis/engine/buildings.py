@@ -222,7 +222,7 @@ def _apply(
     batch: Strips,
 ) -> None:
     factors, power = np.empty(TILE, f32), f32(-weight_db / 10)
-    last_tile, last_mast = -1, -1
+    last_tile, last_mast = np.int64(-1), -1
     for strip in range(len(batch.tiles)):
         tile, mast = np.int64(batch.tiles[strip]), transmitters.sectors[batch.sectors[strip]].mast
         if tile != last_tile or mast != last_mast:
