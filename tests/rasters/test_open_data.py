@@ -1,5 +1,6 @@
 """Open data by name, from a loopback server that imitates the publishers with small synthetic tiles."""
 
+import functools
 import http.server
 import json
 import threading
@@ -105,8 +106,17 @@ def mirror(tmp_path, monkeypatch):
         server.shutdown()
 
 
+def sites_at(lon, lat):
+    return pd.DataFrame({"site_id": ["A", "B"], "lon": lon, "lat": [lat, lat + 0.005], "height_m": 30})
+
+
+@functools.cache
+def network_at(lon, lat):
+    return cg.read_network(sites_at(lon, lat))
+
+
 def scenario_at(lon, lat, **keys):
-    sites = pd.DataFrame({"site_id": ["A", "B"], "lon": lon, "lat": [lat, lat + 0.005], "height_m": 30})
+    sites = network_at(lon, lat)
     grid = cg.Grid(resolution_m=400, margin_km=1.5)
     return cg.Scenario(network=sites, grid=grid, propagation=cg.Propagation(max_distance_km=3, **keys))
 
@@ -218,7 +228,7 @@ def test_cancelling_leaves_no_part_of_a_tile(mirror, tmp_path):
 
 def test_only_a_run_or_fetch_downloads(mirror, tmp_path, cli, monkeypatch):
     size_mb = mirror.terrain("N38W010", -10, 38).stat().st_size / 1e6
-    scenario_at(-9.5, 38.5).network.sites.to_csv(tmp_path / "sites.csv", index=False)
+    sites_at(-9.5, 38.5).to_csv(tmp_path / "sites.csv", index=False)
     path = tmp_path / "saved.toml"
     cg.read_scenario(
         tmp_path / "sites.csv",
@@ -267,7 +277,7 @@ def test_plans_and_calibrations_keep_the_names(mirror, tmp_path):
     scenario = scenario_at(-9.5, 38.5, **OPEN)
     cg.Plan(scenario).save(tmp_path / "a.plan.gpkg")
     assert str(cg.read_scenario(tmp_path / "a.plan.gpkg").propagation.dem) == "open:copernicus"
-    places = np.random.default_rng(0).uniform(-0.02, 0.02, (150, 2)) + np.array([-9.5, 38.5])
+    places = np.random.default_rng(0).uniform(-0.012, 0.012, (150, 2)) + np.array([-9.5, 38.5])
     log = pd.DataFrame({"lon": places[:, 0], "lat": places[:, 1], "rscp_dbm": -70 - np.arange(150) % 9})
     log["sector_id"] = cg.at_points(scenario, places).server
     fit = cg.calibrate(scenario, log)
@@ -287,11 +297,11 @@ def test_plans_and_calibrations_keep_the_names(mirror, tmp_path):
 )
 def test_a_wrong_name_or_a_stale_key_is_refused(keys, words):
     with pytest.raises(cg.InputError, match=words):
-        cg.coverage(scenario_at(5, 52, **keys))
+        cg.coverage(scenario_at(-9.5, 38.5, **keys))
 
 
 def test_a_flat_run_names_the_cure():
-    notes = cg.check(scenario_at(5, 52)).to_dict()["notes"]
+    notes = cg.check(scenario_at(-9.5, 38.5)).to_dict()["notes"]
     assert {f"propagation.{key}": name for key, name in OPEN.items()} in [
         note.get("advice") for note in notes
     ]
