@@ -17,7 +17,7 @@ from qgis.core import QgsFeedback, QgsSettings
 
 from . import open_data, process
 from .errors import Failure, log
-from .install.sources import with_proxy
+from .proxies import with_proxy
 from .schema import schema
 from .text import tr
 

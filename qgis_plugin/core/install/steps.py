@@ -13,6 +13,7 @@ from typing import Any
 
 from .. import process
 from ..errors import Failure, log
+from ..proxies import proxy
 from ..text import tr
 from . import pythons, sources
 from .causes import StepFailure
@@ -151,9 +152,9 @@ class Steps:
             code, errors = 1, str(error)
         if code:
             log(sources.without_passwords("\n".join([str(command), *lines[-200:], errors])))
-            output, proxy = "\n".join([*_reasons(lines), errors]), sources.proxy(variables)
-            failure = StepFailure(title, output, proxy)
-            raise StepFailure(title, output, proxy, if_not_found) if failure.kind == "wheels" else failure
+            output, address = "\n".join([*_reasons(lines), errors]), proxy(variables)
+            failure = StepFailure(title, output, address)
+            raise StepFailure(title, output, address, if_not_found) if failure.kind == "wheels" else failure
 
 
 def _reasons(lines: list[str]) -> list[str]:

@@ -59,7 +59,7 @@ class TrafficStep(QWidget):
             layer = self._state.project.mapLayer(source["layer"])
             source = tr("a removed layer") if layer is None else layer.name()
         elif open_data.is_name(source):
-            source = open_data.title(source)
+            source = open_data.title(str(source))
         elif source:
             source = Path(source).name
         if entry.get("by") == "sector":
