@@ -34,6 +34,8 @@ from .scenario.grade_section import Grade as Grade
 from .scenario.link_sections import Handover as Handover
 from .scenario.link_sections import Packet as Packet
 from .scenario.link_sections import Uplink as Uplink
+from .scenario.neighbour_sections import Codes as Codes
+from .scenario.neighbour_sections import Neighbours as Neighbours
 from .scenario.optimise_section import Optimise as Optimise
 from .scenario.reader import read_scenario as read_scenario
 from .scenario.scenario import Scenario as Scenario

@@ -22,6 +22,7 @@ from cdma_gis.common.types import Array, CrsLike, ProgressLike, StrPath, TableLi
 from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.network.edits.changes import Changes
+from cdma_gis.scenario.document import STUDY_SECTIONS
 from cdma_gis.scenario.scenario import Scenario, to_document
 from cdma_gis.studies.comparison.differences import changed_settings, flat_settings
 from cdma_gis.studies.points.placing import positions_or_blanks
@@ -31,7 +32,10 @@ from cdma_gis.studies.prepared import Announcer, Study
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import blank_where
 
-_NOT_OF_THE_LINK = ("grid.", "grades.", "output.", "simulation.", "optimise.", "system.power_used_pct")
+_NOT_OF_THE_LINK = (
+    *(f"{name}." for name in ("grid", "grades", "output", "simulation", *STUDY_SECTIONS)),
+    "system.power_used_pct",
+)
 
 
 @obeys_strict

@@ -15,7 +15,7 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
 from cdma_gis.network.edits.antenna_groups import on_same_antenna
 from cdma_gis.network.edits.edit import Edit, rows_of
-from cdma_gis.network.reading.columns.extract import find_antenna
+from cdma_gis.network.reading.columns.extract import find_antenna, find_raster
 from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.network.stale_wedges import are_wedges, carry_points
 
@@ -47,8 +47,9 @@ class _Gestures:
 
     def set(self, sectors: list[str], values: Mapping[str, Any], scope: str = "sector") -> list[Edit]:
         """`scope` widens each sector to its `antenna` or its `site`. The value `active` switches them."""
-        if isinstance(values.get("antenna"), str) and self._table.files:  # named as in the user's table
-            values = {**values, "antenna": find_antenna(values["antenna"], self._table.files[0].parent)}
+        for column, find in (("antenna", find_antenna), ("loss_raster", find_raster)):
+            if isinstance(values.get(column), str) and self._table.files:  # named as in the user's table
+                values = {**values, column: find(values[column], self._table.files[0].parent)}
         by_sector: dict[str, dict[str, Any]] = {}
         for column, value in values.items():
             for row in self._rows(sectors, scope, column):

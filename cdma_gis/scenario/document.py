@@ -13,6 +13,7 @@ from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.propagation.settings import Propagation, applies, is_model_file
 from cdma_gis.scenario.grade_section import Grade
 from cdma_gis.scenario.link_sections import Handover, Packet, Uplink
+from cdma_gis.scenario.neighbour_sections import Codes, Neighbours
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.scenario.sections import Grid, Output, Service, Simulation, System, Traffic
 
@@ -30,10 +31,13 @@ SECTIONS: dict[str, type[Section]] = {
     "traffic": Traffic,
     "simulation": Simulation,
     "optimise": Optimise,
+    "neighbours": Neighbours,
+    "codes": Codes,
     "output": Output,
 }
 SWITCHES = ("uplink", "handover", "packet")  # off when absent, and on even when empty
 LISTS = ("services", "grades", "traffic")
+STUDY_SECTIONS = ("optimise", "neighbours", "codes")  # each is for one study, and no map depends on it
 Document = dict[str, Any]
 IN_MEMORY = "(in memory) "
 

@@ -7,7 +7,7 @@ from cdma_gis.common.accents import composed
 from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.common.section import Section
 from cdma_gis.propagation.settings import with_calibrated
-from cdma_gis.scenario.document import SECTIONS, SWITCHES, Document
+from cdma_gis.scenario.document import SECTIONS, STUDY_SECTIONS, SWITCHES, Document
 from cdma_gis.scenario.grade_section import listed_grades
 from cdma_gis.scenario.sections import Service, System, preset_services
 
@@ -74,7 +74,7 @@ def _override(document: Document, dotted_key: str, value: Any) -> None:
     if not keys:
         document[section] = None if section in SWITCHES and value == "" else value
         return
-    if section in (*SWITCHES, "optimise") and not isinstance(document.get(section), dict):
+    if section in (*SWITCHES, *STUDY_SECTIONS) and not isinstance(document.get(section), dict):
         document[section] = {}
     table = _entry(document, section, keys) if section in _NAMED_BY else document.setdefault(section, {})
     if keys[0] == "clutter_classes" and len(keys) > 1:

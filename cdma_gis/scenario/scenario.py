@@ -17,6 +17,7 @@ from cdma_gis.scenario.changes import document_and_overrides, dropped_keys
 from cdma_gis.scenario.document import SECTIONS, SWITCHES, Document, plain_values, save_document
 from cdma_gis.scenario.grade_section import MOST_GRADES, Grade, listed_grades
 from cdma_gis.scenario.link_sections import Handover, Packet, Uplink
+from cdma_gis.scenario.neighbour_sections import Codes, Neighbours
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.scenario.overrides import with_overrides
 from cdma_gis.scenario.sections import Grid, Output, Service, Simulation, System, Traffic, preset_services
@@ -51,6 +52,8 @@ class Scenario(Section):
         A `Simulation`: the call-by-call check that `capacity` can add.
     optimise
         An `Optimise`: what the optimiser may change.
+    neighbours, codes
+        A `Neighbours` and a `Codes`, for the studies of those names.
     output
         An `Output`: which layers a run keeps.
 
@@ -74,6 +77,8 @@ class Scenario(Section):
     traffic: list[Traffic] = Field(default_factory=list)
     simulation: Simulation = Field(default_factory=Simulation)
     optimise: Optimise | None = None
+    neighbours: Neighbours | None = None
+    codes: Codes | None = None
     output: Output = Field(default_factory=Output)
     _file: Path | None = None
 

@@ -280,7 +280,10 @@ def test_plans_and_calibrations_keep_the_names(mirror, tmp_path):
     places = np.random.default_rng(0).uniform(-0.012, 0.012, (150, 2)) + np.array([-9.5, 38.5])
     log = pd.DataFrame({"lon": places[:, 0], "lat": places[:, 1], "rscp_dbm": -70 - np.arange(150) % 9})
     log["sector_id"] = cg.at_points(scenario, places).server
-    fit = cg.calibrate(scenario, log)
+    first, second = sorted(set(log.sector_id))
+    others = log.sector_id.map({first: second, second: first})
+    weaker = log.assign(sector_id=others, rscp_dbm=log.rscp_dbm - 6)
+    fit = cg.calibrate(scenario, pd.concat([log, weaker], ignore_index=True))
     assert (str(fit.propagation.dem), str(fit.propagation.clutter)) == tuple(OPEN.values())
     assert "roofs-twice" in codes_of(
         cg.check(scenario_at(-9.5, 38.5, model="delta-bullington", **OPEN)).to_dict()

@@ -9,6 +9,7 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.medium import Medium
 from cdma_gis.propagation.settings import Propagation
 from cdma_gis.studies.calibration.measurements import map_at
+from cdma_gis.studies.open_ground import with_rasters_of
 from cdma_gis.studies.prepared import Study
 
 _FEWEST_PLACES, _LEAST_SHARE = 10, 0.15
@@ -31,6 +32,7 @@ class Neighbours:
         """At this fold's places, or at all: the map's `sector` and `lk`."""
         places = self._places if fold is None else self._places[self._places.fold == fold]
         places = places[[*_PLACE, "lon", "lat"]].assign(sector=-1, lk=np.nan)
+        settings = with_rasters_of(settings, self._study.medium.settings)
         buildings = self._study.medium.buildings
         roofs = buildings.roofs if buildings else None
         for carrier, each in places.groupby("carrier"):

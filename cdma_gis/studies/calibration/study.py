@@ -135,6 +135,7 @@ def fit_model(study: Study, source: Any, columns: Mapping[str, str], crs: Any, o
     """Errors are predicted loss less measured loss."""
     if study.medium.imported and study.medium.imported.rasters:
         study.medium.imported = None
+        study.notes.forget("imported-losses")
         study.notes.add("measurements", "Loss rasters are set aside: the model alone is fitted and judged.")
     fitter = _Fitter(study, source, columns, crs, options)
     note_counts(study, "point")

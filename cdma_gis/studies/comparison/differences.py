@@ -162,6 +162,10 @@ def _described(result: Any, other_patterns: set[str]) -> pd.DataFrame:
         if path
     }
     columns["antenna"] = [patterns.get(path) for path in columns["antenna"]]
+    rasters = sectors.get("loss_raster", [""] * len(sectors))
+    columns["loss_raster"] = [
+        (file_name(path), str(_content(path, result.summary))) if path else None for path in rasters
+    ]
     outlines = shapely.transform(sectors.geometry.to_numpy(), lambda lon_lat: lon_lat.round(_DECIMALS["lon"]))
     columns["polygon"] = _outline_keys(outlines)
     settings = [tuple(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

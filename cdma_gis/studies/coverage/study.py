@@ -18,6 +18,7 @@ from cdma_gis.radio.rules import NO_SERVER, POWER, SERVED, Solved
 from cdma_gis.rasters.open_data.data_sets import credits_for
 from cdma_gis.results.catalogue import carrier_folders, plan_layers
 from cdma_gis.results.summary import checksums, describe_grid, rounded
+from cdma_gis.scenario.document import STUDY_SECTIONS
 from cdma_gis.scenario.scenario import to_document
 from cdma_gis.studies.coverage.block import BlockMap, Observer, map_block
 from cdma_gis.studies.coverage.grade_figures import grade_summary, note_grades
@@ -166,7 +167,9 @@ class Coverage:
             "grid": describe_grid(self.workload.grid) | {"area_km2": float(rounded(self.area_km2))},
             **({"understood": dict(study.understood)} if study.understood else {}),
             **study.notes.to_json(),
-            "settings": to_document(study.scenario.model_copy(update={"optimise": None}), in_force=True),
+            "settings": to_document(
+                study.scenario.model_copy(update=dict.fromkeys(STUDY_SECTIONS)), in_force=True
+            ),
             "inputs": checksums(study.notes.sources),
             **({"credits": credits} if (credits := credits_for(study.notes.sources)) else {}),
             **({"fingerprints": dict(study.fingerprints)} if study.fingerprints else {}),
