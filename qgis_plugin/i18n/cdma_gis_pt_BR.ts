@@ -127,10 +127,6 @@
    <translation>Mapa de fundo</translation>
   </message>
   <message>
-   <source>Exported file</source>
-   <translation>Arquivo exportado</translation>
-  </message>
-  <message>
    <source>Table</source>
    <translation>Tabela</translation>
   </message>
@@ -145,6 +141,10 @@
   <message>
    <source>A raster, polygons or points.</source>
    <translation>Um raster, polígonos ou pontos.</translation>
+  </message>
+  <message>
+   <source>GHS-POP. Downloads the tiles that are missing.</source>
+   <translation>GHS-POP. Baixa as quadrículas que faltam.</translation>
   </message>
   <message>
    <source>Population's column</source>
@@ -191,8 +191,20 @@
    <translation>Sistema de coordenadas</translation>
   </message>
   <message>
+   <source>Exported file</source>
+   <translation>Arquivo exportado</translation>
+  </message>
+  <message>
    <source>Districts' names</source>
    <translation>Nomes dos distritos</translation>
+  </message>
+  <message>
+   <source>Use open population</source>
+   <translation>Usar população aberta</translation>
+  </message>
+  <message>
+   <source>Choose a layer or open population, not both.</source>
+   <translation>Escolha uma camada ou a população aberta, não ambas.</translation>
   </message>
   <message>
    <source>The customer's report</source>
@@ -303,6 +315,10 @@
    <translation>Para que as duas possam ser comparadas.</translation>
   </message>
   <message>
+   <source>GHS-POP as the traffic map, or as the weights of counters. Downloads the tiles that are missing.</source>
+   <translation>GHS-POP como mapa de tráfego, ou como pesos dos contadores. Baixa as quadrículas que faltam.</translation>
+  </message>
+  <message>
    <source>Signal grades</source>
    <translation>Classes de sinal</translation>
   </message>
@@ -379,6 +395,10 @@
    <translation>Qualquer chave do cenário, uma por linha, como em system.rho_max=0.6</translation>
   </message>
   <message>
+   <source>Use open terrain and land cover</source>
+   <translation>Usar relevo e cobertura do solo abertos</translation>
+  </message>
+  <message>
    <source>Scenario or plan file</source>
    <translation>Arquivo de cenário ou de plano</translation>
   </message>
@@ -389,6 +409,10 @@
   <message>
    <source>Other settings</source>
    <translation>Outras configurações</translation>
+  </message>
+  <message>
+   <source>Downloads the tiles that are missing. It replaces a scenario file's rasters, but none chosen here.</source>
+   <translation>Baixa as quadrículas que faltam. Substitui os rasters de um arquivo de cenário, mas não os escolhidos aqui.</translation>
   </message>
   <message>
    <source>Extent</source>
@@ -405,6 +429,14 @@
   <message>
    <source>Shows which column became what, the carriers and operators, and all that was assumed or left out.</source>
    <translation>Mostra como cada coluna foi lida, as portadoras e as operadoras, e tudo o que foi presumido ou descartado.</translation>
+  </message>
+  <message>
+   <source>Download open data</source>
+   <translation>Baixar dados abertos</translation>
+  </message>
+  <message>
+   <source>Downloads the open terrain, land cover and population that a network's map needs, or only tells their size.</source>
+   <translation>Baixa o relevo, a cobertura do solo e a população abertos de que o mapa de uma rede precisa, ou apenas informa seu tamanho.</translation>
   </message>
   <message>
    <source>Draw sector wedges</source>
@@ -501,6 +533,18 @@
   <message>
    <source>Slope</source>
    <translation>Inclinação</translation>
+  </message>
+  <message>
+   <source>Only tell the size</source>
+   <translation>Apenas informar o tamanho</translation>
+  </message>
+  <message>
+   <source>Folder of the tiles</source>
+   <translation>Pasta das quadrículas</translation>
+  </message>
+  <message>
+   <source>Download (MB)</source>
+   <translation>Download (MB)</translation>
   </message>
   <message>
    <source>Wedges</source>
@@ -873,6 +917,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Mostrar os setores ({count})</translation>
   </message>
   <message>
+   <source>Some open data is not downloaded yet. Use the button beside the tick in step 3, or bring these files by hand:</source>
+   <translation>Alguns dados abertos ainda não foram baixados. Use o botão ao lado da caixa de seleção na etapa 3, ou traga estes arquivos manualmente:</translation>
+  </message>
+  <message>
+   <source>{name} (open data)</source>
+   <translation>{name} (dados abertos)</translation>
+  </message>
+  <message>
    <source>Sites: {sites} · Sectors: {sectors}</source>
    <translation>Estações: {sites} · Setores: {sectors}</translation>
   </message>
@@ -1191,6 +1243,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Packet rates</source>
    <translation>Taxas de pacotes</translation>
+  </message>
+  <message>
+   <source>Save the layer “{name}” as a file of its own, with no filter or unsaved edits, and choose that.</source>
+   <translation>Salve a camada “{name}” em um arquivo próprio, sem filtro nem edições pendentes, e escolha-o.</translation>
   </message>
   <message>
    <source>Switch on the Processing plugin, in Plugins → Manage and Install Plugins.</source>
@@ -1785,6 +1841,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Gerar resultado</translation>
   </message>
   <message>
+   <source>Download what this area lacks</source>
+   <translation>Baixar o que falta nesta área</translation>
+  </message>
+  <message>
    <source>No site or sector has that name.</source>
    <translation>Nenhuma estação ou setor tem esse nome.</translation>
   </message>
@@ -1983,6 +2043,34 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>all</source>
    <translation>todas</translation>
+  </message>
+  <message>
+   <source>They are kept in {folder}, for every project. The publishers learn only the tiles' names.</source>
+   <translation>Eles ficam em {folder}, para todos os projetos. Os provedores só ficam sabendo os nomes das quadrículas.</translation>
+  </message>
+  <message>
+   <source>Some places lie outside the map's area. Widen it in step 4, to download their tiles.</source>
+   <translation>Alguns locais ficam fora da área do mapa. Amplie-a na etapa 4 para baixar suas quadrículas.</translation>
+  </message>
+  <message>
+   <source>Copernicus heights and ESA WorldCover. You are told the size first.</source>
+   <translation>Altitudes do Copernicus e ESA WorldCover. O tamanho é informado antes.</translation>
+  </message>
+  <message>
+   <source>Download</source>
+   <translation>Baixar</translation>
+  </message>
+  <message>
+   <source>This area's open data is all here.</source>
+   <translation>Todos os dados abertos desta área já estão aqui.</translation>
+  </message>
+  <message>
+   <source>Files to download: {count}, of about {size} MB in all.</source>
+   <translation>Arquivos a baixar: {count}, com cerca de {size} MB no total.</translation>
+  </message>
+  <message>
+   <source>Wait for the work in hand to end, or cancel it.</source>
+   <translation>Aguarde o fim do trabalho em andamento, ou cancele-o.</translation>
   </message>
   <message>
    <source>Each run gets a folder in this one. Default: beside the project, or among your documents.</source>
@@ -2519,6 +2607,22 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>The band of classes, as of one year. Default: the first.</source>
    <translation>A banda das classes, como a de um ano. Padrão: a primeira.</translation>
+  </message>
+  <message>
+   <source>Buildings</source>
+   <translation>Edificações</translation>
+  </message>
+  <message>
+   <source>Building footprints, with height_m if it is known, or a raster of heights above the ground.</source>
+   <translation>Contornos das edificações, com height_m se conhecida, ou um raster de alturas acima do solo.</translation>
+  </message>
+  <message>
+   <source>Building weight</source>
+   <translation>Peso das edificações</translation>
+  </message>
+  <message>
+   <source>Times lg(1 + depth / 10 m), where depth is the ray's length below roofs. Calibration fits it.</source>
+   <translation>Multiplica lg(1 + profundidade / 10 m), em que a profundidade é o comprimento do raio abaixo dos telhados. A calibração o ajusta.</translation>
   </message>
   <message>
    <source>Shadowing</source>
@@ -3065,6 +3169,74 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>A mesma semente dá o mesmo plano.</translation>
   </message>
   <message>
+   <source>Max count</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The most neighbours in one sector's list.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Existing</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Your own lists, to audit: a table of sector_id and neighbour_id.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Afresh</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Make the lists anew. By default, your own useful entries stay.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Forced</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>A table of the pairs that must be neighbours.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Forbidden</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>A table of the pairs that must not be neighbours.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Allowed</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Ranges of codes, as [[0, 127]] or 0-63, 128-255. Default: all of the system's.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Pilot inc</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>cdma2000: PN offsets are multiples of this.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Plan every code anew. By default yours stay, blanks are filled and faults mended.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>The most codes to change. Blanks do not count.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
+   <source>Sites or sectors whose codes must stay.</source>
+   <translation type="unfinished" />
+  </message>
+  <message>
    <source>Layers</source>
    <translation>Camadas</translation>
   </message>
@@ -3233,6 +3405,22 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>A correção local é de outros setores</translation>
   </message>
   <message>
+   <source>The model was fitted with buildings</source>
+   <translation>O modelo foi ajustado com edificações</translation>
+  </message>
+  <message>
+   <source>No site is near the buildings</source>
+   <translation>Nenhum site fica perto das edificações</translation>
+  </message>
+  <message>
+   <source>The buildings' heights are unlikely</source>
+   <translation>As alturas das edificações são improváveis</translation>
+  </message>
+  <message>
+   <source>The terrain seems to hold buildings</source>
+   <translation>O terreno parece conter edificações</translation>
+  </message>
+  <message>
    <source>The positions do not fit their coordinate system</source>
    <translation>As posições não condizem com o seu sistema de coordenadas</translation>
   </message>
@@ -3323,6 +3511,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Some land cover is unknown</source>
    <translation>Parte do uso do solo é desconhecida</translation>
+  </message>
+  <message>
+   <source>Sites stand where the open data has only sea</source>
+   <translation>Há sites onde os dados abertos só têm mar</translation>
   </message>
   <message>
    <source>No place has a server</source>
@@ -3549,6 +3741,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Cada feição conta como um</translation>
   </message>
   <message>
+   <source>The measurements show little of the antenna pattern</source>
+   <translation>As medições mostram pouco do diagrama da antena</translation>
+  </message>
+  <message>
+   <source>The building term is not calibrated</source>
+   <translation>O termo das edificações não está calibrado</translation>
+  </message>
+  <message>
    <source>The fitted loss grows too slowly</source>
    <translation>A perda ajustada cresce devagar demais</translation>
   </message>
@@ -3573,6 +3773,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Os níveis somam vários setores</translation>
   </message>
   <message>
+   <source>Roofs and trees are counted twice</source>
+   <translation>Telhados e árvores são contados duas vezes</translation>
+  </message>
+  <message>
    <source>The model is used far outside its range</source>
    <translation>O modelo é usado muito fora da sua faixa</translation>
   </message>
@@ -3587,6 +3791,18 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Voids in the terrain are filled</source>
    <translation>As falhas do relevo são preenchidas</translation>
+  </message>
+  <message>
+   <source>A loss raster may not hold path losses</source>
+   <translation>Um raster de perdas pode não conter perdas de percurso</translation>
+  </message>
+  <message>
+   <source>A loss raster was made for another mast</source>
+   <translation>Um raster de perdas foi feito para outra torre</translation>
+  </message>
+  <message>
+   <source>New sectors have no loss raster</source>
+   <translation>Os novos setores não têm raster de perdas</translation>
   </message>
   <message>
    <source>The model's function may get the wrong quantity</source>
@@ -3769,6 +3985,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Não há estação por perto</translation>
   </message>
   <message>
+   <source>How the buildings are read</source>
+   <translation>Como as edificações são lidas</translation>
+  </message>
+  <message>
    <source>How the measurements are read</source>
    <translation>Como as medições são lidas</translation>
   </message>
@@ -3833,6 +4053,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Portadoras são contadas como uma só</translation>
   </message>
   <message>
+   <source>How open data is used</source>
+   <translation>Como os dados abertos são usados</translation>
+  </message>
+  <message>
    <source>The model is used a little outside its range</source>
    <translation>O modelo é usado um pouco fora da sua faixa</translation>
   </message>
@@ -3863,6 +4087,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Site ids repeat at distant places</source>
    <translation>Ids de sites se repetem em locais distantes</translation>
+  </message>
+  <message>
+   <source>Path losses come from rasters</source>
+   <translation>As perdas de percurso vêm de rasters</translation>
   </message>
   <message>
    <source>Each site is taken to carry the same traffic</source>
