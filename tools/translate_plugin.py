@@ -88,6 +88,7 @@ def _engine_strings() -> list[str]:
         *titles,
         *LIMIT_LABELS,
         *_legend_strings(),
+        *re.findall(r'^_STAGE = "([^"]+)"', code, re.MULTILINE),
         *re.findall(r'progress\(\s*"([^"]+)"', code),
     ]
 

@@ -134,7 +134,8 @@ def export_run(
     files, notes = [path], _missing_layers(result)
     if kind in ("kmz", "web") and (min_area_km2 or simplify_m or system):
         raise InputError(
-            "--min-area, --simplify and --crs apply to polygons, and a KMZ or a web map holds pictures. Leave them out."
+            f"--min-area, --simplify and --crs apply to polygons, and a {'KMZ' if kind == 'kmz' else 'web map'} holds "
+            "pictures. Leave them out."
         )
     if (base_map and kind != "web") or (title and kind not in ("kmz", "web")):
         raise InputError("--base-map is for a web map, and --title for that or a KMZ. Leave it out.")

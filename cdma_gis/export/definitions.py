@@ -47,7 +47,8 @@ def cautions(result: Run, further: Iterable[Note] = ()) -> list[str]:
     kinds = [
         note_kinds()[code] for code in dict.fromkeys(codes) if code != "few-sites" and code in note_kinds()
     ]
-    texts = [note["text"].partition(" Few sites carry")[0] for note in notes if note["code"] == "few-sites"]
+    parts = [result.summary, *result.summary.get("operators", {}).values()]
+    texts = [part["few_sites"] for part in parts if "few_sites" in part]
     if titles := [kind.title for kind in kinds if kind.level == "warning"]:
         texts.append(
             f"The calculation gave these warnings, which the engineer's report explains. {'. '.join(titles)}."

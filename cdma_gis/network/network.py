@@ -176,5 +176,13 @@ def _with_carriers(table: SectorTable, sectors: gpd.GeoDataFrame, default_freq_m
 
 
 def notes_of(network: Network) -> Notes:
-    """A copy of all that reading it noted."""
-    return Notes([*network._record, *network._strays[1]])
+    """A copy of all that reading it noted. A site that is astray because of one position draws one warning."""
+    notes, strays = Notes(network._record), list(network._strays[1])
+    conflicts = [note for note in notes if note.code == "conflicting-positions"]
+    for at, stray in enumerate(strays):
+        if conflicts and all(each.sectors and set(each.sectors) <= set(stray.sectors) for each in conflicts):
+            notes.forget("conflicting-positions")
+            text = " ".join(each.text for each in (stray, *conflicts))
+            strays[at] = stray._replace(text=text, keys=(*stray.keys, *conflicts[0].keys))
+    notes.extend(strays)
+    return notes

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from cdma_gis.common.notes import Note, Notes, note_kinds
+from cdma_gis.common.notes import Notes, note_kinds
 from cdma_gis.network.reading.rows.operators import name_key
 
 _OF_ALL_OPERATORS = ("any-operator", "no-operator", "operator-by-carrier", "covered-not-served")
-_OWN_PARTS = ("services", "grades", "handover", "packet")
+_OWN_PARTS = ("services", "grades", "few_sites", "handover", "packet")
 
 
 def own_figures(summary: dict[str, Any], name: str) -> dict[str, Any]:
@@ -96,7 +96,8 @@ def _own_notes(
         if code in _OF_ALL_OPERATORS or (note["sectors"] and own_ids.isdisjoint(note["sectors"])):
             continue
         if code == "few-sites":
-            notes.extend([Note(code, text)] if text.startswith(f"The served share of {name} rests") else [])
+            if own_text := summary["operators"][name].get("few_sites"):
+                notes.add(code, own_text)
         elif names_another(text) or not own_ids.issuperset(note["sectors"]):
             notes.add(
                 code, f"{note_kinds()[code].title}. The details concern other networks too, and are left out."

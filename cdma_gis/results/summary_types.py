@@ -51,6 +51,7 @@ class MapFigures(TypedDict):
 
     services: dict[str, ServiceFigures]
     grades: NotRequired[dict[str, dict[str, Any]]]
+    few_sites: NotRequired[str]  # where a served share rests on a carrier with few sites
     handover: NotRequired[HandoverFigures]
     packet: NotRequired[dict[str, Any]]
 

@@ -21,6 +21,7 @@ from cdma_gis.studies.prepared import Study, check_ground_under
 
 # Rough costs on one core, which weigh the progress bar and foresee a long run.
 _PIXEL_S, _FLAT_LINK_S, _EXACT_LINK_S, _PATH_S, _DRAWS_S = 6e-8, 1e-10, 8e-10, 4e-8, 7e-6
+_ROOFS_S = 6e-8  # for each mast and pixel
 _DRAWN_IF_FLAT = 0.25  # the share of the pixels at which fading is drawn
 _LONG_S = 600
 _CHECK_PARTS = 97
@@ -141,6 +142,7 @@ class Workload:
             if medium.ground
             else 0
         )
+        path_s += _ROOFS_S if medium.buildings else 0
         cost_s = np.zeros(len(self.blocks))
         for transmitters in self.study.carriers.values():
             mast_s = path_s + link_s * np.bincount(transmitters.sectors["mast"])

@@ -25,7 +25,7 @@ from cdma_gis.studies.coverage.grade_figures import grade_summary, note_grades
 from cdma_gis.studies.coverage.link_checks import note_link, note_operators
 from cdma_gis.studies.coverage.link_figures import LinkFigures
 from cdma_gis.studies.coverage.tallies import AREA, COVERED, FIRST_SERVICE, LK_MAX, LK_SUM
-from cdma_gis.studies.coverage.thin_carriers import note_thin_carriers
+from cdma_gis.studies.coverage.thin_carriers import few_sites_in_words
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_counts
 from cdma_gis.studies.workload import Job, Workload
@@ -147,6 +147,7 @@ class Coverage:
         return {
             "services": self._service_summary(self._services[None]),
             **self._grade_summary(None),
+            **self._few_sites(None),
             **self._links.summary(),
             **({"operators": self._operator_summary()} if self._operators else {}),
             "carriers": {
@@ -196,6 +197,7 @@ class Coverage:
                 "folder": f"operators/{folders[name]}",
                 "services": self._service_summary(self._operators[name]),
                 **self._grade_summary(operator_key(name)),
+                **self._few_sites(name),
                 **self._links.summary(rows),
             }
         return summary
@@ -218,15 +220,21 @@ class Coverage:
         grades = self.study.rules.grades
         return {"grades": grade_summary(grades, self._grades[scope], self.area_km2)} if grades else {}
 
+    def _few_sites(self, operator: str | None) -> dict[str, str]:
+        """The summary's `few_sites` for an operator; or with None, for a network that has only one."""
+        if not self._without_thin or (operator is None and self.owners.nunique() > 1):
+            return {}
+        name = self.owners[0] if operator is None else operator
+        if (served_km2 := self._without_thin.get(operator_key(name))) is None:
+            return {}
+        services = self._service_summary(self._operators.get(name, self._services[None]))
+        text = few_sites_in_words(self.study, name, services, 100 * served_km2 / self.area_km2)
+        return {"few_sites": text} if text else {}
+
     def _note_thin_carriers(self) -> None:
-        if not self._without_thin:
-            return
-        is_one = self.owners.nunique() == 1
-        for name, tallies in ({self.owners[0]: self._services[None]} if is_one else self._operators).items():
-            if (served_km2 := self._without_thin.get(operator_key(name))) is not None:
-                note_thin_carriers(
-                    self.study, name, self._service_summary(tallies), 100 * served_km2 / self.area_km2
-                )
+        if texts := [text for name in (None, *self._operators) for text in self._few_sites(name).values()]:
+            cure = "Few sites carry few users: check that the table lists them all, and run capacity."
+            self.study.notes.add("few-sites", " ".join([*texts, cure]))
 
     def _note_limits(self) -> None:
         gaps = [
