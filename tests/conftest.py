@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,8 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
+
+gc.set_threshold(200_000)  # as the command does: each full collection searches every imported library
 
 ROOT = Path(__file__).parents[1]
 

@@ -38,8 +38,14 @@ def sectors(lon=3.0, lat=45.0):
     return pd.DataFrame(rows).assign(freq_mhz=1950.0)
 
 
+@functools.cache
+def _network():
+    """Reading takes longer than mapping it, so tests share it."""
+    return cg.read_network(sectors())
+
+
 def scenario(table=None, **sections):
-    network = cg.read_network(sectors() if table is None else table)
+    network = _network() if table is None else cg.read_network(table)
     return cg.Scenario(network=network, **{"grid": SQUARE, "services": [VOICE, DATA]} | sections)
 
 
