@@ -194,7 +194,7 @@ def study_at_solved_powers(scenario: Scenario, powers: RunLike) -> Study:
     ).table()
     if len(
         edited := changes.sector_id[
-            ~changes.column.isin(["geometry", "antenna", "site_id", "power_used_pct"])
+            ~changes.column.isin(["geometry", "antenna", "site_id", "power_used_pct", "code"])
         ].unique()
     ):
         raise InputError(

@@ -12,7 +12,7 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.network.network import Network
 from cdma_gis.network.reading.reader import table_of
-from cdma_gis.network.sector_table import LOSS_RASTER, value_columns
+from cdma_gis.network.sector_table import CODE, LOSS_RASTER, value_columns
 from cdma_gis.network.source_keys import free_name, kept_names
 from cdma_gis.network.stored_table import write_table
 from cdma_gis.network.wedges import wedges
@@ -37,6 +37,8 @@ def write_network(
         # A name that a GeoPackage cannot take is still in the sector table.
         names += [name] * (free_name(name, [*names, "drawn", "wkt"]) == name)
     table, shapes = pd.DataFrame(network.sectors[names]), network.sectors.geometry
+    if CODE in table and table[CODE].dtype.kind == "f":
+        table[CODE] = table[CODE].astype("Int64")
     if home:
         for column in table.columns.intersection(["antenna", LOSS_RASTER]):
             table[column] = each(table[column], lambda name: _relative(name, home))

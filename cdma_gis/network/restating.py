@@ -10,6 +10,7 @@ import shapely
 
 from cdma_gis.common.types import Array
 from cdma_gis.network.sector_table import (
+    CODE,
     KEPT,
     LISTED,
     LOSS_RASTER,
@@ -20,6 +21,7 @@ from cdma_gis.network.sector_table import (
 )
 from cdma_gis.network.stale_wedges import follow_sectors
 from cdma_gis.network.unstated import DEFAULTS, FILLED, LEVEL_DEG, Columns
+from cdma_gis.tables.headers import find
 
 _AIM = ("lon", "lat", "azimuth")
 _SAME = 1e-9
@@ -63,6 +65,11 @@ def restated(
         is_new = new[LOSS_RASTER] != old[LOSS_RASTER]
         for name in RASTER_MADE_FOR:
             _state(new, f"raster_{name}", new[name], is_new)
+    if CODE in values:
+        for name in _kept_codes(table):
+            as_kept = str if any(isinstance(cell, str) for cell in table.columns[name]) else int
+            codes = np.array([None if np.isnan(code) else as_kept(int(code)) for code in new[CODE]], object)
+            _state(new, name, codes, differs(old[CODE], new[CODE]))
     if "geometry" in values:
         new["stated_geometry"] = new["geometry"]
         new |= {f"drawn_{name}": new[name] for name in _AIM}
@@ -96,7 +103,7 @@ def matching(table: SectorTable, sectors: pd.DataFrame, names: Array | None = No
     if changed.any():
         wanted = {name: column[changed] for name, column in wanted.items()}
         table = restated(table, rows[changed], {}, wanted).with_cells(rows[changed], wanted)
-    names_kept = [name for name in table.settings.keep if name in sectors and name not in LISTED]
+    names_kept = [name for name in table.settings.keep if name in sectors and name not in (*LISTED, CODE)]
     kept = {KEPT + name: as_objects(sectors[name]) for name in names_kept}
     blank = {name: np.full(len(table), None) for name in kept}
     return replace(table, columns=blank | table.columns).with_cells(rows, kept)
@@ -105,6 +112,15 @@ def matching(table: SectorTable, sectors: pd.DataFrame, names: Array | None = No
 def as_objects(cells: pd.Series) -> Array:
     """One of the user's own columns, with None for every kind of blank."""
     return np.where(cells.isna() | cells.isin([""]), np.array(None), cells.to_numpy(object))
+
+
+def _kept_codes(table: SectorTable) -> list[str]:
+    """The kept column from which the codes were read, which must not go on showing an old one."""
+    read = [each for saved in table.record.tables for each in saved["columns"] if each["read_as"] == CODE]
+    sources = [each["source"] for each in read]
+    return [
+        KEPT + name for name in table.settings.keep if KEPT + name in table.columns and find(name, sources)
+    ]
 
 
 def _unless_same(new: Array, old: Array) -> Array:

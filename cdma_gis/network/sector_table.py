@@ -34,8 +34,11 @@ COLUMNS = (
 )
 POWER_USED = "power_used_pct"  # a column of `network.sectors` only where a sector states it
 LOSS_RASTER = "loss_raster"  # likewise
+CODE = "code"  # likewise: the scrambling code or PN offset. 0 is a code, and NaN is a blank
+HIGHEST_CODE = 511
+USERS_CODE = "source_code"  # a kept column that is named `code` and holds something else
 RASTER_MADE_FOR = ("lon", "lat", "height_m", "freq_mhz")
-OPTIONAL = (POWER_USED, LOSS_RASTER)
+OPTIONAL = (POWER_USED, LOSS_RASTER, CODE)
 LISTED = (*COLUMNS, "source_id", "geometry")  # in every `network.sectors`
 LASTING_KEYS = ("serving", "antenna_dir", "keep")  # the settings that still matter once a table is read
 KEPT = "kept:"  # before the name of one of the user's own columns
@@ -126,11 +129,12 @@ class SectorTable:
         return replace(self, columns=columns)
 
     def with_copies(self, rows: Array) -> Self:
-        """With copies of these rows at the end. They are on the air, and the user's own columns are blank."""
+        """With copies of these rows at the end. They are on the air, and have no code and none of the user's own cells."""
         added = self.cells(rows)
         added["active"][:] = added["chosen"][:] = True
         added["order"] = self.columns["order"].max() + 1 + np.arange(len(rows))
         added["former_id"][:] = ""
+        added[CODE][:] = np.nan
         for name in added:
             if name.startswith(KEPT):
                 added[name][:] = None
@@ -147,6 +151,8 @@ class SectorTable:
             columns[POWER_USED] = self.columns[POWER_USED][rows]
         if (self.columns[LOSS_RASTER] != "").any():
             columns[LOSS_RASTER] = self.columns[LOSS_RASTER][rows]
+        if not np.isnan(self.columns[CODE]).all():
+            columns[CODE] = self.columns[CODE][rows]
         for name in self.settings.keep:
             if KEPT + name in self.columns:
                 columns[name] = pd.Series(self.columns[KEPT + name][rows]).infer_objects()
@@ -182,6 +188,11 @@ class Mark(str):
         return self
 
 
+def keeping_users_code(settings: NetworkSettings) -> NetworkSettings:
+    """With the kept column `code` under a name that the network's own leaves free."""
+    return settings.replace(keep=[USERS_CODE if name == CODE else name for name in settings.keep])
+
+
 def value_columns(sectors: pd.DataFrame) -> list[str]:
     """The network's columns that these sectors have."""
     return [*COLUMNS, *(name for name in OPTIONAL if name in sectors)]
@@ -192,6 +203,8 @@ def values_in(sectors: pd.DataFrame) -> Columns:
     values = {name: sectors[name].to_numpy() for name in (*value_columns(sectors), "geometry")}
     if LOSS_RASTER in values:
         values[LOSS_RASTER] = sectors[LOSS_RASTER].astype(object).fillna("").map(str).to_numpy(object)
+    if CODE in values:
+        values[CODE] = pd.to_numeric(sectors[CODE], errors="coerce").to_numpy(float, na_value=np.nan)
     return blank_columns(len(sectors), OPTIONAL) | values
 
 

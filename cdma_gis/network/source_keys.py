@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from cdma_gis.network.network import Network
-from cdma_gis.network.sector_table import LISTED
+from cdma_gis.network.sector_table import CODE, LISTED, USERS_CODE
 
 
 def keys_of(*networks: Network) -> pd.DataFrame:
@@ -36,15 +36,19 @@ def with_keys(listing: pd.DataFrame, keys: pd.DataFrame, column: str = "sector_i
     listing = listing.copy(deep=False)
     listing.insert(listing.columns.get_loc(column) + 1, "source_id", found.pop("source_id"))
     for name, cells in found.items():
-        listing[free_name(str(name), listing.columns)] = cells
+        listing[_listed_name(str(name), listing)] = cells
     return listing
 
 
 def with_kept(listing: pd.DataFrame, network: Network) -> pd.DataFrame:
     """A listing of the network's sectors, in their order, with the columns in `network.keep` at its end."""
     for name in kept_names(network):
-        listing = listing.assign(**{free_name(name, listing.columns): network.sectors[name].array})
+        listing = listing.assign(**{_listed_name(name, listing): network.sectors[name].array})
     return listing
+
+
+def _listed_name(name: str, listing: pd.DataFrame) -> str:
+    return free_name(CODE if name == USERS_CODE else name, listing.columns)
 
 
 def free_name(name: str, taken: Iterable[str]) -> str:

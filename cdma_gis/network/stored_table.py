@@ -12,7 +12,17 @@ from cdma_gis.common.annexes import read_annex, write_annex
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Note
 from cdma_gis.network.record import Record
-from cdma_gis.network.sector_table import OPTIONAL, RASTER_MADE_FOR, SectorTable, Source, blank_columns
+from cdma_gis.network.sector_table import (
+    CODE,
+    KEPT,
+    OPTIONAL,
+    RASTER_MADE_FOR,
+    USERS_CODE,
+    SectorTable,
+    Source,
+    blank_columns,
+    keeping_users_code,
+)
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import Columns
 from cdma_gis.tables.stored_cells import (
@@ -114,6 +124,8 @@ def state_from_json(stored: dict[str, Any], source: Source) -> SectorTable:
     record.dropped = stored["record"]["dropped"] and frame_from_json(stored["record"]["dropped"])
     settings = NetworkSettings(**stored["settings"])
     columns = source.columns | columns_from_json(stored["columns"])
+    if KEPT + CODE in columns:  # from before the network had a code of its own
+        columns[KEPT + USERS_CODE], settings = columns.pop(KEPT + CODE), keeping_users_code(settings)
     count = len(columns["active"])
     columns |= blank_columns(count, (name for name in _ADDED_LATER if len(columns[name]) < count))
     if len({len(column) for column in columns.values()}) != 1:

@@ -12,7 +12,7 @@ import shapely
 from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.network.reading.columns.extract import find_antenna, find_raster
 from cdma_gis.network.reading.columns.quantities import MEASURES, Measure
-from cdma_gis.network.sector_table import COLUMNS, LOSS_RASTER, OPTIONAL, POWER_USED
+from cdma_gis.network.sector_table import CODE, COLUMNS, HIGHEST_CODE, LOSS_RASTER, OPTIONAL, POWER_USED
 from cdma_gis.network.unstated import FILLED
 from cdma_gis.tables.cells import to_text
 
@@ -43,6 +43,16 @@ def _checked(place: str, column: str, value: Any) -> Any:
         if value not in (True, False):
             raise InputError(f"{place}: give True or False.")
         return bool(value)
+    if column == CODE:
+        if value is None or (isinstance(value, float) and math.isnan(value)):
+            return math.nan
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, numbers.Real)
+            or value not in range(HIGHEST_CODE + 1)
+        ):
+            raise InputError(f"{place}: give a whole number from 0 to {HIGHEST_CODE}, or None.")
+        return float(value)
     if column not in _RANGES:
         text = os.fspath(value) if isinstance(value, os.PathLike) else to_text(value)
         if not text and column in ("site_id", "sector_id", "carrier"):

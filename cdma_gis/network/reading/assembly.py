@@ -14,12 +14,13 @@ from cdma_gis.network.reading.columns.meanings import MappedTable, is_clean
 from cdma_gis.network.record import SET_ASIDE, Record
 from cdma_gis.network.restating import as_objects
 from cdma_gis.network.sector_table import (
+    CODE,
     COLUMNS,
     KEPT,
     LISTED,
-    LOSS_RASTER,
-    POWER_USED,
+    OPTIONAL,
     RASTER_MADE_FOR,
+    USERS_CODE,
     SectorTable,
     Source,
 )
@@ -46,8 +47,7 @@ def sector_table(
         rows = rows.assign(source_id=rows.stated_sector_id.mask(rows.stated_sector_id == "", rows.source_id))
     names = [
         *COLUMNS,
-        POWER_USED,
-        LOSS_RASTER,
+        *OPTIONAL,
         *(f"stated_{name}" for name in STATED),
         *ROW_NUMBERS,
         "etilt_sign",
@@ -75,7 +75,7 @@ def with_kept_columns(table: SectorTable) -> SectorTable:
     """With each column that `network.keep` names. A sector's own row is looked at before its site's."""
     columns, is_added = dict(table.columns), np.arange(len(table)) != table.columns["origin"]
     for name in table.settings.keep:
-        if name in LISTED or KEPT + name in columns:
+        if name in (*LISTED, CODE) or KEPT + name in columns:
             continue
         found = [
             as_objects(cells.reindex(columns[f"row_{role}"]))
@@ -90,7 +90,7 @@ def with_kept_columns(table: SectorTable) -> SectorTable:
 
 
 def _column(saved: Table, name: str) -> pd.Series | None:
-    if header := saved.find([name]):
+    if header := saved.find([name]) or (name == USERS_CODE and saved.find([CODE])):
         return saved.frame[header].astype(object)
     is_key = saved.keys is not None and str(saved.keys.name).casefold() == name.casefold()
     return saved.keys.astype(object) if saved.keys is not None and is_key else None

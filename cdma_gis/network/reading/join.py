@@ -176,10 +176,11 @@ def _one_for_each_id(
         raise upper.table.lacks(f"values in its {key} column", f"Name another with network.columns.{key}.")
     if parents[key].is_unique:
         return parents
+    parents = parents.assign(code=parents.code.where(parents.groupby(key).code.transform("nunique") == 1))
     inherited = [
         c
         for c in parents.columns
-        if c not in (*_OWN, "polygon", *ROW_NUMBERS) and (c not in rows or _blank(rows[c]).any())
+        if c not in (*_OWN, "polygon", "code", *ROW_NUMBERS) and (c not in rows or _blank(rows[c]).any())
     ]
     distinct = parents.drop_duplicates([key, *inherited])
     clashing = distinct[distinct[key].duplicated(keep=False)]

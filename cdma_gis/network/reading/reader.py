@@ -27,7 +27,7 @@ from cdma_gis.network.reading.rows.directions import settle_directions
 from cdma_gis.network.reading.rows.unlikely import warn_of_unlikely
 from cdma_gis.network.record import Record
 from cdma_gis.network.restating import matching
-from cdma_gis.network.sector_table import SectorTable
+from cdma_gis.network.sector_table import CODE, SectorTable, keeping_users_code
 from cdma_gis.network.settings import NetworkOptions, NetworkSettings
 from cdma_gis.network.unstated import DEFAULTS, STATED, work_out
 from cdma_gis.tables import headers
@@ -104,6 +104,8 @@ def read(settings: NetworkSettings, saved: Mapping[str, Table] | None = None) ->
     given = defaults.parse_defaults(settings.defaults, files[0].parent if files else Path())
     notes = rereading.first_notes(settings, earlier)
     rows = _joined_rows(tables, settings, notes)
+    if CODE in settings.keep and not _keeps_our_code(tables):
+        settings = keeping_users_code(settings)
     if earlier:
         rows = rereading.unstate(rows, earlier, tables[-1], notes)
         given = rereading.numeric_defaults(earlier) | given
@@ -190,6 +192,14 @@ class _Reading:
         rows = rows.assign(**stated, **values)
         defaults.note_fills(rows, fills, notes)
         return filters.keep_sound(rows, _faults_with_pilots(rows), total, notes).reset_index(drop=True)
+
+
+def _keeps_our_code(tables: list[MappedTable]) -> bool:
+    """Whether `code` in `network.keep` means the codes, and no other column of that name."""
+    named = [mapped for mapped in tables if mapped.table.find([CODE])]
+    if not named:
+        return any(mapped.header(CODE) for mapped in tables)
+    return all(mapped.table.find([CODE]) == mapped.header(CODE) for mapped in named)
 
 
 def _too_many(name: str, count: int) -> InputError:

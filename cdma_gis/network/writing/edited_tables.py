@@ -16,10 +16,10 @@ from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 from cdma_gis.network.reading.reader import read, table_of
-from cdma_gis.network.sector_table import OPTIONAL, SectorTable, differs
+from cdma_gis.network.sector_table import CODE, OPTIONAL, SectorTable, differs
 from cdma_gis.network.unstated import FILLED, Columns
 from cdma_gis.network.writing.frames import as_frame, with_cells
-from cdma_gis.network.writing.spelling import Cells, Sector, spellings_of
+from cdma_gis.network.writing.spelling import Cells, Sector, spellings_of, whole_code
 from cdma_gis.tables.table import Table
 
 # In the order in which one value depends on another.
@@ -110,6 +110,8 @@ def own_cells(name: str, sector: Sector) -> Cells:
         return {"lon": sector["lon"], "lat": sector["lat"]}
     if name == "geometry":
         return {"wkt": sector[name] and shapely.to_wkt(sector[name], rounding_precision=-1)}
+    if name == CODE:
+        return {name: whole_code(sector)}
     if name in ("etilt_deg", "mtilt_deg"):
         return {name: sector[name] * sector[name.replace("_deg", "_sign")] + 0.0}
     return {name: int(sector[name]) if name == "active" else sector[name]}
@@ -212,6 +214,8 @@ class _Writer:
 
     def _add_columns(self, name: str, row: int, cells: Cells) -> None:
         edits = self.edits[self._last]
+        if name == CODE:
+            cells = {self._spellings[self._last].new_code_header(): cells[CODE]}
         # A column of that name that is not read belongs to the user.
         cells = {f"{key}_new" if key in edits.saved.columns else key: value for key, value in cells.items()}
         start = self._spellings[self._last].made_column(name)

@@ -21,7 +21,7 @@ from cdma_gis.network.reading.columns.quantities import QUANTITY_OF_COLUMN, conv
 from cdma_gis.network.reading.links import settle_ids
 from cdma_gis.network.reading.rows.filters import keys_for
 from cdma_gis.network.record import Record
-from cdma_gis.network.sector_table import SectorTable
+from cdma_gis.network.sector_table import CODE, SectorTable
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import figures_in_name, pattern_choice
 from cdma_gis.tables import headers
@@ -49,6 +49,10 @@ def spellings_of(table: SectorTable) -> dict[str, "Spelling"]:
     return {mapped.role: Spelling(mapped, settings, table.library) for mapped in tables}
 
 
+def whole_code(sector: Sector) -> int | None:
+    return None if math.isnan(sector[CODE]) else int(sector[CODE])
+
+
 class Spelling:
     def __init__(self, mapped: MappedTable, settings: NetworkSettings, library: Library) -> None:
         self._mapped, self._table, self._library = mapped, mapped.table, library
@@ -74,6 +78,8 @@ class Spelling:
             return self._shape(sector["geometry"]) if self._has_polygons else {}
         if name == "active":
             return {header: self._status(header, sector[name])} if (header := self._header(name)) else {}
+        if name == CODE:
+            return {header: whole_code(sector)} if (header := self._header(name)) else {}
         if name in TEXTS:
             value = sector["stated_sector_id" if name == "sector_id" else name]
             return {header: value} if (header := self._header(name)) else {}
@@ -88,6 +94,11 @@ class Spelling:
         """A column that reading made out of several, such as an id in parts. A new column starts from it."""
         header = self._mapped.header(QUANTITY_OF_COLUMN.get(name, name))
         return self._table.frame[header] if header and header not in self._mapped.as_saved.columns else None
+
+    def new_code_header(self) -> str:
+        """The header for a new column of codes: plain `code`, unless that would be read as something else."""
+        has_ids = self._header("site_id") and self._header("sector_id")
+        return CODE if has_ids and not self._table.find([CODE]) else "pilot_code"
 
     def shape_at(self, row: float) -> Cells:
         """A row's point or polygon, as it was saved."""

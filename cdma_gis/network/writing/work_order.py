@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.network.restating import matching
-from cdma_gis.network.sector_table import KEPT, SectorTable, differs
+from cdma_gis.network.sector_table import CODE, KEPT, SectorTable, differs
 from cdma_gis.network.unstated import FILLED
 from cdma_gis.network.writing.edited_tables import changed_values, own_cells, sector_in
 from cdma_gis.network.writing.spelling import GEOMETRY, Cells, Sector, Spelling, spellings_of
@@ -22,7 +22,8 @@ def work_order(baseline: SectorTable, table: SectorTable) -> pd.DataFrame:
     is_added = np.arange(len(table)) >= len(baseline)
     changed = changed_values(old, new, np.where(is_added, new["origin"], np.arange(len(table))))
     names_by_row: dict[int, list[str]] = {
-        row: list(_OF_A_NEW_SECTOR) for row in np.flatnonzero(is_added & new["active"]).tolist()
+        row: [*_OF_A_NEW_SECTOR, *[CODE] * (not np.isnan(new[CODE][row]))]
+        for row in np.flatnonzero(is_added & new["active"]).tolist()
     }
     for name, rows in changed.items():
         for row in rows[~is_added[rows]].tolist():

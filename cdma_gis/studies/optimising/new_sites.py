@@ -12,7 +12,7 @@ from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.network.reading.columns.quantities import converters
-from cdma_gis.network.sector_table import LOSS_RASTER, POWER_USED, value_columns
+from cdma_gis.network.sector_table import CODE, LOSS_RASTER, POWER_USED, value_columns
 from cdma_gis.network.stale_wedges import are_wedges, follow_sectors
 from cdma_gis.network.unstated import DEFAULTS
 from cdma_gis.scenario.optimise_section import Optimise
@@ -63,7 +63,9 @@ def candidate_sectors(study: Study, grid: MapGrid, settings: Optimise) -> pd.Dat
             "A new site has no loss_raster, so the model applies to it. Part of its gain may come from the "
             "difference between the model and its neighbours' rasters.",
         )
-    names = [name for name in value_columns(network) if name != LOSS_RASTER]  # a raster belongs to its mast
+    names = [
+        name for name in value_columns(network) if name not in (LOSS_RASTER, CODE)
+    ]  # each mast has its own
     return rows[[*names, "like"]].assign(geometry=_wedges(study, rows))
 
 

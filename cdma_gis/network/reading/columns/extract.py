@@ -12,6 +12,7 @@ from cdma_gis.antennas.pattern import DIPOLE_DBI
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.network import bands
 from cdma_gis.network.channels import GREATEST_CHANNEL, LEAST_CHANNEL, are_usual_at_800
+from cdma_gis.network.reading.columns.codes import read_codes
 from cdma_gis.network.reading.columns.indoor import called_indoor_by, says_indoor
 from cdma_gis.network.reading.columns.lists import faults_of_lists, pick_entries
 from cdma_gis.network.reading.columns.meanings import Column, MappedTable
@@ -73,6 +74,7 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
     notes.implied_family = "WCDMA" if "uarfcn" in mapped.columns else notes.implied_family
     rows["other_signs"] = signs_of_other(mapped, rows)
     _prefer_unique_ids(mapped, rows)
+    rows["code"] = read_codes(mapped)
     rows["source_id"] = _row_keys(mapped)
     for name, value in mapped.dialect.get("leave_out", {}).items():
         rows["active"] = rows.active.mask(table.texts(table.require([name], "")) == value, 0)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.notes import Notes
 from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, UNIT_NAMES, key_of, parse_key
-from cdma_gis.network.sector_table import COLUMNS
+from cdma_gis.network.sector_table import CODE, COLUMNS
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import to_numbers
@@ -49,7 +49,7 @@ def map_columns(table: Table, settings: NetworkSettings) -> MappedTable:
         table.find([name]) or "" for name in (*settings.ignore, *mapped.dialect.get("ignore", ()))
     }
     if is_clean(table):  # its other columns are only carried along
-        mapped.ignored |= {"source_id", *settings.keep} - set(COLUMNS)
+        mapped.ignored |= {"source_id", *settings.keep} - {*COLUMNS, CODE}
     for key, name in settings.columns.items():
         _take_named(mapped, key, name)
     for key, names in mapped.dialect.get("columns", {}).items():

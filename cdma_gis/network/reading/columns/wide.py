@@ -94,7 +94,7 @@ def _from_lists(table: Table, azimuth: str) -> dict[int, pd.DataFrame]:
     count = split(azimuth).map(len).where(listed, 1)
     parts = {n: table.frame[count >= n].astype(object) for n in range(1, count.max() + 1)}
     for header in table.columns:
-        if quantity_of(header) in MEASURES:
+        if quantity_of(header) in (*MEASURES, "code"):
             items = split(header)
             items = items[listed & (items.map(len) == count)]
             for n, part in parts.items():

@@ -12,10 +12,11 @@ from cdma_gis.common.earth import apart_m
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import Array
 from cdma_gis.network.network import Network
+from cdma_gis.network.sector_table import CODE
 from cdma_gis.studies.calibration.logs.log_channels import OFF, agreement
 from cdma_gis.studies.calibration.logs.log_columns import Slot, read_header
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import BLANKS, each, to_numbers
+from cdma_gis.tables.cells import BLANKS, each, to_numbers, to_text
 from cdma_gis.tables.containers import read_tables
 from cdma_gis.tables.positions import has_positions, locate
 from cdma_gis.tables.table import Table
@@ -74,9 +75,10 @@ class SectorFinder:
             if (best.rows >= 0).all():
                 return best
         for column, names in codes.items():
-            for header, keys in self._stated("code").items():
+            if CODE in self._sectors:
+                keys = each(self._sectors[CODE].dropna(), to_text)
                 rows = self._nearest(table, samples, each(names, _key), keys)
-                how = f"'{column}', as the nearest sector with that '{header}'"
+                how = f"'{column}', as the nearest sector with that code"
                 if best is None or (best.rows < 0).all():
                     return Match(rows, names.to_numpy(), how)
                 # A real id that the network lacks is another's cell, whatever its code.
@@ -87,7 +89,7 @@ class SectorFinder:
                     return best._replace(
                         rows=np.where(filled, rows, best.rows), how=f"{best.how}, or else {how}"
                     )
-        if codes and not self._stated("code") and (best is None or (best.rows < 0).all()):
+        if codes and CODE not in self._sectors and (best is None or (best.rows < 0).all()):
             how = f"'{next(iter(codes))}', which needs a column psc or pn in the site file"
             return best or Match(np.full(len(samples), -1), next(iter(codes.values())).to_numpy(), how)
         return best
@@ -122,7 +124,7 @@ class SectorFinder:
             if column in ids or not ids or self._sites.size == sectors.site_id.nunique() == len(sectors):
                 yield Match(rows, names.to_numpy(), f"'{column}'", bool((rows != own).any()))
         for column, names in ids.items():
-            for header, keys in self._stated("sector_id").items():
+            for header, keys in self._other_ids.items():
                 if not keys.duplicated().mean() > 0.5:  # not 1, 2 and 3 at every site
                     rows = self._nearest(table, samples, each(names, _key), keys)
                     yield Match(rows, names.to_numpy(), f"'{column}', as the site file's '{header}'")
@@ -170,12 +172,9 @@ class SectorFinder:
             )
         return rows
 
-    def _stated(self, quantity: str) -> dict[str, pd.Series]:
-        return {header: keys for (kind, header), keys in self._site_file_keys.items() if kind == quantity}
-
     @cached_property
-    def _site_file_keys(self) -> dict[tuple[str, str], pd.Series]:
-        """Codes and other ids, by the network's rows. The network does not keep them, so its files are read again."""
+    def _other_ids(self) -> dict[str, pd.Series]:
+        """By header, and by the network's rows. The network does not keep them, so its files are read again."""
         settings, found = self._network.settings, {}
         for source in (self._sectors, settings.sites, settings.sectors, settings.cells):
             try:
@@ -184,15 +183,13 @@ class SectorFinder:
                 continue
             for table in tables:
                 wanted = [
-                    h
-                    for name in table.columns
-                    if (h := read_header(name)) and h.quantity in ("code", "sector_id")
+                    h for name in table.columns if (h := read_header(name)) and h.quantity == "sector_id"
                 ]
                 rows = self._rows_of(table) if wanted else np.zeros(0)
                 for header in wanted:
                     keys = each(table.texts(header.column), _key).set_axis(rows)[rows >= 0]
                     if len(keys) and header.column != "sector_id":
-                        found[header.quantity, header.column] = keys[~keys.index.duplicated()]
+                        found[header.column] = keys[~keys.index.duplicated()]
         return found
 
     def _rows_of(self, table: Table) -> Array:

@@ -36,7 +36,7 @@ def check(found, points=24, warned=(), within_db=0.1):
         ("04_stuck_value.txt", "12 samples of exactly -24 dBm", {"warned": ["stuck-level"]}),
         ("05_mixed_technology.txt", "24 rows whose 'NetworkTech' is not CDMA (4G)", {}),
         ("06_two_part_id.txt", "'Node' and 'CellID' together", {}),
-        ("07_code_as_id.csv", "the nearest sector with that 'psc'", {}),
+        ("07_code_as_id.csv", "the nearest sector with that code", {}),
         ("08a_column_per_sector.csv", "", {"points": 48}),
         ("08b_numbered_neighbours.csv", "", {"points": 48}),
         ("09_level_is_bars.csv", "'Dbm' is the pilot", {}),
