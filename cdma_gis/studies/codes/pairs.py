@@ -1,0 +1,52 @@
+"""Which pairs of sectors should not share a code, and what it costs if they do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scipy import sparse
+
+COLLISION, CONFUSION = 10_000, 1_000
+_MERGED_CONFUSION, _OVERLAP = 1.0, 10.0
+
+
+@dataclass(frozen=True)
+class PairCosts:
+    """Symmetric matrices of sectors by sectors, with nothing on the diagonal."""
+
+    faults: sparse.csr_array  # COLLISION or CONFUSION, whichever comes first
+    merged: sparse.csr_array  # bool: in the lists of two neighbours
+    reuse: sparse.csr_array  # the small costs, which choose among codes that are free of faults
+
+
+def fault_costs(listed: sparse.csr_array, co_sited: sparse.csr_array) -> sparse.csr_array:
+    """COLLISION where two sectors are co-sited or one lists the other, else CONFUSION where a third lists both."""
+    collisions = _pairs(listed + co_sited) * COLLISION
+    return sparse.csr_array(collisions.maximum(_pairs(listed.T @ listed) * CONFUSION))
+
+
+def pair_costs(
+    lists: Sequence[sparse.csr_array],
+    co_sited: sparse.csr_array,
+    within_20_db: sparse.csr_array,
+    distance_ratio: sparse.csr_array,
+) -> PairCosts:
+    """The costs under every one of the sets of `lists`. Each set is a network's whole, so they are not mixed."""
+    faults = sparse.csr_array(co_sited.shape, dtype="int32")
+    merged = sparse.csr_array(co_sited.shape, dtype=bool)
+    for listed in lists:
+        faults = faults.maximum(fault_costs(listed, co_sited))
+        merged = merged + _pairs(listed.T @ (listed @ listed)).astype(bool)
+    nearness = sparse.csr_array(distance_ratio, dtype="float32", copy=True)
+    nearness.data = 1 / (1 + nearness.data**2)
+    reuse = _OVERLAP * (within_20_db + within_20_db.T) + nearness.maximum(nearness.T)
+    reuse = _off_diagonal(reuse).astype("float32") + merged.astype("float32") * _MERGED_CONFUSION
+    return PairCosts(faults, merged, reuse)
+
+
+def _pairs(relation: sparse.csr_array) -> sparse.csr_array:
+    """1 for each pair of different sectors that is related either way."""
+    return _off_diagonal((relation + relation.T).astype(bool)).astype("int32")
+
+
+def _off_diagonal(matrix: sparse.csr_array) -> sparse.csr_array:
+    return sparse.csr_array(matrix - sparse.diags_array(matrix.diagonal(), dtype=matrix.dtype))
