@@ -12,6 +12,8 @@ from .api.export import to_polygons as to_polygons
 from .api.fetch import fetch as fetch
 from .api.pattern import antenna_pattern as antenna_pattern
 from .api.planning.holes import holes as holes
+from .api.planning.neighbours import neighbors as neighbors
+from .api.planning.neighbours import neighbours as neighbours
 from .api.planning.optimise import optimise as optimise
 from .api.planning.plan import Plan as Plan
 from .api.points import at_points as at_points
@@ -24,6 +26,7 @@ from .common.errors import CdmaGisWarning as CdmaGisWarning
 from .common.errors import InputError as InputError
 from .export.comparison_folder import Comparison as Comparison
 from .export.optimisation_folder import Optimisation as Optimisation
+from .export.relations.neighbours_folder import NeighbourPlan as NeighbourPlan
 from .network.hexagonal import hexagonal_network as hexagonal_network
 from .network.network import Network as Network
 from .network.reading.reader import read_network as read_network

@@ -18,6 +18,7 @@ from cdma_gis.cli.export import export
 from cdma_gis.cli.fetch import fetch
 from cdma_gis.cli.pattern import pattern
 from cdma_gis.cli.planning.holes import holes
+from cdma_gis.cli.planning.neighbours import neighbours
 from cdma_gis.cli.planning.optimise import optimise
 from cdma_gis.cli.planning.plan import plan
 from cdma_gis.cli.plugin import plugin
@@ -49,11 +50,13 @@ main.add_command(holes)
 main.add_command(pattern)
 main.add_command(optimise)
 main.add_command(plan)
-main.add_command(
-    click.Command(
-        "optimize", params=optimise.params, callback=optimise.callback, help=optimise.help, hidden=True
+main.add_command(neighbours)
+for _spelling, _command in (("optimize", optimise), ("neighbors", neighbours)):
+    main.add_command(
+        click.Command(
+            _spelling, params=_command.params, callback=_command.callback, help=_command.help, hidden=True
+        )
     )
-)
 
 
 def run() -> None:

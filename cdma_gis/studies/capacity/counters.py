@@ -87,12 +87,12 @@ def _numbers(sheet: Table, header: str) -> Array:
 def _joined(sheet: Table, table: SectorTable, field: str) -> tuple[pd.DataFrame, Array]:
     """Pairs of a `line` of the sheet and a `row` of the sectors, by the ids that match most; and the sheet's ids."""
     best: tuple[int, pd.DataFrame, Array] | None = None
-    ours = list(_network_ids(table))
+    ours = list(network_ids(table))
     tries = itertools.chain(
         ((names, ours) for names in _sheet_ids(sheet, field)), _shared_ids(sheet, table, field)
     )
     for names, options in tries:
-        lines = pd.DataFrame({"key": _keys(names), "line": np.arange(len(names))}).query("key != ''")
+        lines = pd.DataFrame({"key": name_keys(names), "line": np.arange(len(names))}).query("key != ''")
         for rows in options:
             matched = int(lines.key.isin(rows.key).sum())
             if matched > (best[0] if best else 0):
@@ -120,7 +120,7 @@ def _sheet_ids(sheet: Table, field: str) -> Iterator[pd.Series]:
         yield sheet.texts(site) + "-" + sheet.texts(sector)
 
 
-def _network_ids(table: SectorTable) -> Iterator[pd.DataFrame]:
+def network_ids(table: SectorTable) -> Iterator[pd.DataFrame]:
     """Each way to name the sectors. A name that stands at several sites names none."""
     as_read = table.source.columns
     stated, sites = pd.Series(as_read["stated_sector_id"]), pd.Series(as_read["site_id"])
@@ -154,7 +154,7 @@ def _shared_ids(
 
 
 def _keyed_rows(names: pd.Series, sites: pd.Series) -> pd.DataFrame:
-    keys = pd.Series(_keys(names))
+    keys = pd.Series(name_keys(names))
     sound = (keys != "") & (sites.groupby(keys).transform("nunique") == 1)
     return pd.DataFrame({"key": keys[sound], "row": np.flatnonzero(sound)})
 
@@ -193,7 +193,7 @@ def _on_own_carriers(
     return pairs
 
 
-def _keys(names: pd.Series) -> Array:
+def name_keys(names: pd.Series) -> Array:
     """Spreadsheets drop leading zeros, and programs differ in case and in the mark between an id's parts."""
     parts = each(names, lambda name: "-".join(part.lstrip("0") or "0" for part in _PARTS.findall(name or "")))
     return np.asarray(each(parts, str.casefold).to_numpy())

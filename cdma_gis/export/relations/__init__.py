@@ -1,0 +1,1 @@
+"""Folders of results about pairs of sectors: neighbours and codes."""
