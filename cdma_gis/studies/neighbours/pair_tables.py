@@ -97,7 +97,7 @@ def _id_columns(study: Study, table: Table, key: str) -> tuple[str, str]:
 def _rows_named(study: Study, names: pd.Series) -> pd.DataFrame:
     """Each `name` with each `row` that bears it, under the way of naming sectors that fits most names."""
     ways = list(_ways_to_match(study, names))
-    best = max(ways, key=lambda way: way.name.nunique())
+    best = max(ways, key=lambda way: (way.name.nunique(), len(way)))
     # A sector that a plan has added has only our id.
     added = ways[0][~ways[0].name.isin(best.name) & ~ways[0].row.isin(best.row)]
     return pd.concat([best, added]) if len(added) else best
