@@ -11,6 +11,7 @@ from .api.export import export_run as export_run
 from .api.export import to_polygons as to_polygons
 from .api.fetch import fetch as fetch
 from .api.pattern import antenna_pattern as antenna_pattern
+from .api.planning.codes import codes as codes
 from .api.planning.holes import holes as holes
 from .api.planning.neighbours import neighbors as neighbors
 from .api.planning.neighbours import neighbours as neighbours
@@ -26,6 +27,7 @@ from .common.errors import CdmaGisWarning as CdmaGisWarning
 from .common.errors import InputError as InputError
 from .export.comparison_folder import Comparison as Comparison
 from .export.optimisation_folder import Optimisation as Optimisation
+from .export.relations.codes_folder import CodePlan as CodePlan
 from .export.relations.neighbours_folder import NeighbourPlan as NeighbourPlan
 from .network.hexagonal import hexagonal_network as hexagonal_network
 from .network.network import Network as Network

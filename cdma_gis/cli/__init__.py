@@ -17,6 +17,7 @@ from cdma_gis.cli.example import example
 from cdma_gis.cli.export import export
 from cdma_gis.cli.fetch import fetch
 from cdma_gis.cli.pattern import pattern
+from cdma_gis.cli.planning.codes import codes
 from cdma_gis.cli.planning.holes import holes
 from cdma_gis.cli.planning.neighbours import neighbours
 from cdma_gis.cli.planning.optimise import optimise
@@ -51,6 +52,7 @@ main.add_command(pattern)
 main.add_command(optimise)
 main.add_command(plan)
 main.add_command(neighbours)
+main.add_command(codes)
 for _spelling, _command in (("optimize", optimise), ("neighbors", neighbours)):
     main.add_command(
         click.Command(

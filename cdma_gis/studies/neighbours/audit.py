@@ -62,12 +62,13 @@ def audit_lists(study: Study, overlap: Overlap, lists: NeighbourLists) -> pd.Dat
     )
     parts = [entries[entries.kind != ""], stated.existing.drop(entries.index).assign(kind="unknown")]
     parts.append(overlong.assign(kind="overlong"))
-    if len(entries):
+    if settings_of(study).existing is not None:
         ideal = make_lists(study, overlap, replace(stated, existing=stated.existing.head(0))).entries
         ends = ideal["first"].to_numpy(), ideal["second"].to_numpy()
         # A table for one carrier or operator says nothing of the others.
         group = pd.MultiIndex.from_arrays([carrier, operator]).factorize()[0]
-        is_missing = np.isin(group[ends[0]], group[first]) & ~values_at((listed + listed.T).tocsr(), *ends)
+        mentioned = group[first] if len(first) else group
+        is_missing = np.isin(group[ends[0]], mentioned) & ~values_at((listed + listed.T).tocsr(), *ends)
         parts.append(ideal.loc[is_missing, ["first", "second"]].assign(kind="missing"))
     return _worst_first(pd.concat(parts, ignore_index=True), overlap, lists)
 
