@@ -21,7 +21,7 @@ class Planner:
     """Changes an `Assignment`. `tick` is called often with the share done, and may raise to cancel."""
 
     def __init__(self, plan: Assignment, locked: Array, seed: int, tick: Callable[[float], object]) -> None:
-        self._plan, self._tick = plan, tick
+        self._plan, self._on_tick, self._done = plan, tick, 0.0
         self._blank = plan.old == BLANK
         self._movable = ~locked | self._blank
         self._random = np.random.default_rng(seed)
@@ -50,6 +50,11 @@ class Planner:
         self._restore()
         self._settle(plan.changed | self._blank)
         self._restore()
+
+    def _tick(self, done: float) -> None:
+        """Steps are repeated, and the share done must not fall."""
+        self._done = max(self._done, done)
+        self._on_tick(self._done)
 
     def _fewest_to_change(self) -> Array:
         """A small set of sectors that has one of every faulty pair: a vertex cover.

@@ -1,0 +1,68 @@
+"""How much later than the server's each audible pilot arrives."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from cdma_gis.common.types import Progress
+from cdma_gis.engine.grid.tiles import BlockTiling
+from cdma_gis.engine.reception import receive
+from cdma_gis.engine.rivals import Rivals
+from cdma_gis.engine.running.executors import Executor
+from cdma_gis.engine.strongest import by_row
+from cdma_gis.studies.codes.offsets import CHIP_M
+from cdma_gis.studies.neighbours.pilots import WEAKEST_SERVER_DBM, without_polygons
+from cdma_gis.studies.workload import Job, Workload
+
+_STAGE = "Timing the pilots"
+_SLOTS, _WINDOW_DB = 12, 20.0
+_SAMPLED_PIXELS = 500_000
+_KEYS = ["row", "other", "chips"]
+
+
+def find_delays(workload: Workload, executor: Executor, progress: Progress) -> pd.DataFrame:
+    """For each server's `row`, each `other` within 20 dB and each delay in whole `chips`: its `share` of the ground.
+
+    A large map is sampled. The workload must have been divided.
+    """
+    # An odd stride does not fall in step with a tile's rows.
+    stride = math.ceil(workload.grid.width * workload.grid.height / _SAMPLED_PIXELS) | 1
+    carriers = {label: without_polygons(each) for label, each in workload.study.carriers.items()}
+    parts = [pd.DataFrame(columns=[*_KEYS, "size"], dtype=int)]
+    blocks = executor.run(partial(_time_block, job, stride) for job in workload.jobs(carriers))
+    for done, found in enumerate(blocks, 1):
+        parts += found
+        progress(_STAGE, done / len(workload.blocks))
+    delays = pd.concat(parts).groupby(_KEYS, as_index=False)[["size"]].sum()
+    served = delays[delays.row == delays.other].set_index("row")["size"]
+    delays["share"] = delays.pop("size") / delays.row.map(served)
+    return pd.DataFrame(delays[delays.row != delays.other])
+
+
+def _time_block(job: Job, stride: int) -> list[pd.DataFrame]:
+    """Count the sampled pixels by server, other and delay, on each carrier. A server is paired with itself too."""
+    places = job.medium.pixels(BlockTiling(job.grid, job.block))
+    parts = []
+    for transmitters in job.carriers.values():
+        if not len(transmitters.sectors):
+            continue
+        rivals = Rivals(transmitters, places, _SLOTS, _WINDOW_DB)
+        strips = job.medium.strips(transmitters, places, window_db=_WINDOW_DB)
+        reception = receive(transmitters, places, strips, rivals)
+        loss_db = 0.0 if places.clutter_db is None else places.clutter_db
+        weakest = 10 ** ((WEAKEST_SERVER_DBM - transmitters.unit_dbm + loss_db) / 10)
+        served = places.active & (reception.server >= 0) & (reception.pilot >= weakest)
+        strongest = rivals.found()
+        tile, place = np.nonzero(served[:, ::stride])
+        place *= stride
+        rows, pilots = strongest.rows[tile, :, place], strongest.pilots[tile, :, place]
+        pixel, slot = np.nonzero((rows >= 0) & (pilots >= 10 ** (-_WINDOW_DB / 10) * pilots[:, :1]))
+        pixels_m = places.tiles.centres_m[tile] + places.tiles.offsets_m[tile, :, place]
+        masts_m = by_row(transmitters, transmitters.masts["origin_m"][transmitters.sectors["mast"]].T).T
+        paths_m = np.linalg.norm(masts_m[rows[pixel, slot]] - pixels_m[pixel], axis=1)
+        chips = np.rint((paths_m - paths_m[slot == 0][pixel]) / CHIP_M).astype(int)
+        heard = pd.DataFrame({"row": rows[pixel, 0], "other": rows[pixel, slot], "chips": chips})
+        parts.append(heard.groupby(_KEYS).size().reset_index(name="size"))
+    return parts
