@@ -64,6 +64,11 @@ def refuse_replacing_inputs(inputs: Iterable[Path], folder: Path, names: Iterabl
 class NeighbourPlan:
     """The lists that `neighbours` proposes, and its audit of the existing ones.
 
+    Parameters
+    ----------
+    tables, network, inputs
+        The four tables by name, the network that they describe, and the files read. `neighbours` gives them.
+
     Attributes
     ----------
     neighbours : pandas.DataFrame
