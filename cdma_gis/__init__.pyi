@@ -43,6 +43,7 @@ from .scenario.neighbour_sections import Codes as Codes
 from .scenario.neighbour_sections import Neighbours as Neighbours
 from .scenario.optimise_section import Optimise as Optimise
 from .scenario.reader import read_scenario as read_scenario
+from .scenario.retire_section import Retire as Retire
 from .scenario.scenario import Scenario as Scenario
 from .scenario.sections import Grid as Grid
 from .scenario.sections import Service as Service

@@ -15,6 +15,7 @@ from cdma_gis.scenario.grade_section import Grade
 from cdma_gis.scenario.link_sections import Handover, Packet, Uplink
 from cdma_gis.scenario.neighbour_sections import Codes, Neighbours
 from cdma_gis.scenario.optimise_section import Optimise
+from cdma_gis.scenario.retire_section import Retire
 from cdma_gis.scenario.sections import Grid, Output, Service, Simulation, System, Traffic
 
 FORMAT_VERSION = 1
@@ -33,11 +34,13 @@ SECTIONS: dict[str, type[Section]] = {
     "optimise": Optimise,
     "neighbours": Neighbours,
     "codes": Codes,
+    "retire": Retire,
     "output": Output,
 }
 SWITCHES = ("uplink", "handover", "packet")  # off when absent, and on even when empty
 LISTS = ("services", "grades", "traffic")
-STUDY_SECTIONS = ("optimise", "neighbours", "codes")  # each is for one study, and no map depends on it
+# Each of these is for one study, and no map depends on it.
+STUDY_SECTIONS = ("optimise", "neighbours", "codes", "retire")
 Document = dict[str, Any]
 IN_MEMORY = "(in memory) "
 

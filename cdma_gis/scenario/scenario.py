@@ -20,6 +20,7 @@ from cdma_gis.scenario.link_sections import Handover, Packet, Uplink
 from cdma_gis.scenario.neighbour_sections import Codes, Neighbours
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.scenario.overrides import with_overrides
+from cdma_gis.scenario.retire_section import Retire
 from cdma_gis.scenario.sections import Grid, Output, Service, Simulation, System, Traffic, preset_services
 from cdma_gis.theory.systems import SYSTEMS
 
@@ -52,8 +53,8 @@ class Scenario(Section):
         A `Simulation`: the call-by-call check that `capacity` can add.
     optimise
         An `Optimise`: what the optimiser may change.
-    neighbours, codes
-        A `Neighbours` and a `Codes`, for the studies of those names.
+    neighbours, codes, retire
+        A `Neighbours`, a `Codes` and a `Retire`, for the studies of those names.
     output
         An `Output`: which layers a run keeps.
 
@@ -79,6 +80,7 @@ class Scenario(Section):
     optimise: Optimise | None = None
     neighbours: Neighbours | None = None
     codes: Codes | None = None
+    retire: Retire | None = None
     output: Output = Field(default_factory=Output)
     _file: Path | None = None
 
