@@ -9,11 +9,11 @@ import shapely
 from cdma_gis.common.types import Array
 from cdma_gis.network.edits.antenna_groups import antenna_numbers
 from cdma_gis.network.network import Network
-from cdma_gis.network.sector_table import COLUMNS, KEPT, SectorTable, differs
+from cdma_gis.network.sector_table import CODE, COLUMNS, KEPT, SectorTable, differs
 from cdma_gis.network.wedges import wedges
 
 _FIRST = ("site_id", "sector_id", "active")
-_NAMES = (*_FIRST, *(name for name in COLUMNS if name not in (*_FIRST, "etilt_add")), "source_id")
+_NAMES = (*_FIRST, *(name for name in COLUMNS if name not in (*_FIRST, "etilt_add")), CODE, "source_id")
 _TYPES = {"b": "integer", "f": "double"}
 
 

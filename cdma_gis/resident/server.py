@@ -22,6 +22,7 @@ from cdma_gis.resident.editing import Editing
 from cdma_gis.resident.inspecting import inspect, plot_pattern
 from cdma_gis.resident.live import Live
 from cdma_gis.resident.open_plans import close_plans, save_plans
+from cdma_gis.resident.relations import Relations
 from cdma_gis.resident.surveying import check_inputs, preview_network, survey_inputs
 
 Send = Callable[..., None]  # an event's type, and its fields as keywords
@@ -73,6 +74,7 @@ def serve(questions: Iterable[bytes], folder: Path, send: Send, progress: Progre
         "keep": live.keep,
         "variants": live.variants,
         "optimise": live.optimise,
+        "relations": Relations(live).of_sector,
         "pattern": functools.partial(plot_pattern, folder),
         "forget": live.forget,
     }

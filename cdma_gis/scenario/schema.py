@@ -24,6 +24,13 @@ from cdma_gis.theory.systems import SYSTEMS
 _TYPES = {bool: "boolean", int: "integer", float: "number", list: "list", tuple: "list", dict: "table"}
 # Where the key's own words would make a poor label.
 _LABELS = {
+    "afresh": "Plan afresh",
+    "allowed": "Allowed codes",
+    "existing": "Your lists",
+    "forbidden": "Forbidden pairs",
+    "forced": "Forced pairs",
+    "max_count": "Most neighbours",
+    "pilot_inc": "PILOT_INC",
     "alpha": "Exponent α",
     "antenna_dir": "Antenna library",
     "antenna_mirror": "Mirror antennas",

@@ -84,6 +84,8 @@ class ScenarioInput(Algorithm):
             self.add_choice(name, label, key["choices"], help_text)
         elif key["type"] in ("number", "integer"):
             self.add_number(name, label, help_text, whole=key["type"] == "integer")
+        elif key["type"] == "boolean":
+            self.add(QgsProcessingParameterBoolean(name, label, False, True), help_text)
         else:
             self.add_text(name, label, help_text)
 
@@ -93,6 +95,8 @@ class ScenarioInput(Algorithm):
             return self.source(name, whole_file=name not in ("SITES", "SECTORS"))
         if "choices" in key:
             return self.choice(name)
+        if key["type"] == "boolean":  # a box that is not ticked leaves the scenario file alone
+            return self.parameterAsBoolean(self.values, name, self.context) or None
         return self.number(name) if key["type"] in ("number", "integer") else self.text(name)
 
     def document(self) -> Document:

@@ -5,7 +5,12 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from qgis.core import QgsGraduatedSymbolRenderer, QgsPalettedRasterRenderer, QgsSingleBandPseudoColorRenderer
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsGraduatedSymbolRenderer,
+    QgsPalettedRasterRenderer,
+    QgsSingleBandPseudoColorRenderer,
+)
 from qgis.PyQt.QtCore import QLocale
 
 from .schema import schema
@@ -68,6 +73,9 @@ def translate(layer: Any, node: Any) -> None:
     elif isinstance(renderer, QgsGraduatedSymbolRenderer):
         for index, text in enumerate([each.label() for each in renderer.ranges()]):
             renderer.updateRangeLabel(index, label(text))
+    elif isinstance(renderer, QgsCategorizedSymbolRenderer):
+        for index, text in enumerate([each.label() for each in renderer.categories()]):
+            renderer.updateCategoryLabel(index, label(text))
     if node is not None and (only := node.customProperty("legend/label-0")):
         node.setCustomProperty("legend/label-0", label(only))
     layer.legendChanged.emit()

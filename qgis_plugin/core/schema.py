@@ -31,7 +31,8 @@ def switches() -> list[str]:
 
 def section_title(section: str) -> str:
     titles = {"uplink": tr("Uplink"), "handover": tr("Handover"), "packet": tr("Packet rates")}
-    titles["optimise"] = tr("Optimise")
+    titles |= {"optimise": tr("Optimise"), "neighbours": tr("Neighbour lists")}
+    titles["codes"] = tr("Scrambling codes and PN offsets")
     return titles.get(section, section.capitalize())
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import qgis.utils
-from qgis.core import QgsProcessingFeatureSourceDefinition
+from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices, QImage
 from qgis.PyQt.QtWidgets import QCheckBox, QDialogButtonBox, QWidget
@@ -22,6 +22,7 @@ from ..core.errors import Failure
 from ..core.text import tr
 from .anchor import Anchor
 from .editing.editor import Editor
+from .forms.form import Form, More, common_keys
 from .forms.picker import Picker
 from .jobs import Jobs
 from .messages import Messages
@@ -146,6 +147,21 @@ class Actions(QObject):
         local = QCheckBox(tr("Add a local correction along the roads driven"))
         hint = tr("A phone's or a scanner's log, or points with sector_id, and rscp_dbm or path_loss_db.")
         self._ask_for_layer(tr("Calibrate the model"), hint, run, local)
+
+    def plan_relations(self, kind: str) -> None:
+        """Ask for the settings of `neighbours` or `codes`, and run it."""
+
+        def run() -> None:
+            folder, title = runs.new_folder(self._project, kind), runs.timed(schema.section_title(kind))
+            parameters = self._settings(*schema.link_sections(), "grid", "neighbours", kind)
+            parameters |= {"OUTPUT": str(folder), "LOAD": False}
+            self._study(kind, parameters, lambda _: self.show(folder, title), warn=False)
+
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"{PROVIDER_ID}:{kind}")
+        shown = common_keys(kind)
+        forms = Form(self._state, kind, shown), More(self._state, kind, shown)
+        hint = Note(algorithm.shortHelpString())
+        dialog(self._panel, algorithm.displayName(), hint, *forms, None).accepted.connect(run)
 
     def show(self, folder: Path, title: str = "") -> None:
         def move_map() -> None:

@@ -27,6 +27,7 @@ from .place import PlacePage
 from .planning.live import Live
 from .planning.plan_page import PlanPage
 from .planning.plans import Plans
+from .planning.relations import Relations
 from .preview import Preview
 from .results import ResultsPage
 from .scenario_files import ScenarioFiles
@@ -65,7 +66,10 @@ class Panel(QgsDockWidget):
         self.setup = SetupPage(
             state, self.survey, self.anchor, self.links, self.ground, canvas, messages.error
         )
-        self.plan = PlanPage(state, self.plans, self.live, editor, self.links, messages, canvas)
+        self.relations = Relations(self.sources, jobs, editor, self.live)
+        self.plan = PlanPage(
+            state, self.plans, self.live, self.relations, editor, self.links, messages, canvas
+        )
         self.results = ResultsPage(project, self.commands, self.links)
         self.place = PlacePage(state, self.sources, self.survey, jobs, self.links, canvas)
         self.tabs = QTabWidget()
@@ -121,6 +125,8 @@ class Panel(QgsDockWidget):
             tr("Draw sector wedges"): self.commands.wedges,
             tr("Evaluate at points") + "…": self.commands.points,
             tr("Calibrate the model") + "…": self.commands.calibrate,
+            tr("Plan neighbour lists") + "…": lambda: self.commands.plan_relations("neighbours"),
+            tr("Plan scrambling codes or PN offsets") + "…": lambda: self.commands.plan_relations("codes"),
         }
         self.tools = with_menu(tool(tr("Tools"), "processingAlgorithm"), on_network)
         menu = self.tools.menu()

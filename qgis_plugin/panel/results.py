@@ -14,6 +14,7 @@ from ..algorithms.handover import EXPORT_FORMATS
 from ..core import reports, runs
 from ..core.calibration_report import calibration
 from ..core.errors import Failure
+from ..core.relation_reports import relations
 from ..core.text import paragraph, tr
 from .actions import Actions, open_algorithm, open_file
 from .links import Links
@@ -150,11 +151,12 @@ class ResultsPage(QWidget):
             try:
                 summary = runs.summary_of(self.folder())
                 kind, model_file = summary["kind"], (self.folder() / "model.toml").as_posix()
-                html = (
-                    calibration(summary, model_file=model_file)
-                    if kind == "calibration"
-                    else reports.run(summary)
-                )
+                if kind == "calibration":
+                    html = calibration(summary, model_file=model_file)
+                elif kind in ("neighbours", "codes"):
+                    html = relations(summary, self.folder())
+                else:
+                    html = reports.run(summary)
             except Failure as error:
                 html = paragraph(str(error))
         self.page.setHtml(html)
@@ -164,7 +166,7 @@ class ResultsPage(QWidget):
         self.plan.setEnabled(self._is_map)
         for each in (self._folder, self.rename, self.choice):
             each.setEnabled(bool(kind) or (each is self.choice and bool(self._titles)))
-        self.report.setEnabled(bool(kind) and kind != "calibration")
+        self.report.setEnabled(kind not in ("", "calibration", "neighbours", "codes"))
         self.report.menu().setEnabled(self._is_map)
 
     def _other_maps(self) -> list[Path]:

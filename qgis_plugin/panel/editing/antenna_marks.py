@@ -41,6 +41,7 @@ class AntennaMarks(QgsMapCanvasItem):
         self.hovered: str | None = None  # a site's id
         self.dragged: list[Sector] = []  # as they would be if the button were released now
         self.caption = ""
+        self.related: dict[str, str] = {}  # the colour of a line from the chosen sector, by the other's id
         self._laid_out: tuple[Any, list[Mark]] | None = None
         self.setZValue(50)
         self.setCacheMode(
@@ -74,6 +75,7 @@ class AntennaMarks(QgsMapCanvasItem):
 
     def paint(self, painter: QPainter, *_: object) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self._draw_relations(painter)
         marks, moving = self.marks(), {each.sector_id for each in self.dragged}
         still = [each for each in marks if each.sector.sector_id not in moving]
         for mark in still if len(marks) <= _MOST_DRAWN else ():
@@ -88,6 +90,22 @@ class AntennaMarks(QgsMapCanvasItem):
             painter.fillRect(box, QColor(255, 255, 255, 220))
             painter.setPen(QColor(_INK))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self.caption)
+
+    def _draw_relations(self, painter: QPainter) -> None:
+        """From tip to tip, so that the sectors of one mast are told apart."""
+        sectors = self._editor.sectors
+        if self.dragged or self._editor.chosen not in sectors:
+            return
+        others = self._placed(sectors[name] for name in self.related if name in sectors)
+        for chosen in self._placed([sectors[self._editor.chosen]]):
+            for other in others:
+                colour = QColor(self.related[other.sector.sector_id])
+                end = other.tip(LONG_PX if self.is_open(other.sector) else SHORT_PX)
+                painter.setBrush(colour)
+                for pen in (QPen(QColor(255, 255, 255, 190), 3.2), QPen(colour, 1.6)):
+                    painter.setPen(pen)
+                    painter.drawLine(chosen.tip(LONG_PX), end)
+                    painter.drawEllipse(end, 3.0, 3.0)
 
     def _draw(self, painter: QPainter, mark: Mark, is_open: bool) -> None:
         chosen, on = mark.sector.sector_id == self._editor.chosen, mark.sector.on

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsPointXY
 from qgis.PyQt.QtCore import QStringListModel, Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QCompleter, QGridLayout, QLabel, QLineEdit, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QCompleter, QGridLayout, QLabel, QLineEdit, QSizePolicy, QWidget
 
 from ...core.text import number, tr
 from ..forms.number_box import NumberBox
@@ -41,6 +41,7 @@ class _Stepper(NumberBox):
         self._held, self.typing = value, None
         self.setValue(value or 0)
         if value is None:
+            self.clear()  # or it would show 0 when it next comes into sight
             self.lineEdit().clear()
 
     def _text_edited(self, text: str) -> None:
@@ -83,13 +84,17 @@ class SectorCard(QWidget):
         self.antenna.editingFinished.connect(self._antenna_typed)
         self.pattern = tool(tr("Plot an antenna's pattern"), "histogram", lambda: plot(self._shown))
         self.steppers: dict[str, _Stepper] = {}
+        self.related = QCheckBox(tr("Neighbours"))
+        self.related.setToolTip(
+            tr("Show its neighbours and who shares its code, and propose a missing code.")
+        )
         about = row(self.whose, self.scope)
         about.layout().setStretch(0, 4)
         about.layout().setStretch(1, 3)
         self._details = column(
             about,
             self._number_grid(),
-            row(QLabel(tr("Antenna")), self.antenna, self.pattern),
+            row(QLabel(tr("Antenna")), self.antenna, self.pattern, *self._code_field(), self.related),
         )
         first_row = row(self.search, self.sector, self.on_air)
         first_row.layout().setStretch(0, 1)
@@ -137,6 +142,15 @@ class SectorCard(QWidget):
                 stepper.setButtonSymbols(NumberBox.ButtonSymbols.NoButtons)
             self.steppers[key] = stepper
         return values
+
+    def _code_field(self) -> tuple[QWidget, QWidget]:
+        field = self.steppers["code"] = _Stepper("", 0, 0)
+        field.setToolTip(tr("The scrambling code or the PN offset."))
+        field.setButtonSymbols(NumberBox.ButtonSymbols.NoButtons)
+        field.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        field.setFixedWidth(self.fontMetrics().horizontalAdvance("00000"))
+        field.typed.connect(functools.partial(self._typed, "code"))
+        return QLabel(tr("Code")), field
 
     def _targets(self) -> tuple[list[str], str]:
         editor = self._editor
@@ -225,4 +239,4 @@ class SectorCard(QWidget):
             self.antenna.setText(values["antenna"])
         for key, stepper in self.steppers.items():
             if not is_same or stepper.typing is None:
-                stepper.hold(values[key])
+                stepper.hold(values.get(key))

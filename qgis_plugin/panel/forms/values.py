@@ -15,8 +15,9 @@ _SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 
 def to_text(value: Any) -> str:
-    if isinstance(value, list):
-        return "; ".join(map(to_text, value))
+    if isinstance(value, list):  # a list within it is a range
+        parts = ("-".join(map(to_text, each)) if isinstance(each, list) else to_text(each) for each in value)
+        return "; ".join(parts)
     if isinstance(value, float):
         return f"{value:.15g}".replace(".", QLocale().decimalPoint())
     return "" if value is None else str(value)

@@ -160,4 +160,5 @@ def change_in_words(column: str, old: Any, new: Any) -> str:
 
     names = {"azimuth": tr("Azimuth"), "etilt_deg": tr("Tilt"), "height_m": tr("Height")}
     names |= {"power_dbm": tr("Power"), "pilot_dbm": tr("Pilot"), "mtilt_deg": tr("Mech. tilt")}
+    names["code"] = tr("Code")
     return f"{names.get(column, column)} {cell(old)} → {cell(new)}"

@@ -132,11 +132,11 @@ class Live(QObject):
         self, question: str, more: tuple[str, ...], done: Callable[[Any], None], **arguments: Any
     ) -> None:
         try:
-            self._jobs.run(self._sources.question(question, plan=self._asked(*more), **arguments), done)
+            self._jobs.run(self._sources.question(question, plan=self.asked(*more), **arguments), done)
         except Failure as error:
             self._jobs.failed.emit(str(error))
 
-    def _asked(self, *more: str) -> dict[str, Any]:
+    def asked(self, *more: str) -> dict[str, Any]:
         """What a question about the plan's map holds, with `more` sections."""
         names = [name for name in (*schema.link_sections(), "grid", *more) if name != "network"]
         grid = {"grid": self._anchor.grid(), "refit": self._refit}
@@ -174,7 +174,7 @@ class Live(QObject):
         if not self.active or not self.pending or self._editor.busy:
             return
         try:
-            work = self._sources.question("map", plan=self._asked(), view=self.view)
+            work = self._sources.question("map", plan=self.asked(), view=self.view)
         except Failure as error:
             self._failed(str(error))
         else:
@@ -209,6 +209,6 @@ class Live(QObject):
         if self.found and not self.pending and not self.error:
             carrier = self.shown_view()["carrier"]
             work = self._sources.question(
-                "holes", plan=self._asked(), service=self.hole_service, carrier=carrier
+                "holes", plan=self.asked(), service=self.hole_service, carrier=carrier
             )
             self._jobs.ask("holes", work, answered, self._failed)

@@ -33,6 +33,7 @@ from .live import Live
 from .plan_bar import PlanBar
 from .plans import Plans
 from .proposals import proposals
+from .relations import Relations
 from .write_back import WriteBack
 
 _PATIENCE_MS = 1200  # a quicker answer needs no progress bar
@@ -45,6 +46,7 @@ class PlanPage(QWidget):
         state: State,
         plans: Plans,
         live: Live,
+        relations: Relations,
         editor: Editor,
         links: Links,
         messages: Messages,
@@ -52,6 +54,7 @@ class PlanPage(QWidget):
     ) -> None:
         super().__init__()
         self._state, self._plans, self._live, self._editor, self._canvas = state, plans, live, editor, canvas
+        self._relations = relations
         self.marks = AntennaMarks(canvas, editor)
         self.marks.hide()
         self.edit_tool = EditTool(canvas, editor, self.marks)
@@ -65,6 +68,7 @@ class PlanPage(QWidget):
                 links.select(names) if names else messages.news(tr("No site or sector has that name."))
             )
         )
+        self.card.related.toggled.connect(relations.switch)
         self.maps, self.page = MapChooser(), Page(follow=links.follow)
         self.maps.chosen.connect(live.show_view)
         self._tools = column(self.bar, self._tool_row(), self.card, self.maps)
@@ -75,19 +79,20 @@ class PlanPage(QWidget):
         column(self._welcome, self._working, margin=4, on=self)
         links.handlers |= {
             "holes": live.show_holes,
+            "accept-codes": lambda _: relations.accept(),
             "again": lambda _: live.refresh(),
             "replay": lambda _: plans.replay(),
             "tick": lambda rank: editor.step("tick", rank=rank),
             "report-in": lambda folder: open_file(Path(folder, "report.html")),
         }
-        for signal in (live.changed, plans.changed):
+        for signal in (live.changed, plans.changed, relations.changed):
             signal.connect(self._refresh)
         for signal in (plans.list.changed, editor.switched, state.changed):
             signal.connect(self._offer_plans)
         live.began.connect(self._began)
         live.progressed.connect(self._progressed)
         editor.changed.connect(self._refresh_tools)
-        self.add_tool.added.connect(lambda: canvas.setMapTool(self.edit_tool))
+        self.add_tool.added.connect(self._site_added)
         for each in (canvas, self, *self.card.steppers.values(), self.card.antenna, self.card.search):
             each.installEventFilter(self)
         self._offer_plans()
@@ -119,6 +124,7 @@ class PlanPage(QWidget):
         self._plans.changed.disconnect(self._refresh)
         self._editor.changed.disconnect(self._refresh_tools)
         self._live.changed.disconnect(self._refresh)
+        self._relations.changed.disconnect(self._refresh)
         self._canvas.scene().removeItem(self.marks)
         for each in (self.marks, self.edit_tool.menu, self.edit_tool, self.add_tool):
             sip.delete(each)
@@ -225,6 +231,12 @@ class PlanPage(QWidget):
         if qgis.utils.iface is not None:  # or QGIS's pencil would edit the user's own layer
             qgis.utils.iface.setActiveLayer(self._editor.layers.sectors)
 
+    def _site_added(self) -> None:
+        """Where the planner keeps codes, the new site's are proposed unasked."""
+        self._canvas.setMapTool(self.edit_tool)
+        if any(each.values.get("code") is not None for each in self._editor.sectors.values()):
+            self.card.related.setChecked(True)
+
     def _show_progress(self) -> None:
         self._waiting.setVisible(self._live.pending)
 
@@ -260,13 +272,13 @@ class PlanPage(QWidget):
         if not found:
             return paragraph(tr("Calculating…"))
         codes = {note["code"] for note in found["notes"]}
-        every = {
-            "notes": found["notes"] + [each for each in self._notes_of_a_copy() if each["code"] not in codes]
-        }
+        more = [*self._notes_of_a_copy(), *self._relations.found.get("notes", ())]
+        every = {"notes": found["notes"] + [each for each in more if each["code"] not in codes]}
         outdated = coloured(tr("The source has changed since this plan read it."), DOUBTFUL)
         replay = link(tr("Replay the edits on it"), "replay", None)
         return (
             paragraph(Html(f"{outdated} {replay}")) * self._plans.source_changed
+            + self._relations.html()
             + figures.gains(found)
             + notes.count_line(every)
             + figures.zone(live.zone)
@@ -285,6 +297,7 @@ class PlanPage(QWidget):
     def _refresh_tools(self) -> None:
         editor = self._editor
         self._tools.setEnabled(bool(editor.plan))
+        self.marks.related = self._relations.colours()
         self.marks.update()
         for button, way, text in ((self.undo, "undo", tr("Undo")), (self.redo, "redo", tr("Redo"))):
             names = editor.plan.get(way)

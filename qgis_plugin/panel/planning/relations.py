@@ -1,0 +1,116 @@
+"""The chosen sector's neighbours and code. They are asked for once the map has caught up, and shown in words."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...core.errors import Failure
+from ...core.relation_reports import fault_name
+from ...core.text import BAD, GAINED, Html, coloured, faint, heading, link, markup, paragraph, tr
+from ..editing.editor import Editor
+from ..jobs import Jobs
+from ..sources import Sources
+from .live import Live
+
+_TOPIC = "relations"
+_OWN_SECTIONS = ("neighbours", "codes")
+_MOST_NAMED = 60
+
+
+class Relations(QObject):
+    """`found` is the engine's answer, and is empty unless that still holds."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, sources: Sources, jobs: Jobs, editor: Editor, live: Live) -> None:
+        super().__init__(live)
+        self._sources, self._jobs, self._editor, self._live = sources, jobs, editor, live
+        self.found: dict[str, Any] = {}
+        self.error = ""
+        self._is_on = False
+        self._asked_about: object = None
+        editor.changed.connect(self._follow)
+        live.changed.connect(self._follow)
+        sources.changed.connect(self._sources_changed)
+
+    def switch(self, on: bool) -> None:
+        self._is_on = on
+        self._follow()
+        self.changed.emit()
+
+    def accept(self) -> None:
+        """Give the proposed codes, as one step of undo."""
+        if self.found.get("accept") and not self._editor.busy:
+            self._editor.edit(*self.found["accept"])
+
+    def colours(self) -> dict[str, str]:
+        """Of the line to each related sector. Those with its code come last, to be drawn on top."""
+        neighbours, sharing = (self.found.get(key, ()) for key in ("neighbours", "sharing"))
+        return {name: GAINED for name in neighbours if name not in sharing} | dict.fromkeys(sharing, BAD)
+
+    def html(self) -> str:
+        if not self._is_on or self._editor.chosen not in self._editor.sectors:
+            return ""
+        if self.error:
+            return paragraph(coloured(self.error, BAD))
+        if not self.found:
+            return paragraph(faint(tr("Finding its neighbours…")))
+        if not self.found["on_air"]:
+            return paragraph(tr("A sector that is off the air has no neighbours."))
+        return _in_words(self.found)
+
+    def _sources_changed(self, names: set[str]) -> None:
+        if not names.isdisjoint(_OWN_SECTIONS):
+            self._follow(again=True)
+
+    def _follow(self, again: bool = False) -> None:
+        editor, live = self._editor, self._live
+        is_ready = bool(live.found) and not (live.pending or live.error)
+        is_wanted = self._is_on and is_ready and editor.chosen in editor.sectors
+        about = (editor.chosen, editor.plan["revision"]) if is_wanted else None
+        if about == self._asked_about and not again:
+            return
+        self._asked_about = about
+        self._jobs.drop(_TOPIC)
+        self._take({})
+        if is_wanted:
+            self._ask()
+
+    def _ask(self) -> None:
+        try:
+            plan = self._live.asked(*_OWN_SECTIONS)
+        except Failure as error:
+            self._take({}, str(error))
+            return
+        work = self._sources.question(_TOPIC, plan=plan, sector_id=self._editor.chosen)
+        self._jobs.ask(_TOPIC, work, self._take, lambda message: self._take({}, message))
+
+    def _take(self, found: dict[str, Any], error: str = "") -> None:
+        self.found, self.error = found, error
+        self.changed.emit()
+
+
+def _in_words(found: dict[str, Any]) -> str:
+    parts = []
+    if found["proposed"]:
+        codes = ", ".join(f"{name}: {code}" for name, code in found["proposed"].items())
+        accept = link(tr("Accept"), "accept-codes", None)
+        parts += [heading(Html(f"{markup(tr('Proposed codes'))}: {accept}")), paragraph(codes)]
+    title = tr("Proposed neighbours of {name}, best first").format(name=found["sector_id"])
+    parts += [heading(title), _names(found["neighbours"], GAINED)]
+    title = tr("Other sectors with code {code}").format(code=found["code"])
+    parts += [heading(title), _names(found["sharing"], BAD)]
+    by_kind: dict[str, list[str]] = {}
+    for fault in found["faults"]:
+        by_kind.setdefault(fault["kind"], []).append(fault["other_id"])
+    for kind, names in by_kind.items():
+        parts += [heading(fault_name(kind)), _names(names, BAD)]
+    return "".join(parts) + "<hr>"
+
+
+def _names(names: list[str], colour: str) -> str:
+    links: list[str] = [link(name, "sector", name, colour) for name in names[:_MOST_NAMED]]
+    links += [f"… ({len(names)})"] * (len(names) > _MOST_NAMED)
+    return paragraph(Html(", ".join(links)) if links else tr("none"))
