@@ -68,6 +68,9 @@ class Codes(Section):
     )
     max_changes: int | None = setting(None, "The most codes to change. Blanks do not count.", ge=0)
     locked: list[str] = setting([], "Sites or sectors whose codes must stay.")
+    match_carriers: bool = setting(
+        False, "Give an antenna one code on all its carriers, where that makes no fault.", ui=ADVANCED
+    )
     seed: int = setting(0, "The same seed gives the same plan.", ui=ADVANCED, ge=0)
 
     @field_validator("allowed", mode="before")

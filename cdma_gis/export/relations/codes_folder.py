@@ -37,7 +37,8 @@ _LINES = (
 def code_tables(network: Network, old: Array, planned: PlannedCodes) -> dict[str, pd.DataFrame]:
     """The `codes`, `changes` and `faults` of a `CodePlan`, with the user's own keys."""
     keys = keys_of(network).drop(columns=CODE, errors="ignore")
-    ids, source_ids = (np.append(each.to_numpy(object), None) for each in (keys.index, keys.source_id))
+    # A finding without another sector has the row -1, which finds None.
+    ids, source_ids = (np.array([*each, None], object) for each in (keys.index, keys.source_id))
     old_codes = pd.Series(old, dtype="Int64").mask(old == BLANK)
     codes = pd.DataFrame({"sector_id": ids[:-1], "code": planned.codes, "old_code": old_codes})
     changes = codes.loc[planned.codes != old, ["sector_id", "old_code", "code"]]

@@ -3,9 +3,10 @@
 import numpy as np
 
 from cdma_gis.common.types import Array
-from cdma_gis.studies.codes.pairs import CONFUSION, PairCosts
+from cdma_gis.studies.codes.pairs import PairCosts
 
 BLANK = -1
+_UNWANTED = 10**9
 
 
 class Assignment:
@@ -20,7 +21,7 @@ class Assignment:
     """
 
     def __init__(self, costs: PairCosts, old_codes: Array, allowed: Array, unwanted: Array) -> None:
-        """`unwanted` marks the sectors whose old code is itself a fault. It weighs as much as a confusion."""
+        """`unwanted` marks the sectors whose old code is itself a fault. That outweighs any other."""
         self.costs, self.unwanted, self.choices = costs, unwanted, len(allowed)
         self._codes = np.concatenate([allowed, np.setdiff1d(old_codes, [*allowed, BLANK]), [BLANK]])
         column_of = {code: column for column, code in enumerate(self._codes[:-1].tolist())}
@@ -40,6 +41,12 @@ class Assignment:
     def changed(self) -> Array:
         """Whether each sector had a code, and now has another."""
         return np.asarray((self.old != BLANK) & (self.now != self.old))
+
+    @property
+    def fault_cost(self) -> int:
+        """The cost of all the faults. Both sectors of a pair pay for theirs, so it is halved."""
+        unwanted = _UNWANTED * np.count_nonzero(self.unwanted & (self.now == self.old))
+        return int(self.own_faults.sum() + unwanted) // 2
 
     def rivals(self, sector: int) -> Array:
         """The sectors with which sharing a code is a collision or a confusion."""
@@ -63,8 +70,8 @@ class Assignment:
         self.now[sector] = column
         touched = np.append(self.rivals(sector), sector)
         keeps_unwanted = self.unwanted[touched] & (self.now[touched] == self.old[touched])
-        self.own_faults[touched] = self.faults[touched, self.now[touched]] + CONFUSION * keeps_unwanted
+        self.own_faults[touched] = self.faults[touched, self.now[touched]] + _UNWANTED * keeps_unwanted
 
     def move_all(self, columns: Array) -> None:
-        for sector in np.flatnonzero(columns != self.now):
+        for sector in np.flatnonzero(columns != self.now).tolist():
             self.move(sector, columns[sector])

@@ -1,12 +1,16 @@
 """Which pairs of sectors should not share a code, and what it costs if they do."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 from scipy import sparse
+
+from cdma_gis.common.types import Array
 
 COLLISION, CONFUSION = 10_000, 1_000
 _MERGED_CONFUSION, _OVERLAP = 1.0, 10.0
+_MATCH = 30.0  # outweighs the small costs, and never a fault
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,12 @@ def pair_costs(
     reuse = _OVERLAP * (within_20_db + within_20_db.T) + nearness.maximum(nearness.T)
     reuse = _off_diagonal(reuse).astype("float32") + merged.astype("float32") * _MERGED_CONFUSION
     return PairCosts(faults, merged, reuse)
+
+
+def favouring_matches(costs: PairCosts, antennas: Array) -> PairCosts:
+    """With a reward for sharing a code between sectors that have one number in `antennas`."""
+    on_antenna = sparse.csr_array((np.ones(len(antennas), bool), (np.arange(len(antennas)), antennas)))
+    return replace(costs, reuse=costs.reuse - _MATCH * _pairs(on_antenna @ on_antenna.T).astype("float32"))
 
 
 def _pairs(relation: sparse.csr_array) -> sparse.csr_array:

@@ -38,18 +38,27 @@ class Planner:
         most = len(plan.old) if max_changes is None else max_changes
         plan.move_all(plan.old)
         chosen = self._fewest_to_change()
-        if chosen.sum() <= most:
-            self._fill(chosen | self._blank)
+        self._fill(self._blank)
+        if 0 < chosen.sum() <= most:
+            self._try_recoding(chosen)
         else:
-            self._fill(self._blank)
-        self._search(plan.changed | self._blank, 0)
-        self._restore()
+            self._search(self._blank, 0)
         self._recode_worst(most)
         if plan.changed.sum() < most:
             self._search(self._movable, _CHANGE_COST, most)
         self._restore()
         self._settle(plan.changed | self._blank)
         self._restore()
+
+    def _try_recoding(self, sectors: Array) -> None:
+        """Give these and the blanks new codes. Where codes are scarce that may do harm, and is then undone."""
+        plan = self._plan
+        columns, cost = plan.now.copy(), plan.fault_cost
+        self._fill(sectors | self._blank)
+        self._search(sectors | self._blank, 0)
+        self._restore()
+        if plan.fault_cost >= cost:
+            plan.move_all(columns)
 
     def _tick(self, done: float) -> None:
         """Steps are repeated, and the share done must not fall."""
@@ -89,13 +98,12 @@ class Planner:
             first = heapq.heappop(queue)
             sector = first[2]
             if sharing.get(sector) and first == entry(sector):
-                choose(
-                    sector if len(sharing[sector]) > 1 else self._easier(sector, *sharing[sector], sharing)
-                )
+                choose(sector if len(sharing[sector]) > 1 else self._easier(sector, sharing))
         return chosen
 
-    def _easier(self, leaf: int, other: int, sharing: dict[int, set[int]]) -> int:
-        """Of a lone pair, the sector with the cheaper code to go to."""
+    def _easier(self, leaf: int, sharing: dict[int, set[int]]) -> int:
+        """The other sector of a `leaf`'s one fault; or, of a lone pair, the one with the cheaper code to go to."""
+        (other,) = sharing[leaf]
         if len(sharing[other]) > 1:
             return other
         return min(other, leaf, key=lambda sector: self._plan.prices(sector).min())
@@ -104,7 +112,7 @@ class Planner:
         """Give these new codes, first to whichever has the fewest free ones left."""
         plan = self._plan
         plan.move_all(np.where(sectors, BLANK, plan.now))
-        weight = plan.costs.faults.sum(axis=1) + plan.costs.reuse.sum(axis=1)
+        weight = np.maximum(plan.costs.faults.sum(axis=1) + plan.costs.reuse.sum(axis=1), 0)
         taken = np.count_nonzero(plan.faults[:, : plan.choices], axis=1)
         urgency = np.where(sectors, taken + weight / (weight.max() + 1), -np.inf)
         count = int(sectors.sum())
@@ -123,7 +131,7 @@ class Planner:
         plan = self._plan
         for _ in range(_MOST_PASSES):
             before = plan.now.copy()
-            for sector in np.flatnonzero(sectors & (plan.now < plan.choices)):
+            for sector in np.flatnonzero(sectors & (plan.now < plan.choices)).tolist():
                 prices = plan.prices(sector)
                 if prices.min() < prices[plan.now[sector]] - _ROUNDING:
                     plan.move(sector, int(prices.argmin()))
@@ -186,7 +194,7 @@ class Planner:
         plan, restored = self._plan, True
         while restored:
             restored = False
-            for sector in np.flatnonzero(plan.changed & ~plan.unwanted):
+            for sector in np.flatnonzero(plan.changed & ~plan.unwanted).tolist():
                 if plan.faults[sector, plan.old[sector]] <= plan.own_faults[sector]:
                     plan.move(sector, plan.old[sector])
                     restored = True

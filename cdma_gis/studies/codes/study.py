@@ -11,12 +11,13 @@ from scipy.sparse import csr_array
 from cdma_gis.common.earth import earth_centred_m
 from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.common.types import Array, Progress
+from cdma_gis.network.edits.antenna_groups import antenna_numbers
 from cdma_gis.network.sector_table import CODE
 from cdma_gis.scenario.neighbour_sections import CODE_COUNT, Codes
 from cdma_gis.studies.codes import offsets
 from cdma_gis.studies.codes.assignment import BLANK, Assignment
 from cdma_gis.studies.codes.audit import FAULTS, KINDS, NOBODY, findings, shared_codes, worst_first
-from cdma_gis.studies.codes.pairs import PairCosts, fault_costs, pair_costs
+from cdma_gis.studies.codes.pairs import PairCosts, fault_costs, favouring_matches, pair_costs
 from cdma_gis.studies.codes.planner import Planner
 from cdma_gis.studies.neighbours.layout import pair_matrix, values_at
 from cdma_gis.studies.neighbours.lists import NeighbourLists, known_pairs
@@ -93,6 +94,8 @@ class CodeStudy:
 
     def _choose(self, costs: PairCosts, progress: Progress) -> Array:
         settings = self.settings
+        if settings.match_carriers:
+            costs = favouring_matches(costs, antenna_numbers(self._sectors))
         # An inferred PILOT_INC may be wrong, so it changes no code.
         unwanted = self._is_outside(self.old) | _is_stray(self.old, settings.pilot_inc)
         plan = Assignment(costs, self.old, self._allowed, unwanted)

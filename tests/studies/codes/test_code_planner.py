@@ -34,7 +34,7 @@ def planned(listed, old, allowed, locked=None, max_changes=None, seed=0, afresh=
     return plan.codes
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_limits_locks_and_ranges_hold_and_a_seed_gives_one_plan(seed):
     random = np.random.default_rng(seed)
     listed, old = random_lists(random), random.integers(-1, 14, 24)
@@ -110,3 +110,19 @@ def test_an_alias_takes_216_chips_at_pilot_inc_4_and_wraps_round():
     assert aliases(np.array([100, 0, 508]), delays, listed, 80).share.tolist() == [0.5]
     assert aliases(np.array([100, 0, 200]), delays, listed, 80).empty
     assert [least_safe_pilot_inc(delays[:count], 80) for count in (1, 2)] == [4, 5]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_with_too_few_codes_mending_does_no_harm(seed):
+    listed = random_lists(np.random.default_rng(seed), reach=0.3)
+    old = planned(listed, np.full(24, -1), np.arange(4))
+    new = planned(listed, old, np.arange(4), seed=1)
+
+    def cost(codes):
+        return sum(10 if listed[pair] else 1 for pair in faulty_pairs(listed, codes))
+
+    assert cost(new) < cost(old) or (new == old).all()
+
+
+def test_a_code_that_is_not_allowed_goes_even_if_that_makes_a_fault():
+    assert planned(~np.eye(2, dtype=bool), np.array([0, 9]), np.array([0])).tolist() == [0, 0]

@@ -81,6 +81,13 @@ def test_operators_clash_only_on_one_carrier(second_mhz, changes):
     assert len(cg.codes(scenario(pd.concat([first, second], ignore_index=True))).changes) == changes
 
 
+def test_a_new_carrier_can_take_its_antennas_codes():
+    first = sites(2, psc=[50, 40, 30, 20, 10, 0], freq_mhz=2112.4)
+    second = first.assign(sector_id=first.sector_id + "2", psc=np.nan, freq_mhz=2117.4)
+    found = cg.codes(scenario(pd.concat([first, second], ignore_index=True), codes={"match_carriers": True}))
+    assert found.codes.set_index("sector_id").code[second.sector_id].tolist() == first.psc.tolist()
+
+
 def test_the_operators_own_lists_are_audited_too():
     table = sites(psc=[0, 1, 2, 3, 4, 5, 0, 7, 8])
     assert cg.codes(scenario(table, neighbours={"max_count": 2})).changes.empty
