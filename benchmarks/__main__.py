@@ -7,7 +7,18 @@ import warnings
 from pathlib import Path
 
 import cdma_gis as cg
-from benchmarks import buildings, calibration, flat, networks, optimising, planning, reading, terrain, waits
+from benchmarks import (
+    buildings,
+    calibration,
+    flat,
+    networks,
+    optimising,
+    planning,
+    reading,
+    relations,
+    terrain,
+    waits,
+)
 from benchmarks.harness import MissingError, Row
 from cdma_gis.engine.running.executors import thread_count
 
@@ -27,6 +38,7 @@ JOBS = {
     "optimiser-scaling": optimising.scaling,
     "reading": reading.register,
     "calibration": calibration.local,
+    "neighbours": relations.city_and_state,
 }
 
 

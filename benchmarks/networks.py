@@ -11,13 +11,13 @@ from benchmarks.harness import ROOT, Row, accuracy, growth, third_party, time_co
 CORE = "geopandas, shapely, rasterio, numpy, pyproj, numba"
 
 
-def _sao_paulo() -> dict[str, object]:
+def sao_paulo() -> dict[str, object]:
     return {"sites": third_party("sites/anatel_sp_wcdma.zip"), "carrier": "874.5"}
 
 
 def state(folder: Path) -> Iterator[Row]:
     scenario = cg.Scenario(
-        network=_sao_paulo(), grid={"resolution_m": 100}, output={"layers": ["lk", "coverage"]}
+        network=sao_paulo(), grid={"resolution_m": 100}, output={"layers": ["lk", "coverage"]}
     )
     timing = time_command("coverage", scenario, folder, repeats=1)
     summary = cg.open_run(folder / "run").summary
@@ -50,7 +50,7 @@ def city(folder: Path) -> Iterator[Row]:
 
 def capacity(folder: Path) -> Iterator[Row]:
     grid = {"crs": "EPSG:31983", "bounds": (323_000, 7_385_000, 343_000, 7_405_000), "resolution_m": 20}
-    scenario = cg.Scenario(network=_sao_paulo(), grid=grid)
+    scenario = cg.Scenario(network=sao_paulo(), grid=grid)
     people = {
         "source": third_party("traffic/sao_paulo_population.csv"),
         "field": "population",
