@@ -77,6 +77,11 @@ def _worst_first(faults: pd.DataFrame) -> pd.DataFrame:
 class CodePlan:
     """The codes that `codes` proposes, and its audit of the network before and after.
 
+    Parameters
+    ----------
+    tables, network, inputs
+        The four tables by name, the network that they describe, and the files read. `codes` gives them.
+
     Attributes
     ----------
     codes : pandas.DataFrame
