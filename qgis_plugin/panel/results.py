@@ -14,13 +14,13 @@ from ..algorithms.handover import EXPORT_FORMATS
 from ..core import reports, runs
 from ..core.calibration_report import calibration
 from ..core.errors import Failure
-from ..core.relation_reports import relations
 from ..core.text import paragraph, tr
 from .actions import Actions, open_algorithm, open_file
 from .links import Links
 from .maps.chooser import MapChooser
 from .maps.one_raster import OneRaster
 from .maps.print_layout import open_layout
+from .relation_reports import relations
 from .widgets import Combo, Page, add_item, ask_name, column, row, tool, with_menu
 
 

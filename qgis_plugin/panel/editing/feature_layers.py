@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from qgis.core import QgsFeature, QgsField, QgsGeometry, QgsMapLayer, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import (
+    NULL,
+    QgsFeature,
+    QgsField,
+    QgsGeometry,
+    QgsMapLayer,
+    QgsPointXY,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QObject, QVariant, pyqtSignal
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -121,7 +130,7 @@ class FeatureLayers(QObject):
             provider.deleteFeatures(gone)
             layer.deselect(gone)
         kept = {fids[name]: content for name, content in new.items() if name in fids}
-        provider.changeAttributeValues({fid: dict(enumerate(cells)) for fid, (cells, _) in kept.items()})
+        provider.changeAttributeValues({fid: _by_index(cells) for fid, (cells, _) in kept.items()})
         provider.changeGeometryValues({fid: shape for fid, (_, shape) in kept.items()})
         names = [name for name in new if name not in fids]
         for name in names:
@@ -180,3 +189,8 @@ class FeatureLayers(QObject):
         if set(ids) & set(self._ids.values()):
             self.remove()
             self.removed.emit()
+
+
+def _by_index(cells: list[Any]) -> dict[int, Any]:
+    """A blank is NULL, as in a feature that was added."""
+    return {index: NULL if cell is None else cell for index, cell in enumerate(cells)}

@@ -7,10 +7,10 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.errors import Failure
-from ...core.relation_reports import fault_name
 from ...core.text import BAD, GAINED, Html, coloured, faint, heading, link, markup, paragraph, tr
 from ..editing.editor import Editor
 from ..jobs import Jobs
+from ..relation_reports import fault_name
 from ..sources import Sources
 from .live import Live
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
-from .layers import plain
-from .notes import of_level
-from .text import faint, heading, link, number, paragraph, table, tr
+from ..core.layers import plain
+from ..core.notes import of_level
+from ..core.text import faint, heading, link, number, paragraph, table, tr
 
 _MOST_FAULTS = 25
 
