@@ -16,6 +16,8 @@ from xml.etree import ElementTree
 from cdma_gis.common.notes import note_kinds
 from cdma_gis.export.calibration_folder import _ERROR_CLASSES, _ERROR_LAYERS
 from cdma_gis.export.qgis_styles import BY_SECTOR, LEGEND_FIGURE
+from cdma_gis.export.relations.codes_folder import _LINES
+from cdma_gis.export.relations.neighbours_folder import _FAULTS, _REASONS
 from cdma_gis.radio.rules import LIMIT_LABELS
 from cdma_gis.resident.views import CHANGE_TITLE
 from cdma_gis.results.catalogue import KINDS, Layer
@@ -27,6 +29,8 @@ ROOT = Path(__file__).resolve().parents[1]
 _WORDED_KEYS = {"serving", "tilt_sign", "orphans", "environment", "effective_height", "bridge_ground"}
 _WORDED_KEYS |= {"splat_ratio", "criterion", "objective", "by"}
 _LAYER_TITLES = ("Sector load", "Sectors that changed", "Gained and lost", *_ERROR_LAYERS.values())
+_LAYER_TITLES += ("Faults in the lists", "Faults in the codes")
+_LAYER_TITLES += tuple(label for *_, label in (*_LINES, *_FAULTS, *_REASONS))
 
 
 def _plugin_strings() -> list[str]:

@@ -82,8 +82,8 @@ def shows_progress(study: Callable[_Arguments, _Returned]) -> Callable[_Argument
     """Give a public function a bar as its keyword `progress`, unless the caller says otherwise."""
 
     @functools.wraps(study)
-    def run(*arguments: Any, progress: "ProgressLike" = None, **options: Any) -> Any:
-        with reporting(progress) as options["progress"]:
+    def run(*arguments: Any, **options: Any) -> Any:
+        with reporting(options.get("progress")) as options["progress"]:
             return study(*arguments, **options)
 
     return run

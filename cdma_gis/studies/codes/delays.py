@@ -8,16 +8,14 @@ import pandas as pd
 
 from cdma_gis.common.types import Progress
 from cdma_gis.engine.grid.tiles import BlockTiling
-from cdma_gis.engine.reception import receive
-from cdma_gis.engine.rivals import Rivals
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.engine.strongest import by_row
 from cdma_gis.studies.codes.offsets import CHIP_M
-from cdma_gis.studies.neighbours.pilots import WEAKEST_SERVER_DBM, without_polygons
+from cdma_gis.studies.neighbours.pilots import strongest_pilots, without_polygons
 from cdma_gis.studies.workload import Job, Workload
 
 _STAGE = "Timing the pilots"
-_SLOTS, _WINDOW_DB = 12, 20.0
+_WINDOW_DB = 20.0
 _SAMPLED_PIXELS = 500_000
 _KEYS = ["row", "other", "chips"]
 
@@ -48,13 +46,7 @@ def _time_block(job: Job, stride: int) -> list[pd.DataFrame]:
     for transmitters in job.carriers.values():
         if not len(transmitters.sectors):
             continue
-        rivals = Rivals(transmitters, places, _SLOTS, _WINDOW_DB)
-        strips = job.medium.strips(transmitters, places, window_db=_WINDOW_DB)
-        reception = receive(transmitters, places, strips, rivals)
-        loss_db = 0.0 if places.clutter_db is None else places.clutter_db
-        weakest = 10 ** ((WEAKEST_SERVER_DBM - transmitters.unit_dbm + loss_db) / 10)
-        served = places.active & (reception.server >= 0) & (reception.pilot >= weakest)
-        strongest = rivals.found()
+        strongest, served = strongest_pilots(job, transmitters, places)
         tile, place = np.nonzero(served[:, ::stride])
         place *= stride
         rows, pilots = strongest.rows[tile, :, place], strongest.pilots[tile, :, place]

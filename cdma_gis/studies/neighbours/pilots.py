@@ -7,6 +7,7 @@ import numpy as np
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32, kernel
 from cdma_gis.engine.grid.tiles import TILE, BlockTiling
+from cdma_gis.engine.places import Places
 from cdma_gis.engine.reception import receive
 from cdma_gis.engine.rivals import Rivals
 from cdma_gis.engine.strongest import Strongest
@@ -40,6 +41,16 @@ def without_polygons(transmitters: Transmitters) -> Transmitters:
     return transmitters._replace(sectors=sectors, edges_m=transmitters.edges_m[:0])
 
 
+def strongest_pilots(job: Job, transmitters: Transmitters, places: Places) -> tuple[Strongest, Array]:
+    """Each place's strongest pilots, and whether the first is strong enough to serve it."""
+    rivals = Rivals(transmitters, places, _SLOTS, _WINDOW_DB)
+    strips = job.medium.strips(transmitters, places, window_db=_WINDOW_DB)
+    reception = receive(transmitters, places, strips, rivals)
+    loss_db = 0.0 if places.clutter_db is None else places.clutter_db
+    weakest = 10 ** ((WEAKEST_SERVER_DBM - transmitters.unit_dbm + loss_db) / 10)
+    return rivals.found(), places.active & (reception.server >= 0) & (reception.pilot >= weakest)
+
+
 def hear_block(job: Job) -> tuple[dict[str, Heard], Census]:
     """Sum up one block, for each of the job's sets of transmitters."""
     places = job.medium.pixels(BlockTiling(job.grid, job.block))
@@ -47,14 +58,9 @@ def hear_block(job: Job) -> tuple[dict[str, Heard], Census]:
     for label, transmitters in job.carriers.items():
         if not len(transmitters.sectors):
             continue
-        rivals = Rivals(transmitters, places, _SLOTS, _WINDOW_DB)
-        strips = job.medium.strips(transmitters, places, window_db=_WINDOW_DB)
-        reception = receive(transmitters, places, strips, rivals)
-        loss_db = 0.0 if places.clutter_db is None else places.clutter_db
-        weakest = 10 ** ((WEAKEST_SERVER_DBM - transmitters.unit_dbm + loss_db) / 10)
-        served = places.active & (reception.server >= 0) & (reception.pilot >= weakest)
+        strongest, served = strongest_pilots(job, transmitters, places)
         sums = np.empty((int(served.sum()) * _SLOTS, 4), np.int64)
-        count = _sum_pairs(rivals.found(), served, int(transmitters.sectors["row"].max()) + 1, sums)
+        count = _sum_pairs(strongest, served, int(transmitters.sectors["row"].max()) + 1, sums)
         found[label] = Heard(*sums[:count].T.copy())
     return found, places.census
 
