@@ -387,6 +387,34 @@
    <translation>Um arquivo de diagrama, ou o nome de um modelo</translation>
   </message>
   <message>
+   <source>Plan neighbour lists</source>
+   <translation>Planejar listas de vizinhos</translation>
+  </message>
+  <message>
+   <source>Ranks each sector's neighbours, and audits your own lists. No input is changed.</source>
+   <translation>Ordena os vizinhos de cada setor e audita as suas listas. Nenhuma entrada é alterada.</translation>
+  </message>
+  <message>
+   <source>Plan scrambling codes or PN offsets</source>
+   <translation>Planejar códigos de embaralhamento ou offsets de PN</translation>
+  </message>
+  <message>
+   <source>Audits your codes, fills blanks, and mends faults with few changes. No input is changed.</source>
+   <translation>Audita os seus códigos, preenche os vazios e corrige falhas com poucas mudanças. Nenhuma entrada é alterada.</translation>
+  </message>
+  <message>
+   <source>Neighbour lists</source>
+   <translation>Listas de vizinhos</translation>
+  </message>
+  <message>
+   <source>Faults</source>
+   <translation>Falhas</translation>
+  </message>
+  <message>
+   <source>Codes</source>
+   <translation>Códigos</translation>
+  </message>
+  <message>
    <source>Study a network</source>
    <translation>Estudar uma rede</translation>
   </message>
@@ -1229,8 +1257,8 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Não foi possível carregar as camadas de {folder}: {cause}</translation>
   </message>
   <message>
-   <source>Optimise</source>
-   <translation>Otimizar</translation>
+   <source>Scrambling codes and PN offsets</source>
+   <translation>Códigos de embaralhamento e offsets de PN</translation>
   </message>
   <message>
    <source>Uplink</source>
@@ -1243,6 +1271,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Packet rates</source>
    <translation>Taxas de pacotes</translation>
+  </message>
+  <message>
+   <source>Optimise</source>
+   <translation>Otimizar</translation>
   </message>
   <message>
    <source>Save the layer “{name}” as a file of its own, with no filter or unsaved edits, and choose that.</source>
@@ -1417,6 +1449,18 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>sem arquivo de diagrama</translation>
   </message>
   <message>
+   <source>Neighbours</source>
+   <translation>Vizinhos</translation>
+  </message>
+  <message>
+   <source>Show its neighbours and who shares its code, and propose a missing code.</source>
+   <translation>Mostra os vizinhos e quem usa o mesmo código, e propõe um código se faltar.</translation>
+  </message>
+  <message>
+   <source>The scrambling code or the PN offset.</source>
+   <translation>O código de embaralhamento ou o offset de PN.</translation>
+  </message>
+  <message>
    <source>This sector alone</source>
    <translation>Só este setor</translation>
   </message>
@@ -1471,6 +1515,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Latitude</source>
    <translation>Latitude</translation>
+  </message>
+  <message>
+   <source>Code</source>
+   <translation>Código</translation>
   </message>
   <message>
    <source>Click a sector</source>
@@ -1885,6 +1933,30 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>nova estação</translation>
   </message>
   <message>
+   <source>Accept</source>
+   <translation>Aceitar</translation>
+  </message>
+  <message>
+   <source>Proposed neighbours of {name}, best first</source>
+   <translation>Vizinhos propostos para {name}, em ordem de prioridade</translation>
+  </message>
+  <message>
+   <source>Other sectors with code {code}</source>
+   <translation>Outros setores com o código {code}</translation>
+  </message>
+  <message>
+   <source>A sector that is off the air has no neighbours.</source>
+   <translation>Um setor fora do ar não tem vizinhos.</translation>
+  </message>
+  <message>
+   <source>Finding its neighbours…</source>
+   <translation>Procurando os vizinhos…</translation>
+  </message>
+  <message>
+   <source>Proposed codes</source>
+   <translation>Códigos propostos</translation>
+  </message>
+  <message>
    <source>The source has changed since the plan read it. Replay the edits on it first.</source>
    <translation>A origem mudou desde que o plano a leu. Antes, reaplique as edições nela.</translation>
   </message>
@@ -1931,6 +2003,138 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>No line of sight</source>
    <translation>Sem visada</translation>
+  </message>
+  <message>
+   <source>Entries: {kept} kept, {added} added, {removed} removed.</source>
+   <translation>Entradas: {kept} mantidas, {added} incluídas, {removed} removidas.</translation>
+  </message>
+  <message>
+   <source>Collision</source>
+   <translation>Colisão</translation>
+  </message>
+  <message>
+   <source>Confusion</source>
+   <translation>Confusão</translation>
+  </message>
+  <message>
+   <source>Alias</source>
+   <translation>Alias</translation>
+  </message>
+  <message>
+   <source>Not a multiple of PILOT_INC</source>
+   <translation>Não é múltiplo de PILOT_INC</translation>
+  </message>
+  <message>
+   <source>Code not allowed</source>
+   <translation>Código não permitido</translation>
+  </message>
+  <message>
+   <source>Close reuse (advice)</source>
+   <translation>Reúso próximo (recomendação)</translation>
+  </message>
+  <message>
+   <source>Merged confusion (advice)</source>
+   <translation>Confusão em listas combinadas (recomendação)</translation>
+  </message>
+  <message>
+   <source>Missing neighbour</source>
+   <translation>Vizinho ausente</translation>
+  </message>
+  <message>
+   <source>One-way neighbour</source>
+   <translation>Vizinho unidirecional</translation>
+  </message>
+  <message>
+   <source>List too long</source>
+   <translation>Lista longa demais</translation>
+  </message>
+  <message>
+   <source>Forbidden pair</source>
+   <translation>Par proibido</translation>
+  </message>
+  <message>
+   <source>Another operator's sector</source>
+   <translation>Setor de outra operadora</translation>
+  </message>
+  <message>
+   <source>Unknown sector</source>
+   <translation>Setor desconhecido</translation>
+  </message>
+  <message>
+   <source>Its own neighbour</source>
+   <translation>Vizinho de si mesmo</translation>
+  </message>
+  <message>
+   <source>Repeated entry</source>
+   <translation>Entrada repetida</translation>
+  </message>
+  <message>
+   <source>Useless entry</source>
+   <translation>Entrada inútil</translation>
+  </message>
+  <message>
+   <source>Entries in the lists</source>
+   <translation>Entradas nas listas</translation>
+  </message>
+  <message>
+   <source>Longest list</source>
+   <translation>Maior lista</translation>
+  </message>
+  <message>
+   <source>Full lists</source>
+   <translation>Listas cheias</translation>
+  </message>
+  <message>
+   <source>Empty lists</source>
+   <translation>Listas vazias</translation>
+  </message>
+  <message>
+   <source>Entries that found no room</source>
+   <translation>Entradas que não couberam</translation>
+  </message>
+  <message>
+   <source>Entries for other carriers</source>
+   <translation>Entradas para outras portadoras</translation>
+  </message>
+  <message>
+   <source>Codes changed</source>
+   <translation>Códigos alterados</translation>
+  </message>
+  <message>
+   <source>Blanks filled</source>
+   <translation>Vazios preenchidos</translation>
+  </message>
+  <message>
+   <source>Codes used</source>
+   <translation>Códigos usados</translation>
+  </message>
+  <message>
+   <source>Allowed codes</source>
+   <translation>Códigos permitidos</translation>
+  </message>
+  <message>
+   <source>Least PILOT_INC without aliases</source>
+   <translation>Menor PILOT_INC sem aliases</translation>
+  </message>
+  <message>
+   <source>No fault was found.</source>
+   <translation>Nenhuma falha foi encontrada.</translation>
+  </message>
+  <message>
+   <source>The old and new codes are in changes.csv, in this result's folder.</source>
+   <translation>Os códigos antigos e novos estão em changes.csv, na pasta deste resultado.</translation>
+  </message>
+  <message>
+   <source>Worst faults</source>
+   <translation>Piores falhas</translation>
+  </message>
+  <message>
+   <source>Choose your own lists to have them audited.</source>
+   <translation>Escolha as suas listas para que sejam auditadas.</translation>
+  </message>
+  <message>
+   <source>Your lists</source>
+   <translation>Suas listas</translation>
   </message>
   <message>
    <source>Show the difference from the previous run</source>
@@ -2905,10 +3109,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>HSDPA: a sua fração da potência máxima do setor.</translation>
   </message>
   <message>
-   <source>Codes</source>
-   <translation>Códigos</translation>
-  </message>
-  <message>
    <source>HSDPA: the codes set aside for it. Default: all that calls leave.</source>
    <translation>HSDPA: os códigos reservados para ele. Padrão: todos os que as chamadas deixam.</translation>
   </message>
@@ -3169,72 +3369,136 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>A mesma semente dá o mesmo plano.</translation>
   </message>
   <message>
-   <source>Max count</source>
-   <translation type="unfinished" />
+   <source>Most neighbours</source>
+   <translation>Máximo de vizinhos</translation>
   </message>
   <message>
    <source>The most neighbours in one sector's list.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Existing</source>
-   <translation type="unfinished" />
+   <translation>O máximo de vizinhos na lista de um setor.</translation>
   </message>
   <message>
    <source>Your own lists, to audit: a table of sector_id and neighbour_id.</source>
-   <translation type="unfinished" />
+   <translation>As suas listas, para auditar: uma tabela de sector_id e neighbour_id.</translation>
   </message>
   <message>
-   <source>Afresh</source>
-   <translation type="unfinished" />
+   <source>Plan afresh</source>
+   <translation>Planejar do zero</translation>
   </message>
   <message>
    <source>Make the lists anew. By default, your own useful entries stay.</source>
-   <translation type="unfinished" />
+   <translation>Refazer as listas. Por padrão, as suas entradas úteis ficam.</translation>
   </message>
   <message>
-   <source>Forced</source>
-   <translation type="unfinished" />
+   <source>Forced pairs</source>
+   <translation>Pares obrigatórios</translation>
   </message>
   <message>
    <source>A table of the pairs that must be neighbours.</source>
-   <translation type="unfinished" />
+   <translation>Uma tabela dos pares que devem ser vizinhos.</translation>
   </message>
   <message>
-   <source>Forbidden</source>
-   <translation type="unfinished" />
+   <source>Forbidden pairs</source>
+   <translation>Pares proibidos</translation>
   </message>
   <message>
    <source>A table of the pairs that must not be neighbours.</source>
-   <translation type="unfinished" />
-  </message>
-  <message>
-   <source>Allowed</source>
-   <translation type="unfinished" />
+   <translation>Uma tabela dos pares que não devem ser vizinhos.</translation>
   </message>
   <message>
    <source>Ranges of codes, as [[0, 127]] or 0-63, 128-255. Default: all of the system's.</source>
-   <translation type="unfinished" />
+   <translation>Faixas de códigos, como [[0, 127]] ou 0-63, 128-255. Padrão: todos os do sistema.</translation>
   </message>
   <message>
-   <source>Pilot inc</source>
-   <translation type="unfinished" />
+   <source>PILOT_INC</source>
+   <translation>PILOT_INC</translation>
   </message>
   <message>
-   <source>cdma2000: PN offsets are multiples of this.</source>
-   <translation type="unfinished" />
+   <source>cdma2000: PN offsets are multiples of this. Default: what your own offsets show.</source>
+   <translation>cdma2000: os offsets PN são múltiplos deste valor. Padrão: o que os seus offsets indicam.</translation>
+  </message>
+  <message>
+   <source>Window chips</source>
+   <translation>Janela em chips</translation>
+  </message>
+  <message>
+   <source>cdma2000: the whole width of the search window, for the audit of aliases.</source>
+   <translation>cdma2000: a largura total da janela de busca, para a auditoria de aliases.</translation>
   </message>
   <message>
    <source>Plan every code anew. By default yours stay, blanks are filled and faults mended.</source>
-   <translation type="unfinished" />
+   <translation>Planejar todos os códigos de novo. Por padrão, os seus ficam, os vazios são preenchidos e as falhas, corrigidas.</translation>
   </message>
   <message>
    <source>The most codes to change. Blanks do not count.</source>
-   <translation type="unfinished" />
+   <translation>O máximo de códigos a alterar. Os vazios não contam.</translation>
   </message>
   <message>
    <source>Sites or sectors whose codes must stay.</source>
-   <translation type="unfinished" />
+   <translation>Sites ou setores cujos códigos devem ficar.</translation>
+  </message>
+  <message>
+   <source>Match carriers</source>
+   <translation>Igualar portadoras</translation>
+  </message>
+  <message>
+   <source>Give an antenna one code on all its carriers, where that makes no fault.</source>
+   <translation>Dar a uma antena o mesmo código em todas as portadoras, onde isso não causar falha.</translation>
+  </message>
+  <message>
+   <source>What</source>
+   <translation>O quê</translation>
+  </message>
+  <message>
+   <source>What each step switches off: a site, one carrier of a site, or a whole carrier.</source>
+   <translation>O que cada etapa desliga: um site, uma portadora de um site ou uma portadora inteira.</translation>
+  </message>
+  <message>
+   <source>How many to retire.</source>
+   <translation>Quantos desativar.</translation>
+  </message>
+  <message>
+   <source>Max loss</source>
+   <translation>Perda máxima</translation>
+  </message>
+  <message>
+   <source>Stop before more than this share of the carried traffic is lost.</source>
+   <translation>Parar antes de perder mais que esta fração do tráfego cursado.</translation>
+  </message>
+  <message>
+   <source>Sites, sectors or carriers that must stay.</source>
+   <translation>Sites, setores ou portadoras que devem ficar.</translation>
+  </message>
+  <message>
+   <source>Decided</source>
+   <translation>Já decididos</translation>
+  </message>
+  <message>
+   <source>Sites or carriers that go in any case. They go first.</source>
+   <translation>Sites ou portadoras que saem de qualquer modo. Saem primeiro.</translation>
+  </message>
+  <message>
+   <source>Savings</source>
+   <translation>Economias</translation>
+  </message>
+  <message>
+   <source>What each site saves: a column of the network, or a table of site_id and saving. Default: all alike.</source>
+   <translation>O que cada site economiza: uma coluna da rede, ou uma tabela de site_id e saving. Padrão: todos iguais.</translation>
+  </message>
+  <message>
+   <source>Harsher loss</source>
+   <translation>Perda mais severa</translation>
+  </message>
+  <message>
+   <source>The further indoor loss under which the result is judged again.</source>
+   <translation>A perda interna adicional com a qual o resultado é avaliado de novo.</translation>
+  </message>
+  <message>
+   <source>Retune</source>
+   <translation>Reajustar</translation>
+  </message>
+  <message>
+   <source>Then turn and tilt the survivors, within the optimiser's limits.</source>
+   <translation>Depois, girar e inclinar os que ficam, dentro dos limites do otimizador.</translation>
   </message>
   <message>
    <source>Layers</source>
@@ -3391,6 +3655,54 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Error after, as fitted</source>
    <translation>Erro depois, no ajuste</translation>
+  </message>
+  <message>
+   <source>Faults in the lists</source>
+   <translation>Falhas nas listas</translation>
+  </message>
+  <message>
+   <source>Faults in the codes</source>
+   <translation>Falhas nos códigos</translation>
+  </message>
+  <message>
+   <source>Collision that remains</source>
+   <translation>Colisão que permanece</translation>
+  </message>
+  <message>
+   <source>Confusion that remains</source>
+   <translation>Confusão que permanece</translation>
+  </message>
+  <message>
+   <source>Alias that remains</source>
+   <translation>Alias que permanece</translation>
+  </message>
+  <message>
+   <source>Collision today</source>
+   <translation>Colisão atual</translation>
+  </message>
+  <message>
+   <source>Confusion today</source>
+   <translation>Confusão atual</translation>
+  </message>
+  <message>
+   <source>Alias today</source>
+   <translation>Alias atual</translation>
+  </message>
+  <message>
+   <source>Overlap</source>
+   <translation>Sobreposição</translation>
+  </message>
+  <message>
+   <source>Same site</source>
+   <translation>Mesmo site</translation>
+  </message>
+  <message>
+   <source>Existing entry</source>
+   <translation>Entrada existente</translation>
+  </message>
+  <message>
+   <source>Forced pair</source>
+   <translation>Par obrigatório</translation>
   </message>
   <message>
    <source>The fit is worse than the model was</source>
@@ -3841,8 +4153,32 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>A tecnologia de pacotes não é a do sistema</translation>
   </message>
   <message>
+   <source>The code plan still has faults</source>
+   <translation>O plano de códigos ainda tem falhas</translation>
+  </message>
+  <message>
+   <source>Distant pilots can pass for other offsets</source>
+   <translation>Pilotos distantes podem passar por outros offsets</translation>
+  </message>
+  <message>
+   <source>The range is too short to show aliases</source>
+   <translation>O alcance é curto demais para mostrar aliases</translation>
+  </message>
+  <message>
    <source>The KMZ is too large for Google Earth on the web</source>
    <translation>O KMZ é grande demais para o Google Earth na web</translation>
+  </message>
+  <message>
+   <source>A table of neighbours names unknown sectors</source>
+   <translation>Uma tabela de vizinhos cita setores desconhecidos</translation>
+  </message>
+  <message>
+   <source>Many sectors serve no pixel</source>
+   <translation>Muitos setores não atendem nenhum pixel</translation>
+  </message>
+  <message>
+   <source>Some lists have no room for their own site</source>
+   <translation>Algumas listas não têm espaço para o próprio site</translation>
   </message>
   <message>
    <source>The top level joins several operators</source>
@@ -4005,6 +4341,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>O modelo tem uma correção local</translation>
   </message>
   <message>
+   <source>PILOT_INC was not given</source>
+   <translation>O PILOT_INC não foi informado</translation>
+  </message>
+  <message>
+   <source>What the code plan left alone</source>
+   <translation>O que o plano de códigos não alterou</translation>
+  </message>
+  <message>
    <source>Rows of other technologies are left out</source>
    <translation>Linhas de outras tecnologias ficam de fora</translation>
   </message>
@@ -4027,6 +4371,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Values are converted</source>
    <translation>Valores são convertidos</translation>
+  </message>
+  <message>
+   <source>Codes that cannot be read are left blank</source>
+   <translation>Códigos ilegíveis ficam em branco</translation>
   </message>
   <message>
    <source>How a column is used</source>
@@ -4303,6 +4651,22 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>A colour for each sector</source>
    <translation>Uma cor para cada setor</translation>
+  </message>
+  <message>
+   <source>Downloading open data</source>
+   <translation>Baixando dados abertos</translation>
+  </message>
+  <message>
+   <source>Timing the pilots</source>
+   <translation>Calculando os atrasos dos pilotos</translation>
+  </message>
+  <message>
+   <source>Planning the codes</source>
+   <translation>Planejando os códigos</translation>
+  </message>
+  <message>
+   <source>Finding overlaps</source>
+   <translation>Procurando sobreposições</translation>
   </message>
   <message>
    <source>Drawing figures</source>
