@@ -22,8 +22,12 @@ from cdma_gis.scenario.sections import preset_services
 from cdma_gis.theory.systems import SYSTEMS
 
 _TYPES = {bool: "boolean", int: "integer", float: "number", list: "list", tuple: "list", dict: "table"}
-# Where the key's own words would make a poor label.
+# Where the key's own words would make a poor label. A section's name before it limits it to that section.
 _LABELS = {
+    "retire.what": "Retire",
+    "retire.sites": "How many",
+    "max_loss_pct": "Most traffic lost",
+    "decided": "Already decided",
     "afresh": "Plan afresh",
     "allowed": "Allowed codes",
     "existing": "Your lists",
@@ -112,10 +116,10 @@ def _as_written(scenario: Scenario, document: Document) -> Scenario:
 
 
 def _keys(model: type[Section]) -> dict[str, Any]:
-    return {key: _describe(key, field) for key, field in model.model_fields.items()}
+    return {key: _describe(model.section, key, field) for key, field in model.model_fields.items()}
 
 
-def _describe(key: str, field: FieldInfo) -> dict[str, Any]:
+def _describe(section: str, key: str, field: FieldInfo) -> dict[str, Any]:
     stem, _, suffix = key.rpartition("_")
     hints = hints_of(field)
     limits = {
@@ -124,8 +128,9 @@ def _describe(key: str, field: FieldInfo) -> dict[str, Any]:
         for name in ("ge", "gt", "le", "lt")
         if hasattr(rule, name)
     }
+    own_words = (stem if suffix in UNITS else key).replace("_", " ").capitalize()
     return {
-        "label": _LABELS.get(key, (stem if suffix in UNITS else key).replace("_", " ").capitalize()),
+        "label": _LABELS.get(f"{section}.{key}", _LABELS.get(key, own_words)),
         "unit": UNITS.get(suffix, ""),
         "help": field.description,
         "default": None if field.is_required() else copy.deepcopy(field.default),

@@ -1,4 +1,4 @@
-"""A list of changes, as the optimiser writes it, turned into edits."""
+"""A list of changes, as `optimise` and `retire` write it, turned into edits."""
 
 import math
 from pathlib import Path
@@ -19,13 +19,14 @@ from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.table import Table
 
 AS_LISTED = 0.051  # a list shows a pattern file's tilt to a tenth of a degree
+RETIRE = "retire"  # the action that takes a sector off the air
 
 
 def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
     """An edit for each row. A blank cell leaves its value alone.
 
     A row names its sector by `sector_id`, or else by `source_id`. Its values are in the columns `new_etilt_deg` and
-    the like; a list without any such column may use the plain names.
+    the like; a list without any such column may use the plain names. The action `retire` switches a sector off.
     """
     if _is_empty(source):  # the optimiser may find nothing worth changing
         return []
@@ -33,7 +34,11 @@ def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
     key = changes.require(["sector_id", "source_id"], "Name each sector in a column sector_id.")
     settable = [name for name in (*COLUMNS, *OPTIONAL) if name not in ("sector_id", "etilt_add")]
     plain, old, new = (_columns(changes, settable, prefix) for prefix in ("", "old_", "new_"))
-    if not (new or plain.keys() - {"site_id"}):
+    actions, likes = (
+        changes.texts(header) if header else None for header in map(changes.find, (["action"], ["like"]))
+    )
+    only_retires = actions is not None and (actions == RETIRE).all()
+    if not (only_retires or new or plain.keys() - {"site_id"}):
         raise changes.lacks("column of new values", "Name one as new_etilt_deg, new_azimuth or the like.")
     read = {fold(prefix + name) for prefix in ("", "old_", "new_") for name in settable}
     if unknown := [
@@ -43,9 +48,6 @@ def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
             f"{changes.name}: '{unknown[0]}' is none of the network's columns. "
             + suggestion(unknown[0], [f"new_{name}" for name in settable])
         )
-    actions, likes = (
-        changes.texts(header) if header else None for header in map(changes.find, (["action"], ["like"]))
-    )
     edits, stale = [], []
     for at, (number, name) in enumerate(changes.texts(key).items()):
         try:
@@ -54,9 +56,13 @@ def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
                 results = dict.fromkeys(plain.keys() & {"antenna"}, "") | _row(plain, at) | _row(new, at)
                 edits.append({"do": "add_sector", "sector": name, "like": likes[number], "results": results})
                 continue
+            if action == RETIRE:
+                sectors = table.columns["sector_id"][_rows_named(table, key, name)]
+                edits += [{"do": "switch", "sector": sector, "on": False} for sector in sectors]
+                continue
             if action != "change":
                 raise InputError(
-                    f"action = '{action}'. Use change; or add, with the sector to copy under like."
+                    f"action = '{action}'. Use change or retire; or add, with the sector to copy under like."
                 )
             was, now = _row(old, at), _row(new or plain, at)
             now = {column: value for column, value in now.items() if was.get(column) != value}
