@@ -27,6 +27,9 @@ class Retire(Section):
         None, "Stop before more than this share of the carried traffic is lost.", ge=0, le=100
     )
     locked: list[str] = setting([], "Sites, sectors or carriers that must stay.")
+    lock_edge: bool = setting(
+        True, "Keep the sites at the map's edge, whose traffic it shows only in part.", ui=ADVANCED
+    )
     decided: list[str] = setting([], "Sites or carriers that go in any case. They go first.")
     savings: Any = setting(
         None,

@@ -1,0 +1,1 @@
+"""Retiring sites and carriers in the order that loses least."""

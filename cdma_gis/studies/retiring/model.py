@@ -1,0 +1,288 @@
+"""The traffic that a network carries with some sectors off: a fast twin of `studies/capacity/`, on a sample of the calls.
+
+It solves the powers as `gather.py` and `powers.py` do, and gives the verdicts of `radio/quality.py`. It leaves out soft
+handover, takes the uplink at its assumed load, and balances the carriers more roughly than `sharing.py`.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from cdma_gis.common.types import Array
+from cdma_gis.studies.capacity.demand import Users
+from cdma_gis.studies.prepared import Study
+from cdma_gis.studies.retiring.calls import SLOTS, Calls, Pilots
+from cdma_gis.studies.retiring.power_kernels import (
+    NOISE,
+    OTHERS,
+    OWN,
+    first_slots,
+    interference,
+    raise_powers,
+)
+
+_MOST_ITERATIONS = 300
+_BALANCING_ROUNDS = 4
+_ALIKE = 1.05  # as in `sharing.py`
+_NEAR_SLOTS = 18  # a trial judges the places that have a changed sector among so many pilots on the air
+_FEWEST_PILOTS = 6
+_THIN_SHARE = 0.002  # of the traffic
+
+
+class State(NamedTuple):
+    """A solved network. Arrays by row have a spare last entry for "no sector"."""
+
+    is_on: Array
+    shares: Array  # by row, of the full power
+    needs: Array  # (3, rows): OWN, OTHERS and NOISE
+    loads: Array  # by row
+    full_loads: Array  # by row, at full power, by which calls choose their carriers
+    erlangs: Array  # by row: what it carries
+    carried: Array  # by place
+    servers: Array  # (carriers, places)
+    by_carrier: Array  # (carriers, places): the parts of `carried`
+
+
+class _Links(NamedTuple):
+    """Some places' servers, and the calls on each. The arrays are (carriers, places) unless they say otherwise."""
+
+    places: Array  # (places,)
+    slots: Array
+    servers: Array
+    pilot: Array
+    rest: Array
+    erlangs: Array  # (kinds, carriers, places)
+    full_loads: Array  # (rows,)
+
+
+class FastModel:
+    """Solves the whole sample, or tries a change on the places near it. `further_loss_db` weakens every call."""
+
+    def __init__(self, study: Study, calls: Calls, pilots: Pilots, further_loss_db: float = 0.0) -> None:
+        rules = study.rules
+        self._system, self._labels = rules.system, list(study.carriers)
+        self._rules = replace(rules, system=rules.system.model_copy(update={"criterion": "link"}))
+        self._idle = max(rules.system.overhead, 1e-9) + (rules.packet.power_share if rules.packet else 0.0)
+        self._size = len(study.network.sectors) + 1
+        self._further_loss_db = further_loss_db
+        self._read_sectors(study)
+        self._read_calls(calls)
+        is_on = np.arange(self._size) < self._size - 1
+        self.use_pilots(pilots, is_on)
+        self.today = self.solve(is_on)
+        if len(np.unique(self._owners[self._owners > 0])) > 1:
+            self._read_calls(self._with_operators(calls))
+            self.today = self.solve(is_on)
+
+    def use_pilots(self, pilots: Pilots, is_on: Array) -> None:
+        """Go by these pilots, which were found with these rows on."""
+        self._pilots, self._was_on = pilots, is_on
+        self._everywhere = np.arange(pilots.rows.shape[1])
+        self._hearers: tuple[int, sparse.csc_array] | None = None
+
+    def is_short_of_pilots(self, is_on: Array) -> bool:
+        """Whether so many of the kept pilots have gone that those with no slot begin to matter."""
+        is_thin = (is_on[self._pilots.rows].sum(axis=2) < _FEWEST_PILOTS) & (self._pilots.rest > 0)
+        is_thin &= np.bincount(self._carrier_of, is_on)[: len(is_thin), None] > 0
+        return bool(self.today.carried @ is_thin.any(axis=0) > _THIN_SHARE * self.today.carried.sum())
+
+    def lost_erlangs(self, state: State) -> float:
+        """What the places carry less than today. A gain elsewhere offsets nothing."""
+        return float(np.maximum(self.today.carried - state.carried, 0).sum())
+
+    def solve(self, is_on: Array, start: State | None = None) -> State:
+        """Find the servers and the powers everywhere, from those of `start`."""
+        shares = np.full(self._size, min(self._idle, 1.0)) if start is None else start.shares.copy()
+        links = self._links(self._everywhere, is_on, np.zeros(self._size))
+        needs, others = self._settle(links, is_on, shares, np.zeros((3, self._size)))
+        loads = needs[OWN] + needs[OTHERS] / shares
+        carried = self._carried(links, shares, loads, others)
+        erlangs = self._by_server(links.servers, carried)
+        by_place = carried.sum(axis=0)
+        return State(is_on, shares, needs, loads, links.full_loads, erlangs, by_place, links.servers, carried)
+
+    def taken_erlangs(self, before: State, after: State, rows: Array) -> Array:
+        """By row: the traffic that it takes over from these rows, which went between the two states."""
+        left = before.by_carrier * np.isin(before.servers, rows)
+        places = np.flatnonzero(left.any(axis=0))
+        left, kept = left[:, places], (before.by_carrier - left)[:, places]
+        gains = np.maximum(after.by_carrier[:, places] - kept, 0)
+        gains *= left.sum(axis=0) / np.maximum(gains.sum(axis=0), left.sum(axis=0))
+        return self._by_server(after.servers[:, places], gains)
+
+    def added_loss(self, state: State, rows: Array) -> float:
+        """The further Erlangs lost if these rows go too. Calls far from them are taken to stay as they are."""
+        places = self._places_near(rows, state.is_on)
+        if not len(places):
+            return 0.0
+        is_on = state.is_on.copy()
+        is_on[rows] = False
+        before = self._links(places, state.is_on, state.full_loads, is_settled=True)
+        near_needs = self._needs(before, self._others(before, state.is_on, state.shares))
+        links = self._links(places, is_on, np.maximum(state.full_loads - before.full_loads, 0))
+        shares = state.shares.copy()
+        needs, others = self._settle(links, is_on, shares, np.maximum(state.needs - near_needs, 0))
+        carried = self._carried(links, shares, needs[OWN] + needs[OTHERS] / shares, others).sum(axis=0)
+        today = self.today.carried[places]
+        return float((np.maximum(today - carried, 0) - np.maximum(today - state.carried[places], 0)).sum())
+
+    def _read_sectors(self, study: Study) -> None:
+        """Tabulate the rules' thresholds by row, with levels as multiples of the noise."""
+        services = len(self._rules.services)
+        self._full_over_pilot = np.ones(self._size)
+        self._owners = np.zeros(self._size, np.int64)
+        self._carrier_of = np.full(self._size, len(study.carriers))
+        self._most_need, self._min_uplink = np.zeros((2, services, self._size))
+        for carrier, transmitters in enumerate(study.carriers.values()):
+            limits, rows = self._rules.limits(transmitters), transmitters.sectors["row"]
+            self._full_over_pilot[rows] = transmitters.sectors["total_over_pilot"]
+            self._owners[rows] = transmitters.sectors["operator"]
+            self._carrier_of[rows] = carrier
+            self._most_need[:, rows] = limits.max_lk_with_noise + self._system.orthogonality
+            self._min_uplink[:, rows] = limits.min_uplink[:, None] / limits.uplink_weights / limits.noise
+        self._min_pilot, self._min_ecio = limits.min_pilot / limits.noise, limits.min_ecio
+        self._max_lk = limits.max_lk
+
+    def _read_calls(self, calls: Calls) -> None:
+        """The arrays by kind of call are shaped to broadcast over carriers and places."""
+        self._calls = calls
+        users = [each for each, _ in calls.kinds]
+        self._services = np.array([service for _, service in calls.kinds])
+        loss_db = np.array([each.indoor_loss_db for each in users]) + self._further_loss_db
+        self._noise = 10 ** (loss_db[:, None, None] / 10)
+        self._operators = np.array([each.operator for each in users])[:, None, None]
+        self._is_home = np.array([[each.carrier == label for label in self._labels] for each in users])[
+            ..., None
+        ]
+        self._loads_per_lk = self._rules.loads_per_lk()[self._services]
+
+    def _with_operators(self, calls: Calls) -> Calls:
+        """Give the calls that name no operator to the one that takes them today, so that none changes networks."""
+        links = self._links(self._everywhere, self.today.is_on, np.zeros(self._size))
+        owners, parts = self._owners[links.servers], list[tuple[tuple[Users, int], Array, Array]]()
+        for kind, (users, service) in enumerate(calls.kinds):
+            unserved = calls.unserved_today[kind]
+            if users.operator:
+                parts.append(((users, service), calls.erlangs[kind], unserved))
+                continue
+            for owner in np.unique(owners).tolist():
+                erlangs = (links.erlangs[kind] * (owners == owner)).sum(axis=0)
+                parts.append(((users._replace(operator=owner), service), erlangs, unserved))
+        kinds, offered, failing = zip(*parts, strict=True)
+        return calls._replace(kinds=list(kinds), erlangs=np.array(offered), unserved_today=np.array(failing))
+
+    def _places_near(self, rows: Array, is_on: Array) -> Array:
+        count = int(is_on.sum())
+        if self._hearers is None or count < 0.9 * self._hearers[0]:
+            is_live = is_on[self._pilots.rows]
+            is_near = is_live & (np.cumsum(is_live, axis=2, dtype=np.int8) <= _NEAR_SLOTS)
+            places = np.flatnonzero(is_near) // SLOTS % len(self._everywhere)
+            entries = np.ones(len(places), bool), (places, self._pilots.rows[is_near])
+            self._hearers = count, sparse.csc_array(entries, (len(self._everywhere), self._size))
+        hearers, hears = self._hearers[1], np.zeros(len(self._everywhere), bool)
+        for row in rows:
+            hears[hearers.indices[hearers.indptr[row] : hearers.indptr[row + 1]]] = True
+        return np.flatnonzero(hears)
+
+    def _links(self, places: Array, is_on: Array, other_loads: Array, is_settled: bool = False) -> _Links:
+        """Choose servers and carriers. `other_loads` are those of all other places, or if `is_settled` of all."""
+        slots = first_slots(self._pilots.rows, places, is_on)
+        at = (np.arange(len(slots))[:, None] * len(self._everywhere) + places) * SLOTS + slots
+        servers = self._pilots.rows.take(at).astype(np.intp)
+        pilot = np.maximum(self._pilots.levels.take(at) * is_on[servers], 1e-30, dtype=float)
+        usable = pilot >= self._min_pilot * self._noise
+        if self._operators.any():
+            owners = self._owners[servers]
+            usable &= (owners == self._operators) | (owners == 0) | (self._operators == 0)
+        erlangs = self._calls.erlangs.take(places, axis=1)[:, None] * usable
+        rest = self._pilots.rest.take(places, axis=1)
+        links = _Links(places, slots, servers, pilot, rest, erlangs, np.zeros(self._size))
+        return links if len(slots) == 1 else self._shared_out(links, usable, is_on, other_loads, is_settled)
+
+    def _shared_out(
+        self, links: _Links, usable: Array, is_on: Array, other_loads: Array, is_settled: bool
+    ) -> _Links:
+        """Split each call among the carriers that serve it at full power, in favour of the less loaded."""
+        full = np.ones(self._size)
+        others = self._others(links, is_on, full)
+        eligible = usable & self._is_served(links, full, others)
+        is_hopeless = ~eligible.any(axis=1, keepdims=True)
+        if self._is_home.any():  # counted calls stay on their carrier unless it has come to fail them
+            is_home = self._is_home & usable
+            excused = eligible | is_hopeless | self._calls.unserved_today[:, None, links.places]
+            eligible = np.where((is_home & excused).any(axis=1, keepdims=True), is_home, eligible)
+            is_hopeless = ~eligible.any(axis=1, keepdims=True)
+        signal = links.pilot * self._full_over_pilot[links.servers]
+        needed = np.where(usable, self._system.orthogonality + (others + self._noise) / signal, np.inf)
+        eligible |= is_hopeless & usable & (needed <= _ALIKE * needed.min(axis=1, keepdims=True))
+        per_lk = np.maximum(self._system.orthogonality + others / signal, 1e-3)
+        posted = other_loads if is_settled else np.full(self._size, self._system.rho_max / 2)
+        for _ in range(1 if is_settled else _BALANCING_ROUNDS):
+            weights = eligible / (per_lk * (posted[links.servers] + self._system.rho_max / 10) ** 2)
+            erlangs = links.erlangs * weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+            loads = self._by_server(
+                links.servers, np.einsum("k,kcp->cp", self._loads_per_lk, erlangs) * per_lk
+            )
+            posted = (posted + other_loads + loads) / 2
+        return links._replace(erlangs=erlangs, full_loads=loads)
+
+    def _others(self, links: _Links, is_on: Array, shares: Array) -> Array:
+        """The interference. The sectors with no slot are taken to send their carrier's mean share."""
+        sent = shares * is_on
+        mean = np.bincount(self._carrier_of, sent) / np.maximum(
+            np.bincount(self._carrier_of, self._was_on), 1
+        )
+        ratios = (sent * self._full_over_pilot).astype(np.float32)
+        near = interference(self._pilots.rows, self._pilots.levels, links.places, links.slots, ratios)
+        return np.asarray(near + links.rest * mean[:-1, None])
+
+    def _weights(self, links: _Links) -> tuple[Array, Array]:
+        """The needs that no power changes, and the share that a place's server needs for each unit of interference."""
+        weights = np.einsum("k,kcp->cp", self._loads_per_lk, links.erlangs)
+        noisy = np.einsum("k,kcp->cp", self._loads_per_lk * self._noise.ravel(), links.erlangs)
+        full_signal = links.pilot * self._full_over_pilot[links.servers]
+        needs = np.zeros((3, self._size))
+        needs[OWN] = self._system.orthogonality * self._by_server(links.servers, weights)
+        needs[NOISE] = self._by_server(links.servers, noisy / full_signal)
+        return needs, weights / full_signal
+
+    def _needs(self, links: _Links, others: Array) -> Array:
+        needs, per_other = self._weights(links)
+        needs[OTHERS] = self._by_server(links.servers, per_other * others)
+        return needs
+
+    def _settle(self, links: _Links, is_on: Array, shares: Array, other_needs: Array) -> tuple[Array, Array]:
+        """Iterate `shares` in place. Returns the needs, with those of the other places, and the interference."""
+        needs, per_other = self._weights(links)
+        needs += other_needs
+        for _ in range(_MOST_ITERATIONS):
+            others = self._others(links, is_on, shares)
+            needs[OTHERS] = other_needs[OTHERS] + self._by_server(links.servers, per_other * others)
+            if raise_powers(needs, self._idle, shares):
+                break
+        return needs, others
+
+    def _is_served(self, links: _Links, shares: Array, others: Array) -> Array:
+        """(kinds, carriers, places): whether a call that has a server passes the other tests."""
+        share = shares[links.servers]
+        signal = links.pilot * self._full_over_pilot[links.servers] * share
+        need = (self._system.orthogonality + (others + self._noise) / signal) * share
+        served = others <= self._max_lk[self._services, None, None] * signal
+        served &= links.pilot >= self._min_ecio * (signal + others + self._noise)
+        served &= need <= self._most_need[self._services].take(links.servers, axis=1)
+        if self._rules.uplink:
+            served &= (
+                links.pilot >= self._min_uplink[self._services].take(links.servers, axis=1) * self._noise
+            )
+        return np.asarray(served)
+
+    def _carried(self, links: _Links, shares: Array, loads: Array, others: Array) -> Array:
+        """(carriers, places): the Erlangs that are served, less the share by which their server is overloaded."""
+        admitted = self._system.rho_max / np.maximum(loads, self._system.rho_max)
+        served = (links.erlangs * self._is_served(links, shares, others)).sum(axis=0)
+        return np.asarray(served * admitted[links.servers])
+
+    def _by_server(self, servers: Array, values: Array) -> Array:
+        return np.bincount(servers.ravel(), values.ravel(), self._size)
