@@ -17,6 +17,7 @@ from .api.planning.neighbours import neighbors as neighbors
 from .api.planning.neighbours import neighbours as neighbours
 from .api.planning.optimise import optimise as optimise
 from .api.planning.plan import Plan as Plan
+from .api.planning.retire import retire as retire
 from .api.points import at_points as at_points
 from .api.points import point as point
 from .api.report import report as report
@@ -29,6 +30,7 @@ from .export.comparison_folder import Comparison as Comparison
 from .export.optimisation_folder import Optimisation as Optimisation
 from .export.relations.codes_folder import CodePlan as CodePlan
 from .export.relations.neighbours_folder import NeighbourPlan as NeighbourPlan
+from .export.retirement_folder import Retirement as Retirement
 from .network.hexagonal import hexagonal_network as hexagonal_network
 from .network.network import Network as Network
 from .network.reading.reader import read_network as read_network

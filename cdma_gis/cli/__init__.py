@@ -22,6 +22,7 @@ from cdma_gis.cli.planning.holes import holes
 from cdma_gis.cli.planning.neighbours import neighbours
 from cdma_gis.cli.planning.optimise import optimise
 from cdma_gis.cli.planning.plan import plan
+from cdma_gis.cli.planning.retire import retire
 from cdma_gis.cli.plugin import plugin
 from cdma_gis.cli.point import point
 from cdma_gis.cli.report import report
@@ -53,6 +54,7 @@ main.add_command(optimise)
 main.add_command(plan)
 main.add_command(neighbours)
 main.add_command(codes)
+main.add_command(retire)
 for _spelling, _command in (("optimize", optimise), ("neighbors", neighbours)):
     main.add_command(
         click.Command(

@@ -15,9 +15,16 @@ _MOST_SHOWN = 40
 
 def with_districts(command: options.Command) -> options.Command:
     """Give a command the flags that name districts and a population."""
+    districts = click.option(
+        "--districts", type=options.PATH, metavar="FILE", help="Polygons to count coverage in."
+    )
+    names = click.option("--name-field", metavar="COLUMN", help="The districts' column of names.")
+    return districts(names(with_population(command)))
+
+
+def with_population(command: options.Command) -> options.Command:
+    """Give a command the flags that name a population."""
     flags = [
-        click.option("--districts", type=options.PATH, metavar="FILE", help="Polygons to count coverage in."),
-        click.option("--name-field", metavar="COLUMN", help="The districts' column of names."),
         click.option(
             "--population",
             type=options.PATH,
@@ -27,7 +34,7 @@ def with_districts(command: options.Command) -> options.Command:
         click.option(
             "--population-field",
             metavar="COLUMN",
-            help="The column of counts: the population's, or else the districts'.",
+            help="The column of counts: the population's, or else any districts'.",
         ),
         click.option(
             "--population-nodata", type=float, metavar="VALUE", help="What marks a raster's missing cells."

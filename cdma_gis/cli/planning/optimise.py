@@ -3,7 +3,7 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -42,31 +42,30 @@ def optimise(console: Console, scenario: "cg.Scenario", out: Path, **given: Any)
         if (value := given.pop(key)) is not None
     }
     scenario = scenario.replace(optimise=(scenario.optimise or cg.Optimise()).replace(**flags))
-    with _Watcher(console).taking_interrupts() as watcher:
+    with Watcher(console, [_SEARCHING], "about {:+.1f} points").taking_interrupts() as watcher:
         found = cg.optimise(scenario, out=out, progress=watcher.progress, watch=watcher.watch, **given)
     console.result(found.summary | {"folder": out.resolve()}, _describe(found, out))
 
 
-class _Watcher:
-    """Shows the gain so far. During the search, the first Ctrl+C asks it to stop."""
+class Watcher:
+    """Shows a search's figures so far in `wording`. During its `stages`, the first Ctrl+C asks it to stop."""
 
-    def __init__(self, console: Console) -> None:
-        self._console, self._stage, self._gain, self._stop = console, "", 0.0, False
+    def __init__(self, console: Console, stages: Sequence[str], wording: str) -> None:
+        self._console, self._stages, self._wording = console, stages, wording
+        self._stage, self._text, self._stop = "", "", False
 
     def progress(self, stage: str, fraction: float) -> None:
         self._stage = stage
-        self._console.progress(
-            stage, fraction, f"about {self._gain:+.1f} points" if stage == _SEARCHING else ""
-        )
+        self._console.progress(stage, fraction, self._text if stage in self._stages else "")
 
-    def watch(self, gain: float) -> bool:
-        self._gain = gain
+    def watch(self, *figures: float) -> bool:
+        self._text = self._wording.format(*figures)
         return self._stop
 
     @contextlib.contextmanager
-    def taking_interrupts(self) -> Iterator["_Watcher"]:
+    def taking_interrupts(self) -> Iterator["Watcher"]:
         def interrupted(*_: object) -> None:
-            if self._stop or self._stage != _SEARCHING:
+            if self._stop or self._stage not in self._stages:
                 raise KeyboardInterrupt
             self._stop = True
 

@@ -25,6 +25,7 @@ class Sheet(NamedTuple):
     rings: str
     scale_share: float
     scale_label: str
+    ring_label: str = "Edited"
 
 
 class Map(NamedTuple):

@@ -65,13 +65,13 @@ def optimisation_report(
         colours={each.label: each.colour for each in CHANGE_CLASSES["served_change"]},
         curve=_curve(summary) if len(changes) else None,
         halfway=_halfway(summary),
-        change_table=_change_table(changes[changes.action == "change"]),
+        change_table=change_table(changes[changes.action == "change"]),
         site_table=_site_table(changes[changes.action == "add"]),
-        **{level: _without_folders(summary[level], paths) for level in ("warnings", "assumptions")},
+        **{level: without_folders(summary[level], paths) for level in ("warnings", "assumptions")},
     )
 
 
-def _change_table(changes: pd.DataFrame) -> Any:
+def change_table(changes: pd.DataFrame) -> Any:
     """A new value stands only where it differs, so that the work is plain to see."""
     columns = [Column("rank", "Rank", decimals(0)), Column("site_id", "Site"), Column("sector_id", "Sector")]
     for key, heading in _SETTINGS.items():
@@ -121,8 +121,8 @@ def _halfway(summary: dict[str, Any]) -> int | None:
 def _curve(summary: dict[str, Any]) -> Curve:
     ranks, gains = np.array(_gains(summary)).T
     across, up = (
-        _ticks(0, ranks.max(), whole=True),
-        _ticks(min(gains.min(), 0), max(gains.max(), 0.01), whole=False),
+        axis_ticks(0, ranks.max(), whole=True),
+        axis_ticks(min(gains.min(), 0), max(gains.max(), 0.01), whole=False),
     )
 
     def shares(values: Any, ticks: Any) -> list[float]:
@@ -140,13 +140,13 @@ def _curve(summary: dict[str, Any]) -> Curve:
     return Curve(list(zip(shares(ranks, across), shares(gains, up), strict=True)), marks[0], marks[1], label)
 
 
-def _ticks(low: float, high: float, whole: bool) -> Any:
+def axis_ticks(low: float, high: float, whole: bool) -> Any:
     power = 10 ** math.floor(math.log10((high - low) / 6))
     step = max(next(each * power for each in (1, 2, 5, 10) if (high - low) / (each * power) <= 6), whole)
     return step * np.arange(math.floor(low / step), math.ceil(high / step) + 1)
 
 
-def _without_folders(texts: list[str], paths: list[str]) -> list[str]:
+def without_folders(texts: list[str], paths: list[str]) -> list[str]:
     for path in paths:
         texts = [text.replace(path, file_name(path)) for text in texts]
     return texts
