@@ -16,6 +16,7 @@ from benchmarks import (
     planning,
     reading,
     relations,
+    retiring,
     terrain,
     waits,
 )
@@ -39,6 +40,7 @@ JOBS = {
     "reading": reading.register,
     "calibration": calibration.local,
     "neighbours": relations.city_and_state,
+    "retiring": retiring.city_and_region,
 }
 
 

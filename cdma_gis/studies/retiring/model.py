@@ -13,7 +13,7 @@ from scipy import sparse
 from cdma_gis.common.types import Array
 from cdma_gis.studies.capacity.demand import Users
 from cdma_gis.studies.prepared import Study
-from cdma_gis.studies.retiring.calls import SLOTS, Calls, Pilots
+from cdma_gis.studies.retiring.calls import Calls, Pilots
 from cdma_gis.studies.retiring.power_kernels import (
     NOISE,
     OTHERS,
@@ -43,6 +43,12 @@ class State(NamedTuple):
     carried: Array  # by place
     servers: Array  # (carriers, places)
     by_carrier: Array  # (carriers, places): the parts of `carried`
+
+    def without(self, rows: Array) -> Array:
+        """The rows that are on once these have gone."""
+        is_on = self.is_on.copy()
+        is_on[rows] = False
+        return is_on
 
 
 class _Links(NamedTuple):
@@ -77,10 +83,10 @@ class FastModel:
             self.today = self.solve(is_on)
 
     def use_pilots(self, pilots: Pilots, is_on: Array) -> None:
-        """Go by these pilots, which were found with these rows on."""
-        self._pilots, self._was_on = pilots, is_on
+        """Go by these pilots, which were found with these rows on. No other row can be put back."""
+        self._pilots, self.known_rows = pilots, is_on
         self._everywhere = np.arange(pilots.rows.shape[1])
-        self._hearers: tuple[int, sparse.csc_array] | None = None
+        self._hearers: tuple[Array, sparse.csc_array] | None = None
 
     def is_short_of_pilots(self, is_on: Array) -> bool:
         """Whether so many of the kept pilots have gone that those with no slot begin to matter."""
@@ -117,8 +123,7 @@ class FastModel:
         places = self._places_near(rows, state.is_on)
         if not len(places):
             return 0.0
-        is_on = state.is_on.copy()
-        is_on[rows] = False
+        is_on = state.without(rows)
         before = self._links(places, state.is_on, state.full_loads, is_settled=True)
         near_needs = self._needs(before, self._others(before, state.is_on, state.shares))
         links = self._links(places, is_on, np.maximum(state.full_loads - before.full_loads, 0))
@@ -174,13 +179,17 @@ class FastModel:
         return calls._replace(kinds=list(kinds), erlangs=np.array(offered), unserved_today=np.array(failing))
 
     def _places_near(self, rows: Array, is_on: Array) -> Array:
-        count = int(is_on.sum())
-        if self._hearers is None or count < 0.9 * self._hearers[0]:
+        """The table of who hears each row is made again as the network thins, or for a row that it lacks."""
+        if (
+            not self._hearers
+            or is_on.sum() < 0.9 * self._hearers[0].sum()
+            or not self._hearers[0][rows].all()
+        ):
             is_live = is_on[self._pilots.rows]
             is_near = is_live & (np.cumsum(is_live, axis=2, dtype=np.int8) <= _NEAR_SLOTS)
-            places = np.flatnonzero(is_near) // SLOTS % len(self._everywhere)
+            places = np.flatnonzero(is_near) // is_near.shape[2] % len(self._everywhere)
             entries = np.ones(len(places), bool), (places, self._pilots.rows[is_near])
-            self._hearers = count, sparse.csc_array(entries, (len(self._everywhere), self._size))
+            self._hearers = is_on, sparse.csc_array(entries, (len(self._everywhere), self._size))
         hearers, hears = self._hearers[1], np.zeros(len(self._everywhere), bool)
         for row in rows:
             hears[hearers.indices[hearers.indptr[row] : hearers.indptr[row + 1]]] = True
@@ -189,7 +198,9 @@ class FastModel:
     def _links(self, places: Array, is_on: Array, other_loads: Array, is_settled: bool = False) -> _Links:
         """Choose servers and carriers. `other_loads` are those of all other places, or if `is_settled` of all."""
         slots = first_slots(self._pilots.rows, places, is_on)
-        at = (np.arange(len(slots))[:, None] * len(self._everywhere) + places) * SLOTS + slots
+        at = (np.arange(len(slots))[:, None] * len(self._everywhere) + places) * self._pilots.rows.shape[
+            2
+        ] + slots
         servers = self._pilots.rows.take(at).astype(np.intp)
         pilot = np.maximum(self._pilots.levels.take(at) * is_on[servers], 1e-30, dtype=float)
         usable = pilot >= self._min_pilot * self._noise
@@ -232,7 +243,7 @@ class FastModel:
         """The interference. The sectors with no slot are taken to send their carrier's mean share."""
         sent = shares * is_on
         mean = np.bincount(self._carrier_of, sent) / np.maximum(
-            np.bincount(self._carrier_of, self._was_on), 1
+            np.bincount(self._carrier_of, self.known_rows), 1
         )
         ratios = (sent * self._full_over_pilot).astype(np.float32)
         near = interference(self._pilots.rows, self._pilots.levels, links.places, links.slots, ratios)

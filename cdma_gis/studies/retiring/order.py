@@ -1,7 +1,9 @@
 """The order in which to retire: at each step, the unit that adds least to the loss for what it saves."""
 
+import functools
 import heapq
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,14 +15,14 @@ from cdma_gis.engine.running.executors import Executor
 from cdma_gis.studies.capacity.demand import Demand
 from cdma_gis.studies.preparation import without_stated_load
 from cdma_gis.studies.prepared import Study
-from cdma_gis.studies.retiring.calls import find_pilots, sample_calls
+from cdma_gis.studies.retiring.calls import Calls, Pilots, find_pilots, sample_calls
 from cdma_gis.studies.retiring.model import FastModel, State
+from cdma_gis.studies.retiring.swaps import swapped
 from cdma_gis.studies.retiring.units import Unit, find_candidates, settings_of
 from cdma_gis.studies.workload import Workload
 
 _STAGE = "Choosing what to retire"
 _WHOLE_SHARE = 0.99  # with this much of the sources' traffic on the map, its edge hides none that matters
-_TIE_WEIGHT = 1e-3  # of an Erlang that must move, against one that is lost
 _LEAST_TAKEN_SHARE = 0.01  # of a unit's traffic
 _ROUNDING_PCT = 1e-6
 
@@ -58,44 +60,20 @@ def find_order(
     """Retire the decided units, and then the cheapest, up to the count or the tolerated loss.
 
     `watch` is given the steps and their loss in percent after each step. If it returns True, the search stops there.
+    For a plain count, swaps may then find a set that loses less, which is put in order afresh.
     """
     settings, study = settings_of(study), without_stated_load(study)
     calls = sample_calls(workload, demand, executor.workers, progress)
     goes_on = demand.erlangs_per_km2.any() or calls.erlangs.sum() < _WHOLE_SHARE * demand.source_erlangs.sum()
     decided, free, most = find_candidates(study, workload.grid, bool(goes_on))
-    pilots = find_pilots(study, calls, np.ones(len(study.network.sectors), bool), executor)
-    model = FastModel(study, calls, pilots)
-    harsher = FastModel(study, calls, pilots, settings.harsher_loss_db)
-    if not model.today.carried.any():
-        raise InputError(
-            "The network carries none of the traffic today, so there is no loss to rank by. Run capacity to see "
-            "what limits it."
-        )
+    search = _Search(study, calls, executor, progress)
     tolerated_pct = 100 if settings.max_loss_pct is None else settings.max_loss_pct
-    order, queue = Order([], False, []), _Queue(model, free, progress)
-    state, harsher_state = model.today, harsher.today
-    while len(order.steps) < most and not order.stopped:
-        is_decided = len(order.steps) < len(decided)
-        if (unit := decided[len(order.steps)] if is_decided else queue.pop(state)) is None:
-            break
-        is_on = state.is_on.copy()
-        is_on[unit.rows] = False
-        after = model.solve(is_on, state)
-        step = _step(model, unit, state, after, study.rules.system.rho_max)
-        if step.lost_pct > tolerated_pct + _ROUNDING_PCT and not is_decided:
-            if settings.savings is None:
-                break
-            continue  # a unit that saves less may still fit
-        state, harsher_state = after, harsher.solve(is_on, harsher_state)
-        order.steps.append(step)
-        order.harsher_lost_pct.append(_lost_pct(harsher, harsher_state))
-        order.stopped = bool(watch and watch(list(order.steps), step.lost_pct))
-        progress(_STAGE, min(max(len(order.steps) / most, step.lost_pct / max(tolerated_pct, 1e-9)), 1.0))
-        if len(order.steps) < most and model.is_short_of_pilots(is_on):
-            pilots = find_pilots(study, calls, is_on, executor)
-            model.use_pilots(pilots, is_on)
-            harsher.use_pilots(pilots, is_on)
-            state = model.solve(is_on, state)
+    order = search.walk(decided, free, most, tolerated_pct, watch)
+    if settings.max_loss_pct is None and settings.savings is None and not order.stopped:
+        chosen = [step.unit for step in order.steps[len(decided) :]]
+        if better := swapped(search.model, search.state, chosen, free, progress):
+            again = search.walk(decided, better, most, tolerated_pct, None)
+            order = min(order, again, key=lambda each: each.steps[-1].lost_pct)
     if order.steps and order.steps[-1].lost_pct > tolerated_pct + _ROUNDING_PCT:
         study.notes.add(
             "retire-decided-lose-more",
@@ -106,29 +84,78 @@ def find_order(
     return order
 
 
-class _Queue:
-    """The units by their last known cost. A cost is found again only when it comes to the front out of date."""
+class _Search:
+    """The models of the network as it is and under the harsher loss, and their states after the steps so far."""
 
-    def __init__(self, model: FastModel, units: list[Unit], progress: Progress) -> None:
-        self._model, self._units, self._progress = model, units, progress
-        self._heap = [(-np.inf, index, -1) for index in range(len(units))]
+    def __init__(self, study: Study, calls: Calls, executor: Executor, progress: Progress) -> None:
+        self._study, self._progress = study, progress
+        self._find_pilots = functools.partial(find_pilots, study, calls, executor=executor)
+        self._todays_pilots = self._find_pilots(np.ones(len(study.network.sectors), bool))
+        self.model = FastModel(study, calls, self._todays_pilots)
+        if not self.model.today.carried.any():
+            raise InputError(
+                "The network carries none of the traffic today, so there is no loss to rank by. Run capacity to "
+                "see what limits it."
+            )
+        self._harsher = FastModel(study, calls, self._todays_pilots, settings_of(study).harsher_loss_db)
+        self.state, self._harsher_state = self.model.today, self._harsher.today
 
-    def pop(self, state: State) -> Unit | None:
-        """Take out the cheapest unit, if any is left."""
-        rows_on = int(state.is_on.sum())  # it dates a cost
-        while self._heap:
-            cost, index, found_with = heapq.heappop(self._heap)
-            if found_with == rows_on:
-                return self._units[index]
-            if cost == -np.inf:
-                self._progress("Weighing each one alone", (index + 1) / len(self._units))
-            heapq.heappush(self._heap, (self._cost(state, self._units[index]), index, rows_on))
-        return None
+    def walk(
+        self, decided: list[Unit], free: list[Unit], most: int, tolerated_pct: float, watch: Watch | None
+    ) -> Order:
+        """Start from today's network, and retire one unit after another."""
+        self.state, self._harsher_state = self.model.today, self._harsher.today
+        self._use_pilots(self._todays_pilots)
+        order, units = Order([], False, []), itertools.chain(decided, self._cheapest_first(free))
+        for unit in units:
+            after = self.model.solve(self.state.without(unit.rows), self.state)
+            step = _step(self.model, unit, self.state, after, self._study.rules.system.rho_max)
+            if step.lost_pct > tolerated_pct + _ROUNDING_PCT and len(order.steps) >= len(decided):
+                if settings_of(self._study).savings is None:
+                    break
+                continue  # a unit that saves less may still fit
+            self.state = after
+            self._harsher_state = self._harsher.solve(after.is_on, self._harsher_state)
+            order.steps.append(step)
+            order.harsher_lost_pct.append(_lost_pct(self._harsher, self._harsher_state))
+            order.stopped = bool(watch and watch(list(order.steps), step.lost_pct))
+            if order.stopped or len(order.steps) == most:
+                break
+            done = max(len(order.steps) / most, step.lost_pct / max(tolerated_pct, _ROUNDING_PCT))
+            self._progress(_STAGE, min(done, 1.0))
+            if self.model.is_short_of_pilots(after.is_on):
+                self._use_pilots(self._find_pilots(after.is_on))
+                self.state = self.model.solve(after.is_on, after)
+                self._harsher_state = self._harsher.solve(after.is_on, self._harsher_state)
+        return order
 
-    def _cost(self, state: State, unit: Unit) -> float:
-        """Of units that lose alike, the one that carries least goes first, which leaves the others most room."""
-        erlangs = self._model.added_loss(state, unit.rows) + _TIE_WEIGHT * state.erlangs[unit.rows].sum()
-        return float(erlangs / unit.saving) if unit.saving else np.inf
+    def _use_pilots(self, pilots: Pilots) -> None:
+        for model in (self.model, self._harsher):
+            model.use_pilots(pilots, self.state.is_on)
+
+    def _cheapest_first(self, units: list[Unit]) -> Iterator[Unit]:
+        """A unit's cost is found again only when it comes to the front out of date."""
+        heap = []
+        for index, unit in enumerate(units):
+            heap.append((self._cost(unit), index, self.state.is_on.sum()))  # the sectors left date a cost
+            self._progress("Weighing each one alone", (index + 1) / len(units))
+        heapq.heapify(heap)
+        while heap:
+            _, index, found_with = heapq.heappop(heap)
+            if found_with == (rows_on := self.state.is_on.sum()):
+                yield units[index]
+            else:
+                heapq.heappush(heap, (self._cost(units[index]), index, rows_on))
+
+    def _cost(self, unit: Unit) -> tuple[float, float]:
+        """The added loss for each unit of saving. Those that lose nothing go by their added harsher loss."""
+        added = self.model.added_loss(self.state, unit.rows)
+        if not unit.saving:
+            return np.inf, added
+        if abs(added) > _ROUNDING_PCT / 100 * self.model.today.erlangs.sum():
+            return added / unit.saving, 0.0
+        harsher = self._harsher.added_loss(self._harsher_state, unit.rows)
+        return 0.0, harsher / unit.saving if harsher > 0 else -unit.saving
 
 
 def _lost_pct(model: FastModel, state: State) -> float:

@@ -137,7 +137,10 @@ def _decided(table: pd.DataFrame, units: list[Unit], settings: Retire, is_locked
 
 
 def _at_edge(table: pd.DataFrame, grid: MapGrid, traffic_goes_on: bool) -> Array:
-    """By row: whether the mast is off the map or, with traffic beyond it, nearer to its edge than halfway to a neighbour."""
+    """By row: whether the mast is off the map, or so near its edge that a good part of its cell is.
+
+    That is within a quarter of the way to the next site, and counts only if there is traffic beyond the edge.
+    """
     mapped = shapely.box(*grid.bounds)
     if grid.area is not None:
         mapped = mapped.intersection(grid.area)
@@ -149,7 +152,7 @@ def _at_edge(table: pd.DataFrame, grid: MapGrid, traffic_goes_on: bool) -> Array
         to_edge_m = mapped.boundary.distance(shapely.Point(xy[place])) / units_per_m
         if to_edge_m < _WIDEST_MARGIN_M:
             apart_m = np.hypot(*(xy - xy[place]).T) / units_per_m
-            at_edge[place] = 2 * to_edge_m < apart_m[apart_m > _ONE_PLACE_M].min(initial=np.inf) < np.inf
+            at_edge[place] = 4 * to_edge_m < apart_m[apart_m > _ONE_PLACE_M].min(initial=np.inf) < np.inf
     return np.asarray(at_edge[place_of_row.ravel()])
 
 

@@ -1,0 +1,56 @@
+"""Improving a chosen set of units: put one back, and retire another in its place."""
+
+import numpy as np
+
+from cdma_gis.common.types import Progress
+from cdma_gis.studies.retiring.model import FastModel, State
+from cdma_gis.studies.retiring.units import Unit
+
+_ROUNDS = 3
+_TAKERS, _CHEAPEST = (
+    4,
+    2,
+)  # tried in a unit's place: those that took most of its traffic, and the cheapest of all
+_MOST_PLACES_SOLVED = 20_000_000  # bounds the time on a large network
+_LEAST_GAIN = 1e-6  # of the traffic
+
+
+def swapped(
+    model: FastModel, state: State, chosen: list[Unit], free: list[Unit], progress: Progress
+) -> list[Unit] | None:
+    """A set of as many of `free` that loses less than `chosen`, which are off in `state`; None if none is found."""
+    least_gain, first = _LEAST_GAIN * model.today.carried.sum(), state
+    if not 1 < len(chosen) < len(free) or model.lost_erlangs(state) <= least_gain:
+        return None
+    chosen, budget = list(chosen), _MOST_PLACES_SOLVED // state.servers.size
+    unit_of_row = np.full(len(state.is_on), len(free))
+    for index, unit in enumerate(free):
+        unit_of_row[unit.rows] = index
+    tried, most = 0, min(budget, _ROUNDS * len(chosen))
+    while tried < most:
+        start = state
+        left = [unit for unit in free if start.is_on[unit.rows[0]]]
+        cheapest = sorted(left, key=lambda unit: model.added_loss(start, unit.rows))[:_CHEAPEST]
+        for rank in list(reversed(range(len(chosen))))[: most - tried]:  # the last ones lose most
+            tried += 1
+            progress("Trying swaps", tried / most)
+            if not model.known_rows[rows := chosen[rank].rows].all():
+                continue
+            is_on = state.is_on.copy()
+            is_on[rows] = True
+            restored = model.solve(is_on, state)
+            taken = np.bincount(unit_of_row, model.taken_erlangs(restored, state, rows), len(free) + 1)[:-1]
+            others = [
+                free[index] for index in np.argsort(-taken, kind="stable")[:_TAKERS] if taken[index] > 0
+            ]
+            others += [unit for unit in cheapest if state.is_on[unit.rows[0]]]
+            added = [model.added_loss(restored, unit.rows) for unit in others]
+            to_beat = model.lost_erlangs(state) - least_gain
+            if model.lost_erlangs(restored) + min(added, default=np.inf) < to_beat:
+                other = others[np.argmin(added)]
+                if model.lost_erlangs(after := model.solve(restored.without(other.rows), restored)) < to_beat:
+                    chosen[rank] = other
+                    state = after
+        if state is start:
+            break
+    return None if state is first else chosen
