@@ -2,14 +2,18 @@
 
 import json
 import uuid
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import pandas as pd
 
 from cdma_gis.api.coverage import coverage
 from cdma_gis.api.fixed_grid import on_grid
 from cdma_gis.api.planning.optimise import optimise
 from cdma_gis.api.planning.plan import Plan
+from cdma_gis.api.planning.retire import retire
 from cdma_gis.api.result import Result, open_run
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.provenance import Provenance
@@ -119,15 +123,16 @@ class Live:
 
     def optimise(self, plan: dict[str, Any], folder: str) -> dict[str, Any]:
         """The plan gets the proposals. A file `cancel-search` ends the search with the best so far."""
-        asked, enough = Asked(**plan), self._folder / "cancel-search"
-        enough.unlink(missing_ok=True)
-        found = optimise(
-            asked.scenario(), out=folder, progress=self.progress, watch=lambda _: enough.exists()
-        )
-        search = {key: found.summary[key] for key in ("stopped", "notes")} | {"folder": folder}
-        opened = open_plan(asked.file)
-        opened.rewrite(replace(with_extras(opened.document, search=search), proposals=found.changes))
-        return {}
+        asked = Asked(**plan)
+        found = optimise(asked.scenario(), out=folder, progress=self.progress, watch=self._enough())
+        return _propose(asked.file, found.changes, found.summary, folder)
+
+    def retire(self, plan: dict[str, Any], folder: str) -> dict[str, Any]:
+        """The plan gets the steps as proposals. A file `cancel-search` ends the search with the order so far."""
+        asked = Asked(**plan)
+        found = retire(asked.scenario(), out=folder, progress=self.progress, watch=self._enough())
+        lost_pct = found.changes["rank"].map(found.retired.set_index("rank").lost_pct)
+        return _propose(asked.file, found.changes.assign(lost_pct=lost_pct), found.summary, folder)
 
     def forget(self) -> dict[str, Any]:
         self._plan = self._opened = None
@@ -161,6 +166,12 @@ class Live:
             plan._adopt(history)
         return plan
 
+    def _enough(self) -> Callable[..., bool]:
+        """For a new search: whether the planner has ended it."""
+        enough = self._folder / "cancel-search"
+        enough.unlink(missing_ok=True)
+        return lambda *_: enough.exists()
+
     def _build(self, asked: Asked, opened: OpenPlan, kinds: list[str]) -> Plan:
         """A new grid fits the plan as it stands, with the sites that it has added."""
         scenario, document = asked.scenario(), opened.document
@@ -181,6 +192,14 @@ class Live:
         run = coverage(with_every_layer(scenario), out=folder, progress=self.progress, overwrite=True)
         write_plan(replace(document, scenario=scenario), Path(folder, KEPT_PLAN), True)
         return run
+
+
+def _propose(file: str, changes: pd.DataFrame, summary: dict[str, Any], folder: str) -> dict[str, Any]:
+    """Store a search's changes as the plan's proposals."""
+    search = {key: summary[key] for key in ("kind", "stopped", "notes")} | {"folder": folder}
+    opened = open_plan(file)
+    opened.rewrite(replace(with_extras(opened.document, search=search), proposals=changes))
+    return {}
 
 
 def _is_run_of(folder: str, network: Network, like: Result) -> bool:

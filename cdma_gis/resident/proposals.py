@@ -8,7 +8,7 @@ import pandas as pd
 
 from cdma_gis.common.notes import Notes
 from cdma_gis.export.plan_file import PlanDocument
-from cdma_gis.network.edits.change_lists import AS_LISTED, edits_in
+from cdma_gis.network.edits.change_lists import AS_LISTED, RETIRE, edits_in
 from cdma_gis.network.edits.edit import Edit
 from cdma_gis.network.edits.history import History
 from cdma_gis.network.sector_table import SectorTable
@@ -65,14 +65,19 @@ class _Proposal:
             return [{"do": "switch", "sector": name, "on": True} for name in self.rows_in(table)]
         return edits_in(pd.DataFrame(self.lines), table, Notes())
 
+    def table_before(self, history: History) -> SectorTable:
+        """The latest table without this proposal; or the first, if it was never without it."""
+        while history.steps and self.is_applied(history.table):
+            history = history.back()
+        return history.table
+
     def unticking(self, history: History) -> list[Edit]:
         """Back to the values that the tick replaced, which may be later than those that the search saw."""
         if self.is_new_site:
             return [{"do": "switch", "sector": name, "on": False} for name in self.rows_in(history.table)]
-        while history.steps and self.is_applied(history.table):
-            history = history.back()
-        before, rows = history.table.columns, self.rows_in(history.table)
-        is_known = len(rows) == len(self.sectors) and not self.is_applied(history.table)
+        table = self.table_before(history)
+        before, rows = table.columns, self.rows_in(table)
+        is_known = len(rows) == len(self.sectors) and not self.is_applied(table)
         edits = {name: _change(name) for name, *_ in self.settings()}
         for name, key, old, _ in self.settings():
             if is_known and key == "etilt_deg" and np.isnan(before["stated_etilt_deg"][rows[name]]):
@@ -82,12 +87,36 @@ class _Proposal:
         return list(edits.values())
 
 
+class _Retirement(_Proposal):
+    """One step of a retirement: a site, or a carrier, that goes off the air."""
+
+    def settings(self) -> list[tuple[str, str, float, float]]:
+        return []
+
+    def is_applied(self, table: SectorTable) -> bool:
+        rows = list(self.rows_in(table).values())
+        return len(rows) == len(self.sectors) and not table.columns["active"][rows].any()
+
+    def is_stale(self, table: SectorTable) -> bool:
+        """Once they are off the air, it no longer matters how its sectors stand."""
+        return not self.is_applied(table) and super().is_stale(table)
+
+    def unticking(self, history: History) -> list[Edit]:
+        """A sector that was off before the tick stays off."""
+        before = self.table_before(history)
+        was_on = [name for name, row in self.rows_in(before).items() if before.columns["active"][row]]
+        return [{"do": "switch", "sector": name, "on": True} for name in was_on or self.sectors]
+
+
 def describe_proposals(document: PlanDocument) -> list[dict[str, Any]]:
-    """In the search's order. `gain_points` is each one's own, given those before it; None if it was not measured."""
+    """In the search's order. `gain_points` is each one's own, given those before it; None if it was not measured.
+
+    A step of a retirement has `lost_pct` instead: the traffic lost by it and those before it.
+    """
     table, described, so_far = document.history.table, [], 0.0
     for rank, proposal in _proposals(document).items():
         rows, total = proposal.rows_in(table), proposal.first.get("gain_so_far", math.nan)
-        is_applied = proposal.is_applied(table)
+        is_applied, lost_pct = proposal.is_applied(table), proposal.first.get("lost_pct")
         changes = [
             (key, old if is_applied or name not in rows else table.columns[key][rows[name]], new)
             for name, key, old, new in proposal.settings()
@@ -98,6 +127,8 @@ def describe_proposals(document: PlanDocument) -> list[dict[str, Any]]:
             | {"rank": rank, "sectors": proposal.sectors, "changes": changes}
             | {"applied": is_applied, "stale": proposal.is_stale(table)}
             | {"gain_points": None if pd.isna(total - so_far) else total - so_far}
+            | {"lost_pct": None if pd.isna(lost_pct) else lost_pct}
+            | {"sites": _distinct(proposal, "site_id"), "carriers": _distinct(proposal, "carrier")}
         )
         so_far = total
     return described
@@ -121,7 +152,14 @@ def _proposals(document: PlanDocument) -> dict[int, _Proposal]:
     needed |= {f"{side}_{key}" for side in ("old", "new") for key in SETTINGS}
     for line in listed.to_dict("records") if listed is not None and needed <= set(listed) else ():
         lines.setdefault(int(line["rank"]), []).append(line)
-    return {rank: _Proposal(each) for rank, each in lines.items()}
+    return {
+        rank: (_Retirement if each[0]["action"] == RETIRE else _Proposal)(each)
+        for rank, each in lines.items()
+    }
+
+
+def _distinct(proposal: _Proposal, column: str) -> list[str]:
+    return list(dict.fromkeys(str(line.get(column, "")) for line in proposal.lines))
 
 
 def _change(sector: str) -> Edit:

@@ -74,6 +74,7 @@ def serve(questions: Iterable[bytes], folder: Path, send: Send, progress: Progre
         "keep": live.keep,
         "variants": live.variants,
         "optimise": live.optimise,
+        "retire": live.retire,
         "relations": Relations(live).of_sector,
         "pattern": functools.partial(plot_pattern, folder),
         "forget": live.forget,

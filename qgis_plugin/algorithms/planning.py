@@ -1,4 +1,4 @@
-"""The optimiser, and an antenna's pattern."""
+"""The optimiser, the order of retirement, and an antenna's pattern."""
 
 from __future__ import annotations
 
@@ -17,6 +17,14 @@ _LIMITS = {
     "NEW_SITES": "optimise.new_sites",
     "CANDIDATES": "optimise.candidates",
 }
+_RETIRING = {
+    "WHAT": "retire.what",
+    "COUNT": "retire.sites",
+    "MAX_LOSS_PCT": "retire.max_loss_pct",
+    "LOCKED": "retire.locked",
+    "DECIDED": "retire.decided",
+    "RETUNE": "retire.retune",
+}
 
 
 class Optimise(ScenarioInput, FolderOutput):
@@ -30,19 +38,49 @@ class Optimise(ScenarioInput, FolderOutput):
         return tr("Proposes tilts, azimuths, powers and new sites, best first. No input is changed.")
 
     def define(self) -> None:
+        self.add_search(with_layers=False)
+
+    def add_search(self, with_layers: bool) -> None:
         self.add_scenario()
         self.add_optional_run("LIKE", tr("On the pixels of a run"), tr("So that the two can be compared."))
-        self.add_folder_output(with_layers=False)
+        self.add_folder_output(with_layers)
         self.addOutput(QgsProcessingOutputFile("CHANGES", tr("Proposals")))
         self.addOutput(QgsProcessingOutputFile("SCENARIO_FILE", tr("Scenario file")))
         self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
 
     def command(self) -> Command:
-        return self.into_folder(self.on_scenario("optimise").option("--like", self.path("LIKE")))
+        return self.into_folder(self.on_scenario(self.identifier).option("--like", self.path("LIKE")))
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
         files = {"CHANGES": "changes.csv", "SCENARIO_FILE": "scenario.toml", "REPORT": "report.html"}
         return super().outputs(result) | {name: str(self.folder / file) for name, file in files.items()}
+
+
+class Retire(Optimise):
+    identifier = "retire"
+    scenario_keys = MAP_KEYS | _RETIRING
+
+    def displayName(self) -> str:
+        return tr("Retire sites and carriers")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds the order of switching off that loses the least traffic. Give a count, or the loss that you "
+            "can bear. Separate names with semicolons. No input is changed."
+        )
+
+    def define(self) -> None:
+        self.add_search(with_layers=True)
+        self.addOutput(QgsProcessingOutputFile("RETIRED", tr("Order of retirement")))
+
+    def key_value(self, name: str, dotted: str) -> Any:
+        value = super().key_value(name, dotted)
+        if value and name in ("LOCKED", "DECIDED"):
+            return [each.strip() for each in value.split(";") if each.strip()]
+        return value
+
+    def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
+        return super().outputs(result) | {"RETIRED": str(self.folder / "retired.csv")}
 
 
 class Pattern(Algorithm):

@@ -7,14 +7,14 @@ from ..core.text import HOME, NAME
 from .handover import Compare, Districts, Export, Holes, Report
 from .learning import Example, Hexagons, Reproduce
 from .map_studies import Capacity, Coverage
-from .planning import Optimise, Pattern
+from .planning import Optimise, Pattern, Retire
 from .relations import Codes, Neighbours
 from .studies import Calibrate, Check, Fetch, Point, Points, Wedges
 
 PROVIDER_ID = "cdmagis"
 ALGORITHMS = (
     *(Coverage, Capacity, Check, Fetch, Wedges, Point, Points, Calibrate, Optimise, Pattern),
-    *(Neighbours, Codes),
+    *(Retire, Neighbours, Codes),
     *(Export, Report, Districts, Holes, Compare),
     *(Hexagons, Reproduce, Example),
 )

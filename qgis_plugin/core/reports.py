@@ -114,7 +114,9 @@ def _bar(share_pct: float) -> Html:
 
 
 def run(summary: dict[str, Any]) -> str:
-    """A run of `coverage` or `capacity`, or a comparison."""
+    """A run of `coverage` or `capacity`, a comparison, or a retirement."""
+    if summary["kind"] == "retirement":
+        return table((), _losses(summary)) + notes(summary)
     if summary["kind"] == "comparison":
         return _comparison(summary) + notes(summary)
     extent = _extent(summary["grid"])
@@ -137,6 +139,28 @@ def run(summary: dict[str, Any]) -> str:
     return "".join([*parts, understood(summary), of_level(summary, "assumption")])
 
 
+def _losses(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """What a retirement costs. The served share is left out, because it can rise as sites go."""
+
+    def counts(key: str) -> str:
+        return " → ".join(number(summary[side][key]) for side in ("today", "left"))
+
+    harsher = summary["harsher"]
+    indoors = tr("Traffic lost with {loss} dB more indoor loss").format(loss=number(harsher["loss_db"], 1))
+    rows = [
+        (tr("Sites"), counts("sites")),
+        (tr("Sectors"), counts("sectors")),
+        (tr("Traffic lost"), f"{number(summary['lost_pct'], 2)}% ({number(summary['lost_erlangs'], 1)} Erl)"),
+        (indoors, f"{number(harsher['lost_pct'], 2)}%"),
+        (tr("Ground lost"), f"{number(summary['lost_km2'], 2)} km²"),
+    ]
+    if summary["lost_people"] is not None:
+        rows.append((tr("People on the lost ground"), number(summary["lost_people"])))
+    if summary["retune"]:
+        rows.append((tr("Won back by retuning"), f"{number(summary['retune']['won_back_erlangs'], 1)} Erl"))
+    return rows
+
+
 def _extent(grid: dict[str, Any]) -> str:
     text = tr("{area} km² in pixels of {size} m")
     return text.format(area=number(grid["area_km2"], 1), size=f"{grid['resolution_m']:g}")
@@ -144,6 +168,8 @@ def _extent(grid: dict[str, Any]) -> str:
 
 def printed_figures(summary: dict[str, Any], layer: dict[str, Any]) -> list[str]:
     """A result's main figures as plain lines. They are for the carrier or the operator of `layer`, a description."""
+    if summary["kind"] == "retirement":
+        return [f"{name}: {value}" for name, value in _losses(summary)]
     if summary["kind"] == "comparison":
         lines = [tr("Served, before → after")]
         for name, each in summary["services"].items():

@@ -94,7 +94,7 @@ class Resident:
             running.process.kill()
 
     def end_search(self) -> None:
-        """The optimiser then answers with the best plan that it has found."""
+        """The optimiser then answers with its best plan, and a retirement with its order so far."""
         with contextlib.suppress(OSError):
             (self.folder / "cancel-search").touch()
 

@@ -33,6 +33,7 @@ def section_title(section: str) -> str:
     titles = {"uplink": tr("Uplink"), "handover": tr("Handover"), "packet": tr("Packet rates")}
     titles |= {"optimise": tr("Optimise"), "neighbours": tr("Neighbour lists")}
     titles["codes"] = tr("Scrambling codes and PN offsets")
+    titles["retire"] = tr("Retire sites and carriers")
     return titles.get(section, section.capitalize())
 
 

@@ -250,7 +250,7 @@ class Panel(QgsDockWidget):
 
     def _staged(self, text: str) -> None:
         self._stage.setText(text)
-        self.enough.setVisible(text == tr("Searching"))
+        self.enough.setVisible(text in (tr("Searching"), tr("Choosing what to retire")))
 
     def _progressed(self, done_pct: float) -> None:
         self.progress.setRange(0, 100)

@@ -128,6 +128,24 @@ class Live(QObject):
         folder = runs.new_folder(self._state.project, "optimisation")
         self._run("optimise", ("traffic", "optimise"), lambda _: self._editor.reload(), folder=str(folder))
 
+    def retire(self) -> None:
+        """From the plan as it stands, which gets the steps as its proposals."""
+        folder = runs.new_folder(self._state.project, "retirement")
+        sections = ("traffic", "retire", "optimise", "neighbours", "codes")
+        self._run("retire", sections, lambda _: self._editor.reload(), folder=str(folder))
+
+    def show_loss(self, folder: str) -> None:
+        """A retirement's map of the loss, which is added to the project once."""
+        project = self._state.project
+        if Path(folder).resolve() in [run.folder.resolve() for run in runs.loaded(project)]:
+            runs.show_only(project, Path(folder))
+            self._actions.loaded.emit(Path(folder))
+            return
+        try:
+            self._actions.show(Path(folder), runs.timed(tr("Retirement")))
+        except Failure as error:
+            self._jobs.failed.emit(str(error))
+
     def _run(
         self, question: str, more: tuple[str, ...], done: Callable[[Any], None], **arguments: Any
     ) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from qgis.PyQt.QtCore import QEvent, QObject
 from qgis.PyQt.QtGui import QKeySequence
 from qgis.PyQt.QtWidgets import QProgressBar, QPushButton, QWidget
 
-from ...core import notes, open_data, runs
+from ...core import notes, open_data, runs, schema
 from ...core.text import BAD, DOUBTFUL, Html, coloured, link, paragraph, tr
 from ..actions import open_file
 from ..editing.antenna_marks import AntennaMarks
@@ -32,7 +33,7 @@ from . import figures
 from .live import Live
 from .plan_bar import PlanBar
 from .plans import Plans
-from .proposals import proposals
+from .proposals import is_retirement, proposals
 from .relations import Relations
 from .write_back import WriteBack
 
@@ -83,6 +84,7 @@ class PlanPage(QWidget):
             "again": lambda _: live.refresh(),
             "replay": lambda _: plans.replay(),
             "tick": lambda rank: editor.step("tick", rank=rank),
+            "loss-in": live.show_loss,
             "report-in": lambda folder: open_file(Path(folder, "report.html")),
         }
         for signal in (live.changed, plans.changed, relations.changed):
@@ -183,7 +185,7 @@ class PlanPage(QWidget):
 
     def _last_row(self) -> QWidget:
         self.keep, self.optimise = QPushButton(tr("Keep") + "…"), QPushButton(tr("Optimise") + "…")
-        self.stop = QPushButton(tr("Stop"))
+        self.retire, self.stop = QPushButton(tr("Retire") + "…"), QPushButton(tr("Stop"))
         self.print_layout = tool(tr("Print layout"), "mActionNewLayout", self._print)
         self.keep.setStyleSheet("font-weight: bold")
         for button, action, help_text in (
@@ -198,10 +200,15 @@ class PlanPage(QWidget):
                 self._ask_for_limits,
                 tr("Proposes tilts, azimuths, powers and new sites. No input is changed."),
             ),
+            (
+                self.retire,
+                self._ask_what_to_retire,
+                tr("Proposes sites or carriers to switch off, in the order that loses the least traffic."),
+            ),
         ):
             button.clicked.connect(lambda _, action=action: action())
             button.setToolTip(help_text)
-        return row(self.keep, self.optimise, self.stop, self.print_layout)
+        return row(self.keep, self.optimise, self.retire, self.stop, self.print_layout)
 
     def _ask_to_keep(self) -> None:
         name, taken = (
@@ -216,14 +223,19 @@ class PlanPage(QWidget):
         open_layout(self._state.project, self._live.layer.layer, self._editor.plan["name"], lines)
 
     def _ask_for_limits(self) -> None:
-        shown = common_keys("optimise")
-        forms = Form(self._state, "optimise", shown), More(self._state, "optimise", shown)
         limits = tr(
             "The fields are limits: the least and the most tilt, the largest turn, and the largest cut in power."
         )
-        dialog(
-            self, tr("Optimise"), Note(f"{self.optimise.toolTip()} {limits}"), *forms, None
-        ).accepted.connect(self._live.optimise)
+        self._ask_to_search("optimise", f"{self.optimise.toolTip()} {limits}", self._live.optimise)
+
+    def _ask_what_to_retire(self) -> None:
+        limits = tr("Give a count, or the loss that you can bear. The traffic is that of the Settings page.")
+        self._ask_to_search("retire", f"{self.retire.toolTip()} {limits}", self._live.retire)
+
+    def _ask_to_search(self, section: str, hint: str, search: Callable[[], None]) -> None:
+        shown = common_keys(section)
+        forms = Form(self._state, section, shown), More(self._state, section, shown)
+        dialog(self, schema.section_title(section), Note(hint), *forms, None).accepted.connect(search)
 
     def _began(self, layer: Any) -> None:
         self._canvas.setMapTool(self.edit_tool)
@@ -255,7 +267,13 @@ class PlanPage(QWidget):
             self._show_progress()
         else:
             self._patience.start(_PATIENCE_MS)
-        for button in (self.keep, self.optimise, self.print_layout, self.bar.compare.menuAction()):
+        for button in (
+            self.keep,
+            self.optimise,
+            self.retire,
+            self.print_layout,
+            self.bar.compare.menuAction(),
+        ):
             button.setEnabled(bool(found) and not live.pending and not live.error)
         if not (live.pending and found):
             self.maps.offer(found.get("views", ()), live.view)
@@ -276,14 +294,17 @@ class PlanPage(QWidget):
         every = {"notes": found["notes"] + [each for each in more if each["code"] not in codes]}
         outdated = coloured(tr("The source has changed since this plan read it."), DOUBTFUL)
         replay = link(tr("Replay the edits on it"), "replay", None)
+        listed = proposals(self._editor.plan, found["notes"])
+        leads = is_retirement(self._editor.plan)  # the served share may rise as sites go, so it must not lead
         return (
             paragraph(Html(f"{outdated} {replay}")) * self._plans.source_changed
             + self._relations.html()
+            + listed * leads
             + figures.gains(found)
             + notes.count_line(every)
             + figures.zone(live.zone)
             + figures.operators(found)
-            + proposals(self._editor.plan, found["notes"])
+            + listed * (not leads)
             + figures.changes(found)
             + figures.holes(live.holes, found["easiest_first"], live.hole_service)
             + notes.notes(every)
