@@ -23,7 +23,7 @@ from cdma_gis.studies.workload import Workload
 
 SLOTS = 36  # pilots kept for each place and carrier
 
-_PLACES_PER_SITE = 200
+_PLACES_PER_SITE = 100
 _FEWEST_PLACES, _MOST_PLACES = 20_000, 200_000
 _TILES_AT_ONCE = 16
 _STAGE = "Sampling the traffic"

@@ -19,6 +19,7 @@ from cdma_gis.studies.retiring.power_kernels import (
     OTHERS,
     OWN,
     first_slots,
+    has_few_on,
     interference,
     raise_powers,
 )
@@ -90,9 +91,9 @@ class FastModel:
 
     def is_short_of_pilots(self, is_on: Array) -> bool:
         """Whether so many of the kept pilots have gone that those with no slot begin to matter."""
-        is_thin = (is_on[self._pilots.rows].sum(axis=2) < _FEWEST_PILOTS) & (self._pilots.rest > 0)
+        is_thin = has_few_on(self._pilots.rows, is_on, _FEWEST_PILOTS) & (self._pilots.rest > 0)
         is_thin &= np.bincount(self._carrier_of, is_on)[: len(is_thin), None] > 0
-        return bool(self.today.carried @ is_thin.any(axis=0) > _THIN_SHARE * self.today.carried.sum())
+        return bool(self.today.carried[is_thin.any(axis=0)].sum() > _THIN_SHARE * self.today.carried.sum())
 
     def lost_erlangs(self, state: State) -> float:
         """What the places carry less than today. A gain elsewhere offsets nothing."""
@@ -182,7 +183,7 @@ class FastModel:
         """The table of who hears each row is made again as the network thins, or for a row that it lacks."""
         if (
             not self._hearers
-            or is_on.sum() < 0.9 * self._hearers[0].sum()
+            or is_on.sum() < 0.8 * self._hearers[0].sum()
             or not self._hearers[0][rows].all()
         ):
             is_live = is_on[self._pilots.rows]

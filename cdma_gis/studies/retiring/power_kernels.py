@@ -37,6 +37,20 @@ def interference(rows: Array, levels: Array, places: Array, slots: Array, total_
 
 
 @kernel
+def has_few_on(rows: Array, is_on: Array, enough: int) -> Array:
+    """(carriers, places): whether fewer than `enough` of the slots' sectors are on."""
+    is_few = np.empty(rows.shape[:2], np.bool_)
+    for carrier in range(len(rows)):
+        for place in range(rows.shape[1]):
+            count = slot = 0
+            while slot < rows.shape[2] and count < enough:
+                count += is_on[rows[carrier, place, slot]]
+                slot += 1
+            is_few[carrier, place] = count < enough
+    return is_few
+
+
+@kernel
 def raise_powers(needs: Array, idle: float, shares: Array) -> bool:
     """One step of `PowerEquations.solve`, in place. Returns whether the shares have settled."""
     settled = True

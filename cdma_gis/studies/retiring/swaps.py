@@ -6,12 +6,12 @@ from cdma_gis.common.types import Progress
 from cdma_gis.studies.retiring.model import FastModel, State
 from cdma_gis.studies.retiring.units import Unit
 
-_ROUNDS = 3
+_ROUNDS = 2
 _TAKERS, _CHEAPEST = (
     4,
     2,
 )  # tried in a unit's place: those that took most of its traffic, and the cheapest of all
-_MOST_PLACES_SOLVED = 20_000_000  # bounds the time on a large network
+_MOST_PLACES_SOLVED = 10_000_000  # in a round. A larger task gets no swaps
 _LEAST_GAIN = 1e-6  # of the traffic
 
 
@@ -22,18 +22,18 @@ def swapped(
     least_gain, first = _LEAST_GAIN * model.today.carried.sum(), state
     if not 1 < len(chosen) < len(free) or model.lost_erlangs(state) <= least_gain:
         return None
-    chosen, budget = list(chosen), _MOST_PLACES_SOLVED // state.servers.size
+    if len(chosen) * state.servers.size > _MOST_PLACES_SOLVED:
+        return None
+    chosen = list(chosen)
     unit_of_row = np.full(len(state.is_on), len(free))
     for index, unit in enumerate(free):
         unit_of_row[unit.rows] = index
-    tried, most = 0, min(budget, _ROUNDS * len(chosen))
-    while tried < most:
+    for rounds_done in range(_ROUNDS):
         start = state
         left = [unit for unit in free if start.is_on[unit.rows[0]]]
         cheapest = sorted(left, key=lambda unit: model.added_loss(start, unit.rows))[:_CHEAPEST]
-        for rank in list(reversed(range(len(chosen))))[: most - tried]:  # the last ones lose most
-            tried += 1
-            progress("Trying swaps", tried / most)
+        for rank in reversed(range(len(chosen))):  # the last ones lose most
+            progress("Trying swaps", (rounds_done + 1 - rank / len(chosen)) / _ROUNDS)
             if not model.known_rows[rows := chosen[rank].rows].all():
                 continue
             is_on = state.is_on.copy()

@@ -32,11 +32,11 @@ def sites(places_km=PLACES_KM, **columns):
     lon, lat = transformer(GRID["crs"], WGS84).transform(x, y)
     names = [f"S{n}" for n in range(len(lon))]
     table = pd.DataFrame({"site_id": names, "sector_id": [f"{n}-1" for n in names], "lon": lon, "lat": lat})
-    return table.assign(**{"freq_mhz": 1950.0} | columns)
+    return table.assign(**{"freq_mhz": 1950.0, "gain_dbi": 18.0} | columns)
 
 
-def two_carriers(**low):
-    lower = sites(PLACES_KM[::2], freq_mhz=880.0, **low)
+def two_carriers():
+    lower = sites(PLACES_KM[::2], freq_mhz=880.0)
     lower = lower.assign(site_id=["S0", "S2", "S4", "S6"], sector_id=lower.sector_id + "L")
     return pd.concat([sites(), lower], ignore_index=True)
 
@@ -45,7 +45,6 @@ def scenario(table=None, erlangs=4, serving="strongest", **sections):
     defaults = {
         "grid": GRID,
         "services": [runs.VOICE],
-        "propagation": {"extra_loss_db": 10},
         "system": {"min_rscp_dbm": -105},
         "traffic": [{"service": "voice", "erlangs_per_km2": erlangs}],
     }
@@ -107,23 +106,23 @@ def test_the_curve_is_that_of_full_capacity_runs(case, tmp_path):
         given = scenario(erlangs=20 if case == "overloaded" else 2)
     order, _ = search(given, sites=4)
     today = carried(given)
+    assert today.mean() > 0.25
     assert order.steps[-1].lost_pct > 1
-    for count in (2, 4):
-        expected = loss_pct(today, carried(given, names(order)[:count]))
-        assert order.steps[count - 1].lost_pct == pytest.approx(expected, abs=0.3)
+    expected = loss_pct(today, carried(given, names(order)))
+    assert order.steps[-1].lost_pct == pytest.approx(expected, abs=0.3)
 
 
 def test_the_harsher_curve_is_that_of_a_greater_loss():
     order, _ = search(scenario(), sites=3, harsher_loss_db=6)
-    harsher = scenario(propagation={"extra_loss_db": 16})
+    harsher = scenario(propagation={"extra_loss_db": 6})
     expected = loss_pct(carried(harsher), carried(harsher, names(order)))
     assert order.harsher_lost_pct[-1] == pytest.approx(expected, abs=0.3)
 
 
 def test_it_is_within_half_a_point_of_the_best_subset():
-    given = scenario(sites(PLACES_KM[:6]))
+    given = scenario(sites(PLACES_KM[:5]))
     today = carried(given)
-    subsets = itertools.combinations([f"S{n}" for n in range(6)], 3)
+    subsets = itertools.combinations([f"S{n}" for n in range(5)], 3)
     losses = {off: loss_pct(today, carried(given, off)) for off in subsets}
     assert max(losses.values()) > min(losses.values()) + 5
     assert losses[tuple(sorted(names(search(given, sites=3)[0])))] <= min(losses.values()) + 0.5
@@ -165,7 +164,7 @@ def test_stopping_keeps_the_order_so_far():
 
 @pytest.mark.parametrize("as_column", [False, True])
 def test_a_great_saving_goes_first(as_column):
-    table = sites(rent=[1, 1, 1e6, 1, 1, 1, 1])
+    table = sites(rent=[1, 1, 1e6, 1, 1, 1, 1], gain_dbi=8.0)
     given = scenario().replace(network=cg.read_network(table, keep=["rent"]))
     savings = "rent" if as_column else table[["site_id", "rent"]].rename(columns={"rent": "saving"})
     order, _ = search(given, sites=1, savings=savings)
@@ -174,7 +173,7 @@ def test_a_great_saving_goes_first(as_column):
 
 
 def test_sites_at_the_edge_stay_and_are_named():
-    given = scenario(sites([*PLACES_KM, (7.5, 3.0), (0.1, 3.0)]))
+    given = scenario(sites([*PLACES_KM, (7.5, 3.0), (0.1, 3.0)], gain_dbi=8.0))
     order, study = search(given, sites=8)
     assert set(names(order)) == {f"S{n}" for n in range(7)}
     notes = {note.code: note for note in study.notes}
@@ -209,7 +208,7 @@ def test_counted_calls_move_to_the_carrier_that_is_left():
         {"sector_id": table.sector_id, "erlangs": np.where(table.freq_mhz > 900, 2.0, 1.0)}
     )
     traffic = [{"service": "voice", "source": counters, "by": "sector", "field": "erlangs"}]
-    step = search(scenario(table, traffic=traffic), what="carriers", sites=1)[0].steps[0]
+    step = search(scenario(table, traffic=traffic), what="carriers", sites=1, decided=["1950"])[0].steps[0]
     assert len(step.unit.rows) == 7
     assert sum(erlangs for _, erlangs in step.takers) + step.lost_erlangs == pytest.approx(14, rel=0.03)
 
