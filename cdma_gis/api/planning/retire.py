@@ -41,6 +41,8 @@ from cdma_gis.studies.workload import Workload
 
 _ROUNDING_PCT = 1e-6
 _MOST_TAKERS = 5
+_DECIMALS = 7  # the search's estimate of no loss is not exactly 0
+_CLOSE_POINTS, _CLOSE_SHARE = 0.5, 0.2  # an estimate within either of the full run needs no word
 
 
 @obeys_strict
@@ -136,6 +138,7 @@ def retire(
         loss, harsher_loss = meter.loss(left), harsher.loss(harsher_left)
         retired = _retired_table(meter, order, steps, left, people)
         if steps:
+            _note_estimate(study, steps[-1].lost_pct, loss.lost_pct)
             last = [loss.lost_pct, loss.lost_erlangs, harsher_loss.lost_pct]
             retired.loc[len(steps) - 1, ["lost_pct", "lost_erlangs", "harsher_lost_pct"]] = rounded(last)
         proposals, final = (
@@ -144,7 +147,8 @@ def retire(
         if proposals:
             harsher_left = harsher.carried(final.network)
         relations = relation_changes.find(final.network, executor, progress)
-    history = History(*[table_of(study.network)] * 2)
+    table = table_of(study.network)
+    history = History(table, table)
     for edits in filter(None, [_switch_offs(study, steps), [e for each in proposals for e in each.edits()]]):
         history = history.after(edits)
     left_scenario = aftermath.scenario_left(study.scenario, final.network)
@@ -223,6 +227,16 @@ def _within_limit(meter: LossMeter, steps: list[Step], decided: int) -> tuple[li
     return steps[:count], left
 
 
+def _note_estimate(study: Study, estimate_pct: float, lost_pct: float) -> None:
+    if abs(estimate_pct - lost_pct) > max(_CLOSE_POINTS, _CLOSE_SHARE * lost_pct):
+        study.notes.add(
+            "rough-retirement-curve",
+            f"The search estimated a loss of {estimate_pct:.2f}%, and the full run finds {lost_pct:.2f}%. So the "
+            "earlier steps' figures are rough. To stop at one of them, run again with that count.",
+            keys=["retire.sites"],
+        )
+
+
 def _retired_table(
     meter: LossMeter, order: Order, steps: list[Step], left: Carried, people: Array | None
 ) -> pd.DataFrame:
@@ -254,7 +268,7 @@ def _retired_table(
         "takers": [takers(step) for step in steps],
         "overloaded": ["; ".join(ids[step.overloaded]) for step in steps],
     }
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns).round(_DECIMALS)
 
 
 def _changes_table(study: Study, steps: list[Step], proposals: list[Proposal]) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from cdma_gis.common.earth import earth_centred_m
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import MapGrid
@@ -35,6 +36,7 @@ from cdma_gis.studies.retiring.judging import Carried, LossMeter
 from cdma_gis.studies.workload import Workload
 
 _TAKER_GROWTH = 1.01  # a sector whose traffic grows by more has taken some over
+_NEAREST_SITES = 6  # a ring of neighbours
 _ENDS = ["first", "second"]
 
 
@@ -58,31 +60,34 @@ def scenario_left(scenario: Scenario, network: Network) -> Scenario:
 
 
 def retune(meter: LossMeter, left: Carried, progress: Progress) -> tuple[list[Proposal], Carried]:
-    """Turn and tilt the sites that took traffic over. Of the optimiser's best changes, keep those that lose least."""
-    today, sectors = meter.today, left.network.sectors
-    before = today.solution.erlangs.sum(axis=1)[_stays(today.network, left.network)]
-    takers = set(sectors.site_id[left.solution.erlangs.sum(axis=1) > _TAKER_GROWTH * before])
+    """Turn and tilt the retired sites' neighbours. Of the optimiser's best changes, keep those that lose least."""
     scenario = scenario_left(meter.study.scenario, left.network)
     settings = scenario.optimise or Optimise()
-    locked = [*settings.locked, *sorted(set(sectors.site_id) - takers)]
+    locked = [
+        *settings.locked,
+        *sorted(set(left.network.sectors.site_id) - _sites_affected(meter.today, left)),
+    ]
     settings = settings.replace(locked=locked, new_sites=0, candidates=None, new_sites_like=None)
     if "services" not in settings.model_fields_set:
         settings = settings.replace(services=[each.service for each in scenario.traffic])
-    study = replace(with_network(meter.study, left.network), scenario=scenario.replace(optimise=settings))
-    workload = Workload(study, meter.grid)
-    try:
-        optimiser = Optimiser(study, workload)
-    except InputError as error:  # the order is worth keeping all the same
-        meter.study.notes.add("no-retuning", f"No antenna was retuned. {error}", keys=["retire.retune"])
-        return [], left
-    runs = FullRuns(optimiser.study, workload, meter.executor, optimiser.services)
-    proposals = optimiser.find(meter.executor, runs, progress, None)
+    # The guards forbid a higher load, which taking back lost users brings. The loss counts overload in their place.
+    is_stated = "guards" in settings.model_fields_set
     kept, best = list[Proposal](), left
-    # The optimiser counts gains, which offset no loss here. So its whole list may not be the best part of it.
-    for count in sorted({len(proposals) * quarters // 4 for quarters in range(1, 5)} - {0}):
-        tried = meter.carried(optimiser.network_with(proposals[:count]))
-        if meter.loss(tried).lost_pct < meter.loss(best).lost_pct:
-            kept, best = proposals[:count], tried
+    for each in [settings] if is_stated else [settings, settings.replace(guards=False)]:
+        study = replace(with_network(meter.study, left.network), scenario=scenario.replace(optimise=each))
+        workload = Workload(study, meter.grid)
+        try:
+            optimiser = Optimiser(study, workload)
+        except InputError as error:  # the order is worth keeping all the same
+            meter.study.notes.add("no-retuning", f"No antenna was retuned. {error}", keys=["retire.retune"])
+            break
+        runs = FullRuns(optimiser.study, workload, meter.executor, optimiser.services)
+        proposals = optimiser.find(meter.executor, runs, progress, None)
+        # The optimiser counts gains, which offset no loss here. So a part of its list may do better than all.
+        for count in sorted({len(proposals) * quarters // 4 for quarters in range(1, 5)} - {0}):
+            tried = meter.carried(optimiser.network_with(proposals[:count]))
+            if meter.loss(tried).lost_pct < meter.loss(best).lost_pct:
+                kept, best = proposals[:count], tried
     return kept, best
 
 
@@ -147,6 +152,18 @@ class RelationChanges:
         workload = Workload(study, self._grid)
         workload.divide(executor.workers)
         return workload
+
+
+def _sites_affected(today: Carried, left: Carried) -> set[str]:
+    """Those that took traffic over, and those nearest to a retired sector, which may yet reach its ground."""
+    from scipy.spatial import KDTree
+
+    stays, sectors = _stays(today.network, left.network), left.network.sectors
+    has_taken = left.solution.erlangs.sum(axis=1) > _TAKER_GROWTH * today.solution.erlangs.sum(axis=1)[stays]
+    sites, gone = sectors.drop_duplicates("site_id"), today.network.sectors[~stays]
+    sites_m, gone_m = (earth_centred_m(each.lon.to_numpy(), each.lat.to_numpy()) for each in (sites, gone))
+    nearest = KDTree(sites_m).query(gone_m, min(_NEAREST_SITES, len(sites)))[1]
+    return {*sectors.site_id[has_taken], *sites.site_id.iloc[np.unique(nearest)]}
 
 
 def _stays(today: Network, left: Network) -> Array:

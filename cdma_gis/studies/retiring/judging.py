@@ -172,7 +172,7 @@ def _observe(
         for service, part in zip(services, offered, strict=True):
             erlangs += part * (quality.limit(service) == SERVED) * admitted[quality.server]
     easiest = services[job.rules.easiest_first()[0]]
-    served_by = np.zeros(area_km2.shape, operator_bits.dtype)
+    served_by: Array = np.zeros(area_km2.shape, operator_bits.dtype)
     pilot_dbm = np.full(area_km2.shape, np.nan, np.float32)
     for quality in qualities.values():
         served_by |= operator_bits[quality.server] * ((quality.limit(easiest) == SERVED) & (area_km2 > 0))

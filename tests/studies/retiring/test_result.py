@@ -119,6 +119,10 @@ def test_survivors_get_codes_and_retuning_wins_some_back():
     places = today.load_network().sites[["site_id", "lon", "lat"]]
     sectors = places.merge(pd.DataFrame({"azimuth": [0, 120, 240], "etilt_deg": 10, "code": 7}), "cross")
     today = today.replace(network=cg.read_network(sectors), optimise={"azimuth_deg": 0})
+    today = today.replace(system={"preset": "wcdma", "min_rscp_dbm": -112})
+    today = today.replace(
+        traffic=[{"service": "voice", "erlangs_per_km2": 1}]
+    )  # so that reach is what limits
     found = cg.retire(today)
     assert found.summary["lost_pct"] == pytest.approx(lost_pct(today, found.scenario), abs=0.01)
     assert found.summary["lost_pct"] < found.retired.lost_pct.iloc[-1]
