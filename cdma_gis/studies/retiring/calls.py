@@ -55,7 +55,7 @@ def sample_calls(workload: Workload, demand: Demand, workers: int, progress: Pro
     total, loaded = 0.0, 0
     for _, _, erlangs in _offers(workload, demand, lambda done: progress(_STAGE, done / 3)):
         total += erlangs.sum()
-        loaded += np.count_nonzero(erlangs)
+        loaded += int(np.count_nonzero(erlangs))
     if not loaded:
         raise InputError(
             "None of the traffic lies on the map. Check [[traffic]], and grid.area or grid.bounds."

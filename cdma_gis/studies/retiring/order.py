@@ -66,6 +66,13 @@ def find_order(
     calls = sample_calls(workload, demand, executor.workers, progress)
     goes_on = demand.erlangs_per_km2.any() or calls.erlangs.sum() < _WHOLE_SHARE * demand.source_erlangs.sum()
     decided, free, most = find_candidates(study, workload.grid, bool(goes_on))
+    if study.rules.handover or study.rules.uplink:
+        study.notes.add(
+            "retire-rough-curve",
+            "The order and its curve leave out soft handover, and take the uplink at its assumed load. The loss from "
+            "full capacity runs has both, and may be several points higher.",
+            keys=["handover.max_legs", "uplink.load"],
+        )
     search = _Search(study, calls, executor, progress)
     tolerated_pct = 100 if settings.max_loss_pct is None else settings.max_loss_pct
     order = search.walk(decided, free, most, tolerated_pct, watch)

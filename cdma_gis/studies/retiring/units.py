@@ -118,7 +118,7 @@ def _named_rows(table: pd.DataFrame, name: str, key: str) -> Array:
 
 
 def _decided(table: pd.DataFrame, units: list[Unit], settings: Retire, is_locked: Array) -> list[Unit]:
-    decided = {}
+    decided: dict[tuple[str, str], Unit] = {}
     for name in settings.decided:
         is_named = _named_rows(table, name, "decided")
         if (both := is_named & is_locked).any():

@@ -164,7 +164,7 @@ def test_stopping_keeps_the_order_so_far():
 
 @pytest.mark.parametrize("as_column", [False, True])
 def test_a_great_saving_goes_first(as_column):
-    table = sites(rent=[1, 1, 1e6, 1, 1, 1, 1], gain_dbi=8.0)
+    table = sites(rent=[1, 1, 1e6, 1, 1, 1, 1], gain_dbi=0.0)
     given = scenario().replace(network=cg.read_network(table, keep=["rent"]))
     savings = "rent" if as_column else table[["site_id", "rent"]].rename(columns={"rent": "saving"})
     order, _ = search(given, sites=1, savings=savings)
@@ -244,3 +244,9 @@ def test_campinas_loses_little(shared, tmp_path):
     half, quarter = (names(search(given, sites=count)[0]) for count in (46, 23))
     found = [loss_pct(today, carried(given, off, weights)) for off in (quarter, half[:23], half)]
     assert np.all(np.array(found) <= [1.3, 1.3, 15]), found
+
+
+def test_what_the_fast_model_leaves_out_is_said():
+    for sections, is_said in (({}, False), ({"uplink": {}}, True)):
+        _, study = search(scenario(**sections), sites=1)
+        assert ("retire-rough-curve" in [note.code for note in study.notes]) == is_said
