@@ -39,6 +39,11 @@ RETIREMENT_FILES = (
 class Retirement(Layered):
     """The order that `retire` proposes, and what follows from it.
 
+    Parameters
+    ----------
+    summary, tables, layers, scenario, history, inputs
+        What `retire` found, its edits, and the files that it read. Call `retire` to get one.
+
     Attributes
     ----------
     retired : pandas.DataFrame
