@@ -82,3 +82,11 @@ def test_the_filings_recipe_gives_each_of_its_grades(tmp_path):
     (tmp_path / "fcc.toml").write_text(recipe, encoding="utf-8")
     result = cg.coverage(cg.read_scenario(tmp_path / "fcc.toml").replace(grid=runs.SQUARE))
     assert set(result["grade"].ravel()) == {0, 1, 2, 3}
+
+
+def test_retiring(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    follow("retiring.md", cli)
+    retired = pd.read_csv("retirement/retired.csv")
+    assert len(retired) == 5
+    assert set(retired.site_id).isdisjoint(cg.open_run("left").sectors.site_id)

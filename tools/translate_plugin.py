@@ -23,13 +23,15 @@ from cdma_gis.resident.views import CHANGE_TITLE
 from cdma_gis.results.catalogue import KINDS, Layer
 from cdma_gis.scenario.schema import schema
 from cdma_gis.studies.comparison.study import _TITLES, CHANGE_CLASSES
+from cdma_gis.studies.retiring.loss_map import LOSS, LOSS_CLASSES
 
 ROOT = Path(__file__).resolve().parents[1]
 # The keys whose choices are words. Other choices name a model, a standard or a unit.
 _WORDED_KEYS = {"serving", "tilt_sign", "orphans", "environment", "effective_height", "bridge_ground"}
 _WORDED_KEYS |= {"splat_ratio", "criterion", "objective", "by"}
 _LAYER_TITLES = ("Sector load", "Sectors that changed", "Gained and lost", *_ERROR_LAYERS.values())
-_LAYER_TITLES += ("Faults in the lists", "Faults in the codes")
+_LAYER_TITLES += ("Faults in the lists", "Faults in the codes", "Retired sectors", LOSS.title)
+_LAYER_TITLES += tuple(each.label for each in LOSS_CLASSES)
 _LAYER_TITLES += tuple(label for *_, label in (*_LINES, *_FAULTS, *_REASONS))
 
 

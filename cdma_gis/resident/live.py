@@ -131,8 +131,7 @@ class Live:
         """The plan gets the steps as proposals. A file `cancel-search` ends the search with the order so far."""
         asked = Asked(**plan)
         found = retire(asked.scenario(), out=folder, progress=self.progress, watch=self._enough())
-        lost_pct = found.changes["rank"].map(found.retired.set_index("rank").lost_pct)
-        return _propose(asked.file, found.changes.assign(lost_pct=lost_pct), found.summary, folder)
+        return _propose(asked.file, found.changes, found.summary, folder)
 
     def forget(self) -> dict[str, Any]:
         self._plan = self._opened = None

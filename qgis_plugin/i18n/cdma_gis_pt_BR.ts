@@ -351,6 +351,14 @@
    <translation>Propõe tilts, azimutes, potências e novas estações, começando pelos melhores. Nenhuma entrada é alterada.</translation>
   </message>
   <message>
+   <source>Retire sites and carriers</source>
+   <translation>Desativar sites e portadoras</translation>
+  </message>
+  <message>
+   <source>Finds the order of switching off that loses the least traffic. Give a count, or the loss that you can bear. Separate names with semicolons. No input is changed.</source>
+   <translation>Encontra a ordem de desligamento que perde menos tráfego. Informe uma quantidade ou a perda tolerável. Separe os nomes com ponto e vírgula. Nenhuma entrada é alterada.</translation>
+  </message>
+  <message>
    <source>Plot an antenna's pattern</source>
    <translation>Traçar o diagrama de uma antena</translation>
   </message>
@@ -381,6 +389,10 @@
   <message>
    <source>Scenario file</source>
    <translation>Arquivo de cenário</translation>
+  </message>
+  <message>
+   <source>Order of retirement</source>
+   <translation>Ordem de desativação</translation>
   </message>
   <message>
    <source>A pattern file, or a model's name</source>
@@ -1093,6 +1105,18 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Contagens</translation>
   </message>
   <message>
+   <source>Traffic lost with {loss} dB more indoor loss</source>
+   <translation>Tráfego perdido com mais {loss} dB de perda em interiores</translation>
+  </message>
+  <message>
+   <source>Traffic lost</source>
+   <translation>Tráfego perdido</translation>
+  </message>
+  <message>
+   <source>Ground lost</source>
+   <translation>Área perdida</translation>
+  </message>
+  <message>
    <source>Served, before → after</source>
    <translation>Atendido, antes → depois</translation>
   </message>
@@ -1163,6 +1187,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>The simulated calls are in simulation.csv, in this run's folder.</source>
    <translation>As chamadas simuladas estão em simulation.csv, na pasta desta execução.</translation>
+  </message>
+  <message>
+   <source>People on the lost ground</source>
+   <translation>Pessoas na área perdida</translation>
+  </message>
+  <message>
+   <source>Won back by retuning</source>
+   <translation>Recuperado com o reajuste</translation>
   </message>
   <message>
    <source>Main cause</source>
@@ -1391,6 +1423,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Searching</source>
    <translation>Buscando</translation>
+  </message>
+  <message>
+   <source>Choosing what to retire</source>
+   <translation>Escolhendo o que desativar</translation>
   </message>
   <message>
    <source>Sites of {name}</source>
@@ -1773,6 +1809,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Ao vivo · {view}</translation>
   </message>
   <message>
+   <source>Retirement</source>
+   <translation>Desativação</translation>
+  </message>
+  <message>
    <source>Compare with</source>
    <translation>Comparar com</translation>
   </message>
@@ -1817,6 +1857,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Os campos são limites: o menor e o maior tilt, o maior giro e o maior corte de potência.</translation>
   </message>
   <message>
+   <source>Give a count, or the loss that you can bear. The traffic is that of the Settings page.</source>
+   <translation>Informe uma quantidade ou a perda tolerável. O tráfego é o da página Configurações.</translation>
+  </message>
+  <message>
    <source>Edit</source>
    <translation>Editar</translation>
   </message>
@@ -1839,10 +1883,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Redo</source>
    <translation>Refazer</translation>
-  </message>
-  <message>
-   <source>Stop</source>
-   <translation>Parar</translation>
   </message>
   <message>
    <source>Print layout</source>
@@ -1869,6 +1909,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Começar a planejar</translation>
   </message>
   <message>
+   <source>Stop</source>
+   <translation>Parar</translation>
+  </message>
+  <message>
    <source>Make an ordinary run of the plan, to compare, report and export.</source>
    <translation>Faz do plano uma execução comum, para comparar, gerar relatório e exportar.</translation>
   </message>
@@ -1881,12 +1925,20 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Propõe tilts, azimutes, potências e novas estações. Nenhuma entrada é alterada.</translation>
   </message>
   <message>
+   <source>Proposes sites or carriers to switch off, in the order that loses the least traffic.</source>
+   <translation>Propõe sites ou portadoras a desligar, na ordem que perde menos tráfego.</translation>
+  </message>
+  <message>
    <source>like the nearest</source>
    <translation>como a mais próxima</translation>
   </message>
   <message>
    <source>Keep</source>
    <translation>Gerar resultado</translation>
+  </message>
+  <message>
+   <source>Retire</source>
+   <translation>Desativar</translation>
   </message>
   <message>
    <source>Download what this area lacks</source>
@@ -1921,12 +1973,36 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Nenhuma alteração que valha a pena foi encontrada dentro dos limites.</translation>
   </message>
   <message>
+   <source>In order, each with the share of the carried traffic that is lost by it and those above it.</source>
+   <translation>Em ordem, cada uma com a parcela do tráfego escoado que se perde com ela e com as anteriores.</translation>
+  </message>
+  <message>
+   <source>Map of the loss</source>
+   <translation>Mapa da perda</translation>
+  </message>
+  <message>
+   <source>Nothing can be retired within the limits.</source>
+   <translation>Nada pode ser desativado dentro dos limites.</translation>
+  </message>
+  <message>
    <source>out of date</source>
    <translation>desatualizada</translation>
   </message>
   <message>
+   <source>The served share below can rise as sites go, because interference falls. It does not show the loss.</source>
+   <translation>A parcela atendida abaixo pode subir quando sites saem, porque a interferência cai. Ela não mostra a perda.</translation>
+  </message>
+  <message>
+   <source>switch off</source>
+   <translation>desligar</translation>
+  </message>
+  <message>
    <source>tick all</source>
    <translation>marcar todas</translation>
+  </message>
+  <message>
+   <source>{count} sites</source>
+   <translation>{count} sites</translation>
   </message>
   <message>
    <source>new site</source>
@@ -3445,10 +3521,6 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Dar a uma antena o mesmo código em todas as portadoras, onde isso não causar falha.</translation>
   </message>
   <message>
-   <source>What</source>
-   <translation>O quê</translation>
-  </message>
-  <message>
    <source>What each step switches off: a site, one carrier of a site, or a whole carrier.</source>
    <translation>O que cada etapa desliga: um site, uma portadora de um site ou uma portadora inteira.</translation>
   </message>
@@ -3457,8 +3529,8 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Quantos desativar.</translation>
   </message>
   <message>
-   <source>Max loss</source>
-   <translation>Perda máxima</translation>
+   <source>Most traffic lost</source>
+   <translation>Perda máxima de tráfego</translation>
   </message>
   <message>
    <source>Stop before more than this share of the carried traffic is lost.</source>
@@ -3469,7 +3541,15 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Sites, setores ou portadoras que devem ficar.</translation>
   </message>
   <message>
-   <source>Decided</source>
+   <source>Lock edge</source>
+   <translation>Travar a borda</translation>
+  </message>
+  <message>
+   <source>Keep the sites at the map's edge, whose traffic it shows only in part.</source>
+   <translation>Manter os sites na borda do mapa, cujo tráfego ele mostra só em parte.</translation>
+  </message>
+  <message>
+   <source>Already decided</source>
    <translation>Já decididos</translation>
   </message>
   <message>
@@ -3663,6 +3743,34 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Faults in the codes</source>
    <translation>Falhas nos códigos</translation>
+  </message>
+  <message>
+   <source>Retired sectors</source>
+   <translation>Setores desativados</translation>
+  </message>
+  <message>
+   <source>What is lost</source>
+   <translation>O que se perde</translation>
+  </message>
+  <message>
+   <source>Not served, today or afterwards</source>
+   <translation>Não atendido, nem hoje nem depois</translation>
+  </message>
+  <message>
+   <source>No longer served</source>
+   <translation>Deixa de ser atendido</translation>
+  </message>
+  <message>
+   <source>Served, but loses traffic</source>
+   <translation>Atendido, mas perde tráfego</translation>
+  </message>
+  <message>
+   <source>Newly served</source>
+   <translation>Passa a ser atendido</translation>
+  </message>
+  <message>
+   <source>Still served</source>
+   <translation>Continua atendido</translation>
   </message>
   <message>
    <source>Collision that remains</source>
@@ -4321,6 +4429,30 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Não há estação por perto</translation>
   </message>
   <message>
+   <source>The order rests on assumed traffic</source>
+   <translation>A ordem se baseia em tráfego presumido</translation>
+  </message>
+  <message>
+   <source>The earlier steps' losses are rough</source>
+   <translation>As perdas das etapas anteriores são aproximadas</translation>
+  </message>
+  <message>
+   <source>No antenna could be retuned</source>
+   <translation>Nenhuma antena pôde ser reajustada</translation>
+  </message>
+  <message>
+   <source>Fewer can be retired than were asked for</source>
+   <translation>É possível desativar menos do que o pedido</translation>
+  </message>
+  <message>
+   <source>The curve leaves out handover and the uplink's real load</source>
+   <translation>A curva não considera o handover nem a carga real do uplink</translation>
+  </message>
+  <message>
+   <source>What is decided loses more than is tolerated</source>
+   <translation>O que já foi decidido perde mais do que o tolerado</translation>
+  </message>
+  <message>
    <source>How the buildings are read</source>
    <translation>Como as edificações são lidas</translation>
   </message>
@@ -4471,6 +4603,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Noise or the pilot limits service</source>
    <translation>O ruído ou o piloto limita o serviço</translation>
+  </message>
+  <message>
+   <source>People are counted from the traffic's source</source>
+   <translation>As pessoas são contadas a partir da fonte de tráfego</translation>
+  </message>
+  <message>
+   <source>Sites at the map's edge stay</source>
+   <translation>Os sites na borda do mapa permanecem</translation>
   </message>
   <message>
    <source>Most demanding service served</source>
@@ -4669,6 +4809,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Procurando sobreposições</translation>
   </message>
   <message>
+   <source>Sampling the traffic</source>
+   <translation>Amostrando o tráfego</translation>
+  </message>
+  <message>
    <source>Drawing figures</source>
    <translation>Desenhando as figuras</translation>
   </message>
@@ -4719,6 +4863,14 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
   <message>
    <source>Evaluating points</source>
    <translation>Avaliando os pontos</translation>
+  </message>
+  <message>
+   <source>Weighing each one alone</source>
+   <translation>Avaliando cada um isoladamente</translation>
+  </message>
+  <message>
+   <source>Trying swaps</source>
+   <translation>Testando trocas</translation>
   </message>
   <message>
    <source>Integrating over the cell</source>

@@ -76,7 +76,9 @@ def type_in(line, text):
 
 
 def test_every_key_of_the_schema_has_an_editor(panel):
-    sections = {name: keys for name, keys in schema.schema()["sections"].items() if name != "services"}
+    sections = dict(schema.schema()["sections"])
+    for name in ("services", "grades"):  # lists, with a column for each key
+        assert editor(panel, name).rows.columnCount() == len(sections.pop(name))
     names = [
         f"{section}.{name}"
         for section, keys in sections.items()

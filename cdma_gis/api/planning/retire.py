@@ -30,6 +30,7 @@ from cdma_gis.rasters.discovery import RasterKeys
 from cdma_gis.results.summary import checksums, describe_grid, rounded
 from cdma_gis.scenario.document import plain_values
 from cdma_gis.studies.capacity.demand import Demand
+from cdma_gis.studies.capacity.load_checks import note_unowned_traffic
 from cdma_gis.studies.optimising.proposals import Proposal, changes_table
 from cdma_gis.studies.preparation import as_scenario, without_stated_load
 from cdma_gis.studies.prepared import Announcer, Study
@@ -128,6 +129,7 @@ def retire(
         study = workload.study = with_traffic(study, grid, executor)
         workload.divide(executor.workers)
         demand = Demand(study, grid, executor)
+        note_unowned_traffic(study)
         announce()
         meter = LossMeter(study, grid, demand, executor, progress)
         meter.check()
@@ -172,9 +174,10 @@ def retire(
         "settings": {"retire": plain_values(settings, True)},
         "inputs": checksums(study.notes.sources),
     }
+    changes = _changes_table(study, steps, proposals)
     tables = {
         "retired": retired,
-        "changes": _changes_table(study, steps, proposals),
+        "changes": changes.assign(lost_pct=changes["rank"].map(retired.set_index("rank").lost_pct)),
         "neighbour_changes": named_pairs(study.network, relations.neighbours),
     }
     if relations.codes is not None:

@@ -69,9 +69,14 @@ def note_loads(study: Study, sectors: pd.DataFrame, capacity: dict[str, Any]) ->
             sectors=study.network.sectors.sector_id[loud],
             keys=["system.overhead"],
         )
+    note_unowned_traffic(study)
+
+
+def note_unowned_traffic(study: Study) -> None:
+    """Warn where several operators could carry traffic that names none."""
     unowned = [each for each in study.scenario.traffic if each.by == "area" and each.operator is None]
     if unowned and len(set(study.network.sectors.operator) - {""}) > 1:
-        notes.add(
+        study.notes.add(
             "shared-traffic",
             f"The traffic for '{unowned[0].service}' names no operator, so any operator's carriers take it, which no "
             "subscriber's calls can do. Say whose it is, or study one operator at a time.",
