@@ -36,7 +36,7 @@ constraints: $(LOWEST)/bin/uv
 		pyproject.toml --output-file constraints.txt
 
 bench: $(READY)
-	$(PYTHON) -m benchmarks $(JOBS)
+	$(PYTHON) -m benchmarks $(JOBS) $(if $(AGAINST),--against $(AGAINST))
 
 samples: $(READY)
 	$(PYTHON) tools/make_samples.py

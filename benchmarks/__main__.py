@@ -1,5 +1,7 @@
 """Run each job beside its baseline, and print a Markdown table. Names on the command line choose jobs."""
 
+import argparse
+import contextlib
 import platform
 import sys
 import tempfile
@@ -10,6 +12,7 @@ import cdma_gis as cg
 from benchmarks import (
     buildings,
     calibration,
+    first_run,
     flat,
     networks,
     optimising,
@@ -20,7 +23,7 @@ from benchmarks import (
     terrain,
     waits,
 )
-from benchmarks.harness import MissingError, Row
+from benchmarks.harness import MissingError, Row, against
 from cdma_gis.engine.running.executors import thread_count
 
 JOBS = {
@@ -37,6 +40,7 @@ JOBS = {
     "history": planning.memory,
     "optimiser": optimising.campinas,
     "optimiser-scaling": optimising.scaling,
+    "first-run": first_run.fresh_install,
     "reading": reading.register,
     "calibration": calibration.local,
     "neighbours": relations.city_and_state,
@@ -62,4 +66,9 @@ def main(names: list[str]) -> None:
                 print(f"| {name} | skipped: {missing} |", flush=True)
 
 
-main(sys.argv[1:])
+parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+parser.add_argument("jobs", nargs="*", help="Default: all.")
+parser.add_argument("--against", metavar="COMMIT", help="Also time each command as it was at this commit.")
+given = parser.parse_args()
+with against(given.against) if given.against else contextlib.nullcontext():
+    main(given.jobs)

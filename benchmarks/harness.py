@@ -1,6 +1,8 @@
 """Timing whole processes."""
 
 import contextlib
+import hashlib
+import io
 import os
 import statistics
 import subprocess
@@ -8,6 +10,8 @@ import sys
 import tempfile
 import threading
 import time
+import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +22,7 @@ from tests import reference
 
 ROOT = Path(__file__).parents[1]
 _ENVIRONMENT = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # or no run could warm that cache
+_earlier: dict[str, str] = {}  # the variables that make a command run an earlier commit
 
 
 class MissingError(Exception):
@@ -31,14 +36,39 @@ class Row(NamedTuple):
     ratio: str = ""
     memory: str = ""
     error: str = ""
+    earlier: str = ""
 
 
 class Timing(NamedTuple):
     seconds: float
     peak_mb: float
+    earlier: "Timing | None" = None  # of the same command at the commit that `--against` names
 
     def row(self, job: str, **others: str) -> Row:
+        if was := self.earlier:
+            others["earlier"] = (
+                f"{was.seconds:.2f} s, {was.peak_mb:,.0f} MB: now {was.seconds / self.seconds:.2f} × as fast"
+            )
         return Row(job, f"{self.seconds:.2f} s", memory=f"{self.peak_mb:,.0f} MB", **others)
+
+
+@contextlib.contextmanager
+def against(commit: str) -> Iterator[None]:
+    """Within this, each of our commands is also timed as it was at that commit, with today's libraries."""
+    archive = subprocess.run(
+        ["git", "archive", "--format=zip", commit, "cdma_gis"], cwd=ROOT, capture_output=True
+    )
+    if archive.returncode:
+        sys.exit(f"Cannot take the commit {commit}: {archive.stderr.decode(errors='replace')}")
+    # Named by its content and kept, so that its kernels are compiled only once.
+    folder = ROOT / "build" / "earlier" / hashlib.sha256(archive.stdout).hexdigest()[:12]
+    if not folder.is_dir():
+        zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+    _earlier["PYTHONPATH"] = str(folder)
+    try:
+        yield
+    finally:
+        _earlier.clear()
 
 
 def third_party(name: str) -> Path:
@@ -49,8 +79,19 @@ def third_party(name: str) -> Path:
 
 
 def time_process(command: list[object], folder: Path, repeats: int = 3, warm: bool = True) -> Timing:
-    """The median of some runs, after one that warms the caches."""
-    runs = [time_once(command, folder) for _ in range(repeats + warm)][warm:]
+    """The median of some runs, after one that warms the caches. An earlier commit's runs alternate with them."""
+    runs, earlier_runs = [], []
+    for _ in range(repeats + warm):
+        if _earlier and "cdma_gis" in command:
+            with contextlib.suppress(RuntimeError):  # that commit may lack the command, or a setting
+                earlier_runs.append(time_once(command, folder, _earlier))
+        runs.append(time_once(command, folder))  # last, so that the result in the folder is today's
+    return _median(runs[warm:])._replace(
+        earlier=_median(earlier_runs[warm:]) if earlier_runs[warm:] else None
+    )
+
+
+def _median(runs: list[Timing]) -> Timing:
     return Timing(statistics.median(run.seconds for run in runs), max(run.peak_mb for run in runs))
 
 
@@ -79,7 +120,7 @@ def accuracy(folder: Path, count: int = 5000, range_m: float = 30_000) -> str:
     return f"{100 * share:.2f}% of {count:,} pixels within 1% + 0.001"
 
 
-def time_once(command: list[object], folder: Path) -> Timing:
+def time_once(command: list[object], folder: Path, variables: dict[str, str] | None = None) -> Timing:
     peak_bytes, done = 0, threading.Event()
 
     def watch(pid: int) -> None:
@@ -92,7 +133,11 @@ def time_once(command: list[object], folder: Path) -> Timing:
     with tempfile.TemporaryFile() as output:
         start_s = time.perf_counter()
         process = subprocess.Popen(
-            list(map(str, command)), cwd=folder, env=_ENVIRONMENT, stdout=output, stderr=output
+            list(map(str, command)),
+            cwd=folder,
+            env=_ENVIRONMENT | (variables or {}),
+            stdout=output,
+            stderr=output,
         )
         threading.Thread(target=watch, args=(process.pid,), daemon=True).start()
         code, seconds = process.wait(), time.perf_counter() - start_s
