@@ -16,6 +16,7 @@ from cdma_gis.cli.districts import districts
 from cdma_gis.cli.example import example
 from cdma_gis.cli.export import export
 from cdma_gis.cli.fetch import fetch
+from cdma_gis.cli.options import OWN_PROCESS
 from cdma_gis.cli.pattern import pattern
 from cdma_gis.cli.planning.codes import codes
 from cdma_gis.cli.planning.holes import holes
@@ -27,6 +28,7 @@ from cdma_gis.cli.plugin import plugin
 from cdma_gis.cli.point import point
 from cdma_gis.cli.report import report
 from cdma_gis.cli.theory import theory
+from cdma_gis.cli.warm_up import warm_up
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -52,6 +54,7 @@ main.add_command(holes)
 main.add_command(pattern)
 main.add_command(optimise)
 main.add_command(plan)
+main.add_command(warm_up)
 main.add_command(neighbours)
 main.add_command(codes)
 main.add_command(retire)
@@ -70,6 +73,6 @@ def run() -> None:
         signal.signal(signal.SIGBREAK, signal.default_int_handler)
     try:
         # On Windows, Click would take `plan[1]` for a pattern and `%x%` for a variable, even in quotes.
-        main(prog_name="cdma-gis", windows_expand_args=False)
+        main(prog_name="cdma-gis", windows_expand_args=False, obj=OWN_PROCESS)
     finally:
         gc.freeze()

@@ -12,6 +12,11 @@ from cdma_gis.common.errors import InputError
 
 Command = Callable[..., None]
 PATH = click.Path(path_type=Path)
+OWN_PROCESS = "own process"  # Click's `obj` when the command is not called from another program
+_COMPILING = (
+    "Compiling the engine for this kind of run. That takes 10 to 40 seconds, and only once. "
+    "`cdma-gis warm-up` compiles it all ahead."
+)
 
 _FLAG_KEYS = {
     "sectors": "network.sectors",
@@ -46,8 +51,11 @@ def with_scenario(command: Command) -> Command:
     )
     @functools.wraps(command)
     def run(*arguments: Any, source: Path, assignments: tuple[str, ...], **options: Any) -> None:
+        from cdma_gis.engine.compile_notice import on_first_compile
         from cdma_gis.scenario.reader import read_scenario
 
+        if click.get_current_context().obj == OWN_PROCESS:
+            on_first_compile(lambda: click.echo(_COMPILING, err=True))
         overrides = dict(_parse(assignment) for assignment in assignments)
         for flag, key in _FLAG_KEYS.items():
             if (value := options.pop(flag)) is not None:

@@ -157,6 +157,21 @@ def self_test(feedback: Any, python: str | None = None) -> dict[str, Any]:
     return call(["plugin", "self-test"], feedback, python) | {"path": python}
 
 
+def needs_warming() -> bool:
+    """Whether the engine in use is the one that Install made, and has kernels left to compile."""
+    return ready_marker().is_file() and find() == str(own_python()) and not _warm_marker().is_file()
+
+
+def warm_up(feedback: Any) -> None:
+    """Compile the rest of the kernels. If that is interrupted, the next call goes on from there."""
+    call(["warm-up"], feedback, offline=True)
+    _warm_marker().touch()
+
+
+def _warm_marker() -> Path:
+    return own_python().parents[1] / "warm"
+
+
 def tidy(message: str) -> str:
     """A message as it makes sense in QGIS: with layers' names in place of their temporary copies."""
     folder = (

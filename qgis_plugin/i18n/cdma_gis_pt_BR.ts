@@ -4797,6 +4797,10 @@ A aba cdma-gis das Mensagens de Log tem mais do que isto: {said}</translation>
    <translation>Baixando dados abertos</translation>
   </message>
   <message>
+   <source>Compiling</source>
+   <translation>Compilando</translation>
+  </message>
+  <message>
    <source>Timing the pilots</source>
    <translation>Calculando os atrasos dos pilotos</translation>
   </message>

@@ -10,6 +10,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QFrame, QPushButton
 
 from ..core import engine
+from ..core.errors import log
 from ..core.install.installer import announcement, install
 from ..core.text import BAD, tr
 from .jobs import Jobs
@@ -65,6 +66,7 @@ class EngineBox(QFrame):
 
     def _install(self) -> None:
         self.ready = False
+        self._jobs.drop("warm-up")
         self._jobs.run(install, lambda _: self.use(""), self._failed)
 
     def _passed(self, found: dict[str, Any]) -> None:
@@ -75,6 +77,8 @@ class EngineBox(QFrame):
             self.ready = True
             self.hide()
             self.became_ready.emit()
+            if engine.needs_warming():  # in the background, while the planner sets the network up
+                self._jobs.ask("warm-up", engine.warm_up, lambda _: None, log)
 
     def _failed(self, message: str, colour: str = BAD) -> None:
         self.ready = False

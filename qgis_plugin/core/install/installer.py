@@ -59,7 +59,7 @@ def _build(scratch: Path, feedback: Any) -> dict[str, Any]:
     steps.install_engine(_BUNDLED)
     feedback.setProgressText(tr("Testing the engine"))
     found = engine.self_test(feedback, str(python))
-    # It also compiles the kernels, which would otherwise slow the planner's first run.
+    # It also compiles the first map's kernels. The panel has the others compiled in the background.
     scenario = _BUNDLED / "sample_data" / "city" / "scenario.toml"
     engine.call(["coverage", scenario, "--resolution=200", "--out", scratch / "run"], feedback, str(python))
     (scratch / "ready").write_text(f"{found['version']}\n{venv.name}", encoding="utf-8")

@@ -1,0 +1,23 @@
+"""Telling the user why the first run of each kind is slow."""
+
+from collections.abc import Callable
+from typing import Any
+
+
+def on_first_compile(tell: Callable[[], object]) -> None:
+    """Call `tell` once, when this process first has to compile a kernel."""
+    try:
+        from numba.core import event
+    except ImportError:  # a later Numba may move it; the wait then goes unexplained
+        return
+    pending = [tell]
+
+    class Listener(event.Listener):
+        def on_start(self, _: Any) -> None:
+            while pending:  # Numba compiles one kernel at a time
+                pending.pop()()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
