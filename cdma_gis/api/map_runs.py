@@ -13,6 +13,7 @@ from cdma_gis._version import __version__
 from cdma_gis.api.arguments import SchedulerLike
 from cdma_gis.api.result import Result
 from cdma_gis.common.errors import InputError
+from cdma_gis.common.memory import release_freed_memory
 from cdma_gis.common.staging import FORMAT_VERSION, staged_folder
 from cdma_gis.common.types import Array, Progress, ProgressLike, StrPath
 from cdma_gis.engine.running.executors import Executor, open_executor, thread_count
@@ -89,6 +90,7 @@ def run_map(
                 _add_preview(previews, each, stride)
             preview, tables = result_of(previews)
             writer.finish(progress)
+        release_freed_memory()
         write_companions(preview, stage, folder.name)
         summary = seal(preview, stage)
     return Result(summary, tables, lambda: study.network, folder)

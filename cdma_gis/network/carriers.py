@@ -65,7 +65,7 @@ def in_labels_of(few: pd.Series, many: pd.Series) -> pd.Series:
 
     A label is only as long as it must be: 2140 becomes 2140-Red once another operator is counted.
     """
-    shorter = dict(zip(many.loc[few.index], few, strict=True))
+    shorter = dict(zip(many.loc[few.index].tolist(), few.tolist(), strict=True))
     return each(many, lambda label: shorter.get(label, label))
 
 

@@ -20,19 +20,22 @@ _USUAL = re.compile(
     r"-?[0-9]{1,12}\.(?:[0-9]{2}|[0-9]{4,20})"
 )  # most cells of a large table, and beyond doubt
 _PLAIN = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
+_MANY = 2000  # cells
 
 
 def each(values: pd.Series, function: Callable[[Any], Any], dtype: Any = object) -> pd.Series:
     """`function` of every value; a missing one is passed as None."""
-    codes, distinct = _distinct(values)
+    codes, distinct = coded(values)
     results = np.empty(len(distinct), dtype)
     results[:] = [function(value) for value in distinct]
-    return pd.Series(results[codes], index=values.index, dtype=dtype)
+    return pd.Series(results[codes], index=values.index, dtype=dtype, copy=False)
 
 
 def to_text(value: Any) -> str:
     """A cell as trimmed text. A whole number loses its ``.0``, so that ids join whichever way they were stored."""
     if isinstance(value, str):
+        if value.isascii() and value.isalnum():  # as most ids are
+            return str(value)
         text = value if value.isascii() else unicodedata.normalize("NFC", value.translate(_INVISIBLE))
         text = text.strip().strip("\u200c\u200d")
         if text.startswith('="') and text.endswith('"'):  # how exports keep a spreadsheet off leading zeros
@@ -71,7 +74,7 @@ def to_numbers(
         numbers = pd.Series(cells.to_numpy(float, na_value=np.nan), index=cells.index)
         endless = np.isinf(numbers)
         return Numbers(numbers.mask(endless), empty, empty.mask(endless, "is not a number"))
-    codes, distinct = _distinct(cells)
+    codes, distinct = coded(cells)
     readings = [_read(value) for value in distinct]
     decimal = {reading.decimal for reading in readings}
     grouping = {reading.grouping for reading in readings if not reading.doubtful}
@@ -129,8 +132,27 @@ def _read(cell: Any) -> _Reading:
     return _Reading(fault="is not a number")
 
 
-def _distinct(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
+def shared_objects(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Codes into the different objects of an object array, in the order in which they first come.
+
+    The cells of a large column mostly share a few objects, and addresses compare ten times as fast as text.
+    """
+    codes, addresses = pd.factorize(np.frombuffer(cells.tobytes(), np.uintp))
+    places = np.empty(len(addresses), np.intp)
+    places[codes] = np.arange(len(cells))
+    return codes, cells[places]
+
+
+def coded(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
     """Codes into a list of the distinct values, whose last entry is None if any is missing."""
+    if len(values) < _MANY or values.dtype != object:
+        return _factorized(values)
+    object_codes, objects = shared_objects(values.to_numpy())
+    codes, distinct = _factorized(pd.Series(objects, dtype=object))
+    return codes[object_codes], distinct
+
+
+def _factorized(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
     try:
         codes, distinct = pd.factorize(values)
     except TypeError:  # lists, as GeoJSON may hold

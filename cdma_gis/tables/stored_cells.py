@@ -14,6 +14,7 @@ import shapely
 from pandas.api.types import infer_dtype
 
 from cdma_gis.common.types import Array
+from cdma_gis.tables.cells import shared_objects
 from cdma_gis.tables.table import Table
 
 _FEW = 64
@@ -31,16 +32,8 @@ _READERS: dict[str, Any] = {
 def array_to_json(array: Array) -> dict[str, Any]:
     """Numbers are packed, which is exact and quick. Other cells are listed. Values that repeat are stored once."""
     is_numbers = array.dtype.kind in "biuf"
-    if (
-        len(array) > _FEW
-        and array.itemsize > 2
-        and (is_numbers or infer_dtype(array, skipna=False) == "string")
-    ):
-        is_float = array.dtype.kind == "f"  # those go by their bits, or -0.0 would come back as 0.0
-        codes, distinct = pd.factorize(
-            array.view(f"u{array.itemsize}") if is_float else array, use_na_sentinel=False
-        )
-        distinct = distinct.view(array.dtype) if is_float else distinct
+    if len(array) > _FEW and array.itemsize > 2 and (coded := _coded(array)):
+        codes, distinct = coded
         if len(distinct) <= min(len(array) / 2, 2**16):
             codes = codes.astype(np.min_scalar_type(len(distinct) - 1))
             return {"codes": array_to_json(codes), "distinct": array_to_json(distinct)}
@@ -49,6 +42,18 @@ def array_to_json(array: Array) -> dict[str, Any]:
         return {"dtype": packed.dtype.str, "base64": base64.b64encode(packed.tobytes()).decode()}
     cells = array.tolist()
     return {"cells": cells if set(map(type, cells)) <= _PLAIN else list(map(_cell_to_json, cells))}
+
+
+def _coded(array: Array) -> tuple[Array, Array] | None:
+    """Codes into the distinct values; None unless all are numbers, or all are text."""
+    if array.dtype.kind in "iuf":  # by their bits, or -0.0 would come back as 0.0
+        codes, bits = pd.factorize(array.view(f"u{array.itemsize}"))
+        return codes, bits.view(array.dtype)
+    object_codes, objects = shared_objects(array.astype(object, copy=False))
+    if infer_dtype(objects, skipna=False) != "string":
+        return None
+    codes, distinct = pd.factorize(objects)
+    return codes[object_codes], distinct
 
 
 def array_from_json(stored: dict[str, Any]) -> Array:

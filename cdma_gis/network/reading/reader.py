@@ -11,6 +11,7 @@ import pandas as pd
 from cdma_gis.antennas.library import Library
 from cdma_gis.common.earth import GEOD
 from cdma_gis.common.errors import InputError, counted
+from cdma_gis.common.memory import release_freed_memory
 from cdma_gis.common.notes import warn
 from cdma_gis.common.types import TableLike
 from cdma_gis.network import carriers, stale_wedges
@@ -95,6 +96,12 @@ def read_network(
 
 def read(settings: NetworkSettings, saved: Mapping[str, Table] | None = None) -> Network:
     """As `read_network`, but the warnings only go into the network. `saved` tables stand in for the files."""
+    network = _read(settings, saved)
+    release_freed_memory()
+    return network
+
+
+def _read(settings: NetworkSettings, saved: Mapping[str, Table] | None) -> Network:
     settings, earlier = (settings, None) if saved else rereading.earlier_reading(settings)
     if not saved:
         _refuse_too_many_lines(settings)
@@ -148,27 +155,31 @@ class _Reading:
     def every_sector(self, rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
         """Also those that are inactive or on another carrier. They sway neither the others nor the notes."""
         rows = rows.assign(joined=rows.index, chosen=True)
-        tuned = self._with_carriers(rows[rows.active], notes)
-        chosen = carriers.select(tuned, self._settings, notes)
+        chosen = self._with_carriers(rows[rows.active], notes)
+        labels = chosen.carrier.copy()
+        chosen = carriers.select(chosen, self._settings, notes)
         if len(chosen) > MOST_SECTORS:
             raise _too_many(rows.table.iloc[0], len(chosen))
         on_air = self._settled(chosen, notes, len(chosen))
-        spare = rows.drop(index=chosen.index)
+        spare = rows.index.drop(chosen.index)
         if spare.empty or len(rows) > MOST_SECTORS:
             return on_air
         # Those on the air come first, so that a spare row is the one that is merged into its twin.
         unheard = Record()
         try:
-            every = self._with_carriers(pd.concat([rows.loc[chosen.index], spare]), unheard)
+            every = self._with_carriers(rows.loc[chosen.index.append(spare)], unheard)
             every["chosen"] = carriers.are_chosen(every, self._settings)
-            every["carrier"] = carriers.in_labels_of(tuned.carrier, every.carrier)
+            every["carrier"] = carriers.in_labels_of(labels, every.carrier)
             every = self._settled(every, unheard, np.inf)
         except InputError as error:  # such as a missing pattern file
-            notes.set_aside_rows.append(spare.assign(reason=f"off the air, and unreadable: {error}"))
+            notes.set_aside_rows.append(
+                rows.loc[spare].assign(reason=f"off the air, and unreadable: {error}")
+            )
             return on_air
-        notes.set_aside_rows += [each[each.row.isin(spare.row)] for each in unheard.set_aside_rows]
-        both = pd.concat([on_air, every[every.joined.isin(spare.index)]], ignore_index=True)
-        return both.sort_values("joined", kind="stable", ignore_index=True)
+        notes.set_aside_rows += [each[each.row.isin(rows.row.loc[spare])] for each in unheard.set_aside_rows]
+        every = every[every.joined.isin(spare)]  # a step at a time, so that only two copies are held
+        every = pd.concat([on_air, every], ignore_index=True)
+        return every.sort_values("joined", kind="stable", ignore_index=True)
 
     def _with_carriers(self, rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
         rows, vague = frequencies.fill_frequency(rows, self._given, notes)

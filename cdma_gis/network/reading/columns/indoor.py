@@ -9,7 +9,7 @@ from cdma_gis.common.errors import some
 from cdma_gis.network.reading.columns.meanings import MappedTable, is_free
 from cdma_gis.network.record import Record
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import each, fold, to_text
+from cdma_gis.tables.cells import coded, fold, to_text
 
 _MOST_KINDS = 12
 _FIRST_ROWS = 200
@@ -26,13 +26,11 @@ def says_indoor(text: str) -> bool:
 def called_indoor_by(mapped: MappedTable, truths: dict[str, float]) -> pd.Series:
     """For each row, the header of a column that calls it indoor, or "". `truths` has 1 for each word for yes."""
     found = pd.Series("", mapped.table.frame.index, object)
-    for header, kinds in _columns_of_kinds(mapped).items():
+    for header, (codes, kinds) in _columns_of_kinds(mapped).items():
         is_flag = says_indoor(header)
-        indoor = [
-            kind for kind in kinds.unique() if says_indoor(kind) or (is_flag and truths.get(fold(kind)))
-        ]
-        if indoor:
-            found = found.mask(kinds.isin(indoor), header)
+        indoor = [bool(says_indoor(kind) or (is_flag and truths.get(fold(kind)))) for kind in kinds]
+        if any(indoor):
+            found = found.mask(np.array(indoor)[codes], header)
     return found
 
 
@@ -81,23 +79,28 @@ def _setting_apart(tables: list[MappedTable], rows: pd.DataFrame, suspicious: pd
     """The column, with its values, that most of the suspicious rows have and few of the others; or ""."""
     found = []
     for mapped in tables:
-        for header, cells in _columns_of_kinds(mapped).items():
-            kinds = cells.reindex(rows[f"row_{mapped.role}"]).fillna("").to_numpy()
-            shares = suspicious.groupby(kinds).mean()
-            theirs = shares.index[shares >= _MOST]
-            caught = np.isin(kinds[suspicious], theirs).mean()
-            if caught >= _MOST and len(theirs) < len(shares) <= max(2, len(rows) / 2):
+        places = mapped.table.frame.index.get_indexer(rows[f"row_{mapped.role}"])
+        for header, (codes, kinds) in _columns_of_kinds(mapped).items():
+            names, name_of_kind = np.unique(np.array([*kinds, ""], object), return_inverse=True)
+            named = name_of_kind[np.append(codes, -1)[places]]  # a row that is not in this table is blank
+            counts, hits = np.bincount(named), np.bincount(named, suspicious.to_numpy())
+            is_theirs = hits / np.maximum(counts, 1) >= _MOST
+            theirs, caught = names[np.flatnonzero(is_theirs)], hits[is_theirs].sum() / hits.sum()
+            if caught >= _MOST and len(theirs) < np.count_nonzero(counts) <= max(2, len(rows) / 2):
                 in_words = any(letter.isalpha() for kind in theirs for letter in kind)
                 found.append((in_words, caught, f"'{header}' ({some(kind or 'blank' for kind in theirs)})"))
     return max(found)[2] if found else ""
 
 
-def _columns_of_kinds(mapped: MappedTable) -> dict[str, pd.Series]:
-    """The texts of the columns that give nothing else and have few distinct values."""
+def _columns_of_kinds(mapped: MappedTable) -> dict[str, tuple[np.ndarray, list[str]]]:
+    """The columns that give nothing else and have few distinct texts, as codes into a list of texts."""
     found = {}
     for header in mapped.table.columns:
         if is_free(mapped, header) or header == mapped.header("antenna_kind"):
             cells = mapped.table.frame[header]
-            if each(cells.head(_FIRST_ROWS), to_text).nunique() <= _MOST_KINDS:  # spares most large columns
-                found[header] = mapped.table.texts(header)
-    return {header: texts for header, texts in found.items() if texts.nunique() <= _MOST_KINDS}
+            if len(set(map(to_text, coded(cells.head(_FIRST_ROWS))[1]))) > _MOST_KINDS:
+                continue  # which spares reading most large columns
+            codes, values = coded(cells)
+            if len(set(kinds := list(map(to_text, values)))) <= _MOST_KINDS:
+                found[header] = codes, kinds
+    return found

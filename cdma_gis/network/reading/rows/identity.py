@@ -42,17 +42,17 @@ def name_sites(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
 def number_places(rows: pd.DataFrame, groups: pd.Series, within_m: float) -> pd.Series:
     """Number the places in each group from 0. A row is at the place of the first row within `within_m` of it."""
     numbers = np.zeros(len(rows), int)
-    left = pd.DataFrame(
-        {"lon": rows.lon.to_numpy(), "lat": rows.lat.to_numpy(), "group": pd.factorize(groups)[0]}
-    )
+    lon, lat, group = rows.lon.to_numpy(float), rows.lat.to_numpy(float), pd.factorize(groups)[0]
+    left = np.flatnonzero(~np.isnan(lon + lat))
     for _ in range(_MOST_PLACES_SOUGHT):
-        first = left.groupby("group").transform("first")
-        left = left[apart_m(left.lon, left.lat, first.lon, first.lat) > within_m]
-        if left.empty:
+        _, firsts, among = np.unique(group[left], return_index=True, return_inverse=True)
+        first = left[firsts[among]]
+        left = left[apart_m(lon[left], lat[left], lon[first], lat[first]) > within_m]
+        if not len(left):
             break
-        numbers[left.index] += 1
+        numbers[left] += 1
     else:  # a name that thousands share would take as many rounds
-        numbers[left.index] += left.groupby(["lon", "lat"]).ngroup().to_numpy()
+        numbers[left] += np.unique(lon[left] + 1j * lat[left], return_inverse=True)[1]
     return pd.Series(numbers, rows.index)
 
 
@@ -76,17 +76,18 @@ def merge_twins(rows: pd.DataFrame, height_m: float, merged: Iterable[str], note
         keys=["network.columns.site_id"],
     )
     twins = keys.duplicated()
-    differing = twins & ~keys.join(rows[list(_RADIO)]).join(rows[["lon", "lat"]].round(5)).duplicated()
     if twins.any():
+        differing = twins & ~keys.join(rows[list(_RADIO)]).join(rows[["lon", "lat"]].round(5)).duplicated()
         notes.add(
             "differing-duplicates" if differing.any() else "duplicates-merged",
             f"{counted(int(twins.sum()), 'duplicate row')} merged into an earlier one with the same site, carrier, "
             f"azimuth, height and place (to {_ONE_ANTENNA_M} m), at {some(rows.site_id[twins].unique())}. "
             "A twin would put L_k above 1 everywhere; give real twins their own sector_id.",
         )
-        notes.list_rows(rows[twins], "the same antenna as an earlier row", "merged")
+        repeats = rows[twins]
+        notes.list_rows(repeats, "the same antenna as an earlier row", "merged")
         first_rows = rows.row.groupby(keys.groupby(list(keys), sort=False).ngroup()).transform("first")
-        notes.set_aside(rows.assign(twin_of=first_rows)[twins], "duplicates, merged")
+        notes.set_aside(repeats.assign(twin_of=first_rows[twins]), "duplicates, merged")
     return rows[~twins]
 
 
@@ -111,7 +112,8 @@ def name_sectors(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
     ids = given
     if given[~unnamed].duplicated().any():
         ids = _lengthened(rows).mask(on_air, _lengthened(rows[on_air]))
-    ranked = rows.assign(other=~rows.chosen).sort_values(["other", *_RANKED_BY], kind="stable")
+    ranked = rows[["site_id", *_RANKED_BY]].assign(other=~rows.chosen)
+    ranked = ranked.sort_values(["other", *_RANKED_BY], kind="stable")
     ids = ids.mask(unnamed, _numbered(ranked.site_id).loc[rows.index])
     # A made-up id gives way to a real one, and that of a sector off the air to one that is on it.
     ids = ids.loc[ranked.index]

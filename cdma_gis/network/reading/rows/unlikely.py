@@ -42,7 +42,8 @@ def warn_of_unlikely(rows: pd.DataFrame, merged: Iterable[str], notes: Record) -
         (rows.azimuth.notna() & all_north, "azimuth 0 and no other", "They all face north; for omnis, leave it blank."),
         (rows.azimuth.notna() & in_radians, "azimuths all under 6.3", "If they are radians, name their column as azimuth_rad."),
     ):  # fmt: skip
-        notes.suspect("unlikely-value", rows[unlikely], problem, cure)
+        if unlikely.any():
+            notes.suspect("unlikely-value", rows[unlikely], problem, cure)
     spans = rows.groupby("carrier").freq_mhz.agg(["min", "max"])
     mixed = spans.index[(spans["max"] - spans["min"] > 1) & ~spans.index.isin(list(merged))]
     if len(mixed):
