@@ -1,5 +1,6 @@
 """What a plan gains, step by step and when the world is not as the scenario says."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,7 +17,7 @@ from cdma_gis.studies.optimising.full_runs import FullRuns
 from cdma_gis.studies.optimising.proposals import Proposal
 from cdma_gis.studies.optimising.study import Optimiser
 
-_EVERY_STEP_UP_TO = 50  # beyond, the curve has a point for each tenth more
+_EVERY_STEP_UP_TO = 50  # beyond, the curve has a point for each half more
 _GROWTH_STEPS = (3, 10, 30, 100, 300, 1000)  # each takes a capacity run
 _EDGE_SHARE = 0.1  # of the map's shorter side
 
@@ -64,24 +65,29 @@ def assess(
 def _curve(
     optimiser: Optimiser, proposals: list[Proposal], runs: FullRuns, progress: Progress
 ) -> list[dict[str, Any]]:
-    count, before = len(proposals), optimiser.network_with([])
-    later = (round(_EVERY_STEP_UP_TO * 1.1**power) for power in range(100))
-    ranks = {rank for rank in (*range(1, _EVERY_STEP_UP_TO), *later) if rank < count}
-    if optimiser.settings.objective == "capacity":
-        ranks = {rank for rank in (*range(1, _GROWTH_STEPS[1]), *_GROWTH_STEPS) if rank < count}
-    shares = {0: runs.objective_pct(runs.served_pct(before))}
-    for rank, share in runs.step_by_step(optimiser.table, proposals, ranks) if ranks else ():
-        shares[rank] = share
-        progress("Measuring each change", rank / count)
-    networks = {0: before}
-    if proposals:
-        networks[count] = optimiser.network_with(proposals)
-        shares[count] = runs.objective_pct(runs.served_pct(networks[count]))
-    if optimiser.settings.objective == "capacity":
-        networks |= {
-            rank: optimiser.network_with(proposals[:rank]) for rank in _GROWTH_STEPS if rank in ranks
-        }
-    growth = {rank: runs.growth_factor(each) for rank, each in networks.items() if optimiser.has_loads}
+    count, for_capacity = len(proposals), optimiser.settings.objective == "capacity"
+    if for_capacity:
+        every_up_to, steps = _GROWTH_STEPS[1], list(_GROWTH_STEPS)
+    else:
+        every_up_to, steps = _EVERY_STEP_UP_TO, [round(_EVERY_STEP_UP_TO * 1.5**power) for power in range(30)]
+    shares = {0: runs.objective_pct(runs.served_pct(optimiser.network_with([])))}
+    if count > 1:
+        first, show = (
+            proposals[: min(every_up_to, count - 1)],
+            functools.partial(progress, "Measuring each change"),
+        )
+        shares.update(enumerate(runs.step_by_step(optimiser.table, first, show), start=1))
+    # Past a few changes at a time, a fresh map is quicker than mending the last one.
+    for rank in (*(step for step in steps if step < count), count):
+        if rank not in shares:
+            shares[rank] = runs.objective_pct(runs.served_pct(optimiser.network_with(proposals[:rank])))
+            progress("Measuring each change", 1.0)
+    with_growth = [0, count, *(step for step in steps if for_capacity and step < count)]
+    growth = {
+        rank: runs.growth_factor(optimiser.network_with(proposals[:rank]))
+        for rank in with_growth
+        if optimiser.has_loads
+    }
     return [
         {
             "rank": rank,

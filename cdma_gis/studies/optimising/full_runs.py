@@ -2,17 +2,15 @@
 
 import copy
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import no_progress
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.engine.running.executors import Executor
-from cdma_gis.network.edits.edit import apply_edits
 from cdma_gis.network.network import Network, network_of
 from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.results.summary import rounded
@@ -21,8 +19,8 @@ from cdma_gis.studies.capacity.demand import Demand
 from cdma_gis.studies.capacity.solving import solve
 from cdma_gis.studies.coverage.study import Coverage
 from cdma_gis.studies.optimising.demand_map import coarser, mapped_shape, with_ring
-from cdma_gis.studies.optimising.proposals import Proposal
-from cdma_gis.studies.planning.live_map import LiveMap
+from cdma_gis.studies.optimising.proposals import Proposal, carried_out
+from cdma_gis.studies.optimising.steps import served_pct_by_step
 from cdma_gis.studies.preparation import prepare, with_network
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.workload import Workload
@@ -93,20 +91,16 @@ class FullRuns:
             }
 
     def step_by_step(
-        self, table: SectorTable, proposals: Sequence[Proposal], ranks: set[int]
-    ) -> Iterator[tuple[int, float]]:
-        """The objective after the first so many changes. Each map is the one before it, made again where it differs."""
-        try:
-            live = LiveMap(self._study, self._on(self._study), self._executor.workers)
-        except InputError:  # too large to hold
-            live = None
-        for rank, proposal in enumerate(proposals, start=1):
-            table = apply_edits(table, proposal.edits())
-            if rank in ranks and live:
-                coverage = live.follow(with_network(self._study, network_of(table)), no_progress).coverage
-                yield rank, self.objective_pct(_shares(coverage.summary()["services"]))
-            elif rank in ranks:
-                yield rank, self.objective_pct(self._served_pct(network_of(table)))
+        self, table: SectorTable, proposals: Sequence[Proposal], progress: Callable[[float], None]
+    ) -> list[float]:
+        """The objective after each change. Each map is the one before it, made again where it differs."""
+        studies = []
+        for proposal in proposals:
+            table = carried_out(table, [proposal])
+            studies.append(with_network(self._study, network_of(table)))
+            progress(0.0)
+        shares = served_pct_by_step(studies, self._on(self._study), self._services, self._executor, progress)
+        return [round(float(each.mean()), 5) for each in shares]
 
     def _served_pct(self, network: Network) -> dict[str, float]:
         return _shares(self._summary(self._study, network))

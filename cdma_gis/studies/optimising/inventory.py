@@ -1,5 +1,8 @@
 """Every sector that is or may be on the air, as the engine's records at each tilt that it may be given."""
 
+import functools
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +10,7 @@ from cdma_gis.antennas.pattern import VERTICAL_DEG
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32
 from cdma_gis.engine.transmitters import VERTICAL_START, Transmitters, columns_of, from_columns
+from cdma_gis.network.network import COLUMNS
 from cdma_gis.network.stale_wedges import are_wedges
 from cdma_gis.rasters.census import Census
 from cdma_gis.scenario.optimise_section import Optimise
@@ -47,6 +51,11 @@ class Inventory:
             base, pd.factorize(table.carrier)[0], ~table.is_new.to_numpy(), path_of, rise_m
         )
 
+    @functools.cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """Each sector's values in the network's columns."""
+        return list(self.table[list(COLUMNS)].to_dict("records"))
+
     def as_it_is(self) -> Array:
         """Every sector's setting today."""
         return np.column_stack([np.zeros((len(self.table), 2)), np.where(self.table.is_new, OFF, 0)])
@@ -62,8 +71,7 @@ class Inventory:
 
     def beam_tilts_deg(self, members: Array) -> Array:
         """(members, 1 + tilts): where the beam really points, with the tilt that a pattern file holds."""
-        records = self._by_tilt[members]
-        return np.asarray(records["etilt_deg"] + self._pattern_tilts_deg[records["pattern"]])
+        return np.asarray(self._beams_deg[members])
 
     def _tilted(self, study: Study, base: Transmitters) -> tuple[Array, Array]:
         """A tilt may pick another file of a library, with a gain of its own."""
@@ -83,9 +91,8 @@ class Inventory:
                 by_tilt[name][measured, 1:] = records[name]
             patterns = np.concatenate([patterns, tilted.patterns])
         cuts = patterns[:, VERTICAL_START:-1]
-        self._pattern_tilts_deg = np.array(
-            [*(np.median(VERTICAL_DEG[cut <= cut.min() + 1e-4]) for cut in cuts), 0.0]
-        )
+        own_deg = np.array([*(np.median(VERTICAL_DEG[cut <= cut.min() + 1e-4]) for cut in cuts), 0.0])
+        self._beams_deg = by_tilt["etilt_deg"] + own_deg[by_tilt["pattern"]]
         return by_tilt, patterns
 
 

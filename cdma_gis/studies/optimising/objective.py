@@ -1,6 +1,8 @@
 """The objective on the sample: what a setting would gain, and the network as the search has changed it."""
 
 import functools
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -62,6 +64,8 @@ class Objective:
         )
         self._tried: dict[bytes, tuple[Array, ...]] = {}  # the last outcomes, until anything changes
         self._nearest_first: dict[bytes, Array] = {}
+        # While focused, an antenna is weighed only on the tiles where it made a difference when last not.
+        self.is_focused, self._live_tiles = False, dict[bytes, Array]()
         self.loads, self.knees, self.load_weight = np.zeros(count), np.full(count, np.inf), 0.0
         self.whole = float(sample.weights[sample.weights > 0].sum())
         trial_kernels.shine_all(sample, self._air, self._benches[0])
@@ -106,7 +110,8 @@ class Objective:
             self.loads[touched] = loads[1]
             self._air.pressed[:] = self.loads > _PRESSED_SHARE * self.knees
         trials = self._trials(members, setting[None])
-        trial_kernels.adopt(self._sample, self._air, self._limits, trials, self._benches[0])
+        adopt = functools.partial(trial_kernels.adopt, self._sample, self._air, self._limits)
+        self._in_parts(lambda part, bench, _: adopt(part, bench), trials)
         self._air.sectors[members], self._air.turn_deg[members] = trials.sectors[0], trials.turn_deg[0]
         self.now[members], self._tried = setting, {}
 
@@ -148,20 +153,34 @@ class Objective:
         ):
             return known[1][[0, 1 + found[0]]], known[2], known[3][[0, 1 + found[0]]]
         trials = self._trials(members, np.concatenate([self.now[None, members], options]))
-        tasks = (functools.partial(self._weigh, trials, part) for part in range(_PARTS))
-        scores, loads = (
-            functools.reduce(np.add, each) for each in zip(*self._executor.run(tasks), strict=True)
-        )
+        if self.is_focused:
+            trials = trials._replace(tiles=self._live_tiles.get(members.tobytes(), trials.tiles))
+        has_live = np.zeros(len(self._sample.weights), bool)
+        parts = self._in_parts(functools.partial(self._weigh, has_live), trials)
+        scores, loads = (functools.reduce(np.add, each) for each in zip(*parts, strict=True))
+        if not self.is_focused:
+            self._live_tiles[members.tobytes()] = trials.tiles[has_live[trials.tiles]]
         touched = np.flatnonzero(loads.any(axis=0))
         outcomes = scores, touched, self.loads[touched] + loads[:, touched] - loads[0, touched]
         self._tried = {members.tobytes(): (options, *outcomes)}
         return outcomes
 
-    def _weigh(self, trials: Trials, part: int) -> tuple[Array, Array]:
-        count, benches = len(trials.sectors), self._benches[2 * part : 2 * part + 2]
+    def _in_parts(self, work: Callable[[Trials, Bench, Bench], Any], trials: Trials) -> list[Any]:
+        """Each part has some of the tiles, and two benches of its own."""
+        tasks = (
+            functools.partial(
+                work,
+                trials._replace(tiles=trials.tiles[part::_PARTS].copy()),
+                *self._benches[2 * part : 2 * part + 2],
+            )
+            for part in range(_PARTS)
+        )
+        return list(self._executor.run(tasks))
+
+    def _weigh(self, has_live: Array, trials: Trials, one: Bench, many: Bench) -> tuple[Array, Array]:
+        count = len(trials.sectors)
         scores, loads = np.zeros(count), np.zeros((count, len(self.loads) * self._limits.has_loads))
-        trials = trials._replace(tiles=trials.tiles[part::_PARTS].copy())
-        trial_kernels.weigh(self._sample, self._air, self._limits, trials, *benches, scores, loads)
+        trial_kernels.weigh(self._sample, self._air, self._limits, trials, one, many, scores, loads, has_live)
         return scores, loads
 
     def _outdoor_loss(self) -> Array:

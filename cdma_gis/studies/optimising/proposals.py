@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.common.types import Array
-from cdma_gis.network.edits.edit import Edit
+from cdma_gis.network.edits.edit import Edit, apply_edits
+from cdma_gis.network.edits.values import checked_values
 from cdma_gis.network.network import COLUMNS
+from cdma_gis.network.restating import restated
+from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.studies.optimising.choices import Candidate
 from cdma_gis.studies.optimising.inventory import CUT, TILT, TURN, Inventory
 from cdma_gis.studies.optimising.search import Unit
@@ -52,10 +55,9 @@ class Proposal(NamedTuple):
 
 def propose(inventory: Inventory, unit: Unit, settings: Array) -> Proposal:
     old, new, is_new = {}, {}, isinstance(unit, Candidate)
-    members = inventory.table.iloc[unit.members]
     beams_deg = inventory.beam_tilts_deg(unit.members)[:, 0]
-    for at, row in enumerate(members[list(COLUMNS)].to_dict("records")):
-        setting, values = settings[at], dict[str, Any]()
+    for at, member in enumerate(unit.members):
+        row, setting, values = inventory.rows[member], settings[at], dict[str, Any]()
         if setting[TILT]:
             values["etilt_deg"] = float(inventory.tilts_deg[int(setting[TILT]) - 1])
         if setting[TURN]:
@@ -65,10 +67,25 @@ def propose(inventory: Inventory, unit: Unit, settings: Array) -> Proposal:
         # A crew reads the whole tilt off the antenna, also where the network has it as an additional one.
         shown = {"etilt_deg": round(float(beams_deg[at]), 1)} if row["etilt_add"] else {}
         if is_new:
-            shown = dict.fromkeys(SETTINGS, np.nan) | {"like": members["like"].iloc[at]}
+            shown = dict.fromkeys(SETTINGS, np.nan) | {"like": inventory.table["like"].iloc[member]}
         old[row["sector_id"]] = row | shown
         new[row["sector_id"]] = row | values if is_new else values
     return Proposal("add" if is_new else "change", old, new)
+
+
+def carried_out(table: SectorTable, proposals: Sequence[Proposal]) -> SectorTable:
+    """The table that their edits give. Sectors that change in the same columns are worked out together."""
+    edits = [edit for each in proposals for edit in each.edits()]
+    alike: dict[tuple[str, ...], dict[str, dict[str, Any]]] = {}
+    for edit in edits:
+        if edit["do"] == "change":
+            results = checked_values(edit["sector"], edit["results"])
+            alike.setdefault(tuple(results), {})[edit["sector"]] = results
+    for columns, sectors in alike.items():
+        rows = table.rows_named(np.array(list(sectors), object))
+        results = {column: np.array([each[column] for each in sectors.values()]) for column in columns}
+        table = restated(table, rows, {}, results)
+    return apply_edits(table, [edit for edit in edits if edit["do"] != "change"])
 
 
 def changes_table(proposals: Sequence[Proposal]) -> pd.DataFrame:

@@ -134,6 +134,7 @@ class Search:
     def _sweep(self, antennas: Sequence[Antenna], reach: int | None) -> None:
         old, start = set(self._choices.antennas), self._done
         room = self._budget - self._spent(self._choices.antennas)
+        self._objective.is_focused = reach is not None  # the sweep before it tried the whole range
         for count, index in enumerate(self._rng.permutation(len(antennas))):
             antenna = antennas[index]
             self._done = min(start + count / len(antennas) / len(self._sweeps), 0.99)

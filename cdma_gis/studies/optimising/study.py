@@ -9,7 +9,6 @@ import numpy as np
 from cdma_gis.common.errors import InputError, some, suggestion
 from cdma_gis.common.types import Progress
 from cdma_gis.engine.running.executors import Executor
-from cdma_gis.network.edits.edit import apply_edits
 from cdma_gis.network.network import Network, network_of
 from cdma_gis.network.reading.reader import table_of
 from cdma_gis.scenario.optimise_section import Optimise
@@ -20,7 +19,7 @@ from cdma_gis.studies.optimising.guards import Guards
 from cdma_gis.studies.optimising.inventory import Inventory
 from cdma_gis.studies.optimising.new_sites import candidate_sectors
 from cdma_gis.studies.optimising.objective import Objective
-from cdma_gis.studies.optimising.proposals import Proposal, propose
+from cdma_gis.studies.optimising.proposals import Proposal, carried_out, propose
 from cdma_gis.studies.optimising.sample import Sample, take_sample
 from cdma_gis.studies.optimising.search import Search, StoppedError
 from cdma_gis.studies.prepared import Study
@@ -109,7 +108,7 @@ class Optimiser:
         )
         edits = changes + [edit for each in proposals if each.action == "add" for edit in each.edits()]
         if (key := repr(edits)) not in self._networks:
-            self._networks[key] = network_of(apply_edits(self.table, edits))
+            self._networks[key] = network_of(carried_out(self.table, proposals))
         return self._networks[key]
 
     def _broken(self, proposals: list[Proposal], runs: FullRuns) -> set[str]:

@@ -278,8 +278,12 @@ def weigh(
     many: Bench,
     scores: Array,
     loads: Array,
+    has_live: Array,
 ) -> None:
-    """Each trial's score and loads, less parts that are the same for all. Live points gather in `many`."""
+    """Each trial's score and loads, less parts that are the same for all. Live points gather in `many`.
+
+    The tiles that hold any are marked in `has_live`.
+    """
     mast, live = air.sectors[trials.members[0]].mast, one.live
     held, loaded, held_nearest_m, places = 0, 0, 1e12, one.places
     for at, tile in enumerate(trials.tiles):
@@ -293,7 +297,7 @@ def weigh(
             places[found] = i
             many.places[loaded] = held + found
             found, loaded = found + (live[i] > 0), loaded + (live[i] >= _LOADS)
-        chosen = places[:found]
+        chosen, has_live[tile] = places[:found], found > 0
         for row in _GEOMETRY:
             _append(chosen, one.path[row], many.path[row], held)
         for k in range(len(trials.members)):
