@@ -7,8 +7,12 @@ import pytest
 import shapely
 
 import cdma_gis as cg
+from cdma_gis.api.fixed_grid import on_grid
 from cdma_gis.engine.running.executors import open_executor
+from cdma_gis.network.edits.edit import apply_edits
+from cdma_gis.network.network import network_of
 from cdma_gis.network.wedges import wedges
+from cdma_gis.studies.optimising.full_runs import FullRuns
 from cdma_gis.studies.optimising.objective import Objective
 from cdma_gis.studies.optimising.proposals import propose
 from cdma_gis.studies.optimising.study import Optimiser
@@ -72,6 +76,26 @@ def test_the_search_sees_what_a_full_run_would_for_any_settings(make):
     expected_pct = mean_served_pct(study.scenario.replace(network=optimiser.network_with(proposals)))
     assert is_exact
     assert 100 * objective.total() / objective.whole == pytest.approx(expected_pct, abs=0.15)
+
+
+@pytest.mark.parametrize("make", [hills, with_wedges, two_carriers_on_each_antenna, whole_link])
+def test_changes_made_together_and_counted_in_steps_are_those_of_single_edits_and_full_runs(make):
+    study = prepare(make().replace(optimise=PLAIN | {"power_db": 3, "new_sites": 1}))
+    workload, rng = Workload(study), np.random.default_rng(0)
+    optimiser = Optimiser(study, workload)
+    choices, inventory = optimiser._choices, optimiser._inventory
+    picks = [(each, choices.options(each, inventory.as_it_is())) for each in choices.antennas[:4]]
+    picks.insert(2, (choices.candidates[0], choices.site_options(choices.candidates[0])))
+    proposals = [propose(inventory, unit, rng.choice(options)) for unit, options in picks]
+    with open_executor(2, None) as executor:
+        full_runs = FullRuns(study, workload, executor, optimiser.services)
+        steps = full_runs.step_by_step(optimiser.table, proposals, lambda done: None)
+    table = optimiser.table
+    for proposal, served_pct in zip(proposals, steps, strict=True):
+        table = apply_edits(table, proposal.edits())
+        edited = on_grid(study.scenario, workload.grid).replace(network=network_of(table))
+        assert served_pct == pytest.approx(mean_served_pct(edited), abs=0.05)
+    pd.testing.assert_frame_equal(optimiser.network_with(proposals).sectors, network_of(table).sectors)
 
 
 def test_it_finds_the_optimum_that_enumeration_finds():
