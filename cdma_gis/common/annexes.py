@@ -4,6 +4,7 @@ import contextlib
 import json
 import sqlite3
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,20 +15,33 @@ _HOME = json.dumps("\0home\0")[1:-1]
 
 def write_annex(path: Path, name: str, content: Any, home: Path | None = None) -> None:
     """Add or replace one, whole or not at all. Paths under `home` will follow the file when its folder moves."""
-    text = json.dumps(content, separators=(",", ":"))
-    for spelt in {str(home), home.as_posix()} if home and home.name else ():
-        for slash in "/\\":
-            text = text.replace('"' + json.dumps(spelt + slash)[1:-1], f'"{_HOME}')
+    spellings = {str(home), home.as_posix()} if home and home.name else ()
+    starts = ['"' + json.dumps(spelt + slash)[1:-1] for spelt in spellings for slash in "/\\"]
+    packer, packed = zlib.compressobj(1), bytearray()
+    for text in _json_pieces(content):
+        for start in starts:
+            text = text.replace(start, f'"{_HOME}')
+        packed += packer.compress(text.encode())
+    packed += packer.flush()
     try:
         with contextlib.closing(sqlite3.connect(path)) as database, database:
             database.execute(
                 "CREATE TABLE IF NOT EXISTS gpkgext_cdma_gis (name TEXT PRIMARY KEY, content BLOB)"
             )
-            database.execute(
-                "REPLACE INTO gpkgext_cdma_gis VALUES (?, ?)", (name, zlib.compress(text.encode(), 1))
-            )
+            database.execute("REPLACE INTO gpkgext_cdma_gis VALUES (?, ?)", (name, packed))
     except sqlite3.Error as error:
         raise OSError(str(error)) from error
+
+
+def _json_pieces(content: Any) -> Iterator[str]:
+    """JSON a piece at a time, since a large register's takes several times its own size to build at once."""
+    if not (isinstance(content, dict) and content and all(isinstance(key, str) for key in content)):
+        yield json.dumps(content, separators=(",", ":"))
+        return
+    for at, (key, value) in enumerate(content.items()):
+        yield f"{',' if at else '{'}{json.dumps(key)}:"
+        yield from _json_pieces(value)
+    yield "}"
 
 
 def read_annex(path: Path, name: str) -> Any:

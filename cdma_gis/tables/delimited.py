@@ -102,8 +102,11 @@ def _table(
     delimiter: str,
 ) -> Table:
     width = int(widths[header_at])
-    grid = cells.take(starts + np.arange(width)[:, None], mode="clip").T
-    grid[np.arange(width) >= widths[:, None]] = ""
+    if (widths == width).all():  # which spares a copy
+        grid = cells[starts[0] : starts[-1] + width].reshape(-1, width)
+    else:
+        grid = cells.take(starts + np.arange(width)[:, None], mode="clip").T
+        grid[np.arange(width) >= widths[:, None]] = ""
     table = to_table(name, pd.DataFrame(grid, index=lines, dtype=object, copy=False), header_at)
     table.delimiter = delimiter
 
@@ -157,26 +160,30 @@ def _parse(text: str, name: str, delimiter: str, strict: bool) -> tuple[np.ndarr
     """Each row's line number and number of cells, and all the cells end to end."""
     reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
     lines, widths, line = [], [], 1
-    cells: list[str] = []
     pool: dict[str, str] = {}  # one copy of each value, which most rows repeat
-    try:
+
+    def pooled_rows() -> Iterator[Iterator[str]]:
+        nonlocal line
         for row in reader:
             if reader.line_num > line and (not strict or _swallows_rows(row, delimiter)):
                 raise csv.Error
             if row:
                 lines.append(line)
                 widths.append(len(row))
-                cells.extend(map(pool.setdefault, row, row))
+                yield map(pool.setdefault, row, row)
             line = reader.line_num + 1
         if not strict and row and text.rstrip("\n").rpartition("\n")[2].count('"') % 2:
             line -= 1
             raise csv.Error
+
+    try:
+        cells = np.fromiter(itertools.chain.from_iterable(pooled_rows()), object)
     except csv.Error:
         raise InputError(
             f"{name}, row {line}: a quotation mark opens a cell and never closes it, so the file is cut "
             "short or that cell is mistyped. Correct it, or export the file again."
         ) from None
-    return np.array(lines), np.array(widths), np.fromiter(cells, object, len(cells))
+    return np.array(lines), np.array(widths), cells
 
 
 def _swallows_rows(row: list[str], delimiter: str) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cdma_gis.common.errors import InputError, some
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import BLANKS, each, fold, to_numbers, to_text
+from cdma_gis.tables.cells import BLANKS, coded, each, fold, to_numbers, to_text
 from cdma_gis.tables.coordinates import parse_degrees, split_pair
 from cdma_gis.tables.near_headers import near_meaning
 from cdma_gis.tables.position_evidence import (
@@ -29,6 +29,7 @@ DISAGREEMENT_DEG = 0.003  # more than datums differ
 _DISAGREEMENT_M = 300
 _AXES = ("lon", "lat", "x", "y")
 _FORMS = (("lon", "lat"), ("x", "y"), ("lon", "y"), ("x", "lat"), ("lon_lat",), ("lat_lon",), ("wkt",))
+_DECIMAL_DEGREES = re.compile(r"[+-]?[0-9]*[.,]?[0-9]+(?:[eE][+-][0-9]{1,2})?")
 _LARGEST_PROJECTED = 1e8
 
 
@@ -174,21 +175,17 @@ def read_degrees(cells: pd.Series, axis: str) -> tuple[pd.Series, pd.Series]:
     if cells.dtype.kind in "iuf":
         values, _, faults = to_numbers(cells)
         return values, faults
-    causes = {}
-
-    def read(text: str) -> float:
-        if text.lower() in BLANKS:
-            return math.nan
-        if re.fullmatch(r"[+-]?[0-9]*[.,]?[0-9]+(?:[eE][+-][0-9]{1,2})?", text):
-            return float(text.replace(",", "."))
-        try:
-            return parse_degrees(text, axis)
-        except InputError as error:
-            causes[text] = str(error)
-            return math.nan
-
-    texts = each(cells, to_text)
-    return each(texts, read, float), each(texts, lambda text: causes.get(text, ""))
+    codes, distinct = coded(cells)
+    degrees, causes = np.full(len(distinct), math.nan), np.full(len(distinct), "", object)
+    for at, text in enumerate(map(to_text, distinct)):
+        if _DECIMAL_DEGREES.fullmatch(text):
+            degrees[at] = float(text.replace(",", "."))
+        elif text.lower() not in BLANKS:
+            try:
+                degrees[at] = parse_degrees(text, axis)
+            except InputError as error:
+                causes[at] = str(error)
+    return pd.Series(degrees[codes], cells.index), pd.Series(causes[codes], cells.index, object)
 
 
 def read_projected(cells: pd.Series) -> tuple[pd.Series, pd.Series]:

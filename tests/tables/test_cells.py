@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cdma_gis.common.errors import InputError
-from cdma_gis.tables.cells import to_numbers
+from cdma_gis.tables.cells import each, to_numbers
 from cdma_gis.tables.containers import read_table
 
 
@@ -67,3 +67,12 @@ def test_a_point_before_three_digits_is_doubted_where_semicolons_part_the_column
     path.write_text("name;people\nA;21.000\nB;7\n", encoding="utf-8")
     with pytest.raises(InputError, match="may be 21 or 21000"):
         read_table(path).numbers("people")
+
+
+def test_a_large_column_gives_each_cell_its_own_result():
+    # Equal texts as separate objects, among objects that many cells share.
+    cells = [cell for row in range(1000) for cell in ("a", None, f"n{row % 7}", 2.5, float("nan"))]
+    expected = [text for row in range(1000) for text in ("a", "None", f"n{row % 7}", "2.5", "None")]
+    column = pd.Series(cells, dtype=object)
+    assert each(column, str).tolist() == expected
+    assert each(column[::-2], str).tolist() == expected[::-2]

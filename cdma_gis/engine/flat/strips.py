@@ -58,6 +58,7 @@ def flat_strips(
             )
             exact &= ~far.included
             yield far
+            del far, nodes  # tens of megabytes in a city, which must go before the next group's come
         place_in_group, index = np.nonzero(exact.T)
         for first in range(0, len(index), BATCH):
             batch = Strips(

@@ -39,6 +39,8 @@ def join(
 
 def place_by_polygon(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
     """Put the sectors that have only a polygon at its tip or middle, where it has one."""
+    if rows.lon.notna().all():
+        return rows
     lost = rows[rows.lon.isna() & rows.polygon.notna() & (rows.fault == "")]
     if lost.empty:
         return rows

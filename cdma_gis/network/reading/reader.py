@@ -121,18 +121,23 @@ def _read(settings: NetworkSettings, saved: Mapping[str, Table] | None) -> Netwo
     note_unread(tables, rows[rows.active], settings, notes)
 
     reading = _Reading(settings, given, _tilt_rule(tables, settings))
-    sectors = identity.name_sectors(reading.every_sector(rows, notes), notes)
-    on_air = sectors[sectors.active & sectors.chosen]
-    stale_wedges.note_stale(on_air, on_air.adrift.to_numpy(), on_air.askew.to_numpy(), notes)
-    identity.warn_of_twins(on_air, notes)
-    warn_of_unlikely(on_air, settings.merge_carriers.values(), notes)
-    notes.name_sectors(on_air)
+    rows = reading.every_sector(rows, notes)
+    rows = identity.name_sectors(rows, notes)
+    _note_doubts(rows[rows.active & rows.chosen], settings, notes)
 
-    table = sector_table(sectors, tables, settings, given, notes, files, reading.library)
+    table = sector_table(rows, tables, settings, given, notes, files, reading.library)
+    del rows  # which is as large as the table
     table = with_kept_columns(rereading.laid_over(earlier, table) if earlier else table)
     frame = table.frame(table.on_air)
     notes.aims, notes.unplaced = stale_wedges.aims(frame), int(frame.freq_mhz.isna().sum())
     return Network(frame, settings, files, notes, table)
+
+
+def _note_doubts(on_air: pd.DataFrame, settings: NetworkSettings, notes: Record) -> None:
+    stale_wedges.note_stale(on_air, on_air.adrift.to_numpy(), on_air.askew.to_numpy(), notes)
+    identity.warn_of_twins(on_air, notes)
+    warn_of_unlikely(on_air, settings.merge_carriers.values(), notes)
+    notes.name_sectors(on_air)
 
 
 def table_of(network: Network) -> SectorTable:
@@ -281,20 +286,24 @@ def _joined_rows(tables: list[MappedTable], settings: NetworkSettings, notes: Re
 
 
 def _faults_with_positions(rows: pd.DataFrame) -> pd.Series:
+    if rows.lon.notna().all():
+        return rows.fault
     shapeless = "its polygon is no wedge and does not fix its site (give the sites, or lon and lat)"
     causes = pd.Series(np.where(rows.polygon.isna(), "no position", shapeless), rows.index, object)
     return filters.worded(rows, rows.lon.isna(), causes)
 
 
 def _faults_with_pilots(rows: pd.DataFrame) -> pd.Series:
-    over = rows[rows.pilot_dbm > rows.power_dbm + 1e-6]
+    if not (is_over := rows.pilot_dbm > rows.power_dbm + 1e-6).any():
+        return rows.fault
+    over = rows[is_over]
     by_default = over.stated_power_dbm.isna() & over.stated_eirp_dbm.isna()
     causes = [
         f"pilot_dbm = {pilot:.4g} is above power_dbm = {power:.4g}, which includes it"
         + " (that is the default: set network.defaults.power_dbm)" * unstated
         for pilot, power, unstated in zip(over.pilot_dbm, over.power_dbm, by_default, strict=True)
     ]
-    return filters.worded(rows, rows.index.isin(over.index), pd.Series(causes, over.index, object))
+    return filters.worded(rows, is_over, pd.Series(causes, over.index, object))
 
 
 def _offset_antennas(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:

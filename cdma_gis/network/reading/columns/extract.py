@@ -58,9 +58,10 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
         lines = table.geometry.geom_type.isin(["LineString", "MultiLineString"]) & rows.lon.isna()
         faults.append(pd.Series("it is a line, not a point or polygon", rows.index[lines], object))
     for quantity in TEXTS:
-        texts = (
-            table.texts(header) if (header := mapped.header(quantity)) else pd.Series("", rows.index, object)
-        )
+        if not (header := mapped.header(quantity)):
+            rows[quantity] = pd.Series("", rows.index, object)
+            continue
+        texts = table.texts(header)
         rows[quantity] = texts if quantity in _NAMES else texts.mask(each(texts, str.lower).isin(BLANKS), "")
     rows["carrier"] = each(rows.carrier, lambda label: re.sub(r"^(\d+),(\d+)$", r"\1.\2", label))
     for quantity in ("active", "etilt_add", "drawn"):
@@ -232,12 +233,13 @@ def _row_keys(mapped: MappedTable) -> pd.Series:
     """What tells a row that has no sector id: a column of plain ids, the layer's key, or else the row's number."""
     table = mapped.table
     keys = table.frame.index.to_series() if table.keys is None else table.keys.loc[table.frame.index]
-    keys = keys.astype(str) if keys.dtype.kind in "iu" else each(keys, to_text)
     header = mapped.header("id") if mapped.header("id") != mapped.header("site_id") else None
-    if header := "source_id" if "source_id" in table.columns else header:
-        own = table.texts(header)
-        return own.mask(own == "", keys)
-    return keys
+    header = "source_id" if "source_id" in table.columns else header
+    own = table.texts(header) if header else None
+    if own is not None and own.all():
+        return own
+    keys = keys.astype(str) if keys.dtype.kind in "iu" else each(keys, to_text)
+    return keys if own is None else own.mask(own == "", keys)
 
 
 def _settle_antennas(mapped: MappedTable, rows: pd.DataFrame, settings: NetworkSettings) -> None:

@@ -50,7 +50,8 @@ def note_set_apart(tables: list[MappedTable], rows: pd.DataFrame, notes: Record)
     """Name the column, in any language, that tells the rows with stand-in zeros from the real sectors."""
     if not (rows.azimuth % 360 == 0).any():
         return
-    rows = rows[~rows.omni & (rows.hbw_deg != 360) & ~are_indoor(rows)]
+    aimed = ~rows.omni & (rows.hbw_deg != 360) & ~are_indoor(rows)
+    rows = rows if aimed.all() else rows[aimed]
     signs = {
         "azimuth 0 and no height": (rows.azimuth % 360 == 0)
         & rows.height_m.isna()

@@ -9,7 +9,7 @@ from cdma_gis.common.errors import InputError, counted
 from cdma_gis.network.reading.columns.meanings import Column, in_tenths
 from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, UNIT_NAMES, converters, key_of
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import each, fold, to_numbers
+from cdma_gis.tables.cells import coded, each, fold, to_numbers
 from cdma_gis.tables.table import Table
 
 _OMNI = re.compile(r"omn[iy].*|nd|nondirectional|naodiretiva|全向")
@@ -51,10 +51,12 @@ def read_measure(table: Table, quantity: str, column: Column) -> tuple[pd.Series
     if measure.zero_is_blank:
         numbers = numbers.mask(numbers == 0)
 
-    values = pd.Series(np.nan, index=numbers.index)
-    cell_units = cell_units.mask(cell_units == "", unit).where(numbers.notna() & (faults == ""), "")
-    for name in sorted(set(cell_units.unique()) - {""}):
-        rows = cell_units == name
+    values = np.full(len(numbers), np.nan)
+    sound = numbers.notna().to_numpy() & (faults.to_numpy() == "")
+    codes, stated = coded(cell_units)
+    names = np.array([name or unit for name in stated], object)
+    for name in sorted(set(names[pd.unique(codes[sound])]) - {""}):
+        rows = sound & (names == name)[codes]
         values[rows] = converters(name)[0](numbers[rows])
         if name not in (units[0], "db"):
             table.notes.add(
@@ -62,13 +64,12 @@ def read_measure(table: Table, quantity: str, column: Column) -> tuple[pd.Series
                 f"{table.name}: '{column.header}' is converted from {UNIT_NAMES.get(name, name)} "
                 f"in {counted(int(rows.sum()), 'row')}.",
             )
-    if quantity == "pilot" and (cell_units == "pct").any() and unit != "pct":
-        faults = faults.mask(cell_units == "pct", "is a share: set network.columns.pilot_pct")
-    shown = UNIT_NAMES.get(unit, unit)
-    faults = faults.mask(
-        (values < measure.low) | (values > measure.high), f"is not between {low:.3g} and {high:g} {shown}"
-    )
-    return values.where(faults == ""), faults
+    if quantity == "pilot" and unit != "pct":
+        shares = sound & (names == "pct")[codes]
+        faults, sound = faults.mask(shares, "is a share: set network.columns.pilot_pct"), sound & ~shares
+    if (beyond := (values < measure.low) | (values > measure.high)).any():
+        faults = faults.mask(beyond, f"is not between {low:.3g} and {high:g} {UNIT_NAMES.get(unit, unit)}")
+    return pd.Series(np.where(sound & ~beyond, values, np.nan), numbers.index), faults
 
 
 def frequency_unit(table: Table, header: str) -> str:

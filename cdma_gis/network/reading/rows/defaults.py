@@ -70,9 +70,9 @@ def use_structure_height(rows: pd.DataFrame, given: dict[str, Any], notes: Recor
 
 def note_fills(rows: pd.DataFrame, fills: list[Fill], notes: Record) -> None:
     """Say which blanks were filled, and with what."""
-    buried = rows[rows.stated_height_m < 0]
-    cure = "They are mapped as masts of 1 m in the open."
-    notes.suspect("unlikely-value", buried, "a height below the ground", cure)
+    if (buried := rows.stated_height_m < 0).any():
+        cure = "They are mapped as masts of 1 m in the open."
+        notes.suspect("unlikely-value", rows[buried], "a height below the ground", cure)
     ours: dict[str, list[str]] = {}
     defaulted, named = np.zeros((2, len(rows)), bool)
     for column, filled, origin in fills:

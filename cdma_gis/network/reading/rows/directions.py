@@ -58,7 +58,7 @@ def settle_directions(
             "No sector has an azimuth, so all are omnis. If a column holds them, name it; or assume evenly spaced sectors.",
             keys=["network.columns.azimuth", "network.assume_sectors"],
         )
-    else:
+    elif beamed.any():
         notes.suspect(
             "aimless-sectors",
             rows[beamed],

@@ -92,6 +92,8 @@ def keep_sound(rows: pd.DataFrame, faults: pd.Series, total: float, notes: Recor
 
 def worded(rows: pd.DataFrame, faulty: pd.Series, cause: str | pd.Series) -> pd.Series:
     """Each row's fault so far, or else this one with its place."""
+    if not faulty.any():
+        return rows.fault
     new = rows[faulty & (rows.fault == "")]
     cause = cause if isinstance(cause, str) else cause.loc[new.index]
     if new.empty:
@@ -120,8 +122,10 @@ def _kinds(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 
 
 def _without(rows: pd.DataFrame, unwanted: pd.Series, reason: str, notes: Record) -> pd.DataFrame:
+    if not unwanted.any():
+        return rows
     notes.set_aside(rows[unwanted], reason)
-    return rows[~unwanted] if unwanted.any() else rows
+    return rows[~unwanted]
 
 
 def _keep_cdma(rows: pd.DataFrame, chosen_already: bool, notes: Record) -> pd.DataFrame:

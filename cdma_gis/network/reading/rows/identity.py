@@ -9,7 +9,7 @@ import shapely
 from cdma_gis.common.earth import apart_m
 from cdma_gis.common.errors import counted, some
 from cdma_gis.network.record import Record
-from cdma_gis.tables.cells import each, fold
+from cdma_gis.tables.cells import coded, each, fold
 
 _ONE_MAST_DEG = 0.00002  # about 2 m
 _ONE_ANTENNA_M = 25  # one position, surveyed twice or rounded in two ways
@@ -88,7 +88,8 @@ def merge_twins(rows: pd.DataFrame, height_m: float, merged: Iterable[str], note
         notes.list_rows(repeats, "the same antenna as an earlier row", "merged")
         first_rows = rows.row.groupby(keys.groupby(list(keys), sort=False).ngroup()).transform("first")
         notes.set_aside(repeats.assign(twin_of=first_rows[twins]), "duplicates, merged")
-    return rows[~twins]
+        return rows[~twins]
+    return rows
 
 
 def warn_of_twins(rows: pd.DataFrame, notes: Record) -> None:
@@ -143,7 +144,8 @@ def _lengthened(rows: pd.DataFrame) -> pd.Series:
 
 
 def _numbered(names: pd.Series) -> pd.Series:
-    return names + "-" + (names.groupby(names).cumcount() + 1).astype(str)
+    numbers = names.groupby(coded(names)[0]).cumcount() + 1
+    return pd.Series(list(map("{}-{}".format, names.tolist(), numbers.tolist())), names.index, object)
 
 
 def _antenna_keys(rows: pd.DataFrame) -> pd.DataFrame:

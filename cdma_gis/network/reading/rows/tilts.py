@@ -11,6 +11,9 @@ TILTS = ("etilt_deg", "mtilt_deg")
 def mark_reversed(rows: pd.DataFrame) -> pd.DataFrame:
     """Add each operator's share of negative tilts, judged on the whole file so that filters do not change it."""
     for column in TILTS:
+        if not (rows[column] < 0).any():
+            rows[f"{column}_negative"] = 0.0
+            continue
         negative = (rows[column] < 0).astype(float).where(rows[column].fillna(0) != 0).groupby(rows.operator)
         rows[f"{column}_negative"] = negative.transform("mean").where(negative.transform("count") >= 2, 0)
     return rows
