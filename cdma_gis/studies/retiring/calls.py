@@ -62,14 +62,14 @@ def sample_calls(workload: Workload, demand: Demand, workers: int, progress: Pro
         )
     sites = workload.study.network.sectors.site_id.nunique()
     size = np.clip(_PLACES_PER_SITE * sites, _FEWEST_PLACES, _MOST_PLACES)
-    random, positions, count = np.random.default_rng(0), [], 0
+    generator, positions, count = np.random.default_rng(0), [], 0
     parts = defaultdict(list)
     for block, offers, erlangs in _offers(workload, demand, lambda done: progress(_STAGE, (1 + done) / 3)):
         rows, cols = np.nonzero(erlangs)
         order = np.lexsort((cols // 8, rows // 8))  # neighbours together, so that the picks spread evenly
         rows, cols = rows[order], cols[order]
         chances = np.minimum(erlangs[rows, cols] * size / total, 1) if loaded > size else np.ones(len(rows))
-        picked = np.diff(np.floor(np.cumsum(chances) + random.random()), prepend=0) > 0
+        picked = np.diff(np.floor(np.cumsum(chances) + generator.random()), prepend=0) > 0
         rows, cols, chances = rows[picked], cols[picked], chances[picked]
         positions.append(workload.grid.lon_lat(block.row + rows, block.col + cols))
         for offer in offers:
