@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from cdma_gis.common.errors import InputError, some, suggestion
+from cdma_gis.common.memory import release_freed_memory
 from cdma_gis.common.types import Progress
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.network.network import Network, network_of
@@ -73,6 +74,7 @@ class Optimiser:
         """Best first. Full runs have shown that together they gain, and break no guard."""
         settings, inventory = self.settings, self._inventory
         sample, is_exact = self._sample(executor, progress)
+        release_freed_memory()
         objective = Objective(sample, inventory, self.study.rules, self._indices, self.has_loads, executor)
         protected = self._judged.index(self.protected) if settings.guards else None
         gauge = _Gauge(objective, sample.weights.clip(0))
