@@ -12,7 +12,7 @@ from cdma_gis.api.planning.optimise import optimise
 from cdma_gis.api.planning.plan import Plan
 from cdma_gis.api.planning.retire import retire
 from cdma_gis.common.errors import CdmaGisWarning
-from cdma_gis.common.types import Progress
+from cdma_gis.common.types import Progress, ProgressLike
 from cdma_gis.scenario.reader import read_scenario
 from cdma_gis.scenario.scenario import Scenario
 
@@ -49,7 +49,7 @@ def warm_up(progress: Progress) -> None:
         progress(_STAGE, 1.0)
 
 
-def _edit(scenario: Scenario, threads: int, progress: bool) -> None:
+def _edit(scenario: Scenario, threads: int, progress: ProgressLike) -> None:
     coverage(scenario, threads=threads, progress=progress)
     plan = Plan(scenario, threads=threads, progress=progress)
     first = plan.scenario.network.sectors.iloc[0]
