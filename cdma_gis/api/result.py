@@ -28,6 +28,11 @@ TYPED_SUMMARY = True
 class Result(Run):
     """The maps and figures that `coverage`, `capacity` and `open_run` return.
 
+    Parameters
+    ----------
+    source
+        The run's folder, or its arrays by name. Those functions give it, with the attributes below.
+
     Attributes
     ----------
     layers : mapping of str to numpy.ndarray

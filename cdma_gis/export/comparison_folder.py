@@ -30,6 +30,11 @@ _CHANGE_COLOURS = ("#2166ace0", "#c9302ce0", "#ffe34de0", "#ffffff40")
 class Comparison(Layered):
     """The difference between two runs, as `compare` returns it.
 
+    Parameters
+    ----------
+    sites, source
+        The later run's sites, and the comparison's folder or its arrays by name. `compare` gives them.
+
     Attributes
     ----------
     layers : mapping of str to numpy.ndarray
