@@ -64,7 +64,7 @@ class Section(BaseModel):
             summary, heading, examples = inspect.cleandoc(cls.__doc__).partition("\n\nExamples\n")
             keys = "\n".join(_help_of(key, cls.model_fields[key]) for key in cls._keys_in_help())
             if others := [key for key in cls.model_fields if key not in cls._keys_in_help()]:
-                keys += f"\n{', '.join(others)}\n    As for `{cls.__mro__[1].__name__}`. They choose other models, or apply to those alone."
+                keys += f"\n{', '.join(others)}\n    They choose other models, or apply to those alone."
             cls.__doc__ = f"{summary}\n\nParameters\n----------\n{keys}{heading}{examples}"
 
     @classmethod
