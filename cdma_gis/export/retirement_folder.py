@@ -15,8 +15,12 @@ from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.engine.grid.tiles import GROUP_SIDE
 from cdma_gis.export import qgis_styles as qgis
 from cdma_gis.export.plan_file import PlanDocument, write_plan
-from cdma_gis.export.relations.neighbours_folder import refuse_replacing_inputs
-from cdma_gis.export.scenario_folder import SCENARIO_FILES, refuse_in_memory, write_scenario_files
+from cdma_gis.export.scenario_folder import (
+    SCENARIO_FILES,
+    refuse_in_memory,
+    refuse_own_inputs,
+    write_scenario_files,
+)
 from cdma_gis.export.vector_files import VectorLayer, write_geopackage
 from cdma_gis.network.edits.history import History
 from cdma_gis.network.network import network_of
@@ -155,5 +159,5 @@ class Retirement(Layered):
 
 def check_writable(scenario: Scenario, inputs: Sequence[Path], folder: Path) -> None:
     """Refuse to replace an input, or to write a scenario whose parts are only in memory."""
-    refuse_replacing_inputs(inputs, folder, RETIREMENT_FILES)
+    refuse_own_inputs(inputs, folder, RETIREMENT_FILES)
     refuse_in_memory(scenario.replace(retire=None), folder)

@@ -55,10 +55,10 @@ def inputs_of(scenario: Scenario) -> list[Path]:
     return [*scenario.load_network().sources, *filter(None, [scenario._file])]
 
 
-def refuse_own_inputs(inputs: Iterable[Path], folder: Path) -> None:
-    """A result may be the input of the next study, which must not then replace it."""
+def refuse_own_inputs(inputs: Iterable[Path], folder: Path, names: Iterable[str] = SCENARIO_FILES) -> None:
+    """Refuse to write files of these names over an input. A result may be the input of the next study."""
     read = {path.resolve() for path in inputs}
-    if clashes := [name for name in SCENARIO_FILES if (folder / name).resolve() in read]:
+    if clashes := [name for name in names if (folder / name).resolve() in read]:
         raise InputError(
             f"{folder / clashes[0]} is an input, and writing here would replace it. Choose another folder."
         )

@@ -12,7 +12,8 @@ from cdma_gis.common.staging import check_replaceable
 from cdma_gis.common.types import ProgressLike, StrPath, no_progress
 from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.export.relations.codes_folder import CODE_FILES, CodePlan, code_tables
-from cdma_gis.export.relations.neighbours_folder import named_pairs, refuse_replacing_inputs
+from cdma_gis.export.relations.neighbours_folder import named_pairs
+from cdma_gis.export.scenario_folder import refuse_own_inputs
 from cdma_gis.results.summary import checksums
 from cdma_gis.scenario.document import plain_values
 from cdma_gis.studies.codes.delays import find_delays
@@ -77,7 +78,7 @@ def codes(
     workload.check()
     stated, planner = read_stated(study), CodeStudy(study)
     if out is not None:
-        refuse_replacing_inputs(study.notes.sources, Path(out), CODE_FILES)
+        refuse_own_inputs(study.notes.sources, Path(out), CODE_FILES)
         check_replaceable(Path(out), overwrite, CODE_FILES)
     with open_executor(threads, None) as executor:
         workload.divide(executor.workers)

@@ -19,8 +19,8 @@ from cdma_gis.export.relations.neighbours_folder import (
     NEIGHBOUR_FILES,
     NeighbourPlan,
     named_pairs,
-    refuse_replacing_inputs,
 )
+from cdma_gis.export.scenario_folder import refuse_own_inputs
 from cdma_gis.results.summary import checksums
 from cdma_gis.scenario.document import plain_values
 from cdma_gis.studies.neighbours.audit import KINDS, audit_lists
@@ -90,7 +90,7 @@ def neighbours(
     workload.check()
     stated = read_stated(study)
     if out is not None:
-        refuse_replacing_inputs(study.notes.sources, Path(out), NEIGHBOUR_FILES)
+        refuse_own_inputs(study.notes.sources, Path(out), NEIGHBOUR_FILES)
         check_replaceable(Path(out), overwrite, NEIGHBOUR_FILES)
     with open_executor(threads, None) as executor:
         workload.divide(executor.workers)

@@ -12,7 +12,7 @@ from cdma_gis.common.staging import staged_folder, write_summary
 from cdma_gis.common.types import Array, StrPath
 from cdma_gis.export import qgis_styles as qgis
 from cdma_gis.export.relations.lines import line_style, pair_lines
-from cdma_gis.export.relations.neighbours_folder import refuse_replacing_inputs
+from cdma_gis.export.scenario_folder import refuse_own_inputs
 from cdma_gis.export.vector_files import VectorLayer, write_geopackage
 from cdma_gis.network.network import Network
 from cdma_gis.network.sector_table import CODE
@@ -128,7 +128,7 @@ class CodePlan:
         >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=10, lat=50, radius_m=1000)
         >>> cg.codes(cg.Scenario(network=network, grid={"resolution_m": 250})).write("codes")
         """
-        refuse_replacing_inputs(self._inputs, Path(folder), CODE_FILES)
+        refuse_own_inputs(self._inputs, Path(folder), CODE_FILES)
         with staged_folder(Path(folder), overwrite, CODE_FILES) as stage:
             for name in ("codes", "changes", "faults", "neighbours"):
                 write_csv(getattr(self, name), stage / f"{name}.csv")

@@ -1,6 +1,5 @@
 """Neighbour lists, in memory or as a folder."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +7,11 @@ import pandas as pd
 
 from cdma_gis.common.csv import write_csv
 from cdma_gis.common.earth import WGS84
-from cdma_gis.common.errors import InputError
 from cdma_gis.common.staging import staged_folder, write_summary
 from cdma_gis.common.types import StrPath
 from cdma_gis.export import qgis_styles as qgis
 from cdma_gis.export.relations.lines import line_style, pair_lines
+from cdma_gis.export.scenario_folder import refuse_own_inputs
 from cdma_gis.export.vector_files import VectorLayer, write_geopackage
 from cdma_gis.network.network import Network
 from cdma_gis.network.source_keys import keys_of, with_keys
@@ -49,16 +48,6 @@ def named_pairs(network: Network, pairs: pd.DataFrame) -> pd.DataFrame:
     if "worth" in listing:
         listing["worth"] = listing.worth.round(6)
     return with_keys(listing, keys)
-
-
-def refuse_replacing_inputs(inputs: Iterable[Path], folder: Path, names: Iterable[str]) -> None:
-    """Refuse to write a file of one of these names over an input, such as the lists that were audited."""
-    read = {path.resolve() for path in inputs}
-    for name in names:
-        if (folder / name).resolve() in read:
-            raise InputError(
-                f"{folder / name} is an input, and writing here would replace it. Choose another folder."
-            )
 
 
 class NeighbourPlan:
@@ -115,7 +104,7 @@ class NeighbourPlan:
         >>> network = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=10, lat=50, radius_m=1000)
         >>> cg.neighbours(cg.Scenario(network=network, grid={"resolution_m": 250})).write("lists")
         """
-        refuse_replacing_inputs(self._inputs, Path(folder), NEIGHBOUR_FILES)
+        refuse_own_inputs(self._inputs, Path(folder), NEIGHBOUR_FILES)
         with staged_folder(Path(folder), overwrite, NEIGHBOUR_FILES) as stage:
             for name in ("neighbours", "other_carriers", "cut", "audit"):
                 write_csv(getattr(self, name), stage / f"{name}.csv")
