@@ -11,8 +11,12 @@ import shapely
 import cdma_gis as cg
 from benchmarks.harness import Row, time_command
 
-CRS, CENTRE_M = "EPSG:32631", np.array([[500_000], [5_760_000]])
-HALF_SIDE_M, PLOT_M, SITE_SPACING_M, PIXEL_M = 3000, 50, 1000, 20
+CRS = "EPSG:32631"
+CENTRE_M = np.array([[500_000], [5_760_000]])
+HALF_SIDE_M = 3000
+PLOT_M = 50
+SITE_SPACING_M = 1000
+PIXEL_M = 20
 
 
 def town(folder: Path) -> Iterator[Row]:

@@ -10,13 +10,17 @@ import pandas as pd
 from benchmarks.harness import Row, time_once
 from tests.studies.calibration import ground
 
-SITES_A_SIDE, APART_M, SAMPLES, HEARD = 10, 1000, 500_000, 2
+SITES_A_SIDE = 10
+APART_M = 1000
+SAMPLES = 500_000
+HEARD = 2
 
 
 def write_inputs(folder: Path) -> None:
     """Samples scattered round each site, so that none is averaged, and with neighbours: the hardest case."""
     places_m = APART_M * (np.indices((SITES_A_SIDE, SITES_A_SIDE)).reshape(2, -1).T - SITES_A_SIDE / 2)
-    sectors, rng = ground.network(places_m), np.random.default_rng(0)
+    sectors = ground.network(places_m)
+    rng = np.random.default_rng(0)
     logs = []
     for seed, (place_m, (_, own)) in enumerate(
         zip(places_m, sectors.groupby("site_id", sort=False), strict=True)

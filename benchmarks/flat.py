@@ -13,8 +13,11 @@ from benchmarks.harness import Row, accuracy, time_command
 from cdma_gis.common.earth import WGS84, transformer
 from tests import reference
 
-CRS, SIDE, PIXEL_M = "EPSG:32632", 3000, 10
-WEST, SOUTH = 485_000, 4_985_000
+CRS = "EPSG:32632"
+SIDE = 3000
+PIXEL_M = 10
+WEST = 485_000
+SOUTH = 4_985_000
 
 
 def synthetic_network(sites: int, side_m: float) -> pd.DataFrame:
@@ -49,7 +52,8 @@ def against_numpy(folder: Path) -> Iterator[Row]:
     timing = time_command(
         "coverage", square_scenario(folder, network, SIDE * PIXEL_M, PIXEL_M, ["lk"], 45), folder
     )
-    ours, baseline = len(network) * SIDE**2 / timing.seconds, _numpy_links_a_second(network.head(18))
+    ours = len(network) * SIDE**2 / timing.seconds
+    baseline = _numpy_links_a_second(network.head(18))
     error = accuracy(folder, range_m=45_000)
     yield timing.row(
         "flat: cdma-gis",
@@ -86,7 +90,8 @@ def _numpy_links_a_second(sectors: pd.DataFrame) -> float:
             )
             power = pilot * 10 ** ((sector.power_dbm - sector.pilot_dbm) / 10)
             total += power
-            signal, best_pilot = np.where(pilot > best_pilot, power, signal), np.maximum(pilot, best_pilot)
+            signal = np.where(pilot > best_pilot, power, signal)
+            best_pilot = np.maximum(pilot, best_pilot)
     return len(sectors) * SIDE**2 / (time.perf_counter() - start_s)
 
 

@@ -80,7 +80,8 @@ def third_party(name: str) -> Path:
 
 def time_process(command: list[object], folder: Path, repeats: int = 3, warm: bool = True) -> Timing:
     """The median of some runs, after one that warms the caches. An earlier commit's runs alternate with them."""
-    runs, earlier_runs = [], []
+    runs = []
+    earlier_runs = []
     for _ in range(repeats + warm):
         if _earlier and "cdma_gis" in command:
             with contextlib.suppress(RuntimeError):  # that commit may lack the command, or a setting
@@ -110,7 +111,8 @@ def time_command(
 
 def growth(timings: list[Timing]) -> str:
     """The last against the first."""
-    first, last = timings[0], timings[-1]
+    first = timings[0]
+    last = timings[-1]
     ratios = f"{last.seconds / first.seconds:.1f} × the time, {last.peak_mb / first.peak_mb:.2f} × the memory"
     return ratios if len(timings) > 1 else "1"
 
@@ -121,7 +123,8 @@ def accuracy(folder: Path, count: int = 5000, range_m: float = 30_000) -> str:
 
 
 def time_once(command: list[object], folder: Path, variables: dict[str, str] | None = None) -> Timing:
-    peak_bytes, done = 0, threading.Event()
+    peak_bytes = 0
+    done = threading.Event()
 
     def watch(pid: int) -> None:
         nonlocal peak_bytes
@@ -140,7 +143,8 @@ def time_once(command: list[object], folder: Path, variables: dict[str, str] | N
             stderr=output,
         )
         threading.Thread(target=watch, args=(process.pid,), daemon=True).start()
-        code, seconds = process.wait(), time.perf_counter() - start_s
+        code = process.wait()
+        seconds = time.perf_counter() - start_s
         done.set()
         if code:
             output.seek(0)

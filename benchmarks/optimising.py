@@ -70,7 +70,8 @@ def scaling(folder: Path) -> Iterator[Row]:
 
 def _figures(summary: dict[str, Any]) -> str:
     indoors = next(each["gain_points"] for each in summary["robustness"] if each["case"] == "indoors")
-    voice, factor = summary["services"]["voice"], summary["growth_factor"]
+    voice = summary["services"]["voice"]
+    factor = summary["growth_factor"]
     return (
         f"J = {summary['objective']['after_pct']:.2f}, {indoors:+.1f} indoors; voice "
         f"{voice['served_after_pct'] - voice['served_before_pct']:+.1f}"
@@ -87,8 +88,10 @@ def _inputs(today: cg.Scenario, folder: Path) -> tuple[list[Any], Path]:
     """Synthetic traffic, as equal Gaussians of 1 km round the sites; and candidates 2 km apart."""
     import rasterio
 
-    (west, south, east, north), crs = today.grid.bounds, today.grid.crs
-    x, y = np.arange(west + 50, east, 100), np.arange(north - 50, south, -100)
+    (west, south, east, north) = today.grid.bounds
+    crs = today.grid.crs
+    x = np.arange(west + 50, east, 100)
+    y = np.arange(north - 50, south, -100)
     sites = today.load_network().sites.to_crs(crs).geometry
     erlangs = sum(np.exp(-((x - site.x) ** 2 + (y[:, None] - site.y) ** 2) / 2e6) for site in sites)
     transform = rasterio.Affine(100, 0, west, 0, -100, north)
@@ -110,7 +113,8 @@ def _cma_es(scenario: cg.Scenario, seconds: float) -> Row:
         import cma
     except ImportError:
         raise MissingError("the package cma is not installed") from None
-    study, deadline_s = prepare(scenario), time.perf_counter() + seconds
+    study = prepare(scenario)
+    deadline_s = time.perf_counter() + seconds
     optimiser = Optimiser(study, Workload(study))
     small = mock.patch.multiple(demand_map, _POINTS_PER_SECTOR=0, _LEAST_POINTS=_CMA_POINTS)
     with small, open_executor(None, None) as executor:

@@ -15,8 +15,11 @@ import cdma_gis as cg
 from benchmarks.flat import CRS, SOUTH, WEST, square_scenario, synthetic_network
 from benchmarks.harness import Row, time_command
 
-SIDE_M, PIXEL_M, SITES = 35_400, 50, 100
-_DEM_PIXEL_M, _EDITS = 30, 15
+SIDE_M = 35_400
+PIXEL_M = 50
+SITES = 100
+_DEM_PIXEL_M = 30
+_EDITS = 15
 
 
 def city(folder: Path, times: int = 1) -> cg.Scenario:
@@ -27,9 +30,11 @@ def city(folder: Path, times: int = 1) -> cg.Scenario:
 
 
 def edits(folder: Path) -> Iterator[Row]:
-    flat, by_ground = city(folder), {}
+    flat = city(folder)
+    by_ground = {}
     for ground, scenario in (("flat", flat), ("terrain", flat.replace(propagation={"dem": _hills(folder)}))):
-        whole, times_s = time_command("coverage", scenario, folder), _edit_times_s(scenario)
+        whole = time_command("coverage", scenario, folder)
+        times_s = _edit_times_s(scenario)
         yield whole.row(f"planning, {ground}: the coverage command", ratio="1")
         for name, seconds in times_s.items():
             yield Row(
@@ -45,7 +50,8 @@ def edits(folder: Path) -> Iterator[Row]:
 
 def memory(folder: Path) -> Iterator[Row]:
     """What a thousand edits add to a plan of 3,000 sectors. Its map's memory does not depend on their number."""
-    plan, process = cg.Plan(city(folder, 10)), psutil.Process()
+    plan = cg.Plan(city(folder, 10))
+    process = psutil.Process()
     before_bytes = process.memory_info().rss
     for sector in plan.scenario.network.sectors.sector_id.sample(1000, random_state=0):
         plan.change(sector, etilt_deg=9, power_dbm=44)

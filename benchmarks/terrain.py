@@ -16,12 +16,17 @@ from cdma_gis.common.earth import GEOD
 from tests import reference
 from tests.terrain_reference import Profiles, delta_bullington_db
 
-MASTS, SPREAD_KM, RANGE_KM, PIXEL_M, FREQ_MHZ = 300, 8, 30, 90, 875.0
+MASTS = 300
+SPREAD_KM = 8
+RANGE_KM = 30
+PIXEL_M = 90
+FREQ_MHZ = 875.0
 DISC_M2 = np.pi * (1000 * RANGE_KM) ** 2
 
 
 def against_splat(folder: Path) -> Iterator[Row]:
-    dem, rng = third_party("terrain/N36W006.hgt.zip"), np.random.default_rng(6)
+    dem = third_party("terrain/N36W006.hgt.zip")
+    rng = np.random.default_rng(6)
     # Each disc lies wholly on the tile.
     offsets = rng.uniform(0, 360, MASTS), 1000 * SPREAD_KM * np.sqrt(rng.uniform(size=MASTS))
     lon, lat, _ = GEOD.fwd(np.full(MASTS, -5.5), np.full(MASTS, 36.5), *offsets)
@@ -54,7 +59,8 @@ def against_splat(folder: Path) -> Iterator[Row]:
 
 def _error(scenario: cg.Scenario, dem: Path, lon: float, lat: float) -> str:
     site = pd.DataFrame({"lon": [lon], "lat": lat, "height_m": 30.0, "freq_mhz": FREQ_MHZ, "pilot_dbm": 33.0})
-    result, profiles = cg.coverage(scenario.replace(network=site, output={"layers": ["rscp"]})), Profiles(dem)
+    result = cg.coverage(scenario.replace(network=site, output={"layers": ["rscp"]}))
+    profiles = Profiles(dem)
     rows, cols, x, y = reference.sample_pixels(result, 4000)
     heard = ~np.isnan(found_dbm := result["rscp"][rows, cols])
     median_db, worse_db = np.quantile(

@@ -7,7 +7,8 @@ import cdma_gis as cg
 from benchmarks.flat import square_scenario, synthetic_network
 from benchmarks.harness import Row, Timing, accuracy, third_party, time_command
 
-REGION_SITES, REGION_SIDE_M = 10_000, 100_000
+REGION_SITES = 10_000
+REGION_SIDE_M = 100_000
 
 
 def written(folder: Path) -> str:

@@ -18,7 +18,8 @@ from cdma_gis.common.csv import write_csv
 from cdma_gis.network.wedges import wedges
 
 CRS = "EPSG:32723"
-CITY_M, HILLS_M = np.array([500_000.0, 8_300_000.0]), np.array([560_000.0, 8_200_000.0])
+CITY_M = np.array([500_000.0, 8_300_000.0])
+HILLS_M = np.array([560_000.0, 8_200_000.0])
 Array = NDArray[np.float64]
 
 
@@ -89,14 +90,16 @@ erlangs_per_unit = 0.00002
 
 def make_city(folder: Path) -> None:
     rng = np.random.default_rng(2002)
-    places_m, spacings_m = np.zeros((1, 2)), np.array([560.0])
+    places_m = np.zeros((1, 2))
+    spacings_m = np.array([560.0])
     candidates_m = rng.uniform(-1, 1, (30_000, 2)) * (9500, 7800)
     for place_m in candidates_m[
         np.argsort(-urbanity(candidates_m) * rng.uniform(0.85, 1, len(candidates_m)))
     ]:
         spacing_m = 470 / urbanity(place_m) ** 0.9 + 110
         if len(places_m) < 100 and (np.hypot(*(places_m - place_m).T) > (spacings_m + spacing_m) / 2).all():
-            places_m, spacings_m = np.vstack([places_m, place_m]), np.append(spacings_m, spacing_m)
+            places_m = np.vstack([places_m, place_m])
+            spacings_m = np.append(spacings_m, spacing_m)
     count = len(places_m)
     height_m = np.clip(np.round(27 + spacings_m / 140 + rng.normal(0, 2.5, count)), 30, 55)
     names = [f"S{number:03}" for number in range(1, count + 1)]
@@ -226,7 +229,9 @@ def write_panel_antenna(path: Path) -> None:
 
 
 def make_hills(folder: Path) -> None:
-    rng, side, pixel_m = np.random.default_rng(875), 420, 60.0
+    rng = np.random.default_rng(875)
+    side = 420
+    pixel_m = 60.0
 
     def noise(width: float) -> Array:
         field = ndimage.gaussian_filter(rng.normal(size=(side, side)), width)
@@ -265,7 +270,8 @@ def make_hills(folder: Path) -> None:
             "x": HILLS_M[0] + east_m.flat[top],
             "y": HILLS_M[1] + north_m.flat[top],
         }
-        first_deg, height_m = 10 * int(rng.integers(12)), int(rng.choice([30, 35, 40, 50]))
+        first_deg = 10 * int(rng.integers(12))
+        height_m = int(rng.choice([30, 35, 40, 50]))
         rows += [
             site | {"sector_id": f"H{number}-{letter}", "azimuth": first_deg + 120 * k, "height_m": height_m}
             for k, letter in enumerate("ABC")

@@ -24,7 +24,8 @@ def main() -> int:
     parser.add_argument("out", type=Path, help="A new folder, which gets the screenshots.")
     parser.add_argument("--dark", action="store_true", help="Use QGIS's dark theme.")
     options = parser.parse_args()
-    out, python = options.out.absolute(), os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
+    out = options.out.absolute()
+    python = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
     copy = shutil.copytree(options.scenario.parent, out / "input", copy_function=shutil.copyfile)
     copy.chmod(0o755)
     given = {

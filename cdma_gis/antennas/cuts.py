@@ -84,7 +84,8 @@ def frequencies_mhz(text: str | None) -> tuple[float | None, tuple[float, float]
     ]
     if not values:
         return None, None
-    low, high = min(values), max(values)
+    low = min(values)
+    high = max(values)
     return (low + high) / 2, (low, high) if high > low else None
 
 
@@ -144,7 +145,8 @@ def whole_vertical_cut(where: object, downwards_deg: Array, loss_db: Array, note
     angle_deg, loss_db = _rising(where, downwards_deg, loss_db)
     signed_deg = np.where(np.abs(angle_deg) > 180, (angle_deg + 180) % 360 - 180, angle_deg)
     order = np.argsort(signed_deg, kind="stable")
-    angle_deg, loss_db = signed_deg[order], loss_db[order]
+    angle_deg = signed_deg[order]
+    loss_db = loss_db[order]
     if not angle_deg[0] < 0 < angle_deg[-1]:
         raise InputError(f"{where}: the vertical cut does not cross the horizon, which must be at 0°. {CURE}")
     if angle_deg[0] > -80 or angle_deg[-1] < 80:
@@ -171,7 +173,8 @@ def _rising(where: object, angle_deg: Array, loss_db: Array) -> tuple[Array, Arr
     if len(angle_deg) < 3 or np.ptp(angle_deg) > 360:
         raise InputError(f"{where} has a cut of under three angles, or of over 360°. {CURE}")
     if angle_deg[0] > angle_deg[-1]:
-        angle_deg, loss_db = angle_deg[::-1], loss_db[::-1]
+        angle_deg = angle_deg[::-1]
+        loss_db = loss_db[::-1]
     order = np.argsort(angle_deg, kind="stable")
     return angle_deg[order], loss_db[order]
 

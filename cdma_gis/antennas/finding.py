@@ -17,12 +17,14 @@ class Finder:
     """`root` is a folder, a zip, one file of many patterns, or None. A file is read once, and only if need be."""
 
     def __init__(self, root: Path | None, splat_ratio: str | None) -> None:
-        self._root, self._splat_ratio = root, splat_ratio
+        self._root = root
+        self._splat_ratio = splat_ratio
         self._listed: dict[StoredFile, list[Listed] | InputError] = {}
 
     def find(self, name: str) -> Found:
         """Nothing for a model's name with no library to look in; any other miss is an error."""
-        root, relative = self._root, name.replace("\\", "/")
+        root = self._root
+        relative = name.replace("\\", "/")
         if root and not root.exists():
             raise InputError(
                 f"network.antenna_dir = '{root}' does not exist. Name the folder or the zip of the pattern files."
@@ -53,7 +55,8 @@ class Finder:
 
     @cached_property
     def _files(self) -> list[StoredFile]:
-        root, files = self._root or Path(), list[StoredFile]()
+        root = self._root or Path()
+        files = list[StoredFile]()
         for path in filter(Path.is_file, sorted(root.rglob("*")) if root.is_dir() else [root]):
             try:
                 files += StoredFile(path).unpacked()
@@ -133,7 +136,9 @@ class Finder:
         ]
 
 
-_WORDS, _PART, _WHOLE = 1, 2, 3
+_WORDS = 1
+_PART = 2
+_WHOLE = 3
 
 
 def _fit(name: str, text: str) -> int:

@@ -35,7 +35,8 @@ class Library:
     def __init__(self, root: Path | None, mirror: bool = False, splat_ratio: str | None = None) -> None:
         self.root = root
         self._arguments = root, mirror, splat_ratio
-        self._finder, self._mirror = Finder(root, splat_ratio), mirror
+        self._finder = Finder(root, splat_ratio)
+        self._mirror = mirror
         self._patterns: dict[Any, Pattern] = {}
         self._models: dict[str, tuple[dict[Pattern, list[Path]], list[Note]]] = {"": ({}, [])}
         self._choices: dict[tuple[str, float, float, bool], Choice | None] = {}
@@ -60,7 +61,9 @@ class Library:
 
     def _model(self, name: str) -> tuple[dict[Pattern, list[Path]], list[Note]]:
         if name not in self._models:
-            found, patterns, faults = self._finder.find(name), {}, []
+            found = self._finder.find(name)
+            patterns = {}
+            faults = []
             for file, listed in found:
                 try:
                     if listed.read not in self._patterns:

@@ -26,7 +26,9 @@ class NoPatternError(InputError):
 
 def list_patterns(file: StoredFile, splat_ratio: str | None = None) -> list[Listed]:
     """The patterns that a file holds."""
-    content, name, suffix = file.read(), file.place.name, file.place.suffix.lower()
+    content = file.read()
+    name = file.place.name
+    suffix = file.place.suffix.lower()
     listed = []
     if content.startswith(b"PK"):
         members = file.contents()

@@ -21,7 +21,8 @@ def checked(pattern: Pattern) -> Pattern:
             horizontal_db=-20 * np.log10(np.clip(pattern.horizontal_db, 1e-3, 1)),
             vertical_db=-20 * np.log10(np.clip(pattern.vertical_db, 1e-3, 1)),
         )
-    stated_deg, up_deg = pattern.stated_tilt_deg or 0, -pattern.tilt_deg
+    stated_deg = pattern.stated_tilt_deg or 0
+    up_deg = -pattern.tilt_deg
     if (
         stated_deg > 0
         and up_deg >= 1

@@ -69,7 +69,8 @@ def calibrate(
     >>> fit = cg.calibrate(site, synthetic)
     >>> scenario = cg.Scenario(network=site, propagation=fit.propagation)
     """
-    options, scenario = Options(hold_out, block_m, slope, local), as_scenario(scenario)
+    options = Options(hold_out, block_m, slope, local)
+    scenario = as_scenario(scenario)
     options.check()
     earlier = scenario.propagation.local
     study = prepare(

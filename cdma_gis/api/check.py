@@ -99,7 +99,8 @@ class _Report(NetworkReport):
         self, network: Network, exported: str | None, understood: dict[str, Any], notes: Notes
     ) -> None:
         super().__init__(network, exported)
-        self._understood, self._notes = understood, notes
+        self._understood = understood
+        self._notes = notes
 
     def to_dict(self) -> dict[str, Any]:
         understood = {"understood": copy.deepcopy(self._understood)} if self._understood else {}

@@ -67,7 +67,9 @@ def compare(
     >>> cg.compare(run, run).summary["sectors"]["removed"]
     0
     """
-    old, new, progress = as_result(before), as_result(after), progress or no_progress
+    old = as_result(before)
+    new = as_result(after)
+    progress = progress or no_progress
     difference = Difference(maps_of(old), maps_of(new))
     sectors = with_wedges(changed_sectors(old, new), old, new)
     if old.summary["kind"] != new.summary["kind"]:

@@ -38,7 +38,8 @@ def example(folder: StrPath, *, overwrite: bool = False) -> dict[str, Path]:
     )
     names = [path.parent.name for path in sorted(samples.glob("*/scenario.toml"))]
     scenarios = {name: Path(folder) / name / "scenario.toml" for name in names}
-    wanted, notes = [], []
+    wanted = []
+    notes = []
     for name, scenario in scenarios.items():
         copies = {source: scenario.with_name(source.name) for source in sorted((samples / name).iterdir())}
         edited = [source for source, copy in copies.items() if _is_edited(copy, source)]

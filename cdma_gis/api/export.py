@@ -127,11 +127,15 @@ def export_run(
     >>> cg.export_run(run, "areas.gpkg")["format"]
     'gpkg'
     """
-    whole, progress, kind = as_result(run), progress or no_progress, _format_of(Path(out), format)
+    whole = as_result(run)
+    progress = progress or no_progress
+    kind = _format_of(Path(out), format)
     endings = _WEB_ENDINGS if kind == "web" else () if kind in ONE_LAYER_FORMATS else (f".{kind}",)
     path = target_file(out, whole, *endings)
-    result, system = handed_over(whole, operator), None if crs is None else _system(crs)
-    files, notes = [path], _missing_layers(result)
+    result = handed_over(whole, operator)
+    system = None if crs is None else _system(crs)
+    files = [path]
+    notes = _missing_layers(result)
     if kind in ("kmz", "web") and (min_area_km2 or simplify_m or system):
         raise InputError(
             f"--min-area, --simplify and --crs apply to polygons, and a {'KMZ' if kind == 'kmz' else 'web map'} holds "
@@ -196,7 +200,8 @@ def _format_of(out: Path, given: str | None) -> str:
 
 
 def _missing_layers(result: Run) -> Notes:
-    names, notes = (f"{kind}_{name}" for kind in VERDICTS for name in result.summary["services"]), Notes()
+    names = (f"{kind}_{name}" for kind in VERDICTS for name in result.summary["services"])
+    notes = Notes()
     lacking = [name for name in names if name not in result.layers]
     if not any(name.endswith("best_server") for name in result.layers):
         lacking.append("best_server")

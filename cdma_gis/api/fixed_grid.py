@@ -41,10 +41,13 @@ def prepare_like(scenario: Scenario, like: RunLike | None) -> Study:
 
 def note_sites_outside(study: Study, grid: MapGrid, earlier: Network) -> None:
     """Of the sites that are new or moved. Others may have been left outside on purpose, to interfere."""
-    table, old = study.network.sectors, earlier.sectors
+    table = study.network.sectors
+    old = earlier.sectors
     known = set(zip(old.lon.to_numpy().round(6).tolist(), old.lat.to_numpy().round(6).tolist(), strict=True))
-    lon, lat = table.lon.to_numpy(), table.lat.to_numpy()
-    (x, y), (west, south, east, north) = transformer(WGS84, grid.crs).transform(lon, lat), grid.bounds
+    lon = table.lon.to_numpy()
+    lat = table.lat.to_numpy()
+    (x, y) = transformer(WGS84, grid.crs).transform(lon, lat)
+    (west, south, east, north) = grid.bounds
     (beyond,) = (~((x >= west) & (x <= east) & (y >= south) & (y <= north))).nonzero()
     if rows := [row for row in beyond if (float(lon[row].round(6)), float(lat[row].round(6))) not in known]:
         sites = table.site_id.iloc[rows].unique()

@@ -47,9 +47,12 @@ def run_map(
     running: RunOptions,
 ) -> Result:
     """Consume `blocks`, then take the tables and the summary from `conclude`."""
-    study, grid, layers = coverage.study, coverage.workload.grid, coverage.layers
+    study = coverage.study
+    grid = coverage.workload.grid
+    layers = coverage.layers
     out, overwrite, threads, scheduler, _ = running
-    progress, announce = running.progress or (lambda *_: None), Announcer(study)
+    progress = running.progress or (lambda *_: None)
+    announce = Announcer(study)
 
     def compute() -> Generator[BlockMap, None, None]:
         with open_executor(threads, scheduler) as executor:
@@ -72,8 +75,10 @@ def run_map(
                     arrays[name][each.block.slices] = values
         return result_of(arrays)[0]
 
-    folder, stride = Path(out).resolve(), -(-max(grid.height, grid.width) // PICTURE_SIDE)
-    pictured, settings = pictured_layers(layers), to_document(study.scenario, in_force=True)
+    folder = Path(out).resolve()
+    stride = -(-max(grid.height, grid.width) // PICTURE_SIDE)
+    pictured = pictured_layers(layers)
+    settings = to_document(study.scenario, in_force=True)
     previews = {
         layer.name: np.empty((-(-grid.height // stride), -(-grid.width // stride)), layer.dtype)
         for layer in pictured
@@ -102,7 +107,8 @@ def full_summary(kind: str, content: dict[str, Any]) -> dict[str, Any]:
 
 def _allocate(coverage: Coverage) -> dict[str, Array]:
     grid = coverage.workload.grid
-    size_bytes, free_bytes = raw_bytes(grid, coverage.layers), psutil.virtual_memory().available
+    size_bytes = raw_bytes(grid, coverage.layers)
+    free_bytes = psutil.virtual_memory().available
     if size_bytes > 0.8 * free_bytes:
         raise InputError(
             f"The layers need {size_bytes / 1e9:.3g} GB of memory, and {free_bytes / 1e9:.3g} GB is free. Pass out= "
@@ -112,7 +118,8 @@ def _allocate(coverage: Coverage) -> dict[str, Array]:
 
 
 def _add_preview(previews: dict[str, Array], result: BlockMap, stride: int) -> None:
-    row, col = -(-result.block.row // stride), -(-result.block.col // stride)
+    row = -(-result.block.row // stride)
+    col = -(-result.block.col // stride)
     for name, preview in previews.items():
         part = result.rasters[name][
             -result.block.row % stride :: stride, -result.block.col % stride :: stride

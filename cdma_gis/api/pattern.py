@@ -80,7 +80,8 @@ def antenna_pattern(
         raise InputError(
             f"'{antenna}' is not a pattern file. If it is a model, give its library (--antenna-dir)."
         )
-    pattern, notes = choice.pattern, Notes(choice.notes)
+    pattern = choice.pattern
+    notes = Notes(choice.notes)
     vertical_db = np.interp(VERTICAL_DEG - choice.extra_tilt_deg, VERTICAL_DEG, pattern.vertical_db)
     described = describe_pattern(pattern) | {
         "tilt_deg": etilt_deg if choice.extra_tilt_deg else pattern.nominal_tilt_deg + 0.0,

@@ -101,10 +101,13 @@ def at_points(
         points = pd.DataFrame(points, columns=["x", "y"] if crs else ["lon", "lat"]).infer_objects()
     if isinstance(points, pd.DataFrame):
         table = read_table(points.reset_index(drop=True))
-        given, rows = points, pd.Index(range(1, len(points) + 1))  # the table leaves out rows of NULLs
+        # the table leaves out rows of NULLs
+        given = points
+        rows = pd.Index(range(1, len(points) + 1))
     else:
         table = read_table(points)
-        given, rows = table.frame.reset_index(drop=True), table.frame.index
+        given = table.frame.reset_index(drop=True)
+        rows = table.frame.index
     lon, lat = positions_or_blanks(table, rows, crs)
     study.notes.add_read(table)
     if not isinstance(given, gpd.GeoDataFrame):
@@ -185,7 +188,8 @@ def budget_at(study: Study, lon: float, lat: float) -> LinkBudget:
 def study_at_solved_powers(scenario: Scenario, powers: RunLike) -> Study:
     from cdma_gis.studies.capacity.solving import solved_in
 
-    run, network = as_result(powers), scenario.load_network()
+    run = as_result(powers)
+    network = scenario.load_network()
     if "solved_dbm" not in run.sectors:
         return prepare(scenario)  # a coverage run is at full power
     ids = _ids_now(run.network.sectors, network.sectors)

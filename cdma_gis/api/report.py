@@ -89,7 +89,8 @@ def report(
     """
     if logo is not None and not customer:
         raise InputError("A logo is for the customer's report. Ask for that with customer=True (--customer).")
-    result, progress = as_result(run), progress or no_progress
+    result = as_result(run)
+    progress = progress or no_progress
     view = handed_over(result, operator)
     path = None if out is None else target_file(out, result, ".html", ".htm")
     counted = None

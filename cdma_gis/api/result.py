@@ -100,7 +100,8 @@ class Result(Run):
 
         view = self if layer is None else self._with_served([layer])
         panels = painting.overview_panels(view) if layer is None else [painting.layer_panel(view, layer)]
-        grid, sites = grid_of(self), painting.site_positions(self)
+        grid = grid_of(self)
+        sites = painting.site_positions(self)
         if ax is not None:
             return map_figures.draw_on(ax, panels[0], grid, sites)
         return map_figures.draw(panels, grid, sites, painting.caption(self))
@@ -228,7 +229,8 @@ class Result(Run):
         return f"<Result: served{whose}: {served}; {counted(len(self.layers), 'layer')}>"
 
     def _repr_html_(self) -> str:
-        summary, grid = self.summary, self.summary["grid"]
+        summary = self.summary
+        grid = self.summary["grid"]
         operators = summary.get("operators", {})
         rows = [
             (

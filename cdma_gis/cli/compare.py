@@ -23,8 +23,10 @@ def compare(console: Console, before: Path, after: Path, out: Path, overwrite: b
     BEFORE and AFTER are folders that coverage or capacity wrote.
     """
     found = cg.compare(before, after, out=out, overwrite=overwrite, progress=console.progress)
-    summary, edited = found.summary, found.sectors[found.sectors.change != "affected"]
-    keys, tables = ("before_pct", "after_pct", "gained_km2", "lost_km2"), []
+    summary = found.summary
+    edited = found.sectors[found.sectors.change != "affected"]
+    keys = ("before_pct", "after_pct", "gained_km2", "lost_km2")
+    tables = []
     for word, prefix in (("served", "served_"), ("covered", "")):
         known = {
             name: each for name, each in summary["services"].items() if each[prefix + keys[0]] is not None

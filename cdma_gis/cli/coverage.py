@@ -30,7 +30,8 @@ def coverage(console: Console, scenario: "cg.Scenario", out: Path, **running: An
 
 def describe_run(summary: dict[str, Any], out: Path) -> str:
     """A run's figures, for a person."""
-    grid, network = summary["grid"], summary["network"]
+    grid = summary["grid"]
+    network = summary["network"]
     operators = summary.get("operators", {})
     parts = [
         f"{name}: {counted(each['sites'], 'site')}, {counted(len(each['carriers']), 'carrier')}\n{_figures(each)}"
@@ -49,7 +50,8 @@ def describe_run(summary: dict[str, Any], out: Path) -> str:
 
 def _figures(part: dict[str, Any]) -> str:
     """Of the whole summary, or of one operator's."""
-    header, rows = ["service", "served km2", "served %", "covered %"], []
+    header = ["service", "served km2", "served %", "covered %"]
+    rows = []
     for name, each in part["services"].items():
         rows.append(
             [name, f"{each['served_km2']:,.1f}", f"{each['served_pct']:.1f}", f"{each['covered_pct']:.1f}"]

@@ -22,7 +22,8 @@ _LINK_COLUMNS = {
     "received dBm": ("received_dbm", ".1f"),
     "part of L_k": ("lk_part", ".3f"),
 }
-_CHART_WIDTH, _CHART_HEIGHT = 72, 10
+_CHART_WIDTH = 72
+_CHART_HEIGHT = 10
 
 
 @click.command()
@@ -75,7 +76,8 @@ def _cell(value: float | None, style: str) -> str:
 
 
 def _describe(budget: dict[str, Any]) -> str:
-    server, heading = budget["server"], f"Carrier {budget['carrier']}: "
+    server = budget["server"]
+    heading = f"Carrier {budget['carrier']}: "
     if budget["rscp_dbm"] is None:
         return heading + "no server, since no sector is in range."
     levels = f"RSCP {budget['rscp_dbm']:.1f} dBm, Ec/Io {budget['ecio_db']:.1f} dB, noise {budget['noise_dbm']:.1f} dBm"

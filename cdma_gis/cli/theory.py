@@ -79,7 +79,8 @@ def _offsets_db(texts: tuple[str, ...]) -> dict[int, float]:
     for text in texts:
         cell, _, offset_db = text.partition("=")
         try:
-            index, value = int(cell), float(offset_db)
+            index = int(cell)
+            value = float(offset_db)
         except ValueError:
             raise InputError(
                 f"--power-offset {text}: write a cell's number and decibels, as in 0=3."

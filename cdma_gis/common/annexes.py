@@ -17,7 +17,8 @@ def write_annex(path: Path, name: str, content: Any, home: Path | None = None) -
     """Add or replace one, whole or not at all. Paths under `home` will follow the file when its folder moves."""
     spellings = {str(home), home.as_posix()} if home and home.name else ()
     starts = ['"' + json.dumps(spelt + slash)[1:-1] for spelt in spellings for slash in "/\\"]
-    packer, packed = zlib.compressobj(1), bytearray()
+    packer = zlib.compressobj(1)
+    packed = bytearray()
     for text in _json_pieces(content):
         for start in starts:
             text = text.replace(start, f'"{_HOME}')

@@ -50,7 +50,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
                 "Save it again as UTF-8."
             ) from None
         if is_mostly_utf8(data):  # someone has added to it in a Windows editor
-            guessed, text = "utf-8 mixed with cp1252", _mixed_utf8(data)
+            guessed = "utf-8 mixed with cp1252"
+            text = _mixed_utf8(data)
         else:
             guessed = guess_code_page(data)
             text = data.decode(guessed, errors="replace")
@@ -85,7 +86,8 @@ def guess_code_page(data: bytes) -> str:
 
 
 def _foreign_lines(data: bytes) -> bytes:
-    lines, size = [], 0
+    lines = []
+    size = 0
     for match in re.finditer(rb"[\x80-\xff][^\n]*", data):
         lines.append(data[max(match.start() - 1, 0) : match.end()])
         size += len(lines[-1])
@@ -114,7 +116,8 @@ def _oddity(text: str) -> int:
 
 def _bare_utf16(data: bytes) -> str | None:
     head = data[:400]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > 0.3 * len(head) and min(even, odd) < 0.05 * len(head):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None

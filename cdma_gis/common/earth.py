@@ -21,7 +21,8 @@ def transformer(source_crs: str, target_crs: str) -> Transformer:
 
 def up_vectors(lon: ArrayLike, lat: ArrayLike) -> Array:
     """Unit normals, on a new last axis."""
-    lon_rad, lat_rad = np.radians(np.asarray(lon, float)), np.radians(np.asarray(lat, float))
+    lon_rad = np.radians(np.asarray(lon, float))
+    lat_rad = np.radians(np.asarray(lat, float))
     return np.stack(
         [np.cos(lat_rad) * np.cos(lon_rad), np.cos(lat_rad) * np.sin(lon_rad), np.sin(lat_rad)], -1
     )

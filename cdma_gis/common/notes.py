@@ -170,9 +170,11 @@ def obeys_strict(study: Callable[_Arguments, _Returned]) -> Callable[_Arguments,
 
 def _callers_level() -> int:
     """The `stacklevel` at which `warn` names the user's own line."""
-    level, frame = 0, inspect.currentframe()
+    level = 0
+    frame = inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("cdma_gis."):
-        level, frame = level + 1, frame.f_back
+        level = level + 1
+        frame = frame.f_back
     return level
 
 

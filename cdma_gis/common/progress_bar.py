@@ -33,7 +33,8 @@ class ProgressBar:
     def __call__(self, stage: str, fraction: float, detail: str = "") -> None:
         now_s = time.monotonic()
         if stage != self._stage:
-            self._stage, self._started_s = stage, now_s
+            self._stage = stage
+            self._started_s = now_s
         elif now_s - self._shown_s < _REDRAW_S and fraction < 1:
             return
         self._shown_s = now_s

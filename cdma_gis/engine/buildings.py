@@ -30,10 +30,17 @@ _STEP_M = 10.0
 _UNIT_DEPTH_M = 10.0
 _OWN_ROOF_M = 15.0  # an antenna often lies below the roof that it is mapped on
 _CELL_M = 4.0
-_CORE, _RIM = 256, int(RANGE_M / _CELL_M) + 2  # cells
-_SIDE, _SQUARE_M = _CORE + 2 * _RIM, _CORE * _CELL_M
-_LEVELS_PER_M, _NO_ROOF = 4, -32768  # roofs are 16-bit integers
-_ROW, _MIDDLE = 1 << 16, 1 << 15  # a square's number has its row and its column as digits
+# cells
+_CORE = 256
+_RIM = int(RANGE_M / _CELL_M) + 2
+_SIDE = _CORE + 2 * _RIM
+_SQUARE_M = _CORE * _CELL_M
+# roofs are 16-bit integers
+_LEVELS_PER_M = 4
+_NO_ROOF = -32768
+# a square's number has its row and its column as digits
+_ROW = 1 << 16
+_MIDDLE = 1 << 15
 _SQUARES_AT_ONCE = 64
 _HORIZON_M = 3e6  # under the plane; the far side of the earth must not fall on it too
 
@@ -60,7 +67,8 @@ class Roofs:
     """Roof levels: above the sea with a DEM, and above the flat ground without. Threads may share it."""
 
     def __init__(self, footprints: Footprints, ground: Ground | None) -> None:
-        self.footprints, self.ground = footprints, ground
+        self.footprints = footprints
+        self.ground = ground
         self.origin_m, self.axes = plane_of(footprints.origin)
         self._squares = Chunks(self._make, _SIDE, 2.0)
         reach_m = shapely.bounds(footprints.shapes) + RANGE_M * np.array([-1, -1, 1, 1])
@@ -108,7 +116,8 @@ class Buildings:
 
     def depth_m(self, transmitters: Transmitters, places: Places) -> Array:
         """From the first mast to the places of the first tile."""
-        depth_m, tiles = np.zeros(TILE, f32), places.tiles
+        depth_m = np.zeros(TILE, f32)
+        tiles = places.tiles
         if located := self._locate(tiles, np.array([0])):
             scene = self._scene(places, located)
             mast_m = transmitters.masts["origin_m"][0]
@@ -119,12 +128,14 @@ class Buildings:
         self, source: Source, transmitters: Transmitters, places: Places, short_cut: bool
     ) -> Iterator[Strips | FarField]:
         """What `source` yields, less the term. Its short cut is taken only in tiles far from any building."""
-        tiles, every = places.tiles, np.arange(len(places.tiles.counts))
+        tiles = places.tiles
+        every = np.arange(len(places.tiles.counts))
         located = self._locate(tiles, np.flatnonzero(tiles.counts))
         if tiles.counts[clear := ~np.isin(every, list(located))].any():
             yield from source(transmitters, only_tiles(places, clear), short_cut)
         for part in _parts(located):
-            scene, antennas_m = self._scene(places, part), self._antennas_m(transmitters)
+            scene = self._scene(places, part)
+            antennas_m = self._antennas_m(transmitters)
             for batch in source(transmitters, only_tiles(places, scene.slot_of_tile >= 0), False):
                 if isinstance(batch, Strips):
                     _apply(scene, tiles, transmitters, antennas_m, self.weight_db, batch)
@@ -160,18 +171,21 @@ class Buildings:
         )
 
     def _antennas_m(self, transmitters: Transmitters) -> Array:
-        masts, ground = transmitters.masts, self.roofs.ground
+        masts = transmitters.masts
+        ground = self.roofs.ground
         return masts["height_m"] + (ground.heights_m(masts["lon"], masts["lat"], Census()) if ground else 0)
 
 
 def _parts(located: dict[int, tuple[Array, Array]]) -> Iterator[dict[int, tuple[Array, Array]]]:
     """Runs of tiles that need few enough squares to bound the memory."""
-    part, needed = dict[int, tuple[Array, Array]](), set[int]()
+    part = dict[int, tuple[Array, Array]]()
+    needed = set[int]()
     for tile, found in located.items():
         own = set(np.unique(found[0]).tolist())
         if part and len(needed | own) > _SQUARES_AT_ONCE:
             yield part
-            part, needed = {}, set()
+            part = {}
+            needed = set()
         part[tile] = found
         needed |= own
     if part:
@@ -181,8 +195,10 @@ def _parts(located: dict[int, tuple[Array, Array]]) -> Iterator[dict[int, tuple[
 @kernel
 def _set_depths(scene: _Scene, tiles: Tiles, tile: int, mast_m: Array, antenna_m: float, out: Array) -> None:
     """Walk from each place toward the mast, and test the middle of each step."""
-    slot, axes = scene.slot_of_tile[tile], scene.axes
-    centre_m, offsets_m = tiles.centres_m[tile], tiles.offsets_m[tile]
+    slot = scene.slot_of_tile[tile]
+    axes = scene.axes
+    centre_m = tiles.centres_m[tile]
+    offsets_m = tiles.offsets_m[tile]
     for i in range(tiles.counts[tile]):
         out[i] = 0
         square = scene.square[slot, i]
@@ -200,8 +216,11 @@ def _set_depths(scene: _Scene, tiles: Tiles, tile: int, mast_m: Array, antenna_m
         steps = min(distance_m - _OWN_ROOF_M, RANGE_M) / _STEP_M
         if climb > 0:  # above the highest roof there is nothing more to meet
             steps = min(steps, max((scene.highest[square] - level) / climb + 1, 0))
-        col, row = scene.cells[slot, 0, i], scene.cells[slot, 1, i]
-        roofs, whole, under = scene.roofs[square], i32(steps), i32(0)
+        col = scene.cells[slot, 0, i]
+        row = scene.cells[slot, 1, i]
+        roofs = scene.roofs[square]
+        whole = i32(steps)
+        under = i32(0)
         for step in range(whole):
             along = f32(step) + f32(0.5)
             cell = u32(i32(row + north * along) * _SIDE + i32(col + east * along))
@@ -221,12 +240,16 @@ def _apply(
     weight_db: float,
     batch: Strips,
 ) -> None:
-    factors, power = np.empty(TILE, f32), f32(-weight_db / 10)
-    last_tile, last_mast = np.int64(-1), -1
+    factors = np.empty(TILE, f32)
+    power = f32(-weight_db / 10)
+    last_tile = np.int64(-1)
+    last_mast = -1
     for strip in range(len(batch.tiles)):
-        tile, mast = np.int64(batch.tiles[strip]), transmitters.sectors[batch.sectors[strip]].mast
+        tile = np.int64(batch.tiles[strip])
+        mast = transmitters.sectors[batch.sectors[strip]].mast
         if tile != last_tile or mast != last_mast:
-            last_tile, last_mast = tile, mast
+            last_tile = tile
+            last_mast = mast
             _set_depths(scene, tiles, tile, transmitters.masts[mast].origin_m, antennas_m[mast], factors)
             for i in range(tiles.counts[tile]):
                 factors[i] = exp2(power * log2(f32(1) + factors[i] / f32(_UNIT_DEPTH_M)))

@@ -25,7 +25,9 @@ from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.propagation.calibrated import LocalPart, id_keys, read_local
 
 # A node's key is its surface, lattice, row and column, as the digits of one integer.
-ROW, LATTICE, SURFACE = 1 << 20, 1 << 40, 1 << 43
+ROW = 1 << 20
+LATTICE = 1 << 40
+SURFACE = 1 << 43
 MIDDLE = ROW // 2  # the row and the column at the origin
 SAME_PLACE_M = 2.0  # what rounding its coordinates may move a mast by
 _HORIZON_M = 3e6  # under the plane; the far side of the earth must not fall on it too
@@ -72,7 +74,8 @@ class Correction:
 
     def know_as(self, sector_ids: Array) -> None:
         """Know the part's sectors by these ids. Call it before any thread uses the correction."""
-        self.sector_ids, keys = sector_ids, id_keys(sector_ids)
+        self.sector_ids = sector_ids
+        keys = id_keys(sector_ids)
         self._order = np.argsort(keys)
         self._keys = keys[self._order]
 
@@ -89,7 +92,8 @@ class Correction:
         return self.tile_db(transmitters, places.tiles)
 
     def tile_db(self, transmitters: Transmitters, tiles: Tiles) -> Array:
-        known, out = self.known(transmitters)[0], np.zeros(TILE, f32)
+        known = self.known(transmitters)[0]
+        out = np.zeros(TILE, f32)
         for surface in (0, *self._own_surfaces[known]):
             _add_surface(self._surfaces, int(surface), tiles, 0, out)
         return out[: tiles.counts[0]] + self._offsets_db[known]
@@ -98,7 +102,9 @@ class Correction:
         self, source: Source, transmitters: Transmitters, places: Places, short_cut: bool
     ) -> Iterator[Strips | FarField]:
         """What `source` yields, corrected. Its short cut is taken only in the tiles that no surface reaches."""
-        known, sectors, tiles = self.known(transmitters), transmitters.sectors.copy(), places.tiles
+        known = self.known(transmitters)
+        sectors = transmitters.sectors.copy()
+        tiles = places.tiles
         sectors["pilot_db"] -= self._offsets_db[known]
         transmitters = transmitters._replace(sectors=sectors)
         own_surfaces = self._own_surfaces[known]
@@ -106,11 +112,13 @@ class Correction:
         if short_cut and not reached[tiles.counts > 0].all():
             yield from source(transmitters, only_tiles(places, ~reached), True)
             places = only_tiles(places, reached)
-        shared_db, done = np.zeros((len(reached), TILE), f32), ~reached
+        shared_db = np.zeros((len(reached), TILE), f32)
+        done = ~reached
         for batch in source(transmitters, places, False):
             if isinstance(batch, Strips):
                 for tile in pd.unique(batch.tiles[~done[batch.tiles]]):
-                    shared_db[tile], done[tile] = self._shared_db(tiles, int(tile)), True
+                    shared_db[tile] = self._shared_db(tiles, int(tile))
+                    done[tile] = True
                 _apply(self._surfaces, tiles, reached, shared_db, own_surfaces, batch)
             yield batch
 
@@ -151,8 +159,10 @@ def _may_reach(surfaces: _Surfaces, surface: int, tiles: Tiles, tile: int) -> bo
     """Whether a node of the widest lattice lies in or beside the square round the tile."""
     if surface < 0 or tiles.counts[tile] == 0 or _along(surfaces, 2, tiles, tile) < -_HORIZON_M:
         return False
-    keys, spacing_m = surfaces.keys, surfaces.spacings_m[0]
-    col, row = _along(surfaces, 0, tiles, tile) / spacing_m, _along(surfaces, 1, tiles, tile) / spacing_m
+    keys = surfaces.keys
+    spacing_m = surfaces.spacings_m[0]
+    col = _along(surfaces, 0, tiles, tile) / spacing_m
+    row = _along(surfaces, 1, tiles, tile) / spacing_m
     reach = tiles.radii_m[tile] / spacing_m + 1.5
     for each in range(int(np.ceil(row - reach)), int(np.floor(row + reach)) + 1):
         middle = surface * SURFACE + (each + MIDDLE) * ROW + MIDDLE
@@ -180,7 +190,8 @@ def _read_nodes(keys: Array, values_db: Array, corner: int, out: Array) -> bool:
         out[row, 0] = out[row, 1] = out[row, 2] = 0
         at = np.searchsorted(keys, first)
         while at < len(keys) and keys[at] < first + 3:
-            out[row, keys[at] - first], found = values_db[at], True
+            out[row, keys[at] - first] = values_db[at]
+            found = True
             at += 1
     return found
 
@@ -189,34 +200,42 @@ def _read_nodes(keys: Array, values_db: Array, corner: int, out: Array) -> bool:
 def _add_surface(surfaces: _Surfaces, surface: int, tiles: Tiles, tile: int, out: Array) -> None:
     if not _may_reach(surfaces, surface, tiles, tile):
         return
-    count, axes, offsets_m = tiles.counts[tile], surfaces.axes, tiles.offsets_m[tile]
-    east_m, north_m = (
-        np.full(count, _along(surfaces, 0, tiles, tile)),
-        np.full(count, _along(surfaces, 1, tiles, tile)),
-    )
+    count = tiles.counts[tile]
+    axes = surfaces.axes
+    offsets_m = tiles.offsets_m[tile]
+    east_m = np.full(count, _along(surfaces, 0, tiles, tile))
+    north_m = np.full(count, _along(surfaces, 1, tiles, tile))
     for k in range(3):
         for i in range(count):
             east_m[i] += axes[0, k] * offsets_m[k, i]
             north_m[i] += axes[1, k] * offsets_m[k, i]
-    near, nodes_db = np.ones(count, np.bool_), np.zeros((3, 3))
+    near = np.ones(count, np.bool_)
+    nodes_db = np.zeros((3, 3))
     for lattice in range(len(surfaces.spacings_m)):
-        base, per_m = surface * SURFACE + lattice * LATTICE, 1 / surfaces.spacings_m[lattice]
+        base = surface * SURFACE + lattice * LATTICE
+        per_m = 1 / surfaces.spacings_m[lattice]
         first = np.searchsorted(surfaces.keys, base + (int(north_m.min() * per_m) + MIDDLE - 3) * ROW)
         last = np.searchsorted(surfaces.keys, base + (int(north_m.max() * per_m) + MIDDLE + 4) * ROW)
         if first == last:
             break
-        keys, values_db = surfaces.keys[first:last], surfaces.values_db[first:last]
-        held, found = -1, False
+        keys = surfaces.keys[first:last]
+        values_db = surfaces.values_db[first:last]
+        held = -1
+        found = False
         for i in range(count):
             if not near[i]:  # where a lattice has no node, the finer ones have none
                 continue
-            x, y = east_m[i] * per_m + 0.5, north_m[i] * per_m + 0.5
-            col, row = np.floor(x), np.floor(y)
+            x = east_m[i] * per_m + 0.5
+            y = north_m[i] * per_m + 0.5
+            col = np.floor(x)
+            row = np.floor(y)
             corner = base + (int(row) + MIDDLE - 1) * ROW + int(col) + MIDDLE - 1
             if corner != held:
-                held, found = corner, _read_nodes(keys, values_db, corner, nodes_db)
+                held = corner
+                found = _read_nodes(keys, values_db, corner, nodes_db)
             near[i] = found
-            (a, b, c), down = spline_weights(x - col), spline_weights(y - row)
+            (a, b, c) = spline_weights(x - col)
+            down = spline_weights(y - row)
             for k in range(3):
                 out[i] += down[k] * (a * nodes_db[k, 0] + b * nodes_db[k, 1] + c * nodes_db[k, 2])
 
@@ -228,15 +247,20 @@ def _apply(
     parts_db = np.zeros((2, TILE), f32)  # the site's and the sector's, kept while the next strip has the same
     held = np.full((2, 2), -1)
     for strip in range(len(batch.tiles)):
-        tile, sector = np.int64(batch.tiles[strip]), batch.sectors[strip]
+        tile = np.int64(batch.tiles[strip])
+        sector = batch.sectors[strip]
         if not reached[tile]:
             continue
         for k in range(2):
             surface = own_surfaces[sector, k]
             if held[k, 0] != tile or held[k, 1] != surface:
-                held[k, 0], held[k, 1] = tile, surface
+                held[k, 0] = tile
+                held[k, 1] = surface
                 parts_db[k] = 0
                 _add_surface(surfaces, surface, tiles, tile, parts_db[k])
-        pilots, shared, site, own = batch.pilots[strip], shared_db[tile], parts_db[0], parts_db[1]
+        pilots = batch.pilots[strip]
+        shared = shared_db[tile]
+        site = parts_db[0]
+        own = parts_db[1]
         for i in range(tiles.counts[tile]):
             pilots[i] *= exp2(-LOG2_PER_DB * (shared[i] + site[i] + own[i]))

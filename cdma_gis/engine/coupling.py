@@ -46,10 +46,13 @@ def couple(
     `downlink`, and by `uplink`. Unless `uplink_by_line`, the second has one line for all the links.
     """
     in_use = np.bincount(links.sector, minlength=sector_count) > 0
-    servers, (tile, place) = np.flatnonzero(in_use), np.divmod(links.place, TILE)
+    servers = np.flatnonzero(in_use)
+    (tile, place) = np.divmod(links.place, TILE)
     line = (np.cumsum(in_use) - 1)[links.sector]
     order = np.argsort(tile * len(servers) + line, kind="stable")
-    tile, place, line = tile[order], place[order], line[order]
+    tile = tile[order]
+    place = place[order]
+    line = line[order]
     firsts = np.flatnonzero(np.diff(tile, prepend=-1) | np.diff(line, prepend=-1))
     patches = _Patches(
         np.searchsorted(tile[firsts], np.arange(tiles + 1)),
@@ -86,11 +89,16 @@ def _list_entries(
 ) -> int:
     count = 0
     for line in range(len(matrix)):
-        total, present, last = 0.0, 0, -1
+        total = 0.0
+        present = 0
+        last = -1
         for column, value in enumerate(matrix[line]):
             if value > 0:
-                total, present, last = total + value, present + 1, column
-        lump, waiting = total * lump_share if present > most_exact else 0.0, 0.0
+                total = total + value
+                present = present + 1
+                last = column
+        lump = total * lump_share if present > most_exact else 0.0
+        waiting = 0.0
         for column in range(last + 1):
             value = matrix[line, column]
             if value <= 0:
@@ -99,8 +107,11 @@ def _list_entries(
                 waiting += value
                 if waiting < lump and column < last:
                     continue
-                value, waiting = waiting, 0.0
-            lines[count], columns[count], values[count] = line, column, value
+                value = waiting
+                waiting = 0.0
+            lines[count] = line
+            columns[count] = column
+            values[count] = value
             count += 1
     return count
 
@@ -108,7 +119,9 @@ def _list_entries(
 @kernel
 def _add_strips(batch: Strips, patches: _Patches, matrix: Array, uplink: Array) -> None:
     for strip in range(len(batch.tiles)):
-        tile, sector, pilots = batch.tiles[strip], batch.sectors[strip], batch.pilots[strip]
+        tile = batch.tiles[strip]
+        sector = batch.sectors[strip]
+        pilots = batch.pilots[strip]
         for patch in range(patches.first_of_tile[tile], patches.first_of_tile[tile + 1]):
             down = up = 0.0
             for i in range(np.uint64(patches.first_place[patch]), np.uint64(patches.first_place[patch + 1])):
@@ -123,7 +136,8 @@ def _add_strips(batch: Strips, patches: _Patches, matrix: Array, uplink: Array) 
 def _add_far_field(far: FarField, patches: _Patches, matrix: Array, uplink: Array) -> None:
     """Interpolation is linear, so the weights can be carried to the nodes instead of the powers to the places."""
     weights = _node_weights(far.tiles, patches, len(uplink) == 1)
-    pilots, sums = np.zeros((NODES, _SECTORS_AT_ONCE)), np.zeros(_SECTORS_AT_ONCE)
+    pilots = np.zeros((NODES, _SECTORS_AT_ONCE))
+    sums = np.zeros(_SECTORS_AT_ONCE)
     for start in range(0, len(far.sectors), _SECTORS_AT_ONCE):
         sectors = far.sectors[start : start + _SECTORS_AT_ONCE]
         for index, tile in enumerate(far.tiles):
@@ -148,7 +162,8 @@ def _node_weights(tiles: Array, patches: _Patches, one_uplink_line: bool) -> Arr
     for tile in tiles:
         first = patches.first_of_tile[tile]
         for patch in range(first, patches.first_of_tile[tile + 1]):
-            down, up = weights[patch, 0], weights[first if one_uplink_line else patch, 1]
+            down = weights[patch, 0]
+            up = weights[first if one_uplink_line else patch, 1]
             for i in range(patches.first_place[patch], patches.first_place[patch + 1]):
                 row, col = divmod(np.int64(patches.places[i]), SIDE)
                 for node in range(NODES):

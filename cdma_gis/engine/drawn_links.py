@@ -49,7 +49,8 @@ def find_contenders(
             continue
         site_count = 0
         for slot in range(len(sectors)):
-            sector, pilot = sectors[slot, i], abs(pilots[slot, i])
+            sector = sectors[slot, i]
+            pilot = abs(pilots[slot, i])
             if sector < 0:
                 break
             site_slot = 0
@@ -80,7 +81,9 @@ def find_winners(contenders: Array, fades: Array, pilot: Array, winners: Array) 
     winners[:] = weakest
     for contender in contenders:
         if contender.can_serve:
-            sector, median, fade = contender.sector, contender.pilot, fades[contender.site_slot]
+            sector = contender.sector
+            median = contender.pilot
+            fade = fades[contender.site_slot]
             for draw in range(len(pilot)):
                 held = winners[draw]
                 winners[draw] = sector if median * fade[draw] >= pilot[draw] else held
@@ -95,24 +98,30 @@ def add_legs(
     `least` is the weakest pilot that may be a leg. `top` is working space: a row for each leg but the server's,
     and one more.
     """
-    further_legs, carried = len(top) - 1, top[-1]
+    further_legs = len(top) - 1
+    carried = top[-1]
     for leg in range(further_legs):
         held = top[leg]
         for draw in range(len(least)):
             held[draw] = least[draw]
     for contender in contenders:
-        sector, median, fade = contender.sector, contender.pilot, fades[contender.site_slot]
+        sector = contender.sector
+        median = contender.pilot
+        fade = fades[contender.site_slot]
         for draw in range(len(least)):
             carried[draw] = median * fade[draw] * f32(i32(winners[draw] != sector))
         for leg in range(further_legs):
             held = top[leg]
             for draw in range(len(least)):
-                first, second = held[draw], carried[draw]
+                first = held[draw]
+                second = carried[draw]
                 held[draw] = larger(first, second)
                 carried[draw] = -larger(-first, -second)
     last_leg = top[further_legs - 1]
     for contender in contenders:
-        weight, median, fade = weights[contender.sector], contender.pilot, fades[contender.site_slot]
+        weight = weights[contender.sector]
+        median = contender.pilot
+        fade = fades[contender.site_slot]
         for draw in range(len(least)):
             pilot = median * fade[draw]
             uplink[draw] = larger(uplink[draw], pilot * weight if pilot >= last_leg[draw] else f32(0))

@@ -92,8 +92,11 @@ def count_passes(
 
     `kept` is (places, 3, sites), strongest first. `rest` has the sum of the others' powers, and of their squares.
     """
-    total, pilot, signal = np.zeros(_AT_ONCE, f32), np.zeros(_AT_ONCE, f32), np.zeros(_AT_ONCE, f32)
-    uplink, least_leg = np.zeros(_AT_ONCE, f32), np.zeros(_AT_ONCE, f32)
+    total = np.zeros(_AT_ONCE, f32)
+    pilot = np.zeros(_AT_ONCE, f32)
+    signal = np.zeros(_AT_ONCE, f32)
+    uplink = np.zeros(_AT_ONCE, f32)
+    least_leg = np.zeros(_AT_ONCE, f32)
     winners = np.zeros(_AT_ONCE, np.int32)
     top_pilots = np.zeros((limits.max_legs, _AT_ONCE), f32)
     weights = np.full(_AT_ONCE, limits.uplink_weights[0], f32)
@@ -102,14 +105,17 @@ def count_passes(
         max_lk_with_noise[service] = limits.max_lk_with_noise[service, 0]
     differs = [_varies(each) for each in limits.max_lk_with_noise]
     for part in range(len(draws.fades)):
-        fades, shared_losses, normals = draws.fades[part], draws.shared_losses[part], draws.rest_normals[part]
+        fades = draws.fades[part]
+        shared_losses = draws.shared_losses[part]
+        normals = draws.rest_normals[part]
         for i in range(len(kept)):
             sites = kept[i]
             if sites[PILOT, 0] == 0:
                 continue
             _fade_rest(sites, rest[0, i], rest[1, i], draws.crowd, normals, total, pilot, signal)
             _fade_sites(sites, fades, total, pilot, signal)
-            min_pilot, noise = f32(limits.min_pilot) * loss[i], f32(limits.noise) * loss[i]
+            min_pilot = f32(limits.min_pilot) * loss[i]
+            noise = f32(limits.noise) * loss[i]
             min_ecio = f32(limits.min_ecio)
             for draw in range(_AT_ONCE):  # a draw with no pilot to speak of has no signal, and so fails
                 least = larger(
@@ -118,7 +124,8 @@ def count_passes(
                 signal[draw] = signal[draw] if pilot[draw] >= least else f32(0)
             if noise == 0:
                 for service in range(len(passes)):
-                    most, passed = f32(1 + limits.max_lk[service]), i32(0)
+                    most = f32(1 + limits.max_lk[service])
+                    passed = i32(0)
                     for draw in range(_AT_ONCE):
                         passed = i32(passed + i32(total[draw] <= most * signal[draw]))
                     passes[service, i] += passed
@@ -140,8 +147,10 @@ def count_passes(
                     )
                 add_legs(near, fades, winners, least_leg, limits.uplink_weights, top_pilots, uplink)
             for service in range(len(passes)):
-                most, by_power = f32(1 + limits.max_lk[service]), max_lk_with_noise[service]
-                min_uplink, passed = limits.min_uplink[service] * loss[i], i32(0)
+                most = f32(1 + limits.max_lk[service])
+                by_power = max_lk_with_noise[service]
+                min_uplink = limits.min_uplink[service] * loss[i]
+                passed = i32(0)
                 for draw in range(_AT_ONCE):
                     received = total[draw] + noise * shared_losses[draw]
                     fits = total[draw] <= most * signal[draw]
@@ -178,49 +187,64 @@ def _fade_rest(
 ) -> None:
     """The rest as so many equal sites, whose strongest shares out its power as the weakest kept one does."""
     if power == 0:
-        total[:], pilot[:], signal[:] = 0, 0, 0
+        total[:] = 0
+        pilot[:] = 0
+        signal[:] = 0
         return
     share = min(max(squares / np.float64(power) ** 2, 2.0**-_MOST_DOUBLINGS), 1.0)
     doublings = min(max(-log2(f32(share)), f32(0)), f32(_MOST_DOUBLINGS - 0.001))
     row = int(doublings)
     past = doublings - f32(row)
-    top_mean, top_spread = (
-        between(crowd[row, 0], crowd[row + 1, 0], past),
-        between(crowd[row, 1], crowd[row + 1, 1], past),
-    )
-    low_mean, low_spread = (
-        between(crowd[row, 2], crowd[row + 1, 2], past),
-        between(crowd[row, 3], crowd[row + 1, 3], past),
-    )
-    pilot_share, signal_share = sites[PILOT, -1] / sites[TOTAL, -1], sites[SIGNAL, -1] / sites[TOTAL, -1]
+    top_mean = between(crowd[row, 0], crowd[row + 1, 0], past)
+    top_spread = between(crowd[row, 1], crowd[row + 1, 1], past)
+    low_mean = between(crowd[row, 2], crowd[row + 1, 2], past)
+    low_spread = between(crowd[row, 3], crowd[row + 1, 3], past)
+    pilot_share = sites[PILOT, -1] / sites[TOTAL, -1]
+    signal_share = sites[SIGNAL, -1] / sites[TOTAL, -1]
     for draw in range(_AT_ONCE):
         top = power * _rough_exp2(times_plus(top_spread, normals[0, draw], top_mean))
         total[draw] = times_plus(power, _rough_exp2(times_plus(low_spread, normals[1, draw], low_mean)), top)
-        pilot[draw], signal[draw] = top * pilot_share, top * signal_share
+        pilot[draw] = top * pilot_share
+        signal[draw] = top * signal_share
 
 
 @kernel
 def _fade_sites(sites: Array, fades: Array, total: Array, pilot: Array, signal: Array) -> None:
     """Add each site's power, and let it take over where its pilot is the best. Four at a time stay in registers."""
-    ratio, alike = sites[SIGNAL, 0] / sites[PILOT, 0], True
+    ratio = sites[SIGNAL, 0] / sites[PILOT, 0]
+    alike = True
     for slot in range(sites.shape[1]):
         unlike = abs(sites[PILOT, slot] * ratio - sites[SIGNAL, slot]) > f32(1e-5) * sites[SIGNAL, slot]
         alike &= not (unlike and sites[PILOT, slot] > 0)
     for a in range(0, sites.shape[1], 4):
         if sites[TOTAL, a] == 0:
             break
-        b, c, d = a + 1, a + 2, a + 3
-        ta, tb, tc, td = sites[TOTAL, a], sites[TOTAL, b], sites[TOTAL, c], sites[TOTAL, d]
-        pa, pb, pc, pd = sites[PILOT, a], sites[PILOT, b], sites[PILOT, c], sites[PILOT, d]
+        b = a + 1
+        c = a + 2
+        d = a + 3
+        ta = sites[TOTAL, a]
+        tb = sites[TOTAL, b]
+        tc = sites[TOTAL, c]
+        td = sites[TOTAL, d]
+        pa = sites[PILOT, a]
+        pb = sites[PILOT, b]
+        pc = sites[PILOT, c]
+        pd = sites[PILOT, d]
         if not alike:
-            sa, sb, sc, sd = sites[SIGNAL, a], sites[SIGNAL, b], sites[SIGNAL, c], sites[SIGNAL, d]
+            sa = sites[SIGNAL, a]
+            sb = sites[SIGNAL, b]
+            sc = sites[SIGNAL, c]
+            sd = sites[SIGNAL, d]
             for draw in range(_AT_ONCE):
                 best = _better(pilot[draw], signal[draw], pa, sa, fades[a, draw])
                 best = _better(best[0], best[1], pb, sb, fades[b, draw])
                 best = _better(best[0], best[1], pc, sc, fades[c, draw])
                 signal[draw] = _better(best[0], best[1], pd, sd, fades[d, draw])[1]
         for draw in range(_AT_ONCE):
-            fa, fb, fc, fd = fades[a, draw], fades[b, draw], fades[c, draw], fades[d, draw]
+            fa = fades[a, draw]
+            fb = fades[b, draw]
+            fc = fades[c, draw]
+            fd = fades[d, draw]
             total[draw] = times_plus(
                 td, fd, times_plus(tc, fc, times_plus(tb, fb, times_plus(ta, fa, total[draw])))
             )

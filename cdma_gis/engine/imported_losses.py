@@ -51,7 +51,8 @@ class ImportedLosses:
     def _replaced(
         self, batches: Iterator[Strips | FarField], transmitters: Transmitters, places: Places, path: Array
     ) -> Iterator[Strips | FarField]:
-        masts, tiles = transmitters.masts, places.tiles
+        masts = transmitters.masts
+        tiles = places.tiles
         tops_m = masts["height_m"] - self._receiver_m
         if self._ground:
             tops_m = tops_m + self._ground.heights_m(masts["lon"], masts["lat"], Census())
@@ -73,7 +74,8 @@ class ImportedLosses:
         keys = transmitters.sectors["raster_key"][batch.sectors]
         loss_db = np.full((len(keys), TILE), np.nan, f32)
         for key in np.unique(keys[keys != 0]):
-            raster, strips = self.rasters[int(key)], np.flatnonzero(keys == key)
+            raster = self.rasters[int(key)]
+            strips = np.flatnonzero(keys == key)
             own_tiles, tile_of_strip = np.unique(batch.tiles[strips], return_inverse=True)
             x, y = np.stack([positions(raster.source.crs, tile) for tile in own_tiles.tolist()], axis=1)
             loss_db[strips] = raster.loss_db(x, y)[tile_of_strip]
@@ -99,12 +101,16 @@ def _replace(
     path: Array,
     batch: Strips,
 ) -> None:
-    rise, loss, imported = path[RISE], path[LOSS], np.empty(TILE, f32)
+    rise = path[RISE]
+    loss = path[LOSS]
+    imported = np.empty(TILE, f32)
     for strip in range(len(batch.tiles)):
-        tile, sector = batch.tiles[strip], transmitters.sectors[batch.sectors[strip]]
+        tile = batch.tiles[strip]
+        sector = transmitters.sectors[batch.sectors[strip]]
         if sector.raster_key == 0:
             continue
-        count, mast = np.int64(tiles.counts[tile]), transmitters.masts[sector.mast]
+        count = np.int64(tiles.counts[tile])
+        mast = transmitters.masts[sector.mast]
         locate(tiles, tile, mast, range_m, path)
         for i in range(count):
             rise[i] = f32(tops_m[sector.mast]) - ground_m[tile, i]

@@ -59,19 +59,30 @@ def new_path() -> Array:
 def locate(tiles: Tiles, tile: int, mast: Any, range_m: float, path: Array) -> None:
     """Fill EAST, NORTH, SQUARED (the distance, kept within the table), BEARING and IN_RANGE."""
     centre = tiles.centres_m[tile]
-    x, y, z = centre[0] - mast.origin_m[0], centre[1] - mast.origin_m[1], centre[2] - mast.origin_m[2]
-    x0, y0, z0 = f32(x), f32(y), f32(z)
-    east_x, east_y = f32(mast.east[0]), f32(mast.east[1])
-    north_x, north_y, north_z = f32(mast.north[0]), f32(mast.north[1]), f32(mast.north[2])
+    x = centre[0] - mast.origin_m[0]
+    y = centre[1] - mast.origin_m[1]
+    z = centre[2] - mast.origin_m[2]
+    x0 = f32(x)
+    y0 = f32(y)
+    z0 = f32(z)
+    east_x = f32(mast.east[0])
+    east_y = f32(mast.east[1])
+    north_x = f32(mast.north[0])
+    north_y = f32(mast.north[1])
+    north_z = f32(mast.north[2])
     limit_m2 = f32(range_m**2)
-    xs, ys, zs = tiles.offsets_m[tile, 0], tiles.offsets_m[tile, 1], tiles.offsets_m[tile, 2]
+    xs = tiles.offsets_m[tile, 0]
+    ys = tiles.offsets_m[tile, 1]
+    zs = tiles.offsets_m[tile, 2]
     east = path[EAST]
     north = path[NORTH]
     squared = path[SQUARED]
     bearing = path[BEARING]
     in_range = path[IN_RANGE]
     for i in range(tiles.counts[tile]):
-        dx, dy, dz = x0 + xs[i], y0 + ys[i], z0 + zs[i]
+        dx = x0 + xs[i]
+        dy = y0 + ys[i]
+        dz = z0 + zs[i]
         east[i] = dx * east_x + dy * east_y
         north[i] = dx * north_x + dy * north_y + dz * north_z
         squared[i] = dx * dx + dy * dy + dz * dz
@@ -84,7 +95,9 @@ def locate(tiles: Tiles, tile: int, mast: Any, range_m: float, path: Array) -> N
 @kernel
 def look_down(count: int, path: Array) -> None:
     """Fill ELEVATION, positive below the horizon, from RISE."""
-    rise, squared, elevation = path[RISE], path[SQUARED], path[ELEVATION]
+    rise = path[RISE]
+    squared = path[SQUARED]
+    elevation = path[ELEVATION]
     for i in range(count):
         elevation[i] = atan2_deg(rise[i], np.sqrt(squared[i]))
 
@@ -95,11 +108,17 @@ def radiate(
 ) -> None:
     """Write one strip, from a `path` filled up to LOSS. `nearest_m` is from the mast to the tile."""
     _aim(count, sector, path)
-    aside, below, fade = path[ASIDE], path[BELOW], path[FADE]
-    etilt_deg, floor_db, per_hbw, per_vbw = sector.etilt_deg, sector.floor_db, sector.per_hbw, sector.per_vbw
+    aside = path[ASIDE]
+    below = path[BELOW]
+    fade = path[FADE]
+    etilt_deg = sector.etilt_deg
+    floor_db = sector.floor_db
+    per_hbw = sector.per_hbw
+    per_vbw = sector.per_vbw
     if sector.pattern < 0:
         for i in range(count):
-            across, down = aside[i] * per_hbw, (below[i] - etilt_deg) * per_vbw
+            across = aside[i] * per_hbw
+            down = (below[i] - etilt_deg) * per_vbw
             fade[i] = min(
                 f32(12) * across * across + min(f32(12) * down * down, _VERTICAL_FLOOR_DB), floor_db
             )
@@ -108,11 +127,14 @@ def radiate(
         for i in range(count):
             across = min(max(aside[i] + f32(180), f32(0)), f32(360)) * f32(SAMPLES_PER_DEG)
             down = min(max(below[i] - etilt_deg + f32(90), f32(0)), f32(180)) * f32(SAMPLES_PER_DEG)
-            h, v = u32(i32(across)), u32(i32(down) + VERTICAL_START)
+            h = u32(i32(across))
+            v = u32(i32(down) + VERTICAL_START)
             both_db = between(cuts[h], cuts[h + u32(1)], across - np.floor(across))
             both_db += between(cuts[v], cuts[v + u32(1)], down - np.floor(down))
             fade[i] = min(max(both_db, f32(0)), floor_db)
-    loss, in_range, pilot_db = path[LOSS], path[IN_RANGE], sector.pilot_db
+    loss = path[LOSS]
+    in_range = path[IN_RANGE]
+    pilot_db = sector.pilot_db
     for i in range(count):
         out[i] = exp2((pilot_db - fade[i] - loss[i]) * LOG2_PER_DB) * in_range[i]
     if sector.edge_count > 0 and nearest_m <= sector.polygon_reach_m:
@@ -122,21 +144,32 @@ def radiate(
 @kernel
 def _aim(count: int, sector: Any, path: Array) -> None:
     """Fill ASIDE and BELOW: each place's direction in the antenna's own, mechanically tilted, frame."""
-    aside, below, azimuth_deg = path[ASIDE], path[BELOW], sector.azimuth_deg
+    aside = path[ASIDE]
+    below = path[BELOW]
+    azimuth_deg = sector.azimuth_deg
     if sector.mtilt_deg == 0:
-        bearing, elevation = path[BEARING], path[ELEVATION]
+        bearing = path[BEARING]
+        elevation = path[ELEVATION]
         for i in range(count):
             turn = bearing[i] - azimuth_deg
             aside[i] = turn - f32(360) * np.floor(turn * f32(1 / 360) + f32(0.5))
             below[i] = elevation[i]
         return
-    sin_a, cos_a = f32(np.sin(np.radians(azimuth_deg))), f32(np.cos(np.radians(azimuth_deg)))
-    sin_t, cos_t = f32(np.sin(np.radians(sector.mtilt_deg))), f32(np.cos(np.radians(sector.mtilt_deg)))
-    east, north, squared, rise = path[EAST], path[NORTH], path[SQUARED], path[RISE]
+    sin_a = f32(np.sin(np.radians(azimuth_deg)))
+    cos_a = f32(np.cos(np.radians(azimuth_deg)))
+    sin_t = f32(np.sin(np.radians(sector.mtilt_deg)))
+    cos_t = f32(np.cos(np.radians(sector.mtilt_deg)))
+    east = path[EAST]
+    north = path[NORTH]
+    squared = path[SQUARED]
+    rise = path[RISE]
     for i in range(count):
-        e, n = east[i], north[i] + f32(1e-6)  # at the mast's foot the bearing is north
+        # at the mast's foot the bearing is north
+        e = east[i]
+        n = north[i] + f32(1e-6)
         stretch = np.sqrt(squared[i] / max(e * e + n * n, f32(1e-20)))
-        ahead, right = (e * sin_a + n * cos_a) * stretch, (e * cos_a - n * sin_a) * stretch
+        ahead = (e * sin_a + n * cos_a) * stretch
+        right = (e * cos_a - n * sin_a) * stretch
         forward = ahead * cos_t + rise[i] * sin_t
         aside[i] = atan2_deg(right, forward)
         below[i] = atan2_deg(rise[i] * cos_t - ahead * sin_t, np.sqrt(forward * forward + right * right))
@@ -145,12 +178,17 @@ def _aim(count: int, sector: Any, path: Array) -> None:
 @kernel
 def _mark_polygon(count: int, edges_m: Array, path: Array, out: Array) -> None:
     """Flip the sign at each edge that a ray to the east crosses; an odd count is inside."""
-    east, north = path[EAST], path[NORTH]
+    east = path[EAST]
+    north = path[NORTH]
     south_m = north_m = north[0]
     for i in range(count):
-        south_m, north_m = min(south_m, north[i]), max(north_m, north[i])
+        south_m = min(south_m, north[i])
+        north_m = max(north_m, north[i])
     for edge in range(len(edges_m)):
-        e1, n1, e2, n2 = edges_m[edge, 0], edges_m[edge, 1], edges_m[edge, 2], edges_m[edge, 3]
+        e1 = edges_m[edge, 0]
+        n1 = edges_m[edge, 1]
+        e2 = edges_m[edge, 2]
+        n2 = edges_m[edge, 3]
         if n1 == n2 or max(n1, n2) < south_m or min(n1, n2) > north_m:
             continue
         slope = (e2 - e1) / (n2 - n1)

@@ -17,7 +17,8 @@ MIN_SQUARED_M2 = f32(models.MIN_DISTANCE_M**2)
 _FIRST_ENTRY = int(MIN_SQUARED_M2.view(u32)) >> _DROPPED_BITS
 HEIGHTS_PER_OCTAVE = 4
 NO_FLOOR_DB = -1e6
-_MOST_KEPT, _MOST_RAISED = 4096, 128
+_MOST_KEPT = 4096
+_MOST_RAISED = 128
 
 
 @inline
@@ -37,7 +38,8 @@ class LossTables:
     """Builds tables as they are asked for, with a row for each environment."""
 
     def __init__(self, settings: Propagation, environments: tuple[str, ...]) -> None:
-        self._settings, self._environments = settings, environments
+        self._settings = settings
+        self._environments = environments
         self.range_m = chord_m(1000 * settings.max_distance_km)
         last_entry = int(f32(self.range_m**2).view(u32)) >> _DROPPED_BITS
         squared_m2 = (np.arange(_FIRST_ENTRY, last_entry + 2, dtype=u32) << _DROPPED_BITS).view(f32)

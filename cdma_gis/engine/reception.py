@@ -35,7 +35,8 @@ def receive(
 ) -> Reception:
     """Consume a carrier's strips."""
     shape = places.active.shape
-    server, (pilot, signal, others) = np.full(shape, -1, np.int32), np.zeros((3, *shape), f32)
+    server = np.full(shape, -1, np.int32)
+    (pilot, signal, others) = np.zeros((3, *shape), f32)
     for batch in batches:
         stop_if_cancelled()
         if isinstance(batch, Strips):
@@ -60,15 +61,16 @@ def reception_of(transmitters: Transmitters, strongest: Strongest) -> Reception:
 @kernel
 def _add_slots(ratios: Array, strongest: Strongest, signals: Array, others: Array) -> None:
     for tile in range(len(signals)):
-        signal, other, rest = signals[tile], others[tile], strongest.rest[tile]
+        signal = signals[tile]
+        other = others[tile]
+        rest = strongest.rest[tile]
         for i in range(TILE):
-            other[i], signal[i] = max(rest[i], 0.0), 0
+            other[i] = max(rest[i], 0.0)
+            signal[i] = 0
         for slot in range(strongest.rows.shape[1]):
-            pilot, row, out = (
-                strongest.pilots[tile, slot],
-                strongest.rows[tile, slot],
-                other if slot else signal,
-            )
+            pilot = strongest.pilots[tile, slot]
+            row = strongest.rows[tile, slot]
+            out = other if slot else signal
             for i in range(TILE):
                 out[i] += abs(pilot[i]) * ratios[row[i]]
 
@@ -78,12 +80,21 @@ def _gather(
     sectors: Array, counts: Array, batch: Strips, servers: Array, ranks: Array, signals: Array, others: Array
 ) -> None:
     for strip in range(len(batch.tiles)):
-        tile, sector = batch.tiles[strip], sectors[batch.sectors[strip]]
-        row, total_over_pilot, pilot = sector.row, sector.total_over_pilot, batch.pilots[strip]
-        server, best, signal, other = servers[tile], ranks[tile], signals[tile], others[tile]
+        tile = batch.tiles[strip]
+        sector = sectors[batch.sectors[strip]]
+        row = sector.row
+        total_over_pilot = sector.total_over_pilot
+        pilot = batch.pilots[strip]
+        server = servers[tile]
+        best = ranks[tile]
+        signal = signals[tile]
+        other = others[tile]
         for i in range(counts[tile]):
-            rank, power = rank_of(pilot[i]), abs(pilot[i]) * total_over_pilot
-            held_rank, held_row, held_power = best[i], server[i], signal[i]
+            rank = rank_of(pilot[i])
+            power = abs(pilot[i]) * total_over_pilot
+            held_rank = best[i]
+            held_row = server[i]
+            held_power = signal[i]
             wins = (rank > held_rank) | ((rank == held_rank) & (row < held_row))
             # Kept apart from the signal, so that a small L_k is not lost in a subtraction.
             other[i] += held_power if wins else power

@@ -19,9 +19,12 @@ class Rivals:
     """Give `see` to `receive`. The slots may hold weaker pilots too, and the rest is not added up."""
 
     def __init__(self, transmitters: Transmitters, places: Places, slots: int, window_db: float) -> None:
-        sectors, tiles = transmitters.sectors, places.tiles
-        self._rows, self._counts = sectors["row"].copy(), tiles.counts
-        self._window, self._slots = f32(10 ** (-window_db / 10)), new_strongest(len(tiles.counts), slots)
+        sectors = transmitters.sectors
+        tiles = places.tiles
+        self._rows = sectors["row"].copy()
+        self._counts = tiles.counts
+        self._window = f32(10 ** (-window_db / 10))
+        self._slots = new_strongest(len(tiles.counts), slots)
         # Until a tile has seen all the polygons that may reach it, one could yet force a weaker server.
         shaped = np.flatnonzero(sectors["edge_count"] > 0)
         apart_m = distances_m(
@@ -48,7 +51,8 @@ class Rivals:
 
     def _add_far(self) -> None:
         """The far field is clear of the strongest pilot's window, but not always of a forced server's."""
-        far, self._far = self._far, None
+        far = self._far
+        self._far = None
         if far is None:
             return
         if not self._may_hold[:, far.tiles].any():
@@ -58,7 +62,8 @@ class Rivals:
         peaks = far.pilots.max(axis=1)[:, : len(far.tiles)]
         tile, sector = np.nonzero((far.included & (SERVER_MARGIN * peaks >= least)).T)
         for first in range(0, len(tile), BATCH):
-            some_tiles, some_sectors = tile[first : first + BATCH], sector[first : first + BATCH]
+            some_tiles = tile[first : first + BATCH]
+            some_sectors = sector[first : first + BATCH]
             pilots = np.zeros((len(some_tiles), TILE), f32)
             interpolate(far.pilots[some_sectors, :, some_tiles], pilots)
             batch = Strips(far.tiles[some_tiles], far.sectors[some_sectors], np.maximum(pilots, 0))
@@ -70,10 +75,15 @@ class Rivals:
 def _keep(
     rows: Array, counts: Array, batch: Strips, servers: Array, windows: Array, slots: Strongest
 ) -> None:
-    pilot, row = np.empty(TILE, f32), np.empty(TILE, np.int32)
+    pilot = np.empty(TILE, f32)
+    row = np.empty(TILE, np.int32)
     for strip in range(len(batch.tiles)):
-        tile, given = batch.tiles[strip], batch.pilots[strip]
-        count, server, window, carried = counts[tile], servers[tile], windows[tile], u32(0)
+        tile = batch.tiles[strip]
+        given = batch.pilots[strip]
+        count = counts[tile]
+        server = servers[tile]
+        window = windows[tile]
+        carried = u32(0)
         for i in range(count):
             pilot[i] = given[i] if abs(given[i]) >= window * abs(server[i]) else f32(0)
             carried = u32(carried | rank_of(pilot[i]))
@@ -81,12 +91,19 @@ def _keep(
             continue
         row[:] = rows[batch.sectors[strip]]
         for slot in range(slots.rows.shape[1]):
-            held_pilot, held_row, carried = slots.pilots[tile, slot], slots.rows[tile, slot], u32(0)
+            held_pilot = slots.pilots[tile, slot]
+            held_row = slots.rows[tile, slot]
+            carried = u32(0)
             for i in range(count):
-                a, b, x, y = pilot[i], row[i], held_pilot[i], held_row[i]
+                a = pilot[i]
+                b = row[i]
+                x = held_pilot[i]
+                y = held_row[i]
                 rises = (rank_of(a) > rank_of(x)) | ((rank_of(a) == rank_of(x)) & (b < y) & (b >= 0))
-                held_pilot[i], held_row[i] = a if rises else x, b if rises else y
-                pilot[i], row[i] = x if rises else a, y if rises else b
+                held_pilot[i] = a if rises else x
+                held_row[i] = b if rises else y
+                pilot[i] = x if rises else a
+                row[i] = y if rises else b
                 carried = u32(carried | rank_of(x if rises else a))
             if carried == 0:
                 break

@@ -48,7 +48,8 @@ class Shadowing:
         self, transmitters: Transmitters, places: Places, settings: Propagation, tests: Sequence[Limits]
     ) -> None:
         self._tests = tests
-        self._sectors, self._places = transmitters.sectors, places
+        self._sectors = transmitters.sectors
+        self._places = places
         # The part of the fading that all sites share moves only the levels. The more that each fades on its
         # own, the weaker a site may be and still take over.
         own_db = own_fading_db(settings)
@@ -74,7 +75,8 @@ class Shadowing:
     def add(self, batch: Any) -> None:
         """A batch of exact strips."""
         stop_if_cancelled()
-        sectors, counts = self._sectors, self._places.tiles.counts
+        sectors = self._sectors
+        counts = self._places.tiles.counts
         # Over terrain the batches depend on the block, and so would the order of the sums.
         order = (
             np.arange(len(batch.tiles)) if self._over_terrain else _strongest_first(sectors, counts, batch)
@@ -100,14 +102,16 @@ class Shadowing:
             kept = _by_place(self._sites, tile, counts[tile])
             for limits, passed in zip(self._tests, passes, strict=True):
                 stop_if_cancelled()
-                rest, contenders = self._sites.rest[tile], self._contenders(tile, kept, limits)
+                rest = self._sites.rest[tile]
+                contenders = self._contenders(tile, kept, limits)
                 count_passes(kept, rest, clutter[tile], self._draws, limits, contenders, passed[tile])
         return np.concatenate(passes, axis=1).swapaxes(0, 1) / f32(DRAWS)
 
     def _contenders(self, tile: int, kept: Array, limits: Limits) -> Contenders | None:
         if self._strongest is None or not self._needs_sectors(limits):
             return None
-        sectors, pilots = self._strongest.rows[tile], self._strongest.pilots[tile]
+        sectors = self._strongest.rows[tile]
+        pilots = self._strongest.pilots[tile]
         found = Contenders(np.empty((len(kept), len(sectors)), CONTENDER), np.zeros(len(kept), np.int32))
         site_pilots = np.ascontiguousarray(kept[:, PILOT])
         sites = self._sectors["site"].copy()
@@ -130,7 +134,9 @@ def _strongest_first(sectors: Array, counts: Array, batch: Strips) -> Array:
 
 @kernel
 def _sort_keys(sectors: Array, counts: Array, batch: Strips, weakness: Array, tile_number: Array) -> None:
-    first, strength, last = 0, 0.0, len(batch.tiles) - 1
+    first = 0
+    strength = 0.0
+    last = len(batch.tiles) - 1
     for strip in range(last + 1):
         tile = batch.tiles[strip]
         for i in range(0, counts[tile], _SAMPLED):
@@ -144,24 +150,29 @@ def _sort_keys(sectors: Array, counts: Array, batch: Strips, weakness: Array, ti
         ):
             # The batch may begin or end within a site, which must then keep its place.
             weakness[first : strip + 1] = -1e30 if first == 0 else 1e30 if strip == last else -strength
-            first, strength = strip + 1, 0.0
+            first = strip + 1
+            strength = 0.0
 
 
 @kernel
 def _add(sectors: Array, counts: Array, batch: Strips, order: Array, sites: _Sites) -> None:
     for strip in order:
-        tile, sector = batch.tiles[strip], sectors[batch.sectors[strip]]
+        tile = batch.tiles[strip]
+        sector = sectors[batch.sectors[strip]]
         if sites.current[tile] != sector.site:
             _close_site(sites, tile, counts[tile])
             sites.current[tile] = sector.site
         total = sites.adding[tile, TOTAL]
         best = sites.adding[tile, PILOT]
         signal = sites.adding[tile, SIGNAL]
-        pilot, total_over_pilot = batch.pilots[strip], sector.total_over_pilot
+        pilot = batch.pilots[strip]
+        total_over_pilot = sector.total_over_pilot
         for i in range(counts[tile]):
-            power, wins = abs(pilot[i]) * total_over_pilot, rank_of(pilot[i]) > rank_of(best[i])
+            power = abs(pilot[i]) * total_over_pilot
+            wins = rank_of(pilot[i]) > rank_of(best[i])
             total[i] += power
-            best[i], signal[i] = pilot[i] if wins else best[i], power if wins else signal[i]
+            best[i] = pilot[i] if wins else best[i]
+            signal[i] = power if wins else signal[i]
 
 
 @kernel
@@ -175,7 +186,9 @@ def _rises(pilot: Array, held: Array, count: int) -> bool:
 @kernel
 def _close_site(sites: _Sites, tile: int, count: int) -> None:
     """Sort the site that was being added up into the kept ones; whichever falls out joins the rest."""
-    total, pilot, signal = sites.adding[tile, TOTAL], sites.adding[tile, PILOT], sites.adding[tile, SIGNAL]
+    total = sites.adding[tile, TOTAL]
+    pilot = sites.adding[tile, PILOT]
+    signal = sites.adding[tile, SIGNAL]
     slots = first = sites.kept.shape[1]
     while first > 0 and _rises(pilot, sites.kept[tile, first - 1, PILOT], count):
         first -= 1
@@ -186,14 +199,22 @@ def _close_site(sites: _Sites, tile: int, count: int) -> None:
         kept_pilot = sites.kept[tile, slot, PILOT]
         kept_signal = sites.kept[tile, slot, SIGNAL]
         for i in range(count):
-            a, b, c, x, y, z = total[i], pilot[i], signal[i], kept_total[i], kept_pilot[i], kept_signal[i]
+            a = total[i]
+            b = pilot[i]
+            c = signal[i]
+            x = kept_total[i]
+            y = kept_pilot[i]
+            z = kept_signal[i]
             rises = rank_of(b) > rank_of(y)
             kept_total[i] = a if rises else x
             kept_pilot[i] = b if rises else y
             kept_signal[i] = c if rises else z
-            total[i], pilot[i], signal[i] = x if rises else a, y if rises else b, z if rises else c
+            total[i] = x if rises else a
+            pilot[i] = y if rises else b
+            signal[i] = z if rises else c
     sites.closed[tile] += sites.current[tile] >= 0
-    sums, squares = sites.rest[tile, 0], sites.rest[tile, 1]
+    sums = sites.rest[tile, 0]
+    squares = sites.rest[tile, 1]
     for i in range(count):
         sums[i] += total[i]
         squares[i] += total[i] * total[i]
@@ -210,5 +231,6 @@ def _by_place(sites: _Sites, tile: int, count: int) -> Array:
         for i in range(count):
             competes = kept[0, PILOT, i] >= 0 or kept[slot, PILOT, i] < 0
             out[i, PILOT, slot] = abs(kept[slot, PILOT, i]) if competes else f32(0)
-            out[i, TOTAL, slot], out[i, SIGNAL, slot] = kept[slot, TOTAL, i], kept[slot, SIGNAL, i]
+            out[i, TOTAL, slot] = kept[slot, TOTAL, i]
+            out[i, SIGNAL, slot] = kept[slot, SIGNAL, i]
     return out

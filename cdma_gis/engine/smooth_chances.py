@@ -93,12 +93,15 @@ def _gathered(places: Places, chosen: Array) -> Places:
 @kernel
 def _gather_positions(source: Tiles, chosen: Array, tiles: Tiles) -> None:
     for tile in range(len(tiles.counts)):
-        own, centre_m = chosen[tile * TILE : (tile + 1) * TILE], tiles.centres_m[tile]
+        own = chosen[tile * TILE : (tile + 1) * TILE]
+        centre_m = tiles.centres_m[tile]
         for place in own:
             for axis in range(3):
                 centre_m[axis] += source.centres_m[place // TILE, axis] / len(own)
         for i in range(len(own)):
-            old, place, squared_m2 = own[i] // TILE, own[i] % TILE, 0.0
+            old = own[i] // TILE
+            place = own[i] % TILE
+            squared_m2 = 0.0
             for axis in range(3):
                 offset_m = source.centres_m[old, axis] - centre_m[axis] + source.offsets_m[old, axis, place]
                 tiles.offsets_m[tile, axis, i] = offset_m
@@ -111,7 +114,9 @@ def _levels_db(median: Reception, clutter_db: Array) -> Array:
     """(2, tiles, TILE): the server's pilot, and as much of the interference as matters beside the signal."""
     levels_db = np.empty((2, len(clutter_db), TILE), f32)
     for tile in range(len(clutter_db)):
-        pilot, signal, others = median.pilot[tile], median.signal[tile], median.others[tile]
+        pilot = median.pilot[tile]
+        signal = median.signal[tile]
+        others = median.others[tile]
         for i in range(TILE):
             levels_db[0, tile, i] = DB_PER_LOG2 * log2(pilot[i] + _FAINT) - clutter_db[tile, i]
             matters = others[i] + f32(0.1) * signal[i] + _FAINT
@@ -143,14 +148,16 @@ def _nodes_to_draw(side: int, state: _Progress) -> Array:
 def _bilinear(values: Array, box: Any, row: Any, col: Any) -> Any:
     """From the corners of a box, which is its top, bottom, left and right."""
     top, bottom, left, right = box
-    down, across = f32(row - top) / f32(bottom - top), f32(col - left) / f32(right - left)
+    down = f32(row - top) / f32(bottom - top)
+    across = f32(col - left) / f32(right - left)
     first = between(values[top * SIDE + left], values[bottom * SIDE + left], down)
     return between(first, between(values[top * SIDE + right], values[bottom * SIDE + right], down), across)
 
 
 @inline
 def _quarter(top: Any, left: Any, side: Any, k: Any) -> Any:
-    down, across = k // 2, k % 2
+    down = k // 2
+    across = k % 2
     return (
         _node(top, side, down),
         _node(top, side, down + 1),
@@ -161,9 +168,11 @@ def _quarter(top: Any, left: Any, side: Any, k: Any) -> Any:
 
 @inline
 def _is_foretold(chances: Array, top: Any, left: Any, side: Any) -> bool:
-    box, surprise = (top, _node(top, side, 2), left, _node(left, side, 2)), f32(0)
+    box = (top, _node(top, side, 2), left, _node(left, side, 2))
+    surprise = f32(0)
     for k in range(9):
-        row, col = _node(top, side, k // 3), _node(left, side, k % 3)
+        row = _node(top, side, k // 3)
+        col = _node(left, side, k % 3)
         surprise = max(surprise, abs(chances[row * SIDE + col] - _bilinear(chances, box, row, col)))
     return surprise <= _MOST_SURPRISE
 
@@ -181,7 +190,8 @@ def _bend_db(levels_db: Array, box: Any) -> Any:
 def _hides_a_mark(marks: Array, box: Any) -> bool:
     """Whether the corners agree and some pixel does not, as in a sliver between two sectors or two polygons."""
     top, bottom, left, right = box
-    first, differs = marks[top * SIDE + left], np.uint8(0)
+    first = marks[top * SIDE + left]
+    differs = np.uint8(0)
     for place in (top * SIDE + right, bottom * SIDE + left, bottom * SIDE + right):
         if marks[place] != first:
             return False

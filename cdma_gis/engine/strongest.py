@@ -57,7 +57,8 @@ def collect(
     transmitters: Transmitters, counts: Array, batches: Iterable[Strips | FarField], slots: int
 ) -> Strongest:
     """Consume a carrier's strips. The far field gets no slot."""
-    strongest, ratios = new_strongest(len(counts), slots), total_over_pilot_by_row(transmitters)
+    strongest = new_strongest(len(counts), slots)
+    ratios = total_over_pilot_by_row(transmitters)
     for batch in batches:
         stop_if_cancelled()
         if isinstance(batch, Strips):
@@ -73,9 +74,11 @@ def collect(
 def insert_strips(
     row_of_sector: Array, ratios: Array, counts: Array, batch: Strips, strongest: Strongest
 ) -> None:
-    pilot, row = np.empty(TILE, f32), np.empty(TILE, np.int32)
+    pilot = np.empty(TILE, f32)
+    row = np.empty(TILE, np.int32)
     for strip in range(len(batch.tiles)):
-        tile, given = batch.tiles[strip], batch.pilots[strip]
+        tile = batch.tiles[strip]
+        given = batch.pilots[strip]
         for i in range(counts[tile]):
             pilot[i] = given[i]
         insert(row_of_sector[batch.sectors[strip]], ratios, tile, counts[tile], pilot, row, strongest)
@@ -86,7 +89,9 @@ def insert(
     new_row: int, ratios: Array, tile: int, count: int, pilot: Array, row: Array, strongest: Strongest
 ) -> None:
     """Sort one sector's `pilot` into a tile. It is left holding what fell out, which joins the rest."""
-    weakest, rest, risers = strongest.pilots[tile, -1], strongest.rest[tile], 0
+    weakest = strongest.pilots[tile, -1]
+    rest = strongest.rest[tile]
+    risers = 0
     for i in range(count):
         risers += (rank_of(pilot[i]) >= rank_of(weakest[i])) & (rank_of(pilot[i]) > u32(0))
     if risers == 0:
@@ -96,11 +101,17 @@ def insert(
         return
     row[:] = new_row
     for slot in range(strongest.rows.shape[1]):
-        held_pilot, held_row = strongest.pilots[tile, slot], strongest.rows[tile, slot]
+        held_pilot = strongest.pilots[tile, slot]
+        held_row = strongest.rows[tile, slot]
         for i in range(count):
-            a, b, x, y = pilot[i], row[i], held_pilot[i], held_row[i]
+            a = pilot[i]
+            b = row[i]
+            x = held_pilot[i]
+            y = held_row[i]
             rises = (rank_of(a) > rank_of(x)) | ((rank_of(a) == rank_of(x)) & (b < y) & (b >= 0))
-            held_pilot[i], held_row[i] = a if rises else x, b if rises else y
-            pilot[i], row[i] = x if rises else a, y if rises else b
+            held_pilot[i] = a if rises else x
+            held_row[i] = b if rises else y
+            pilot[i] = x if rises else a
+            row[i] = y if rises else b
     for i in range(count):
         rest[i] += abs(pilot[i]) * ratios[row[i]]

@@ -125,19 +125,23 @@ def columns_of(
         columns["power_dbm"] = np.maximum(
             columns["asked_dbm"], np.minimum(columns["pilot_dbm"], columns["power_dbm"])
         )
-    columns["row"], columns["etilt_add"] = table.index.to_numpy(), table["etilt_add"].to_numpy(bool)
+    columns["row"] = table.index.to_numpy()
+    columns["etilt_add"] = table["etilt_add"].to_numpy(bool)
     columns["polygon"] = table["geometry"].to_numpy() if serve_by_polygon else np.full(len(table), None)
-    columns["operator"], columns["id_key"] = operator_keys(table), id_keys(table["sector_id"])
+    columns["operator"] = operator_keys(table)
+    columns["id_key"] = id_keys(table["sector_id"])
     columns["raster_key"] = np.zeros(len(table), np.uint64)
     if LOSS_RASTER in table:
         has_raster = (table[LOSS_RASTER].fillna("") != "").to_numpy()
         columns["raster_key"][has_raster] = id_keys(table[LOSS_RASTER][has_raster])
-    choices, file_dbi = np.full(len(table), None), np.full(len(table), np.nan)
+    choices = np.full(len(table), None)
+    file_dbi = np.full(len(table), np.nan)
     named = np.flatnonzero(columns["antenna"] != "")
     wanted = (columns[name][named].tolist() for name in ("antenna", "freq_mhz", "etilt_deg", "etilt_add"))
     for index, choice in zip(named.tolist(), map(patterns.choose, *wanted), strict=True):
         if choice:
-            choices[index], file_dbi[index] = choice, choice.pattern.gain_dbi
+            choices[index] = choice
+            file_dbi[index] = choice.pattern.gain_dbi
     sector_dbi, omni_dbi = DEFAULTS["gain_dbi"]
     known_dbi = np.where(np.isnan(columns["gain_dbi"]), file_dbi, columns["gain_dbi"])
     default_dbi = np.where(np.isnan(columns["azimuth"]), omni_dbi, sector_dbi)
@@ -178,15 +182,14 @@ def from_columns(
     masts["east"], masts["north"] = east_and_north(masts["lon"], masts["lat"])
 
     sectors = np.zeros(len(order), SECTOR)
-    sectors["mast"], sectors["row"], sectors["site"] = (
-        np.cumsum(starts_mast) - 1,
-        columns["row"],
-        columns["site"],
-    )
+    sectors["mast"] = np.cumsum(starts_mast) - 1
+    sectors["row"] = columns["row"]
+    sectors["site"] = columns["site"]
     sectors["total_over_pilot"] = 10 ** ((columns["power_dbm"] - columns["pilot_dbm"]) / 10)
     sectors["pilot_db"] = columns["radiated_dbm"] - scale.unit_dbm
     sectors["sent_db"] = columns["pilot_dbm"] - scale.top_pilot_dbm
-    sectors["sent_dbm"], sectors["id_key"] = columns["pilot_dbm"], columns["id_key"]
+    sectors["sent_dbm"] = columns["pilot_dbm"]
+    sectors["id_key"] = columns["id_key"]
     sectors["raster_key"] = columns["raster_key"]
     sectors["operator"] = np.where(columns["operator"] == 0, scale.sole_operator, columns["operator"])
     cuts = _set_antennas(sectors, columns)
@@ -216,7 +219,8 @@ def _refuse_blanks(columns: Columns) -> None:
 
 def _order(columns: Columns) -> Array:
     """By each site's south-west corner, then by mast."""
-    site, corners = columns["site"], np.full((2, columns["site"].max(initial=0) + 1), np.inf)
+    site = columns["site"]
+    corners = np.full((2, columns["site"].max(initial=0) + 1), np.inf)
     for corner, name in zip(corners, ("lon", "lat"), strict=True):
         np.minimum.at(corner, site, columns[name])
     within = (columns[name] for name in (*_MAST_KEY, "azimuth", "pilot_dbm", "etilt_deg", "mtilt_deg"))
@@ -224,14 +228,19 @@ def _order(columns: Columns) -> Array:
 
 
 def _set_antennas(sectors: Array, columns: Columns) -> Array:
-    omni, hbw_deg, vbw_deg = np.isnan(columns["azimuth"]), columns["hbw_deg"], columns["vbw_deg"]
+    omni = np.isnan(columns["azimuth"])
+    hbw_deg = columns["hbw_deg"]
+    vbw_deg = columns["vbw_deg"]
     sectors["azimuth_deg"] = (np.where(omni, 0, columns["azimuth"]) + 180) % 360 - 180
     sectors["per_hbw"] = np.where(omni | (hbw_deg >= 360), 0, 1 / hbw_deg)
     sectors["per_vbw"] = 1 / np.where(vbw_deg > 0, vbw_deg, np.inf)
-    sectors["etilt_deg"], sectors["mtilt_deg"] = columns["etilt_deg"], columns["mtilt_deg"]
-    sectors["floor_db"], sectors["pattern"] = columns["fb_db"], -1
+    sectors["etilt_deg"] = columns["etilt_deg"]
+    sectors["mtilt_deg"] = columns["mtilt_deg"]
+    sectors["floor_db"] = columns["fb_db"]
+    sectors["pattern"] = -1
     users = np.flatnonzero(columns["choice"].astype(bool))
-    choices, numbers = columns["choice"][users].tolist(), dict[Pattern, int]()
+    choices = columns["choice"][users].tolist()
+    numbers = dict[Pattern, int]()
     sectors["pattern"][users] = [numbers.setdefault(each.pattern, len(numbers)) for each in choices]
     sectors["etilt_deg"][users] = [each.extra_tilt_deg for each in choices]
     sectors["floor_db"][users] = [each.pattern.floor_db for each in choices]

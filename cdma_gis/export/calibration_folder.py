@@ -23,7 +23,8 @@ from cdma_gis.studies.calibration.study import Fitted
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MODEL_FILE, LAYERS_FILE = "model.toml", "layers.qlr"
+MODEL_FILE = "model.toml"
+LAYERS_FILE = "layers.qlr"
 _POINTS_FILE = "points.gpkg"
 # Too much loss is too weak a signal on the map.
 _ERROR_CLASSES = [
@@ -38,7 +39,8 @@ _ERROR_LAYERS = {
     "before": "Error before",
     "after": "Error after, as fitted",
 }
-_BEFORE, _AFTER = "#e8663d", "#28509c"
+_BEFORE = "#e8663d"
+_AFTER = "#28509c"
 
 
 class Calibration:
@@ -60,7 +62,8 @@ class Calibration:
 
         from cdma_gis.export.pictures.notebook_figure import new_figure
 
-        points, summary = self.points, self.summary
+        points = self.points
+        summary = self.summary
         figure = new_figure((12, 4.8), shown=shown, layout="constrained")
         losses, errors = figure.subplots(1, 2, width_ratios=(3, 2))
         distance_km = points.distance_km.clip(lower=0.01)

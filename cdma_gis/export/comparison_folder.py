@@ -72,7 +72,8 @@ class Comparison(Layered):
         source: Path | dict[str, Array],
     ) -> None:
         super().__init__(summary, source)
-        self.sectors, self._sites = sectors, sites
+        self.sectors = sectors
+        self._sites = sites
 
     @overload
     def plot(self, layer: str, *, ax: None = None) -> "Figure": ...
@@ -108,7 +109,8 @@ class Comparison(Layered):
 
         if layer not in self.layers:
             raise InputError(f"This comparison has no layer '{layer}'. {suggestion(layer, self.layers)}")
-        chosen, grid = self.layers._layers[layer], self.layers._grid
+        chosen = self.layers._layers[layer]
+        grid = self.layers._grid
         values = self.layers._read(layer, longest=PICTURE_SIDE)
         sites = transformer(WGS84, grid.crs).transform(self._sites.lon.to_numpy(), self._sites.lat.to_numpy())
         panel = Panel(chosen.title, values, CHANGE_CLASSES[chosen.kind], chosen.nodata)
@@ -125,7 +127,8 @@ def with_wedges(changed: pd.DataFrame, before: Run, after: Run) -> gpd.GeoDataFr
     places = {name: np.full(len(changed), np.nan) for name in ("lon", "lat")}
     shapes = np.full(len(changed), None)
     for run, rows in ((before, changed.row_before), (after, changed.row_after)):
-        present, known = rows.notna().to_numpy(), rows.dropna().to_numpy(int)
+        present = rows.notna().to_numpy()
+        known = rows.dropna().to_numpy(int)
         shapes[present] = wedges(run.network).to_numpy()[known]
         for name, values in places.items():
             values[present] = run.network.sectors[name].to_numpy()[known]
@@ -142,7 +145,8 @@ def write_companions(comparison: Comparison, stage: Path) -> None:
     """Everything but the rasters and the summary."""
     from cdma_gis.export.report.comparison_page import comparison_report
 
-    summary, sectors = comparison.summary, comparison.sectors
+    summary = comparison.summary
+    sectors = comparison.sectors
     write_csv(sectors.drop(columns="geometry"), stage / "sectors.csv")
     style = qgis.categorized_style(
         "change", list(zip(CHANGES, _CHANGE_COLOURS, CHANGES, strict=True)), "#333333"

@@ -26,10 +26,9 @@ from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer
 
 _LEFT_OUT = ("rho", "reuse", "served", "service")  # the last is drawn first, with its shares
 _TILE = 1024  # within any graphics card's largest texture
-_FINE_SIDE, _MOST_SIDE = (
-    2048,
-    4096,
-)  # a small map is oversampled up to the first; a large one thinned to the second
+# a small map is oversampled up to the first; a large one thinned to the second
+_FINE_SIDE = 2048
+_MOST_SIDE = 4096
 _MOST_FEATURES = 10_000  # that Google Earth on the web takes into a project
 _FEATURE_TAGS = ("Placemark", "GroundOverlay", "ScreenOverlay", "Folder")
 _SECTOR_COLUMNS = ("sector_id", "carrier", "azimuth", "height_m", "power_dbm", "etilt_deg", "mtilt_deg")
@@ -48,7 +47,8 @@ class Tile(NamedTuple):
 
 def write_kmz(result: Run, path: Path, title: str, progress: Progress, notes: Notes) -> dict[str, Any]:
     """Return each overlay's title, and any warning."""
-    grid, files = grid_of(result), {"site.png": _site_icon()}
+    grid = grid_of(result)
+    files = {"site.png": _site_icon()}
     tiles, pixel_m = _tiles(grid)
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = xml_node(root, "Document")
@@ -56,14 +56,17 @@ def write_kmz(result: Run, path: Path, title: str, progress: Progress, notes: No
     xml_node(document, "open", "1")
     xml_node(document, "description", html.escape(painting.caption(result).rpartition(" · ")[0]))
     _add_sites(document, result)
-    maps, folders, titles = _folder(document, "Maps", True), {}, {}
+    maps = _folder(document, "Maps", True)
+    folders = {}
+    titles = {}
     xml_node(maps, "open", "1")
     xml_node(xml_node(xml_node(maps, "Style"), "ListStyle"), "listItemType", "radioFolder")
     for done, tile in enumerate(tiles):
         progress("Drawing", done / len(tiles))
         for number, (name, panel) in enumerate(_panels(result, _sampler(result, tile))):
             if name not in folders:
-                folders[name], titles[name] = _folder(maps, panel.title, number == 0), {"title": panel.title}
+                folders[name] = _folder(maps, panel.title, number == 0)
+                titles[name] = {"title": panel.title}
                 files[f"{number}_legend.png"] = _legend(panel, name.endswith("best_server"))
                 _add_legend(folders[name], f"{number}_legend.png", number == 0)
             rgba = painting.colour_in(panel.values, panel.classes, panel.nodata)
@@ -130,9 +133,11 @@ def _sampler(result: Run, tile: Tile) -> Callable[[str], Array]:
     lon = tile.west + (np.arange(tile.width) + 0.5) * (tile.east - tile.west) / tile.width
     lat = tile.north - (np.arange(tile.height) + 0.5) * (tile.north - tile.south) / tile.height
     x, y = transformer(WGS84, grid.crs).transform(*np.meshgrid(lon, lat))
-    rows, cols = (y - grid.transform.f) / grid.transform.e, (x - grid.transform.c) / grid.transform.a
+    rows = (y - grid.transform.f) / grid.transform.e
+    cols = (x - grid.transform.c) / grid.transform.a
     on_map = (rows >= 0) & (rows < grid.height) & (cols >= 0) & (cols < grid.width)
-    rows, cols = rows[on_map].astype(np.int64), cols[on_map].astype(np.int64)
+    rows = rows[on_map].astype(np.int64)
+    cols = cols[on_map].astype(np.int64)
     top, left, bottom, right = (rows.min(), cols.min(), rows.max(), cols.max()) if len(rows) else (0, 0, 0, 0)
     block = Block(int(top), int(left), int(bottom - top + 1), int(right - left + 1))
 
@@ -141,7 +146,8 @@ def _sampler(result: Run, tile: Tile) -> Callable[[str], Array]:
         return (rows - top) * height // block.height * width + (cols - left) * width // block.width
 
     def sample(name: str) -> Array:
-        layer, values = layers_of(result)[name], read_layer(result, name, block, _MOST_SIDE)
+        layer = layers_of(result)[name]
+        values = read_layer(result, name, block, _MOST_SIDE)
         sampled = np.full(on_map.shape, layer.nodata, values.dtype)
         sampled[on_map] = values.ravel()[places(*values.shape)]
         return sampled
@@ -229,10 +235,8 @@ def _add_placemarks(document: Element, title: str, sectors: pd.DataFrame, visibl
     for site_id, *cells in sectors[["site_id", *_SECTOR_COLUMNS]].itertuples(index=False):
         texts = (html.escape(cell) if isinstance(cell, str) else _number(cell) for cell in cells)
         rows.setdefault(site_id, []).append("".join(f"<td>{text}</td>" for text in texts))
-    folder, header = (
-        _folder(document, title, visible),
-        "".join(f"<th>{name}</th>" for name in _SECTOR_COLUMNS),
-    )
+    folder = _folder(document, title, visible)
+    header = "".join(f"<th>{name}</th>" for name in _SECTOR_COLUMNS)
     for site_id, lon, lat in sectors.drop_duplicates("site_id")[["site_id", "lon", "lat"]].itertuples(
         index=False
     ):
@@ -249,7 +253,8 @@ def _number(value: float | None) -> str:
 
 
 def _site_icon() -> bytes:
-    image, file = Image.new("RGBA", (128, 128), "#ffffff00"), io.BytesIO()
+    image = Image.new("RGBA", (128, 128), "#ffffff00")
+    file = io.BytesIO()
     ImageDraw.Draw(image).ellipse((4, 4, 123, 123), fill="#111111", outline="white", width=16)
     image.resize((32, 32)).save(file, "png")
     return file.getvalue()

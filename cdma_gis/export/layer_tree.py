@@ -14,7 +14,8 @@ _SITES = "network.gpkg|layername=sites"
 
 def styled_group(result: Run, stage: Path, title: str) -> qgis.Group:
     """Write each layer's .qml, and return them all. Of several operators, only the largest is switched on."""
-    operators, has_load = scopes.operator_scopes(result), "load" in result.sectors
+    operators = scopes.operator_scopes(result)
+    has_load = "load" in result.sectors
     first = operators[0] if operators else WHOLE
     shown = set() if has_load else _first_map(result, first)  # the wedges' colours would be lost on a map
     root = qgis.Group(title, [], True)
@@ -42,7 +43,8 @@ def styled_group(result: Run, stage: Path, title: str) -> qgis.Group:
         root.members.append(qgis.Group(str(scope.operator), members, scope == first))
     root.members += _rasters(result, WHOLE, stage, shown)
     for carrier in dict.fromkeys(layer.carrier for layer in layers_of(result).values() if layer.carrier):
-        name, members = scopes.name_of(result, Scope(carrier)), _rasters(result, Scope(carrier), stage, shown)
+        name = scopes.name_of(result, Scope(carrier))
+        members = _rasters(result, Scope(carrier), stage, shown)
         is_open = any(layer.carrier == carrier for layer in map(layers_of(result).__getitem__, shown))
         root.members.append(qgis.Group(f"C{name[1:]}", members, is_open))
     return root
@@ -52,7 +54,8 @@ def _first_map(result: Run, scope: Scope) -> set[str]:
     """What is served; or else what limits the most demanding service, on the largest carrier."""
     if name := scopes.layer_name(result, scope, "service"):
         return {name}
-    order, owned = easiest_first(result), scopes.sectors_in(result, scope)
+    order = easiest_first(result)
+    owned = scopes.sectors_in(result, scope)
     carriers = [
         each for each in scopes.carriers_in(result, scope) if not scopes.is_shared(result, each, owned)
     ]
@@ -79,7 +82,9 @@ def _own_sites(result: Run, scope: Scope, visible: bool) -> qgis.Entry:
 
 
 def _rasters(result: Run, scope: Scope, stage: Path, shown: set[str]) -> list[qgis.Entry | qgis.Group]:
-    order, crs, members = easiest_first(result), grid_of(result).crs, list[qgis.Entry | qgis.Group]()
+    order = easiest_first(result)
+    crs = grid_of(result).crs
+    members = list[qgis.Entry | qgis.Group]()
     layers = [layer for layer in layers_of(result).values() if (layer.carrier, layer.operator) == scope]
     layers.sort(key=lambda layer: -order.index(layer.service) if layer.service else 0)  # least covered on top
     for kind, definition in KINDS.items():
@@ -90,6 +95,7 @@ def _rasters(result: Run, scope: Scope, stage: Path, shown: set[str]) -> list[qg
             qgis.write_qml(stage / f"{layer.name}.qml", style)
             title = layer.full_title if layer.operator else layer.title
             entries.append(qgis.Entry(title, f"{layer.name}.tif", crs, style, layer.name in shown))
-        folded, is_open = len(entries) > 1 and kind != "coverage", any(each.name in shown for each in chosen)
+        folded = len(entries) > 1 and kind != "coverage"
+        is_open = any(each.name in shown for each in chosen)
         members += [qgis.Group(definition.title, entries, is_open)] if folded else entries
     return members

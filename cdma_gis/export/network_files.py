@@ -36,7 +36,8 @@ def write_network(
     for name in kept_names(network) if kind != ".shp" else ():
         # A name that a GeoPackage cannot take is still in the sector table.
         names += [name] * (free_name(name, [*names, "drawn", "wkt"]) == name)
-    table, shapes = pd.DataFrame(network.sectors[names]), network.sectors.geometry
+    table = pd.DataFrame(network.sectors[names])
+    shapes = network.sectors.geometry
     if CODE in table and table[CODE].dtype.kind == "f":
         table[CODE] = table[CODE].astype("Int64")
     if home:

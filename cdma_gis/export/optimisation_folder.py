@@ -48,7 +48,10 @@ class Optimisation:
     def __init__(
         self, summary: dict[str, Any], changes: pd.DataFrame, scenario: Scenario, comparison: Comparison
     ) -> None:
-        self.summary, self.changes, self.scenario, self.comparison = summary, changes, scenario, comparison
+        self.summary = summary
+        self.changes = changes
+        self.scenario = scenario
+        self.comparison = comparison
 
     def write(self, folder: StrPath, *, overwrite: bool = False) -> None:
         """Write the folder that the command line would.

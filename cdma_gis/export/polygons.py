@@ -97,7 +97,8 @@ def reprojected(frame: gpd.GeoDataFrame, crs: CRS) -> gpd.GeoDataFrame:
 
 
 def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: float) -> Traced:
-    grid, pixels = grid_of(result), read_layer(result, layer.name)
+    grid = grid_of(result)
+    pixels = read_layer(result, layer.name)
     classes = classes_of(result, layer) if layer.kind in BY_CLASS else []
     if (
         layer.kind == "grade"
@@ -112,7 +113,9 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
     mapped = pixels != (OUTSIDE if layer.kind in (*VERDICTS, "grade") else 0)
     shapes, values = exact = _outlines(pixels, mapped)
     centre = shapely.box(grid.width / 2, grid.height / 2, grid.width / 2 + 1, grid.height / 2 + 1)
-    pixel_km2, added_km2, removed_km2 = float(_ground_km2(np.array([centre]), grid)[0]), 0.0, 0.0
+    pixel_km2 = float(_ground_km2(np.array([centre]), grid)[0])
+    added_km2 = 0.0
+    removed_km2 = 0.0
     if (least := min(math.ceil(min_area_km2 / pixel_km2), pixels.size - 1)) > 1:
         with GDAL_MEMORY_LOCK:
             shapes, values = _outlines(features.sieve(pixels, least, mask=mapped), mapped)
@@ -147,7 +150,9 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
 
 def _outlines(pixels: Array, mapped: Array) -> tuple[Array, Array]:
     """Each patch of one value other than 0, in columns and rows, where every vertex is exact."""
-    rings, ring_counts, values = [], [], []
+    rings = []
+    ring_counts = []
+    values = []
     with GDAL_MEMORY_LOCK:
         for patch, value in features.shapes(pixels, mask=mapped & (pixels != 0)):
             rings += [np.array(ring) for ring in patch["coordinates"]]
@@ -206,7 +211,8 @@ def _dense(shapes: Array, step: float) -> Array:
     edges = np.diff(vertices, axis=0, append=vertices[-1:])
     pieces = np.maximum(np.ceil(np.hypot(*edges.T) / step), 1).astype(int)
     pieces[ring_starts[1:] - 1] = 1  # no edge leaves a ring's last vertex
-    starts, edge = np.r_[0, np.cumsum(pieces)], np.repeat(np.arange(len(pieces)), pieces)
+    starts = np.r_[0, np.cumsum(pieces)]
+    edge = np.repeat(np.arange(len(pieces)), pieces)
     along = (np.arange(len(edge)) - starts[edge]) / pieces[edge]
     return shapely.from_ragged_array(
         kind, vertices[edge] + along[:, None] * edges[edge], (starts[ring_starts], *nesting)
@@ -215,7 +221,9 @@ def _dense(shapes: Array, step: float) -> Array:
 
 def _on_map(shapes: Array, grid: MapGrid) -> Array:
     """Long edges get vertices, so that a GIS can reproject them."""
-    size, west, north = grid.transform.a, grid.transform.c, grid.transform.f
+    size = grid.transform.a
+    west = grid.transform.c
+    north = grid.transform.f
     dense = _dense(shapes, max(_STRAIGHT_M / grid.resolution_m, 1))
     return shapely.transform(dense, lambda xy: xy * (size, -size) + (west, north))
 

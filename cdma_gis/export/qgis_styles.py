@@ -55,7 +55,8 @@ def _rgba(colour: str) -> str:
 
 def raster_style(classes: Sequence[Class]) -> Element:
     """Ranges if the last class is open-ended, and single values otherwise."""
-    pipe, ranged = Element("pipe"), math.isinf(classes[-1].value)
+    pipe = Element("pipe")
+    ranged = math.isinf(classes[-1].value)
     renderer = xml_node(
         pipe,
         "rasterrenderer",
@@ -131,7 +132,9 @@ def outline_style() -> Element:
 def graduated_style(column: str, classes: Sequence[Class]) -> Element:
     """Polygons filled by ranges of a column."""
     renderer = Element("renderer-v2", type="graduatedSymbol", attr=column, graduatedMethod="GraduatedColor")
-    ranges, symbols, lower = xml_node(renderer, "ranges"), xml_node(renderer, "symbols"), -1e30
+    ranges = xml_node(renderer, "ranges")
+    symbols = xml_node(renderer, "symbols")
+    lower = -1e30
     for index, (upper, colour, label) in enumerate(classes):
         xml_node(
             ranges, "range", lower=lower, upper=min(upper, 1e30), symbol=index, label=label, render="true"
@@ -146,7 +149,8 @@ def graduated_style(column: str, classes: Sequence[Class]) -> Element:
 def categorized_style(expression: str, entries: Sequence[tuple[object, str, str]], outline: str) -> Element:
     """Polygons filled by the value of a column or an expression. An entry is a value, a colour and a label."""
     renderer = Element("renderer-v2", type="categorizedSymbol", attr=expression)
-    categories, symbols = xml_node(renderer, "categories"), xml_node(renderer, "symbols")
+    categories = xml_node(renderer, "categories")
+    symbols = xml_node(renderer, "symbols")
     for index, (value, colour, label) in enumerate(entries):
         xml_node(categories, "category", value=value, symbol=index, label=label, render="true")
         _symbol(symbols, index, "fill", color=_rgba(colour), outline_color=_rgba(outline), outline_width=0.15)

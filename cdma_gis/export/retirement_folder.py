@@ -30,7 +30,9 @@ from cdma_gis.results.run import Layered
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.retiring.loss_map import LOSS, LOSS_CLASSES, LOST_ERLANGS, erlang_classes
 
-_PLAN, _DEMAND, _WEDGES = "retirement.plan.gpkg", "demand.gpkg", "retired.gpkg"
+_PLAN = "retirement.plan.gpkg"
+_DEMAND = "demand.gpkg"
+_WEDGES = "retired.gpkg"
 RETIREMENT_FILES = (
     *SCENARIO_FILES,
     *LOSS.files,
@@ -87,9 +89,13 @@ class Retirement(Layered):
     ) -> None:
         super().__init__(summary, layers)
         self.scenario = scenario
-        self.retired, self.changes = tables["retired"], tables["changes"]
-        self.neighbour_changes, self.code_changes = tables["neighbour_changes"], tables.get("code_changes")
-        self._tables, self._history, self._inputs = tables, history, list(inputs)
+        self.retired = tables["retired"]
+        self.changes = tables["changes"]
+        self.neighbour_changes = tables["neighbour_changes"]
+        self.code_changes = tables.get("code_changes")
+        self._tables = tables
+        self._history = history
+        self._inputs = list(inputs)
 
     def write(self, folder: StrPath, *, overwrite: bool = False) -> None:
         """Write the folder that the command line would.
@@ -110,7 +116,8 @@ class Retirement(Layered):
         """
         from cdma_gis.export.report.retirement_page import retirement_report
 
-        scenario, is_assumed = self.scenario, self.summary["traffic_is_assumed"]
+        scenario = self.scenario
+        is_assumed = self.summary["traffic_is_assumed"]
         check_writable(scenario.replace(traffic=[]) if is_assumed else scenario, self._inputs, Path(folder))
         with staged_folder(Path(folder), overwrite, RETIREMENT_FILES) as stage:
             if is_assumed:  # built again from the sites that are left, it would have no lost users

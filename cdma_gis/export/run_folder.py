@@ -26,7 +26,8 @@ def expected_files(layers: Sequence[Layer]) -> list[str]:
 
 def write_run(result: Run, folder: Path, overwrite: bool) -> None:
     """Store a result that is in memory, or copy one that is in another folder."""
-    grid, layers = grid_of(result), list(layers_of(result).values())
+    grid = grid_of(result)
+    layers = list(layers_of(result).values())
     with staged_folder(folder, overwrite, expected_files(layers)) as stage:
         if result.folder:
             result.layers._check_unchanged()

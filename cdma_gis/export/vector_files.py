@@ -147,7 +147,8 @@ def _check_cells(name: str, frame: gpd.GeoDataFrame, ending: str, notes: Notes) 
 
 def _check_system(sites: gpd.GeoDataFrame, path: Path) -> None:
     """A format that lacks a coordinate system stores another in its place, and says nothing."""
-    stored, first = pyogrio.read_info(dataset_name(path))["crs"], sites.geometry.iloc[0]
+    stored = pyogrio.read_info(dataset_name(path))["crs"]
+    first = sites.geometry.iloc[0]
     with contextlib.suppress(ProjError):
         meant, read = (
             transformer(str(each), WGS84).transform(first.x, first.y) for each in (sites.crs, stored)
@@ -169,7 +170,9 @@ def short_names(columns: Iterable[str], most: int = _NAME_BYTES["shp"]) -> dict[
         )
         plain = unicodedata.normalize("NFKD", _SHORT.get(start, "") + column.removeprefix(start))
         stem = re.sub(r"\W", "_", plain.encode("ascii", "ignore").decode())
-        taken, name, copy = {name.lower() for name in names.values()}, stem[:most], 1
+        taken = {name.lower() for name in names.values()}
+        name = stem[:most]
+        copy = 1
         while name.lower() in taken:
             copy += 1
             name = f"{stem[: most - len(str(copy))]}{copy}"

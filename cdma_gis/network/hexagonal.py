@@ -59,7 +59,8 @@ def hexagonal_network(
     """
     if not isinstance(layout, HexNetwork):
         raise InputError(f"layout = {layout!r:.80}: it must be a network such as theory.HexNetwork(rings=4).")
-    lon, lat = checked_number("lon", lon), checked_number("lat", lat)
+    lon = checked_number("lon", lon)
+    lat = checked_number("lat", lat)
     radius_m = checked_number("radius_m", radius_m)
     powers_dbm = checked_number("power_dbm", power_dbm) + layout.power_offset_db
     overruled = sorted({"azimuth", "hbw_deg", "power_dbm", "power_w"}.intersection(defaults or ()))
@@ -69,7 +70,8 @@ def hexagonal_network(
             "power is the argument power_dbm. Leave it out."
         )
 
-    lattice, step_m = hexagon.lattice_stations(layout.rings), hexagon.LATTICE_STEP * radius_m
+    lattice = hexagon.lattice_stations(layout.rings)
+    step_m = hexagon.LATTICE_STEP * radius_m
     vertices_m = (lattice[:, None] + hexagon.LATTICE_VERTICES) * step_m
     warn(_distortion(np.linalg.norm(vertices_m, axis=-1).max() / 1000))
 

@@ -166,7 +166,8 @@ def _with_carriers(table: SectorTable, sectors: gpd.GeoDataFrame, default_freq_m
         label = columns["carrier"][row] or carriers.carrier_at(
             default_freq_mhz, operator, table.columns | columns
         )
-        columns["freq_mhz"][row], columns["carrier"][row] = default_freq_mhz, label
+        columns["freq_mhz"][row] = default_freq_mhz
+        columns["carrier"][row] = label
     as_read = table.source.columns
     blank = np.isnan(as_read["freq_mhz"])
     as_read = as_read | {
@@ -177,7 +178,8 @@ def _with_carriers(table: SectorTable, sectors: gpd.GeoDataFrame, default_freq_m
 
 def notes_of(network: Network) -> Notes:
     """A copy of all that reading it noted. A site that is astray because of one position draws one warning."""
-    notes, strays = Notes(network._record), list(network._strays[1])
+    notes = Notes(network._record)
+    strays = list(network._strays[1])
     conflicts = [note for note in notes if note.code == "conflicting-positions"]
     for at, stray in enumerate(strays):
         if conflicts and all(each.sectors and set(each.sectors) <= set(stray.sectors) for each in conflicts):

@@ -36,7 +36,8 @@ def restated(
 
     `results` are values that the rows must end up with. Each is stated only where it would not follow anyway.
     """
-    old, results = table.cells(rows), dict(results or {})
+    old = table.cells(rows)
+    results = dict(results or {})
     new = dict(old)
     values = {name: each for name, each in results.items() if name not in FILLED} | dict(values)
     added = np.broadcast_to(values.pop("etilt_add", False), len(rows))

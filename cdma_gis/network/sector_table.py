@@ -219,7 +219,8 @@ def differs(old: Array, new: Array, tolerance: float = 0) -> Array:
     """A mask of the cells that differ. Two blanks are the same."""
     if old.dtype == object or new.dtype == object:
         found = np.fromiter(map(operator.is_not, old, new), bool, len(old))
-        was, now = old[found], new[found]
+        was = old[found]
+        now = new[found]
         found[found] = (was != now) & ~(pd.isna(was) & pd.isna(now))
         return found
     if old.dtype.kind != "f":

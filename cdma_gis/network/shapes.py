@@ -57,7 +57,8 @@ def find_sites(polygons: NDArray, site_ids: NDArray, aimed: NDArray) -> tuple[ND
     """Each polygon's site as longitude and latitude, NaN where it fixes none; and whether that is its middle."""
     tips = [_tips(polygon) for polygon in polygons]
     sharing = Counter(_rounded(tip) for own in tips for tip in own)
-    places, central = np.full((len(polygons), 2), np.nan), np.zeros(len(polygons), bool)
+    places = np.full((len(polygons), 2), np.nan)
+    central = np.zeros(len(polygons), bool)
     members: dict[str, list[int]] = {}
     for at, site_id in enumerate(site_ids):
         members.setdefault(site_id, []).append(at)
@@ -68,14 +69,16 @@ def find_sites(polygons: NDArray, site_ids: NDArray, aimed: NDArray) -> tuple[ND
         elif site_ids[at] and (corner := _common_corner(polygons[members[site_ids[at]]])):
             places[at] = corner
         elif middle := _middle_if_regular(polygons[at], 12 if aimed[at] else 5):
-            places[at], central[at] = middle, True
+            places[at] = middle
+            central[at] = True
     places[:, 0] = np.where(np.abs(places[:, 0]) > 180, (places[:, 0] + 180) % 360 - 180, places[:, 0])
     return places, central
 
 
 def _tips(polygon: shapely.Geometry) -> list[Place]:
     """The places from which the polygon is a wedge: three for an equilateral triangle, else one or none."""
-    corners, vertices = _corners(polygon), shapely.get_coordinates(polygon)
+    corners = _corners(polygon)
+    vertices = shapely.get_coordinates(polygon)
     if len(corners) > _MOST_CORNERS:
         return []
     # A tip ends a long edge, or for a half disc lies in the middle of one.
@@ -129,7 +132,8 @@ def _common_corner(polygons: NDArray) -> Place | None:
 
 
 def _middle_if_regular(polygon: shapely.Geometry, fewest_corners: int) -> Place | None:
-    corners, middle = _corners(polygon), (polygon.centroid.x, polygon.centroid.y)
+    corners = _corners(polygon)
+    middle = (polygon.centroid.x, polygon.centroid.y)
     reaches = [_polar(middle, corners, in_degrees)[1] for in_degrees in (False, True)]
     regular = any(np.ptp(reach) < _ROUND * reach.max() for reach in reaches)
     return middle if regular and len(corners) >= fewest_corners else None
@@ -153,7 +157,8 @@ def _depth(polygon: shapely.Geometry, site: Place) -> float:
 
 def _polar(site: Place, points: NDArray, in_degrees: bool) -> tuple[NDArray, NDArray]:
     if in_degrees:
-        east, north = (points[:, 0] - site[0] + 180) % 360 - 180, points[:, 1] - site[1]
+        east = (points[:, 0] - site[0] + 180) % 360 - 180
+        north = points[:, 1] - site[1]
         return np.degrees(np.arctan2(east, north)), np.hypot(east, north)
     count = len(points)
     bearings, _, distances = GEOD.inv([site[0]] * count, [site[1]] * count, *points.T.tolist())

@@ -32,7 +32,8 @@ def follow_sectors(polygons: NDArray, old: Sequence[NDArray], new: Sequence[NDAr
 
     A wedge goes along, or is dropped if its sector becomes an omni. A service area stays on its own ground.
     """
-    old_site, new_site = old[0] + 1j * old[1], new[0] + 1j * new[1]
+    old_site = old[0] + 1j * old[1]
+    new_site = new[0] + 1j * new[1]
     stayed = (old_site == new_site) & ((old[2] == new[2]) | (np.isnan(old[2]) & np.isnan(new[2])))
     rows = np.flatnonzero(~stayed & ~shapely.is_missing(polygons))
     if not len(rows):
@@ -65,12 +66,14 @@ def find_stale(polygons: NDArray, sectors: pd.DataFrame) -> tuple[NDArray, NDArr
     """The tips of the wedges that are off their sites, NaN for the rest; and the turn that aims each
     wedge at its azimuth, in degrees, 0 for one that needs none.
     """
-    adrift, askew = np.full(len(polygons), np.nan, complex), np.zeros(len(polygons))
+    adrift = np.full(len(polygons), np.nan, complex)
+    askew = np.zeros(len(polygons))
     rows = np.flatnonzero(shapely.area(polygons) > 0)
     if not len(rows):
         return adrift, askew
     lon, lat, azimuth = (sectors[name].to_numpy(float)[rows] for name in ("lon", "lat", "azimuth"))
-    site, middle = lon + 1j * lat, _middles(polygons[rows])
+    site = lon + 1j * lat
+    middle = _middles(polygons[rows])
 
     # Most polygons start at their site and face their azimuth, which settles it whatever they are.
     points, owner = shapely.get_coordinates(polygons[rows], return_index=True)

@@ -125,7 +125,8 @@ def state_from_json(stored: dict[str, Any], source: Source) -> SectorTable:
     settings = NetworkSettings(**stored["settings"])
     columns = source.columns | columns_from_json(stored["columns"])
     if KEPT + CODE in columns:  # from before the network had a code of its own
-        columns[KEPT + USERS_CODE], settings = columns.pop(KEPT + CODE), keeping_users_code(settings)
+        columns[KEPT + USERS_CODE] = columns.pop(KEPT + CODE)
+        settings = keeping_users_code(settings)
     count = len(columns["active"])
     columns |= blank_columns(count, (name for name in _ADDED_LATER if len(columns[name]) < count))
     if len({len(column) for column in columns.values()}) != 1:

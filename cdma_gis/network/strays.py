@@ -16,7 +16,8 @@ _REGIONS = 4  # slips of the pen send sites to a few far places, not to this man
 
 def find_strays(sectors: pd.DataFrame) -> tuple[list[str], Notes]:
     """The stray sites' ids, and a warning that names them if there are any."""
-    notes, sites = Notes(), sectors[["site_id", "lon", "lat"]].drop_duplicates()
+    notes = Notes()
+    sites = sectors[["site_id", "lon", "lat"]].drop_duplicates()
     # Places are counted, not rows: a register may put many stations at its office.
     sites = sites.assign(place=pd.factorize(sites.lon.round(4) + 1j * sites.lat.round(4))[0])
     places = sites.drop_duplicates("place")
@@ -29,7 +30,8 @@ def find_strays(sectors: pd.DataFrame) -> tuple[list[str], Notes]:
     if strays.empty:
         return [], notes
     reach_km = 1.5 * places.km.iloc[(inside - 1) * 9 // 10] + 25
-    lon, lat = strays.lon.to_numpy(), strays.lat.to_numpy()
+    lon = strays.lon.to_numpy()
+    lat = strays.lat.to_numpy()
     slips = {
         ", latitude and longitude swapped?": (lat, lon),
         ", sign of the latitude?": (lon, -lat),
@@ -74,7 +76,8 @@ def _count_inside(sorted_km: NDArray[np.float64]) -> int:
     total = len(sorted_km)
     if total < 3:
         return total
-    inner_km, outer_km = sorted_km[:-1], sorted_km[1:]
+    inner_km = sorted_km[:-1]
+    outer_km = sorted_km[1:]
     beyond = np.arange(total - 1, 0, -1)
     gap_km = outer_km - inner_km
     wide = (gap_km > np.maximum(25, inner_km / 2)) & (outer_km > max(50, 3 * sorted_km[(total - 1) * 3 // 4]))

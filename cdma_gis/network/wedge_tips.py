@@ -49,9 +49,12 @@ class _Rings:
     """The corners of many outlines, end to end."""
 
     def __init__(self, corners: NDArray, owner: NDArray) -> None:
-        self.corners, self.owner = corners, owner
+        self.corners = corners
+        self.owner = owner
         self.ids, self.starts, self.at, self.sizes = np.unique(owner, True, True, True)
-        first, size, index = self.starts[self.at], self.sizes[self.at], np.arange(len(owner))
+        first = self.starts[self.at]
+        size = self.sizes[self.at]
+        index = np.arange(len(owner))
         self.following = (first + (index - first + 1) % size).astype(int)
         self.previous = (first + (index - first - 1) % size).astype(int)
         self.edges = corners[self.following] - corners
@@ -81,7 +84,8 @@ def _triangle_tips(rings: _Rings, sites: NDArray, near_deg: float, tips: Tips) -
     uneven = np.minimum(ground, plotted)
     # Of an icon, every corner is near the site.
     tip = rings.greatest(np.where(away <= near_deg, 1 - away, -np.maximum(uneven, _ROUND) - 1e-6 * away))
-    tips.place[rings.ids], tips.triangle[rings.ids] = rings.corners[tip], True
+    tips.place[rings.ids] = rings.corners[tip]
+    tips.triangle[rings.ids] = True
     tips.in_degrees[rings.ids] = ((plotted < 0.001) & (ground > _EXACT))[tip]
     tips.lopsided[rings.ids] = uneven[tip] > _ROUND
 
@@ -107,7 +111,8 @@ def _arc_tips(rings: _Rings, tips: Tips) -> None:
                 spread = _spread(rings, offsets, kind, longest) + handicap
                 better = spread < best
                 best = np.where(better, spread, best)
-                tips.place[rings.ids[better]], tips.in_degrees[rings.ids[better]] = tip[better], in_degrees
+                tips.place[rings.ids[better]] = tip[better]
+                tips.in_degrees[rings.ids[better]] = in_degrees
 
 
 def _spread(rings: _Rings, offsets: NDArray, kind: str, longest: NDArray) -> NDArray:
@@ -119,7 +124,8 @@ def _spread(rings: _Rings, offsets: NDArray, kind: str, longest: NDArray) -> NDA
     chords[longest] *= kind != "edge"
     # A few corners lie on a circle by chance, but hardly at even steps.
     even = rings.total(chords) > (1 - _ROUND) * rings.most(chords) * rings.total(chords > 0)
-    inner, spread = rings.total(~outer), rings.most(np.where(outer, 1 - reach, 0))
+    inner = rings.total(~outer)
+    spread = rings.most(np.where(outer, 1 - reach, 0))
     sound = (rings.most(chords) <= _LONGEST_CHORD) & (rings.total(outer) >= 3) & (even | (rings.sizes > 7))
     if kind == "ring":
         varies = rings.most(np.where(outer, 0, reach)) + rings.most(np.where(outer, -1, -reach))

@@ -15,7 +15,8 @@ from cdma_gis.common.types import Array
 
 LOCAL_FILE = "local.npz"
 # A release that knows no local part must refuse a model with one, and still read those without.
-_PLAIN_FORMAT, _LOCAL_FORMAT = 1, 2
+_PLAIN_FORMAT = 1
+_LOCAL_FORMAT = 2
 _AIMED_FORMAT = 3  # of a local part that has `sector_aims`
 
 
@@ -107,7 +108,8 @@ def read_local(path: Path) -> LocalPart:
 
 def _is_whole(local: LocalPart) -> bool:
     """Kernels check no index, and must never be given NaN."""
-    nodes, sectors = local.node_keys.size, local.sector_ids.size
+    nodes = local.node_keys.size
+    sectors = local.sector_ids.size
     forms = [
         (local.origin, "f", (2,)),
         (local.spacings_m, "f", (min(max(local.spacings_m.size, 1), 8),)),

@@ -12,7 +12,9 @@ from cdma_gis.propagation.empirical import Values
 Profile = NDArray[np.float64]
 
 EARTH_RADIUS_KM = 6371 * 157 / (157 - 45)  # effective, for a refractivity lapse of 45 N-units a km
-_LAND, _SEA = (22.0, 0.003), (80.0, 5.0)  # relative permittivity; conductivity in S/m
+# relative permittivity; conductivity in S/m
+_LAND = (22.0, 0.003)
+_SEA = (80.0, 5.0)
 
 
 def wavelength_m(freq_mhz: float) -> float:
@@ -40,8 +42,10 @@ def bullington(
     earth_km: float = EARTH_RADIUS_KM,
 ) -> Values:
     """The loss of one equivalent edge. The antennas' heights are above sea level, and may be arrays."""
-    length_km, inner_km = distance_km[-1], distance_km[1:-1]
-    start_m, end_m = np.expand_dims(mast_top_m, -1), np.expand_dims(receiver_top_m, -1)
+    length_km = distance_km[-1]
+    inner_km = distance_km[1:-1]
+    start_m = np.expand_dims(mast_top_m, -1)
+    end_m = np.expand_dims(receiver_top_m, -1)
     if inner_km.size == 0:
         return np.zeros(np.broadcast(mast_top_m, receiver_top_m).shape)
     rest_km = length_km - inner_km
@@ -59,18 +63,20 @@ def smooth_ground_m(
     distance_km: Profile, ground_m: Profile, mast_top_m: float, receiver_top_m: float
 ) -> tuple[float, float]:
     """The heights, at the mast and at the receiver, of the smooth surface fitted under a profile."""
-    length_km, inner_km = distance_km[-1], distance_km[1:-1]
-    near_km, far_km, near_m, far_m = distance_km[:-1], distance_km[1:], ground_m[:-1], ground_m[1:]
+    length_km = distance_km[-1]
+    inner_km = distance_km[1:-1]
+    near_km = distance_km[:-1]
+    far_km = distance_km[1:]
+    near_m = ground_m[:-1]
+    far_m = ground_m[1:]
     area = np.sum((far_km - near_km) * (far_m + near_m))
     moment = np.sum((far_km - near_km) * (far_m * (2 * far_km + near_km) + near_m * (far_km + 2 * near_km)))
     start_m = (2 * area * length_km - moment) / length_km**2
     end_m = (moment - area * length_km) / length_km**2
     above_ray_m = ground_m[1:-1] - mast_top_m - (receiver_top_m - mast_top_m) * inner_km / length_km
     if inner_km.size and (highest_m := above_ray_m.max()) > 0:
-        from_mast, from_receiver = (
-            (above_ray_m / inner_km).max(),
-            (above_ray_m / (length_km - inner_km)).max(),
-        )
+        from_mast = (above_ray_m / inner_km).max()
+        from_receiver = (above_ray_m / (length_km - inner_km)).max()
         start_m -= highest_m * from_mast / (from_mast + from_receiver)
         end_m -= highest_m * from_receiver / (from_mast + from_receiver)
     return min(start_m, ground_m[0]), min(end_m, ground_m[-1])
@@ -167,7 +173,8 @@ def delta_bullington(
     sea_fraction: float = 0.0,
 ) -> float:
     """The diffraction loss in dB over a profile, for antennas at these heights above the ground."""
-    mast_top_m, receiver_top_m = ground_m[0] + height_m, ground_m[-1] + receiver_m
+    mast_top_m = ground_m[0] + height_m
+    receiver_top_m = ground_m[-1] + receiver_m
     start_m, end_m = smooth_ground_m(distance_km, ground_m, mast_top_m, receiver_top_m)
     excess_db = smooth_earth_excess(
         distance_km, mast_top_m - start_m, receiver_top_m - end_m, freq_mhz, earth_km, vertical, sea_fraction

@@ -89,7 +89,8 @@ def walfisch_ikegami(
     else:
         orientation_db = 4.0 - 0.114 * (angle_deg - 55)
     street_db = -16.9 + 10 * lg(freq_mhz / street_m) + 20 * lg(roof_m - receiver_m) + orientation_db
-    above_m, below_m = np.maximum(height_m - roof_m, 0), np.maximum(roof_m - height_m, 0)
+    above_m = np.maximum(height_m - roof_m, 0)
+    below_m = np.maximum(roof_m - height_m, 0)
     rows_db = (
         54
         - 18 * lg(1 + above_m)
@@ -116,7 +117,9 @@ def tr38901_urban(
     line_of_sight: bool,
 ) -> Values:
     """3GPP TR 38.901 UMa, or the UMi street canyon, with an effective environment height of 1 m."""
-    ground_m, rise_m, ghz = 1000 * distance_km, height_m - receiver_m, freq_mhz / 1000
+    ground_m = 1000 * distance_km
+    rise_m = height_m - receiver_m
+    ghz = freq_mhz / 1000
     lg_slant = lg(np.hypot(ground_m, rise_m))
     # An antenna at or under the environment height has no breakpoint; 1 cm keeps the formula finite.
     break_m = 4 * np.maximum(height_m - 1, 0.01) * max(receiver_m - 1, 0.01) * freq_mhz / 300
@@ -140,7 +143,8 @@ def tr38901_rural(
     street_m: float = 20.0,
 ) -> Values:
     """3GPP TR 38.901 RMa."""
-    ground_m, ghz = 1000 * distance_km, freq_mhz / 1000
+    ground_m = 1000 * distance_km
+    ghz = freq_mhz / 1000
     slant_m = np.hypot(ground_m, height_m - receiver_m)
     break_m = 2 * np.pi * height_m * receiver_m * freq_mhz / 300
 

@@ -144,7 +144,8 @@ def _published(
         case "tr38901 uma" | "tr38901 umi":
             return empirical.tr38901_urban(*link, name.endswith("umi"), settings.line_of_sight)
         case "tr38901 rma":
-            roof_m, street_m = settings.roof_height_m or 5.0, settings.street_width_m or 20.0
+            roof_m = settings.roof_height_m or 5.0
+            street_m = settings.street_width_m or 20.0
             return empirical.tr38901_rural(*link, settings.line_of_sight, roof_m, street_m)
         case "lee":
             usual = {"urban": "philadelphia", "metropolitan": "tokyo"}.get(environment, environment)

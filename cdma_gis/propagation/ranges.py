@@ -21,10 +21,12 @@ def note_ranges(settings: Propagation, sectors: Mapping[str, Array], notes: Note
         note_arguments(settings.model, notes)
     frequencies, which = np.unique(sectors["freq_mhz"], return_inverse=True)
     names = np.array([formula(settings, mhz, settings.environment) for mhz in frequencies])
-    sentences, far = [], np.zeros(len(which), bool)
+    sentences = []
+    far = np.zeros(len(which), bool)
     for name in np.unique(names):
         users = np.flatnonzero((names == name)[which])
-        ranges, faults = validity(settings, sectors["freq_mhz"][users[0]]), []
+        ranges = validity(settings, sectors["freq_mhz"][users[0]])
+        faults = []
         for what, unit, values, (low, high) in (
             ("frequency", "MHz", sectors["freq_mhz"][users], ranges.freq_mhz),
             ("mast height", "m", sectors["height_m"][users], ranges.height_m),

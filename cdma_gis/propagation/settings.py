@@ -347,7 +347,8 @@ def with_calibrated(values: dict[str, Any]) -> dict[str, Any]:
     from cdma_gis.propagation.calibrated import read_model
 
     fitted = read_model(Path(path))
-    legend, fitted_legend = values.get("clutter_preset"), fitted.get("clutter_preset")
+    legend = values.get("clutter_preset")
+    fitted_legend = fitted.get("clutter_preset")
     if legend and "clutter_classes" in fitted and str(legend).lower() != fitted_legend:
         raise InputError(
             f"{path} was fitted to the land-cover classes of {fitted_legend or 'a legend of its own'}, and "

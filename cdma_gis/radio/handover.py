@@ -32,7 +32,8 @@ def active_set(rules: Rules, strongest: Strongest, received: Array, site_of_row:
     """`received` is all the power at each place, noise included."""
     strongest = by_strength(strongest, in_place=False)
     found = ActiveSet(strongest.rows, strongest.pilots, *np.zeros((3, *received.shape), np.uint8))
-    window, least_ecio = 10 ** (-rules.pilot_window_db / 10), 10 ** (rules.system.min_ecio_db / 10)
+    window = 10 ** (-rules.pilot_window_db / 10)
+    least_ecio = 10 ** (rules.system.min_ecio_db / 10)
     _count(found, received, site_of_row, f32(window), f32(least_ecio), rules.pilot_slots - MOST_POLLUTERS)
     return found
 
@@ -50,11 +51,17 @@ def _count(
 ) -> None:
     sites = np.zeros(max_legs, np.int32)
     for tile in range(len(received)):
-        server, total = found.pilots[tile, 0], received[tile]
-        legs, kind, excess = found.legs[tile], found.kind[tile], found.excess[tile]
-        legs[:], kind[:] = 1, ALONE
+        server = found.pilots[tile, 0]
+        total = received[tile]
+        legs = found.legs[tile]
+        kind = found.kind[tile]
+        excess = found.excess[tile]
+        legs[:] = 1
+        kind[:] = ALONE
         for slot in range(1, min(found.pilots.shape[1], max_legs + MOST_POLLUTERS)):
-            pilot, counts, members = found.pilots[tile, slot], legs if slot < max_legs else excess, 0
+            pilot = found.pilots[tile, slot]
+            counts = legs if slot < max_legs else excess
+            members = 0
             least = least_ecio if slot < max_legs else f32(0)
             for i in range(TILE):
                 near = (abs(pilot[i]) >= window * abs(server[i])) & (abs(pilot[i]) > 0)
@@ -66,7 +73,8 @@ def _count(
             if legs[i] > 1:
                 distinct = 0
                 for leg in range(legs[i]):
-                    sites[leg], is_new = site_of_row[found.rows[tile, leg, i]], True
+                    sites[leg] = site_of_row[found.rows[tile, leg, i]]
+                    is_new = True
                     for earlier in range(leg):
                         is_new &= sites[earlier] != sites[leg]
                     distinct += is_new
@@ -76,8 +84,10 @@ def _count(
 @kernel
 def _best_leg(found: ActiveSet, weight_of_row: Array, best: Array) -> None:
     for tile in range(len(best)):
-        legs, out = found.legs[tile], best[tile]
+        legs = found.legs[tile]
+        out = best[tile]
         for leg in range(legs.max()):
-            pilot, row = found.pilots[tile, leg], found.rows[tile, leg]
+            pilot = found.pilots[tile, leg]
+            row = found.rows[tile, leg]
             for i in range(TILE):
                 out[i] = max(out[i], abs(pilot[i]) * weight_of_row[row[i]] * f32(leg < legs[i]))

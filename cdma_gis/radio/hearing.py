@@ -54,7 +54,8 @@ def evaluate(
             rules, transmitters, places, shadowing.watch(batches) if shadowing else batches
         )
     else:
-        reception, strongest = reception_of(transmitters, known), known
+        reception = reception_of(transmitters, known)
+        strongest = known
     quality = Quality(rules, transmitters, places, reception, strongest, arrange)
     if not tests:
         return quality, {}

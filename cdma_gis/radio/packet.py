@@ -15,7 +15,9 @@ from cdma_gis.scenario.scenario import Scenario, chip_rate_hz, packet_technology
 from cdma_gis.theory import multirate
 
 TITLES = {"hsdpa": "HSDPA", "evdo-rev0": "1xEV-DO Rev 0", "evdo-reva": "1xEV-DO Rev A"}
-_UNITS_A_CODE, _CONTROL_UNITS = 16, 2  # of the tree's 256: an HS-PDSCH, and the HS-SCCH
+# of the tree's 256: an HS-PDSCH, and the HS-SCCH
+_UNITS_A_CODE = 16
+_CONTROL_UNITS = 2
 
 
 class RateTable(NamedTuple):
@@ -52,7 +54,9 @@ class PacketRule(NamedTuple):
 
 
 def packet_rule(scenario: Scenario) -> PacketRule | None:
-    settings, technology, system = scenario.packet, packet_technology(scenario), scenario.system
+    settings = scenario.packet
+    technology = packet_technology(scenario)
+    system = scenario.system
     if settings is None or technology is None:
         return None
     table = _read(settings.rate_table) if settings.rate_table else _built_in(technology, settings.category)
@@ -87,10 +91,8 @@ def _built_in(technology: str, category: int) -> RateTable:
     data = _tables()[technology]
     if technology != "hsdpa":
         return RateTable(tuple(data["sinr_db"]), tuple(data["rate_kbps"]), (0,) * len(data["sinr_db"]))
-    blocks, last = (
-        data["up_to_category_12" if category <= 12 else "with_64qam"],
-        data["last_cqi"][category - 1],
-    )
+    blocks = data["up_to_category_12" if category <= 12 else "with_64qam"]
+    last = data["last_cqi"][category - 1]
     period_ms = data["interval_ms"] * data["intervals"][category - 1]
     return RateTable(
         tuple(data["db_per_cqi"] * (cqi - data["cqi_at_0_db"]) for cqi in range(1, last + 1)),
@@ -103,7 +105,8 @@ def _read(path: Path) -> RateTable:
     from cdma_gis.tables.cells import to_numbers
     from cdma_gis.tables.containers import read_table
 
-    frame, place = read_table(path).frame, f"packet.rate_table, {path.name},"
+    frame = read_table(path).frame
+    place = f"packet.rate_table, {path.name},"
     frame = frame.rename(columns=lambda name: str(name).strip().lower())
     if not {"sinr_db", "rate_kbps"} <= set(frame) or not frame.columns.is_unique:
         raise InputError(

@@ -27,7 +27,9 @@ _ATTRIBUTES = {
     "delta": "power_share",
     "uplink": "headroom_db",
 }
-_LEAST_SHARE, _TINY = f32(1e-9), f32(1e-37)  # keep a SINR finite
+# keep a SINR finite
+_LEAST_SHARE = f32(1e-9)
+_TINY = f32(1e-37)
 _DB_PER_LN = f32(10 / np.log(10))  # NumPy puts `log` on vector units, and `log10` on few processors
 
 
@@ -47,15 +49,20 @@ class Quality:
         strongest: Strongest | None = None,
         arrange: Callable[[Array], Array] = lambda tiled: tiled,
     ) -> None:
-        self.rules, self.transmitters, self.arrange = rules, transmitters, arrange
-        self._tiled, self._strongest, self._clutter_db = reception, strongest, places.clutter_db
+        self.rules = rules
+        self.transmitters = transmitters
+        self.arrange = arrange
+        self._tiled = reception
+        self._strongest = strongest
+        self._clutter_db = places.clutter_db
         reception.pilot[~places.active] = 0
         self._reception = reception = Reception(*map(arrange, reception))
         unit_dbm = f32(transmitters.unit_dbm)
         self._unit_dbm = unit_dbm if places.clutter_db is None else unit_dbm - arrange(places.clutter_db)
         self._noise = _linear(f32(rules.noise_dbm) - self._unit_dbm)
         self.pilot = np.where(reception.pilot > 0, reception.pilot, f32(np.nan))
-        self.places, self._indoors = places, dict[float, "Quality"]()
+        self.places = places
+        self._indoors = dict[float, "Quality"]()
         self._loads: dict[str, Array] = {}
         self._limits: dict[str, Array] = {}
         self.grade_chances: dict[
@@ -204,21 +211,21 @@ class Quality:
 
     @cached_property
     def sinr_db(self) -> Array:
-        packet, solved = self._packet, self.rules.solved
+        packet = self._packet
+        solved = self.rules.solved
         share: Array | float = packet.power_share
         if solved and solved.packet_share is not None:
             share = np.maximum(solved.packet_share, _LEAST_SHARE).astype(f32)[self.server]
-        signal, noise = (
-            self._reception.signal,
-            self._noise * f32(10 ** ((packet.noise_dbm - self.rules.noise_dbm) / 10)),
-        )
+        signal = self._reception.signal
+        noise = self._noise * f32(10 ** ((packet.noise_dbm - self.rules.noise_dbm) / 10))
         against = self._reception.others + noise + f32(packet.orthogonality) * signal
         return self._in_db(share * signal / np.maximum(against, _LEAST_SHARE * signal + _TINY))
 
     @cached_property
     def rate_step(self) -> Array:
         """The row of the rate table, from 1."""
-        steps, solved = self._packet.table.step_at(self.sinr_db), self.rules.solved
+        steps = self._packet.table.step_at(self.sinr_db)
+        solved = self.rules.solved
         return (
             np.minimum(steps, solved.top_step[self.server])
             if solved and solved.top_step is not None

@@ -89,7 +89,8 @@ class Rules:
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
-        packet, units = packet_rule(scenario), traffic_codes(scenario)
+        packet = packet_rule(scenario)
+        units = traffic_codes(scenario)
         services = {each.name: _service_rule(scenario, each) for each in completed_services(scenario)}
         return cls(
             scenario.system,
@@ -163,7 +164,8 @@ class Rules:
 
     def grade_limits(self, grade: GradeRule, transmitters: Transmitters) -> Limits:
         """A grade's conditions, for draws of shadowing. A loss on every link is the same as higher thresholds."""
-        loss, unit_dbm = 10 ** (grade.loss_db / 10), transmitters.unit_dbm
+        loss = 10 ** (grade.loss_db / 10)
+        unit_dbm = transmitters.unit_dbm
         limits = self._limits(transmitters, [grade.service or self.services[0]], grade.service is not None)
         if grade.service:
             limits = limits._replace(
@@ -184,7 +186,9 @@ class Rules:
     def _limits(
         self, transmitters: Transmitters, services: Sequence[ServiceRule], whole_link: bool
     ) -> Limits:
-        system, unit_dbm, eps = self.system, transmitters.unit_dbm, self.system.orthogonality
+        system = self.system
+        unit_dbm = transmitters.unit_dbm
+        eps = self.system.orthogonality
         min_pilot = 10 ** ((system.min_rscp_dbm - unit_dbm) / 10)
         max_lk = np.array([self.max_lk(service) for service in services])
         zeros = np.zeros((len(max_lk), len(transmitters.sectors)), np.float32)
@@ -227,7 +231,8 @@ def _grade_rule(scenario: Scenario, grade: Grade, services: dict[str, ServiceRul
 
 def _service_rule(scenario: Scenario, service: Service) -> ServiceRule:
     chi = float(multirate.jamming_margin(bandwidth_hz(scenario), service.rate_kbps, service.eb_nt_db))
-    tree, factor = PRESETS[scenario.system.preset].code_tree, service.spreading_factor
+    tree = PRESETS[scenario.system.preset].code_tree
+    factor = service.spreading_factor
     rule = ServiceRule(
         service.name,
         service.rate_kbps,
@@ -239,7 +244,8 @@ def _service_rule(scenario: Scenario, service: Service) -> ServiceRule:
     )
     if (uplink := scenario.uplink) is None:
         return rule
-    width_hz, given = chip_rate_hz(scenario), service.model_dump()
+    width_hz = chip_rate_hz(scenario)
+    given = service.model_dump()
     chi = float(multirate.jamming_margin(width_hz, given["uplink_rate_kbps"], given["uplink_eb_nt_db"]))
     noise_dbm = float(multirate.noise_power_dbm(width_hz, 0)) + uplink.noise_figure_db
     sensitivity_dbm = noise_dbm + _noise_rise_db(uplink.load) - 10 * math.log10(1 + chi)

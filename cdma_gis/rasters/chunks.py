@@ -18,7 +18,9 @@ class Chunks:
     """`make` gives the square with a key. Its last two axes are rows and columns."""
 
     def __init__(self, make: Callable[[Key], Array], side: int, kept_share: float = 1.0) -> None:
-        self._make, self.side, self._most = make, side, kept_share * _KEPT_CELLS / side**2
+        self._make = make
+        self.side = side
+        self._most = kept_share * _KEPT_CELLS / side**2
         self._kept: OrderedDict[Key, Array] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -27,7 +29,8 @@ class Chunks:
 
     def __setstate__(self, state: Any) -> None:
         self._make, self.side, self._most = state
-        self._kept, self._lock = OrderedDict(), threading.Lock()
+        self._kept = OrderedDict()
+        self._lock = threading.Lock()
 
     def __getitem__(self, key: Key) -> Array:
         with self._lock:
@@ -51,13 +54,15 @@ class Chunks:
         row, col, height, width = box
         values: Any = None
         for key in self.keys_in(box):
-            top, left = key[0] * self.side, key[1] * self.side
+            top = key[0] * self.side
+            left = key[1] * self.side
             part = self[key][
                 ..., max(row - top, 0) : row + height - top, max(col - left, 0) : col + width - left
             ]
             if values is None:
                 values = np.empty((*part.shape[:-2], height, width), part.dtype)
-            down, across = max(top - row, 0), max(left - col, 0)
+            down = max(top - row, 0)
+            across = max(left - col, 0)
             values[..., down : down + part.shape[-2], across : across + part.shape[-1]] = part
         return values
 
@@ -78,21 +83,25 @@ class Chunks:
 
     def bilinear(self, rows: Array, cols: Array, window: Callable[[Box], Array] | None = None) -> Array:
         """At fractional rows and columns, which become the last axis. `window` stands in for ours."""
-        top, left = np.floor(rows).astype(np.int64), np.floor(cols).astype(np.int64)
+        top = np.floor(rows).astype(np.int64)
+        left = np.floor(cols).astype(np.int64)
         values = np.empty(0)
         for _, chosen in self.groups(top, left):
-            row, col = top[chosen], left[chosen]
-            first_row, first_col = int(row.min()), int(col.min())
+            row = top[chosen]
+            col = left[chosen]
+            first_row = int(row.min())
+            first_col = int(col.min())
             near = (window or self.window)((first_row, first_col, int(np.ptp(row)) + 2, int(np.ptp(col)) + 2))
             if not values.size:
                 values = np.empty((*near.shape[:-2], len(rows)))
-            down, across, width = rows[chosen] - row, cols[chosen] - col, near.shape[-1]
-            at, flat = (
-                (row - first_row) * width + col - first_col,
-                near.reshape(*near.shape[:-2], -1).astype(float),
-            )
+            down = rows[chosen] - row
+            across = cols[chosen] - col
+            width = near.shape[-1]
+            at = (row - first_row) * width + col - first_col
+            flat = near.reshape(*near.shape[:-2], -1).astype(float)
             a, b, c, d = (flat.take(at + step, axis=-1) for step in (0, 1, width, width + 1))
-            upper, lower = a + (b - a) * across, c + (d - c) * across
+            upper = a + (b - a) * across
+            lower = c + (d - c) * across
             values[..., chosen] = upper + (lower - upper) * down
         return values
 

@@ -33,7 +33,8 @@ class Counts:
         """`near` gives the spans of a source that the map needs."""
         if keys.unit not in (None, *UNITS):
             raise InputError(f"{keys.key}_unit = '{keys.unit}' is not known. Use one of: {some(UNITS)}.")
-        self._keys, self._per_m2 = keys, UNITS[keys.unit or "count"]
+        self._keys = keys
+        self._per_m2 = UNITS[keys.unit or "count"]
         self.sources = open_sources(given, keys, notes)
         self._every = Mosaic(
             self.sources, keys.key, clean=functools.partial(_densities, self._per_m2 is None)
@@ -84,7 +85,8 @@ class Counts:
         cols, rows = np.floor(apply(~earlier.transform, x, y))
         inside = (rows >= 0) & (rows < earlier.height) & (cols >= 0) & (cols < earlier.width)
         if inside.any():
-            rows, cols = rows[inside].astype(int), cols[inside].astype(int)
+            rows = rows[inside].astype(int)
+            cols = cols[inside].astype(int)
             common = Window(cols.min(), rows.min(), np.ptp(cols) + 1, np.ptp(rows) + 1)
             counts = self._counts(earlier, earlier.read(self._keys.key, common))
             inside[inside] = counts[rows - rows.min(), cols - cols.min()] > 0
@@ -100,7 +102,8 @@ class Counts:
     def _find_markers(self, source: Source, spans: list[Span], notes: Notes) -> list[float]:
         """Values that mark missing data undeclared: the negative, and round ones far above all others."""
         found: dict[float, int] = {}
-        highest, key = 0.0, self._keys.key
+        highest = 0.0
+        key = self._keys.key
         for window, values in (each for span in spans for each in self._stored(source, span)):
             odd = (values < 0) | (values >= _HUGE) | np.isin(values, _MARKERS)
             highest = float(values.max(initial=highest, where=~odd & ~np.isnan(values)))

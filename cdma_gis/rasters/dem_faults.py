@@ -21,7 +21,8 @@ _MARKERS = (255, 999)  # beside 0 and below; larger ones are no height on earth
 
 def lift_m(heights_m: Array, sides_m: Array) -> Array:
     """How far to lift a receiver so that the noise round it hides nothing. 0 on a smooth DEM, however hilly."""
-    lifts_m, part = np.zeros(heights_m.shape, np.float32), known_part(heights_m, 8)
+    lifts_m = np.zeros(heights_m.shape, np.float32)
+    part = known_part(heights_m, 8)
     if heights_m[part].size:
         lifts_m[part] = _lift_m(heights_m[part], sides_m)
     return lifts_m
@@ -30,7 +31,8 @@ def lift_m(heights_m: Array, sides_m: Array) -> Array:
 def _lift_m(heights_m: Array, sides_m: Array) -> Array:
     from scipy import ndimage
 
-    ripple_m, deviations = heights_m, np.clip(_RIPPLE_M / sides_m, 1.5, 4.5)
+    ripple_m = heights_m
+    deviations = np.clip(_RIPPLE_M / sides_m, 1.5, 4.5)
     for _ in range(2):  # taking the local mean away twice leaves nothing of slopes and curves
         ripple_m = ripple_m - ndimage.gaussian_filter(ripple_m, deviations, truncate=2.7)
     if not (known := ~np.isnan(ripple_m)).any():
@@ -69,7 +71,9 @@ def _borders(heights_m: Array, wanted: Callable[[Array], Array]) -> tuple[Array,
     """Wherever three equal heights in a line end: that height, the next, and one more, as resampling blurs a step."""
     found = []
     for view in (heights_m, heights_m[::-1], heights_m.T, heights_m.T[::-1]):
-        flat_m, next_m, beyond_m = view[2:-2], view[3:-1], view[4:]
+        flat_m = view[2:-2]
+        next_m = view[3:-1]
+        beyond_m = view[4:]
         ends = np.nonzero((view[:-4] == flat_m) & (view[1:-3] == flat_m) & (next_m != flat_m))
         values_m = np.array([flat_m[ends], next_m[ends], beyond_m[ends]])
         found.append(values_m[:, wanted(values_m[0]) & ~np.isnan(values_m).any(axis=0)])

@@ -19,7 +19,9 @@ from cdma_gis.rasters.overlaps import Judge, Sites, settle_overlaps, within_reac
 from cdma_gis.rasters.sources import Source
 
 KEY = "propagation.dem"
-LOWEST_M, _HIGHEST_M = -500, 9000  # beyond these a value is a marker such as -32768, declared or not
+# beyond these a value is a marker such as -32768, declared or not
+LOWEST_M = -500
+_HIGHEST_M = 9000
 _DEEPEST_SEA_M = -11_100
 _MOST_STEPS = 2000
 _METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "ft": 0.3048}
@@ -61,7 +63,8 @@ def _in_metres(unit: str | None, sea_level_m: float | None, values: Array, sourc
 
 
 def _note_unit(source: Source, settings: Propagation, notes: Notes) -> None:
-    name, unit = Path(source.name).name, unit_of(source, settings.dem_unit)
+    name = Path(source.name).name
+    unit = unit_of(source, settings.dem_unit)
     if unit != "m":
         notes.add("raster-read", f"The heights of {name} are converted from {unit} to metres.")
     elif not (settings.dem_unit or source.unit) and "foot" in CRS(source.crs).axis_info[0].unit_name.lower():

@@ -20,7 +20,8 @@ from cdma_gis.rasters.sources import GDAL_MEMORY_LOCK, Source, Square, read_onto
 KEY = "propagation.buildings"
 DEFAULT_HEIGHT_M = 15.0
 WIDEST_M = 2e6  # from the middle of the buildings; farther out, their plane no longer follows the earth
-_TALLEST_M, _UNLIKELY_MEDIAN_M = 1000, 80
+_TALLEST_M = 1000
+_UNLIKELY_MEDIAN_M = 80
 _METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "ft": 0.3048}
 _HEIGHT_COLUMNS = ("height_m", "height", "building_height", "height_ft", "altura", "hauteur", "hoehe")
 _SAMPLED_SIDE = 256
@@ -53,7 +54,8 @@ class Footprints:
         """A square of heights whose rows run north from this corner. It is 0 where nothing stands."""
         from rasterio.features import rasterize
 
-        east_m, north_m = west_m + side * cell_m, south_m + side * cell_m
+        east_m = west_m + side * cell_m
+        north_m = south_m + side * cell_m
         transform = Affine(cell_m, 0, west_m, 0, -cell_m, north_m)
         near = np.sort(self._tree.query(shapely.box(west_m, south_m, east_m, north_m)))
         heights_m = np.zeros((side, side), np.float32)
@@ -100,7 +102,8 @@ class Footprints:
         first = self._rasters[0]
         shape = min(first.height, _SAMPLED_SIDE), min(first.width, _SAMPLED_SIDE)
         sample_m = _in_metres(first.read(KEY, Window(0, 0, first.width, first.height), shape), first)
-        sample_m, name = np.nan_to_num(sample_m), Path(first.name).name
+        sample_m = np.nan_to_num(sample_m)
+        name = Path(first.name).name
         self.notes.add("buildings", f"{name} is read as heights above the ground, in {unit_of(first, None)}.")
         if (sample_m > 0).mean() > 0.9:
             self._doubt_heights(f"{name} has a building nearly everywhere, with no streets between.")

@@ -20,7 +20,8 @@ def fill_voids(heights_m: Array) -> Array:
     from rasterio.fill import fillnodata
     from scipy import ndimage
 
-    every_hole, part = np.zeros(heights_m.shape, bool), known_part(heights_m, _FRINGE + 1)
+    every_hole = np.zeros(heights_m.shape, bool)
+    part = known_part(heights_m, _FRINGE + 1)
     heights_m = heights_m[part]
     lacking = np.isnan(heights_m)
     gaps = ndimage.label(lacking)[0]
@@ -65,14 +66,17 @@ class Bridge:
 
         core = (slice(self.halo, -self.halo),) * 2
         rows, cols = ((CHUNK * index + np.arange(CHUNK) + 0.5) / self._step - 0.5 for index in key)
-        top, left = math.floor(rows[0]), math.floor(cols[0])
+        top = math.floor(rows[0])
+        left = math.floor(cols[0])
         far_m = self._carried.window(
             (top, left, math.floor(rows[-1]) - top + 2, math.floor(cols[-1]) - left + 2)
         )
         for at in (rows - top, cols - left):  # bilinear, an axis at a time
-            below, share = at.astype(int), (at % 1).astype(np.float32)[:, None]
+            below = at.astype(int)
+            share = (at % 1).astype(np.float32)[:, None]
             far_m = (far_m[below] + (far_m[below + 1] - far_m[below]) * share).T
-        bridged_m, part = np.pad(far_m, self.halo), known_part(heights_m, self.halo)
+        bridged_m = np.pad(far_m, self.halo)
+        part = known_part(heights_m, self.halo)
         if heights_m[part].size:
             distance, edge_m = nearest_known(heights_m[part])
             near_m = edge_m + (ndimage.gaussian_filter(edge_m, 2) - edge_m) * np.minimum(
@@ -90,7 +94,8 @@ class Bridge:
     def _carry(self, key: Key) -> Array:
         from scipy import ndimage
 
-        halo, side = self._reach + 6, _COARSE_SIDE
+        halo = self._reach + 6
+        side = _COARSE_SIDE
         box = side * key[0] - halo, side * key[1] - halo, side + 2 * halo, side + 2 * halo
         distance, heights_m = nearest_known(self._coarse.window(box))
         carried_m = np.where(distance <= self._reach, ndimage.gaussian_filter(heights_m, 1.5), np.nan)

@@ -32,11 +32,13 @@ class Ground:
     def __init__(self, settings: Propagation, sites: Sites | None = None) -> None:
         self.notes = Notes()
         self.mosaic, self.step_m = open_dem(settings, sites, self.notes)
-        self._assumed_m, self._noise_m = settings.missing_ground_m, settings.dem_noise_m
+        self._assumed_m = settings.missing_ground_m
+        self._noise_m = settings.dem_noise_m
         self._lifted = applies(settings, "dem_noise_m") and settings.dem_noise_m != 0
         self.mends_paths = self._assumed_m is not None or settings.bridge_ground != "nowhere"
         self.mends_map = self._assumed_m is not None or settings.bridge_ground == "everywhere"
-        range_m, middle = 1000 * settings.max_distance_km, self.mosaic.boxes[0].reshape(2, 2).mean(axis=0)
+        range_m = 1000 * settings.max_distance_km
+        middle = self.mosaic.boxes[0].reshape(2, 2).mean(axis=0)
         self._sides_m = sides_m = self.mosaic.sides_m(*middle)
         self._pixel_m, self._bridge = float(sides_m.max()), Bridge(self.mosaic, range_m / sides_m.min())
         self._findings: dict[Key, Findings] = {}
@@ -105,7 +107,8 @@ class Ground:
     def _load(self, key: Key) -> Array:
         heights_m = self.mosaic.read(CHUNK * key[0] - _HALO, CHUNK * key[1] - _HALO, CHUNK + 2 * _HALO)
         core, rimmed = ((slice(halo, -halo),) * 2 for halo in (_HALO, _HALO - 2))
-        lacking, voids = np.isnan(heights_m), 0
+        lacking = np.isnan(heights_m)
+        voids = 0
         shores = dem_faults.flat_shores(heights_m[rimmed], self._pixel_m)
         if is_tile_of(COPERNICUS, self.mosaic.sources[0].path):
             shores.pop(0, None)  # there, 0 is always the sea

@@ -32,18 +32,21 @@ class LandCover:
     """A place's surroundings decide for every link that ends there, interferers' too."""
 
     def __init__(self, settings: Propagation, sites: Sites | None = None) -> None:
-        self.notes, reach_m = Notes(), 1000 * settings.max_distance_km
+        self.notes = Notes()
+        reach_m = 1000 * settings.max_distance_km
         keys = RasterKeys(_KEY, settings.clutter_nodata, settings.clutter_crs, settings.clutter_band)
         sources = open_sources(settings.clutter, keys, self.notes, classes=True)
         if len(sources) > 1:
-            every, judge = Mosaic(sources, _KEY), Judge(_disagreement, _is_not_classes)
+            every = Mosaic(sources, _KEY)
+            judge = Judge(_disagreement, _is_not_classes)
             sources = settle_overlaps(every, within_reach(every, sites, reach_m), judge, self.notes)
         self.mosaic = Mosaic(
             sources, _KEY, clean=_with_sea, coarsening=max(math.floor(_FINEST_M / sources[0].pixel_m()), 1)
         )
         self._codes = Chunks(self._load, CHUNK)
         self.settings = settings = self._with_legend(settings, sites)
-        self.classes, self._radius_m = clutter_classes(settings), settings.clutter_radius_m
+        self.classes = clutter_classes(settings)
+        self._radius_m = settings.clutter_radius_m
         self._scale = [OPENNESS[name] for name in environments(settings)]
         self._sides_m = self.mosaic.sides_m(*self.mosaic.boxes[0].reshape(2, 2).mean(axis=0))
         # The surroundings change slowly, so they are kept on cells of several pixels.
@@ -130,7 +133,8 @@ class _Blend:
     def __init__(
         self, cover: LandCover, by_class: dict[int, tuple[float, ...]], otherwise: tuple[float, ...]
     ) -> None:
-        self._cover, self._otherwise = cover, np.array(otherwise, np.float32)[:, None, None]
+        self._cover = cover
+        self._otherwise = np.array(otherwise, np.float32)[:, None, None]
         self._known = np.array(sorted(by_class), np.float32)
         # A row for each value, and one that counts the known ground. The last column is for unknown ground.
         columns = [(*by_class[code], 1) for code in sorted(by_class)]
@@ -158,8 +162,10 @@ class _Blend:
     def _make(self, key: Key) -> Array:
         from scipy import ndimage
 
-        cover, side = self._cover, self._chunks.side
-        cell, radius_m = cover._cell, cover._radius_m
+        cover = self._cover
+        side = self._chunks.side
+        cell = cover._cell
+        radius_m = cover._radius_m
         deviations = (radius_m or _RADIUS_M) / 3 / (cell * cover._sides_m)
         if radius_m is None:
             deviations = np.maximum(deviations, _LEAST_DEVIATION / cell)

@@ -9,7 +9,9 @@ from cdma_gis.propagation.clutter import BUILT_UP, LEGENDS, SUBURB, WATER, Kind
 
 KEY = "propagation.clutter_preset"
 USUAL = "worldcover"
-_FITS, _STRAYS = 0.9, 0.001  # shares of the pixels
+# shares of the pixels
+_FITS = 0.9
+_STRAYS = 0.001
 _BLANKS = (0, 255)  # nodata in most products, declared or not
 
 
@@ -42,7 +44,8 @@ def choose_legend(evidence: Evidence, notes: Notes) -> str:
     if not fitting or (USUAL in fitting and not (drowned and towns)):
         notes.add("ground", "The land cover is read with ESA WorldCover's legend.", keys=[KEY])
         return USUAL
-    chosen, others = ranked[0], ranked[1:]
+    chosen = ranked[0]
+    others = ranked[1:]
     rivals = [
         other for other in others if any(_effect(other, c) != _effect(chosen, c) for c in evidence.around)
     ]
@@ -69,7 +72,8 @@ def note_misfit(evidence: Evidence, legend: str, was_given: bool, notes: Notes) 
     """Masts stand in towns, and not on water."""
     masts = evidence.under_masts
     on_water = _share(masts, legend, WATER)
-    in_town, town_share = _built_up(masts, legend), _built_up(evidence.around, legend)
+    in_town = _built_up(masts, legend)
+    town_share = _built_up(evidence.around, legend)
     # Under a wrong legend some masts are in "towns" by chance, but no more of them than of the ground.
     unfavoured = in_town < 0.5 and in_town <= town_share
     townless = masts.total() >= 3 and (not town_share if was_given else unfavoured)

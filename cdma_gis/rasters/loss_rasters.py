@@ -46,7 +46,8 @@ class LossRaster:
                 x = x + 360 * np.round((middle_x - x) / 360)
             cols, rows = apply(~source.transform, x, y)
         inside = (rows >= 0) & (rows < source.height) & (cols >= 0) & (cols < source.width)
-        rows, cols = rows[inside], cols[inside]
+        rows = rows[inside]
+        cols = cols[inside]
         chunks = rows.astype(np.int32) // _CHUNK * source.width + cols.astype(np.int32) // _CHUNK
         inside_db = np.empty(len(rows), np.float32)
         for number in np.unique(chunks).tolist():
@@ -63,7 +64,8 @@ class LossRaster:
         shape = min(source.height, _OVERVIEW_SIDE), min(source.width, _OVERVIEW_SIDE)
         values_db = self.read_db(Window(0, 0, source.width, source.height), shape)
         rows, cols = np.nonzero(np.isfinite(values_db))
-        down, across = source.height / shape[0], source.width / shape[1]
+        down = source.height / shape[0]
+        across = source.width / shape[1]
         x, y = apply(source.transform, (cols + 0.5) * across, (rows + 0.5) * down)
         lon, lat = transformer(source.crs, WGS84).transform(x, y)
         return Overview(lon, lat, values_db[rows, cols], source.pixel_m() * max(down, across))
@@ -91,7 +93,8 @@ def are_losses(values_db: Array) -> Array:
 @functools.lru_cache(_KEPT_CHUNKS)
 def _chunk(raster: LossRaster, row: int, col: int) -> Array:
     """The square from this corner, with a rim of one pixel."""
-    top, left = max(row - 1, 0), max(col - 1, 0)
+    top = max(row - 1, 0)
+    left = max(col - 1, 0)
     height = min(row + _CHUNK + 1, raster.source.height) - top
     width = min(col + _CHUNK + 1, raster.source.width) - left
     values_db = raster.read_db(Window(left, top, width, height))
@@ -103,11 +106,15 @@ def _chunk(raster: LossRaster, row: int, col: int) -> Array:
 
 def _interpolated(chunk_db: Array, rows: Array, cols: Array) -> Array:
     """Bilinear. A neighbour with no value counts as the pixel under the point."""
-    side, flat_db = chunk_db.shape[1], chunk_db.ravel()
+    side = chunk_db.shape[1]
+    flat_db = chunk_db.ravel()
     own_db = flat_db[(rows.astype(int) + 1) * side + cols.astype(int) + 1]
-    top, left = (rows + 0.5).astype(int), (cols + 0.5).astype(int)
-    down, across = (rows + 0.5 - top).astype(np.float32), (cols + 0.5 - left).astype(np.float32)
+    top = (rows + 0.5).astype(int)
+    left = (cols + 0.5).astype(int)
+    down = (rows + 0.5 - top).astype(np.float32)
+    across = (cols + 0.5 - left).astype(np.float32)
     corners_db = flat_db[top * side + left + np.array([[0], [1], [side], [side + 1]])]
     a, b, c, d = np.where(np.isnan(corners_db), own_db, corners_db)
-    upper, lower = a + (b - a) * across, c + (d - c) * across
+    upper = a + (b - a) * across
+    lower = c + (d - c) * across
     return np.asarray(upper + (lower - upper) * down)

@@ -33,7 +33,10 @@ class Mosaic:
         clean: Clean = as_stored,
         coarsening: int = 1,
     ) -> None:
-        self.sources, self.key, self._resampling, self._clean = sources, key, resampling, clean
+        self.sources = sources
+        self.key = key
+        self._resampling = resampling
+        self._clean = clean
         first = sources[0]
         self._transform = window_transform(first.transform, 0, 0, coarsening, coarsening)
         self._middle_x = apply(first.transform, first.width / 2, first.height / 2)[0]

@@ -53,7 +53,10 @@ def within_reach(mosaic: Mosaic, sites: Sites | None, reach_m: float) -> Array:
 
 def settle_overlaps(mosaic: Mosaic, needed: Array, judge: Judge, notes: Notes) -> list[Source]:
     """The sources without the masks among them. Others that disagree are refused, unless one clearly comes first."""
-    sources, skipped, disputes, agreed = mosaic.sources, set[Source](), [], []
+    sources = mosaic.sources
+    skipped = set[Source]()
+    disputes = []
+    agreed = []
     is_land = np.array([not is_sea(source.path) for source in sources])
     for first, second, box in _pairs(mosaic, needed & is_land):
         pair = sources[first], sources[second]

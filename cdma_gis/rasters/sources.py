@@ -99,7 +99,8 @@ def read_onto(
     """Float32, with NaN where the file has no value. `clean` sees the values before they are resampled."""
     from rasterio.warp import reproject
 
-    values, steps = np.full((target.side,) * 2, np.nan, np.float32), np.linspace(0, target.side, 9)
+    values = np.full((target.side,) * 2, np.nan, np.float32)
+    steps = np.linspace(0, target.side, 9)
     x, y = apply(target.transform, *np.meshgrid(steps, steps))
     if source.crs != target.crs:
         x, y = transformer(target.crs, source.crs).transform(x, y)
@@ -108,7 +109,8 @@ def read_onto(
     middle_x = apply(source.transform, source.width / 2, 0)[0]
     turn_deg = 360 * round((middle_x - x[4, 4]) / 360) if source.geographic else 0
     cols, rows = apply(~source.transform, x + turn_deg, y)
-    top, left = round(rows[0, 0]), round(cols[0, 0])
+    top = round(rows[0, 0])
+    left = round(cols[0, 0])
     aligned = max(abs(rows - top - steps[:, None]).max(), abs(cols - left - steps).max()) < 1e-3
     spare = 0 if aligned else 2 + math.ceil(np.ptp(rows) / target.side)
     row, height = _span(rows, spare, source.height)

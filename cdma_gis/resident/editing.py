@@ -71,7 +71,8 @@ class Editing:
             plan.record(step, document)
 
     def _state(self, plan: OpenPlan, shown: str | None) -> dict[str, Any]:
-        document, history = plan.document, plan.document.history
+        document = plan.document
+        history = plan.document.history
         features = describe_features(history.table, self._shown.get(shown or ""))
         self._shown = {plan.revision: history.table}
         return {

@@ -22,7 +22,8 @@ def describe_features(table: SectorTable, shown: SectorTable | None = None) -> d
 
     A site that has gone has no sectors. `stack` is the same for the sectors of a site that share an antenna.
     """
-    columns, listed = table.columns, _listed(table)
+    columns = table.columns
+    listed = _listed(table)
     names = {name: name for name in _NAMES}
     names |= {
         name: KEPT + name for name in table.settings.keep if KEPT + name in columns and name not in names

@@ -42,7 +42,8 @@ def edits_of(gestures: Iterable[Mapping[str, Any]], table: SectorTable) -> list[
 
 class _Gestures:
     def __init__(self, table: SectorTable) -> None:
-        self._table, self._columns = table, table.columns
+        self._table = table
+        self._columns = table.columns
         self._made_up: set[str] = set()
 
     def set(self, sectors: list[str], values: Mapping[str, Any], scope: str = "sector") -> list[Edit]:
@@ -98,7 +99,8 @@ class _Gestures:
 
     def place_sector(self, values: Mapping[str, Any], shape: str | None) -> list[Edit]:
         """A copy of a sector of the site that `values` name, or else of the site nearest to its polygon."""
-        given, outline = dict(values), shapely.from_wkt(shape, on_invalid="ignore")
+        given = dict(values)
+        outline = shapely.from_wkt(shape, on_invalid="ignore")
         if given.get("site_id"):
             row = self._table.first_on_air(rows_of(self._table, "site_id", given["site_id"]))
         elif outline is not None and not outline.is_empty:
@@ -108,7 +110,8 @@ class _Gestures:
         name = given.pop("sector_id", None) or self._free_name(
             f"{self._columns['site_id'][row]}-", "sector_id"
         )
-        on, like = given.pop("active", True), self._columns["sector_id"][row]
+        on = given.pop("active", True)
+        like = self._columns["sector_id"][row]
         results = given | ({"geometry": shape} if shape else {})
         edits = [{"do": "add_sector", "sector": name, "like": like, "results": results}]
         return edits + [{"do": "switch", "sector": name, "on": False}] * (not on)
@@ -148,7 +151,8 @@ def _rigid_turn_deg(old: shapely.Geometry, new: shapely.Geometry | None, lat: fl
     was, now = (each.real * np.cos(np.radians(lat)) + 1j * each.imag for each in map(_corners, (old, new)))
     if len(was) != len(now) or np.count_nonzero(np.abs(was - now) < 1e-9) > 2:  # a ring has its tip twice
         return None
-    was, now = was - was.mean(), now - now.mean()
+    was = was - was.mean()
+    now = now - now.mean()
     turn = np.angle(np.vdot(was, now))
     if np.abs(was * np.exp(1j * turn) - now).max() > _RIGID * np.abs(was).max():
         return None

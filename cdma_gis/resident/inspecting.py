@@ -30,7 +30,8 @@ def inspect(sections: Sections, lon: float, lat: float, powers: str | None = Non
 
 def plot_pattern(folder: Path, sections: Sections, sector_id: str) -> dict[str, Any]:
     scenario = scenario_of(sections)
-    network, path = scenario.load_network(), folder / "view-pattern.png"
+    network = scenario.load_network()
+    path = folder / "view-pattern.png"
     if (rows := network.sectors[network.sectors.sector_id == sector_id]).empty:
         raise InputError(f"The sector '{sector_id}' is not on the air. Switch it on first.")
     sector = rows.iloc[0]

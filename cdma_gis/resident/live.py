@@ -55,7 +55,8 @@ class Asked(NamedTuple):
 
     def scenario(self, network: Network | None = None) -> Scenario:
         network = network or network_of(open_plan(self.file).document.history.table)
-        scenario, grid = scenario_with(self.sections, network), self.fixed_grid()
+        scenario = scenario_with(self.sections, network)
+        grid = self.fixed_grid()
         return scenario.replace(grid=scenario.grid.replace(**grid)) if grid else scenario
 
 
@@ -74,7 +75,9 @@ class Live:
         views = views_of(asked.scenario())
         layer = views.get(view or FIRST_VIEW, views[FIRST_VIEW])
         followed = self.follow(asked, kinds_for(layer))
-        now, baseline, changes = followed.coverage(), followed.baseline, followed.changes
+        now = followed.coverage()
+        baseline = followed.baseline
+        changes = followed.changes
         return {
             **write_view(self._folder / f"view-{uuid.uuid4().hex}.tif", layer, now, baseline),
             "view": layer.name,
@@ -108,7 +111,8 @@ class Live:
         """An ordinary run with all its layers. The `baseline` gets one too, unless one of the `runs` is just that."""
         asked = Asked(**plan)
         document = open_plan(asked.file).document
-        now, baseline = self._run(asked, asked.file, folder), network_of(document.history.baseline)
+        now = self._run(asked, asked.file, folder)
+        baseline = network_of(document.history.baseline)
         is_needed = not Changes(baseline, network_of(document.history.table)).table().empty
         is_needed = is_needed and not any(_is_run_of(each, baseline, now) for each in runs)
         if is_needed:
@@ -144,8 +148,10 @@ class Live:
 
     def follow(self, asked: Asked, kinds: list[str] | None = None) -> Plan:
         """The plan with its map, brought up to date by the shortest way."""
-        opened, kinds = open_plan(asked.file), kinds or self._kinds
-        history, plan = opened.document.history, self._plan
+        opened = open_plan(asked.file)
+        kinds = kinds or self._kinds
+        history = opened.document.history
+        plan = self._plan
         settings = but_network(asked.sections), history.table.source
         if (
             plan is None
@@ -154,7 +160,9 @@ class Live:
         ):
             plan = self._plan = None  # which frees its memory first
             plan = self._plan = self._build(asked, opened, kinds)
-            self._opened, self._settings, self._kinds = opened, settings, kinds
+            self._opened = opened
+            self._settings = settings
+            self._kinds = kinds
         if kinds != self._kinds:
             plan.set_layers(kinds)
             self._kinds = kinds
@@ -173,7 +181,8 @@ class Live:
 
     def _build(self, asked: Asked, opened: OpenPlan, kinds: list[str]) -> Plan:
         """A new grid fits the plan as it stands, with the sites that it has added."""
-        scenario, document = asked.scenario(), opened.document
+        scenario = asked.scenario()
+        document = opened.document
         if not asked.fixed_grid() and document.history.table is not document.history.baseline:
             scenario = on_grid(scenario, choose_grid(scenario.grid, scenario.load_network(), Provenance()))
         lean = replace(document, scenario=scenario.replace(output={"layers": kinds}))

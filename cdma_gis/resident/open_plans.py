@@ -39,7 +39,8 @@ class OpenPlan:
 
     def amend(self, document: PlanDocument) -> None:
         """For what the panel would tell again after a crash, such as the settings."""
-        self.document, self._is_saved = document, False
+        self.document = document
+        self._is_saved = False
 
     def rewrite(self, document: PlanDocument) -> None:
         """For a change that is no step of the journal."""
@@ -56,7 +57,9 @@ class OpenPlan:
 
     def _write(self, document: PlanDocument) -> None:
         write_plan(document, self.path, True)
-        self.document, self._journal, self._is_saved = document, [], True
+        self.document = document
+        self._journal = []
+        self._is_saved = True
         self._stamp = _stamp_of(self.path)
 
 

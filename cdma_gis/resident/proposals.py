@@ -19,7 +19,8 @@ class _Proposal:
     """The rows of one rank in the optimiser's list."""
 
     def __init__(self, lines: list[dict[str, Any]]) -> None:
-        self.lines, self.first = lines, lines[0]
+        self.lines = lines
+        self.first = lines[0]
         self.is_new_site = self.first["action"] == "add"
         self.sectors = [line["sector_id"] for line in lines]
 
@@ -76,7 +77,8 @@ class _Proposal:
         if self.is_new_site:
             return [{"do": "switch", "sector": name, "on": False} for name in self.rows_in(history.table)]
         table = self.table_before(history)
-        before, rows = table.columns, self.rows_in(table)
+        before = table.columns
+        rows = self.rows_in(table)
         is_known = len(rows) == len(self.sectors) and not self.is_applied(table)
         edits = {name: _change(name) for name, *_ in self.settings()}
         for name, key, old, _ in self.settings():
@@ -113,10 +115,14 @@ def describe_proposals(document: PlanDocument) -> list[dict[str, Any]]:
 
     A step of a retirement has `lost_pct` instead: the traffic lost by it and those before it.
     """
-    table, described, so_far = document.history.table, [], 0.0
+    table = document.history.table
+    described = []
+    so_far = 0.0
     for rank, proposal in _proposals(document).items():
-        rows, total = proposal.rows_in(table), proposal.first.get("gain_so_far", math.nan)
-        is_applied, lost_pct = proposal.is_applied(table), proposal.first.get("lost_pct")
+        rows = proposal.rows_in(table)
+        total = proposal.first.get("gain_so_far", math.nan)
+        is_applied = proposal.is_applied(table)
+        lost_pct = proposal.first.get("lost_pct")
         changes = [
             (key, old if is_applied or name not in rows else table.columns[key][rows[name]], new)
             for name, key, old, new in proposal.settings()
@@ -136,7 +142,8 @@ def describe_proposals(document: PlanDocument) -> list[dict[str, Any]]:
 
 def toggling(document: PlanDocument, rank: int | None) -> list[Edit]:
     """The edits that tick or untick one proposal. With None, those that tick all the rest."""
-    history, proposals = document.history, _proposals(document)
+    history = document.history
+    proposals = _proposals(document)
     if rank is not None and proposals[rank].is_applied(history.table):
         return proposals[rank].unticking(history)
     wanted = proposals.values() if rank is None else [proposals[rank]]
@@ -147,7 +154,8 @@ def toggling(document: PlanDocument, rank: int | None) -> list[Edit]:
 
 def _proposals(document: PlanDocument) -> dict[int, _Proposal]:
     """A script may have saved a list of its own with the plan, which the panel leaves alone."""
-    listed, lines = document.proposals, dict[int, list[dict[str, Any]]]()
+    listed = document.proposals
+    lines = dict[int, list[dict[str, Any]]]()
     needed = {"rank", "action", "sector_id", "site_id", "lon", "lat", "height_m"}
     needed |= {f"{side}_{key}" for side in ("old", "new") for key in SETTINGS}
     for line in listed.to_dict("records") if listed is not None and needed <= set(listed) else ():

@@ -40,14 +40,16 @@ def compare_source(file: str, sections: Sections) -> dict[str, Any]:
 
     Another system counts where it gives blank frequencies another value.
     """
-    table, present = open_plan(file).document.history.table, scenario_of(sections).load_network()
+    table = open_plan(file).document.history.table
+    present = scenario_of(sections).load_network()
     is_retuned = abs(table.record.system_mhz - present._record.system_mhz) > 0
     return {"changed": is_retuned or not _is_same_reading(table.source, _source_of(sections["network"]))}
 
 
 def describe_work(file: str, sections: Sections) -> dict[str, Any]:
     """What writing back would change, and in which `files`. There are none for a layer that is no plain file."""
-    order, source = _work_order(open_plan(file).document.history.table), _source_of(sections["network"])
+    order = _work_order(open_plan(file).document.history.table)
+    source = _source_of(sections["network"])
     files = [table.sources[0] for table in source.tables.values()] if has_files(source) else []
     return {
         "sectors": len(order),
@@ -58,7 +60,9 @@ def describe_work(file: str, sections: Sections) -> dict[str, Any]:
 
 def export_table(file: str, what: str, path: str) -> dict[str, Any]:
     """The `work_order`, or the edited `table`, as a new CSV file or GeoPackage."""
-    table, target, notes = open_plan(file).document.history.table, Path(path), Notes()
+    table = open_plan(file).document.history.table
+    target = Path(path)
+    notes = Notes()
     if target.resolve() in {each.resolve() for each in (*table.files, Path(file))}:
         raise InputError(f"{target} is an input, and saving would replace it. Choose another name.")
     frames = {what: _work_order(table)} if what == "work_order" else edited_frames(table, notes)
@@ -79,7 +83,8 @@ def export_table(file: str, what: str, path: str) -> dict[str, Any]:
 
 
 def _choose_carrier(plan: OpenPlan, carrier: str | float | None) -> PlanDocument:
-    document, carrier = plan.document, NetworkSettings(carrier=carrier).carrier
+    document = plan.document
+    carrier = NetworkSettings(carrier=carrier).carrier
     if document.extras.get("carrier") == carrier:
         return document
     history = document.history.with_each_table(on_carrier(document.history.table, carrier))
@@ -88,7 +93,8 @@ def _choose_carrier(plan: OpenPlan, carrier: str | float | None) -> PlanDocument
 
 def _replay(plan: OpenPlan, sections: Sections) -> PlanDocument:
     """If any edit is refused, the plan as it was is kept in a file beside it."""
-    document, copy = plan.document, None
+    document = plan.document
+    copy = None
     history, refused = document.history.replayed_on(table_of(scenario_of(sections).load_network()))
     if refused:
         stem = plan.path.name.removesuffix(".plan.gpkg")
@@ -102,7 +108,8 @@ def _replay(plan: OpenPlan, sections: Sections) -> PlanDocument:
 
 def _write_back(plan: OpenPlan, sections: Sections) -> PlanDocument:
     """The plan goes on from the files as written, with the same baseline."""
-    document, present = plan.document, _source_of(sections["network"])
+    document = plan.document
+    present = _source_of(sections["network"])
     table = document.history.table
     if not _is_same_reading(table.source, present):
         raise InputError(

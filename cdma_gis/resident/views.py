@@ -18,7 +18,8 @@ from cdma_gis.scenario.scenario import Scenario, services
 from cdma_gis.studies.comparison.study import BOTH, CHANGE_CLASSES
 
 FIRST_VIEW = "service"
-CHANGE, CHANGE_TITLE = "served_change", "Served ground gained and lost"
+CHANGE = "served_change"
+CHANGE_TITLE = "Served ground gained and lost"
 
 
 def views_of(scenario: Scenario) -> dict[str, Layer]:
@@ -57,7 +58,8 @@ def write_view(path: Path, layer: Layer, now: Run, baseline: Run) -> dict[str, A
             each._replace(colour=CLEAR) if each.value == BOTH else each for each in CHANGE_CLASSES[CHANGE]
         ]
     else:
-        values, classes = now[layer.name], classes_of(now, layer)
+        values = now[layer.name]
+        classes = classes_of(now, layer)
     grid = grid_of(now)
     shape = {"width": grid.width, "height": grid.height, "count": 1, "dtype": values.dtype}
     with rasterio.open(

@@ -135,7 +135,8 @@ def _numbered(colours: Sequence[str], labels: Sequence[str]) -> list[Class]:
 
 def served_classes(labels: Sequence[str]) -> list[Class]:
     """Unserved ground, and then the services from the easiest: pale to dark, so that the holes stand out."""
-    steps, ramp = np.linspace(0, 4 if len(labels) > 3 else 3, len(labels)), range(len(_SERVED_COLOURS))
+    steps = np.linspace(0, 4 if len(labels) > 3 else 3, len(labels))
+    ramp = range(len(_SERVED_COLOURS))
     parts = np.array([list(rgba_bytes(colour)[:3]) for colour in _SERVED_COLOURS]).T
     at = steps if len(labels) > 1 else [2]
     colours = ["#" + "".join(f"{round(np.interp(step, ramp, part)):02x}" for part in parts) for step in at]
@@ -291,7 +292,9 @@ def carrier_folders(labels: Sequence[str]) -> dict[str, str]:
         stem = re.sub(r"[^\w.+\- ]", "_", label)[:80].strip(". ") or "carrier"
         if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem):
             stem = f"_{stem}"
-        taken, name, copy = {folder.casefold() for folder in folders.values()}, stem, 1
+        taken = {folder.casefold() for folder in folders.values()}
+        name = stem
+        copy = 1
         while name.casefold() in taken:
             copy += 1
             name = f"{stem}_{copy}"
@@ -303,7 +306,8 @@ def plan_layers(
     scenario: Scenario, carriers: Sequence[str], operators: Sequence[str], sector_count: int
 ) -> list[Layer]:
     """The layers of a run. With several carriers, the top level holds coverage on any of them."""
-    wanted, names = scenario.output.layers, [service.name for service in services(scenario)]
+    wanted = scenario.output.layers
+    names = [service.name for service in services(scenario)]
 
     def layers_in(folder: str, kinds: Iterable[str], **scope: str) -> list[Layer]:
         whose = ", any operator" if operators and not scope else ""

@@ -62,14 +62,18 @@ class RasterWriter:
         legend: Callable[[Layer], list[Class]] = lambda _: [],
     ) -> None:
         self._legend = legend
-        self._folder, self._grid, self._layers, self._threads = folder, grid, layers, threads
+        self._folder = folder
+        self._grid = grid
+        self._layers = layers
+        self._threads = threads
         self._pyramids = {each: Pyramid(grid.height, grid.width, each.dtype, each.nodata) for each in layers}
         self._spooled: dict[Layer, dict[TilePlace, tuple[int, int]]] = {each: {} for each in layers}
         self._packing: list[Future[None]] = []
         self._spool_lock = threading.Lock()
 
     def __enter__(self) -> Self:
-        size_bytes, free_bytes = raw_bytes(self._grid, self._layers), shutil.disk_usage(self._folder).free
+        size_bytes = raw_bytes(self._grid, self._layers)
+        free_bytes = shutil.disk_usage(self._folder).free
         if _ROOM * size_bytes > free_bytes:
             raise InputError(
                 f"The layers may need {_ROOM * size_bytes / 1e9:.3g} GB of disk, and {free_bytes / 1e9:.3g} GB is free. "
@@ -113,7 +117,9 @@ class RasterWriter:
                 self._spool.write(tile)
 
     def _assemble(self, layer: Layer) -> None:
-        pyramid, levels, spans = self._pyramids[layer], [], list[tuple[int, int]]()
+        pyramid = self._pyramids[layer]
+        levels = []
+        spans = list[tuple[int, int]]()
         for index, shape in enumerate(pyramid.shapes):
             own = [self._spooled[layer][place] for place in pyramid.places(index)]
             levels.append(Level(*shape, [size for _, size in own]))

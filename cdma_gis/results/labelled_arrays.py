@@ -11,7 +11,8 @@ from cdma_gis.results.run import Run, grid_of, layers_of
 
 def to_dataset(result: Run, names: Iterable[str]) -> xr.Dataset:
     """Return these layers as the variables of a data set, whose `x` and `y` are the pixels' centres."""
-    grid, variables = grid_of(result), {}
+    grid = grid_of(result)
+    variables = {}
     for name in names:
         layer = layers_of(result)[name]
         nodata = np.dtype(layer.dtype).type(layer.nodata)

@@ -92,7 +92,8 @@ def _own_notes(
     """A note that names another operator keeps only its headline, so that no caution is lost."""
     notes = Notes()
     for note in summary["notes"]:
-        code, text = note["code"], note["text"]
+        code = note["code"]
+        text = note["text"]
         if code in _OF_ALL_OPERATORS or (note["sectors"] and own_ids.isdisjoint(note["sectors"])):
             continue
         if code == "few-sites":
@@ -109,7 +110,8 @@ def _own_notes(
 
 def _own_capacity(summary: dict[str, Any], name: str, own: pd.DataFrame) -> dict[str, Any]:
     """Traffic that no sector serves is no one operator's, and neither is the growth factor."""
-    whole, own_ids = summary["capacity"], set(own.sector_id)
+    whole = summary["capacity"]
+    own_ids = set(own.sector_id)
     capacity = summary["operators"][name]["capacity"] | {"growth_factor": None, "limiting_sectors": []}
     for key in ("saturated_sectors", "uplink_overloaded_sectors"):
         if key in whole:

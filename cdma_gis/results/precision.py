@@ -7,7 +7,8 @@ from cdma_gis.radio.rules import Rules
 from cdma_gis.results.catalogue import Layer
 
 # Of float32's 23. A ratio moves by at most 1 part in 32,768, and a level by under 0.0003 dB.
-_RATIO_BITS, _LEVEL_BITS = 14, 18
+_RATIO_BITS = 14
+_LEVEL_BITS = 18
 
 
 def as_stored(layer: Layer, values: Array, rules: Rules) -> Array:

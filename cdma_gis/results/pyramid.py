@@ -24,9 +24,11 @@ class Pyramid:
     def __init__(self, height: int, width: int, dtype: str, nodata: float) -> None:
         self.shapes = [(height, width)]
         while max(height, width) > TILE_SIDE:
-            height, width = -(-height // 2), -(-width // 2)
+            height = -(-height // 2)
+            width = -(-width // 2)
             self.shapes.append((height, width))
-        self._dtype, self._nodata = np.dtype(dtype).newbyteorder("<"), nodata
+        self._dtype = np.dtype(dtype).newbyteorder("<")
+        self._nodata = nodata
         self._partial: dict[TilePlace, tuple[Array, int]] = {}  # with the number of pixels still to come
 
     def places(self, level: int) -> list[TilePlace]:
@@ -37,7 +39,8 @@ class Pyramid:
         """The tiles that this block completes."""
         for down, block_rows, rows in _overlaps(row, values.shape[0]):
             for across, block_cols, cols in _overlaps(col, values.shape[1]):
-                place, part = TilePlace(level, down, across), values[block_rows, block_cols]
+                place = TilePlace(level, down, across)
+                part = values[block_rows, block_cols]
                 height, width = self._shape_of(place)
                 begun = self._partial.pop(place, None)
                 tile, lacking = begun or (
@@ -68,7 +71,8 @@ def _overlaps(start: int, length: int) -> Iterator[tuple[int, slice, slice]]:
     """Along one axis: each tile that a block touches, and their common part in the block and in the tile."""
     for index in range(start // TILE_SIDE, -(-(start + length) // TILE_SIDE)):
         edge = index * TILE_SIDE
-        first, last = max(start, edge), min(start + length, edge + TILE_SIDE)
+        first = max(start, edge)
+        last = min(start + length, edge + TILE_SIDE)
         yield index, slice(first - start, last - start), slice(first - edge, last - edge)
 
 

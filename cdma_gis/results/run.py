@@ -34,7 +34,8 @@ class Rasters(Mapping[str, Array]):
     """A result's layers by name. Those in a folder are read each time that they are asked for."""
 
     def __init__(self, summary: dict[str, Any], source: Path | Mapping[str, Array]) -> None:
-        self._source, self._stamp = source, _stamp(source)
+        self._source = source
+        self._stamp = _stamp(source)
         self._layers = {entry["name"]: Layer(**entry) for entry in summary["layers"]}
         grid = summary["grid"]
         self._grid = MapGrid(
@@ -74,7 +75,8 @@ class Rasters(Mapping[str, Array]):
         self._check_unchanged()
         block = block or Block(0, 0, self._grid.height, self._grid.width)
         stride = -(-max(block.height, block.width) // longest) if longest else 1
-        path, shape = self._source / f"{name}.tif", (-(-block.height // stride), -(-block.width // stride))
+        path = self._source / f"{name}.tif"
+        shape = (-(-block.height // stride), -(-block.width // stride))
         try:
             with rasterio.open(path) as raster:
                 return raster.read(

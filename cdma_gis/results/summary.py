@@ -29,15 +29,19 @@ def rounded(values: Any) -> Array:
     values = np.asarray(values, float)
     size = np.where(np.isfinite(values) & (values != 0), np.abs(values), 1.0)
     decimals = np.clip(6 - np.floor(np.log10(size)), -300, 300)
-    up, down = 10.0 ** np.maximum(decimals, 0), 10.0 ** np.maximum(-decimals, 0)  # both exact, unlike 0.001
+    # both exact, unlike 0.001
+    up = 10.0 ** np.maximum(decimals, 0)
+    down = 10.0 ** np.maximum(-decimals, 0)
     return np.asarray(np.round(values * up / down) / up * down)
 
 
 def checksums(paths: list[Path]) -> list[dict[str, Any]]:
     """Each input's size and SHA-256. After the first gigabyte, which only rasters reach, sizes alone."""
-    inputs, hashed_bytes = [], 0
+    inputs = []
+    hashed_bytes = 0
     for path in dict.fromkeys(path.resolve() for path in paths if path.is_file()):
-        size, digest = path.stat().st_size, None
+        size = path.stat().st_size
+        digest = None
         if hashed_bytes + size <= _MOST_HASHED_BYTES:
             hashed_bytes += size
             digest = _sha256(path, size, path.stat().st_mtime_ns)

@@ -11,16 +11,15 @@ from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.results.catalogue import Class, Layer, rgba_bytes
 from cdma_gis.results.pyramid import TILE_SIDE
 
-_SUBFILE, _WIDTH, _HEIGHT, _OFFSETS, _SIZES, _FIRST_GEOGRAPHIC, _NODATA = (
-    254,
-    256,
-    257,
-    324,
-    325,
-    33550,
-    42113,
-)
-_LONG, _LONG8 = 4, 16
+_SUBFILE = 254
+_WIDTH = 256
+_HEIGHT = 257
+_OFFSETS = 324
+_SIZES = 325
+_FIRST_GEOGRAPHIC = 33550
+_NODATA = 42113
+_LONG = 4
+_LONG8 = 16
 _BYTES_OF_TYPE = {1: 1, 2: 1, 3: 2, _LONG: 4, 5: 8, 12: 8}
 _LARGEST_CLASSIC_BYTES = 4_000_000_000  # of tiles; beyond 2^32 in all, a file must be a BigTIFF
 _FRAME_BYTES = 4
@@ -71,7 +70,8 @@ def tags_of(grid: MapGrid, layer: Layer, classes: Sequence[Class]) -> dict[int, 
                 model.write_colormap(1, {int(each.value): tuple(rgba_bytes(each.colour)) for each in classes})
                 model.update_tags(1, **{f"CLASS_{int(each.value)}": each.label for each in classes})
         content = bytes(file.getbuffer())
-    (start,), tags = struct.unpack_from("<I", content, 4), {}
+    (start,) = struct.unpack_from("<I", content, 4)
+    tags = {}
     for index in range(struct.unpack_from("<H", content, start)[0]):
         entry = start + 2 + 12 * index
         code, kind, values, elsewhere = struct.unpack_from("<HHII", content, entry)
@@ -117,7 +117,9 @@ def _tags_at(tags: dict[int, Tag], level: int) -> dict[int, Tag]:
 
 def _directory(tags: dict[int, Tag], start: int, big: bool, is_last: bool) -> bytes:
     """The entries, where the next directory is, and the contents that are too long for an entry."""
-    word, entries, long_contents = 8 if big else 4, len(tags).to_bytes(8 if big else 2, "little"), b""
+    word = 8 if big else 4
+    entries = len(tags).to_bytes(8 if big else 2, "little")
+    long_contents = b""
     end = start + len(entries) + len(tags) * (4 + 2 * word) + word
     for code, tag in sorted(tags.items()):
         entries += struct.pack("<HH", code, tag.type) + tag.values.to_bytes(word, "little")

@@ -74,7 +74,8 @@ def _served(
     for service in result.summary["services"]:
         names = limit_layers(layers_of(result).values(), service, carrier)
         if len(names) == (1 if carrier else len(result.summary["carriers"])):
-            name, title = f"{folder}served_{service}", f"Served: {service}"
+            name = f"{folder}served_{service}"
+            title = f"Served: {service}"
             layer = Layer(name, "served", title, "1 = served", "uint8", service, carrier, operator)
             yield layer, functools.partial(read, names)
 
@@ -98,11 +99,13 @@ def _alone(result: Run, name: str) -> Run:
 
 def _recounted(view: Run, label: str) -> dict[str, Any]:
     """A shared carrier's figures, for the ground of the view's own sectors."""
-    sectors, summary = view.sectors[view.sectors.carrier == label], view.summary
+    sectors = view.sectors[view.sectors.carrier == label]
+    summary = view.summary
     figures = {"sectors": len(sectors), "folder": summary["carriers"][label]["folder"]}
     if len(summary["carriers"]) == 1:
         return figures | {"services": summary["services"]}
-    services, map_km2 = {}, summary["grid"]["area_km2"]
+    services = {}
+    map_km2 = summary["grid"]["area_km2"]
     for service in summary["services"]:
         covered_km2 = (sectors.area_km2 * sectors[f"covered_pct_{service}"]).sum() / 100
         services[service] = {"covered_pct": 100 * covered_km2 / map_km2, "served_pct": math.nan}
@@ -115,7 +118,8 @@ def _recounted(view: Run, label: str) -> dict[str, Any]:
 
 def _of_operator(result: Run, name: str) -> Run:
     """Laid out as a run of that operator alone, though the others still interfere on a carrier that they share."""
-    figures, network = result.summary["operators"][name], result.network
+    figures = result.summary["operators"][name]
+    network = result.network
     is_own = (operators_of(network.sectors) == name).to_numpy()
     shared = set(network.sectors.carrier[~is_own]) & set(figures["carriers"])
     readers: dict[Layer, Reader] = {}

@@ -35,7 +35,8 @@ def document_and_overrides(sections: Document, changes: Any) -> tuple[Document, 
             'again with that option of read_network, and give the result as "network".'
         )
     notes = []
-    settings, model = document["propagation"], overrides.get("propagation.model")
+    settings = document["propagation"]
+    model = overrides.get("propagation.model")
     if "propagation.model" in overrides and (fitted := _fitted_keys(settings)):
         document["propagation"] = {key: getattr(settings, key) for key in settings.model_fields_set - fitted}
         if not is_model_file(model):
@@ -66,7 +67,8 @@ def dropped_keys(before: Section, after: Section, changes: Mapping[str, Any]) ->
     """A note of the keys that were set, and that a section given as a dict or a name has reset."""
     dropped = []
     for name, given in changes.items():
-        old, new = getattr(before, name), getattr(after, name)
+        old = getattr(before, name)
+        new = getattr(after, name)
         in_part = isinstance(given, dict) or (name in _KEY_GIVEN_ALONE and not isinstance(given, Section))
         if in_part and isinstance(old, Section):
             left_out = sorted(old.model_fields_set - new.model_fields_set)

@@ -44,7 +44,8 @@ def _parts(value: Any, depth: int) -> Iterator[bytes]:
 
 def _contents(value: Any) -> list[Any]:
     if isinstance(value, types.FunctionType):
-        code, closure = value.__code__, [cell.cell_contents for cell in value.__closure__ or ()]
+        code = value.__code__
+        closure = [cell.cell_contents for cell in value.__closure__ or ()]
         used = [value.__globals__.get(name) for name in code.co_names]
         return [code, value.__defaults__, value.__kwdefaults__, *closure, *used]
     if isinstance(value, types.CodeType):

@@ -255,7 +255,8 @@ class Scenario(Section):
     def _grades_agree(self) -> Self:
         if len(self.grades) > MOST_GRADES:
             raise InputError(f"There are {len(self.grades)} grades. Give at most {MOST_GRADES}.")
-        names, known = [each.name.casefold() for each in self.grades], [each.name for each in services(self)]
+        names = [each.name.casefold() for each in self.grades]
+        known = [each.name for each in services(self)]
         for grade in self.grades:
             if names.count(grade.name.casefold()) > 1:
                 raise InputError(f"Two grades are named '{grade.name}'. Give each a name of its own.")
@@ -313,7 +314,9 @@ def services(scenario: Scenario) -> list[Service]:
 
 def completed_services(scenario: Scenario) -> list[Service]:
     """The services in force, with a value for each further key that has an effect."""
-    preset, uplink, completed = scenario.system.preset, scenario.uplink, []
+    preset = scenario.system.preset
+    uplink = scenario.uplink
+    completed = []
     for service in services(scenario):
         defaults: dict[str, Any] = {"max_link_dbm": scenario.system.max_link_dbm}
         if traffic_codes(scenario):

@@ -142,7 +142,8 @@ def _describe(section: str, key: str, field: FieldInfo) -> dict[str, Any]:
 
 def _shape(annotation: Any) -> dict[str, Any]:
     """A union counts as its first member."""
-    origin, members = typing.get_origin(annotation), typing.get_args(annotation)
+    origin = typing.get_origin(annotation)
+    members = typing.get_args(annotation)
     if origin in (typing.Union, types.UnionType):
         return _shape(members[0])
     if origin is Literal:

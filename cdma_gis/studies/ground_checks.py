@@ -19,12 +19,16 @@ from cdma_gis.studies.prepared import Study
 _DEEPEST_LAND_M = -30  # little dry land lies lower
 _LEAST_SHORE = 12  # pixels
 _FINE_STEP_M = 30  # at this step and above, buildings blur into the ground
-_WALL_SHARE, _WALL_SIDE, _WALL_SITES = 0.05, 96, 5
-_MOST_PATHS, _POINTS_A_PATH = 2000, 64
+_WALL_SHARE = 0.05
+_WALL_SIDE = 96
+_WALL_SITES = 5
+_MOST_PATHS = 2000
+_POINTS_A_PATH = 64
 
 
 def note_ground(study: Study, ground: Ground, places: str) -> None:
-    notes, census = study.notes, study.census
+    notes = study.notes
+    census = study.census
     described: dict[str, Any] = dict(ground.description)
     if np.isfinite(census.lowest_ground_m):
         described |= {
@@ -69,7 +73,8 @@ def note_ground(study: Study, ground: Ground, places: str) -> None:
 
 def _share_of_walls(study: Study, ground: Ground) -> float:
     """The largest share, round a few sites, of pixels at which the slope breaks as bare ground seldom does."""
-    sectors, largest = study.network.sectors, 0.0
+    sectors = study.network.sectors
+    largest = 0.0
     some_sectors = sectors.iloc[:: 1 + len(sectors) // _WALL_SITES]
     rows, cols = ground.mosaic.pixels(some_sectors.lon.to_numpy(), some_sectors.lat.to_numpy())
     pixel_m = ground.mosaic.sides_m(*ground.mosaic.boxes[0, :2]).max()
@@ -85,7 +90,9 @@ def _share_of_walls(study: Study, ground: Ground) -> float:
 
 def note_buildings(study: Study) -> None:
     """Say how the buildings were read, and whether the model and the sites suit them."""
-    notes, settings, buildings = study.notes, study.scenario.propagation, study.medium.buildings
+    notes = study.notes
+    settings = study.scenario.propagation
+    buildings = study.medium.buildings
     has_weight = "building_weight_db" in settings.model_fields_set
     if buildings is None:
         if settings.calibration and has_weight and settings.building_weight_db:
@@ -125,9 +132,11 @@ def _shores(census: Census) -> dict[float | None, Shore]:
 
 
 def _note_gaps(study: Study, ground: Ground, places: str, edge: Shore | None) -> None:
-    census, assumed_m = study.census, study.medium.settings.missing_ground_m
+    census = study.census
+    assumed_m = study.medium.settings.missing_ground_m
     masts, gaps_km = _sample_paths(study, ground)
-    table, amounts = study.network.sectors, []
+    table = study.network.sectors
+    amounts = []
     lacking = table[np.isin(table.lon + 1j * table.lat, masts)]
     if census.places_without_ground and ground.mends_map:
         where = "the map" if places == "pixel" else "the points"
@@ -140,7 +149,8 @@ def _note_gaps(study: Study, ground: Ground, places: str, edge: Shore | None) ->
         )
     if not amounts:
         return
-    text, code = f"The DEM has no ground {'; '.join(amounts)}.", "assumed-ground"
+    text = f"The DEM has no ground {'; '.join(amounts)}."
+    code = "assumed-ground"
     if assumed_m is None:
         code = "bridged-ground"
         text += (
@@ -152,7 +162,8 @@ def _note_gaps(study: Study, ground: Ground, places: str, edge: Shore | None) ->
             "which makes a cliff. Add the tiles, or bridge the ground instead of assuming a height."
         )
     else:
-        code, text = "ground", f"{text} It is taken to be at {assumed_m:g} m."
+        code = "ground"
+        text = f"{text} It is taken to be at {assumed_m:g} m."
     keys = (
         ["propagation.dem"]
         if assumed_m is None
@@ -175,7 +186,8 @@ def _sample_paths(study: Study, ground: Ground) -> tuple[Array, Array]:
     starts, ends = (np.array(ground.mosaic.pixels(each.real, each.imag)) for each in (masts, places))
     heard = np.unique(mast)
     chosen = np.random.default_rng(0).permutation(len(mast))[:_MOST_PATHS]
-    place, mast = place[chosen], mast[chosen]
+    place = place[chosen]
+    mast = mast[chosen]
     shares = np.linspace(0, 1, _POINTS_A_PATH * (1 if len(mast) > 100 else 16))
     along = starts[:, mast, None] + (ends[:, place] - starts[:, mast])[..., None] * shares
     lacking = ground.lacks(*along.reshape(2, -1)).reshape(len(mast), len(shares))
@@ -183,7 +195,8 @@ def _sample_paths(study: Study, ground: Ground) -> tuple[Array, Array]:
 
 
 def note_land_cover(study: Study, cover: LandCover, places: str) -> None:
-    counts, legend = study.census.classes, clutter_preset(cover.settings)
+    counts = study.census.classes
+    legend = clutter_preset(cover.settings)
     ranked = sorted(counts.items(), key=lambda each: (-each[1], str(each[0])))
     study.understood["land_cover"] = cover.description | {
         "classes": [
@@ -226,7 +239,8 @@ def _describe_class(cover: LandCover, code: int | None) -> dict[str, Any]:
             "environment": None,
             "loss_db": None,
         }
-    kind, known = LEGENDS.get(clutter_preset(cover.settings) or "", {}).get(code), cover.classes[code]
+    kind = LEGENDS.get(clutter_preset(cover.settings) or "", {}).get(code)
+    known = cover.classes[code]
     return {
         "code": code,
         "name": kind.name if kind else "your class",

@@ -26,7 +26,8 @@ _PARTS_OF_A_LOSS = ["path_loss_db", "clutter_db", "building_db", "local_db"]
 
 def load_loss_rasters(study: Study) -> None:
     """Open and check the network's loss rasters, and give them to the study's medium."""
-    sectors, medium = study.network.sectors, study.medium
+    sectors = study.network.sectors
+    medium = study.medium
     if LOSS_RASTER not in sectors:
         return
     users = pd.DataFrame(sectors[sectors[LOSS_RASTER].fillna("") != ""])
@@ -62,7 +63,8 @@ def load_loss_rasters(study: Study) -> None:
 
 def with_imported_loss(study: Study, row: int, link: pd.Series, lon: Array, lat: Array) -> pd.Series:
     """A link as `trace_links` gives it. Where the sector's raster has a value, that is the whole of its loss."""
-    sectors, imported = study.network.sectors, study.medium.imported
+    sectors = study.network.sectors
+    imported = study.medium.imported
     if not imported or LOSS_RASTER not in sectors or pd.isna(link.pilot_dbm):
         return link
     key = int(id_keys(sectors[LOSS_RASTER].iloc[[row]].fillna(""))[0])
@@ -107,7 +109,8 @@ def _check(
     raster: LossRaster, lon: float, lat: float, freq_mhz: float, range_m: float
 ) -> list[tuple[str, str]]:
     """Refuse what cannot be this mast's losses. Returns the code and the text of each doubt."""
-    view, name = raster.overview(), f"{LOSS_RASTER}: {raster.source.path}"
+    view = raster.overview()
+    name = f"{LOSS_RASTER}: {raster.source.path}"
     cure = "Export path loss in dB, as positive numbers and without powers or antenna gains."
     usable = are_losses(view.values_db)
     # Marks for no value are all alike, and may fill most of a raster.
@@ -119,7 +122,8 @@ def _check(
             f"{name} has values round {np.median(varied_db):.4g}, which may be levels or gains, or have another "
             f"unit, but are not losses. {cure}"
         )
-    loss_db, places = view.values_db[usable], (view.lon[usable], view.lat[usable])
+    loss_db = view.values_db[usable]
+    places = (view.lon[usable], view.lat[usable])
     distance_m = np.maximum(apart_m(*places, np.full(len(loss_db), lon), np.full(len(loss_db), lat)), 1)
     if distance_m.min() > range_m + view.spacing_m:
         raise InputError(

@@ -22,7 +22,9 @@ def library_of(scenario: Scenario, network: Network) -> Library:
 
 
 def note_antennas(study: Study, columns: Columns) -> None:
-    notes, ids, omni = study.notes, columns["sector_id"], np.isnan(columns["azimuth"])
+    notes = study.notes
+    ids = columns["sector_id"]
+    omni = np.isnan(columns["azimuth"])
     measured = columns["choice"].astype(bool)
     directional = _note_choices(study, columns)
     if without_file := sorted(set(columns["antenna"][~measured].tolist()) - {""}):
@@ -68,12 +70,14 @@ def _note_choices(study: Study, columns: Columns) -> Any:
     for row, choice in enumerate(columns["choice"].tolist()):
         if choice:
             users.setdefault(id(choice), []).append(row)
-    directional, noted = np.zeros(len(columns["choice"]), bool), dict[str, tuple[Note, list[int]]]()
+    directional = np.zeros(len(columns["choice"]), bool)
+    noted = dict[str, tuple[Note, list[int]]]()
     used: dict[tuple[str, str], dict[str, Any]] = {}
     picked = untilted = 0
     for rows in users.values():
         chosen: Choice = columns["choice"][rows[0]]
-        name, pattern = columns["antenna"][rows[0]], chosen.pattern
+        name = columns["antenna"][rows[0]]
+        pattern = chosen.pattern
         directional[rows] = np.ptp(pattern.horizontal_db) > 6
         study.notes.sources += chosen.sources
         entry = used.setdefault(

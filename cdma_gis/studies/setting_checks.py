@@ -21,7 +21,8 @@ def note_counts(study: Study, places: str) -> None:
 
 
 def note_settings(study: Study, columns: Columns) -> None:
-    settings, notes = study.scenario.propagation, study.notes
+    settings = study.scenario.propagation
+    notes = study.notes
     note_ranges(settings, columns, notes)
     _note_missing_polygons(study, columns)
     if len(ids := columns["sector_id"][columns.get("asked_dbm", np.inf) < columns["power_dbm"] - 1e-6]):
@@ -87,7 +88,8 @@ def note_settings(study: Study, columns: Columns) -> None:
 
 
 def _note_environments(study: Study) -> None:
-    settings, name = study.scenario.propagation, model_name(study.scenario.propagation)
+    settings = study.scenario.propagation
+    name = model_name(study.scenario.propagation)
     if name == "walfisch-ikegami" and settings.environment in ("suburban", "open"):
         study.notes.add(
             "no-environment",

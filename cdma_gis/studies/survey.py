@@ -23,7 +23,8 @@ _MOST_CHUNKS = 48
 
 def survey(scenario: Scenario, network: Network) -> tuple[dict[str, Any], Notes]:
     """What was understood, and the notes. What would stop a map becomes a warning, so that the rest is shown."""
-    notes, study = notes_of(network), None
+    notes = notes_of(network)
+    study = None
     try:
         with only_looking():
             study = _prepare_with_cached(scenario.model_copy(update={"network": network}))
@@ -53,7 +54,9 @@ def _prepare_with_cached(scenario: Scenario) -> Study:
 
 
 def _sample_map(study: Study) -> None:
-    ground, cover, census = study.medium.ground, study.medium.land_cover, study.census
+    ground = study.medium.ground
+    cover = study.medium.land_cover
+    census = study.census
     workload = Coverage(study).workload  # setting the run up gives its notes
     if study.scenario.traffic:
         try:

@@ -20,7 +20,11 @@ from cdma_gis.rasters.ground import missing_ground
 from cdma_gis.studies.prepared import Study, check_ground_under
 
 # Rough costs on one core, which weigh the progress bar and foresee a long run.
-_PIXEL_S, _FLAT_LINK_S, _EXACT_LINK_S, _PATH_S, _DRAWS_S = 6e-8, 1e-10, 8e-10, 4e-8, 7e-6
+_PIXEL_S = 6e-8
+_FLAT_LINK_S = 1e-10
+_EXACT_LINK_S = 8e-10
+_PATH_S = 4e-8
+_DRAWS_S = 7e-6
 _ROOFS_S = 6e-8  # for each mast and pixel
 _DRAWN_IF_FLAT = 0.25  # the share of the pixels at which fading is drawn
 _LONG_S = 600
@@ -67,7 +71,8 @@ class Workload:
             yield self.job(index, carriers)
 
     def job(self, index: int, carriers: dict[str, Transmitters]) -> Job:
-        block, reach = self.blocks[index], (self._centres_m[index], self._reach_m[index])
+        block = self.blocks[index]
+        reach = (self._centres_m[index], self._reach_m[index])
         near = {label: transmitters.within(*reach) for label, transmitters in carriers.items()}
         grid = replace(self.grid, area=self.grid.area_in(block))
         return Job(
@@ -76,7 +81,8 @@ class Workload:
 
     def check(self) -> None:
         """Refuse a map that no sector reaches, or that the rasters do not cover."""
-        grid, medium = self.grid, self.study.medium
+        grid = self.grid
+        medium = self.study.medium
         lon, lat, spacing_m = self.samples()
         note_dropped_neighbours(self.study.network, lon, lat, medium.range_m, self.study.notes)
         points_m = earth_centred_m(lon, lat)
@@ -109,18 +115,21 @@ class Workload:
         rows, cols = np.meshgrid(
             *(np.linspace(0, size - 1, min(size, 100)) for size in (grid.height, grid.width))
         )
-        rows, cols = rows.ravel(), cols.ravel()
+        rows = rows.ravel()
+        cols = cols.ravel()
         if grid.area is not None:
             if not grid.area.intersects(shapely.box(*grid.bounds)):
                 raise InputError("grid.area lies outside grid.bounds. Leave out the bounds, or correct them.")
             if (inside := shapely.contains_xy(grid.area, *grid.xy(rows, cols))).any():
-                rows, cols = rows[inside], cols[inside]
+                rows = rows[inside]
+                cols = cols[inside]
         spacing_m = max(grid.height, grid.width) * grid.resolution_m / (50 if grid.area is None else 1)
         return *grid.lon_lat(rows, cols), spacing_m
 
     def _block_side(self, workers: int) -> int:
         """Large blocks repeat less of each radial; small ones share out better, and hold less."""
-        study, side = self.study, 2 * GROUP_SIDE
+        study = self.study
+        side = 2 * GROUP_SIDE
         if len(study.carriers) > 4 or (
             study.medium.ground and study.medium.settings.shadowing_db is not None
         ):

@@ -78,19 +78,23 @@ def to_numbers(
     readings = [_read(value) for value in distinct]
     decimal = {reading.decimal for reading in readings}
     grouping = {reading.grouping for reading in readings if not reading.doubtful}
-    values, faults = np.array([r.value for r in readings]), np.array([r.fault for r in readings], object)
+    values = np.array([r.value for r in readings])
+    faults = np.array([r.fault for r in readings], object)
     for at, reading in enumerate(readings):
         if not reading.doubtful:
             continue
-        mark, grouped = reading.grouping, round(reading.value * 1000)
-        fits, fits_grouped = low <= reading.value <= high, low <= grouped <= high
+        mark = reading.grouping
+        grouped = round(reading.value * 1000)
+        fits = low <= reading.value <= high
+        fits_grouped = low <= grouped <= high
         if not fits_grouped or (fits and mark in decimal):
             continue
         elsewhere = set(marks())
         if not fits or mark in grouping or elsewhere == set(".,") - {mark}:
             values[at] = grouped
         elif elsewhere != {mark} and (elsewhere or mark == ","):
-            values[at], faults[at] = math.nan, f"may be {reading.value:g} or {grouped}"
+            values[at] = math.nan
+            faults[at] = f"may be {reading.value:g} or {grouped}"
     units = np.array([reading.unit for reading in readings], object)
     return Numbers(*(pd.Series(a[codes], index=cells.index, dtype=a.dtype) for a in (values, units, faults)))
 
@@ -121,7 +125,8 @@ def _read(cell: Any) -> _Reading:
         text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("–", "-")
     if match := _NUMBER.fullmatch(text.removeprefix("'")[:80]):
         sign, digits, exponent, unit = match.groups("")
-        plain, grouped = _PLAIN.fullmatch(digits), _GROUPED.fullmatch(digits)
+        plain = _PLAIN.fullmatch(digits)
+        grouped = _GROUPED.fullmatch(digits)
         mark = next((letter for letter in reversed(digits) if letter in ".,"), "")
         if plain and math.isfinite(value := float(sign + digits.replace(",", ".") + exponent)):
             doubtful = bool(grouped) and not exponent

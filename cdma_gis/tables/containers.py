@@ -97,9 +97,11 @@ def read_tables(
 ) -> list[Table]:
     """Every layer, sheet or member that has rows: only `layer`, or those named in `prefer` if there are any."""
     if isinstance(source, pd.DataFrame):
-        name, tables = frame_name, [from_frame(source, frame_name)]
+        name = frame_name
+        tables = [from_frame(source, frame_name)]
     else:
-        path, name = _main_part(Path(source)), str(source)
+        path = _main_part(Path(source))
+        name = str(source)
         request = _Request(layer, set(map(fold, prefer)), encoding, set(map(fold, aliases)))
         tables = _open(path, name, request)
         files = sorted(filter(Path.is_file, path.iterdir())) if path.is_dir() else parts_of(path).values()

@@ -159,7 +159,9 @@ def _delimiter(text: str, known: Collection[str]) -> str:
 def _parse(text: str, name: str, delimiter: str, strict: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each row's line number and number of cells, and all the cells end to end."""
     reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
-    lines, widths, line = [], [], 1
+    lines = []
+    widths = []
+    line = 1
     pool: dict[str, str] = {}  # one copy of each value, which most rows repeat
 
     def pooled_rows() -> Iterator[Iterator[str]]:

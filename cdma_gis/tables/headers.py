@@ -59,7 +59,8 @@ def meaning(header: str) -> Meaning | None:
     key = fold(_spelt_out(header))
     if key in spelt:
         return spelt[key]
-    fillers, parts = aliases()["fillers"].split(), list(dict.fromkeys(map(unit_named, words(header))))
+    fillers = aliases()["fillers"].split()
+    parts = list(dict.fromkeys(map(unit_named, words(header))))
     # Words such as "antenna" are part of some names and padding in others, so the fewest go first.
     for padding in (fillers[fillers.index("de") :], fillers):
         core = [word for word in parts if word not in padding]
@@ -95,7 +96,8 @@ def is_cut(header: str) -> bool:
 
 def find(name: str, headers: Iterable[str]) -> str | None:
     """The header that is `name`: exactly, or but for case, accents and spacing, or cut to ten characters."""
-    headers, key = list(headers), fold(name)
+    headers = list(headers)
+    key = fold(name)
     if unnamed := re.fullmatch(r"Unnamed: (\d+)", name):  # as pandas calls a column without a header
         key = key if name in headers else f"column{int(unnamed[1]) + 1}"
     for found in (

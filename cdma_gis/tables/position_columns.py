@@ -89,7 +89,8 @@ def find_pair(table: Table, columns: dict[str, str]) -> Pair | None:
     for quantity in ("lon_lat", "lat_lon", "x"):
         if (column := columns.get(quantity)) is None:
             continue
-        lat_first, texts = quantity == "lat_lon", table.texts(column)
+        lat_first = quantity == "lat_lon"
+        texts = table.texts(column)
         following = [*table.columns, ""][table.columns.index(column) + 1]
         if re.fullmatch(r"column \d+", following):  # one header over two columns
             x, y = (following, column) if lat_first else (column, following)
@@ -176,7 +177,8 @@ def read_degrees(cells: pd.Series, axis: str) -> tuple[pd.Series, pd.Series]:
         values, _, faults = to_numbers(cells)
         return values, faults
     codes, distinct = coded(cells)
-    degrees, causes = np.full(len(distinct), math.nan), np.full(len(distinct), "", object)
+    degrees = np.full(len(distinct), math.nan)
+    causes = np.full(len(distinct), "", object)
     for at, text in enumerate(map(to_text, distinct)):
         if _DECIMAL_DEGREES.fullmatch(text):
             degrees[at] = float(text.replace(",", "."))

@@ -37,7 +37,8 @@ def first_texts(table: Table, column: str) -> list[str]:
 
 def precise_degrees(table: Table, column: str, axis: str) -> list[float]:
     """The first values, if most are degrees of this axis and fine enough to place a mast. Otherwise none."""
-    texts, values = first_texts(table, column), []
+    texts = first_texts(table, column)
+    values = []
     for text in filter(_PRECISE.search, texts):
         try:
             values.append(parse_degrees(text, axis))

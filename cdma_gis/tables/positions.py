@@ -70,7 +70,8 @@ def locate(
     table: Table, crs: Any = None, given: Mapping[str, str] | None = None, ignore: Collection[str] = ()
 ) -> Located:
     """Points and polygons, with each row's fault. What is assumed on the way is noted in the table."""
-    count, columns = len(table.frame), find_columns(table, given, ignore)
+    count = len(table.frame)
+    columns = find_columns(table, given, ignore)
     stated = None if crs is None else parse_crs(crs)
     found = Located(
         np.full(count, np.nan), np.full(count, np.nan), np.full(count, None), pd.Series(dtype=object)
@@ -118,9 +119,11 @@ def _locate_all(table: Table, crs: Any, columns: Mapping[str, str] | None) -> Lo
 
 
 def _stored_shapes(table: Table, columns: dict[str, str]) -> tuple[NDArray | None, pyproj.CRS | None]:
-    shapes, crs = None, None
+    shapes = None
+    crs = None
     if table.geometry is not None:
-        shapes, crs = table.geometry.to_numpy(), table.geometry.crs
+        shapes = table.geometry.to_numpy()
+        crs = table.geometry.crs
     elif "wkt" in columns:
         cells = table.frame[columns["wkt"]]
         shapes = np.array([_parse_shape(cell) for cell in cells], dtype=object)
@@ -147,7 +150,8 @@ def _from_shapes(
 ) -> None:
     rows = table.frame.index
     extent = np.abs(shapely.bounds(shapes))
-    x, y = extent[:, 0::2].max(axis=1), extent[:, 1::2].max(axis=1)
+    x = extent[:, 0::2].max(axis=1)
+    y = extent[:, 1::2].max(axis=1)
     if declared is not None and declared.is_geographic and not _are_degrees(x, y):
         declared = None  # GeoJSON claims WGS 84 whatever it holds
     if declared is not None and stated is not None and not declared.equals(stated, ignore_axis_order=True):
@@ -166,7 +170,8 @@ def _from_shapes(
     several = np.bincount(owner[point], minlength=len(rows)) > 1
     _add_faults(found, pd.Series("it has several points, not one", index=rows[several]))
     x, y = np.full((2, len(rows)), np.nan)
-    x[owner[point]], y[owner[point]] = shapely.get_x(parts[point]), shapely.get_y(parts[point])
+    x[owner[point]] = shapely.get_x(parts[point])
+    y[owner[point]] = shapely.get_y(parts[point])
     _place(table, np.where(several, np.nan, x), y, crs, found)
 
     areas = np.full(len(rows), None)
@@ -187,7 +192,8 @@ def _from_shapes(
 
 
 def _from_columns(table: Table, pair: Pair, crs: pyproj.CRS | None, found: Located, zone: str | None) -> None:
-    (x, x_faults), (y, y_faults) = read_degrees(pair.x, "lon"), read_degrees(pair.y, "lat")
+    (x, x_faults) = read_degrees(pair.x, "lon")
+    (y, y_faults) = read_degrees(pair.y, "lat")
     named_degrees = not {"x", "y"} <= set(pair.columns)
     if _are_degrees(x, y) or ((crs is None or crs.is_geographic) and x.isna().all() | y.isna().all()):
         # Columns named lon and lat that hold degrees do so whatever the other files are in.
@@ -208,7 +214,8 @@ def _from_columns(table: Table, pair: Pair, crs: pyproj.CRS | None, found: Locat
         if pair.lat_first:
             swapped = {"x": pair.y_column, "y": pair.x_column} if len(pair.columns) > 1 else pair.columns
             pair = Pair(pair.y, pair.x, pair.y_column, pair.x_column, swapped)
-        (x, x_faults), (y, y_faults) = read_projected(pair.x), read_projected(pair.y)
+        (x, x_faults) = read_projected(pair.x)
+        (y, y_faults) = read_projected(pair.y)
     x_faults = x_faults.mask((x_faults == "") & x.isna() & y.notna(), "is blank")
     y_faults = y_faults.mask((y_faults == "") & y.isna() & x.notna(), "is blank")
     _add_faults(found, table.describe(pair.x_column, x_faults))
@@ -233,7 +240,8 @@ def _doubt_degrees(table: Table, pair: Pair, x: pd.Series, y: pd.Series) -> None
 
 def _compare(table: Table, pair: Pair, found: Located, shapeless: NDArray) -> None:
     """Columns of degrees beside points: they check the points, and stand in for missing ones."""
-    lon, lat = read_degrees(pair.x, "lon")[0], read_degrees(pair.y, "lat")[0]
+    lon = read_degrees(pair.x, "lon")[0]
+    lat = read_degrees(pair.y, "lat")[0]
     if _are_degrees(lon, lat):
         apart = np.hypot((lon - found.lon + 180) % 360 - 180, lat - found.lat) > DISAGREEMENT_DEG
         if apart.any():
@@ -244,7 +252,8 @@ def _compare(table: Table, pair: Pair, found: Located, shapeless: NDArray) -> No
             )
         spare = shapeless & ((lon.abs() <= 360) & (lat.abs() <= 90) & ((lon != 0) | (lat != 0))).to_numpy()
         if spare.any():
-            found.lon[spare], found.lat[spare] = lon[spare], lat[spare]
+            found.lon[spare] = lon[spare]
+            found.lat[spare] = lat[spare]
             table.notes.add(
                 "filled-value",
                 f"{table.name}: {pair.x_column} and {pair.y_column}, taken as WGS 84, place "
@@ -254,8 +263,10 @@ def _compare(table: Table, pair: Pair, found: Located, shapeless: NDArray) -> No
 
 def _place(table: Table, x: NDArray, y: NDArray, crs: pyproj.CRS, found: Located) -> None:
     """Store the points in WGS 84, but for those at (0, 0), which programs write for "unknown"."""
-    known, rows = ~np.isnan(x + y), table.frame.index
-    zero, reach = (x == 0) & (y == 0), np.hypot(x, y)
+    known = ~np.isnan(x + y)
+    rows = table.frame.index
+    zero = (x == 0) & (y == 0)
+    reach = np.hypot(x, y)
     near_origin = (known & ~zero).any() and np.median(reach[known & ~zero]) < (
         1 if crs.is_geographic else 5e4
     )
@@ -266,7 +277,9 @@ def _place(table: Table, x: NDArray, y: NDArray, crs: pyproj.CRS, found: Located
     _add_faults(found, pd.Series("its position is (0, 0)", index=rows[zero]))
     _add_faults(found, pd.Series(f"its coordinates lie outside {crs.name}", index=rows[lost]))
     good = known & ~zero & ~lost
-    found.lon, found.lat, found.crs = np.where(good, lon, np.nan), np.where(good, lat, np.nan), crs
+    found.lon = np.where(good, lon, np.nan)
+    found.lat = np.where(good, lat, np.nan)
+    found.crs = crs
     if outside_area_of_use(lon[good], lat[good], crs):
         table.notes.add(
             "outside-crs-area",
@@ -278,7 +291,8 @@ def _place(table: Table, x: NDArray, y: NDArray, crs: pyproj.CRS, found: Located
 
 
 def _are_degrees(x: Any, y: Any) -> bool:
-    x, y = np.abs(np.asarray(x, float)), np.abs(np.asarray(y, float))
+    x = np.abs(np.asarray(x, float))
+    y = np.abs(np.asarray(y, float))
     known = (x + y > 0) if (x + y > 0).any() else (x + y == 0)
     return bool(known.any() and np.mean((x[known] <= 360) & (y[known] <= 90)) >= 0.5)
 

@@ -58,7 +58,8 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
     body = grid.iloc[header_at + (not headless) :]
     filled = pd.DataFrame({at: each(body[at], _is_filled, bool) for at in body.columns})
     count = filled.sum(axis=1)
-    body, count = body[count > 0], count[count > 0]
+    body = body[count > 0]
+    count = count[count > 0]
     table = Table(name, body)
     if headless:
         table.notes.add("table-layout", f"{name} has no header row, so its columns are named by number.")
@@ -91,7 +92,8 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
     names = distinct_headers(titles)
     table.frame = table.frame[used].set_axis([names[at] for at in used], axis=1)
     table.header_row = 0 if headless else int(grid.index[header_at])
-    table.places, table.width = {names[at]: at for at in used}, len(titles)
+    table.places = {names[at]: at for at in used}
+    table.width = len(titles)
     if twin_at != header_at:
         table.other_names = {other_titles[at]: names[at] for at in used if other_titles[at]}
     if len(used) > 2:
@@ -123,9 +125,11 @@ def _second_header(grid: pd.DataFrame, header_at: int) -> int:
 def _better_titles(titles: list[str], others: list[str]) -> tuple[list[str], list[str]]:
     """Of each column's two names, the one that says more, and the one that is left."""
     named = set(map(headers.quantity_of, titles)) | {""}
-    better, left = [], []
+    better = []
+    left = []
     for title, other in zip(titles, others, strict=True):
-        own, second = headers.meaning(title), headers.meaning(other)
+        own = headers.meaning(title)
+        second = headers.meaning(other)
         adds_unit = own and second and own.quantity == second.quantity and second.unit and not own.unit
         swap = not title or adds_unit or (not own and headers.quantity_of(other) not in named)
         better.append(other if swap else title)

@@ -119,10 +119,12 @@ def from_frame(frame: pd.DataFrame, name: str) -> Table:
     """A table from a DataFrame or GeoDataFrame, whose rows are numbered from 1."""
     named = [level for level in frame.index.names if level is not None and level not in frame.columns]
     frame = (frame.reset_index(named) if named else frame).set_axis(pd.RangeIndex(1, len(frame) + 1))
-    geometry, geometry_at = None, -1
+    geometry = None
+    geometry_at = -1
     if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame.columns:
         geometry_at = list(frame.columns).index(frame.active_geometry_name)
-        geometry, frame = frame.geometry, frame.drop(columns=frame.active_geometry_name)
+        geometry = frame.geometry
+        frame = frame.drop(columns=frame.active_geometry_name)
     cells = pd.DataFrame(frame).set_axis(distinct_headers(frame.columns), axis=1)
     return Table(name, cells, geometry, geometry_at=geometry_at)
 

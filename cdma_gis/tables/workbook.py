@@ -23,7 +23,8 @@ def read_workbook(
     """The picked sheets that hold anything."""
     from python_calamine import CalamineError, CalamineWorkbook
 
-    data, tables = read_bytes(path), []
+    data = read_bytes(path)
+    tables = []
     try:
         try:
             book = CalamineWorkbook.from_filelike(io.BytesIO(data))

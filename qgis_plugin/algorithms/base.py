@@ -70,7 +70,8 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
-        self.values, self.context = parameters, context
+        self.values = parameters
+        self.context = context
         self._prepared: Command | str
         try:
             self._prepared = self.command()
@@ -154,7 +155,8 @@ class Algorithm(QgsProcessingAlgorithm):
         return int(value) if value.is_integer() else value
 
     def choice(self, name: str) -> str | None:
-        text, choices = self.text(name), self.parameterDefinition(name).options()
+        text = self.text(name)
+        choices = self.parameterDefinition(name).options()
         if text and text.lstrip("-").isdigit():  # some of QGIS's widgets give the index
             return dict(enumerate(choices)).get(int(text))
         return text
@@ -177,7 +179,8 @@ class Algorithm(QgsProcessingAlgorithm):
         """A layer parameter. With `whole_file`, one layer out of a file's several is copied."""
         if not self.given(name):
             return None
-        value, narrowed = self.values[name], False
+        value = self.values[name]
+        narrowed = False
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             narrowed = (
                 value.selectedFeaturesOnly

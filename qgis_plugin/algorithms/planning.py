@@ -85,7 +85,8 @@ class Retire(Optimise):
 
 class Pattern(Algorithm):
     identifier = "pattern"
-    groupId, group = ScenarioInput.groupId, ScenarioInput.group
+    groupId = ScenarioInput.groupId
+    group = ScenarioInput.group
 
     def displayName(self) -> str:
         return tr("Plot an antenna's pattern")

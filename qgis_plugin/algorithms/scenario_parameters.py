@@ -74,7 +74,8 @@ class ScenarioInput(Algorithm):
 
     def add_key(self, name: str, dotted: str) -> None:
         key = _key(dotted)
-        label, help_text = schema.label(key), tr(key["help"])
+        label = schema.label(key)
+        help_text = tr(key["help"])
         if key.get("path") == "raster":
             self.add(QgsProcessingParameterRasterLayer(name, label, optional=True), help_text)
         elif "path" in key:
@@ -121,7 +122,8 @@ class ScenarioInput(Algorithm):
 
     def on_scenario(self, name: str) -> Command:
         """The command of this name, with its INPUT."""
-        command, document = Command(self.context.project(), name), self.document()
+        command = Command(self.context.project(), name)
+        document = self.document()
         command.offline = self.given("PANEL")  # the panel asks before it downloads
         if file := self.path("SCENARIO"):
             if self.given("AREA") and not self.given("EXTENT"):

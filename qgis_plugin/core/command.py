@@ -131,7 +131,8 @@ def referenced(project: QgsProject | None, reference: dict[str, Any], whole_file
 
 def unused(path: Path, taken: set[Path] | None = None) -> Path:
     """The path itself, or the first with a number added that does not exist."""
-    candidate, count = path, 1
+    candidate = path
+    count = 1
     while candidate.exists() or candidate in (taken or ()):
         count += 1
         candidate = path.with_name(f"{path.stem} ({count}){path.suffix}")

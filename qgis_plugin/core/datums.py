@@ -16,7 +16,8 @@ def settle_datums(project: QgsProject, layers: Sequence[Any]) -> None:
 
     That is the one that the engine used. A choice that the project already holds stays.
     """
-    context, target = project.transformContext(), project.crs()
+    context = project.transformContext()
+    target = project.crs()
     for layer in {each.crs().toWkt(): each for each in layers if each.crs().isValid()}.values():
         if not target.isValid() or context.hasTransform(layer.crs(), target):
             continue

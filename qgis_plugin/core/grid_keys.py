@@ -37,7 +37,8 @@ def grid_keys(
     fault = Failure(tr("This extent cannot be placed on the earth. Zoom in, and check the project's CRS."))
     if not crs.isValid() or extent.isEmpty():
         raise fault
-    name, step = grid.get("crs"), grid.get("resolution_m")
+    name = grid.get("crs")
+    step = grid.get("resolution_m")
     step = step if isinstance(step, (int, float)) and step > 0 else 100
     try:
         if not name or is_utm_zone(name):

@@ -59,7 +59,8 @@ class Snapshot:
             )
         foreign = [field.type() not in _KEPT_TYPES for field in self.fields]
         options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName, options.fileEncoding = "GPKG", "UTF-8"
+        options.driverName = "GPKG"
+        options.fileEncoding = "UTF-8"
         # The layer may have columns named fid or geom.
         options.layerOptions = ["FID=cdma_gis_row", "GEOMETRY_NAME=cdma_gis_shape", "SPATIAL_INDEX=NO"]
         options.layerName = "layer"
@@ -84,7 +85,9 @@ class Snapshot:
 
     def table(self) -> dict[str, Any]:
         """As plain values, for the resident engine."""
-        anchored, rows, shapes = functools.cache(self._anchored), [], []
+        anchored = functools.cache(self._anchored)
+        rows = []
+        shapes = []
         for feature in self.features.getFeatures(self.request):
             values = map(plain, feature.attributes())
             rows.append([anchored(value) if isinstance(value, str) else value for value in values])
@@ -129,7 +132,9 @@ def path_of(layer: Any) -> Path | None:
 
 def own_file(layer: QgsVectorLayer) -> File | None:
     """The layer's file, if reading it gives what QGIS shows."""
-    provider, path, uri = layer.dataProvider(), path_of(layer), _uri(layer)
+    provider = layer.dataProvider()
+    path = path_of(layer)
+    uri = _uri(layer)
     if (
         layer.providerType() != "ogr"
         or path is None
@@ -156,7 +161,8 @@ def snapshot(layer: QgsVectorLayer, selected: bool = False) -> Snapshot:
             )
             raise Failure(text.format(name=layer.name()))
         request.setFilterFids(layer.selectedFeatureIds())
-    path, features = path_of(layer), QgsVectorLayerFeatureSource(layer)
+    path = path_of(layer)
+    features = QgsVectorLayerFeatureSource(layer)
     return Snapshot(
         layer.name(), layer.fields(), layer.crs(), layer.isSpatial(), features, request, path and path.parent
     )

@@ -50,7 +50,8 @@ def title(text: str) -> str:
 
 def label(text: str) -> str:
     """Labels are translated with `{}` for each figure. What the catalogue lacks stays as it is."""
-    figure, locale = schema()["legend_figure"], QLocale()
+    figure = schema()["legend_figure"]
+    locale = QLocale()
     pattern = re.sub(figure, "{}", text)
     if tr(pattern) == pattern:
         return text

@@ -33,7 +33,8 @@ def places(budget: dict[str, Any], ink: str = "") -> str:
 
 
 def _place(budget: dict[str, Any], ink: str) -> str:
-    server, carrier = budget["server"], tr("Carrier {label}").format(label=budget["carrier"])
+    server = budget["server"]
+    carrier = tr("Carrier {label}").format(label=budget["carrier"])
     if budget["rscp_dbm"] is None:
         return heading(tr("No server")) + paragraph(f"{carrier}: " + tr("no sector is in range."))
     levels = f"RSCP {number(budget['rscp_dbm'], 1)} dBm · Ec/Io {number(budget['ecio_db'], 1)} dB · {carrier}"

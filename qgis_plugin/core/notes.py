@@ -69,5 +69,6 @@ def _cures(same: Sequence[dict[str, Any]], links: bool) -> list[Html]:
 
 
 def _label(dotted: str, whole: bool = True) -> str:
-    key, inner = schema.key_named(dotted), dotted.split(".", 2)[2:]
+    key = schema.key_named(dotted)
+    inner = dotted.split(".", 2)[2:]
     return dotted if key is None else ": ".join([tr(key["label"]), *(inner if whole else ())])

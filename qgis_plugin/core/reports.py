@@ -67,7 +67,8 @@ def network(report: dict[str, Any], links: bool = False) -> str:
 
 def understood(found: dict[str, Any]) -> str:
     """What the rasters and pattern files were read as."""
-    read, rows = found.get("understood", {}), list[tuple[str, str]]()
+    read = found.get("understood", {})
+    rows = list[tuple[str, str]]()
     if terrain := read.get("terrain"):
         text = tr("ground from {low} to {high} m")
         heights = [number(terrain[key]) for key in ("lowest_m", "highest_m") if key in terrain]
@@ -120,10 +121,8 @@ def run(summary: dict[str, Any]) -> str:
     if summary["kind"] == "comparison":
         return _comparison(summary) + notes(summary)
     extent = _extent(summary["grid"])
-    parts, operators = (
-        [paragraph(f"{network_line(summary['network'])}\n{extent}")],
-        summary.get("operators", {}),
-    )
+    parts = [paragraph(f"{network_line(summary['network'])}\n{extent}")]
+    operators = summary.get("operators", {})
     if "capacity" in summary:
         parts += [_capacity(summary["capacity"]), "" if operators else heading(tr("Ground"))]
     for name, operator in sorted(operators.items()):
@@ -178,12 +177,14 @@ def printed_figures(summary: dict[str, Any], layer: dict[str, Any]) -> list[str]
                 gained, lost = (number(each[f"served_{way}_km2"], 2) for way in ("gained", "lost"))
                 lines.append(f"{service_name(name)}: {shares} (+{gained} −{lost} km²)")
         return lines
-    found, whose = summary, tr("Any operator") if summary.get("operators") else ""
+    found = summary
+    whose = tr("Any operator") if summary.get("operators") else ""
     if layer.get("carrier"):
         found = summary["carriers"][layer["carrier"]]
         whose = tr("Carrier {label}").format(label=layer["carrier"])
     elif layer.get("operator"):
-        found, whose = summary["operators"][layer["operator"]], layer["operator"]
+        found = summary["operators"][layer["operator"]]
+        whose = layer["operator"]
     counts = found.get("network", found)  # a carrier's figures count no sites
     sizes = network_line(counts) if "sites" in counts else f"{tr('Sectors')}: {number(counts['sectors'])}"
     text = tr("{service}: {served} served, {covered} covered")
@@ -355,7 +356,8 @@ def _comparison(summary: dict[str, Any]) -> str:
 
 
 def _changed_setting(dotted: str, change: dict[str, Any]) -> tuple[str, ...]:
-    key, entry = key_named(dotted), dotted.split(".")[1:-1]
+    key = key_named(dotted)
+    entry = dotted.split(".")[1:-1]
     values = (
         "–" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
         for value in change.values()

@@ -30,7 +30,8 @@ class _Ended(Failure):
 
 class _Engine:
     def __init__(self, python: str, folder: Path) -> None:
-        self.python, self.has_started = python, False
+        self.python = python
+        self.has_started = False
         self.command = engine.command_line(python, ["plugin", "serve", folder])
         self.errors = tempfile.TemporaryFile()  # noqa: SIM115
         try:
@@ -64,7 +65,8 @@ class Resident:
     def __init__(self) -> None:
         self.folder = Path(tempfile.gettempdir(), f"cdma-gis-live-{uuid.uuid4().hex}")
         self._engine: _Engine | None = None
-        self._turn, self._numbers = threading.Lock(), itertools.count(1)
+        self._turn = threading.Lock()
+        self._numbers = itertools.count(1)
         self._asking: Any = None
 
     @property
@@ -89,7 +91,8 @@ class Resident:
 
     def interrupt(self) -> None:
         """If the question in hand was cancelled, do not wait for the engine to notice."""
-        asking, running = self._asking, self._engine
+        asking = self._asking
+        running = self._engine
         if asking is not None and running is not None and asking.isCanceled():
             running.process.kill()
 
@@ -111,7 +114,8 @@ class Resident:
     def _exchange(self, name: str, arguments: dict[str, Any], feedback: Any) -> dict[str, Any]:
         if feedback.isCanceled():
             raise Cancelled
-        python, number = engine.find(), next(self._numbers)
+        python = engine.find()
+        number = next(self._numbers)
         if self._engine is None or self._engine.python != python or self.process_id is None:
             self._close()
             self.folder.mkdir(mode=0o700, exist_ok=True)
@@ -143,7 +147,8 @@ class Resident:
                 except queue.Empty:
                     continue
                 if line is None:
-                    self._engine, errors = None, running.close()
+                    self._engine = None
+                    errors = running.close()
                     if feedback.isCanceled():
                         raise Cancelled
                     code = running.process.returncode

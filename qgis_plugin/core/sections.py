@@ -65,7 +65,8 @@ class Section:
             source = snapshot(project.mapLayer(reference["layer"]))
         values.pop(LAYER_KEYS.get(key, ""), None)
         if isinstance(source, Snapshot):
-            values[key], self.layer_names[f"the {key} frame"] = source, source.name
+            values[key] = source
+            self.layer_names[f"the {key} frame"] = source.name
         else:
             values[key] = source.path.as_posix()
             values |= {LAYER_KEYS[key]: source.layer} if source.layer else {}

@@ -15,7 +15,11 @@ from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 HOME = Path(__file__).parents[1]
 NAME = "cdma-gis"
 # Legible on light and dark themes alike.
-GOOD, DOUBTFUL, BAD, GAINED, FAINT = "#23954f", "#c27400", "#e0443e", "#3585d6", "#858585"
+GOOD = "#23954f"
+DOUBTFUL = "#c27400"
+BAD = "#e0443e"
+GAINED = "#3585d6"
+FAINT = "#858585"
 
 
 def tr(text: str) -> str:

@@ -66,15 +66,25 @@ class Actions(QObject):
         canvas: Any,
     ) -> None:
         super().__init__(panel)
-        self._panel, self._state, self._jobs, self._canvas = panel, state, jobs, canvas
-        self._project, self.messages, self._sources, self._anchor = state.project, messages, sources, anchor
-        self._editor, self._preview = editor, preview
+        self._panel = panel
+        self._state = state
+        self._jobs = jobs
+        self._canvas = canvas
+        self._project = state.project
+        self.messages = messages
+        self._sources = sources
+        self._anchor = anchor
+        self._editor = editor
+        self._preview = preview
 
     def run_map(self, kind: str) -> None:
         """On the grid of the first run of this network and area, or else of the live map."""
         title = runs.timed(tr("Coverage") if kind == "coverage" else tr("Capacity"))
-        names, folder = (*schema.link_sections(), *_MAP_SECTIONS[kind]), runs.new_folder(self._project, kind)
-        settings, key, first = self._in_force(*names), self._anchor.key(), self._anchor.run()
+        names = (*schema.link_sections(), *_MAP_SECTIONS[kind])
+        folder = runs.new_folder(self._project, kind)
+        settings = self._in_force(*names)
+        key = self._anchor.key()
+        first = self._anchor.run()
         if first is None and (grid := self._anchor.grid()):
             settings["grid"] = settings.get("grid", {}) | grid
         parameters = {
@@ -108,7 +118,8 @@ class Actions(QObject):
 
     def pattern(self, sector_id: str) -> None:
         def done(found: dict[str, Any]) -> None:
-            page, picture = Page(), QImage(found["file"])
+            page = Page()
+            picture = QImage(found["file"])
             page.document().addResource(2, QUrl("pattern.png"), picture)
             page.setHtml('<img src="pattern.png">' + notes.notes(found, links=False))
             dialog(self._panel, sector_id, page, closing_only=True).resize(
@@ -152,7 +163,8 @@ class Actions(QObject):
         """Ask for the settings of `neighbours` or `codes`, and run it."""
 
         def run() -> None:
-            folder, title = runs.new_folder(self._project, kind), runs.timed(schema.section_title(kind))
+            folder = runs.new_folder(self._project, kind)
+            title = runs.timed(schema.section_title(kind))
             parameters = self._settings(*schema.link_sections(), "grid", "neighbours", kind)
             parameters |= {"OUTPUT": str(folder), "LOAD": False}
             self._study(kind, parameters, lambda _: self.show(folder, title), warn=False)
@@ -231,7 +243,8 @@ class Actions(QObject):
         folder = Path(found["OUTPUT"])
         if (folder / "layers.qlr").is_file():
             self.show(folder, runs.timed(tr("Calibration")))
-        picture, page = QImage(str(folder / "fit.png")), Page()
+        picture = QImage(str(folder / "fit.png"))
+        page = Page()
         picture = picture.scaledToWidth(740, Qt.TransformationMode.SmoothTransformation)
         page.document().addResource(2, QUrl("fit.png"), picture)  # 2 is an image, in Qt 5 and 6 alike
         summary = runs.summary_of(folder)

@@ -49,7 +49,9 @@ class Panel(QgsDockWidget):
         self._tested = False
         self.messages = Messages(bar)
         self.state, self.jobs = State(project, self), Jobs(project, self)
-        state, jobs, messages = self.state, self.jobs, self.messages
+        state = self.state
+        jobs = self.jobs
+        messages = self.messages
         self.sources, self.anchor = Sources(state, self), Anchor(state, self)
         self.survey = Survey(state, self.sources, jobs, self)
         self.editor = editor = Editor(project, self.sources, jobs, messages.error, self)
@@ -155,7 +157,9 @@ class Panel(QgsDockWidget):
         self.capacity = QPushButton(tr("Capacity"))
         self.capacity.setToolTip(tr("Solve each sector's load and blocking under the traffic of step 5"))
         self.capacity.clicked.connect(lambda: self._run("capacity"))
-        self.progress, self._stage, self.cancel = QProgressBar(), Note(), QPushButton(tr("Cancel"))
+        self.progress = QProgressBar()
+        self._stage = Note()
+        self.cancel = QPushButton(tr("Cancel"))
         self.cancel.clicked.connect(self.jobs.cancel)
         self.cancel.clicked.connect(lambda: self.sources.resident.interrupt())
         self.enough = QPushButton(tr("Enough"))
@@ -257,7 +261,8 @@ class Panel(QgsDockWidget):
         self.progress.setValue(int(done_pct))
 
     def _refresh(self, *_: object) -> None:
-        busy, has_network = self.jobs.busy, self.state.has_network()
+        busy = self.jobs.busy
+        has_network = self.state.has_network()
         planning = self.live.active and self.tabs.currentWidget() is self.plan  # which needs the room
         self._idle.setVisible(not busy and not planning)
         self._size.setVisible(not planning)

@@ -26,8 +26,10 @@ class EngineBox(QFrame):
         super().__init__()
         self._jobs = jobs
         self.ready = False
-        self.note, self.downloads = Note(), Note()
-        self.install, self.choose = QPushButton(tr("Install")), QPushButton(tr("Choose Python…"))
+        self.note = Note()
+        self.downloads = Note()
+        self.install = QPushButton(tr("Install"))
+        self.choose = QPushButton(tr("Choose Python…"))
         self.install.clicked.connect(self._install)
         self.choose.clicked.connect(self._choose)
         self._forget = tool(tr("Forget the chosen Python"), "mActionUndo", lambda: self.use(""))

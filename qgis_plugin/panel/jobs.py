@@ -83,7 +83,8 @@ class Jobs(QObject):
         """Without `warn`, `done` shows the warnings itself."""
         if self.busy:
             return
-        feedback, self.context = Feedback(), QgsProcessingContext()
+        feedback = Feedback()
+        self.context = QgsProcessingContext()
         self._warn = warn
         self.repeat = functools.partial(self.run_algorithm, name, parameters, done, warn)
         self.context.setProject(self._project)

@@ -26,8 +26,12 @@ class Links:
     def __init__(
         self, state: State, survey: Survey, editor: Editor, preview: Preview, messages: Messages, canvas: Any
     ) -> None:
-        self._state, self._survey, self._editor, self._preview = state, survey, editor, preview
-        self._messages, self._canvas = messages, canvas
+        self._state = state
+        self._survey = survey
+        self._editor = editor
+        self._preview = preview
+        self._messages = messages
+        self._canvas = canvas
         self.handlers: dict[str, Callable[[Any], Any]] = {
             "sector": lambda name: self.select([name], zoom=False),
             "sectors": self.select,

@@ -14,7 +14,8 @@ from qgis.PyQt.QtWidgets import QPushButton
 from ..core.text import NAME, markup, tr
 from .widgets import Page, dialog
 
-_WARNING_S, _NEWS_S = 12, 8
+_WARNING_S = 12
+_NEWS_S = 8
 _FITS_CHARACTERS = 70
 _BUTTONS_PX = 360
 

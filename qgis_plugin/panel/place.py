@@ -33,7 +33,8 @@ from .widgets import Note, Page, column, timer, tool
 
 _AFTER_AN_EDIT_MS = 300  # the live map goes first
 _LEAST_DRAWN = 0.005  # a smaller part of L_k shows as 0.00, and its line would blame the wrong sector
-_SERVER, _INTERFERER = "#00a651", "#e0201b"
+_SERVER = "#00a651"
+_INTERFERER = "#e0201b"
 
 
 class PlacePage(QWidget):
@@ -43,13 +44,11 @@ class PlacePage(QWidget):
         self, state: State, sources: Sources, survey: Survey, jobs: Jobs, links: Links, canvas: Any
     ) -> None:
         super().__init__()
-        self._state, self._sources, self._survey, self._jobs, self._canvas = (
-            state,
-            sources,
-            survey,
-            jobs,
-            canvas,
-        )
+        self._state = state
+        self._sources = sources
+        self._survey = survey
+        self._jobs = jobs
+        self._canvas = canvas
         self._place: QgsPointXY | None = None
         self._powers: str | None = None
         self._again = timer(self, self._ask)
@@ -62,7 +61,9 @@ class PlacePage(QWidget):
         self.map_tool.setButton(self.button)
         self.map_tool.canvasClicked.connect(self._inspect)
         self.map_tool.deactivated.connect(self._clear_marks)
-        self._where, self.page, self.profile = Note(), Page(follow=links.follow), Profile()
+        self._where = Note()
+        self.page = Page(follow=links.follow)
+        self.profile = Profile()
         column(self._where, self.profile, self.page, margin=4, on=self)
         state.project.cleared.connect(self._reset)
         sources.changed.connect(self._sources_changed)
@@ -154,7 +155,8 @@ class PlacePage(QWidget):
     def _question(self, place: QgsPointXY) -> Any:
         if not self._state.has_network():
             raise Failure(tr("Choose the sites."))
-        sections, self._powers = self._sources.planned(*schema.link_sections()), self._shown_powers()
+        sections = self._sources.planned(*schema.link_sections())
+        self._powers = self._shown_powers()
         return self._sources.question(
             "point", sections=sections, lon=place.x(), lat=place.y(), powers=self._powers
         )
@@ -185,7 +187,8 @@ class PlacePage(QWidget):
         self._clear_marks()
         if not self.map_tool.isActive():
             return
-        place, interferers = QgsPointXY(budget["lon"], budget["lat"]), budget["interferers"]
+        place = QgsPointXY(budget["lon"], budget["lat"])
+        interferers = budget["interferers"]
         links = [
             (
                 each,

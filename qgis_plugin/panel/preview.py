@@ -28,13 +28,17 @@ class Preview(QObject):
         self, state: State, sources: Sources, survey: Survey, jobs: Jobs, editor: Editor, canvas: Any
     ) -> None:
         super().__init__(state)
-        self._state, self._sources, self._survey, self._jobs = state, sources, survey, jobs
+        self._state = state
+        self._sources = sources
+        self._survey = survey
+        self._jobs = jobs
         self._editor = editor
         self.layers = FeatureLayers(state.project, self)
         self._shown: object = (
             None  # the network's section, so that layers which the planner removed stay away
         )
-        self._looked_at, self._bounds = "", QgsRectangle()
+        self._looked_at = ""
+        self._bounds = QgsRectangle()
         self._zoom = timer(self, lambda: zoom_to_bounds(canvas, self._bounds))
         survey.changed.connect(self._refresh)
         editor.switched.connect(self._refresh)
@@ -61,7 +65,8 @@ class Preview(QObject):
                 self._jobs.ask("preview", work, self._show, lambda _: self.layers.remove())
 
     def _show(self, found: dict[str, Any]) -> None:
-        project, settings = self._state.project, self._state.values("network")
+        project = self._state.project
+        settings = self._state.values("network")
         source = settings.get("sites") or settings["sectors"]
         earlier = [key for key, each in project.mapLayers().items() if each.customProperty(_EARLIER_PREVIEW)]
         project.removeMapLayers(earlier)
@@ -70,5 +75,6 @@ class Preview(QObject):
         for layer in self.layers.both():
             layer.setReadOnly(True)
         if is_first or source != self._looked_at:
-            self._looked_at, self._bounds = source, QgsRectangle(*found["bounds"])
+            self._looked_at = source
+            self._bounds = QgsRectangle(*found["bounds"])
             self._zoom.start(_SETTLE_MS)

@@ -29,7 +29,8 @@ class Profile(QWidget):
         if self.profile is None:
             return
         distance_km, ground_m, ray_m = (self.profile[key] for key in ("distance_km", "ground_m", "ray_m"))
-        low_m, high_m = min(ground_m + ray_m), max(ground_m + ray_m)
+        low_m = min(ground_m + ray_m)
+        high_m = max(ground_m + ray_m)
         line_px = self.fontMetrics().height()
         labels = [f"{number(height_m)} m" for height_m in (high_m, low_m)]
         left_px = max(map(self.fontMetrics().horizontalAdvance, labels)) + 10

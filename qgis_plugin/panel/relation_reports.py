@@ -77,7 +77,8 @@ def _codes(summary: dict[str, Any]) -> str:
         "pilot_inc": "PILOT_INC",
         "least_safe_pilot_inc": tr("Least PILOT_INC without aliases"),
     }
-    before, after = summary["before"], summary["after"]
+    before = summary["before"]
+    after = summary["after"]
     faults = [
         (fault_name(kind), number(before[kind]), number(after[kind]))
         for kind in before
@@ -93,7 +94,8 @@ def _codes(summary: dict[str, Any]) -> str:
 
 def _worst_faults(folder: Path) -> str:
     """The first lines of the layer of faults, each with a link to its sectors."""
-    layer, rows = QgsVectorLayer(f"{folder / 'lines.gpkg'}|layername=faults", "faults", "ogr"), []
+    layer = QgsVectorLayer(f"{folder / 'lines.gpkg'}|layername=faults", "faults", "ogr")
+    rows = []
     times = {"before": tr("Before"), "after": tr("After")}
     for feature in layer.getFeatures(QgsFeatureRequest().setLimit(_MOST_FAULTS)):
         fault = dict(zip(layer.fields().names(), map(plain, feature.attributes())))

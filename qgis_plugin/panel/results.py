@@ -29,9 +29,11 @@ class ResultsPage(QWidget):
 
     def __init__(self, project: QgsProject, actions: Actions, links: Links) -> None:
         super().__init__()
-        self._project, self._actions = project, actions
+        self._project = project
+        self._actions = actions
         self._titles: dict[Path, str] = {}
-        self.choice, self.page = Combo(), Page(follow=links.follow)
+        self.choice = Combo()
+        self.page = Page(follow=links.follow)
         self.choice.activated.connect(self._chosen)
         self.compare = with_menu(
             tool(tr("Compare"), "mActionAllEdits", self._compare_with_previous, True), {}, split=True
@@ -125,7 +127,8 @@ class ResultsPage(QWidget):
 
     def _print(self) -> None:
         """The raster on show; or else the sectors' loads, with which a capacity run opens."""
-        run, shown = self._run(), self._maps().get(self.maps.current or "")
+        run = self._run()
+        shown = self._maps().get(self.maps.current or "")
         if run is None:
             return
         polygons = [
@@ -146,11 +149,13 @@ class ResultsPage(QWidget):
 
     def _show(self) -> None:
         self._offer_maps()
-        kind, html = "", paragraph(tr("Each run's figures appear here."))
+        kind = ""
+        html = paragraph(tr("Each run's figures appear here."))
         if self._titles:
             try:
                 summary = runs.summary_of(self.folder())
-                kind, model_file = summary["kind"], (self.folder() / "model.toml").as_posix()
+                kind = summary["kind"]
+                model_file = (self.folder() / "model.toml").as_posix()
                 if kind == "calibration":
                     html = calibration(summary, model_file=model_file)
                 elif kind in ("neighbours", "codes"):
@@ -171,7 +176,8 @@ class ResultsPage(QWidget):
 
     def _other_maps(self) -> list[Path]:
         """The previous run of the same kind comes first. Runs get older down the layer tree."""
-        folders, at = list(self._titles), self.choice.currentIndex()
+        folders = list(self._titles)
+        at = self.choice.currentIndex()
         kinds = {folder: runs.kind_of(folder) for folder in folders}
         others = [
             folder for folder in folders[at + 1 :] + folders[:at][::-1] if kinds[folder] in runs.MAP_KINDS

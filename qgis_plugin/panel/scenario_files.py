@@ -99,7 +99,9 @@ class ScenarioFiles:
         return self._last or str(Path(self._project.homePath(), "scenario.toml"))
 
     def _take(self, document: Document) -> None:
-        earlier, network, shown = self._state.document, document["network"], None
+        earlier = self._state.document
+        network = document["network"]
+        shown = None
         for name in ("sectors", "sites") if "sectors" in network or "sectors_layer" not in network else ():
             layer = (
                 self._layer_for(File(Path(network[name]), network.get(LAYER_KEYS[name])))
@@ -107,7 +109,8 @@ class ScenarioFiles:
                 else None
             )
             if layer is not None:
-                network[name], shown = {"layer": layer.id()}, layer
+                network[name] = {"layer": layer.id()}
+                shown = layer
         self._state.replace(document)
         if shown is not None:
             zoom_to(self._canvas, shown)

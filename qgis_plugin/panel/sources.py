@@ -65,7 +65,8 @@ class Sources(QObject):
         self.resident.shut_down()
 
     def _settings_changed(self, *_: object) -> None:
-        project, seen = self._state.project, {}
+        project = self._state.project
+        seen = {}
         for name, content in self._state.in_force(*schema.schema()["sections"]).items():
             present = [project.mapLayer(each["layer"]) is not None for each in self._state.references(name)]
             seen[name] = json.dumps(content, sort_keys=True), present

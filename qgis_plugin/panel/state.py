@@ -54,7 +54,8 @@ class State(QObject):
 
     def set_section(self, section: str, content: Any) -> None:
         """None removes it. An empty one goes too, unless it is of those that are on when empty."""
-        merged, switches = self.document | {section: content}, schema.switches()
+        merged = self.document | {section: content}
+        switches = schema.switches()
         self.replace(
             {name: each for name, each in merged.items() if each or (each == {} and name in switches)}
         )
@@ -97,7 +98,8 @@ class State(QObject):
     def in_force(self, *sections: str) -> Document:
         """These sections, without the keys that are hidden because another model was chosen."""
         document = {name: content for name, content in self.document.items() if name in sections}
-        values, keys = document.get("propagation"), schema.keys("propagation")
+        values = document.get("propagation")
+        keys = schema.keys("propagation")
         if values and values.get("model", "auto") in keys["model"]["choices"]:
             document["propagation"] = {
                 name: value

@@ -25,7 +25,9 @@ class Survey(QObject):
 
     def __init__(self, state: State, sources: Sources, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
-        self._state, self._sources, self._jobs = state, sources, jobs
+        self._state = state
+        self._sources = sources
+        self._jobs = jobs
         self.found: dict[str, Any] = {}
         self.pending = self._active = False
         self.gives_way: Callable[[], bool] = lambda: False  # to more urgent work

@@ -35,7 +35,8 @@ class Transients(QObject):
 
     def stand_in_for(self, layer_ids: Iterable[str]) -> None:
         """Untick these layers, and tick again those that were unticked here before."""
-        root, wanted = self._project.layerTreeRoot(), set(layer_ids)
+        root = self._project.layerTreeRoot()
+        wanted = set(layer_ids)
         for layer_id in self._hidden - wanted:
             if node := root.findLayer(layer_id):
                 node.setItemVisibilityChecked(True)

@@ -57,22 +57,27 @@ def style_input(layer: Any) -> None:
 def _label(layer: Any, column: str) -> None:
     if layer.fields().lookupField(column) < 0:
         return
-    halo, look, settings = QgsTextBufferSettings(), QgsTextFormat(), QgsPalLayerSettings()
+    halo = QgsTextBufferSettings()
+    look = QgsTextFormat()
+    settings = QgsPalLayerSettings()
     halo.setEnabled(True)
     halo.setSize(0.7)
     look.setSize(7.5)
     look.setBuffer(halo)
     settings.setFormat(look)
-    settings.fieldName, settings.dist = column, 1.5
+    settings.fieldName = column
+    settings.dist = 1.5
     if layer.featureCount() > 30:  # or the names would hide the map
-        settings.scaleVisibility, settings.minimumScale = True, _LABELLED_UP_TO
+        settings.scaleVisibility = True
+        settings.minimumScale = _LABELLED_UP_TO
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)
 
 
 def in_sight(canvas: Any, layer: Any) -> bool:
     """Whether the view is on the layer: within it, or not much larger."""
-    extent, view = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()), canvas.extent()
+    extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+    view = canvas.extent()
     fills = view.width() <= _WIDEST_VIEW * extent.width() or view.height() <= _WIDEST_VIEW * extent.height()
     return fills and view.intersects(extent)
 

@@ -79,7 +79,8 @@ def add_item(menu: QMenu, text: str, action: Callable[[], Any]) -> None:
 
 def with_menu(button: QToolButton, items: dict[str, Callable[[], Any]], split: bool = False) -> QToolButton:
     """With `split` the button keeps its own action, and an arrow opens the menu."""
-    menu, modes = QMenu(button), QToolButton.ToolButtonPopupMode
+    menu = QMenu(button)
+    modes = QToolButton.ToolButtonPopupMode
     for text, action in items.items():
         add_item(menu, text, action)
     button.setMenu(menu)
@@ -89,7 +90,8 @@ def with_menu(button: QToolButton, items: dict[str, Callable[[], Any]], split: b
 
 def dialog(parent: QWidget, title: str, *widgets: QWidget | None, closing_only: bool = False) -> QDialog:
     """Show a dialog over `parent`. It emits `accepted`, and deletes itself."""
-    window, standard = QDialog(parent), QDialogButtonBox.StandardButton
+    window = QDialog(parent)
+    standard = QDialogButtonBox.StandardButton
     buttons = QDialogButtonBox(standard.Close if closing_only else standard.Ok | standard.Cancel)
     buttons.accepted.connect(window.accept)
     buttons.rejected.connect(window.reject)
@@ -175,7 +177,8 @@ class Fold(QWidget):
     def __init__(self, title: str, *content: QWidget, opened: bool = False, major: bool = False) -> None:
         super().__init__()
         self._title = title
-        self.heading, self._body = QToolButton(), column(*content)
+        self.heading = QToolButton()
+        self._body = column(*content)
         self.heading.setCheckable(True)
         self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

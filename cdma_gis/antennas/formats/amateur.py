@@ -26,8 +26,11 @@ def read_radio_mobile(file: StoredFile) -> Pattern:
 
 
 def read_splat(file: StoredFile, ratio: str | None) -> Pattern:
-    azimuth_file, elevation_file = file.beside(".az"), file.beside(".el")
-    horizontal_db, vertical_db, notes = 0 * HORIZONTAL_DEG, 0 * VERTICAL_DEG, Notes()
+    azimuth_file = file.beside(".az")
+    elevation_file = file.beside(".el")
+    horizontal_db = 0 * HORIZONTAL_DEG
+    vertical_db = 0 * VERTICAL_DEG
+    notes = Notes()
     rotation_deg = 0.0
     if azimuth_file:
         (rotation_deg,), angle_deg, loss_db = _splat_cut(azimuth_file, 1)

@@ -41,7 +41,8 @@ def list_workbook(file: StoredFile) -> list[Listed]:
 
 def _list_rows(file: StoredFile, rows: list[list[str]]) -> list[Listed]:
     """The header is the fullest row above the first pattern, since titles may stand over it."""
-    listed, header = list[Listed](), list[str]()
+    listed = list[Listed]()
+    header = list[str]()
     for row in rows:
         cell = next((cell for cell in row if PATTERN_CELL.match(cell.strip())), None)
         if cell is None and not listed:
@@ -62,7 +63,8 @@ def _under(cells: dict[str, str], heading: str) -> tuple[str, str]:
 
 
 def _read_row(where: str, cells: dict[str, str], pattern: str) -> Pattern:
-    values, resampled = cuts.number_list(where, pattern.split())[1:], []
+    values = cuts.number_list(where, pattern.split())[1:]
+    resampled = []
     for kind, resample in enumerate((cuts.horizontal_cut, cuts.vertical_cut)):
         end = 3 + 2 * int(values[2]) if len(values) > 3 else 0
         if not 3 < end <= len(values) or values[0] != kind:

@@ -15,7 +15,8 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 
 EARLY_CUT = re.compile(r"(?m)^[ \t]*(EL)?([HV])([HV])[ \t]+(\d+)[ \t\r]*$")
-_HORIZONTAL, _VERTICAL = ("H", "AZ"), ("V", "EL")
+_HORIZONTAL = ("H", "AZ")
+_VERTICAL = ("V", "EL")
 
 
 @dataclass
@@ -29,20 +30,24 @@ def list_nsma(file: StoredFile, text: str) -> list[Listed]:
     """A pattern for each frequency."""
     header: dict[str, str] = {}
     by_frequency: dict[str, list[_Cut]] = {}
-    frequency, cut = "", None
+    frequency = ""
+    cut = None
     for number, whole in cuts.lines_of(text):
         line = whole.partition("!")[0].strip()
         key, colon, value = line.partition(":")
-        key, value = key.strip().upper(), value.strip(", \t")
+        key = key.strip().upper()
+        value = value.strip(", \t")
         if not colon:
             if cut and line:  # a third number is the phase
                 cut.lines.append((number, " ".join(line.replace(",", " ").split()[:2])))
         elif key == "PATFRE":
-            frequency, cut = value, None
+            frequency = value
+            cut = None
         elif key == "PATCUT":
             by_frequency.setdefault(frequency, []).append(cut := _Cut(value.upper()))
         elif key == "ENDFIL":
-            header[key], cut = value, None
+            header[key] = value
+            cut = None
         else:
             (cut.keys if cut else header)[key] = value
     return [
@@ -76,7 +81,8 @@ def list_early_nsma(file: StoredFile, text: str) -> list[Listed]:
 def _read(file: StoredFile, header: dict[str, str], frequency: str, found: list[_Cut]) -> Pattern:
     gain_unit, _, cut_unit = re.sub(r"\W+", "/", header.get("GUNITS", "DBI/DBR").upper()).partition("/")
     middle_mhz, band_mhz = cuts.frequencies_mhz(f"{header.get('LOWFRQ', '')} {header.get('HGHFRQ', '')}")
-    planes, notes = {cut.plane for cut in found}, Notes()
+    planes = {cut.plane for cut in found}
+    notes = Notes()
     if not planes & {*_HORIZONTAL, *_VERTICAL}:
         raise InputError(
             f"{file} has only cuts of a sphere, which are not read. Get the pattern with H and V, or AZ and EL, cuts."

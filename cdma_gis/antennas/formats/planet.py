@@ -33,7 +33,8 @@ def _read_msi(file: StoredFile, text: str) -> Pattern:
         if key in ("HORIZONTAL", "VERTICAL"):
             if key in sections:
                 raise cuts.broken(file, number, f"a second {key} cut; keep one pattern in each file")
-            current, header[key] = sections.setdefault(key, []), (number, line)
+            current = sections.setdefault(key, [])
+            header[key] = (number, line)
         elif current is None or _WORD.match(key):
             header[key] = number, line
         else:

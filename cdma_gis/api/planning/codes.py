@@ -73,10 +73,13 @@ def codes(
     >>> sorted(cg.codes(scenario).codes.code.tolist())
     [0, 1, 2, 3, 4, 5, 6]
     """
-    study, progress = prepare_like(as_scenario(scenario), like), progress or no_progress
-    workload, announce = Workload(study), Announcer(study)
+    study = prepare_like(as_scenario(scenario), like)
+    progress = progress or no_progress
+    workload = Workload(study)
+    announce = Announcer(study)
     workload.check()
-    stated, planner = read_stated(study), CodeStudy(study)
+    stated = read_stated(study)
+    planner = CodeStudy(study)
     if out is not None:
         refuse_own_inputs(study.notes.sources, Path(out), CODE_FILES)
         check_replaceable(Path(out), overwrite, CODE_FILES)

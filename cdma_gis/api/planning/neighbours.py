@@ -86,7 +86,8 @@ def neighbours(
     3
     """
     study = prepare_like(as_scenario(scenario), like)
-    workload, announce = Workload(study), Announcer(study)
+    workload = Workload(study)
+    announce = Announcer(study)
     workload.check()
     stated = read_stated(study)
     if out is not None:
@@ -119,7 +120,8 @@ neighbors = neighbours
 
 
 def _figures(study: Study, workload: Workload, lists: NeighbourLists, faults: pd.DataFrame) -> dict[str, Any]:
-    settings, lengths = settings_of(study), np.diff(lists.listed.indptr)
+    settings = settings_of(study)
+    lengths = np.diff(lists.listed.indptr)
     audit = changes = None
     if settings.existing is not None:
         audit = {kind: int((faults.kind == kind).sum()) for kind in KINDS}

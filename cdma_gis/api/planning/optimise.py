@@ -89,11 +89,13 @@ def optimise(
     >>> len(found.changes) <= 1
     True
     """
-    study, progress = prepare_like(as_scenario(scenario), like), progress or no_progress
+    study = prepare_like(as_scenario(scenario), like)
+    progress = progress or no_progress
     workload = Workload(study)
     workload.check()
     fixed = on_grid(study.scenario, workload.grid)
-    optimiser, announce = Optimiser(replace(study, scenario=fixed), workload), Announcer(study)
+    optimiser = Optimiser(replace(study, scenario=fixed), workload)
+    announce = Announcer(study)
     if out is not None:
         refuse_own_inputs(study.notes.sources, Path(out))
         refuse_in_memory(fixed.replace(optimise=None), Path(out))

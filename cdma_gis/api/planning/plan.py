@@ -438,7 +438,9 @@ class Plan:
         dict
             The figures by service. Keys end in their unit: `_pct` of the map, or `_km2`.
         """
-        (old, before), (new, after), gains = self._baseline, self._mapped(), {}
+        (old, before) = self._baseline
+        (new, after) = self._mapped()
+        gains = {}
         if within_m is not None:
             if not isinstance(within_m, numbers.Real) or not within_m > 0:
                 raise InputError(f"within_m = {within_m!r}: give a distance in metres, above 0.")
@@ -518,7 +520,8 @@ class Plan:
         return f"<Plan: {len(self._study.network.sectors):,} sectors, {self.changes.sector_id.nunique():,} changed>"
 
     def _repr_html_(self) -> str:
-        grid, network = self._grid, self._study.network
+        grid = self._grid
+        network = self._study.network
         rows = [
             ("Sectors on the air", f"{len(network.sectors):,}"),
             ("Sectors changed", f"{self.changes.sector_id.nunique():,}"),
@@ -558,13 +561,16 @@ class Plan:
     ) -> None:
         """`first` is the baseline's study."""
         workload = Workload(first)
-        self._grid, self._progress, self._strict = workload.grid, progress, strict
+        self._grid = workload.grid
+        self._progress = progress
+        self._strict = strict
         self._first = replace(first, scenario=on_grid(first.scenario, workload.grid))
         self._grid_notes = [note for note in first.notes if note.code in _OF_THE_GRID]
         self._threads = threads
         self._map = LiveMap(first, workload, threads)
         self._said = set(getattr(first.scenario.network, "warnings", ()))
-        self._opened, self._proposals = document, document.proposals
+        self._opened = document
+        self._proposals = document.proposals
         self._file = None
         self._baseline_network = first.network
         self._adopt(History(document.history.baseline, document.history.baseline))
@@ -605,7 +611,8 @@ class Plan:
             check_ground_under_new_masts(study, self._first)
         study.notes.extend(self._grid_notes)
         note_sites_outside(study, self._grid, self._baseline_network)
-        self._history, self._study = history, study
+        self._history = history
+        self._study = study
         self._current: tuple[Snapshot, Result] | None = None
 
     def _has_switched_off(self) -> bool:
@@ -623,7 +630,8 @@ class Plan:
                 snapshot = self._map.follow(study, progress)
             summary = full_summary("coverage", snapshot.coverage.summary())
             if self._has_switched_off():
-                before, after = self._baseline[1].summary["services"], summary["services"]
+                before = self._baseline[1].summary["services"]
+                after = summary["services"]
                 note_load_not_counted(
                     {name: _shares(before[name], after[name]) for name in after}, study.notes
                 )

@@ -43,7 +43,9 @@ from cdma_gis.studies.workload import Workload
 _ROUNDING_PCT = 1e-6
 _MOST_TAKERS = 5
 _DECIMALS = 7  # the search's estimate of no loss is not exactly 0
-_CLOSE_POINTS, _CLOSE_SHARE = 0.5, 0.2  # an estimate within either of the full run needs no word
+# an estimate within either of the full run needs no word
+_CLOSE_POINTS = 0.5
+_CLOSE_SHARE = 0.2
 
 
 @obeys_strict
@@ -111,10 +113,13 @@ def retire(
     """
     if population is None and population_field is not None:
         raise InputError("population_field names a column, but no population is given. Give its file too.")
-    study, progress = without_stated_load(prepare_like(as_scenario(scenario), like)), progress or no_progress
-    settings, workload = settings_of(study), Workload(study)
+    study = without_stated_load(prepare_like(as_scenario(scenario), like))
+    progress = progress or no_progress
+    settings = settings_of(study)
+    workload = Workload(study)
     workload.check()
-    grid, announce = workload.grid, Announcer(study)
+    grid = workload.grid
+    announce = Announcer(study)
     study = replace(study, scenario=on_grid(study.scenario, grid))
     # This also checks the names before any long work. The search makes its own notes.
     decided = len(find_candidates(replace(study, notes=Provenance()), grid, False).decided)
@@ -137,7 +142,8 @@ def retire(
         steps, left = _within_limit(meter, order.steps, decided)
         harsher = meter.harsher(settings.harsher_loss_db)
         harsher_left = harsher.carried(left.network)
-        loss, harsher_loss = meter.loss(left), harsher.loss(harsher_left)
+        loss = meter.loss(left)
+        harsher_loss = harsher.loss(harsher_left)
         retired = _retired_table(meter, order, steps, left, people)
         if steps:
             _note_estimate(study, steps[-1].lost_pct, loss.lost_pct)
@@ -197,7 +203,8 @@ def _switch_offs(study: Study, steps: list[Step]) -> list[Edit]:
 
 def _within_limit(meter: LossMeter, steps: list[Step], decided: int) -> tuple[list[Step], Carried]:
     """Take back the last steps until a full run is within `max_loss_pct`. The first `decided` stay."""
-    study, limit_pct = meter.study, settings_of(meter.study).max_loss_pct
+    study = meter.study
+    limit_pct = settings_of(meter.study).max_loss_pct
 
     def after(count: int) -> Carried:
         edits = _switch_offs(study, steps[:count])
@@ -226,7 +233,8 @@ def _within_limit(meter: LossMeter, steps: list[Step], decided: int) -> tuple[li
         if is_over(tried := after(middle)):
             too_many = middle
         else:
-            count, left = middle, tried
+            count = middle
+            left = tried
     return steps[:count], left
 
 
@@ -288,7 +296,8 @@ def _figures(meter: LossMeter, final: Carried, people: Array | None) -> dict[str
     rules = meter.study.rules
     sides = {}
     for side, each in (("today", meter.today), ("left", final)):
-        sectors, loads = each.network.sectors, each.solution.load
+        sectors = each.network.sectors
+        loads = each.solution.load
         sides[side] = {
             "sites": int(sectors.site_id.nunique()),
             "sectors": len(sectors),

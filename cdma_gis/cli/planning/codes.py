@@ -38,7 +38,8 @@ def codes(console: Console, scenario: "cg.Scenario", out: Path, **given: Any) ->
 
 
 def _describe(summary: dict[str, Any], out: Path) -> str:
-    before, after = summary["before"], summary["after"]
+    before = summary["before"]
+    after = summary["after"]
     rows = [
         (kind.replace("_", " "), f"{before[kind]:,}", f"{after[kind]:,}")
         for kind in before

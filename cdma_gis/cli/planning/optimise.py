@@ -51,8 +51,12 @@ class Watcher:
     """Shows a search's figures so far in `wording`. During its `stages`, the first Ctrl+C asks it to stop."""
 
     def __init__(self, console: Console, stages: Sequence[str], wording: str) -> None:
-        self._console, self._stages, self._wording = console, stages, wording
-        self._stage, self._text, self._stop = "", "", False
+        self._console = console
+        self._stages = stages
+        self._wording = wording
+        self._stage = ""
+        self._text = ""
+        self._stop = False
 
     def progress(self, stage: str, fraction: float) -> None:
         self._stage = stage
@@ -76,7 +80,8 @@ class Watcher:
 
 
 def _describe(found: "cg.Optimisation", out: Path) -> str:
-    summary, objective = found.summary, found.summary["objective"]
+    summary = found.summary
+    objective = found.summary["objective"]
     if not summary["proposals"]:
         return f"No worthwhile change was found within the limits. See {out / 'report.html'}."
     keys = ("served_before_pct", "served_after_pct", "served_gained_km2", "served_lost_km2")
@@ -109,5 +114,6 @@ def _describe(found: "cg.Optimisation", out: Path) -> str:
 
 
 def _cell(row: dict[Any, Any], key: str) -> str:
-    old, new = row[f"old_{key}"], row[f"new_{key}"]
+    old = row[f"old_{key}"]
+    new = row[f"new_{key}"]
     return "" if old == new or new != new else f"{new:.4g}" if old != old else f"{old:.4g} to {new:.4g}"

@@ -57,7 +57,8 @@ def plan(console: Console, source: Path, undo: int, lists: tuple[Path, ...], **g
         edited.undo()
     for path in lists:
         edited.apply(path)
-    gains, order = edited.gains(), edited.work_order()
+    gains = edited.gains()
+    order = edited.work_order()
     tables = {given["work_order"]: lambda: order, given["edited_table"]: edited.edited_table}
     with contextlib.ExitStack() as stack:  # all the files are written, or none
         for path, table in ((path, table) for path, table in tables.items() if path):

@@ -47,7 +47,8 @@ def retire(console: Console, scenario: "cg.Scenario", out: Path, **given: Any) -
 
 
 def _describe(found: "cg.Retirement", out: Path) -> str:
-    summary, harsher = found.summary, found.summary["harsher"]
+    summary = found.summary
+    harsher = found.summary["harsher"]
     if not summary["steps"]:
         return f"Nothing is retired. See {out / 'report.html'}."
     people = "" if summary["lost_people"] is None else f", where {summary['lost_people']:,} people live"

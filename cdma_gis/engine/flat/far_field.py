@@ -61,7 +61,8 @@ def separate(
     _classify(transmitters, lattice.sectors, distance_m, radii_m, receiver_m, range_m, kinds)
     total_over_pilot = transmitters.sectors["total_over_pilot"][lattice.sectors]
     peak, least = _extremes(pilots)
-    included, totals = np.zeros(kinds.shape, bool), np.zeros((NODES, GROUP), f32)
+    included = np.zeros(kinds.shape, bool)
+    totals = np.zeros((NODES, GROUP), f32)
     margin = SERVER_MARGIN * 10 ** (window_db / 10)
     _choose(pilots, peak, least, total_over_pilot, kinds, margin, included, totals)
     return FarField(group, np.ascontiguousarray(totals.T[: len(group)]), lattice.sectors, included, pilots)
@@ -70,13 +71,16 @@ def separate(
 @kernel
 def _extremes(pilots: Array) -> tuple[Array, Array]:
     """The most and the least among the nodes, in one pass: NumPy takes several times as long."""
-    peak, least = np.empty((len(pilots), GROUP), f32), np.empty((len(pilots), GROUP), f32)
+    peak = np.empty((len(pilots), GROUP), f32)
+    least = np.empty((len(pilots), GROUP), f32)
     for sector in range(len(pilots)):
         for tile in range(GROUP):
             high = low = pilots[sector, 0, tile]
             for node in range(1, NODES):
-                high, low = max(high, pilots[sector, node, tile]), min(low, pilots[sector, node, tile])
-            peak[sector, tile], least[sector, tile] = high, low
+                high = max(high, pilots[sector, node, tile])
+                low = min(low, pilots[sector, node, tile])
+            peak[sector, tile] = high
+            least[sector, tile] = low
     return peak, least
 
 
@@ -94,7 +98,8 @@ def _classify(
         sector = transmitters.sectors[in_range[index]]
         rise_m = abs(transmitters.masts[sector.mast].height_m - receiver_m)
         for tile in range(len(radii_m)):
-            centre_m, radius_m = distance_m[index, tile], radii_m[tile]
+            centre_m = distance_m[index, tile]
+            radius_m = radii_m[tile]
             nearest_m = centre_m - radius_m
             if nearest_m > range_m:
                 kinds[index, tile] = _OUT_OF_RANGE
@@ -122,14 +127,17 @@ def _choose(
 ) -> None:
     sectors, tiles = kinds.shape
     # From the smooth sectors alone, so that both are lower bounds everywhere in the tile.
-    least_sum, least_top, least_server = np.zeros(tiles), np.zeros(tiles), np.zeros(tiles)
+    least_sum = np.zeros(tiles)
+    least_top = np.zeros(tiles)
+    least_server = np.zeros(tiles)
     for sector in range(sectors):
         for tile in range(tiles):
             pilot = least[sector, tile] if kinds[sector, tile] == _SMOOTH else 0.0
             least_sum[tile] += pilot * total_over_pilot[sector]
             least_top[tile] = max(least_top[tile], pilot * total_over_pilot[sector])
             least_server[tile] = max(least_server[tile], pilot)
-    spent, weights = np.zeros(tiles), np.zeros(GROUP, f32)
+    spent = np.zeros(tiles)
+    weights = np.zeros(GROUP, f32)
     for sector in range(sectors):
         for tile in range(tiles):
             scale = (least_sum[tile] - 0.9 * least_top[tile]) / total_over_pilot[sector]

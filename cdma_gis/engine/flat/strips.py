@@ -36,7 +36,8 @@ def flat_strips(
     window_db: float = 0.0,
 ) -> Iterator[Strips | FarField]:
     """Every sector in range of every tile. With `short_cut`, those that vary slowly come as a `FarField`."""
-    tiles, range_m = places.tiles, tables.range_m
+    tiles = places.tiles
+    range_m = tables.range_m
     loss_db, table_of_mast = tables.over_flat_ground(transmitters.masts)
     pilots = np.empty((BATCH, TILE), f32)
 
@@ -99,12 +100,17 @@ def _fill(
     batch: Strips,
 ) -> None:
     rise = path[RISE]
-    last_tile, last_mast, nearest_m = -1, -1, 0.0
+    last_tile = -1
+    last_mast = -1
+    nearest_m = 0.0
     for strip in range(len(batch.tiles)):
-        tile, sector = batch.tiles[strip], transmitters.sectors[batch.sectors[strip]]
+        tile = batch.tiles[strip]
+        sector = transmitters.sectors[batch.sectors[strip]]
         count = np.int64(tiles.counts[tile])
         if tile != last_tile or sector.mast != last_mast:
-            last_tile, last_mast, mast = tile, sector.mast, transmitters.masts[sector.mast]
+            last_tile = tile
+            last_mast = sector.mast
+            mast = transmitters.masts[sector.mast]
             nearest_m = centre_distance_m(tiles, tile, mast) - tiles.radii_m[tile]
             locate(tiles, tile, mast, range_m, path)
             _set_loss(count, loss_db[table_of_mast[sector.mast]], environment[tile], path)
@@ -119,7 +125,9 @@ def _fill(
 
 @kernel
 def _set_loss(count: int, table: Array, environment: Array, path: Array) -> None:
-    squared, loss, floor_row = path[SQUARED], path[LOSS], u32(len(table) - 1)
+    squared = path[SQUARED]
+    loss = path[LOSS]
+    floor_row = u32(len(table) - 1)
     if len(table) == 1:
         for i in range(count):
             entry, share = table_position(squared[i])
@@ -127,6 +135,7 @@ def _set_loss(count: int, table: Array, environment: Array, path: Array) -> None
         return
     for i in range(count):
         entry, share = table_position(squared[i])
-        row, blend = u32(i32(environment[i])), environment[i] - np.floor(environment[i])
+        row = u32(i32(environment[i]))
+        blend = environment[i] - np.floor(environment[i])
         both_db = between(row_at(table, row, entry, share), row_at(table, row + u32(1), entry, share), blend)
         loss[i] = max(both_db, row_at(table, floor_row, entry, share))

@@ -21,7 +21,9 @@ from cdma_gis.tables.polygon_layers import project, read_polygons
 MAX_PIXELS = 4e9
 _AUTOMATIC_PIXELS = 4e6
 # Each carrier has layers of its own, so many carriers share a number of pixels.
-_FEW_CARRIERS, _SHARED_PIXELS, _FEWEST_PIXELS = 3, 8e6, 2.5e5
+_FEW_CARRIERS = 3
+_SHARED_PIXELS = 8e6
+_FEWEST_PIXELS = 2.5e5
 _COARSE_M = 250
 _WIDEST_ARC_DEG = 25  # from the centre; no single projection serves much more
 
@@ -33,7 +35,8 @@ def choose_grid(settings: Grid, network: Network, notes: Provenance) -> MapGrid:
     area = None
     if settings.area is None:
         sites = network.sectors[~network.sectors.site_id.isin(network.strays)]
-        lon, lat = sites.lon.to_numpy(), sites.lat.to_numpy()
+        lon = sites.lon.to_numpy()
+        lat = sites.lat.to_numpy()
     else:
         table, area = read_polygons(settings.area, "grid.area")
         notes.add_read(table)
@@ -56,8 +59,10 @@ def choose_grid(settings: Grid, network: Network, notes: Provenance) -> MapGrid:
     pixel = resolution_m / unit_m
     west, south, east, north = bounds
     if not settings.bounds:
-        west, north = math.floor(west / pixel + 1e-6) * pixel, math.ceil(north / pixel - 1e-6) * pixel
-    height, width = pixels_across(north - south, pixel), pixels_across(east - west, pixel)
+        west = math.floor(west / pixel + 1e-6) * pixel
+        north = math.ceil(north / pixel - 1e-6) * pixel
+    height = pixels_across(north - south, pixel)
+    width = pixels_across(east - west, pixel)
     if height * width > MAX_PIXELS:
         raise InputError(
             f"The grid would have {width:,} x {height:,} pixels, and the limit is 4e9. Set grid.resolution_m to "

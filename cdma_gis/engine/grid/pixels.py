@@ -40,7 +40,9 @@ class MapGrid:
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        west, north, size = self.transform.c, self.transform.f, self.transform.a
+        west = self.transform.c
+        north = self.transform.f
+        size = self.transform.a
         return west, north - size * self.height, west + size * self.width, north
 
     def blocks(self, side: int) -> list[Block]:
@@ -96,7 +98,9 @@ class MapGrid:
             return geometry_mask([self.area], shape, self.block_transform(block), invert=True)
 
     def block_transform(self, block: Block) -> Affine:
-        size, west, north = self.transform.a, self.transform.c, self.transform.f
+        size = self.transform.a
+        west = self.transform.c
+        north = self.transform.f
         return Affine(size, 0, west + size * block.col, 0, -size, north - size * block.row)
 
 

@@ -136,11 +136,13 @@ def pixel_shares(polygon: Any, block: Block) -> Array:
 
 class _Features:
     def __init__(self, shapes: Array, counts: Array, grid: MapGrid, files: list[str]) -> None:
-        self.total, self.files = float(counts.sum()), files
+        self.total = float(counts.sum())
+        self.files = files
         shapes = in_pixels(shapes, grid)
         areas = shapely.area(shapes)
         is_point = (areas < 1e-6) | (shapely.bounds(shapes)[:, 2] >= _FAR_PIXELS)
-        self._points, self._grid = shapely.centroid(shapes[is_point]), grid
+        self._points = shapely.centroid(shapes[is_point])
+        self._grid = grid
         self._places = np.floor(shapely.get_coordinates(self._points)).astype(np.int64)
         self._counts = counts[is_point]
         self._polygons = shapely.orient_polygons(shapes[~is_point])
@@ -173,8 +175,10 @@ class _Features:
 
 class _Raster:
     def __init__(self, cells: Counts, grid: MapGrid) -> None:
-        self._cells, self._grid = cells, grid
-        self.total, self.files = cells.total, [source.name for source in cells.sources]
+        self._cells = cells
+        self._grid = grid
+        self.total = cells.total
+        self.files = [source.name for source in cells.sources]
 
     def on(self, block: Block) -> Array:
         return _fill(block, (edges for source in self._cells.sources for edges in self._edges(source, block)))
@@ -190,7 +194,8 @@ class _Raster:
                     window.row_off + np.arange(window.height + 1),
                 )
                 at = np.stack(_to_pixels(self._grid, source.crs, *apply(source.transform, *corners)), axis=-1)
-                one, other = at[1:, 1:] - at[:-1, :-1], at[1:, :-1] - at[:-1, 1:]
+                one = at[1:, 1:] - at[:-1, :-1]
+                other = at[1:, :-1] - at[:-1, 1:]
                 signed_area = (one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]) / 2
                 density = np.pad(
                     np.divide(counts, signed_area, out=np.zeros_like(counts), where=signed_area != 0), 1
@@ -206,7 +211,8 @@ class _Raster:
 
 def _spans(grid: MapGrid, block: Block, source: Source) -> list[Span]:
     """The parts of a raster that lie on a block; two, if its edge is the antimeridian."""
-    shares, spans = np.linspace(0, 1, 33), []
+    shares = np.linspace(0, 1, 33)
+    spans = []
     x, y = grid.xy(block.row - 0.5 + block.height * shares[:, None], block.col - 0.5 + block.width * shares)
     x, y = transformer(grid.crs, source.crs).transform(x, y)
     if source.geographic:
@@ -226,7 +232,8 @@ def _spans(grid: MapGrid, block: Block, source: Source) -> list[Span]:
 
 def _fill(block: Block, edges: Iterator[tuple[Array, Array, Array]]) -> Array:
     """Each pixel's share of what anticlockwise rings of edges enclose, at each edge's density."""
-    steps, corner = np.zeros((block.height, block.width + 1)), np.array([block.col, block.row], float)
+    steps = np.zeros((block.height, block.width + 1))
+    corner = np.array([block.col, block.row], float)
     for starts, ends, densities in edges:
         _add_edges(starts - corner, ends - corner, np.ascontiguousarray(densities), steps)
     counts = np.cumsum(steps, axis=1)[:, :-1]
@@ -238,20 +245,31 @@ def _fill(block: Block, edges: Iterator[tuple[Array, Array, Array]]) -> Array:
 @kernel
 def _add_edges(starts: Array, ends: Array, densities: Array, steps: Array) -> None:
     """Record by how much each edge changes the count from one pixel to the next along each row."""
-    height, width = steps.shape[0], steps.shape[1] - 1
+    height = steps.shape[0]
+    width = steps.shape[1] - 1
     for edge in range(len(densities)):
-        x0, y0, x1, y1 = starts[edge, 0], starts[edge, 1], ends[edge, 0], ends[edge, 1]
+        x0 = starts[edge, 0]
+        y0 = starts[edge, 1]
+        x1 = ends[edge, 0]
+        y1 = ends[edge, 1]
         if y0 == y1 or densities[edge] == 0:
             continue
-        density, slope = densities[edge] if y1 < y0 else -densities[edge], (x1 - x0) / (y1 - y0)
+        density = densities[edge] if y1 < y0 else -densities[edge]
+        slope = (x1 - x0) / (y1 - y0)
         for row in range(max(int(np.floor(min(y0, y1))), 0), min(int(np.ceil(max(y0, y1))), height)):
-            top, bottom = max(min(y0, y1), row), min(max(y0, y1), row + 1)
-            xa, xb = x0 + (top - y0) * slope, x0 + (bottom - y0) * slope
-            left, right, amount = min(xa, xb), max(xa, xb), density * (bottom - top)
+            top = max(min(y0, y1), row)
+            bottom = min(max(y0, y1), row + 1)
+            xa = x0 + (top - y0) * slope
+            xb = x0 + (bottom - y0) * slope
+            left = min(xa, xb)
+            right = max(xa, xb)
+            amount = density * (bottom - top)
             right = max(right, left + 1e-7)
             steps[row, 0] += amount * (min(right, 0.0) - min(left, 0.0)) / (right - left)
             for col in range(max(int(np.floor(left)), 0), min(int(np.ceil(right)), width)):
-                a, b = max(left, col), min(right, col + 1)
-                piece, middle = amount * (b - a) / (right - left), (a + b) / 2 - col
+                a = max(left, col)
+                b = min(right, col + 1)
+                piece = amount * (b - a) / (right - left)
+                middle = (a + b) / 2 - col
                 steps[row, col] += piece * (1 - middle)
                 steps[row, col + 1] += piece * middle

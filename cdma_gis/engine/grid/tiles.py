@@ -41,7 +41,8 @@ class Tiles(NamedTuple):
 def interpolate(nodes: Array, out: Array) -> None:
     """Add to each row of `out` (TILE values) the bicubic through that row of `nodes` (NODES values)."""
     for index in range(len(nodes)):
-        values, result = nodes[index], out[index]
+        values = nodes[index]
+        result = out[index]
         for row in range(SIDE):
             a = b = c = d = f32(0)
             for k in range(4):
@@ -72,7 +73,8 @@ class BlockTiling:
     """A block of pixels cut into tiles, and the way back."""
 
     def __init__(self, grid: MapGrid, block: Block) -> None:
-        self._grid, self._block = grid, block
+        self._grid = grid
+        self._block = block
         self._shape = -(-block.height // SIDE), -(-block.width // SIDE)
         node_pixels = (SIDE - 1) * _NODE_SHARES
         rows = block.row + SIDE * np.arange(self._shape[0])[:, None, None, None] + node_pixels[:, None]

@@ -20,7 +20,9 @@ class Executor:
     """Runs tasks a few at a time."""
 
     def __init__(self, workers: int, submit: Callable[[Any], Any], collect: Callable[[Any], Any]) -> None:
-        self.workers, self._submit, self._collect = workers, submit, collect
+        self.workers = workers
+        self._submit = submit
+        self._collect = collect
 
     def run(self, tasks: Iterable[Callable[[], Outcome]]) -> Iterator[Outcome]:
         pending: deque[Any] = deque()
@@ -55,7 +57,8 @@ def open_executor(threads: int | None, scheduler: Any) -> Iterator[Executor]:
         with connect(scheduler) as cluster:
             yield Executor(*cluster)
         return
-    cancelled, workers = threading.Event(), thread_count(threads)
+    cancelled = threading.Event()
+    workers = thread_count(threads)
     with ThreadPoolExecutor(workers, initializer=setattr, initargs=(_worker, "cancelled", cancelled)) as pool:
         try:
             yield Executor(workers, pool.submit, _wait)

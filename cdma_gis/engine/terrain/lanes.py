@@ -136,7 +136,8 @@ def _pairs(typing_context: Any, values: Any, places: Any, first: Any, offset: An
                     data, [context.cast(builder, arguments[shift], signature.args[shift], types.intp)]
                 )
             )
-        word, index = ir.IntType(64), ir.IntType(32)
+        word = ir.IntType(64)
+        index = ir.IntType(32)
         words = ir.VectorType(word, LANES)(ir.Undefined)
         for lane in map(index, range(LANES)):
             place = builder.zext(builder.load(builder.gep(starts[1], [lane])), word)

@@ -38,7 +38,8 @@ def sweep_fan(
     steps = int(window.range_m / window.step_m) + 2
     radials = int(np.ceil(2 * np.pi * steps / _RIM_STEPS))
     bundles = -(-radials // LANES)
-    firsts, lasts = np.full(bundles, steps + 1), np.full(bundles, -1)
+    firsts = np.full(bundles, steps + 1)
+    lasts = np.full(bundles, -1)
     _mark_needed(distance_m, bearing, radii_m, window.step_m, steps, radials, firsts, lasts)
     sizes = np.maximum(lasts - firsts + 1, 0)
     starts = (LANES * (np.cumsum(sizes) - sizes - firsts)[:, None] + np.arange(LANES)).ravel()
@@ -62,7 +63,8 @@ def _mark_needed(
     """Widen each bundle's span of points to what these tiles need."""
     per_radian = radials / (2 * np.pi)
     for tile in range(len(distance_m)):
-        centre_m, radius_m = distance_m[tile], 1.01 * radii_m[tile] + 1
+        centre_m = distance_m[tile]
+        radius_m = 1.01 * radii_m[tile] + 1
         first = max(int((centre_m - radius_m) / step_m) - 1, 0)
         last = min(int((centre_m + radius_m + 10) / step_m) + 2, steps)
         half = np.arcsin(radius_m / centre_m) if radius_m < centre_m else np.pi
@@ -70,13 +72,18 @@ def _mark_needed(
             int((bearing[tile] - half) * per_radian) - 2, int((bearing[tile] + half) * per_radian) + 3
         ):
             bundle = (turn + radials * (turn < 0) - radials * (turn >= radials)) // LANES
-            firsts[bundle], lasts[bundle] = min(firsts[bundle], first), max(lasts[bundle], last)
+            firsts[bundle] = min(firsts[bundle], first)
+            lasts[bundle] = max(lasts[bundle], last)
 
 
 @kernel
 def _sweep_fan(window: GroundWindow, path: Path, firsts: Array, lasts: Array, work: Work, fan: Fan) -> None:
-    rows, values, farthest, radials = work.rows, fan.values, max(lasts), len(fan.starts) - 1
-    along, lost = np.empty((2, 4, LANES), f32), np.empty((1, farthest + 1, LANES), f32)
+    rows = work.rows
+    values = fan.values
+    farthest = max(lasts)
+    radials = len(fan.starts) - 1
+    along = np.empty((2, 4, LANES), f32)
+    lost = np.empty((1, farthest + 1, LANES), f32)
     flat_db = np.zeros(farthest + 1, f32)
     if len(path.excess_db) == 0:  # an empirical model already holds what Bullington gives over flat ground
         _level(farthest, rows)
@@ -84,7 +91,9 @@ def _sweep_fan(window: GroundWindow, path: Path, firsts: Array, lasts: Array, wo
         for i in range(farthest + 1):
             flat_db[i] = rows[LOSS_DB, i, 0]
     for bundle in range(len(firsts)):
-        first, last, start = firsts[bundle], lasts[bundle], fan.starts[bundle * LANES] // LANES
+        first = firsts[bundle]
+        last = lasts[bundle]
+        start = fan.starts[bundle * LANES] // LANES
         if last < first:
             continue
         for lane in range(LANES):
@@ -120,8 +129,11 @@ def read_fan(count: int, fan: Fan, step_m: float, path: Array) -> None:
     in_range = path[IN_RANGE]
     diffraction = path[DIFFRACTION]
     height = path[HEIGHT]
-    starts, radials, with_heights = fan.starts, len(fan.starts) - 1, len(fan.values) > 1
-    losses_db, heights_m = fan.values[0].reshape(-1), fan.values[-1].reshape(-1)
+    starts = fan.starts
+    radials = len(fan.starts) - 1
+    with_heights = len(fan.values) > 1
+    losses_db = fan.values[0].reshape(-1)
+    heights_m = fan.values[-1].reshape(-1)
     for i in range(count):  # the two rows first hold each place's position in the fan
         turned = (bearing[i] + (f32(360) if bearing[i] < 0 else f32(0))) * f32(radials / 360)
         diffraction[i] = turned if turned < f32(radials) else f32(0)
@@ -130,9 +142,12 @@ def read_fan(count: int, fan: Fan, step_m: float, path: Array) -> None:
         if in_range[i] == 0:
             diffraction[i] = height[i] = 0
             continue
-        radial, point = u32(i32(diffraction[i])), i32(height[i])
-        across, along = diffraction[i] - np.floor(diffraction[i]), height[i] - np.floor(height[i])
-        a, b = np.uint64(starts[radial] + point * LANES), np.uint64(starts[radial + u32(1)] + point * LANES)
+        radial = u32(i32(diffraction[i]))
+        point = i32(height[i])
+        across = diffraction[i] - np.floor(diffraction[i])
+        along = height[i] - np.floor(height[i])
+        a = np.uint64(starts[radial] + point * LANES)
+        b = np.uint64(starts[radial + u32(1)] + point * LANES)
         diffraction[i] = _between_radials(losses_db, a, b, along, across)
         if max(losses_db[a + np.uint64(LANES)], losses_db[b + np.uint64(LANES)]) >= UNKNOWN_DB:
             diffraction[i] = UNKNOWN_DB
@@ -144,7 +159,8 @@ def read_fan(count: int, fan: Fan, step_m: float, path: Array) -> None:
 def trace_profiles(count: int, window: GroundWindow, radio: Path, work: Work, path: Array) -> None:
     """Fill DIFFRACTION and HEIGHT from one profile for each place, in equal steps. The other lanes are flat."""
     rows = work.rows
-    along, lost = np.zeros((2, 4, LANES), f32), np.empty((1, rows.shape[1], LANES), f32)
+    along = np.zeros((2, 4, LANES), f32)
+    lost = np.empty((1, rows.shape[1], LANES), f32)
     _level(rows.shape[1] - 1, rows)
     for i in range(count):
         path[DIFFRACTION, i] = path[HEIGHT, i] = 0

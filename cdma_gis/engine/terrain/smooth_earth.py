@@ -9,7 +9,9 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import between, f32, i32, inline, log2, u32
 from cdma_gis.propagation.diffraction import smooth_earth_excess
 
-_LENGTHS, _HEIGHTS, _PER_OCTAVE = 48, 37, 3
+_LENGTHS = 48
+_HEIGHTS = 37
+_PER_OCTAVE = 3
 
 
 @lru_cache(maxsize=16)
@@ -54,14 +56,19 @@ def height_position(ratio: Any) -> Any:
 @inline
 def excess_db(table: Array, x: Any, y: Any, z: Any) -> Any:
     """At a length's position and two heights'."""
-    a, b, c = u32(i32(x)), u32(i32(y)), u32(i32(z))
-    x, y, z = x - np.floor(x), y - np.floor(y), z - np.floor(z)
+    a = u32(i32(x))
+    b = u32(i32(y))
+    c = u32(i32(z))
+    x = x - np.floor(x)
+    y = y - np.floor(y)
+    z = z - np.floor(z)
     return max(between(_bilinear(table, a, b, c, y, z), _bilinear(table, a + u32(1), b, c, y, z), x), f32(0))
 
 
 @inline
 def _bilinear(table: Array, a: Any, b: Any, c: Any, y: Any, z: Any) -> Any:
-    b1, c1 = b + u32(1), c + u32(1)
+    b1 = b + u32(1)
+    c1 = c + u32(1)
     return between(
         between(table[a, b, c], table[a, b, c1], z), between(table[a, b1, c], table[a, b1, c1], z), y
     )

@@ -71,8 +71,11 @@ def terrain_strips(
     path: Array,
 ) -> Iterator[Strips]:
     """Every sector in range of every tile."""
-    tiles, range_m, masts = places.tiles, tables.range_m, transmitters.masts
-    pilots, work = np.empty((BATCH, TILE), f32), sweep.new_work(int(range_m / ground.step_m) + 4)
+    tiles = places.tiles
+    range_m = tables.range_m
+    masts = transmitters.masts
+    pilots = np.empty((BATCH, TILE), f32)
+    work = sweep.new_work(int(range_m / ground.step_m) + 4)
     windows = Windows(ground, range_m, places.census)
     in_use = np.flatnonzero(tiles.counts)
     bases_m = ground.heights_m(masts["lon"], masts["lat"], places.census)
@@ -90,7 +93,8 @@ def terrain_strips(
         if places.lattice is not None:
             fan = radials.sweep_fan(window, radio, *plan, work)
         own = np.arange(first_sectors[index], first_sectors[index + 1])
-        strip_tiles, strip_sectors = np.repeat(chosen, len(own)), np.tile(own, len(chosen))
+        strip_tiles = np.repeat(chosen, len(own))
+        strip_sectors = np.tile(own, len(chosen))
         for first in range(0, len(strip_tiles), BATCH):
             batch = Strips(strip_tiles[first : first + BATCH], strip_sectors[first : first + BATCH], pilots)
             surface = places.active, places.environment, places.ground_m
@@ -107,7 +111,8 @@ def _describe(
     freq_mhz = float(mast["freq_mhz"])
     height_m = float(mast["height_m"])
     receiver_m = settings.receiver_height_m
-    excess_db, clear_m = np.zeros((0, 0, 0), f32), np.zeros((0, 0), f32)
+    excess_db = np.zeros((0, 0, 0), f32)
+    clear_m = np.zeros((0, 0), f32)
     if settings.model == "delta-bullington":
         excess_db = smooth_earth.excess_table(freq_mhz, receiver_m, tables.range_m, ground.step_m)
         clear_m = smooth_earth.clear_heights_m(freq_mhz, receiver_m, tables.range_m, ground.step_m, height_m)
@@ -124,7 +129,8 @@ def _describe(
 
 
 def _missing(ground: Ground, places: Places, mast: Any, failed: int) -> InputError:
-    (lon, lat), ground_m = places.lon_lat, np.asarray(places.ground_m)
+    (lon, lat) = places.lon_lat
+    ground_m = np.asarray(places.ground_m)
     if ground_m.flat[failed] < KNOWN_ABOVE_M:
         lacking = ground_m[places.active] < KNOWN_ABOVE_M
         return missing_ground(ground, f"at {describe_extent(lon[lacking], lat[lacking])}, and perhaps beyond")
@@ -152,12 +158,15 @@ def _fill(
     batch: Strips,
 ) -> int:
     """Returns the first place whose link lacks ground, or -1."""
-    last_tile, nearest_m = -1, 0.0
+    last_tile = -1
+    nearest_m = 0.0
     for strip in range(len(batch.tiles)):
-        tile, sector = batch.tiles[strip], transmitters.sectors[batch.sectors[strip]]
+        tile = batch.tiles[strip]
+        sector = transmitters.sectors[batch.sectors[strip]]
         count = np.int64(tiles.counts[tile])
         if tile != last_tile:
-            last_tile, mast = tile, transmitters.masts[sector.mast]
+            last_tile = tile
+            mast = transmitters.masts[sector.mast]
             nearest_m = centre_distance_m(tiles, tile, mast) - tiles.radii_m[tile]
             locate(tiles, tile, mast, window.range_m, path)
             if len(fan.starts):
@@ -177,7 +186,9 @@ def _fill(
 
 @kernel
 def _set_rise(count: int, active: Array, ground_m: Array, top_m: float, path: Array) -> int:
-    rise, diffraction, in_range = path[RISE], path[DIFFRACTION], path[IN_RANGE]
+    rise = path[RISE]
+    diffraction = path[DIFFRACTION]
+    in_range = path[IN_RANGE]
     faults = 0
     for i in range(count):
         rise[i] = f32(top_m) - ground_m[i]
@@ -192,7 +203,8 @@ def _set_rise(count: int, active: Array, ground_m: Array, top_m: float, path: Ar
 
 @inline
 def _loss_at(table: Array, kind: Any, row: Any, up: Any, entry: Any, share: Any) -> Any:
-    above, after = row + u32(1), entry + u32(1)
+    above = row + u32(1)
+    after = entry + u32(1)
     lower_db = between(table[kind, row, entry], table[kind, row, after], share)
     return between(lower_db, between(table[kind, above, entry], table[kind, above, after], share), up)
 
@@ -204,7 +216,9 @@ def _set_loss(count: int, environment: Array, model: _Model, height_m: float, pa
     rise = path[RISE]
     diffraction = path[DIFFRACTION]
     height = path[HEIGHT]
-    table, lowest_m, highest_m = model.loss_db, f32(model.lowest_m), f32(model.highest_m)
+    table = model.loss_db
+    lowest_m = f32(model.lowest_m)
+    highest_m = f32(model.highest_m)
     for i in range(count):  # LOSS first holds the table's row
         height[i] = min(max(height[i], lowest_m), highest_m)
         loss[i] = max(f32(model.own_row) + f32(HEIGHTS_PER_OCTAVE) * log2(height[i] / f32(height_m)), f32(0))
@@ -215,7 +229,8 @@ def _set_loss(count: int, environment: Array, model: _Model, height_m: float, pa
             loss[i] = row_at(own, u32(model.own_row), entry, share)
     else:
         _look_up(count, environment, table, path)
-    floor_1m_db, weight = f32(model.floor_1m_db), f32(model.weight)
+    floor_1m_db = f32(model.floor_1m_db)
+    weight = f32(model.weight)
     for i in range(count):
         floor_db = floor_1m_db + DB_PER_LOG2 * log2(squared[i] + rise[i] * rise[i])
         loss[i] = max(loss[i], floor_db) + weight * diffraction[i]
@@ -224,11 +239,14 @@ def _set_loss(count: int, environment: Array, model: _Model, height_m: float, pa
 @kernel
 def _look_up(count: int, environment: Array, table: Array, path: Array) -> None:
     """From the row of each place's effective height, in LOSS, to its loss."""
-    loss, squared = path[LOSS], path[SQUARED]
+    loss = path[LOSS]
+    squared = path[SQUARED]
     for i in range(count):
         entry, share = table_position(squared[i])
-        kind, blend = u32(i32(environment[i])), environment[i] - np.floor(environment[i])
-        row, up = u32(i32(loss[i])), loss[i] - np.floor(loss[i])
+        kind = u32(i32(environment[i]))
+        blend = environment[i] - np.floor(environment[i])
+        row = u32(i32(loss[i]))
+        up = loss[i] - np.floor(loss[i])
         loss[i] = _loss_at(table, kind, row, up, entry, share)
         if blend > 0:
             loss[i] = between(loss[i], _loss_at(table, kind + u32(1), row, up, entry, share), blend)

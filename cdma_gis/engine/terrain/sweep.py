@@ -21,7 +21,8 @@ MAST_GROUND, MEAN_GROUND, RECEIVER_GROUND = range(3)
 # The rows of `Work.rows`, each with a value for every point and lane.
 GROUND, LIFT_M, LOSS_DB, HEIGHT_M, _RAY, _LEVEL_RAY, _BEHIND, _START_M, _END_M = range(9)
 # Four rows each, shifted by _RUN: the slopes, the steepest of the last _RUN, the steepest so far, and its point.
-_CURVED, _LEVEL = 9, 13
+_CURVED = 9
+_LEVEL = 13
 # The rows of `Work.weights`, shifted likewise.
 _INDEX, _INVERSE, _ROOT, _INVERSE_ROOT, _ONE = range(5)
 
@@ -63,7 +64,8 @@ def new_work(points: int) -> Work:
 @kernel
 def sweep(path: Path, step_m: float, first: int, last: int, work: Work) -> None:
     """From GROUND and LIFT_M, fill LOSS_DB and HEIGHT_M for a receiver at each point from `first` to `last`."""
-    first, rows = max(first, 1), work.rows
+    first = max(first, 1)
+    rows = work.rows
     store(rows, LOSS_DB, 0, spread(0))
     store(rows, HEIGHT_M, 0, spread(path.height_m))
     drop_m = f32(step_m**2 / (2000 * EARTH_RADIUS_KM))  # with the ground dropped so, rays are straight
@@ -84,9 +86,12 @@ def _find_slopes(
     path: Path, drop_m: float, last: int, rows: Array, weights: Array, slopes: int, ray: int
 ) -> None:
     """Fill four rows for the ground, and one for the rays to the receivers."""
-    base_m, steepest, peak = load(rows, GROUND, 0), spread(-_HUGE), spread(0)
+    base_m = load(rows, GROUND, 0)
+    steepest = spread(-_HUGE)
+    peak = spread(0)
     for i in range(1, last + 1):
-        at, inverse = weights[_INDEX, u64(i + _RUN)], weights[_INVERSE, u64(i + _RUN)]
+        at = weights[_INDEX, u64(i + _RUN)]
+        inverse = weights[_INVERSE, u64(i + _RUN)]
         slope = (load(rows, GROUND, i) - base_m - path.height_m) * inverse - drop_m * at
         store(rows, ray, i, slope + (load(rows, LIFT_M, i) + path.receiver_m) * inverse)
         store(rows, slopes, i + _RUN, slope)
@@ -133,7 +138,8 @@ def _closest(rows: Array, weights: Array, i: Any, ray: Any, best: Any) -> Any:
 def _find_edges(scale: float, first: int, last: int, rows: Array, weights: Array) -> None:
     """Fill LOSS_DB with the parameter of Bullington's equivalent edge, and _BEHIND with the receiver's horizon."""
     for i in range(first, last + 1):
-        ray, factor = load(rows, _RAY, i), np.sqrt(scale * f32(i))
+        ray = load(rows, _RAY, i)
+        factor = np.sqrt(scale * f32(i))
         ahead = load(rows, _CURVED + 2, i - 1 + _RUN) - ray
         behind = _highest(rows, weights, _CURVED, _INVERSE, i, ray, spread(0))
         nu = root(most(ahead, 0) * behind)
@@ -160,11 +166,17 @@ def _bullington(values: Array, first: int, step_km: float) -> None:
 @bare_kernel
 def _fit_surface(path: Path, first: int, last: int, rows: Array, weights: Array) -> None:
     """Fill HEIGHT_M; and _START_M and _END_M, the ground at both ends over the line that is fitted to it."""
-    base_m, total, weighted = load(rows, GROUND, 0), spread(0), spread(0)
-    of_mean, of_receiver = f32(path.height_from == MEAN_GROUND) / 2, f32(path.height_from == RECEIVER_GROUND)
+    base_m = load(rows, GROUND, 0)
+    total = spread(0)
+    weighted = spread(0)
+    of_mean = f32(path.height_from == MEAN_GROUND) / 2
+    of_receiver = f32(path.height_from == RECEIVER_GROUND)
     for i in range(1, last + 1):
-        last_m, at, inverse = load(rows, GROUND, i) - base_m, f32(i), weights[_INVERSE, u64(i + _RUN)]
-        total, weighted = total + last_m, weighted + last_m * at
+        last_m = load(rows, GROUND, i) - base_m
+        at = f32(i)
+        inverse = weights[_INVERSE, u64(i + _RUN)]
+        total = total + last_m
+        weighted = weighted + last_m * at
         if i >= first:
             area = (total * 2 - last_m) * inverse
             moment = (weighted * 6 - last_m * (3 * i + 1)) * (inverse * inverse)
@@ -178,11 +190,16 @@ def _add_excess(
     path: Path, step_m: float, drop_m: float, first: int, last: int, rows: Array, weights: Array
 ) -> None:
     """Add the smooth-earth term. An obstacle above the direct ray lowers the surface under both ends."""
-    table, clear, per_receiver = path.excess_db, path.clear_m, f32(1 / path.receiver_m)
+    table = path.excess_db
+    clear = path.clear_m
+    per_receiver = f32(1 / path.receiver_m)
     for i in range(first, last + 1):
         length = length_position(f32(i * step_m / path.range_m))
-        clear_mast_m, clear_product_m2 = clear[u64(i32(length)), 0], clear[u64(i32(length)), 1]
-        ray, start_m, end_m = load(rows, _LEVEL_RAY, i), load(rows, _START_M, i), load(rows, _END_M, i)
+        clear_mast_m = clear[u64(i32(length)), 0]
+        clear_product_m2 = clear[u64(i32(length)), 1]
+        ray = load(rows, _LEVEL_RAY, i)
+        start_m = load(rows, _START_M, i)
+        end_m = load(rows, _END_M, i)
         ahead = most(load(rows, _LEVEL + 2, i - 1 + _RUN) - ray, 0)
         # Most paths are seen to be clear from a low estimate of the obstacle, with no search.
         curved = load(rows, _BEHIND, i)

@@ -13,12 +13,15 @@ from cdma_gis.rasters.census import Census
 from cdma_gis.rasters.ground import KNOWN_ABOVE_M, MISSING_M, Ground
 
 UNKNOWN_DB = f32(1e30)  # the diffraction beyond missing ground
-_DOWN, _ACROSS = LOSS_DB, HEIGHT_M  # rows that are free until the sweep, for each point's place in its pixel
+# rows that are free until the sweep, for each point's place in its pixel
+_DOWN = LOSS_DB
+_ACROSS = HEIGHT_M
 _OFF_WINDOW = f32(2)  # in _DOWN
 
 # A mast's surroundings map to the DEM's pixels by a cubic in east and north, fitted at these places.
 _FIT_EAST, _FIT_NORTH = (axis.ravel() for axis in np.meshgrid(*[np.array([-1, -0.6, 0, 0.6, 1])] * 2))
-_FIT_DEG, _FIT_LENGTH = np.degrees(np.arctan2(_FIT_EAST, _FIT_NORTH)), np.hypot(_FIT_EAST, _FIT_NORTH)
+_FIT_DEG = np.degrees(np.arctan2(_FIT_EAST, _FIT_NORTH))
+_FIT_LENGTH = np.hypot(_FIT_EAST, _FIT_NORTH)
 _POWERS = np.array([(east, north) for east in range(4) for north in range(4 - east)])
 _FIRST_TERMS = np.searchsorted(_POWERS[:, 0], range(4))  # by the power of east
 _FIT = np.linalg.pinv(_FIT_EAST[:, None] ** _POWERS[:, 0] * _FIT_NORTH[:, None] ** _POWERS[:, 1])
@@ -39,12 +42,16 @@ class Windows:
     """Neighbouring masts need much the same ground, so one window is widened to serve the next."""
 
     def __init__(self, ground: Ground, range_m: float, census: Census) -> None:
-        self._ground, self._range_m, self._census = ground, range_m, census
+        self._ground = ground
+        self._range_m = range_m
+        self._census = census
         self._box = np.zeros((2, 2), int)
 
     def between(self, mast: Any, distance_m: Array, bearing: Array, radii_m: Array) -> GroundWindow:
         """A window that holds the mast and these tiles."""
-        ground, range_m, ones = self._ground, self._range_m, np.ones(len(_FIT_DEG))
+        ground = self._ground
+        range_m = self._range_m
+        ones = np.ones(len(_FIT_DEG))
         places = GEOD.fwd(mast["lon"] * ones, mast["lat"] * ones, _FIT_DEG, range_m * _FIT_LENGTH)[:2]
         pixels = np.column_stack(ground.mosaic.pixels(*places))
         origin = np.floor(pixels[len(pixels) // 2]).astype(int)
@@ -70,31 +77,38 @@ def _extent(
     limit = 1 + 4 * step_m / range_m
     for tile in range(len(distance_m)):
         # A radial may run past a tile's circle, out to the corners of the sector that encloses it.
-        spare, distance = (1.7 * radii_m[tile] + 4 * step_m) / range_m, distance_m[tile] / range_m
-        x, y = distance * np.sin(bearing[tile]), distance * np.cos(bearing[tile])
-        west, east = max(min(west, x - spare), -limit), min(max(east, x + spare), limit)
-        south, north = max(min(south, y - spare), -limit), min(max(north, y + spare), limit)
+        spare = (1.7 * radii_m[tile] + 4 * step_m) / range_m
+        distance = distance_m[tile] / range_m
+        x = distance * np.sin(bearing[tile])
+        y = distance * np.cos(bearing[tile])
+        west = max(min(west, x - spare), -limit)
+        east = min(max(east, x + spare), limit)
+        south = max(min(south, y - spare), -limit)
+        north = min(max(north, y + spare), limit)
     box = np.empty((2, 2), np.int64)
     for axis in range(2):
         low = high = 0.0
         for k in range(49):
-            x, y, at = west + (east - west) * (k // 7) / 6, south + (north - south) * (k % 7) / 6, 0.0
+            x = west + (east - west) * (k // 7) / 6
+            y = south + (north - south) * (k % 7) / 6
+            at = 0.0
             for term in range(len(_POWERS)):
                 at += cubic[term, axis] * x ** _POWERS[term, 0] * y ** _POWERS[term, 1]
-            low, high = min(low, at), max(high, at)
+            low = min(low, at)
+            high = max(high, at)
         margin = 3 + 0.01 * (high - low)
-        box[0, axis], box[1, axis] = np.floor(low - margin), np.floor(high + margin) + 2
+        box[0, axis] = np.floor(low - margin)
+        box[1, axis] = np.floor(high + margin) + 2
     return box
 
 
 @bare_kernel
 def aim(window: GroundWindow, bearing: float, step_m: float, lane: int, along: Array) -> None:
     """Put in one lane of `along` (2, 4, LANES) the cubic along a bearing, in steps."""
-    east, north = np.sin(bearing) * step_m / window.range_m, np.cos(bearing) * step_m / window.range_m
-    easts, norths = (
-        (1.0, east, east * east, east * east * east),
-        (1.0, north, north * north, north * north * north),
-    )
+    east = np.sin(bearing) * step_m / window.range_m
+    north = np.cos(bearing) * step_m / window.range_m
+    easts = (1.0, east, east * east, east * east * east)
+    norths = (1.0, north, north * north, north * north * north)
     for axis in range(2):
         for power in range(4):
             total = 0.0
@@ -108,26 +122,40 @@ def aim(window: GroundWindow, bearing: float, step_m: float, lane: int, along: A
 def sample(window: GroundWindow, along: Array, lanes: int, last: int, rows: Array, lost: Array) -> None:
     """Fill GROUND, and LIFT_M in the first lanes. `lost` (1, points, LANES) gets UNKNOWN_DB from missing ground on."""
     for axis, row in ((0, _DOWN), (1, _ACROSS)):
-        a, b, c, d = load(along, axis, 0), load(along, axis, 1), load(along, axis, 2), load(along, axis, 3)
+        a = load(along, axis, 0)
+        b = load(along, axis, 1)
+        c = load(along, axis, 2)
+        d = load(along, axis, 3)
         for i in range(last + 1):
             store(rows, row, i, a + (b + (c + d * i) * i) * i)
-    count, (height, width) = (last + 1) * LANES, window.heights_m.shape
-    downs, acrosses = rows[_DOWN].reshape(-1), rows[_ACROSS].reshape(-1)
-    lift_m, places = rows[LIFT_M].reshape(-1), lost.reshape(-1).view(u32)
-    first_row, first_col, stride = i32(window.origin[0]), i32(window.origin[1]), i32(width)
+    count = (last + 1) * LANES
+    (height, width) = window.heights_m.shape
+    downs = rows[_DOWN].reshape(-1)
+    acrosses = rows[_ACROSS].reshape(-1)
+    lift_m = rows[LIFT_M].reshape(-1)
+    places = lost.reshape(-1).view(u32)
+    first_row = i32(window.origin[0])
+    first_col = i32(window.origin[1])
+    stride = i32(width)
     for k in range(count):
-        top, left = np.floor(downs[k]), np.floor(acrosses[k])
-        row, col = i32(i32(top) + first_row), i32(i32(left) + first_col)
+        top = np.floor(downs[k])
+        left = np.floor(acrosses[k])
+        row = i32(i32(top) + first_row)
+        col = i32(i32(left) + first_col)
         inside = (u32(row) < u32(height - 1)) & (u32(col) < u32(width - 1))
-        downs[k], acrosses[k] = downs[k] - top if inside else _OFF_WINDOW, acrosses[k] - left
+        downs[k] = downs[k] - top if inside else _OFF_WINDOW
+        acrosses[k] = acrosses[k] - left
         places[k] = u32(row * stride + col) if inside else u32(0)
-    heights_m, lifts_dm = window.heights_m.reshape(-1), window.lifts_dm.reshape(-1)
+    heights_m = window.heights_m.reshape(-1)
+    lifts_dm = window.lifts_dm.reshape(-1)
     for start in range(0, count if len(lifts_dm) else 0, LANES):
         for k in range(np.uint64(start), np.uint64(start + lanes)):
             lift_m[k] = f32(lifts_dm[places[k]]) * f32(0.1)
-    unknown_db, known_m = spread(0), spread(0)
+    unknown_db = spread(0)
+    known_m = spread(0)
     for i in range(last + 1):
-        down, across = load(rows, _DOWN, i), load(rows, _ACROSS, i)
+        down = load(rows, _DOWN, i)
+        across = load(rows, _ACROSS, i)
         west_m, east_m = pairs(heights_m, places, i * LANES, 0)
         upper_m = west_m + (east_m - west_m) * across
         west_m, east_m = pairs(heights_m, places, i * LANES, width)

@@ -17,7 +17,8 @@ DISTANCE_LABEL = "Distance from the station, in cell radii"
 OUTER_CELL = 1 + 3 * RINGS * (RINGS - 1)
 
 _RELATIVE_LK = r"$L_k\,/\,L_{k,\mathrm{max}}$"
-_EAST, _NORTH = "X, in cell radii", "Y, in cell radii"
+_EAST = "X, in cell radii"
+_NORTH = "Y, in cell radii"
 _LEVELS = np.linspace(0, 1, 11)
 
 
@@ -37,7 +38,8 @@ def lk_against_distance(figure: Figure) -> None:
     for alpha in (2, 3, 4):
         network = HexNetwork(RINGS, alpha)
         most = network.lk_max()
-        mean, around = network.lk_by_distance(distance)[0] / most, network.lk(x, y) / most
+        mean = network.lk_by_distance(distance)[0] / most
+        around = network.lk(x, y) / most
         (line,) = axes.plot(
             distance, mean, label=rf"$\alpha$ = {alpha}, $L_{{k,\mathrm{{max}}}}$ = {most:.3f}"
         )

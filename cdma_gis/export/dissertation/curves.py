@@ -26,7 +26,8 @@ def reuse_against_chi(figure: Figure, alpha: float, orthogonality: float) -> Non
     )
     axes.set(xlim=(0.1, 100), ylim=(0, 1))
     axes.xaxis.set_major_formatter("{x:g}")
-    chi, most = np.geomspace(0.1, 100, 200), HexNetwork(RINGS, alpha).lk_max()
+    chi = np.geomspace(0.1, 100, 200)
+    most = HexNetwork(RINGS, alpha).lk_max()
     if orthogonality == 0:
         axes.plot(chi, reuse_efficiency(most, chi, 0), label=r"Any $L_k$: $F_k = 1\,/\,(1 + \chi_k)$")
         axes.legend()
@@ -71,7 +72,9 @@ def load_against_reuse(figure: Figure) -> None:
 
 def load_against_distance(figure: Figure, system: str) -> None:
     axes = figure.add_subplot(xlabel=DISTANCE_LABEL, ylabel=_LOAD_LABEL, xlim=(0, 1), ylim=(0, 1.2))
-    network, distance, margins = HexNetwork(RINGS, ALPHA), distances(), jamming_margins(system)
+    network = HexNetwork(RINGS, ALPHA)
+    distance = distances()
+    margins = jamming_margins(system)
     mean_lk = network.lk_by_distance(distance)[0]
     for service in reversed(SYSTEMS[system].services):
         user = margins[service.name], ORTHOGONALITY, service.activity

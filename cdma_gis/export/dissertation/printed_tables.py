@@ -82,7 +82,8 @@ def _lk_by_alpha() -> Table:
 
 
 def _services(number: str, system: str) -> Table:
-    preset, margins = SYSTEMS[system], jamming_margins(system)
+    preset = SYSTEMS[system]
+    margins = jamming_margins(system)
     rows = []
     for service in preset.services:
         gain, chi = _GAIN_AND_CHI[system][service.name]

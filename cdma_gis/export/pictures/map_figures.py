@@ -18,7 +18,8 @@ from cdma_gis.export.pictures.notebook_figure import new_figure
 from cdma_gis.export.pictures.painting import BARE, MOST_LEGEND, Panel, colour_in, scale_of
 from cdma_gis.results.catalogue import CLEAR, Class
 
-_PANEL_IN, _LEGEND_ROW_IN = 6.4, 0.23
+_PANEL_IN = 6.4
+_LEGEND_ROW_IN = 0.23
 
 
 def draw(panels: Sequence[Panel], grid: MapGrid, sites: tuple[Array, Array], note: str = "") -> Figure:
@@ -28,7 +29,8 @@ def draw(panels: Sequence[Panel], grid: MapGrid, sites: tuple[Array, Array], not
         -(-(len(panel.classes) + 1) // 4) if len(panel.classes) <= MOST_LEGEND else 1 for panel in panels
     )
     below_in = 0.45 + rows * _LEGEND_ROW_IN
-    width_in, height_in = len(panels) * (_PANEL_IN + 0.2) + 0.2, _PANEL_IN * shape + below_in + 0.42
+    width_in = len(panels) * (_PANEL_IN + 0.2) + 0.2
+    height_in = _PANEL_IN * shape + below_in + 0.42
     figure = new_figure((width_in, height_in), shown=True)
     for index, panel in enumerate(panels):
         left_in = 0.2 + index * (_PANEL_IN + 0.2)

@@ -14,17 +14,26 @@ from cdma_gis.export.pictures import painting
 from cdma_gis.results.catalogue import CLEAR
 from cdma_gis.results.run import Run, grid_of
 
-_WIDTH, _TALLEST, _GAP, _TITLE, _ROW = 768, 960, 24, 50, 28  # pixels
-_INK, _FAINT = "#111111", "#999999"
+# pixels
+_WIDTH = 768
+_TALLEST = 960
+_GAP = 24
+_TITLE = 50
+_ROW = 28
+_INK = "#111111"
+_FAINT = "#999999"
 _SMOOTHING = 4
 
 
 def write_overview(result: Run, path: Path) -> None:
     """The overview's maps side by side, each with its legend, scale bar and sites."""
-    panels, grid, sites = painting.overview_panels(result), grid_of(result), painting.site_positions(result)
+    panels = painting.overview_panels(result)
+    grid = grid_of(result)
+    sites = painting.site_positions(result)
     scale = min(_WIDTH / grid.width, _TALLEST / grid.height)
     size = max(round(scale * grid.width), 1), max(round(scale * grid.height), 1)
-    legends, note = [_legend(panel) for panel in panels], painting.caption(result)
+    legends = [_legend(panel) for panel in panels]
+    note = painting.caption(result)
     across = len(panels) if len(panels) <= 3 else math.ceil(len(panels) / 2)
     width = max(across * (_WIDTH + _GAP) + _GAP, round(_font(12).getlength(note)) + 2 * _GAP)
     row_height = _TITLE + size[1] + max(legend.height for legend in legends)
@@ -32,7 +41,8 @@ def write_overview(result: Run, path: Path) -> None:
     page = Image.new("RGB", (width, height), "white")
     pen = ImageDraw.Draw(page)
     for index, (panel, legend) in enumerate(zip(panels, legends, strict=True)):
-        left, top = _GAP + index % across * (_WIDTH + _GAP), _TITLE + index // across * row_height
+        left = _GAP + index % across * (_WIDTH + _GAP)
+        top = _TITLE + index // across * row_height
         title = _one_line(panel.title)
         points = max(min(18, int(18 * _WIDTH / max(_font(18).getlength(title), 1))), 8)
         pen.text((left, top - 12), title, _INK, _font(points), anchor="ls")
@@ -46,7 +56,8 @@ def _map(
     panel: painting.Panel, grid: MapGrid, sites: tuple[Array, Array], size: tuple[int, int]
 ) -> Image.Image:
     colours = Image.fromarray(painting.colour_in(panel.values, panel.classes, panel.nodata, painting.BARE))
-    image, colours = Image.new("RGB", size, "white"), colours.resize(size, Image.Resampling.NEAREST)
+    image = Image.new("RGB", size, "white")
+    colours = colours.resize(size, Image.Resampling.NEAREST)
     image.paste(colours, mask=colours)
     west, south, east, north = grid.bounds
     shares = np.column_stack([(sites[0] - west) / (east - west), (north - sites[1]) / (north - south)])
@@ -54,8 +65,11 @@ def _map(
     dot = _dot(round(min(max(90 / math.sqrt(len(shares) + 1), 2), 8)))
     for x, y in np.unique(np.round(shares * size - dot.width / 2).astype(int), axis=0).tolist():
         image.paste(dot, (x, y), dot)
-    pen, (share, label) = ImageDraw.Draw(image), painting.scale_of(grid)
-    left, right, y = 20, 20 + round(share * size[0]), size[1] - 18
+    pen = ImageDraw.Draw(image)
+    (share, label) = painting.scale_of(grid)
+    left = 20
+    right = 20 + round(share * size[0])
+    y = size[1] - 18
     pen.rectangle((left - 6, y - 24, max(right, left + _font(14).getlength(label)) + 6, y + 8), "white")
     pen.rectangle((left, y - 2, right, y + 1), _INK)
     pen.text((left, y - 8), label, _INK, _font(14), anchor="ls")
@@ -71,7 +85,8 @@ def _legend(panel: painting.Panel) -> Image.Image:
     image = Image.new("RGB", (_WIDTH, _ROW * math.ceil(len(labels) / columns)), "white")
     pen = ImageDraw.Draw(image)
     for index, label in enumerate(labels):
-        x, y = index % columns * column, index // columns * _ROW + _ROW // 2
+        x = index % columns * column
+        y = index // columns * _ROW + _ROW // 2
         if index < len(classes):
             colour = classes[index].colour
             pen.rectangle((x, y - 6, x + 24, y + 6), painting.BARE if colour == CLEAR else colour, _FAINT)

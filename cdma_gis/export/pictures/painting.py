@@ -46,10 +46,8 @@ def colour_in(values: Array, classes: Sequence[Class], nodata: float, clear: str
 
 def layer_panel(result: Run, name: str, longest: int = PICTURE_SIDE) -> Panel:
     layer = layers_of(result)[name]
-    values, sites = (
-        read_layer(result, name, longest=longest),
-        site_positions(result, layer.carrier, layer.operator),
-    )
+    values = read_layer(result, name, longest=longest)
+    sites = site_positions(result, layer.carrier, layer.operator)
     return Panel(layer.full_title, values, classes_of(result, layer), layer.nodata, sites)
 
 
@@ -60,16 +58,19 @@ def services_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None
     default the layers are read whole, thinned for a picture.
     """
     read = read or functools.partial(read_layer, result, longest=PICTURE_SIDE)
-    services, whose = scopes.figures_of(result, scope)["services"], scopes.name_of(result, scope)
+    services = scopes.figures_of(result, scope)["services"]
+    whose = scopes.name_of(result, scope)
     end = f", {whose}" if whose else ""
     sites = site_positions(result, *scope)
     if (ranks := scopes.served_ranks(result, scope, read)) is not None:
         labels = [f"{name}: {services[name]['served_pct']:.1f}%" for name in easiest_first(result)]
         return Panel(f"Most demanding service served{end}", ranks, served_classes(labels), OUTSIDE, sites)
-    classes, best = [Class(0, CLEAR, "None")], np.zeros((), np.uint8)
+    classes = [Class(0, CLEAR, "None")]
+    best = np.zeros((), np.uint8)
     for name in easiest_first(result):
         if layer := scopes.layer_name(result, scope, "coverage", name):
-            rank, covered = len(classes), read(layer)
+            rank = len(classes)
+            covered = read(layer)
             best = np.where(covered == 1, np.uint8(rank), covered if rank == 1 else best)
             colour = service_colour(list(services).index(name))
             classes.append(Class(rank, colour, f"{name}: {services[name]['covered_pct']:.1f}%"))
@@ -80,7 +81,8 @@ def grade_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None) -
     """The signal grade, with each one's share of the area in its label. None if the run has no such layer."""
     if (name := scopes.layer_name(result, scope, "grade")) is None:
         return None
-    layer, figures = layers_of(result)[name], scopes.figures_of(result, scope)["grades"]
+    layer = layers_of(result)[name]
+    figures = scopes.figures_of(result, scope)["grades"]
     none, *classes = classes_of(result, layer)
     labelled = [
         each._replace(
@@ -126,7 +128,8 @@ def site_positions(
 
 
 def caption(result: Run) -> str:
-    summary, settings = result.summary, result.summary["settings"]
+    summary = result.summary
+    settings = result.summary["settings"]
     count = len(summary.get("operators", ()))
     operators = (
         f"{count} operators{' (overview: the largest)' * (count > _MOST_OPERATORS)} · " if count else ""
@@ -141,7 +144,8 @@ def caption(result: Run) -> str:
 
 def png_bytes(rgba: Array) -> bytes:
     """Coloured pixels as a PNG, with a palette if they have few colours, as classes do."""
-    packed, file = np.ascontiguousarray(rgba).view(np.uint32)[..., 0], io.BytesIO()
+    packed = np.ascontiguousarray(rgba).view(np.uint32)[..., 0]
+    file = io.BytesIO()
     index, colours = pd.factorize(packed.ravel())
     if len(colours) > 256:
         Image.fromarray(rgba).save(file, "png")

@@ -76,7 +76,8 @@ def served_ranks(result: Run, scope: Scope, read: Reader) -> Array | None:
     """The `service` layer, made from the `limit` layers if need be. None if the run kept too few of them."""
     if name := layer_name(result, scope, "service"):
         return read(name)
-    best, owned = np.zeros((), np.uint8), sectors_in(result, scope)
+    best = np.zeros((), np.uint8)
+    owned = sectors_in(result, scope)
     for carrier in carriers_in(result, scope):
         ranks = np.zeros((), np.uint8)
         for rank, service in enumerate(easiest_first(result), start=1):

@@ -46,7 +46,8 @@ def code_tables(network: Network, old: Array, planned: PlannedCodes) -> dict[str
     for when, given in (("before", old), ("after", planned.codes)):
         found = planned.findings[when]
         found = found[~found.kind.isin(ADVICE) | (found.groupby("kind").cumcount() < _MOST_ADVICE)]
-        rows, others = found.row.to_numpy(int), found.other.to_numpy(int)
+        rows = found.row.to_numpy(int)
+        others = found.other.to_numpy(int)
         columns = {
             "kind": found.kind.to_numpy(object),
             "sector_id": ids[rows],
@@ -106,7 +107,9 @@ class CodePlan:
     def __init__(
         self, summary: dict[str, Any], tables: dict[str, pd.DataFrame], network: Network, inputs: list[Path]
     ) -> None:
-        self.summary, self._network, self._inputs = summary, network, inputs
+        self.summary = summary
+        self._network = network
+        self._inputs = inputs
         self.codes = tables["codes"]
         self.changes = tables["changes"]
         self.faults = tables["faults"]

@@ -43,7 +43,8 @@ def pair_lines(network: Network, frame: pd.DataFrame, first: str, second: str) -
 def line_style(column: str, entries: Sequence[tuple[str, str, str]], width_mm: float) -> Element:
     """Lines coloured by the value of a column. An entry is a value, a colour and a label."""
     renderer = Element("renderer-v2", type="categorizedSymbol", attr=column)
-    categories, symbols = qgis.xml_node(renderer, "categories"), qgis.xml_node(renderer, "symbols")
+    categories = qgis.xml_node(renderer, "categories")
+    symbols = qgis.xml_node(renderer, "symbols")
     for index, (value, colour, label) in enumerate(entries):
         qgis.xml_node(categories, "category", value=value, symbol=index, label=label, render="true")
         qgis._symbol(symbols, index, "line", line_color=qgis._rgba(colour), line_width=width_mm)

@@ -82,7 +82,9 @@ class NeighbourPlan:
     def __init__(
         self, summary: dict[str, Any], tables: dict[str, pd.DataFrame], network: Network, inputs: list[Path]
     ) -> None:
-        self.summary, self._network, self._inputs = summary, network, inputs
+        self.summary = summary
+        self._network = network
+        self._inputs = inputs
         self.neighbours = tables["neighbours"]
         self.other_carriers = tables["other_carriers"]
         self.cut = tables["cut"]
@@ -112,7 +114,8 @@ class NeighbourPlan:
             write_summary(stage, "neighbours", self.summary)
 
     def _write_lines(self, stage: Path) -> None:
-        layers, group = {}, qgis.Group("Neighbours", expanded=True)
+        layers = {}
+        group = qgis.Group("Neighbours", expanded=True)
         for name, title, frame, style, visible in (
             ("faults", "Faults in the lists", self.audit, line_style("kind", _FAULTS, 0.5), True),
             (

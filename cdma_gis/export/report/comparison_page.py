@@ -45,7 +45,8 @@ def comparison_report(
     summary: dict[str, Any], rasters: Rasters, sectors: gpd.GeoDataFrame, sites: pd.DataFrame
 ) -> str:
     """`sectors` and `sites` have the columns `lon` and `lat`."""
-    grid, edited = rasters._grid, sectors[sectors.change != "affected"]
+    grid = rasters._grid
+    edited = sectors[sectors.change != "affected"]
     dots, rings = (
         transformer(WGS84, grid.crs).transform(table.lon.to_numpy(), table.lat.to_numpy())
         for table in (sites, edited)
@@ -55,7 +56,8 @@ def comparison_report(
         grid, *rings, edited[["area_km2_before", "area_km2_after"]].max(axis=1).to_numpy()
     ):
         windows[", round the edits"] = close
-    sheets, maps = [], {name: list[Map]() for name in rasters}
+    sheets = []
+    maps = {name: list[Map]() for name in rasters}
     for number, (where, window) in enumerate(windows.items()):
         part = replace(grid, transform=grid.block_transform(window), height=window.height, width=window.width)
         sheets.append(sheet_of(str(number), part, dots, rings if len(edited) <= _MOST_RINGED else None))
@@ -115,7 +117,8 @@ def _round_edits(grid: MapGrid, x: Array, y: Array, served_km2: Array) -> Block 
     if not (on_map := ((places >= 0) & (places < size)).all(axis=1)).any():
         return None
     reach = np.maximum(2000 * np.sqrt(served_km2[on_map, None]) / grid.resolution_m, _LEAST_REACH_PIXELS)
-    low, high = (places[on_map] - reach).min(axis=0), (places[on_map] + reach).max(axis=0)
+    low = (places[on_map] - reach).min(axis=0)
+    high = (places[on_map] + reach).max(axis=0)
     if (share := ((high - low) / size).max()) > 0.6:
         return None
     shape = np.ceil(share * size)

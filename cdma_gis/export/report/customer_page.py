@@ -33,7 +33,9 @@ _MOST_DISTRICTS = 45  # rows, which fill under two pages even if every name take
 _MOST_SHARES = 8  # columns
 _LOGO_PIXELS = 900, 300
 _PRINTED_MM = 182, 140  # the largest map; as in customer.css
-_DISTRICT_MM, _SITE_MM = 2.7, 2.1  # the size of their names
+# the size of their names
+_DISTRICT_MM = 2.7
+_SITE_MM = 2.1
 _DOT_MM = 0.9
 
 
@@ -41,7 +43,8 @@ def customer_report(
     result: Run, title: str, author: str | None, logo: Path | None, districts: DistrictTable | None
 ) -> str:
     """Return the page. `result` is as `handed_over` gives it."""
-    summary, grid = result.summary, grid_of(result)
+    summary = result.summary
+    grid = grid_of(result)
     if operators := summary.get("operators"):
         raise InputError(
             f"A customer's report is on one operator, and this run has {len(operators)}: {some(operators, 12)}. "
@@ -52,7 +55,8 @@ def customer_report(
         raise InputError(
             "This run kept no layer that a customer's report draws. Run it again without output.layers."
         )
-    sheet, settings = sheet_of("0", grid, painting.site_positions(result)), summary["settings"]
+    sheet = sheet_of("0", grid, painting.site_positions(result))
+    settings = summary["settings"]
     people = districts.whole.iloc[0].dropna().to_dict() if districts else {}
     rates_kbps = {each["name"]: each["rate_kbps"] for each in settings["services"]}
     return render(
@@ -123,9 +127,12 @@ def _lettering(result: Run, grid: MapGrid, sheet: Sheet, districts: DistrictTabl
     lettering.reserve(WIDTH - 12 * per_mm, 0, WIDTH, 15 * per_mm)  # the north arrow
     lettering.reserve(0, sheet.height - 8 * per_mm, sheet.scale_share * WIDTH + 4 * per_mm, sheet.height)
     x, y = painting.site_positions(result)
-    cols, rows = (x - grid.transform.c) / grid.transform.a, (y - grid.transform.f) / grid.transform.e
+    cols = (x - grid.transform.c) / grid.transform.a
+    rows = (y - grid.transform.f) / grid.transform.e
     on_map = (cols >= 0) & (cols <= grid.width) & (rows >= 0) & (rows <= grid.height)
-    outlines, district_labels, names = "", [], []
+    outlines = ""
+    district_labels = []
+    names = []
     if districts and districts.names:
         whole = shapely.make_valid(districts.shapes, method="structure", keep_collapsed=False)
         shown = shapely.intersection(whole, shapely.box(0, 0, grid.width, grid.height))
@@ -170,7 +177,8 @@ def _district_table(found: DistrictTable) -> Table:
         Column("population", "People", decimals(0)),
         *[*grades, *services][:_MOST_SHARES],
     ]
-    named, rest = found.rows.iloc[: len(found.names)], found.rows.iloc[len(found.names) :]
+    named = found.rows.iloc[: len(found.names)]
+    rest = found.rows.iloc[len(found.names) :]
     named = (
         named[named.area_km2 > 0]
         .nlargest(_MOST_DISTRICTS, "population" if by_people else "area_km2")

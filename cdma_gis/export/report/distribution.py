@@ -9,8 +9,12 @@ from cdma_gis.results.blockwise import blocks_with_areas
 from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer
 
 # Ground is counted in fine steps of log2 L_k, which give the percentiles, and drawn in coarser bars.
-_LOW, _HIGH, _STEPS_AN_OCTAVE = -20, 20, 300
-_SHOWN_LOW, _SHOWN_HIGH, _BARS_AN_OCTAVE = -7, 5, 3
+_LOW = -20
+_HIGH = 20
+_STEPS_AN_OCTAVE = 300
+_SHOWN_LOW = -7
+_SHOWN_HIGH = 5
+_BARS_AN_OCTAVE = 3
 _PERCENTILES = (10, 50, 90, 99)
 
 

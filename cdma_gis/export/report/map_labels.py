@@ -36,7 +36,8 @@ class Lettering:
 
     def reserve_dots(self, cols: Array, rows: Array, radius: float) -> None:
         """Keep the dots at these columns and rows free of names."""
-        x, y = cols * self._scale, rows * self._scale
+        x = cols * self._scale
+        y = rows * self._scale
         self._taken = np.vstack([self._taken, np.c_[x - radius, y - radius, x + radius, y + radius]])
 
     def reserve(self, left: float, top: float, right: float, bottom: float) -> None:

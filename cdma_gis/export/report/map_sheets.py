@@ -41,7 +41,8 @@ def sheet_of(
     name: str, grid: MapGrid, sites: tuple[Array, Array], ringed: tuple[Array, Array] | None = None
 ) -> Sheet:
     """Positions are in the grid's coordinates."""
-    places, circle = _places(grid, *sites), "m-16 0a16 16 0 1 0 32 0a16 16 0 1 0-32 0"
+    places = _places(grid, *sites)
+    circle = "m-16 0a16 16 0 1 0 32 0a16 16 0 1 0-32 0"
     dots = "".join(f"M{place}h.01" for place in places)
     rings = "".join(f"M{place}{circle}" for place in _places(grid, *ringed)) if ringed else ""
     dot_px = min(max(50 / math.sqrt(len(places) or 1), 1.2), 6)

@@ -37,7 +37,8 @@ def optimisation_report(
     summary: dict[str, Any], changes: pd.DataFrame, rasters: Rasters, sites: pd.DataFrame
 ) -> str:
     """`sites` has the columns `lon` and `lat`."""
-    grid, first = rasters._grid, changes[changes["rank"] <= _MOST_RINGED]
+    grid = rasters._grid
+    first = changes[changes["rank"] <= _MOST_RINGED]
     dots, rings = (
         transformer(WGS84, grid.crs).transform(each.lon.to_numpy(), each.lat.to_numpy())
         for each in (sites, first)
@@ -75,7 +76,8 @@ def change_table(changes: pd.DataFrame) -> Any:
     """A new value stands only where it differs, so that the work is plain to see."""
     columns = [Column("rank", "Rank", decimals(0)), Column("site_id", "Site"), Column("sector_id", "Sector")]
     for key, heading in _SETTINGS.items():
-        old, new = changes[f"old_{key}"], changes[f"new_{key}"]
+        old = changes[f"old_{key}"]
+        new = changes[f"new_{key}"]
         if (differs := (old != new) & new.notna()).any():
             changes = changes.assign(**{f"new_{key}": new.where(differs)})
             columns += [
@@ -120,10 +122,8 @@ def _halfway(summary: dict[str, Any]) -> int | None:
 
 def _curve(summary: dict[str, Any]) -> Curve:
     ranks, gains = np.array(_gains(summary)).T
-    across, up = (
-        axis_ticks(0, ranks.max(), whole=True),
-        axis_ticks(min(gains.min(), 0), max(gains.max(), 0.01), whole=False),
-    )
+    across = axis_ticks(0, ranks.max(), whole=True)
+    up = axis_ticks(min(gains.min(), 0), max(gains.max(), 0.01), whole=False)
 
     def shares(values: Any, ticks: Any) -> list[float]:
         return list(((values - ticks[0]) / (ticks[-1] - ticks[0])).tolist())

@@ -22,7 +22,9 @@ def retirement_report(
     summary: dict[str, Any], tables: dict[str, pd.DataFrame], rasters: Rasters, sites: pd.DataFrame
 ) -> str:
     """`sites` are those that are left, with the columns `lon` and `lat`."""
-    retired, changes, grid = tables["retired"], tables["changes"], rasters._grid
+    retired = tables["retired"]
+    changes = tables["changes"]
+    grid = rasters._grid
     dots, rings = (
         transformer(WGS84, grid.crs).transform(each.lon.to_numpy(float), each.lat.to_numpy(float))
         for each in (sites, changes[changes.action == "retire"])
@@ -39,7 +41,8 @@ def retirement_report(
             (LOST_ERLANGS, erlang_classes(rasters[LOST_ERLANGS.name])),
         )
     ]
-    paths, settings = [each["path"] for each in summary["inputs"]], summary["settings"]["retire"]
+    paths = [each["path"] for each in summary["inputs"]]
+    settings = summary["settings"]["retire"]
     return render(
         "retirement.html",
         title="What can be switched off",

@@ -45,7 +45,8 @@ _NOTES = {
 def run_report(
     result: Run, title: str, author: str | None, districts: DistrictTable | None, progress: Progress
 ) -> str:
-    summary, settings = result.summary, result.summary["settings"]
+    summary = result.summary
+    settings = result.summary["settings"]
     charts = distributions(result, progress)
     progress("Drawing", 0.0)
     several = len(summary["carriers"]) > 1
@@ -61,7 +62,8 @@ def run_report(
         scope: sheet_of(str(number), grid_of(result), painting.site_positions(result, *scope))
         for number, scope in enumerate(dict.fromkeys([WHOLE, *carriers, *operators]))
     }
-    preset, packet = PRESETS.get(settings["system"]["preset"]), settings.get("packet")
+    preset = PRESETS.get(settings["system"]["preset"])
+    packet = settings.get("packet")
     page = render(
         "run.html",
         credits=credits_of(summary, notes.sources),
@@ -139,7 +141,8 @@ def _grade_map(result: Run, scope: Scope, sheet: Sheet) -> Map | None:
 
 def _services(result: Run, scope: Scope, districts: DistrictTable | None) -> list[dict[str, Any]]:
     rates_kbps = {each["name"]: each["rate_kbps"] for each in result.summary["settings"]["services"]}
-    rows, traffic = [], scopes.figures_of(result, scope).get("capacity", {}).get("services", {})
+    rows = []
+    traffic = scopes.figures_of(result, scope).get("capacity", {}).get("services", {})
     for name in easiest_first(result):
         figures = scopes.figures_of(result, scope)["services"][name]
         people_pct = (
@@ -208,7 +211,8 @@ def _load_maps(result: Run, sheets: dict[Scope, Sheet]) -> list[Map]:
     """Each sector's load, painted on the ground that it serves."""
     loads = np.full(result.sectors["index"].max() + 1, np.nan)
     loads[result.sectors["index"]] = result.sectors["load"]
-    classes, maps = load_classes(result.summary["settings"]["system"]["rho_max"]), []
+    classes = load_classes(result.summary["settings"]["system"]["rho_max"])
+    maps = []
     for layer in (layer for layer in layers_of(result).values() if layer.kind == "best_server"):
         panel = painting.Panel(
             "", loads[read_layer(result, layer.name, longest=PICTURE_SIDE)], classes, math.nan

@@ -15,7 +15,8 @@ from cdma_gis.studies.districts.study import NO_DISTRICT, OVERLAPS, DistrictTabl
 
 def sector_table(result: Run) -> Table:
     """Worst first: by load if the run has traffic, and otherwise by interference."""
-    sectors, services = result.sectors, list(result.summary["services"])
+    sectors = result.sectors
+    services = list(result.summary["services"])
     columns = [Column("sector_id", "Sector"), Column("site_id", "Site")]
     columns += [Column("carrier", "Carrier")] if len(result.summary["carriers"]) > 1 else []
     columns += [
@@ -28,7 +29,8 @@ def sector_table(result: Run) -> Table:
     if "load" not in sectors:
         columns += [Column(f"users_{name}", name, decimals(1), "Users that fit") for name in services]
         return table_of(sectors.sort_values("lk_mean", ascending=False, kind="stable"), columns)
-    rho_max, traffic = result.summary["settings"]["system"]["rho_max"], result.summary["capacity"]["services"]
+    rho_max = result.summary["settings"]["system"]["rho_max"]
+    traffic = result.summary["capacity"]["services"]
     columns = [column for column in columns if column.key not in ("site_id", "lk_max")]
     columns[1:1] = [
         Column("load", "Load", decimals(3), "", rho_max, rho_max),

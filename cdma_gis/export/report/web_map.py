@@ -37,7 +37,8 @@ def web_map(
     result: Run, title: str, base_map: str | None, progress: Progress, notes: Notes
 ) -> tuple[str, dict[str, Any]]:
     """Return the page, and each layer's title. `result` is as `handed_over` gives it."""
-    grid, base = grid_of(result), _base_map(base_map or OPEN_STREET_MAP)
+    grid = grid_of(result)
+    base = _base_map(base_map or OPEN_STREET_MAP)
     lon, lat = painting.outline_lon_lat(grid, "a web map")
     stride = math.ceil(max(grid.height, grid.width) / _MOST_SIDE)
     if stride > 1:
@@ -156,7 +157,8 @@ def _lattice(grid: MapGrid, lon: Array, lat: Array) -> dict[str, Any]:
     """The column and the row at evenly spaced longitudes and latitudes round the map, from the south-west."""
     nodes = np.meshgrid(*(np.linspace(each.min(), each.max(), _LATTICE_CELLS + 1) for each in (lon, lat)))
     x, y = transformer(WGS84, grid.crs).transform(nodes[0], nodes[1])
-    cols, rows = (x - grid.transform.c) / grid.transform.a, (y - grid.transform.f) / grid.transform.e
+    cols = (x - grid.transform.c) / grid.transform.a
+    rows = (y - grid.transform.f) / grid.transform.e
     return {
         "cells": _LATTICE_CELLS,
         "west": lon.min(),

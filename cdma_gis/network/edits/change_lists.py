@@ -48,7 +48,8 @@ def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
             f"{changes.name}: '{unknown[0]}' is none of the network's columns. "
             + suggestion(unknown[0], [f"new_{name}" for name in settable])
         )
-    edits, stale = [], []
+    edits = []
+    stale = []
     for at, (number, name) in enumerate(changes.texts(key).items()):
         try:
             action = "change" if actions is None else actions[number] or "change"
@@ -64,7 +65,8 @@ def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
                 raise InputError(
                     f"action = '{action}'. Use change or retire; or add, with the sector to copy under like."
                 )
-            was, now = _row(old, at), _row(new or plain, at)
+            was = _row(old, at)
+            now = _row(new or plain, at)
             now = {column: value for column, value in now.items() if was.get(column) != value}
             for row in _rows_named(table, key, name):
                 sector = table.columns["sector_id"][row]

@@ -21,7 +21,8 @@ class Changes:
     """Sectors are known by their rows, which differ between the two."""
 
     def __init__(self, old: Network, new: Network) -> None:
-        self._old, self._new = _arrays(old), _arrays(new)
+        self._old = _arrays(old)
+        self._new = _arrays(new)
         self.new_row = pd.Index(self._new["sector_id"], object).get_indexer(
             pd.Index(self._old["sector_id"], object)
         )  # -1 for one that is gone
@@ -32,10 +33,8 @@ class Changes:
         """By column, for the sectors that are in both."""
         found = {}
         for name in (*_COMPARED, "etilt_add", "geometry"):
-            old, new = (
-                self._old[name][self._kept],
-                self._new[name][self.new_row[self._kept]],
-            )
+            old = self._old[name][self._kept]
+            new = self._new[name][self.new_row[self._kept]]
             if name == "geometry":
                 found[name] = np.array([a is not b for a, b in zip(old, new, strict=True)], bool)
                 found[name][found[name]] = ~shapely.equals_exact(old[found[name]], new[found[name]], 1e-10)
@@ -47,7 +46,8 @@ class Changes:
     def rows(self) -> tuple[Array, Array]:
         """Masks of the old rows that are gone or changed, and of the new rows that are added or changed."""
         same = self._kept[~np.any(list(self._differs.values()), axis=0)]
-        old, new = np.ones(len(self.new_row), bool), np.ones(len(self._new["lon"]), bool)
+        old = np.ones(len(self.new_row), bool)
+        new = np.ones(len(self._new["lon"]), bool)
         old[same] = new[self.new_row[same]] = False
         return old, new
 

@@ -36,7 +36,8 @@ def apply_edits(table: SectorTable, edits: Iterable[Edit]) -> SectorTable:
 
 def rows_of(table: SectorTable, key: str, name: object) -> Array:
     """The rows with this `site_id` or `sector_id`. A sector may also go by its `source_id`, if that is its alone."""
-    columns, name = table.columns, str(name)
+    columns = table.columns
+    name = str(name)
     if len(rows := np.flatnonzero(columns[key] == name)):
         return rows
     namesakes = np.flatnonzero((columns["stated_sector_id"] == name) & (key == "sector_id"))
@@ -74,7 +75,8 @@ def _add_site(
 ) -> SectorTable:
     """A copy of another site's sectors, with any other `values` in all of them."""
     given = checked_values(site, {"lon": lon, "lat": lat, "site_id": site, **values})
-    site, template = given.pop("site_id"), rows_of(table, "site_id", like)
+    site = given.pop("site_id")
+    template = rows_of(table, "site_id", like)
     if site in table.columns["site_id"]:
         raise InputError(f"There is already a site '{site}'. Give the new one a name of its own.")
     template = _in_service(table, _preferring(template, table.columns["chosen"][template]))
@@ -128,7 +130,8 @@ _KINDS: dict[str, Callable[..., SectorTable]] = {
 
 
 def _set(table: SectorTable, row: int, values: Values, results: Values | None = None) -> SectorTable:
-    given, values = {**(results or {}), **values}, dict(values)
+    given = {**(results or {}), **values}
+    values = dict(values)
     name = table.columns["sector_id"][row]
     if given.get("sector_id", name) != name:
         _refuse_taken(table, given["sector_id"])
@@ -179,7 +182,8 @@ def _moved(table: SectorTable, rows: Array, place: Values) -> SectorTable:
     places = table.columns["lon"][rows] + 1j * table.columns["lat"][rows]
     mast = table.first_on_air(rows)
     first = table.columns["lon"][mast] + 1j * table.columns["lat"][mast]
-    start, end = np.full(len(rows), first), np.full(len(rows), place["lon"] + 1j * place["lat"])
+    start = np.full(len(rows), first)
+    end = np.full(len(rows), place["lon"] + 1j * place["lat"])
     moved = np.where(places == first, end, carry_points(places, start, end))
     after = restated(table, rows, {"lon": moved.real, "lat": moved.imag})
     refuse_moved(table, after, rows)
@@ -190,8 +194,10 @@ def _with_new_sectors(
     table: SectorTable, template: Array, site: str, ids: list[str], own_ids: bool = False
 ) -> tuple[SectorTable, Array]:
     """Copies of the `template` rows, and their own rows. Wedges come along; a service area belongs to its ground."""
-    old, rows = table.cells(template), len(table) + np.arange(len(template))
-    like, stated = old["site_id"][0], old["stated_sector_id"].tolist()
+    old = table.cells(template)
+    rows = len(table) + np.arange(len(template))
+    like = old["site_id"][0]
+    stated = old["stated_sector_id"].tolist()
     # The carriers of a sector share an id in the user's table, and so do their copies. So may the sites' first.
     is_local = all(
         name.startswith(f"{like}-{own}") for name, own in zip(old["sector_id"], stated, strict=True)

@@ -67,9 +67,11 @@ class History:
             isinstance(each, SectorTable) and each.source is not self.table.source for each in others
         ]
         first = max((at + 1 for at, is_new in enumerate(read_anew) if is_new), default=0)
-        history, refused = History(table, table), []
+        history = History(table, table)
+        refused = []
         for number, step in enumerate(self.steps[first:], first + 1):
-            edited, made = history.table, []
+            edited = history.table
+            made = []
             if not step.edits and isinstance(step.other, SectorTable):
                 refused.append(f"Edit {number} replaced the whole network, and cannot be made on another.")
             for edit in step.edits:
@@ -83,9 +85,12 @@ class History:
 
     def with_each_table(self, change: Callable[[SectorTable], SectorTable]) -> "History":
         """The same steps between tables that are all changed in one way."""
-        table, both = change(self.table), []
+        table = change(self.table)
+        both = []
         for steps in (self.steps, self.undone):
-            old, new, remade = self.table, table, []
+            old = self.table
+            new = table
+            remade = []
             for step in reversed(steps):
                 old = patched(old, step.other)
                 remade.append(Step(step.edits, patch_between(new, new := change(old))))
@@ -101,7 +106,8 @@ def patch_between(start: SectorTable, end: SectorTable) -> Patch | SectorTable:
     """`end` itself, if it was read anew."""
     if start.record is not end.record or start.source is not end.source:
         return end
-    shared, cells = min(len(start), len(end)), {}
+    shared = min(len(start), len(end))
+    cells = {}
     for name, column in end.columns.items():
         if column is not start.columns[name]:
             changed = np.flatnonzero(differs(start.columns[name][:shared], column[:shared]))

@@ -28,7 +28,8 @@ def refuse_moved(before: SectorTable, after: SectorTable, rows: Array) -> None:
     rows = rows[after.columns[LOSS_RASTER][rows] != ""]
     if not len(rows):
         return
-    old, new = before.cells(rows), after.cells(rows)
+    old = before.cells(rows)
+    new = after.cells(rows)
     if (moved := has_moved(new, new) & ~has_moved(old, old)).any():
         raise InputError(
             f"{some(new['sector_id'][moved])}: the loss_raster holds only for the present position and height. "
@@ -48,6 +49,7 @@ def moved_from_raster(table: SectorTable, sectors: pd.DataFrame) -> list[str]:
 
 def copies_without_raster(table: SectorTable) -> list[str]:
     """The ids of the added sectors on the air that have no raster, where the sector that each copies has one."""
-    rows, rasters = table.on_air, table.columns[LOSS_RASTER]
+    rows = table.on_air
+    rasters = table.columns[LOSS_RASTER]
     lacking = (rasters[rows] == "") & (rasters[table.columns["origin"][rows]] != "")
     return list(table.columns["sector_id"][rows[lacking]])

@@ -73,7 +73,8 @@ def sector_table(
 
 def with_kept_columns(table: SectorTable) -> SectorTable:
     """With each column that `network.keep` names. A sector's own row is looked at before its site's."""
-    columns, is_added = dict(table.columns), np.arange(len(table)) != table.columns["origin"]
+    columns = dict(table.columns)
+    is_added = np.arange(len(table)) != table.columns["origin"]
     for name in table.settings.keep:
         if name in (*LISTED, CODE) or KEPT + name in columns:
             continue

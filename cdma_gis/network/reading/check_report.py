@@ -24,7 +24,9 @@ class NetworkReport:
 
     def to_dict(self) -> dict[str, Any]:
         """The report as plain values, as ``cdma-gis check --json`` prints it."""
-        network, sectors, notes = self.network, self.network.sectors, self.network._record
+        network = self.network
+        sectors = self.network.sectors
+        notes = self.network._record
         by_operator = sectors[sectors.operator != ""].groupby("operator")
         by_carrier = sorted(sectors.groupby("carrier"), key=lambda group: group[1].freq_mhz.median())
         return {

@@ -112,7 +112,8 @@ def _join_pair(
             shaped.polygon.to_numpy(), shaped.site_id.to_numpy(), np.ones(len(shaped), bool)
         )
         joined.loc[shaped.index[~central], ["lon", "lat"]] = places[~central]
-        lost, kept = orphans & joined.lon.isna(), orphans & joined.lon.notna()
+        lost = orphans & joined.lon.isna()
+        kept = orphans & joined.lon.notna()
         joined["fault"] = joined.fault.mask(
             lost, joined.table + ", row " + joined.row.astype(str) + ": " + missing
         )

@@ -59,7 +59,8 @@ def _link_by_values(parent: MappedTable, child: MappedTable, key: str) -> None:
         if not (ids := ids[ids != ""]).is_unique or ids.empty:
             continue
         for other, values in lower.items():
-            share, alike = values.isin(ids).mean(), fold(header) == fold(other)
+            share = values.isin(ids).mean()
+            alike = fold(header) == fold(other)
             # Small numbers match by chance: sectors 1 to 3 are not sites 1 to 3.
             chance = all(value.isdigit() and len(value) < 3 for value in values.unique() if value)
             if (alike and share > 0 and not (chance and values.is_unique)) or (
@@ -68,7 +69,8 @@ def _link_by_values(parent: MappedTable, child: MappedTable, key: str) -> None:
                 found.append((alike, share, header, other))
     if found:
         alike, _, header, other = max(found, key=lambda link: link[:2])
-        parent.columns[key], child.columns[key] = Column(header), Column(other)
+        parent.columns[key] = Column(header)
+        child.columns[key] = Column(other)
         child.table.notes.add(
             "column-use" if alike else "guessed-column",
             f"{child.table.name}: '{other}' is joined to '{header}' of {parent.table.name}, since their values match.",

@@ -129,7 +129,8 @@ def _read(settings: NetworkSettings, saved: Mapping[str, Table] | None) -> Netwo
     del rows  # which is as large as the table
     table = with_kept_columns(rereading.laid_over(earlier, table) if earlier else table)
     frame = table.frame(table.on_air)
-    notes.aims, notes.unplaced = stale_wedges.aims(frame), int(frame.freq_mhz.isna().sum())
+    notes.aims = stale_wedges.aims(frame)
+    notes.unplaced = int(frame.freq_mhz.isna().sum())
     return Network(frame, settings, files, notes, table)
 
 
@@ -154,7 +155,9 @@ class _Reading:
     """From the network's joined rows to its sectors."""
 
     def __init__(self, settings: NetworkSettings, given: dict[str, Any], tilt_rule: str) -> None:
-        self._settings, self._given, self._tilt_rule = settings, given, tilt_rule
+        self._settings = settings
+        self._given = given
+        self._tilt_rule = tilt_rule
         self.library = Library(settings.antenna_dir)
 
     def every_sector(self, rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
@@ -193,7 +196,8 @@ class _Reading:
 
     def _settled(self, rows: pd.DataFrame, notes: Record, total: float) -> pd.DataFrame:
         """`total` is the count of which only a few may be faulty."""
-        given, settings = self._given, self._settings
+        given = self._given
+        settings = self._settings
         rows = _offset_antennas(filters.keep_sound(rows, _faults_with_positions(rows), total, notes), notes)
         rows = settle_directions(defaults.use_structure_height(rows, given, notes), given, settings, notes)
         height_m = given.get("height_m", DEFAULTS["height_m"][0])
@@ -307,7 +311,8 @@ def _faults_with_pilots(rows: pd.DataFrame) -> pd.Series:
 
 
 def _offset_antennas(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
-    east_m, north_m = rows.dx_m.fillna(0), rows.dy_m.fillna(0)
+    east_m = rows.dx_m.fillna(0)
+    north_m = rows.dy_m.fillna(0)
     if (moved := (east_m != 0) | (north_m != 0)).any():
         rays = rows.lon, rows.lat, np.degrees(np.arctan2(east_m, north_m)), np.hypot(east_m, north_m)
         lon, lat, _ = GEOD.fwd(*(ray.tolist() for ray in rays))

@@ -19,8 +19,10 @@ from cdma_gis.tables.table import from_frame
 
 def read_in_place_of(table: SectorTable, frame: pd.DataFrame) -> Network:
     """A copy of the network's sectors edits the table. Any other frame is read the way that the table was."""
-    new, lasting = from_frame(frame, "the frame"), table.lasting_settings()
-    saved, settings = table.source.tables, table.source.settings
+    new = from_frame(frame, "the frame")
+    lasting = table.lasting_settings()
+    saved = table.source.tables
+    settings = table.source.settings
     if is_clean(new) and "source_id" in new.columns:
         frame = frame.copy(deep=False)
         frame.attrs = {ATTRS_KEY: Mark.of(table)} | frame.attrs  # joining frames drops theirs

@@ -32,7 +32,8 @@ def table_in_memory(settings: NetworkSettings) -> SectorTable | None:
 
 def earlier_reading(settings: NetworkSettings) -> tuple[NetworkSettings, SectorTable | None]:
     """The settings, with the lasting ones of the first reading where none is given; and that reading's table."""
-    source, table = _only_source(settings), table_in_memory(settings)
+    source = _only_source(settings)
+    table = table_in_memory(settings)
     if isinstance(source, Path) and settings.layer in (None, "sectors"):
         table = read_table(source)
     lasting = table.lasting_settings() if table else json.loads(_mark(settings) or "{}").get("settings", {})
@@ -62,7 +63,8 @@ def numeric_defaults(earlier: SectorTable) -> dict[str, Any]:
 def unstate(rows: pd.DataFrame, earlier: SectorTable, mapped: MappedTable, notes: Record) -> pd.DataFrame:
     """Blank the values that were never stated and are still the same, so that they are worked out again."""
     at = earlier.rows_named(rows.sector_id.to_numpy(object))
-    old, rows = earlier.cells(at), rows.copy()
+    old = earlier.cells(at)
+    rows = rows.copy()
     radiated = ~np.isnan(old["stated_eirp_dbm"]) | ("eirp_dbm" in earlier.defaults)
     for name in FILLED:
         blank = (at >= 0) & np.isnan(old[f"stated_{name}"]) & ~differs(rows[name].to_numpy(), old[name], 1e-9)

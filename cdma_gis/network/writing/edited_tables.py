@@ -119,7 +119,8 @@ def own_cells(name: str, sector: Sector) -> Cells:
 
 class _Writer:
     def __init__(self, table: SectorTable, alone: bool) -> None:
-        self._table, self._spellings = table, spellings_of(table)
+        self._table = table
+        self._spellings = spellings_of(table)
         self.edits = {role: TableEdits(saved) for role, saved in table.source.tables.items()}
         self._roles = list(self.edits)[::-1][: 1 if alone else None]  # the sectors' own first
         self._last = self._roles[0]
@@ -199,7 +200,8 @@ class _Writer:
 
     def _may_follow(self, name: str, row: int) -> bool:
         """A carrier follows its frequency, a wedge tells a place and a direction, and a blank needs no column."""
-        columns, as_read = self._table.columns, self._table.source.columns
+        columns = self._table.columns
+        as_read = self._table.source.columns
         if name == "carrier":
             return bool(columns["freq_mhz"][row] != as_read["freq_mhz"][columns["origin"][row]])
         if name in FILLED:
@@ -207,7 +209,8 @@ class _Writer:
         return name in ("position", "azimuth", "geometry")
 
     def _put(self, role: str, row: int, cells: Cells) -> None:
-        number, left_out = self._rows[role][row], self._table.source.left_out
+        number = self._rows[role][row]
+        left_out = self._table.source.left_out
         twins = left_out.row[left_out.twin_of == number] if role == self._last else ()
         for each in (number, *twins):  # a merged duplicate would otherwise come to life
             self.edits[role].cells.setdefault(each, {}).update(cells)
@@ -230,7 +233,8 @@ class _Writer:
 
     def _give_rows_to_new_sectors(self) -> None:
         """Each starts as a copy of the cells that are read in the row of the sector that it copies."""
-        columns, count = self._table.columns, len(self._table.source.columns["origin"])
+        columns = self._table.columns
+        count = len(self._table.source.columns["origin"])
         own = pd.Series(self._rows[self._last][:count])
         edited = np.concatenate(
             list(changed_values(self._table.source.columns, columns, columns["origin"]).values())
@@ -245,7 +249,8 @@ class _Writer:
         self.has_new_sites = not set(columns["site_id"][count:]) <= sites.keys()
         parents: dict[tuple[str, ...], float] = {}
         for row in range(count, len(self._table)):
-            site, sector = columns["site_id"][row], sector_in(columns, row)
+            site = columns["site_id"][row]
+            sector = sector_in(columns, row)
             self._rows[self._last][row] = self._copy_row(self._last, row)
             for role in (role for role in self._roles[1:] if not np.isnan(self._rows[role][row])):
                 of_sectors = self._spellings[role].cells("sector_id", sector, 0)
@@ -258,14 +263,16 @@ class _Writer:
             self.write(name, np.arange(count, len(self._table)))
 
     def _copy_row(self, role: str, row: int) -> float:
-        edits, spelling = self.edits[role], self._spellings[role]
+        edits = self.edits[role]
+        spelling = self._spellings[role]
         cells = edits.saved.frame.loc[self._table.columns[f"row_{role}"][row]]
         copied = {header: cells[header] for header in edits.saved.columns if header in spelling.read_headers}
         return edits.new_row(copied | spelling.shape_at(cells.name))
 
     def _differences(self) -> Iterator[tuple[str, int]]:
         """Each value that differs, with its sector's row; -1 for a sector that should not be there."""
-        source, plan = self._table.source, self._table.columns
+        source = self._table.source
+        plan = self._table.columns
         settings = source.settings.replace(keep=[], antenna_dir=self._table.settings.antenna_dir)
         if self.has_new_sites and len(self._roles) < len(self.edits):
             settings = settings.replace(orphans="keep")
@@ -282,7 +289,8 @@ class _Writer:
         for row in np.flatnonzero((at < 0) & (on_air | plan["active"])).tolist():
             yield from ((name, row) for name in ("position", "active", "sector_id"))
         rows = np.flatnonzero(at >= 0)
-        was, now = self._table.cells(rows), {name: cells[at[rows]] for name, cells in fresh.items()}
+        was = self._table.cells(rows)
+        now = {name: cells[at[rows]] for name, cells in fresh.items()}
         for name in _NAMES:
             yield from ((name, row) for row in rows[_differing(name, was, now, on_air[rows])].tolist())
 

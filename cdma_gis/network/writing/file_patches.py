@@ -46,7 +46,8 @@ def patcher_of(table: Table) -> Callable[[Path, TableEdits, str | None], None]:
 
 def _patch_text(path: Path, edits: TableEdits, encoding: str | None) -> None:
     """A row without edits keeps its bytes, unless a column is added."""
-    table, data = edits.saved, path.read_bytes()
+    table = edits.saved
+    data = path.read_bytes()
     guessed = decode(data, table.name, encoding)[1]
     codec = (
         _BYTE_ORDERS.get(data[:2]) or encoding or (guessed if guessed and "mixed" not in guessed else "utf-8")
@@ -102,7 +103,8 @@ def _is_number(text: str) -> bool:
 
 def _patch_geopackage(path: Path, edits: TableEdits, _encoding: str | None) -> None:
     """Row by row, so that its keys, types, styles and other layers stay."""
-    table, layer = edits.saved, _quoted(edits.saved.layer)
+    table = edits.saved
+    layer = _quoted(edits.saved.layer)
     with contextlib.closing(sqlite3.connect(path)) as database, database:
         _add_spatial_functions(database)
         names = {" ".join(row[1].split()): row[1] for row in database.execute(f"PRAGMA table_info({layer})")}
@@ -139,7 +141,8 @@ def _widen_columns(
         texts = [to_text(cells[header]) for cells in edits.cells.values() if header in cells]
         numbers = pd.to_numeric(pd.Series([text for text in texts if text], dtype=object), errors="coerce")
         if header != GEOMETRY and "INT" in types[name] and not (numbers % 1 == 0).all():
-            old, new = _quoted(name), _quoted(f"{name} widened")
+            old = _quoted(name)
+            new = _quoted(f"{name} widened")
             database.execute(
                 f"ALTER TABLE {layer} ADD COLUMN {new} {'TEXT' if numbers.isna().any() else 'REAL'}"
             )

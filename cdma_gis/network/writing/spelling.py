@@ -55,7 +55,9 @@ def whole_code(sector: Sector) -> int | None:
 
 class Spelling:
     def __init__(self, mapped: MappedTable, settings: NetworkSettings, library: Library) -> None:
-        self._mapped, self._table, self._library = mapped, mapped.table, library
+        self._mapped = mapped
+        self._table = mapped.table
+        self._library = library
         self._as_read = extract(mapped, settings, Record()).set_index("row")  # which settles the last columns
         self._located = locate(mapped.table, settings.crs, mapped.positions, ignore=mapped.ignored)
         pair = find_pair(mapped.table, find_columns(mapped.table, mapped.positions, mapped.ignored))
@@ -151,7 +153,8 @@ class Spelling:
 
     def _added_deg(self, sector: Sector) -> float:
         """The part of the tilt that is not the antenna's own."""
-        whole_deg, asked = sector["etilt_deg"], (self._library, sector["antenna"], sector["freq_mhz"])
+        whole_deg = sector["etilt_deg"]
+        asked = (self._library, sector["antenna"], sector["freq_mhz"])
         if sector["etilt_add"] or math.isnan(whole_deg):
             return float(whole_deg)
         if not (choice := pattern_choice(*asked, whole_deg)):
@@ -195,7 +198,8 @@ class Spelling:
         return word.upper() if used[0].isupper() else word.title() if used[0][0].isupper() else word
 
     def _position(self, sector: Sector, row: float) -> Cells:
-        offset_m, located = sector.get("offset_m", 0j), self._located
+        offset_m = sector.get("offset_m", 0j)
+        located = self._located
         bearing_deg = math.degrees(math.atan2(-offset_m.real, -offset_m.imag))
         place = GEOD.fwd(sector["lon"], sector["lat"], bearing_deg, abs(offset_m))[:2]
         place = place if offset_m else (sector["lon"], sector["lat"])

@@ -18,7 +18,9 @@ def work_order(baseline: SectorTable, table: SectorTable) -> pd.DataFrame:
     """`change` says what happens to the sector. `old_` and `new_` columns are blank where its value stays."""
     if table.source is not baseline.source or len(table) < len(baseline):
         table = matching(baseline, table.frame(table.on_air))
-    old, new, spellings = baseline.columns, table.columns, spellings_of(table)
+    old = baseline.columns
+    new = table.columns
+    spellings = spellings_of(table)
     is_added = np.arange(len(table)) >= len(baseline)
     changed = changed_values(old, new, np.where(is_added, new["origin"], np.arange(len(table))))
     names_by_row: dict[int, list[str]] = {
@@ -34,7 +36,8 @@ def work_order(baseline: SectorTable, table: SectorTable) -> pd.DataFrame:
     keys = {name: name for name in ("sector_id", "source_id", "site_id", "carrier")} | kept
     lines = []
     for row, names in sorted(names_by_row.items()):
-        before, after = None if is_added[row] else sector_in(old, row), sector_in(new, row)
+        before = None if is_added[row] else sector_in(old, row)
+        after = sector_in(new, row)
         line: dict[str, Any] = {name: after[key] for name, key in keys.items()}
         line["change"] = "added" if before is None else _what(before, after, names)
         for name in (name for name in names if name != "geometry"):

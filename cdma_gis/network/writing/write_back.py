@@ -37,7 +37,8 @@ def changed_files(source: Source) -> list[Path]:
 
 def write_back(table: SectorTable) -> dict[Path, Path]:
     """Each file that was edited, and the copy of what it held. All are written, or none."""
-    source, notes = table.source, Notes()
+    source = table.source
+    notes = Notes()
     if not has_files(source):
         raise InputError(
             "This network came from a data frame, and has no file to write into. Take the edited table."

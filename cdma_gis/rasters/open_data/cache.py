@@ -63,7 +63,8 @@ def sizes_mb(tiles: list[Tile]) -> dict[Tile, float]:
     missing = [tile for tile in tiles if not cached(tile)]
     if _is_offline():
         return {tile: tile.data_set.typical_mb for tile in missing}
-    sizes, absent = {}, []
+    sizes = {}
+    absent = []
     with _explained(tiles):
         for tile in missing:
             try:
@@ -95,7 +96,8 @@ def fill(tiles: list[Tile]) -> float:
         def report(earlier_mb: float, tile_mb: float) -> None:
             progress(_STAGE, min((earlier_mb + tile_mb) / (total_mb or 1), 1.0))
 
-        done_mb, absent = 0.0, []
+        done_mb = 0.0
+        absent = []
         for tile, size_mb in sizes.items():
             try:
                 publishers.download(tile, _place(tile), functools.partial(report, done_mb))
@@ -136,7 +138,8 @@ def _settle_absent(absent: list[Tile], wanted: list[Tile]) -> list[Tile]:
     """Record as sea the tiles that the publisher does not have. Return the coarser ones that replace the others."""
     listed_tiles = functools.cache(publishers.listed_tiles)
     for tile in absent:
-        data_set, url = tile.data_set, publishers.address(tile.data_set, tile.path)
+        data_set = tile.data_set
+        url = publishers.address(tile.data_set, tile.path)
         if data_set.tile_list:
             if _place(tile).stem in listed_tiles(data_set):
                 raise DownloadFailure(f"{url} is not there, though its publisher lists it as land")

@@ -147,7 +147,10 @@ def tiles_under(data_set: DataSet, discs: Discs) -> list[Tile]:
         widest = np.clip(0, south, north)  # the meridians bulge towards the equator
         corners = np.array([west, east] * 3), np.repeat([south, widest, north], 2, axis=0)
         x, y = transformer(WGS84, data_set.crs).transform(*corners)
-        west, south, east, north = x.min(axis=0), y.min(axis=0), x.max(axis=0), y.max(axis=0)
+        west = x.min(axis=0)
+        south = y.min(axis=0)
+        east = x.max(axis=0)
+        north = y.max(axis=0)
     spans = np.floor((np.column_stack([west, south, east, north]) - data_set.origin * 2) / data_set.side)
     squares = {
         (across, up)

@@ -63,7 +63,8 @@ def size_mb(tile: Tile) -> float:
 @_retried
 def listed_tiles(data_set: DataSet) -> set[str]:
     """The names, less their suffix, of all the tiles that a publisher says it has."""
-    content, url = io.BytesIO(), address(data_set, str(data_set.tile_list))
+    content = io.BytesIO()
+    url = address(data_set, str(data_set.tile_list))
     try:
         _copy(data_set, str(data_set.tile_list), content, lambda _: None)
     except NotThere:

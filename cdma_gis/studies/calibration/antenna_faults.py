@@ -23,9 +23,12 @@ from cdma_gis.studies.prepared import Study
 _TURNS_DEG = np.arange(-180, 180, 5)
 _AS_STATED = int(np.flatnonzero(_TURNS_DEG == 0)[0])
 _DEPTHS = (1.0, 0.6)  # scatter fills a real pattern's sides and back
-_WEDGE_DEG, _RING_DECADES, _NEAREST_KM = 10, 0.25, 0.07
+_WEDGE_DEG = 10
+_RING_DECADES = 0.25
+_NEAREST_KM = 0.07
 _FEWEST_CELLS = 10
-_LEAST_TURN_DEG, _SAME_AIM_DEG = 25, 30
+_LEAST_TURN_DEG = 25
+_SAME_AIM_DEG = 30
 _LEAST_EVIDENCE = 20  # in chi squared: about 4.5 standard deviations
 _FLANKS_DEG = (
     -75,
@@ -33,14 +36,20 @@ _FLANKS_DEG = (
     20,
     75,
 )  # a beam's direction shows only if the route crossed its middle and both sides
-_WEDGE_WITNESSES, _SERVING_DB, _STRAY_SERVERS = 2, 3.5, 0.02
-_RANGES_M, _SITE_SHARES = (100, 300, 900), (0.3, 0.9)
-_WEDGE_SHARE, _WEDGE_RANGE_DEG, _NOISE_SHARE = 0.25, 30, 0.08
+_WEDGE_WITNESSES = 2
+_SERVING_DB = 3.5
+_STRAY_SERVERS = 0.02
+_RANGES_M = (100, 300, 900)
+_SITE_SHARES = (0.3, 0.9)
+_WEDGE_SHARE = 0.25
+_WEDGE_RANGE_DEG = 30
+_NOISE_SHARE = 0.08
 
 
 def find_faults(study: Study, points: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
     """From the plain fit's `plain_db`. Also the number of sectors round which the route went far enough to tell."""
-    sectors, route = study.network.sectors, points.iloc[:: 1 + len(points) // 20_000]
+    sectors = study.network.sectors
+    route = points.iloc[:: 1 + len(points) // 20_000]
     aimed = (sectors.azimuth.notna() & (sectors.hbw_deg < 180)).to_numpy()
     points = points[aimed[points.sector] & ~points.at_floor & (points.distance_km > _NEAREST_KM)]
     keys = [points.sector, points.bearing_deg // _WEDGE_DEG, np.log10(points.distance_km) // _RING_DECADES]
@@ -49,7 +58,8 @@ def find_faults(study: Study, points: pd.DataFrame) -> tuple[list[dict[str, Any]
     cells = groups[[*names, "together"]].mean().assign(points=groups.size())
     cells = cells.rename_axis(["sector", "wedge", "ring"]).reset_index()
     cells = cells[cells.groupby("sector").sector.transform("size") >= _FEWEST_CELLS]
-    findings, checked = [], 0
+    findings = []
+    checked = 0
     for (_, carrier), site in cells.groupby(
         [sectors[name].to_numpy()[cells.sector] for name in ("site_id", "carrier")]
     ):
@@ -96,16 +106,21 @@ def _can_tell(own: pd.DataFrame, route: pd.DataFrame, stated_deg: float, found_d
 
 def _fades_db(transmitters: Transmitters, row: int, cells: pd.DataFrame) -> Array:
     """(turns, cells): how far below its peak the antenna is, by the kernel that draws the map."""
-    one, path = transmitters.select(transmitters.sectors["row"] == row), link.new_path()
+    one = transmitters.select(transmitters.sectors["row"] == row)
+    path = link.new_path()
     turned = one.sectors.repeat(len(_TURNS_DEG))
     turned["azimuth_deg"] = _apart_deg(turned["azimuth_deg"] + _TURNS_DEG, 0)
-    fades_db, unused = np.empty((len(turned), len(cells))), np.empty(TILE, np.float32)
+    fades_db = np.empty((len(turned), len(cells)))
+    unused = np.empty(TILE, np.float32)
     for first in range(0, len(cells), TILE):
         part = cells[["distance_km", "bearing_deg", "elevation_deg"]].to_numpy()[first : first + TILE]
-        count, distance_m, (bearing, elevation) = len(part), 1000 * part[:, 0], np.radians(part[:, 1:].T)
+        count = len(part)
+        distance_m = 1000 * part[:, 0]
+        (bearing, elevation) = np.radians(part[:, 1:].T)
         path[link.EAST, :count], path[link.NORTH, :count] = distance_m * [np.sin(bearing), np.cos(bearing)]
         path[link.BEARING, :count], path[link.ELEVATION, :count] = part[:, 1:].T
-        path[link.SQUARED, :count], path[link.RISE, :count] = distance_m**2, distance_m * np.tan(elevation)
+        path[link.SQUARED, :count] = distance_m**2
+        path[link.RISE, :count] = distance_m * np.tan(elevation)
         for at, sector in enumerate(turned):
             link.radiate(count, sector, one.patterns, one.edges_m, 1e12, path, unused)
             fades_db[at, first : first + count] = path[link.FADE, :count]
@@ -137,10 +152,8 @@ def _best_turns(transmitters: Transmitters, cells: pd.DataFrame) -> dict[int, tu
             costs = squares / max(squares.min() / (len(cells) - 2 * len(rows) - 1), 1) + serving.costs(
                 at, best
             )
-            best[at], evidence[at] = (
-                int(costs.argmin()),
-                costs[_AS_STATED :: len(_TURNS_DEG)].min() - costs.min(),
-            )
+            best[at] = int(costs.argmin())
+            evidence[at] = costs[_AS_STATED :: len(_TURNS_DEG)].min() - costs.min()
     turns_deg = _TURNS_DEG[np.array(best) % len(_TURNS_DEG)]
     return {
         int(row): (int(turn), float(each)) for row, turn, each in zip(rows, turns_deg, evidence, strict=True)
@@ -156,7 +169,8 @@ class _Serving:
         peaks_db = (
             pd.Series(transmitters.sectors["pilot_db"], transmitters.sectors["row"]).loc[rows].to_numpy()
         )
-        self._gains_db, self._sector = peaks_db[:, None, None] - fades_db, sector
+        self._gains_db = peaks_db[:, None, None] - fades_db
+        self._sector = sector
         shares = cells.points / cells.groupby(["wedge", "ring"]).points.transform("sum")
         leading = (shares * cells.points).sum() / cells.points.sum()
         self._applies = len(rows) > 1 and cells.together.mean() < 0.2 and leading > 0.75

@@ -42,7 +42,8 @@ class Design:
     """The scenario's model at the measured points, and the terms by which it may change."""
 
     def __init__(self, settings: Propagation, points: pd.DataFrame, classes: list[Any] | None = None) -> None:
-        self._settings, self._points = settings, points
+        self._settings = settings
+        self._points = points
         if classes is None:  # the commonest first
             classes = points.clutter_class.value_counts().index.tolist() if settings.clutter else []
         self._classes = classes
@@ -64,7 +65,8 @@ class Design:
         if settings.buildings:
             self._after_db = self._after_db + points.building_db.to_numpy()
         self.terms = self._terms(np.log10(distance_km))
-        self._measured_db, self._at_floor = points.measured_db.to_numpy(), points.at_floor.to_numpy()
+        self._measured_db = points.measured_db.to_numpy()
+        self._at_floor = points.at_floor.to_numpy()
         self._typical = points.freq_mhz.mode()[0], points.effective_height_m.median(), settings.environment
         decade_km = max(np.median(distance_km), 0.2) * 10 ** np.array([-0.5, 0.5])
         self._slope_db = float(np.diff(models.model_loss_db(settings, decade_km, *self._typical))[0])
@@ -97,7 +99,8 @@ class Design:
         """The measured losses; at the receiver's floor, the mean of what the fit allows beyond it."""
         if not self._at_floor.any():
             return self._measured_db
-        predicted_db, scatter_db = self.predict_db(changes), self._scatter_db(changes, chosen)
+        predicted_db = self.predict_db(changes)
+        scatter_db = self._scatter_db(changes, chosen)
         beyond = (self._measured_db - predicted_db) / scatter_db
         mean = np.sqrt(2 / np.pi) / erfcx(beyond / np.sqrt(2))  # of a normal's tail
         return np.where(self._at_floor, predicted_db + scatter_db * mean, self._measured_db)
@@ -107,11 +110,13 @@ class Design:
         terms = {
             term.name: term.column[chosen] for term in self.determined(chosen, True) if term.name != "k5"
         }
-        column, others = terms.pop(name), np.column_stack(list(terms.values()))
+        column = terms.pop(name)
+        others = np.column_stack(list(terms.values()))
         return column - others @ np.linalg.lstsq(others, column, rcond=None)[0]
 
     def _least_squares(self, terms: list[Term], chosen: Array, measured_db: Array) -> dict[str, float]:
-        names, (low, high) = [term.name for term in terms], np.array([term.bounds for term in terms]).T
+        names = [term.name for term in terms]
+        (low, high) = np.array([term.bounds for term in terms]).T
         # The floor makes the problem non-linear, and flat beneath it: start from the fit without it.
         columns = np.column_stack([term.column[chosen] for term in terms])
         start = np.linalg.lstsq(columns, (measured_db - self._model_db - self._after_db)[chosen], rcond=None)
@@ -126,10 +131,12 @@ class Design:
         """Tobit regression, on an even sample of a large survey: a loss at the floor is at least what it says."""
         chosen = np.flatnonzero(chosen)[:: 1 + chosen.sum() // _MOST_CENSORED]
         part = copy.copy(self)
-        part._model_db, part._after_db = self._model_db[chosen], self._after_db[chosen]
+        part._model_db = self._model_db[chosen]
+        part._after_db = self._after_db[chosen]
         part._floor_db = np.broadcast_to(self._floor_db, len(self._model_db))[chosen]
         part.terms = [replace(term, column=term.column[chosen]) for term in terms]
-        measured_db, at_floor = self._measured_db[chosen], self._at_floor[chosen]
+        measured_db = self._measured_db[chosen]
+        at_floor = self._at_floor[chosen]
 
         def cost(values: Array) -> float:
             errors_db = part.predict_db(dict(zip(start, values[:-1], strict=True))) - measured_db
@@ -145,8 +152,10 @@ class Design:
 
     def keys(self, changes: dict[str, float]) -> dict[str, Any]:
         """The settings that carry these changes, in the model's own terms where it has them."""
-        settings, frequencies = self._settings, self._points.freq_mhz.unique()
-        level, slope = changes["level"], changes.get("slope", 0.0)
+        settings = self._settings
+        frequencies = self._points.freq_mhz.unique()
+        level = changes["level"]
+        slope = changes.get("slope", 0.0)
         keys: dict[str, Any] = {
             "offset_db": settings.offset_db + level,
             "slope_db": settings.slope_db + slope,
@@ -183,7 +192,8 @@ class Design:
         return keys
 
     def _terms(self, lg_distance: Array) -> list[Term]:
-        settings, points = self._settings, self._points
+        settings = self._settings
+        points = self._points
         terms = [
             Term("level", np.ones(len(points)), 0, ""),
             Term("slope", lg_distance, 0.05, "the distances hardly vary"),
@@ -236,7 +246,8 @@ class Design:
         for term in self.terms[1:]:
             if term.name in ("slope", "k5") and not with_slope:
                 continue
-            earlier, column = np.column_stack([each.column[chosen] for each in kept]), term.column[chosen]
+            earlier = np.column_stack([each.column[chosen] for each in kept])
+            column = term.column[chosen]
             own = column - earlier @ np.linalg.lstsq(earlier, column, rcond=None)[0]
             if term.name.startswith("clutter"):
                 enough = column.sum() >= _CLASS_POINTS and (own**2).sum() >= _CLASS_POINTS / 2

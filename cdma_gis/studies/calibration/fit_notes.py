@@ -11,9 +11,12 @@ from cdma_gis.propagation.settings import Propagation
 from cdma_gis.studies.calibration.slope import FREE_SPACE_DB
 
 _LEAST_PATTERN_SHARE = 0.7
-_WILD_DB, _POOR_DB = 35, 15
+_WILD_DB = 35
+_POOR_DB = 15
 # Smaller differences come and go with the choice of the points held out.
-_LEVEL_DB, _SERVER_PCT, _LK_DB = 0.05, 2, 0.3
+_LEVEL_DB = 0.05
+_SERVER_PCT = 2
+_LK_DB = 0.3
 
 
 def note_fit(notes: Notes, fitted: Propagation, points: pd.DataFrame, summary: dict[str, Any]) -> None:
@@ -51,7 +54,8 @@ def note_fit(notes: Notes, fitted: Propagation, points: pd.DataFrame, summary: d
 
 
 def _note_slope(notes: Notes, summary: dict[str, Any]) -> None:
-    slope, (near_km, far_km) = summary["slope"], summary["distance_km"]
+    slope = summary["slope"]
+    (near_km, far_km) = summary["distance_km"]
     done = "is replaced" if slope["fitted"] else "is kept"
     notes.add(
         "slope-choice", f"The model's slope, {slope['before_db']:.1f} dB a decade, {done}: {slope['reason']}."
@@ -70,7 +74,8 @@ def _note_worse(notes: Notes, summary: dict[str, Any]) -> None:
     if (after_db := summary["held_out"]["rms_db"]) > (before_db := summary["before"]["rms_db"]) + _LEVEL_DB:
         worse.append(f"the level is {after_db:.1f} dB RMS off, against {before_db:.1f}")
     if neighbours := summary.get("neighbours"):
-        before, after = neighbours["before"], neighbours["held_out"]
+        before = neighbours["before"]
+        after = neighbours["held_out"]
         if after["best_server_pct"] < before["best_server_pct"] - _SERVER_PCT:
             worse.append(
                 f"the best server is right at {after['best_server_pct']:.0f}% of places, against "

@@ -11,7 +11,8 @@ from cdma_gis.studies.prepared import Study
 
 def note_local_part(study: Study, correction: Correction, source: object) -> None:
     """Which sectors get their own correction, and which have lost it."""
-    ids, notes = study.network.sectors.sector_id.to_numpy(), study.notes
+    ids = study.network.sectors.sector_id.to_numpy()
+    notes = study.notes
     own = np.zeros(len(ids), bool)
     for transmitters in study.carriers.values():
         own[transmitters.sectors["row"]] = correction.known(transmitters) >= 0

@@ -7,7 +7,8 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
 
 HOLD_OUTS = ("auto", "sector", "area", "blocks")
-_MOST_FOLDS, _AREAS = 10, 5
+_MOST_FOLDS = 10
+_AREAS = 5
 
 
 def squares(points: pd.DataFrame, side_m: float) -> Array:

@@ -16,7 +16,8 @@ def present_ids(part: LocalPart, table: SectorTable) -> Array:
     """The id that each of the part's sectors has in this table; "" for one that it lacks, whose id is taken."""
     from scipy.spatial import KDTree
 
-    sectors, ids = table.source.columns, part.sector_ids.astype(object)
+    sectors = table.source.columns
+    ids = part.sector_ids.astype(object)
     is_made_up = sectors["sector_id"] != sectors["stated_sector_id"]
     if not is_made_up.any():
         return ids

@@ -26,7 +26,8 @@ from cdma_gis.tables.table import Table
 FEWEST_POINTS = 20
 PLACE_M = 10  # some 60 wavelengths: enough to average out fast fading, and too little to blur a shadow
 _SNAP_M = 3
-_FEW_REPEATS, _LEAST_EVENNESS = 0.02, 0.5
+_FEW_REPEATS = 0.02
+_LEAST_EVENNESS = 0.5
 
 
 class Survey(NamedTuple):
@@ -44,7 +45,8 @@ class Survey(NamedTuple):
 def read_measurements(study: Study, source: Any, columns: Mapping[str, str], crs: Any) -> Survey:
     cdma2000 = is_cdma2000(study.scenario.system.preset or "")
     log = read_log(source, columns, crs, study.network, study.medium.range_m, cdma2000)
-    table, samples = log.table, log.samples
+    table = log.table
+    samples = log.samples
     _need_enough(table, len(samples))
     if "sector" not in samples:
         samples = samples.assign(sector=_assumed_sectors(study, log))
@@ -76,12 +78,14 @@ def with_links(study: Study, points: pd.DataFrame, census: Census) -> pd.DataFra
     ]
     points = points.join(pd.concat(links)).dropna(subset="path_loss_db").reset_index(drop=True)
     if cover := study.medium.land_cover:
-        lon, lat = points.lon.to_numpy(), points.lat.to_numpy()
+        lon = points.lon.to_numpy()
+        lat = points.lat.to_numpy()
         points["clutter_class"] = cover.codes(lon, lat)
         points["environment_mix"] = cover.effects(lon, lat, Census())[0]
         for code, share in cover.shares(lon, lat).items():
             points[f"share of class {code}"] = share
-    sectors, rows = study.network.sectors, points.sector.to_numpy()
+    sectors = study.network.sectors
+    rows = points.sector.to_numpy()
     return points.assign(
         radiated_dbm=(sectors.pilot_dbm - sectors.loss_db).to_numpy()[rows] + points.gain_dbi,
         total_db=(sectors.power_dbm - sectors.pilot_dbm).to_numpy()[rows],
@@ -91,7 +95,8 @@ def with_links(study: Study, points: pd.DataFrame, census: Census) -> pd.DataFra
 
 def map_at(medium: Medium, transmitters: Transmitters, lon: Array, lat: Array) -> tuple[Array, Array]:
     """The server at each point, however weak, as a row of the network; -1 for none in range. And L_k."""
-    rows, lk = np.full(len(lon), -1), np.zeros(len(lon))
+    rows = np.full(len(lon), -1)
+    lk = np.zeros(len(lon))
     for chosen in group_points(lon, lat):
         places = medium.points(lon[chosen], lat[chosen], np.array([len(chosen)]))
         near = transmitters.within(places.tiles.centres_m[0], places.tiles.radii_m[0] + medium.range_m)
@@ -112,7 +117,8 @@ def _need_enough(table: Table, count: int) -> None:
 
 
 def _assumed_sectors(study: Study, log: Log) -> Array:
-    table, samples = log.table, log.samples
+    table = log.table
+    samples = log.samples
     if len(study.network.sectors) == 1:
         return np.zeros(len(samples), int)
     if log.kind != "rscp_dbm" or len(study.carriers) > 1:
@@ -176,7 +182,8 @@ def _places(lon: Array, lat: Array) -> Array:
     pairs = np.vstack([pairs, pairs[:, ::-1]])
     pairs = pairs[np.argsort(pairs[:, 0])]
     starts = np.searchsorted(pairs[:, 0], np.arange(len(nodes_m) + 1))
-    place, free = np.arange(len(nodes_m)), np.diff(starts) > 0
+    place = np.arange(len(nodes_m))
+    free = np.diff(starts) > 0
     for leader in np.argsort(-np.bincount(node), kind="stable"):  # the longest stops first
         if free[leader]:
             near = pairs[starts[leader] : starts[leader + 1], 1]

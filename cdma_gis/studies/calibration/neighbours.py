@@ -12,7 +12,8 @@ from cdma_gis.studies.calibration.measurements import map_at
 from cdma_gis.studies.open_ground import with_rasters_of
 from cdma_gis.studies.prepared import Study
 
-_FEWEST_PLACES, _LEAST_SHARE = 10, 0.15
+_FEWEST_PLACES = 10
+_LEAST_SHARE = 0.15
 _MOST_MAPPED_PLACES = 3000
 _PLACE = ["place", "carrier"]
 
@@ -21,9 +22,11 @@ class Neighbours:
     """Judges models among the sectors heard at each place, and on the map of all the sectors in the log."""
 
     def __init__(self, study: Study, points: pd.DataFrame) -> None:
-        self._study, self._logged = study, points.sector.unique()
+        self._study = study
+        self._logged = points.sector.unique()
         heard = points[heard_together(points)]
-        self._heard, self.measured = heard.index, not heard.empty
+        self._heard = heard.index
+        self.measured = not heard.empty
         self._best = heard[_is_best(heard)]
         places = self._best.drop_duplicates(_PLACE)
         self._places = places.iloc[:: 1 + len(places) // _MOST_MAPPED_PLACES]
@@ -39,12 +42,14 @@ class Neighbours:
             transmitters = self._study.carriers[carrier]
             logged = transmitters.select(np.isin(transmitters.sectors["row"], self._logged))
             rows, lk = map_at(Medium(settings, roofs=roofs), logged, each.lon.to_numpy(), each.lat.to_numpy())
-            places.loc[each.index, "sector"], places.loc[each.index, "lk"] = rows, lk
+            places.loc[each.index, "sector"] = rows
+            places.loc[each.index, "lk"] = lk
         return places
 
     def summary(self, points: pd.DataFrame, held_out: pd.DataFrame) -> dict[str, Any]:
         """`held_out` joins what `on_map` gave for each fold."""
-        heard, pair = points.loc[self._heard], ["place", "sector"]
+        heard = points.loc[self._heard]
+        pair = ["place", "sector"]
         measured = _servers(heard, "measured_db")
         found = {"places": len(measured), "measured_lk_median": round(float(measured.lk.median()), 3)}
         maps = {"before": self.on_map(self._study.scenario.propagation), "held_out": held_out}
@@ -69,7 +74,8 @@ def heard_together(points: pd.DataFrame) -> Array:
 def _servers(heard: pd.DataFrame, loss: str) -> pd.DataFrame:
     """For each place, by this column of losses: the strongest pilot's point, and L_k from those heard."""
     pilot_dbm = heard.radiated_dbm - heard[loss]
-    power, keys = 10 ** ((pilot_dbm + heard.total_db) / 10), [heard[name] for name in _PLACE]
+    power = 10 ** ((pilot_dbm + heard.total_db) / 10)
+    keys = [heard[name] for name in _PLACE]
     best = pilot_dbm.groupby(keys).idxmax().to_numpy()
     others = power.mask(heard.index.isin(best), 0).groupby(keys).sum().to_numpy()
     return pd.DataFrame({"point": best, "lk": others / power[best].to_numpy()})
@@ -83,7 +89,8 @@ def _is_best(heard: pd.DataFrame) -> pd.Series:
 
 def compare_heard(heard: pd.DataFrame, loss: str) -> dict[str, float]:
     """The best server and L_k among the sectors heard at each place, predicted against measured."""
-    measured, predicted = _servers(heard, "measured_db"), _servers(heard, loss)
+    measured = _servers(heard, "measured_db")
+    predicted = _servers(heard, loss)
     errors_db = 10 * np.log10(predicted.lk / measured.lk)
     return {
         "best_heard_pct": round(100 * float(_is_best(heard)[predicted.point].mean()), 1),

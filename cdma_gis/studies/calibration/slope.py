@@ -17,7 +17,8 @@ from cdma_gis.studies.calibration.judging import squares
 from cdma_gis.studies.calibration.neighbours import compare_heard, heard_together
 
 SLOPES = ("auto", "fit", "keep")
-FREE_SPACE_DB, _STEEPEST_DB = 20, 70
+FREE_SPACE_DB = 20
+_STEEPEST_DB = 70
 _STANDARD_ERRORS = 2
 _LEAST_CHANGE_DB = 0.5
 _SHADOW_M = 500  # points this far apart fade on their own
@@ -43,10 +44,8 @@ def fit_with_slope(design: Design, points: pd.DataFrame, chosen: Array, slope: s
     points = points.assign(free_db=design.predict_db(free), kept_db=design.predict_db(kept))[chosen]
     errors_db = (points.free_db - design.completed_db(free, chosen)[chosen]).to_numpy()
     margin_db = _STANDARD_ERRORS * standard_error_db(points, design.own_part("slope", chosen), errors_db)
-    change_db, found = (
-        free_db - design.slope_db({}),
-        f"the points give {free_db:.1f} ± {margin_db:.1f} dB a decade",
-    )
+    change_db = free_db - design.slope_db({})
+    found = f"the points give {free_db:.1f} ± {margin_db:.1f} dB a decade"
     if abs(change_db) <= max(margin_db, _LEAST_CHANGE_DB):
         return Choice(kept, f"{found}, which does not differ from the model's", free_db)
     if -errors_db.std() - margin_db < change_db < 0 and of_the_strongest(points):
@@ -76,7 +75,8 @@ def standard_error_db(points: pd.DataFrame, own: Array, errors_db: Array) -> flo
 
 def of_the_strongest(points: pd.DataFrame) -> bool:
     """Whether a place has only some of the sectors, or only the nearest though the route ran on between the masts."""
-    masts, heard = points.drop_duplicates("site_id"), points[heard_together(points)]
+    masts = points.drop_duplicates("site_id")
+    heard = points[heard_together(points)]
     if len(masts) < 2:
         return False
     if len(heard):

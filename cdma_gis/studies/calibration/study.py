@@ -74,9 +74,11 @@ class _Fitter:
     def __init__(
         self, study: Study, source: Any, columns: Mapping[str, str], crs: Any, options: Options
     ) -> None:
-        self._study, self._options = study, options
+        self._study = study
+        self._options = options
         points, self.kind, self._by_site = read_measurements(study, source, columns, crs)
-        lon, lat = points.lon.to_numpy(), points.lat.to_numpy()
+        lon = points.lon.to_numpy()
+        lat = points.lat.to_numpy()
         self._origin = np.array(centre_of(lon, lat))
         origin_m, axes = plane_of(self._origin)
         points["east_m"], points["north_m"] = axes[:2] @ (earth_centred_m(lon, lat) - origin_m).T
@@ -85,7 +87,8 @@ class _Fitter:
         )
         hold_out = "blocks" if options.local and options.hold_out == "auto" else options.hold_out
         self.unit, points["fold"] = judging.folds(points, hold_out, options.block_m)
-        self.points, self.design = points, Design(study.scenario.propagation, points)
+        self.points = points
+        self.design = Design(study.scenario.propagation, points)
         with_levels = options.local and self.kind == "rscp_dbm"
         self.unheard = unheard_links(study, points) if with_levels else points.iloc[:0]
         self._unheard_design = self.design.at(self.unheard) if len(self.unheard) else None
@@ -114,14 +117,17 @@ class _Fitter:
         """What each unheard link must lose beyond the plain model; -inf where the chosen points do not say."""
         if self._unheard_design is None:
             return np.zeros(0)
-        links, seen = self.unheard, self.points[["fold", "sector"]][chosen]
+        links = self.unheard
+        seen = self.points[["fold", "sector"]][chosen]
         known = links.fold.isin(seen.fold.unique()) & links.sector.isin(seen.sector.unique())
         return np.where(known, links.measured_db - self._unheard_design.predict_db(choice.changes), -np.inf)
 
     def _local_db(self, part: LocalPart, points: pd.DataFrame) -> Array:
         """By the code that corrects the map."""
-        correction, local_db = Correction(part), np.empty(len(points))
-        lon, lat = points.lon.to_numpy(), points.lat.to_numpy()
+        correction = Correction(part)
+        local_db = np.empty(len(points))
+        lon = points.lon.to_numpy()
+        lat = points.lat.to_numpy()
         for (carrier, row), own in points.groupby(["carrier", "sector"]).indices.items():
             transmitters = self._study.carriers[carrier]
             transmitters = transmitters.select(transmitters.sectors["row"] == row)
@@ -140,12 +146,16 @@ def fit_model(study: Study, source: Any, columns: Mapping[str, str], crs: Any, o
     fitter = _Fitter(study, source, columns, crs, options)
     note_counts(study, "point")
     study.notes.forget("buildings-unfitted")
-    points, design, fold = fitter.points, fitter.design, fitter.points.fold.to_numpy()
-    neighbours, mapped = Neighbours(study, points), []
+    points = fitter.points
+    design = fitter.design
+    fold = fitter.points.fold.to_numpy()
+    neighbours = Neighbours(study, points)
+    mapped = []
     held_out_db, plain_held_out_db = np.empty((2, len(points)))
     for each in np.unique(fold):
         fit = fitter.fit(fold != each, unseen := fold == each)
-        held_out_db[unseen], plain_held_out_db[unseen] = fit.loss_db, fit.plain_db[unseen]
+        held_out_db[unseen] = fit.loss_db
+        plain_held_out_db[unseen] = fit.plain_db[unseen]
         mapped.append(neighbours.on_map(fit.settings, each))
     fit = fitter.fit(every := np.ones(len(points), bool), every)
     points = points.assign(
@@ -171,7 +181,8 @@ def fit_model(study: Study, source: Any, columns: Mapping[str, str], crs: Any, o
 
 
 def _summary(fitter: _Fitter, fit: _Fit, points: pd.DataFrame, options: Options) -> dict[str, Any]:
-    design, (changes, reason, free_db) = fitter.design, fit.choice
+    design = fitter.design
+    (changes, reason, free_db) = fit.choice
     # Scripts look for the slope's keys wherever the distances vary, so a slope that was kept is listed too.
     possible = design.determined(np.ones(len(points), bool), with_slope=True)
     keys = design.keys({term.name: 0.0 for term in possible if term.name in ("slope", "k5")} | changes)

@@ -24,11 +24,16 @@ CELL_M = 50  # a sector's points within one share too much to count apart
 _SPLINE_VARIANCE = 0.55**2  # of a lattice whose nodes have variance 1
 _KINDS = len(PARTS) * len(SPACINGS_M) + 1  # the last is the sectors' offsets
 _LEAST_OFFSET_SHARE = 0.02  # a few faulty sectors among many sound ones must still get theirs
-_ROUNDS, _DRAWS, _ROUND_STEPS = 7, 3, 25
+_ROUNDS = 7
+_DRAWS = 3
+_ROUND_STEPS = 25
 _MOST_LEARNT_CELLS = 6000
 # A large survey stops short of the tolerance: the last steps refine what is far smaller than its error.
-_TOLERANCE, _STEPS, _MOST_PRODUCTS = 1e-3, (25, 200), 8e8
-_BOUND_ROUNDS, _LEAST_BOUND_STEPS = 6, 6
+_TOLERANCE = 1e-3
+_STEPS = (25, 200)
+_MOST_PRODUCTS = 8e8
+_BOUND_ROUNDS = 6
+_LEAST_BOUND_STEPS = 6
 _SAFE_DEVIATIONS = 4  # a bound kept by more than this pulls on nothing
 _NODES = (np.arange(3)[:, None] * ROW + np.arange(3)).ravel()
 
@@ -57,7 +62,8 @@ class Surfaces:
     def __init__(self, points: pd.DataFrame, unheard: pd.DataFrame) -> None:
         keys = [points.sector, points.fold, points.east_m // CELL_M, points.north_m // CELL_M]
         self._cell = points.groupby(keys).ngroup().to_numpy()
-        self._site_ids, self._rows = np.unique(points.site_id.to_numpy(object)), np.unique(points.sector)
+        self._site_ids = np.unique(points.site_id.to_numpy(object))
+        self._rows = np.unique(points.sector)
         self._cells = (
             self._placed(points)
             .groupby(self._cell)
@@ -73,13 +79,17 @@ class Surfaces:
         learnt = self._to_learn_from(np.flatnonzero(counts))
         matrix, _, kind = self._design(self._cells.iloc[learnt])
         variances = _learn(matrix, kind, means_db[learnt])
-        ridge, cells = (variances.noise / variances.kinds)[self._kind], len(counts)
+        ridge = (variances.noise / variances.kinds)[self._kind]
+        cells = len(counts)
         weights = np.append(counts > 0, np.zeros(len(least_db))).astype(np.float32)
         targets_db = np.append(means_db, np.zeros(len(least_db)))[:, None]
-        steps, rounds = int(np.clip(_MOST_PRODUCTS / self._matrix.nnz, *_STEPS)), 1
+        steps = int(np.clip(_MOST_PRODUCTS / self._matrix.nnz, *_STEPS))
+        rounds = 1
         if len(least_db):
-            steps, rounds = max(steps // _BOUND_ROUNDS, _LEAST_BOUND_STEPS), _BOUND_ROUNDS
-        values, ever = np.zeros((len(ridge), 1), np.float32), weights > 0
+            steps = max(steps // _BOUND_ROUNDS, _LEAST_BOUND_STEPS)
+            rounds = _BOUND_ROUNDS
+        values = np.zeros((len(ridge), 1), np.float32)
+        ever = weights > 0
         for _ in range(rounds):
             now_db = (self._matrix @ values)[cells:, 0]
             weights[cells:], targets_db[cells:, 0] = _as_measured(now_db, least_db, np.sqrt(variances.noise))
@@ -93,9 +103,13 @@ class Surfaces:
         own = pd.Series(pd.Index(self._rows).get_indexer(np.arange(len(sectors))), sectors.index)
         if by_site:  # the loss that was measured for one is that of all on its mast
             own = own.mask(own < 0, own.groupby([site, sectors.height_m, sectors.freq_mhz]).transform("max"))
-        sectors, own, site = sectors[site >= 0], own.to_numpy()[site >= 0], site[site >= 0]
-        nodes, kept = len(self._keys), np.flatnonzero(solution.touched[: len(self._keys)])
-        values_db, surface = np.round(solution.values_db, 3), 1 + len(self._site_ids) + own
+        sectors = sectors[site >= 0]
+        own = own.to_numpy()[site >= 0]
+        site = site[site >= 0]
+        nodes = len(self._keys)
+        kept = np.flatnonzero(solution.touched[: len(self._keys)])
+        values_db = np.round(solution.values_db, 3)
+        surface = 1 + len(self._site_ids) + own
         return LocalPart(
             origin,
             np.array(SPACINGS_M),
@@ -116,9 +130,11 @@ class Surfaces:
 
     def _design(self, cells: pd.DataFrame) -> tuple[sparse.csr_array, Array, Array]:
         """A row of weights for each cell; the nodes' keys, rising; and each column's kind."""
-        site, sector = cells.site.to_numpy(), cells.sector.to_numpy()
+        site = cells.site.to_numpy()
+        sector = cells.sector.to_numpy()
         shape = len(cells), len(_NODES) * (_KINDS - 1) + 1
-        weights, columns = np.ones(shape, np.float32), np.empty(shape, np.int32)
+        weights = np.ones(shape, np.float32)
+        columns = np.empty(shape, np.int32)
         found: list[Array] = []
         for surface in (0 * site, 1 + site, 1 + len(self._site_ids) + sector):
             for lattice, spacing_m in enumerate(SPACINGS_M):
@@ -131,7 +147,8 @@ class Surfaces:
                 weights[:, span] = (down[:, :, None] * across[:, None]).reshape(len(cells), -1)
                 columns[:, span] = sum(map(len, found)) + nodes.reshape(len(corners), -1)[at]
                 found.append(keys)
-        keys, sizes = np.concatenate(found), [*map(len, found), len(self._rows)]
+        keys = np.concatenate(found)
+        sizes = [*map(len, found), len(self._rows)]
         columns[:, -1] = len(keys) + sector
         order = np.append(np.argsort(keys), len(keys) + np.arange(len(self._rows)))
         rank = np.argsort(order).astype(np.int32)
@@ -146,7 +163,8 @@ class Surfaces:
         """Of a large survey, a few clusters of neighbouring sites, thinned."""
         if len(cells) <= _MOST_LEARNT_CELLS:
             return cells
-        rng, table = np.random.default_rng(0), self._cells.iloc[cells]
+        rng = np.random.default_rng(0)
+        table = self._cells.iloc[cells]
         middles = table.groupby("site")[["east_m", "north_m"]].median()
         count = int(np.clip(_MOST_LEARNT_CELLS * len(middles) / len(cells) / 4, 3, len(middles)))
         seeds = middles.to_numpy()[rng.permutation(len(middles))[:count]]
@@ -164,11 +182,15 @@ def _as_measured(now_db: Array, least_db: Array, noise_db: float) -> tuple[Array
 
 def _learn(matrix: sparse.csr_array, kind: Array, residual_db: Array) -> Variances:
     """The likeliest variances: those under which drawn residuals give nodes as large as the real ones do."""
-    rng, total = np.random.default_rng(0), max(float(np.mean(residual_db**2)), 1e-6)
+    rng = np.random.default_rng(0)
+    total = max(float(np.mean(residual_db**2)), 1e-6)
     scale = np.append(np.full(_KINDS - 1, 1 / _SPLINE_VARIANCE), 1)
-    kinds, noise = 0.8 * total / _KINDS * scale, 0.2 * total
-    nodes, noises = rng.normal(size=(len(kind), _DRAWS)), rng.normal(size=(len(residual_db), _DRAWS))
-    values, every = np.zeros((len(kind), 1 + _DRAWS), np.float32), np.ones(len(residual_db), bool)
+    kinds = 0.8 * total / _KINDS * scale
+    noise = 0.2 * total
+    nodes = rng.normal(size=(len(kind), _DRAWS))
+    noises = rng.normal(size=(len(residual_db), _DRAWS))
+    values = np.zeros((len(kind), 1 + _DRAWS), np.float32)
+    every = np.ones(len(residual_db), bool)
     for _ in range(_ROUNDS):
         drawn_db = matrix @ (nodes * np.sqrt(kinds[kind, None])).astype(np.float32) + noises * np.sqrt(noise)
         targets = np.column_stack([residual_db, drawn_db])
@@ -185,7 +207,8 @@ def _solve(
     matrix: sparse.csr_array, weights: Array, ridge: Array, targets: Array, start: Array, steps: int
 ) -> Array:
     """Ridge regression on weighted rows for each column of `targets` at once, by conjugate gradients."""
-    weights, ridge = weights.astype(np.float32)[:, None], ridge.astype(np.float32)[:, None]
+    weights = weights.astype(np.float32)[:, None]
+    ridge = ridge.astype(np.float32)[:, None]
 
     def normal(values: Array) -> Array:
         return matrix.T @ (weights * (matrix @ values)) + ridge * values
@@ -194,7 +217,8 @@ def _solve(
         return np.einsum("nk,nk->k", first, second, dtype=float) + 1e-30
 
     # A row's weights on one lattice add up to 1, so a column's sum bounds its part of the normal matrix.
-    inverse, values = 1 / (matrix.T @ weights + ridge), start.copy()
+    inverse = 1 / (matrix.T @ weights + ridge)
+    values = start.copy()
     right = matrix.T @ (weights * targets.astype(np.float32))
     left, enough = right - normal(values), _TOLERANCE**2 * dot(right, inverse * right)
     direction = inverse * left

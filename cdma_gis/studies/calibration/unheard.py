@@ -17,7 +17,8 @@ from cdma_gis.studies.calibration.surfaces import CELL_M
 from cdma_gis.studies.prepared import Study
 
 # These bound the work on a large survey: it keeps the nearest sectors, and then only some of the cells.
-_MOST_LINKS, _FEWEST_SECTORS = 150_000, 18
+_MOST_LINKS = 150_000
+_FEWEST_SECTORS = 18
 _GROUND = ["east_m", "north_m"]
 
 

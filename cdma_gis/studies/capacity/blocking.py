@@ -29,14 +29,16 @@ def kaufman_roberts(loads: Array, erlangs: Array, rho_max: float) -> Array:
         lightest = min(lightest, load) if load > 0 else lightest
     unit = max(lightest / _UNITS_OF_SMALLEST, rho_max / _MOST_UNITS)
     capacity = int(rho_max / unit * (1 + 1e-9))
-    sizes, offered = np.zeros(len(loads), np.int64), np.zeros(capacity + 2)
+    sizes = np.zeros(len(loads), np.int64)
+    offered = np.zeros(capacity + 2)
     for k in range(len(loads)):
         sizes[k] = (
             min(int(loads[k] / unit + 0.5), capacity) if loads[k] <= rho_max * (1 + 1e-9) else capacity + 1
         )
         offered[sizes[k]] += erlangs[k] * sizes[k]
     present = np.flatnonzero(offered[: capacity + 1])
-    chance, sums = np.zeros(capacity + 1), np.zeros(capacity + 1)
+    chance = np.zeros(capacity + 1)
+    sums = np.zeros(capacity + 1)
     chance[0] = 1
     stride = (
         int(present[0]) if len(present) else capacity
@@ -48,7 +50,9 @@ def kaufman_roberts(loads: Array, erlangs: Array, rho_max: float) -> Array:
             if size >= stop:
                 break
             first = max(start, size)
-            amount, earlier, later = offered[size], chance[first - size : stop - size], sums[first:stop]
+            amount = offered[size]
+            earlier = chance[first - size : stop - size]
+            later = sums[first:stop]
             for j in range(len(later)):
                 later[j] += amount * earlier[j]
         highest = 0.0

@@ -38,22 +38,26 @@ def observe(
     demand: BlockDemand, steering: Steering, job: Job, qualities: dict[str, Quality], area_km2: Array
 ) -> Observation:
     """For `map_block`."""
-    rules, on_edge = job.rules, _edge_pixels(job)
+    rules = job.rules
+    on_edge = _edge_pixels(job)
     edge_rows = np.unique(np.concatenate([quality.server[on_edge] for quality in qualities.values()]))
     parts = [(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))]
-    rates, by_limit = [], np.zeros((len(rules.services), len(LIMIT_NAMES)))
+    rates = []
+    by_limit = np.zeros((len(rules.services), len(LIMIT_NAMES)))
     offers = demand.offers(area_km2)
     sharing = Sharing(offers, at_full_power(qualities, job.medium) if offers else qualities, steering)
     for (label, loss_db), erlangs in sharing.carried.items():
         quality = qualities[label].indoors(loss_db)
         loaded = erlangs.any(axis=0) & quality.has_server
-        carried, failing = erlangs[:, loaded], np.zeros(loaded.sum(), np.int64)
+        carried = erlangs[:, loaded]
+        failing = np.zeros(loaded.sum(), np.int64)
         for index, service in enumerate(rules.services):
             limits = quality.limit(service)[loaded]
             failing |= (limits != SERVED).astype(np.int64) << index
             if carried[index].any():
                 by_limit[index] += np.bincount(limits, carried[index], len(LIMIT_NAMES))
-        legs, rows = legs_at(quality, loaded), quality.transmitters.sectors["row"]
+        legs = legs_at(quality, loaded)
+        rows = quality.transmitters.sectors["row"]
         lk = equivalent_lk(quality, loaded, legs)
         parts += _classify(rules, rows[legs.sector[0]], lk[0], failing, carried, False)
         leg, at = np.nonzero(legs.gain[1:])
@@ -61,7 +65,8 @@ def observe(
             rules, rows[legs.sector[leg + 1, at]], lk[leg + 1, at], failing[at], carried[:, at], True
         )
         if rules.packet:
-            servers, steps = quality.server[loaded], len(rules.packet.table.rate_of_step)
+            servers = quality.server[loaded]
+            steps = len(rules.packet.table.rate_of_step)
             rows = np.unique(servers)
             rates.append(
                 (rows, class_tally(rows, servers, quality.rate_step[loaded], steps, carried.sum(axis=0)))

@@ -123,7 +123,8 @@ def _sheet_ids(sheet: Table, field: str) -> Iterator[pd.Series]:
 def network_ids(table: SectorTable) -> Iterator[pd.DataFrame]:
     """Each way to name the sectors. A name that stands at several sites names none."""
     as_read = table.source.columns
-    stated, sites = pd.Series(as_read["stated_sector_id"]), pd.Series(as_read["site_id"])
+    stated = pd.Series(as_read["stated_sector_id"])
+    sites = pd.Series(as_read["site_id"])
     options = [pd.Series(as_read["sector_id"]), stated, sites + "-" + stated]
     options += [pd.Series(as_read["source_id"])] * (not _are_small_numbers(pd.Series(as_read["source_id"])))
     role, saved = list(table.source.tables.items())[-1]

@@ -71,7 +71,8 @@ class Demand:
                 'capacity needs traffic. Add [[traffic]] with service = "voice" and erlangs_per_km2 = 5 to the '
                 "scenario, or pass --set traffic.voice.erlangs_per_km2=5."
             )
-        self._study, self._grid = study, grid
+        self._study = study
+        self._grid = grid
         self._names = [service.name for service in study.rules.services]
         self._uniform: dict[Users, Array] = {}
         self._sources: dict[object, Spread] = {}
@@ -98,7 +99,8 @@ class Demand:
         return BlockDemand(self._uniform, [each for each in spreads if each[1].any()], unserved)
 
     def _add(self, traffic: Traffic) -> None:
-        service, operator = self._names.index(traffic.service), self._operator(traffic)
+        service = self._names.index(traffic.service)
+        operator = self._operator(traffic)
         shares = {0.0: 1 - traffic.indoor_pct / 100}
         shares[traffic.indoor_loss_db] = shares.get(traffic.indoor_loss_db, 0) + traffic.indoor_pct / 100
         shares = {loss_db: share for loss_db, share in shares.items() if share}
@@ -152,7 +154,8 @@ class Demand:
         return self._sources[known_as]
 
     def _note_source(self, traffic: Traffic, spread: Spread) -> None:
-        notes, sectors = self._study.notes, self._study.network.sectors
+        notes = self._study.notes
+        sectors = self._study.network.sectors
         if "erlangs_per_unit" not in traffic.model_fields_set:
             notes.add(
                 "traffic-unit",

@@ -105,10 +105,8 @@ def at_full_power(qualities: dict[str, Quality], medium: Medium) -> dict[str, Qu
     found = dict(qualities)
     for label, quality in qualities.items() if len(qualities) > 1 else ():
         if solved := quality.rules.solved:
-            rules, full = (
-                replace(quality.rules, solved=None),
-                quality.transmitters.at_powers(1 / solved.power_share),
-            )
+            rules = replace(quality.rules, solved=None)
+            full = quality.transmitters.at_powers(1 / solved.power_share)
             places = replace(quality.places, census=Census())  # they are counted once
             found[label] = evaluate(rules, medium, full, places, quality.arrange, False)[0]
     return found
@@ -132,10 +130,16 @@ def _gather_carrier(
     quality: Quality, erlangs: Array, noisy_erlangs: Array, recording: _Recording, result: Coefficients
 ) -> None:
     """`noisy_erlangs` are the same, each times the loss of its walls, unless `quality` has that loss."""
-    rules, sectors, loaded = quality.rules, quality.transmitters.sectors, erlangs.sum(axis=0) > 0
+    rules = quality.rules
+    sectors = quality.transmitters.sectors
+    loaded = erlangs.sum(axis=0) > 0
     is_indoors = noisy_erlangs is not erlangs
-    rows, count, eps = sectors["row"], len(sectors), rules.system.orthogonality
-    erlangs, legs, sent = erlangs[:, loaded], legs_at(quality, loaded), sent_pilots(quality)
+    rows = sectors["row"]
+    count = len(sectors)
+    eps = rules.system.orthogonality
+    erlangs = erlangs[:, loaded]
+    legs = legs_at(quality, loaded)
+    sent = sent_pilots(quality)
     weight, uplink = (
         np.einsum("s,sp->p", each, erlangs) for each in (rules.loads_per_lk(), uplink_load_per_user(rules))
     )
@@ -145,7 +149,8 @@ def _gather_carrier(
     full = sent * full_over_pilot
 
     leg, at = np.nonzero(legs.gain)
-    sector, gain = legs.sector[leg, at], legs.gain[leg, at]
+    sector = legs.sector[leg, at]
+    gain = legs.gain[leg, at]
     per_received = (weight * legs.per_gain)[at] / full[sector]
     own_uplink = uplink[at] * (leg == _controlling_leg(rules, rows, legs)[at])
     links = Links(np.flatnonzero(loaded)[at], sector, per_received, own_uplink / gain)

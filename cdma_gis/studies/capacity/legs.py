@@ -29,13 +29,17 @@ def sent_pilots(quality: Quality) -> Array:
 
 def legs_at(quality: Quality, chosen: Array) -> Legs:
     """`chosen` masks places that have a server."""
-    transmitters, handover = quality.transmitters, quality.rules.handover
-    index_of_row, sent = by_row(transmitters, np.arange(len(transmitters.sectors))), sent_pilots(quality)
+    transmitters = quality.transmitters
+    handover = quality.rules.handover
+    index_of_row = by_row(transmitters, np.arange(len(transmitters.sectors)))
+    sent = sent_pilots(quality)
     if handover is None:
         sector = index_of_row[quality.server[chosen]][None]
         gain = quality.pilot[chosen] / sent[sector]
         return Legs(sector, gain, np.ones(gain.shape), 1 / gain[0])
-    slots, found, count = range(handover.max_legs), quality.active_set, quality.legs[chosen]
+    slots = range(handover.max_legs)
+    found = quality.active_set
+    count = quality.legs[chosen]
     rows, pilots = (
         np.stack([quality.arrange(each[:, slot])[chosen] for slot in slots])
         for each in (found.rows, found.pilots)

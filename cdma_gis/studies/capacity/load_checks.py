@@ -11,7 +11,8 @@ from cdma_gis.studies.prepared import Study
 
 def note_loads(study: Study, sectors: pd.DataFrame, capacity: dict[str, Any]) -> None:
     """From the sectors' table and the summary's `capacity`."""
-    notes, system = study.notes, study.rules.system
+    notes = study.notes
+    system = study.rules.system
     for key, where in (
         ("outside_erlangs", "outside the map"),
         ("no_server_erlangs", "where there is no server"),
@@ -49,7 +50,8 @@ def note_loads(study: Study, sectors: pd.DataFrame, capacity: dict[str, Any]) ->
             "Packet data is always waiting, and takes its share of whatever power the calls leave. That raises "
             "the solved powers, and with them the interference.",
         )
-    full, held = sectors.uplink_load >= 1, ""
+    full = sectors.uplink_load >= 1
+    held = ""
     if study.rules.uplink:
         full = sectors.noise_rise_db >= MOST_RISE_DB - 1e-6
         held = f" Their noise rise is held at {MOST_RISE_DB:g} dB, and their neighbours' is uncertain."

@@ -26,7 +26,8 @@ class PowerEquations:
         has_traffic: Array,
         packet_share: float = 0.0,
     ) -> None:
-        self._overhead, self._packet_share = max(overhead, _LEAST_SHARE), packet_share
+        self._overhead = max(overhead, _LEAST_SHARE)
+        self._packet_share = packet_share
         self._idle = min(self._overhead + packet_share, 1.0)
         self._busy = np.flatnonzero(has_traffic)
         self._count = len(own)
@@ -38,15 +39,14 @@ class PowerEquations:
 
     def solve(self, growth: float = 1.0) -> tuple[Array, Array, Array]:
         """Each sector's share of its power, its load, and whether it is capped, at this multiple of the traffic."""
-        own, share = growth * self._own, np.full(len(self._busy), self._idle)
+        own = growth * self._own
+        share = np.full(len(self._busy), self._idle)
         # From below, every step raises the powers, so this ends at the least solution, also in overload.
         for _ in range(_MOST_ITERATIONS):
             from_others = growth * (self._coupling @ share + self._from_idle)
             fixed = self._overhead + from_others + growth * self._noise
-            previous, share = (
-                share,
-                np.minimum((fixed + self._packet_share) / np.maximum(1 - own, 1e-300), 1.0),
-            )
+            previous = share
+            share = np.minimum((fixed + self._packet_share) / np.maximum(1 - own, 1e-300), 1.0)
             if (share - previous <= _TOLERANCE * share).all():
                 break
         else:
@@ -57,7 +57,8 @@ class PowerEquations:
         shares = np.full(self._count, self._idle)
         loads = np.zeros(self._count)
         capped = np.zeros(self._count, bool)
-        shares[self._busy], loads[self._busy] = share, own + from_others / share
+        shares[self._busy] = share
+        loads[self._busy] = own + from_others / share
         capped[self._busy] = fixed + own > 1 + 1e-9
         return shares, loads, capped
 
@@ -78,16 +79,22 @@ class PowerEquations:
         def excess(growth: float) -> float:
             return float(self.solve(growth)[1].max() - rho_max)
 
-        low, low_excess, high = 0.0, -rho_max, rho_max / steepest
+        low = 0.0
+        low_excess = -rho_max
+        high = rho_max / steepest
         while (high_excess := excess(high)) < 0:
-            low, low_excess, high = high, high_excess, 1.3 * high
+            low = high
+            low_excess = high_excess
+            high = 1.3 * high
         for _ in range(60):  # false position: the load is nearly linear in the traffic
             growth = (low * high_excess - high * low_excess) / (high_excess - low_excess)
             loads = self.solve(growth)[1]
             if abs(found := loads.max() - rho_max) < 1e-7 * rho_max:
                 break
             if found < 0:
-                low, low_excess = growth, found
+                low = growth
+                low_excess = found
             else:
-                high, high_excess = growth, found
+                high = growth
+                high_excess = found
         return growth, loads

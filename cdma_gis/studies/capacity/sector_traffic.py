@@ -54,7 +54,8 @@ class SectorTraffic:
     """`add` each entry of the scenario, then `place` them."""
 
     def __init__(self, study: Study, grid: MapGrid) -> None:
-        self._study, self._grid = study, grid
+        self._study = study
+        self._grid = grid
         self._entries: list[_Entry] = []
         self._densities: list[_Density] = []
         self._ground: Ground = {}
@@ -72,7 +73,8 @@ class SectorTraffic:
         weights: Spread | None,
     ) -> float:
         """Returns the entry's Erlangs."""
-        as_read, notes = self._table.source.columns, self._study.notes
+        as_read = self._table.source.columns
+        notes = self._study.notes
         counts = read_counters(self._table, traffic.source, str(traffic.field), notes)
         wanted = as_read["chosen"].copy()
         if operator:
@@ -93,9 +95,11 @@ class SectorTraffic:
         """A mask of this network's sectors that are not on their carrier today."""
         if not self._entries:
             return np.zeros(len(network.sectors), bool)
-        table, today = table_of(network), np.zeros(len(self._table.source.columns["active"]), bool)
+        table = table_of(network)
+        today = np.zeros(len(self._table.source.columns["active"]), bool)
         today[self._rows_today] = True
-        rows, origin = table.on_air, table.columns["origin"][table.on_air]
+        rows = table.on_air
+        origin = table.columns["origin"][table.on_air]
         retuned = table.columns["carrier"][rows] != table.source.columns["carrier"][origin]
         return np.asarray((rows != origin) | ~today[origin] | retuned)
 
@@ -107,7 +111,8 @@ class SectorTraffic:
         workload = Workload(today, self._grid)
         workload.divide(executor.workers)
         losses_db = sorted({0.0, *(loss_db for entry in self._entries for loss_db in entry.shares)})
-        shape, count = (self._grid.height, self._grid.width), len(self._owners)
+        shape = (self._grid.height, self._grid.width)
+        count = len(self._owners)
         for key in ((label, loss_db) for label in today.carriers for loss_db in losses_db):
             failing = np.zeros((len(today.rules.services), *shape), bool)
             self._ground[key] = np.full(shape, -1, np.min_scalar_type(-count)), failing
@@ -166,16 +171,13 @@ class SectorTraffic:
 
     def _spread(self, entry: _Entry, totals: dict[tuple[int, float], Array]) -> None:
         """Counted calls were carried. So if a sector reaches no one indoors, its users are all outdoors."""
-        erlangs, notes = entry.erlangs[self._rows_today], self._study.notes
-        ids, outdoors = (
-            self._table.source.columns["sector_id"][self._rows_today],
-            np.zeros(len(self._rows_today)),
-        )
+        erlangs = entry.erlangs[self._rows_today]
+        notes = self._study.notes
+        ids = self._table.source.columns["sector_id"][self._rows_today]
+        outdoors = np.zeros(len(self._rows_today))
         for loss_db, share in sorted(({0.0: 0.0} | entry.shares).items(), reverse=True):
-            area_km2, weight = (
-                totals[id(None), loss_db],
-                totals[id(entry.weights), loss_db] * bool(entry.weights),
-            )
+            area_km2 = totals[id(None), loss_db]
+            weight = totals[id(entry.weights), loss_db] * bool(entry.weights)
             amount = erlangs * share + (0 if loss_db else outdoors)
             outdoors = outdoors + amount * (area_km2 == 0)
             by_weight = np.divide(amount, weight, out=np.zeros(len(ids)), where=weight > 0)
@@ -198,7 +200,8 @@ class SectorTraffic:
 
 def _served_ground(job: Job, losses_db: list[float]) -> tuple[Array, Ground]:
     """A block's pixel areas, and its part of the ground. A pure function of its arguments."""
-    tiling, ground = BlockTiling(job.grid, job.block), {}
+    tiling = BlockTiling(job.grid, job.block)
+    ground = {}
     places = job.medium.pixels(tiling)
     for label, transmitters in job.carriers.items():
         outdoors = evaluate(job.rules, job.medium, transmitters, places, tiling.join, False)[0]

@@ -20,7 +20,8 @@ _SOFTNESS = 0.12  # a carrier with this much less room gets 1 / e of the share
 _FULL_DEVIATION = 0.15  # of the load of a sector that is full of voice calls, over that load
 _ALIKE = 1.05  # powers that differ by less, as on neighbouring channels
 _LEAST_LOAD = 1e-6
-_ROUNDS, _STEPS = 6, 25
+_ROUNDS = 6
+_STEPS = 25
 
 Carried = dict[tuple[str, float], Array]  # Erlangs by service and place, for each carrier and indoor loss
 
@@ -46,7 +47,8 @@ class Sharing:
     """The traffic of one block, shared out. `qualities` are at full power, and in the shape of the offers."""
 
     def __init__(self, offers: list[Offer], qualities: Mapping[str, Quality], steering: Steering) -> None:
-        self._qualities, self._steering = qualities, steering
+        self._qualities = qualities
+        self._steering = steering
         self._rules = next(iter(qualities.values())).rules
         self.carried: Carried = {}
         self.no_server: dict[int, Array] = {}  # Erlangs by service, under the key of the users' operator
@@ -114,7 +116,8 @@ class Sharing:
         rows, which = np.unique(calls.servers[carrier, at], return_inverse=True)
         self.fixed_loads.append((rows, np.bincount(which, calls.erlangs[at] * calls.call_loads[carrier, at])))
         if has_choice.any():
-            picks, erlangs = np.flatnonzero(has_choice), calls.erlangs[has_choice]
+            picks = np.flatnonzero(has_choice)
+            erlangs = calls.erlangs[has_choice]
             if len(picks) > (size := self._steering.sample_size):
                 marks = (np.arange(size) + np.random.default_rng(0).random(size)) * erlangs.sum() / size
                 picks = picks[np.minimum(np.searchsorted(np.cumsum(erlangs), marks), len(picks) - 1)]
@@ -127,7 +130,8 @@ class Balance:
 
     def __init__(self, samples: list[Sample], fixed_loads: Array, rho_max: float) -> None:
         self._sample = Sample(*(np.concatenate(each, axis=-1) for each in zip(*samples, strict=True)))
-        self._fixed_loads, self._rho_max = fixed_loads, rho_max
+        self._fixed_loads = fixed_loads
+        self._rho_max = rho_max
 
     def loads(self, steering_loads: Array) -> Array:
         """Each sector's, when calls go by these."""
@@ -143,7 +147,9 @@ class Balance:
         Light traffic is shared as it would be when the first sector is full. So the shares do not change as it
         grows, and the growth factor is one that the network reaches.
         """
-        posted, rates, last = start.copy(), np.full(len(start), 0.2), np.zeros(len(start))
+        posted = start.copy()
+        rates = np.full(len(start), 0.2)
+        last = np.zeros(len(start))
         for _ in range(_ROUNDS):
             growth = max(self._rho_max / (scales * self.loads(posted)).max(), 1.0)
             for _ in range(_STEPS):

@@ -45,7 +45,8 @@ def simulate_sector(
 
     A `guest` is a further leg of another sector's call. It takes room at that call's rate, and is not counted.
     """
-    rng, total = np.random.default_rng(seed), erlangs.sum()
+    rng = np.random.default_rng(seed)
+    total = erlangs.sum()
     counts = np.zeros((_BATCHES, len(offers), len(OUTCOMES)))
     warm_up = int(min(_WARM_UP_HOLDING_TIMES * total, 10 * calls)) + 100
     _run(rng, service, guest, np.cumsum(erlangs) / total, total, loads, offers, room, warm_up, calls, counts)
@@ -72,8 +73,12 @@ def _run(
     calls: int,
     counts: Array,
 ) -> None:
-    ongoing, size, load, call = np.zeros(64), 0, 0.0, -warm_up
-    codes, codes_taken = np.zeros(64, np.int64), 0
+    ongoing = np.zeros(64)
+    size = 0
+    load = 0.0
+    call = -warm_up
+    codes = np.zeros(64, np.int64)
+    codes_taken = 0
     while call < calls:
         draw = rng.random() * (erlangs + size)
         if draw >= erlangs and size > 0:
@@ -81,19 +86,25 @@ def _run(
             size -= 1
             load = load - ongoing[leaving] if size else 0.0
             codes_taken -= codes[leaving]
-            ongoing[leaving], codes[leaving] = ongoing[size], codes[size]
+            ongoing[leaving] = ongoing[size]
+            codes[leaving] = codes[size]
             continue
-        kind, outcome = min(int(np.searchsorted(cumulative, draw / erlangs)), len(service) - 1), _BLOCKED
+        kind = min(int(np.searchsorted(cumulative, draw / erlangs)), len(service) - 1)
+        outcome = _BLOCKED
         for attempt, offer in enumerate(offers[service[kind]]):
             if offer < 0 or (attempt > 0 and guest[kind]):
                 break
             has_code = codes_taken + room.units[offer] <= room.code_units
             if has_code and load + loads[kind, offer] <= room.rho_max + ROUNDING:
                 if size == len(ongoing):
-                    ongoing, codes = np.concatenate((ongoing, ongoing)), np.concatenate((codes, codes))
-                ongoing[size], codes[size] = loads[kind, offer], room.units[offer]
+                    ongoing = np.concatenate((ongoing, ongoing))
+                    codes = np.concatenate((codes, codes))
+                ongoing[size] = loads[kind, offer]
+                codes[size] = room.units[offer]
                 codes_taken += room.units[offer]
-                load, size, outcome = load + loads[kind, offer], size + 1, min(attempt, 1)
+                load = load + loads[kind, offer]
+                size = size + 1
+                outcome = min(attempt, 1)
                 break
         if call >= 0 and not guest[kind]:
             counts[call * len(counts) // calls, service[kind], outcome] += 1

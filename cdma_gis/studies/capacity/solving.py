@@ -57,7 +57,8 @@ class _Matrix:
     """A sparse matrix, added up from the blocks' entries."""
 
     def __init__(self, count: int) -> None:
-        self._sum, self._pending = sparse.csr_array((count, count)), list[Entries]()
+        self._sum = sparse.csr_array((count, count))
+        self._pending = list[Entries]()
 
     def add(self, entries: list[Entries]) -> None:
         self._pending += entries
@@ -86,7 +87,8 @@ def solve(workload: Workload, demand: Demand, executor: Executor, progress: Prog
     if balance:
         solution = _balanced(solution, balance, one_pass)
     for _ in range(_MOST_PASSES - 1 if study.rules.handover else 0):
-        earlier, solution = solution.solved, one_pass(solution.solved, solution.steering)[0]
+        earlier = solution.solved
+        solution = one_pass(solution.solved, solution.steering)[0]
         if np.abs(_levels_db(solution.solved) - _levels_db(earlier)).max() < _SETTLED_DB:
             break
     return solution
@@ -98,10 +100,12 @@ def _balanced(
     one_pass: Callable[[Solved | None, Steering], tuple[Solution, Balance | None]],
 ) -> Solution:
     """The balance goes by a sample and by full powers. Each pass corrects it for both."""
-    steering, scales = solution.steering, np.ones(len(solution.load))
+    steering = solution.steering
+    scales = np.ones(len(solution.load))
     for _ in range(_MOST_PASSES - 2):
         posted, growth = balance.settle(steering.loads, scales)
-        before, loads = balance.loads(steering.loads), balance.loads(posted)
+        before = balance.loads(steering.loads)
+        loads = balance.loads(posted)
         if np.abs(loads - before).max() < _SETTLED_SHARE * loads.max():
             break
         steering = steering._replace(loads=posted)
@@ -130,10 +134,14 @@ def _one_pass(
     steering: Steering,
 ) -> tuple[Solution, Balance | None]:
     """With a balance, if a sample was asked for and any call has a choice of carrier."""
-    rules, count = workload.study.rules, len(workload.study.network.sectors)
-    sums, on_map = np.zeros((count, FIRST_ERLANGS + 2 * len(rules.services))), np.zeros(len(rules.services))
-    downlink, uplink = _Matrix(count), _Matrix(count)
-    samples, fixed_loads = [], np.zeros(count)
+    rules = workload.study.rules
+    count = len(workload.study.network.sectors)
+    sums = np.zeros((count, FIRST_ERLANGS + 2 * len(rules.services)))
+    on_map = np.zeros(len(rules.services))
+    downlink = _Matrix(count)
+    uplink = _Matrix(count)
+    samples = []
+    fixed_loads = np.zeros(count)
     jobs = jobs_at(workload, start)
     tasks = (functools.partial(gather_block, job, demand.on(job.block), steering) for job in jobs)
     progress("Gathering traffic", 0.0)
@@ -162,10 +170,12 @@ def _one_pass(
         rules.packet.power_share if rules.packet else 0.0,
     )
     shares, loads, saturated = equations.solve()
-    solved, uplink_load = Solved(shares), sums[:, UPLINK_ALL]
+    solved = Solved(shares)
+    uplink_load = sums[:, UPLINK_ALL]
     if rules.uplink:
         # Lumping keeps what each sector sends out. This restores what each one receives.
-        from_others, exact = uplink.total(), np.maximum(sums[:, UPLINK_ALL] - sums[:, UPLINK_OWN], 0)
+        from_others = uplink.total()
+        exact = np.maximum(sums[:, UPLINK_ALL] - sums[:, UPLINK_OWN], 0)
         lumped = from_others.sum(axis=1)
         scales = np.divide(exact, lumped, out=np.ones(count), where=lumped > 0)
         from_others.data *= np.repeat(scales, np.diff(from_others.indptr))

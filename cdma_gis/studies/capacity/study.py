@@ -37,7 +37,8 @@ class Capacity:
             raise InputError(f"capacity takes at most {classes.MOST_SERVICES} services. Leave out some.")
         study = without_stated_load(study)
         self.coverage = Coverage(study)
-        self._study, self._table = study, study.network.sectors
+        self._study = study
+        self._table = study.network.sectors
         self._demand = Demand(study, self.coverage.workload.grid)
         self._names = [service.name for service in study.rules.services]
         self._units = np.array([service.code_units for service in study.rules.services])
@@ -47,7 +48,8 @@ class Capacity:
         self._tables: dict[str, pd.DataFrame] = {}
 
     def blocks(self, executor: Executor, progress: Progress) -> Iterator[BlockMap]:
-        study, rules = self._study, self._study.rules
+        study = self._study
+        rules = self._study.rules
         self._demand.place(executor)
         self._solution = solution = solve(self.coverage.workload, self._demand, executor, progress)
         self._growth = solution.equations.growth_limit(rules.system.rho_max)
@@ -101,11 +103,10 @@ class Capacity:
         return tables, summary | {"capacity": capacity}
 
     def _link_columns(self) -> dict[str, Array]:
-        rules, solution = self._study.rules, self._solution
-        solved, columns = (
-            solution.solved,
-            {"uplink_reuse": solution.uplink_reuse, "uplink_load": solution.uplink_load},
-        )
+        rules = self._study.rules
+        solution = self._solution
+        solved = solution.solved
+        columns = {"uplink_reuse": solution.uplink_reuse, "uplink_load": solution.uplink_load}
         if solved.noise_rise_db is not None:
             columns["noise_rise_db"] = solved.noise_rise_db
         if rules.handover:
@@ -139,10 +140,12 @@ class Capacity:
 
     def _add_blocking(self, merged: classes.Classes) -> None:
         own_loads = merged.loads[np.arange(len(merged.row)), merged.service]
-        blocked, rules = np.zeros(len(own_loads)), self._study.rules
+        blocked = np.zeros(len(own_loads))
+        rules = self._study.rules
         for row in np.unique(merged.row):
             part = slice(*merged.first_of_row[row : row + 2])
-            units, erlangs = self._units[merged.service[part]], merged.erlangs[part]
+            units = self._units[merged.service[part]]
+            erlangs = merged.erlangs[part]
             blocked[part] = erlangs * refusals(
                 own_loads[part], units, erlangs, rules.system.rho_max, rules.code_units
             )
@@ -163,7 +166,8 @@ class Capacity:
             )
 
     def _simulate(self, merged: classes.Classes, progress: Progress) -> pd.DataFrame:
-        settings, services = self._study.scenario.simulation, self._study.rules.services
+        settings = self._study.scenario.simulation
+        services = self._study.rules.services
         fastest_first = sorted(range(len(services)), key=lambda index: -services[index].rate_kbps)
         offers = np.full((len(services), len(services)), -1)
         for index, service in enumerate(services):
@@ -175,7 +179,8 @@ class Capacity:
             offers[index, : 1 + len(slower)] = [index, *slower]
         rules = self._study.rules
         room = Room(rules.system.rho_max, rules.code_units or 0, self._units)
-        lines, busy = [], np.unique(merged.row[~merged.guest]).tolist()
+        lines = []
+        busy = np.unique(merged.row[~merged.guest]).tolist()
         for done, row in enumerate(busy, start=1):
             part = slice(*merged.first_of_row[row : row + 2])
             traffic = merged.service[part], merged.guest[part], merged.erlangs[part], merged.loads[part]
@@ -199,8 +204,10 @@ class Capacity:
         growth, loads = self._growth or (None, np.zeros(0))
         limiting = [row for row in np.argsort(-rounded(loads), kind="stable")[:_LIMITING] if loads[row] > 0]
         offered = self._demand.source_erlangs + self._demand.erlangs_per_km2 * self.coverage.area_km2
-        traffic, on_map = dict[str, dict[str, Any]](), self._solution.erlangs_on_map
-        rules, lost = self._study.rules, np.zeros(len(self._names))
+        traffic = dict[str, dict[str, Any]]()
+        on_map = self._solution.erlangs_on_map
+        rules = self._study.rules
+        lost = np.zeros(len(self._names))
         for index, name in enumerate(self._names):
             with_server = self._solution.erlangs[:, index].sum()
             parts = np.array(
@@ -246,7 +253,8 @@ class Capacity:
         }
 
     def _link_summary(self, sectors: pd.DataFrame) -> dict[str, Any]:
-        rules, summary = self._study.rules, dict[str, Any]()
+        rules = self._study.rules
+        summary = dict[str, Any]()
         if rules.uplink:
             summary["max_noise_rise_db"] = float(sectors.noise_rise_db.max())
             summary["uplink_overloaded_sectors"] = sectors.sector_id[

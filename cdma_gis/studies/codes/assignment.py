@@ -22,7 +22,9 @@ class Assignment:
 
     def __init__(self, costs: PairCosts, old_codes: Array, allowed: Array, unwanted: Array) -> None:
         """`unwanted` marks the sectors whose old code is itself a fault. That outweighs any other."""
-        self.costs, self.unwanted, self.choices = costs, unwanted, len(allowed)
+        self.costs = costs
+        self.unwanted = unwanted
+        self.choices = len(allowed)
         self._codes = np.concatenate([allowed, np.setdiff1d(old_codes, [*allowed, BLANK]), [BLANK]])
         column_of = {code: column for column, code in enumerate(self._codes[:-1].tolist())}
         self.old = np.array([column_of.get(code, BLANK) for code in old_codes.tolist()], int)

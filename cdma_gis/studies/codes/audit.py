@@ -40,7 +40,8 @@ def shared_codes(codes: Array, costs: PairCosts, within_20_db: sparse.csr_array)
 def _sharing(matrix: sparse.csr_array, codes: Array) -> pd.Series:
     """The entries above the diagonal whose sectors share a code, by their place in the flattened matrix."""
     entries = matrix.tocoo()
-    rows, others = entries.row, entries.col
+    rows = entries.row
+    others = entries.col
     found = (rows < others) & (codes[rows] == codes[others]) & (codes[rows] != BLANK) & (entries.data != 0)
     return pd.Series(entries.data[found], rows[found].astype(np.int64) * len(codes) + others[found])
 

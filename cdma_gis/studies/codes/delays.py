@@ -49,7 +49,8 @@ def _time_block(job: Job, stride: int) -> list[pd.DataFrame]:
         strongest, served = strongest_pilots(job, transmitters, places)
         tile, place = np.nonzero(served[:, ::stride])
         place *= stride
-        rows, pilots = strongest.rows[tile, :, place], strongest.pilots[tile, :, place]
+        rows = strongest.rows[tile, :, place]
+        pilots = strongest.pilots[tile, :, place]
         pixel, slot = np.nonzero((rows >= 0) & (pilots >= 10 ** (-_WINDOW_DB / 10) * pilots[:, :1]))
         pixels_m = places.tiles.centres_m[tile] + places.tiles.offsets_m[tile, :, place]
         masts_m = by_row(transmitters, transmitters.masts["origin_m"][transmitters.sectors["mast"]].T).T

@@ -11,8 +11,10 @@ from cdma_gis.studies.codes.audit import findings
 
 CHIP_M = 299_792_458 / 1_228_800
 OFFSET_CHIPS = 64
-_USUAL_INCS, _LARGEST_INC = (4, 3, 2, 1), 15
-_ENOUGH_OFFSETS, _MOST_STRAY = 10, 0.1
+_USUAL_INCS = (4, 3, 2, 1)
+_LARGEST_INC = 15
+_ENOUGH_OFFSETS = 10
+_MOST_STRAY = 0.1
 
 
 def infer_pilot_inc(codes: Array) -> int:
@@ -48,7 +50,9 @@ def aliases(codes: Array, delays: pd.DataFrame, listed: sparse.csr_array, window
     servers, neighbours = listed.nonzero()
     searched[servers, codes[neighbours]] = True
     searched[np.arange(len(codes)), codes] = True
-    rows, offsets, chips = delays.row.to_numpy(), codes[delays.other], delays.chips.to_numpy()
+    rows = delays.row.to_numpy()
+    offsets = codes[delays.other]
+    chips = delays.chips.to_numpy()
     is_alias = np.zeros(len(delays), bool)
     first = np.ceil((chips - window_chips / 2) / OFFSET_CHIPS).astype(int)
     for further in range(window_chips // OFFSET_CHIPS + 1):

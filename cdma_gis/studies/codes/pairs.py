@@ -8,8 +8,10 @@ from scipy import sparse
 
 from cdma_gis.common.types import Array
 
-COLLISION, CONFUSION = 10_000, 1_000
-_MERGED_CONFUSION, _OVERLAP = 1.0, 10.0
+COLLISION = 10_000
+CONFUSION = 1_000
+_MERGED_CONFUSION = 1.0
+_OVERLAP = 10.0
 _MATCH = 30.0  # outweighs the small costs, and never a fault
 
 

@@ -9,7 +9,8 @@ from cdma_gis.common.types import Array
 from cdma_gis.studies.codes.assignment import BLANK, Assignment
 from cdma_gis.studies.codes.pairs import CONFUSION
 
-_MOST_STEPS, _STEPS_PER_SECTOR = 20_000, 75
+_MOST_STEPS = 20_000
+_STEPS_PER_SECTOR = 75
 _BARRED_STEPS = (10, 20)
 _MOST_WEIGHED = 48  # faulty sectors in one step
 _MOST_PASSES = 10
@@ -21,7 +22,9 @@ class Planner:
     """Changes an `Assignment`. `tick` is called often with the share done, and may raise to cancel."""
 
     def __init__(self, plan: Assignment, locked: Array, seed: int, tick: Callable[[float], object]) -> None:
-        self._plan, self._on_tick, self._done = plan, tick, 0.0
+        self._plan = plan
+        self._on_tick = tick
+        self._done = 0.0
         self._blank = plan.old == BLANK
         self._movable = ~locked | self._blank
         self._random = np.random.default_rng(seed)
@@ -53,7 +56,8 @@ class Planner:
     def _try_recoding(self, sectors: Array) -> None:
         """Give these and the blanks new codes. Where codes are scarce that may do harm, and is then undone."""
         plan = self._plan
-        columns, cost = plan.now.copy(), plan.fault_cost
+        columns = plan.now.copy()
+        cost = plan.fault_cost
         self._fill(sectors | self._blank)
         self._search(sectors | self._blank, 0)
         self._restore()
@@ -118,7 +122,8 @@ class Planner:
         count = int(sectors.sum())
         for done in range(count):
             sector = int(urgency.argmax())
-            column, rivals = plan.cheapest(sector), plan.rivals(sector)
+            column = plan.cheapest(sector)
+            rivals = plan.rivals(sector)
             urgency[rivals] += plan.faults[rivals, column] == 0
             urgency[sector] = -np.inf
             plan.move(sector, column)
@@ -160,7 +165,8 @@ class Planner:
         plan = self._plan
         barred_until = np.zeros((len(plan.old), plan.choices), np.int32)
         excess = 0  # the cost of the faults, less that at the start
-        best, best_columns = (excess, plan.changed.sum() * change_cost), plan.now.copy()
+        best = (excess, plan.changed.sum() * change_cost)
+        best_columns = plan.now.copy()
         steps = min(_MOST_STEPS, _STEPS_PER_SECTOR * int(sectors.sum()))
         changed = plan.changed
         for step in range(steps):
@@ -184,14 +190,16 @@ class Planner:
             plan.move(sector, column)
             changed[sector] = plan.old[sector] not in (BLANK, column)
             if (score := (excess, np.count_nonzero(changed) * change_cost)) < best:
-                best, best_columns = score, plan.now.copy()
+                best = score
+                best_columns = plan.now.copy()
             if step % 500 == 0:
                 self._tick(0.3 + 0.7 * step / steps)
         plan.move_all(best_columns)
 
     def _restore(self) -> None:
         """Give back each old code that is no worse than the new one."""
-        plan, restored = self._plan, True
+        plan = self._plan
+        restored = True
         while restored:
             restored = False
             for sector in np.flatnonzero(plan.changed & ~plan.unwanted).tolist():

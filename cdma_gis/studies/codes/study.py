@@ -47,7 +47,8 @@ class CodeStudy:
     """
 
     def __init__(self, study: Study) -> None:
-        self._study, self._sectors = study, study.network.sectors
+        self._study = study
+        self._sectors = study.network.sectors
         self.settings = study.scenario.codes or Codes()
         stated = self._sectors.get(CODE, pd.Series(np.nan, self._sectors.index))
         self.old = stated.fillna(BLANK).to_numpy(int)
@@ -118,13 +119,15 @@ class CodeStudy:
 
     def _on_own_carrier(self, pairs: pd.DataFrame) -> csr_array:
         carrier = pd.factorize(self._sectors.carrier)[0]
-        first, second = pairs["first"].to_numpy(), pairs["second"].to_numpy()
+        first = pairs["first"].to_numpy()
+        second = pairs["second"].to_numpy()
         kept = (carrier[first] == carrier[second]) & (first != second)
         return pair_matrix(first[kept], second[kept], np.ones(kept.sum(), bool), len(carrier))
 
     def _find_locked(self) -> Array:
         """By site or sector, or else by the id in the user's own table."""
-        sectors, names = self._sectors, set(self.settings.locked)
+        sectors = self._sectors
+        names = set(self.settings.locked)
         ours = dict.fromkeys([*sectors.site_id, *sectors.sector_id])
         theirs = names - ours.keys()
         if unknown := sorted(theirs - set(sectors.source_id)):
@@ -151,7 +154,8 @@ class CodeStudy:
         path_km = offsets.alias_path_km(pilot_inc, self.settings.window_chips)
         masts_m = earth_centred_m(self._sectors.lon.to_numpy(float), self._sectors.lat.to_numpy(float))
         span_km = np.linalg.norm(np.ptp(masts_m, axis=0)) / 1000
-        range_km, needed_km = self._study.medium.range_m / 1000, math.ceil(_RANGE_OVER_ALIAS_PATH * path_km)
+        range_km = self._study.medium.range_m / 1000
+        needed_km = math.ceil(_RANGE_OVER_ALIAS_PATH * path_km)
         if span_km > path_km and range_km < needed_km:
             self._study.notes.add(
                 "aliases-out-of-range",
@@ -181,7 +185,8 @@ class CodeStudy:
         }
 
     def _note_what_remains(self, after: pd.DataFrame, figures: dict[str, Any]) -> None:
-        notes, settings = self._study.notes, self.settings
+        notes = self._study.notes
+        settings = self.settings
         if len(aliases := after[after.kind == "alias"]):
             notes.add(
                 "pn-aliases",
@@ -194,7 +199,8 @@ class CodeStudy:
         faults = after[after.kind.isin(FAULTS) & (after.kind != "alias")]
         if faults.empty:
             return
-        ids, limits = self._ids_in(faults), {}
+        ids = self._ids_in(faults)
+        limits = {}
         if settings.max_changes is not None and figures["changed"] >= settings.max_changes:
             limits["codes.max_changes"] = "allow more changes"
         if self._sectors.sector_id[self._locked].isin(ids).any():

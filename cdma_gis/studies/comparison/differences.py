@@ -69,25 +69,29 @@ def changed_settings(before: dict[str, Any], after: dict[str, Any]) -> dict[str,
         prints = [summary.get("fingerprints", {}).get(section_key) for summary in (before, after)]
         was, now = prints if all(prints) and key in old and key in new else contents
         if was != now:
-            was, now = file_name(old.get(key)), file_name(new.get(key))
+            was = file_name(old.get(key))
+            now = file_name(new.get(key))
             changed[key] = {"before": was, "after": f"{now} (other content)" if now == was else now}
     return changed
 
 
 def changed_sectors(before: Any, after: Any) -> pd.DataFrame:
     """From two results, a row for each sector that was edited or whose figures moved, with its row in each run."""
-    old, new = _described(before, set()), _described(after, _other_patterns(before, after))
+    old = _described(before, set())
+    new = _described(after, _other_patterns(before, after))
     pairs = _pair(old, new, by_id=not (_has_made_up_ids(before) or _has_made_up_ids(after)))
     was, now = (
         table.reindex(pairs[side]).reset_index(drop=True) for table, side in ((old, "before"), (new, "after"))
     )
-    is_added, is_removed = was.sector_id.isna(), now.sector_id.isna()
+    is_added = was.sector_id.isna()
+    is_removed = now.sector_id.isna()
     edited = ~is_added & ~is_removed & (was.settings != now.settings)
     table = pd.DataFrame({name: now[name].fillna(was[name]) for name in ("sector_id", "site_id", "carrier")})
     table = table.assign(change="", what="")
     moved = pd.Series(False, table.index)
     for name in (name for name in _RESULTS if name in old and name in new):
-        table[f"{name}_before"], table[f"{name}_after"] = was[name], now[name]
+        table[f"{name}_before"] = was[name]
+        table[f"{name}_after"] = now[name]
         moved |= (now[name] - was[name]).abs() > _AFFECTED_SHARE * np.maximum(was[name], now[name])
     table["change"] = np.select([is_added, is_removed, edited, moved], CHANGES, "")
     table.loc[edited, "what"] = [
@@ -100,7 +104,8 @@ def changed_sectors(before: Any, after: Any) -> pd.DataFrame:
 
 
 def _is_default(key: str, value: Any) -> bool:
-    section, name = key.partition(".")[0], key.rpartition(".")[2]
+    section = key.partition(".")[0]
+    name = key.rpartition(".")[2]
     field = SECTIONS[section].model_fields.get(name) if section in ("system", "traffic") else None
     return field is not None and field.default == value
 
@@ -151,7 +156,8 @@ def _content(value: Any, summary: dict[str, Any]) -> Any:
 
 def _described(result: Any, other_patterns: set[str]) -> pd.DataFrame:
     """The sector table, with each sector's radio settings as one tuple of pairs."""
-    sectors, columns = result.network.sectors, {}
+    sectors = result.network.sectors
+    columns = {}
     for name in (name for name in (*COLUMNS, POWER_USED) if name not in _LABELS):
         values = sectors.get(name, sectors.lon * np.nan)
         values = values.round(_DECIMALS.get(name, 4)) if values.dtype.kind == "f" else values
@@ -211,7 +217,9 @@ def _keys(table: pd.DataFrame, rows: set[int], keys: list[str]) -> list[tuple[in
 
 def _what(before: Any, after: Any) -> str:
     """``moved 120 m; etilt_deg 4 to 6``."""
-    old, new, parts = dict(before), dict(after), []
+    old = dict(before)
+    new = dict(after)
+    parts = []
     if (old["lon"], old["lat"]) != (new["lon"], new["lat"]):
         parts.append(
             f"moved {GEOD.inv(old['lon'], old['lat'], new['lon'], new['lat'])[2]:,.1f} m".replace(

@@ -64,7 +64,8 @@ class Difference:
     """Iterate `blocks`, then ask for the summary."""
 
     def __init__(self, before: Maps, after: Maps) -> None:
-        self._runs, self.notes = (before, after), Notes()
+        self._runs = (before, after)
+        self.notes = Notes()
         self.grid, self._corners = _common_grid(before.grid, after.grid)
         self._sources: dict[str, tuple[list[str], list[str]]] = {}  # the layers that each is made from
         self.layers = [
@@ -166,7 +167,8 @@ class Difference:
         alone = len(before) == len(after) == 1
         if alone:  # a network moved to another frequency is still the same network
             before = dict(zip(after, before.values(), strict=True))
-        lone, unit = [], "after minus before" + (f", {LEVELS[kind].unit}" if kind in LEVELS else "")
+        lone = []
+        unit = "after minus before" + (f", {LEVELS[kind].unit}" if kind in LEVELS else "")
         for label in before | after:
             if before.get(label) in self._runs[0].layers and after.get(label) in self._runs[1].layers:
                 name = f"{max(after[label], before[label], key=len)}_change"
@@ -204,15 +206,19 @@ def _common_grid(before: MapGrid, after: MapGrid) -> tuple[MapGrid, list[tuple[i
     size = before.transform.a
     down = (before.transform.f - after.transform.f) / size
     across = (after.transform.c - before.transform.c) / size
-    row, col, reason = round(down), round(across), None
+    row = round(down)
+    col = round(across)
+    reason = None
     if not CRS(before.crs).equals(after.crs, ignore_axis_order=True):
         reason = f"they are in {CRS(before.crs).name} and {CRS(after.crs).name}"
     elif abs(after.transform.a / size - 1) * max(after.height, after.width) > _ALIGNED_PIXELS:
         reason = f"they are {before.resolution_m:g} m and {after.resolution_m:g} m wide"
     elif max(abs(down - row), abs(across - col)) > _ALIGNED_PIXELS:
         reason = "one grid is shifted by part of a pixel"
-    top, left = max(row, 0), max(col, 0)
-    height, width = min(before.height, row + after.height) - top, min(before.width, col + after.width) - left
+    top = max(row, 0)
+    left = max(col, 0)
+    height = min(before.height, row + after.height) - top
+    width = min(before.width, col + after.width) - left
     if reason or height <= 0 or width <= 0:
         cause = (
             f"The runs' pixels do not coincide: {reason}. Resampling would show changes that are not there."
@@ -245,17 +251,17 @@ def _compare_verdicts(before: Array, after: Array, area_km2: Array) -> tuple[Arr
 def _compare_values(before: Array, after: Array, area_km2: Array, kind: str) -> tuple[Array, Array]:
     change = after - before
     both = ~np.isnan(change)
-    area, step = (
-        area_km2[both],
-        np.float32(LK_STEP if kind == "lk_change" else LEVELS[kind.removesuffix("_change")].step),
-    )
-    fell, rose = area @ (change[both] <= -step), area @ (change[both] > step)
+    area = area_km2[both]
+    step = np.float32(LK_STEP if kind == "lk_change" else LEVELS[kind.removesuffix("_change")].step)
+    fell = area @ (change[both] <= -step)
+    rose = area @ (change[both] > step)
     better_and_worse = (fell, rose) if kind == "lk_change" else (rose, fell)
     return change, np.array([area.sum(), area @ before[both], area @ after[both], *better_and_worse])
 
 
 def _service_figures(sums: Array) -> dict[str, float]:
-    before, after = sums[BOTH] + sums[LOST], sums[BOTH] + sums[GAINED]
+    before = sums[BOTH] + sums[LOST]
+    after = sums[BOTH] + sums[GAINED]
     figures = {"before_km2": before, "after_km2": after, "gained_km2": sums[GAINED], "lost_km2": sums[LOST]}
     figures |= {"before_pct": 100 * before / sums.sum(), "after_pct": 100 * after / sums.sum()}
     return {name: float(rounded(value)) for name, value in figures.items()}

@@ -79,8 +79,12 @@ def judge_block(
     observer: Observer | None = None,
 ) -> BlockMap:
     """As `map_block`. A carrier whose pilots are `known`, as a plan's are, needs strips only for shadowing."""
-    area_km2, rules, several = tiling.pixel_area_km2() * tiling.inside, job.rules, len(job.carriers) > 1
-    result, qualities, verdicts = BlockMap(job.block, places.census), {}, []
+    area_km2 = tiling.pixel_area_km2() * tiling.inside
+    rules = job.rules
+    several = len(job.carriers) > 1
+    result = BlockMap(job.block, places.census)
+    qualities = {}
+    verdicts = []
     by_operator: dict[int, dict[str, _Verdicts]] = {}
 
     def tally(found: _Verdicts, key: str | int | None) -> Array:

@@ -34,7 +34,8 @@ def grade_summary(
 
 def note_grades(study: Study) -> None:
     """Warn of a grade that no place can take, and of a level that the system's least RSCP overrules."""
-    grades, least_dbm = study.rules.grades, study.rules.system.min_rscp_dbm
+    grades = study.rules.grades
+    least_dbm = study.rules.system.min_rscp_dbm
     for number, grade in enumerate(grades):
         if earlier := next((each for each in grades[:number] if _is_easier(each, grade)), None):
             study.notes.add(

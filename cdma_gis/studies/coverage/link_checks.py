@@ -13,7 +13,9 @@ _HSDPA_KEYS = ("category", "power_share", "codes", "orthogonality")
 
 
 def note_link(study: Study) -> None:
-    scenario, notes, rules = study.scenario, study.notes, study.rules
+    scenario = study.scenario
+    notes = study.notes
+    rules = study.rules
     pairs = list(zip(services(scenario), completed_services(scenario), strict=True))
     if scenario.uplink and (assumed := [full for given, full in pairs if given.uplink_eb_nt_db is None]):
         values = (f"{s.name} {s.uplink_eb_nt_db:g} dB at {s.uplink_rate_kbps:g} kbit/s" for s in assumed)
@@ -36,7 +38,8 @@ def note_link(study: Study) -> None:
                 keys=["system.max_link_dbm"],
             )
     if scenario.packet and rules.packet:
-        is_hsdpa, title = rules.packet.technology == "hsdpa", TITLES[rules.packet.technology]
+        is_hsdpa = rules.packet.technology == "hsdpa"
+        title = TITLES[rules.packet.technology]
         if scenario.packet.rate_table:
             notes.sources.append(scenario.packet.rate_table)
         elif is_hsdpa == (chip_rate_hz(scenario) < 2.5 * NARROW_CHIP_RATE_HZ):
@@ -63,7 +66,8 @@ def note_link(study: Study) -> None:
 
 def note_operators(study: Study, owners: pd.Series) -> None:
     """`owners` has each sector's operator, and names at least two."""
-    table, notes = study.network.sectors.reset_index(drop=True), study.notes
+    table = study.network.sectors.reset_index(drop=True)
+    notes = study.notes
     named = owners[owners != ""]
     notes.add(
         "any-operator",

@@ -48,10 +48,12 @@ def link_tally(rows: Array, quality: Quality, area_km2: Array, tiling: BlockTili
     }
     if not quality.rules.handover or not areas_km2["pollution"][:, 1:].any():
         return LinkTally(rows, areas_km2, np.zeros((2, 0), int), np.zeros(0))
-    excess, slots = tiling.split(quality.pollution), quality.active_set.rows
+    excess = tiling.split(quality.pollution)
+    slots = quality.active_set.rows
     tile, place = np.divmod(np.flatnonzero(excess > 0), excess.shape[1])
     which, beyond = np.nonzero(np.arange(MOST_POLLUTERS) < excess[tile, place][:, None])
-    tile, place = tile[which], place[which]
+    tile = tile[which]
+    place = place[which]
     pairs = np.stack([slots[tile, 0, place], slots[tile, quality.rules.handover.max_legs + beyond, place]])
     return LinkTally(rows, areas_km2, *_merged(pairs, tiling.split(area_km2)[tile, place]))
 

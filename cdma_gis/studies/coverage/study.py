@@ -47,7 +47,8 @@ class Coverage:
     """Iterate `blocks`, then ask for the tables."""
 
     def __init__(self, study: Study, workload: Workload | None = None) -> None:
-        self.study, self.workload = study, workload or Workload(study)
+        self.study = study
+        self.workload = workload or Workload(study)
         self._names = [service.name for service in study.rules.services]
         count = len(study.network.sectors)
         self.owners = operators_of(study.network.sectors).reset_index(drop=True)
@@ -124,7 +125,8 @@ class Coverage:
 
     def sector_figures(self) -> pd.DataFrame:
         """A row for each sector. One that serves no pixel has no means."""
-        rules, tally = self.study.rules, self._sectors
+        rules = self.study.rules
+        tally = self._sectors
         sectors = self.study.network.sectors
         table = {"index": np.arange(1, len(sectors) + 1)}
         table |= {name: sectors[name].array for name in ("sector_id", "source_id", "site_id", "carrier")}
@@ -143,7 +145,8 @@ class Coverage:
 
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
-        study, folders = self.study, carrier_folders(list(self.study.carriers))
+        study = self.study
+        folders = carrier_folders(list(self.study.carriers))
         return {
             "services": self._service_summary(self._services[None]),
             **self._grade_summary(None),
@@ -186,7 +189,9 @@ class Coverage:
 
     def _operator_summary(self) -> dict[str, Any]:
         """The one with the most sectors comes first."""
-        table, folders, summary = self.study.network.sectors, carrier_folders(list(self._operators)), {}
+        table = self.study.network.sectors
+        folders = carrier_folders(list(self._operators))
+        summary = {}
         rows_of = self.owners.groupby(self.owners).indices
         for name in sorted(self._operators, key=lambda name: -len(rows_of[name])):
             rows = rows_of[name]
@@ -205,7 +210,8 @@ class Coverage:
     def _service_summary(self, tallies: Array) -> dict[str, Any]:
         summary = {}
         for service, tally in zip(self.study.rules.services, tallies, strict=True):
-            km2, pct = rounded(tally).tolist(), rounded(100 * tally / self.area_km2).tolist()
+            km2 = rounded(tally).tolist()
+            pct = rounded(100 * tally / self.area_km2).tolist()
             summary[service.name] = {
                 "covered_km2": km2[COVERED],
                 "covered_pct": pct[COVERED],

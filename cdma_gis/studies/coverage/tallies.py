@@ -55,7 +55,8 @@ def _add_classes(lines: Array, server: Array, classes: Array, weights: Array, ta
 @summing_kernel
 def _add_services(limits: Array, covered: Array, area_km2: Array, tally: Array) -> None:
     for service in range(len(tally)):
-        limit, is_covered = limits[service], covered[service]
+        limit = limits[service]
+        is_covered = covered[service]
         present = np.uint8(0)  # a bit for each column; most blocks need only a few
         for i in range(len(area_km2)):
             present = np.uint8(present | np.uint8(1 << (limit[i] & 7)) | np.uint8(is_covered[i] << COVERED))

@@ -21,7 +21,9 @@ from cdma_gis.results.summary import rounded
 from cdma_gis.tables.polygon_layers import project, read_polygons
 from cdma_gis.tables.table import Table
 
-NO_DISTRICT, OVERLAPS, WHOLE_MAP = "(no district)", "(overlaps)", "(whole map)"
+NO_DISTRICT = "(no district)"
+OVERLAPS = "(overlaps)"
+WHOLE_MAP = "(whole map)"
 _NAME_COLUMNS = ("name", "district", "nome", "nombre", "nom", "naam", "nazwa", "label", "id", "code")
 _SLIVER = 1e-6  # of the whole; less is the rounding of neighbours' common edges
 _GROUND, _PEOPLE = range(2)
@@ -95,7 +97,8 @@ def tabulate(
     table = _table(
         [*zones.names, NO_DISTRICT, OVERLAPS, WHOLE_MAP], tally, list(layers), everyone is not None
     )
-    whole, outside = table.tail(1).reset_index(drop=True), None
+    whole = table.tail(1).reset_index(drop=True)
+    outside = None
     if everyone is not None:
         outside = _note_outside(everyone, tally[-1, _PEOPLE, 0], notes)
     if districts is None:
@@ -180,7 +183,8 @@ def _count(
 
     The districts' rows are followed by those for no district, for overlaps, and for the whole.
     """
-    tally, tree = np.zeros((len(zones.names) + 3, 2, 1 + len(layers))), shapely.STRtree(zones.shapes)
+    tally = np.zeros((len(zones.names) + 3, 2, 1 + len(layers)))
+    tree = shapely.STRtree(zones.shapes)
     pixels = np.zeros((len(zones.names), 1 + len(layers)))
     for block, area_km2 in blocks_with_areas(maps.grid, progress, "Counting"):
         values = {name: maps.read(name, block) for name in dict(layers)}
@@ -219,7 +223,8 @@ def _count(
 def _window(shape: Any, block: Block) -> Block:
     """The part of a block that a shape's box covers."""
     left, top, right, bottom = shape.bounds
-    row, col = max(int(np.floor(top)), block.row), max(int(np.floor(left)), block.col)
+    row = max(int(np.floor(top)), block.row)
+    col = max(int(np.floor(left)), block.col)
     stop_row = min(int(np.ceil(bottom)), block.row + block.height)
     stop_col = min(int(np.ceil(right)), block.col + block.width)
     return Block(row, col, max(stop_row - row, 0), max(stop_col - col, 0))

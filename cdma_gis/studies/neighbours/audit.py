@@ -37,12 +37,16 @@ def audit_lists(study: Study, overlap: Overlap, lists: NeighbourLists) -> pd.Dat
 
     An entry has one fault at most, and `planned` says whether the new lists hold its pair.
     """
-    sectors, stated = study.network.sectors, lists.stated
+    sectors = study.network.sectors
+    stated = lists.stated
     entries = known_pairs(stated.existing)
-    first, second = entries["first"].to_numpy(), entries["second"].to_numpy()
-    carrier, operator = pd.factorize(sectors.carrier)[0], operator_keys(sectors)
+    first = entries["first"].to_numpy()
+    second = entries["second"].to_numpy()
+    carrier = pd.factorize(sectors.carrier)[0]
+    operator = operator_keys(sectors)
     listed = pair_matrix(first, second, np.ones(len(entries), bool), len(sectors))
-    worth, on_one_carrier = values_at(overlap.worth, first, second), carrier[first] == carrier[second]
+    worth = values_at(overlap.worth, first, second)
+    on_one_carrier = carrier[first] == carrier[second]
     is_needed = values_at(overlap.co_sited + stated.forced, first, second)
     tests = {
         "self": first == second,

@@ -67,7 +67,8 @@ def distance_ratios(sectors: pd.DataFrame) -> csr_array:
     for (rows, tree), (other_rows, other_tree) in product(trees, repeat=2):
         reach_m = _FARTHEST_RATIO * np.sqrt(spacing_m[rows].max() * spacing_m[other_rows].max())
         near = tree.sparse_distance_matrix(other_tree, 1.001 * reach_m, output_type="ndarray")
-        first, second = rows[near["i"]], other_rows[near["j"]]
+        first = rows[near["i"]]
+        second = other_rows[near["j"]]
         ratio = (near["v"] / np.sqrt(spacing_m[first] * spacing_m[second])).astype(np.float32)
         kept = ratio <= _FARTHEST_RATIO
         parts.append((first[kept], second[kept], ratio[kept].clip(_LEAST_RATIO)))
@@ -83,10 +84,12 @@ def closeness(sectors: pd.DataFrame, ratios: csr_array) -> csr_array:
     east, north = east_and_north(sectors.lon.to_numpy(float), sectors.lat.to_numpy(float))
     azimuth_rad = np.radians(sectors.azimuth.to_numpy(float))[:, None]
     boresight = east * np.sin(azimuth_rad) + north * np.cos(azimuth_rad)  # NaN for an omni
-    found, rows = ratios.copy(), rows_of(ratios)
+    found = ratios.copy()
+    rows = rows_of(ratios)
     for start in range(0, ratios.nnz, _PAIRS_AT_ONCE):
         part = slice(start, start + _PAIRS_AT_ONCE)
-        first, second = rows[part], ratios.indices[part]
+        first = rows[part]
+        second = ratios.indices[part]
         offset_m = positions_m.take(second, 0) - positions_m.take(first, 0)
         apart_m = np.sqrt(np.einsum("px,px->p", offset_m, offset_m))
         apart_m[apart_m <= _CO_SITED_M] = np.nan

@@ -46,8 +46,10 @@ def read_stated(study: Study) -> StatedPairs:
     sectors = study.network.sectors
     existing, forced, forbidden = (read_pairs(study, key) for key in ("existing", "forced", "forbidden"))
     stated = StatedPairs(existing, _both_ways(forced, len(sectors)), _both_ways(forbidden, len(sectors)))
-    forced, operator = known_pairs(forced), operator_keys(sectors)
-    first, second = forced["first"].to_numpy(), forced["second"].to_numpy()
+    forced = known_pairs(forced)
+    operator = operator_keys(sectors)
+    first = forced["first"].to_numpy()
+    second = forced["second"].to_numpy()
     for is_faulty, cause in (
         (first == second, "are one sector"),
         (operator[first] != operator[second], "belong to different operators"),
@@ -58,7 +60,8 @@ def read_stated(study: Study) -> StatedPairs:
                 f"neighbours.forced, row {pair.line}: '{pair.first_name}' and '{pair.second_name}' {cause}. "
                 "Correct the row or delete it."
             )
-    carrier, (first, second) = pd.factorize(sectors.carrier)[0], stated.forced.nonzero()
+    carrier = pd.factorize(sectors.carrier)[0]
+    (first, second) = stated.forced.nonzero()
     on_one = carrier[first] == carrier[second]
     for rows, most, cure in (
         (first[on_one], settings_of(study).max_count, ", or raise neighbours.max_count"),
@@ -84,10 +87,12 @@ def known_pairs(pairs: pd.DataFrame) -> pd.DataFrame:
 
 def make_lists(study: Study, overlap: Overlap, stated: StatedPairs | None = None) -> NeighbourLists:
     """Take forced pairs, then co-sited ones, then the rest by worth, each if both lists have room."""
-    settings, sectors = settings_of(study), study.network.sectors
+    settings = settings_of(study)
+    sectors = study.network.sectors
     stated = stated or read_stated(study)
     pairs = _candidates(sectors, overlap, stated, keep_existing=not settings.afresh)
-    own, other = pairs[pairs.on_one_carrier], pairs[~pairs.on_one_carrier]
+    own = pairs[pairs.on_one_carrier]
+    other = pairs[~pairs.on_one_carrier]
     fits = _fits(own, len(sectors), settings.max_count)
     entries = _ranked(own[fits])
     other_carriers = _ranked(other[_fits(other, len(sectors), _MOST_ON_OTHER_CARRIERS)])
@@ -112,14 +117,17 @@ def _candidates(
     worthy = keep_where(overlap.worth, overlap.worth.data >= LEAST_WORTH).astype(bool)
     first, second = (worthy + co_sited + existing + stated.forced).nonzero()
     # Ties go by id, so the order of the network's rows does not matter.
-    by_id, operator = pd.factorize(sectors.sector_id, sort=True)[0], operator_keys(sectors)
+    by_id = pd.factorize(sectors.sector_id, sort=True)[0]
+    operator = operator_keys(sectors)
     allowed = (by_id[first] < by_id[second]) & (operator[first] == operator[second])
     allowed &= ~values_at(stated.forbidden, first, second)
-    first, second = first[allowed], second[allowed]
+    first = first[allowed]
+    second = second[allowed]
     is_forced, is_co_sited, is_existing = (
         values_at(each, first, second) for each in (stated.forced, co_sited, existing)
     )
-    carrier, azimuth = pd.factorize(sectors.carrier)[0], sectors.azimuth.to_numpy(float)
+    carrier = pd.factorize(sectors.carrier)[0]
+    azimuth = sectors.azimuth.to_numpy(float)
     worth = values_at(overlap.worth, first, second).astype(float)
     pairs = pd.DataFrame(
         {
@@ -142,7 +150,8 @@ def _candidates(
 
 def _fits(pairs: pd.DataFrame, count: int, most: int) -> Array:
     """Go through the pairs in order, and mark those for which both lists still have room."""
-    room, fits = [most] * count, np.zeros(len(pairs), bool)
+    room = [most] * count
+    fits = np.zeros(len(pairs), bool)
     for index, (first, second) in enumerate(
         zip(pairs["first"].tolist(), pairs["second"].tolist(), strict=True)
     ):

@@ -67,7 +67,8 @@ def find_overlap(study: Study, workload: Workload, executor: Executor, progress:
             worth += keep_where(shares, shares.data >= _NEGLIGIBLE_WORTH)
             served += pixels[label].diagonal()
     _note_unmapped(study, sectors.sector_id[served == 0])
-    carrier, co_sited = pd.factorize(sectors.carrier)[0], co_sited_pairs(sectors)
+    carrier = pd.factorize(sectors.carrier)[0]
+    co_sited = co_sited_pairs(sectors)
     co_sited = keep_where(co_sited, carrier[rows_of(co_sited)] == carrier[co_sited.indices])
     progress(_STAGE, 1.0)
     return Overlap(worth, within, ratios, co_sited)
@@ -76,7 +77,8 @@ def find_overlap(study: Study, workload: Workload, executor: Executor, progress:
 def _groups(study: Study) -> tuple[dict[str, Transmitters], set[str], set[str]]:
     """Each carrier, and each operator's part of a shared one; then the labels of either kind."""
     groups: dict[str, Transmitters] = {}
-    whole_carriers, one_operators = set(), set()
+    whole_carriers = set()
+    one_operators = set()
     for number, transmitters in enumerate(map(without_polygons, study.carriers.values())):
         groups[str(number)] = transmitters
         whole_carriers.add(str(number))

@@ -40,7 +40,8 @@ def read_pairs(study: Study, key: str) -> pd.DataFrame:
     """
     source: TableLike | None = getattr(study.scenario.neighbours, key, None)
     if source is None:
-        no_rows, no_names = np.zeros(0, int), np.zeros(0, object)
+        no_rows = np.zeros(0, int)
+        no_names = np.zeros(0, object)
         return pd.DataFrame(
             {
                 "line": no_rows,
@@ -82,7 +83,8 @@ def read_pairs(study: Study, key: str) -> pd.DataFrame:
 
 def _id_columns(study: Study, table: Table, key: str) -> tuple[str, str]:
     """By their headers. In a table of two columns, the sector comes first unless a header says otherwise."""
-    first, second = table.find(_SECTOR), table.find(_NEIGHBOUR)
+    first = table.find(_SECTOR)
+    second = table.find(_NEIGHBOUR)
     if len(table.columns) == 2 and _rows_named(study, pd.Series(table.columns)).empty:
         left, right = table.columns
         return (right, left) if first == right or second == left else (left, right)
@@ -104,7 +106,8 @@ def _rows_named(study: Study, names: pd.Series) -> pd.DataFrame:
 
 
 def _ways_to_match(study: Study, names: pd.Series) -> Iterator[pd.DataFrame]:
-    sectors, table = study.network.sectors.reset_index(drop=True), table_of(study.network)
+    sectors = study.network.sectors.reset_index(drop=True)
+    table = table_of(study.network)
     for column in ("sector_id", "source_id"):
         ids = sectors[column].fillna("").astype(str)
         fits = ids.isin(names) & (ids != "") & (sectors.site_id.groupby(ids).transform("nunique") == 1)

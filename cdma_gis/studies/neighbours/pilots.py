@@ -68,24 +68,32 @@ def hear_block(job: Job) -> tuple[dict[str, Heard], Census]:
 @kernel
 def _sum_pairs(strongest: Strongest, served: Array, row_count: int, sums: Array) -> int:
     """Write a line of `sums` for each tile, server and other sector. Clears `served`, and returns the count."""
-    line_of, count = np.full(row_count, -1, np.int64), 0
+    line_of = np.full(row_count, -1, np.int64)
+    count = 0
     for tile in range(len(served)):
-        rows, pilots, waiting = strongest.rows[tile], strongest.pilots[tile], served[tile]
+        rows = strongest.rows[tile]
+        pilots = strongest.pilots[tile]
+        waiting = served[tile]
         for start in range(TILE):
             if not waiting[start]:
                 continue
-            server, first_line = rows[0, start], count
+            server = rows[0, start]
+            first_line = count
             for place in range(start, TILE):
                 if not waiting[place] or rows[0, place] != server:
                     continue
                 waiting[place] = False
                 for slot in range(len(rows)):
-                    other, ratio = rows[slot, place], pilots[slot, place] / pilots[0, place]
+                    other = rows[slot, place]
+                    ratio = pilots[slot, place] / pilots[0, place]
                     if other < 0 or ratio < _WINDOW:
                         break
                     if line_of[other] < first_line:
                         line_of[other] = count
-                        sums[count, 0], sums[count, 1], sums[count, 2], sums[count, 3] = server, other, 0, 0
+                        sums[count, 0] = server
+                        sums[count, 1] = other
+                        sums[count, 2] = 0
+                        sums[count, 3] = 0
                         count += 1
                     sums[line_of[other], 2] += 1
                     sums[line_of[other], 3] += np.int64(f32(_WHOLE) * ratio ** f32(_EXPONENT))

@@ -26,7 +26,8 @@ def assess(
     optimiser: Optimiser, proposals: list[Proposal], runs: FullRuns, grid: MapGrid, progress: Progress
 ) -> dict[str, Any]:
     """The summary's own keys."""
-    settings, before = optimiser.settings, optimiser.network_with([])
+    settings = optimiser.settings
+    before = optimiser.network_with([])
     after = optimiser.network_with(proposals)
     was, now = (runs.objective_pct(runs.served_pct(each)) for each in (before, after))
     found: dict[str, Any] = {
@@ -65,17 +66,18 @@ def assess(
 def _curve(
     optimiser: Optimiser, proposals: list[Proposal], runs: FullRuns, progress: Progress
 ) -> list[dict[str, Any]]:
-    count, for_capacity = len(proposals), optimiser.settings.objective == "capacity"
+    count = len(proposals)
+    for_capacity = optimiser.settings.objective == "capacity"
     if for_capacity:
-        every_up_to, steps = _GROWTH_STEPS[1], list(_GROWTH_STEPS)
+        every_up_to = _GROWTH_STEPS[1]
+        steps = list(_GROWTH_STEPS)
     else:
-        every_up_to, steps = _EVERY_STEP_UP_TO, [round(_EVERY_STEP_UP_TO * 1.5**power) for power in range(30)]
+        every_up_to = _EVERY_STEP_UP_TO
+        steps = [round(_EVERY_STEP_UP_TO * 1.5**power) for power in range(30)]
     shares = {0: runs.objective_pct(runs.served_pct(optimiser.network_with([])))}
     if count > 1:
-        first, show = (
-            proposals[: min(every_up_to, count - 1)],
-            functools.partial(progress, "Measuring each change"),
-        )
+        first = proposals[: min(every_up_to, count - 1)]
+        show = functools.partial(progress, "Measuring each change")
         shares.update(enumerate(runs.step_by_step(optimiser.table, first, show), start=1))
     # Past a few changes at a time, a fresh map is quicker than mending the last one.
     for rank in (*(step for step in steps if step < count), count):
@@ -100,7 +102,8 @@ def _curve(
 
 
 def _note(optimiser: Optimiser, proposals: Sequence[Proposal], found: dict[str, Any], grid: MapGrid) -> None:
-    notes, settings = optimiser.study.notes, optimiser.settings
+    notes = optimiser.study.notes
+    settings = optimiser.settings
     if not settings.guards:
         notes.add(
             "unguarded-plan",
@@ -136,7 +139,8 @@ def _note(optimiser: Optimiser, proposals: Sequence[Proposal], found: dict[str, 
 
 def _note_shared_antennas(table: SectorTable, proposals: Sequence[Proposal], notes: Notes) -> None:
     """Carriers that were not mapped, and other technologies, turn and tilt with the antennas that carry them."""
-    columns, left_out = table.columns, table.source.left_out
+    columns = table.columns
+    left_out = table.source.left_out
     moved = [
         name
         for each in proposals

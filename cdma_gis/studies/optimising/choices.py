@@ -38,7 +38,8 @@ class Candidate:
 
 class Choices:
     def __init__(self, inventory: Inventory, settings: Optimise, on_map: Array, notes: Notes) -> None:
-        self._inventory, self._settings = inventory, settings
+        self._inventory = inventory
+        self._settings = settings
         table = inventory.table
         self._azimuth = table.azimuth.to_numpy(float)
         free = (
@@ -53,7 +54,8 @@ class Choices:
         at_place = {row: rows for rows in places.indices.values() for row in rows}
         self.antennas: list[Antenna] = []
         new: dict[str, list[Antenna]] = {}
-        is_new, site_ids = table.is_new.to_numpy(), table.site_id.to_numpy()
+        is_new = table.is_new.to_numpy()
+        site_ids = table.site_id.to_numpy()
         for members in groups.indices.values():
             antenna = self._antenna(members, at_place[members[0]])
             if is_new[members[0]]:
@@ -77,7 +79,8 @@ class Choices:
 
         `now` is every sector's setting, and `reach` the most steps to go along each axis.
         """
-        own, axes = now[antenna.members[0]], list(antenna.axes)
+        own = now[antenna.members[0]]
+        axes = list(antenna.axes)
         axes[TURN] = self._keeping_apart(antenna, axes[TURN], now)
         if reach is not None:
             sizes = self._steps(antenna, np.array(list(itertools.zip_longest(*axes, fillvalue=0))))
@@ -102,8 +105,10 @@ class Choices:
         return np.stack([beam_deg, settings[..., TURN] / _TURN_STEP_DEG, settings[..., CUT]], axis=-1)
 
     def _antenna(self, members: Array, at_place: Array) -> Antenna:
-        inventory, settings = self._inventory, self._settings
-        records, beam_deg = inventory.sources.transmitters.sectors[members], inventory.beam_tilts_deg(members)
+        inventory = self._inventory
+        settings = self._settings
+        records = inventory.sources.transmitters.sectors[members]
+        beam_deg = inventory.beam_tilts_deg(members)
         # A tilt of 0 leaves a pattern file as it is, which is not what a crew would set.
         real = (np.abs(beam_deg[:, 1:] - inventory.tilts_deg) <= 0.5).all(axis=0) & (
             records["per_vbw"] > 0

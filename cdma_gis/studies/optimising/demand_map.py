@@ -20,7 +20,9 @@ from cdma_gis.studies.optimising.sample import Picks
 from cdma_gis.studies.prepared import Study
 
 _POINTS_PER_SECTOR = 250  # with fewer, the search fits the sample's accidents
-_LEAST_POINTS, _CHEAP_POINTS = 30_000, 110_000  # a small network can afford more, if no load is followed
+# a small network can afford more, if no load is followed
+_LEAST_POINTS = 30_000
+_CHEAP_POINTS = 110_000
 _MOST_PIXELS_PER_POINT = 12
 _RING_SHARE = 0.3  # the ring's points are at most this many, and this dense, beside the map's
 _DISC_RADII = np.array([1.18, 1.83, 2.55])  # three even discs of these many deviations are nearly a Gaussian
@@ -34,7 +36,8 @@ def assumed_traffic(study: Study, grid: MapGrid) -> Traffic:
     sites = study.network.sites
     sites = sites[~sites.site_id.isin(study.network.strays)]
     lon, lat = np.unique(sites[["lon", "lat"]].to_numpy(), axis=0).T
-    places_m, widest_m = earth_centred_m(lon, lat), study.medium.range_m / 6
+    places_m = earth_centred_m(lon, lat)
+    widest_m = study.medium.range_m / 6
     apart_m = np.minimum(KDTree(places_m).query(places_m, [2, 3, 4])[0], widest_m)
     deviation_m = np.maximum(0.75 * apart_m.mean(axis=1), 2 * grid.resolution_m)
     centres = shapely.points(*transformer(WGS84, grid.crs).transform(lon, lat))
@@ -54,14 +57,17 @@ def mapped_shape(grid: MapGrid) -> shapely.Geometry:
 
 def with_ring(grid: MapGrid) -> MapGrid:
     """The same pixels, and more of them round the mapped area."""
-    more, size = math.ceil(_RING_M / grid.resolution_m), grid.transform.a
+    more = math.ceil(_RING_M / grid.resolution_m)
+    size = grid.transform.a
     wider = Block(-more, -more, grid.height + 2 * more, grid.width + 2 * more)
     area = mapped_shape(grid).buffer(more * size, quad_segs=4)
     return MapGrid(grid.crs, grid.block_transform(wider), wider.height, wider.width, grid.resolution_m, area)
 
 
 def coarser(grid: MapGrid, times: int) -> MapGrid:
-    size, height, width = times * grid.transform.a, -(-grid.height // times), -(-grid.width // times)
+    size = times * grid.transform.a
+    height = -(-grid.height // times)
+    width = -(-grid.width // times)
     transform = Affine(size, 0, grid.transform.c, 0, -size, grid.transform.f)
     return MapGrid(grid.crs, transform, height, width, times * grid.resolution_m, mapped_shape(grid))
 
@@ -81,7 +87,9 @@ class DemandMap:
         ringed: bool,
         executor: Executor,
     ) -> None:
-        self._settings, self._services, self._shape = settings, services, mapped_shape(grid)
+        self._settings = settings
+        self._services = services
+        self._shape = mapped_shape(grid)
         has_loads = settings.guards or settings.objective == "capacity"
         needed = _POINTS_PER_SECTOR * _sectors_near(study, grid)
         self._points = max(needed, min(2 * needed, _CHEAP_POINTS) * (not has_loads), _LEAST_POINTS)
@@ -89,12 +97,14 @@ class DemandMap:
         times = math.ceil(math.sqrt(pixels / (_MOST_PIXELS_PER_POINT * self._points)))
         self.is_exact = pixels <= self._points
         grid = grid if times == 1 else coarser(grid, times)
-        self.grid, self._pixels = with_ring(grid) if ringed else grid, pixels / times**2
+        self.grid = with_ring(grid) if ringed else grid
+        self._pixels = pixels / times**2
         ring_area = mapped_shape(self.grid).area - self._shape.area
         self._ring_density = _RING_SHARE * self._shape.area / max(ring_area, self._shape.area)
         self.blocks = self.grid.blocks(GROUP_SIDE * (2 if study.medium.ground else 1))
         self._demand = Demand(study, self.grid, executor) if has_loads else None
-        rules, both_ends = study.rules, np.array([0.0, 1.0])
+        rules = study.rules
+        both_ends = np.array([0.0, 1.0])
         self._load_per_erlang = np.array([np.diff(rules.load(both_ends, each))[0] for each in rules.services])
         self.traffic_total = 0.0
         if self._demand:
@@ -116,7 +126,8 @@ class DemandMap:
         start = np.random.default_rng([self._settings.seed, block.row, block.col]).random()
         marks = np.arange(int(steps[-1]) + 1) + start
         at, repeats = np.unique(np.searchsorted(steps, marks[marks < steps[-1]], "right"), return_counts=True)
-        rows, cols = rows[at], cols[at]
+        rows = rows[at]
+        cols = cols[at]
         stands_for = repeats / chance[rows, cols]
         indoors = (np.arange(len(at)) % 2 == 1) & self._settings.guards & mapped[rows, cols]
         weights = np.outer(self._services, (worth - ring / 2)[rows, cols] * stands_for)

@@ -25,7 +25,8 @@ from cdma_gis.studies.preparation import prepare, with_network
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.workload import Workload
 
-_TILT_ERROR_DEG, _AZIMUTH_ERROR_DEG = 1.0, 5.0
+_TILT_ERROR_DEG = 1.0
+_AZIMUTH_ERROR_DEG = 5.0
 _RING_COARSENING = 3
 
 
@@ -38,7 +39,9 @@ class FullRuns:
         self._study = replace(
             study, scenario=study.scenario.model_copy(update=lean), rules=replace(study.rules, grades=())
         )
-        self._workload, self._executor, self._services = workload, executor, services
+        self._workload = workload
+        self._executor = executor
+        self._services = services
         self.served_pct = functools.cache(self._served_pct)
         self.growth_factor = functools.cache(self._growth_factor)
 
@@ -57,7 +60,8 @@ class FullRuns:
         self, before: Network, after: Network, indoor_loss_db: float, seed: int
     ) -> Iterator[dict[str, Any]]:
         """The objective before and after, if the world is not as the scenario says."""
-        scenario, settings = self._study.scenario, self._study.scenario.propagation
+        scenario = self._study.scenario
+        settings = self._study.scenario.propagation
         model = "cost231-hata" if settings.model == "tr38901" else "tr38901"
         others: dict[tuple[str, str], dict[str, Any]] = {
             ("model", f"another model, {model}"): {

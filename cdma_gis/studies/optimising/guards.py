@@ -7,7 +7,9 @@ from cdma_gis.studies.optimising.objective import Objective
 from cdma_gis.studies.optimising.sample import Sample
 
 _PROTECTED_WEIGHT = 5  # of the easiest service, where it is served today
-_GUARD_KNEE, _CAPACITY_KNEE = 0.85, 0.75  # of the highest load, from where a load is penalised
+# of the highest load, from where a load is penalised
+_GUARD_KNEE = 0.85
+_CAPACITY_KNEE = 0.75
 _HEADROOM = 0.95  # a sector that is past the knee today may keep this much of its load for free
 _LOAD_WEIGHT = 30  # in average sectors' ground, for a load of twice the knee
 
@@ -18,8 +20,10 @@ class Guards:
     def __init__(
         self, objective: Objective, sample: Sample, protected: int | None, for_capacity: bool
     ) -> None:
-        self._objective, self._for_capacity = objective, for_capacity
-        self._weights, self._protected = sample.weights, protected
+        self._objective = objective
+        self._for_capacity = for_capacity
+        self._weights = sample.weights
+        self._protected = protected
         if protected is not None:
             self._served_today = objective.margins()[:, protected] >= 1
             worth = np.abs(sample.weights).max(axis=1)

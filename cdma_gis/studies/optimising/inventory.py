@@ -41,7 +41,8 @@ class Inventory:
         self._by_tilt, self.patterns = self._tilted(study, base)
         polygons = np.where(base.sectors["edge_count"] > 0, table.geometry.to_numpy(), np.array(None))
         self._has_wedge = are_wedges(polygons, table.lon.to_numpy(), table.lat.to_numpy())
-        masts, mast_of = base.masts, base.sectors["mast"]
+        masts = base.masts
+        mast_of = base.sectors["mast"]
         rise_m = masts["height_m"] - study.medium.settings.receiver_height_m
         if ground := study.medium.ground:
             rise_m = rise_m + np.maximum(ground.heights_m(masts["lon"], masts["lat"], Census()), LOWEST_M)
@@ -75,11 +76,10 @@ class Inventory:
 
     def _tilted(self, study: Study, base: Transmitters) -> tuple[Array, Array]:
         """A tilt may pick another file of a library, with a gain of its own."""
-        count, by_tilt = (
-            len(self.tilts_deg),
-            np.repeat(base.sectors[:, None], 1 + len(self.tilts_deg), axis=1),
-        )
-        by_tilt["etilt_deg"][:, 1:], patterns = self.tilts_deg, base.patterns
+        count = len(self.tilts_deg)
+        by_tilt = np.repeat(base.sectors[:, None], 1 + len(self.tilts_deg), axis=1)
+        by_tilt["etilt_deg"][:, 1:] = self.tilts_deg
+        patterns = base.patterns
         if count and len(measured := np.flatnonzero(base.sectors["pattern"] >= 0)):
             variants = self.table.iloc[np.repeat(measured, count)].reset_index(drop=True)
             tilts_deg = np.tile(self.tilts_deg, len(measured)).astype(float)

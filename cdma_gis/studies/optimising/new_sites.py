@@ -23,7 +23,8 @@ from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import positions
 from cdma_gis.tables.table import Table
 
-_LATTICE_POINTS, _LATTICE_POINTS_PER_SITE = 300, 10
+_LATTICE_POINTS = 300
+_LATTICE_POINTS_PER_SITE = 10
 _MOST_CANDIDATES = 5000
 _OF_A_BEAM = ("gain_dbi", "hbw_deg", "vbw_deg")
 _AIM = ("lon", "lat", "azimuth")
@@ -50,7 +51,8 @@ def candidate_sectors(study: Study, grid: MapGrid, settings: Optimise) -> pd.Dat
             f"optimise.new_sites = {settings.new_sites}, and there is room for one at {counted(len(places), 'place')}. "
             f"Give optimise.candidates at least that many places, and at most {_MOST_CANDIDATES:,}."
         )
-    names, used = places.site_id.tolist(), {*network.site_id, *network.sector_id.str.rpartition("-")[0]}
+    names = places.site_id.tolist()
+    used = {*network.site_id, *network.sector_id.str.rpartition("-")[0]}
     while not used.isdisjoint(names):
         names = [f"N{name}" for name in names]
     template = _template(study, settings.new_sites_like)
@@ -93,7 +95,8 @@ def _wedges(study: Study, rows: pd.DataFrame) -> Array:
 def _lattice(study: Study, grid: MapGrid, settings: Optimise) -> pd.DataFrame:
     shape = mapped_shape(grid)
     count = min(max(_LATTICE_POINTS, _LATTICE_POINTS_PER_SITE * settings.new_sites), 0.8 * _MOST_CANDIDATES)
-    step, (west, south, east, north) = math.sqrt(shape.area / count), shape.bounds
+    step = math.sqrt(shape.area / count)
+    (west, south, east, north) = shape.bounds
     x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(north - step / 2, south, -step))
     inside = shapely.contains_xy(shape, x, y)
     lon, lat = transformer(grid.crs, WGS84).transform(x[inside], y[inside])

@@ -35,10 +35,14 @@ class Objective:
         has_loads: bool,
         executor: Executor,
     ) -> None:
-        self._sample, self._inventory, self._system = sample, inventory, rules.system
-        sources, count = inventory.sources, len(inventory.table)
+        self._sample = sample
+        self._inventory = inventory
+        self._system = rules.system
+        sources = inventory.sources
+        count = len(inventory.table)
         self._limits = thresholds(rules, services, sources.transmitters.unit_dbm, has_loads)
-        self.now, carriers = inventory.as_it_is(), sample.background.shape[1]
+        self.now = inventory.as_it_is()
+        carriers = sample.background.shape[1]
         records, turn_deg = inventory.records(np.arange(count), self.now)
         self._air = Air(
             sources.transmitters.masts,
@@ -65,8 +69,11 @@ class Objective:
         self._tried: dict[bytes, tuple[Array, ...]] = {}  # the last outcomes, until anything changes
         self._nearest_first: dict[bytes, Array] = {}
         # While focused, an antenna is weighed only on the tiles where it made a difference when last not.
-        self.is_focused, self._live_tiles = False, dict[bytes, Array]()
-        self.loads, self.knees, self.load_weight = np.zeros(count), np.full(count, np.inf), 0.0
+        self.is_focused = False
+        self._live_tiles = dict[bytes, Array]()
+        self.loads = np.zeros(count)
+        self.knees = np.full(count, np.inf)
+        self.load_weight = 0.0
         self.whole = float(sample.weights[sample.weights > 0].sum())
         trial_kernels.shine_all(sample, self._air, self._benches[0])
         self.total()
@@ -80,10 +87,12 @@ class Objective:
 
     def soften(self, half_width_db: float) -> None:
         """A wide ramp lets a change be felt before it tips a verdict; a narrow one is the verdict itself."""
-        self._limits, self._tried = self._limits._replace(slope=ramp_slope(half_width_db)), {}
+        self._limits = self._limits._replace(slope=ramp_slope(half_width_db))
+        self._tried = {}
 
     def forget_loads(self) -> None:
-        self._limits, self.load_weight = self._limits._replace(has_loads=False), 0.0
+        self._limits = self._limits._replace(has_loads=False)
+        self.load_weight = 0.0
 
     def margins(self) -> Array:
         """(tiles, services, POINTS): 1 or more where a service is served."""
@@ -93,7 +102,8 @@ class Objective:
 
     def total(self) -> float:
         """It adds everything up afresh, which also clears the rounding that changes leave."""
-        self.loads, self._tried = np.zeros(len(self.loads)), {}
+        self.loads = np.zeros(len(self.loads))
+        self._tried = {}
         score = trial_kernels.survey(self._sample, self._air, self._limits, self._benches[0], self.loads)
         self._air.pressed[:] = self.loads > _PRESSED_SHARE * self.knees
         return float(score - self._penalty(self.loads, self.knees))
@@ -112,8 +122,10 @@ class Objective:
         trials = self._trials(members, setting[None])
         adopt = functools.partial(trial_kernels.adopt, self._sample, self._air, self._limits)
         self._in_parts(lambda part, bench, _: adopt(part, bench), trials)
-        self._air.sectors[members], self._air.turn_deg[members] = trials.sectors[0], trials.turn_deg[0]
-        self.now[members], self._tried = setting, {}
+        self._air.sectors[members] = trials.sectors[0]
+        self._air.turn_deg[members] = trials.turn_deg[0]
+        self.now[members] = setting
+        self._tried = {}
 
     def reset(self, settings: Array) -> float:
         """Every sector at once. Returns the total."""
@@ -126,10 +138,13 @@ class Objective:
 
     def settle_powers(self, steps: int) -> None:
         """Move the powers towards those at which the first sector reaches rho_max, as `capacity` solves them."""
-        system, air, count = self._system, self._air, len(self.loads)
+        system = self._system
+        air = self._air
+        count = len(self.loads)
         for _ in range(steps if self._limits.has_loads else 0):
             self.total()
-            signal, server = air.states[:, :, SIGNAL], air.states[:, :, SERVER].astype(np.int64).ravel()
+            signal = air.states[:, :, SIGNAL]
+            server = air.states[:, :, SERVER].astype(np.int64).ravel()
             heard = np.abs(air.states[:, :, PILOT]) * self._limits.per_min_pilot >= self._outdoor_loss()
             by_noise = (
                 air.traffic * heard * self._limits.noise * self._outdoor_loss() / np.maximum(signal, 1e-20)
@@ -179,7 +194,8 @@ class Objective:
 
     def _weigh(self, has_live: Array, trials: Trials, one: Bench, many: Bench) -> tuple[Array, Array]:
         count = len(trials.sectors)
-        scores, loads = np.zeros(count), np.zeros((count, len(self.loads) * self._limits.has_loads))
+        scores = np.zeros(count)
+        loads = np.zeros((count, len(self.loads) * self._limits.has_loads))
         trial_kernels.weigh(self._sample, self._air, self._limits, trials, one, many, scores, loads, has_live)
         return scores, loads
 
@@ -201,7 +217,9 @@ class Objective:
         def rows(*shape: int) -> Array:
             return np.zeros((*shape, _WIDTH), f32)
 
-        path, (_, carriers, *_), services = link.new_path(), self._air.states.shape, len(self._limits.by_load)
+        path = link.new_path()
+        (_, carriers, *_) = self._air.states.shape
+        services = len(self._limits.by_load)
         path[link.IN_RANGE] = 1
         states = (rows(carriers, STATE_ROWS) for _ in range(2))
         floats = rows(), rows(services), rows(carriers), rows(services + 4), rows(4)

@@ -54,10 +54,14 @@ class Proposal(NamedTuple):
 
 
 def propose(inventory: Inventory, unit: Unit, settings: Array) -> Proposal:
-    old, new, is_new = {}, {}, isinstance(unit, Candidate)
+    old = {}
+    new = {}
+    is_new = isinstance(unit, Candidate)
     beams_deg = inventory.beam_tilts_deg(unit.members)[:, 0]
     for at, member in enumerate(unit.members):
-        row, setting, values = inventory.rows[member], settings[at], dict[str, Any]()
+        row = inventory.rows[member]
+        setting = settings[at]
+        values = dict[str, Any]()
         if setting[TILT]:
             values["etilt_deg"] = float(inventory.tilts_deg[int(setting[TILT]) - 1])
         if setting[TURN]:

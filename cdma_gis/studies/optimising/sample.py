@@ -98,7 +98,8 @@ def _sample_block(
     order[picks.rows, picks.cols] = np.arange(1, len(picks.rows) + 1)
     order = tiling.split(order)
     tiling.active = order > 0
-    places, (tile, place) = medium.pixels(tiling), np.nonzero(order)
+    places = medium.pixels(tiling)
+    (tile, place) = np.nonzero(order)
     point = order[tile, place] - 1
 
     def in_tiles(values: Array) -> Array:
@@ -111,17 +112,16 @@ def _sample_block(
 
     offsets_m = places.tiles.offsets_m[tile, :, place] + places.tiles.centres_m[tile]
     tiles = _tiles(in_tiles(offsets_m[np.argsort(point)].T), len(point))
-    everyone, centre_m = sources.transmitters, tiles.centres_m.mean(axis=0)
+    everyone = sources.transmitters
+    centre_m = tiles.centres_m.mean(axis=0)
     radius_m = (np.linalg.norm(tiles.centres_m - centre_m, axis=1) + tiles.radii_m).max()
     near = np.flatnonzero(
         everyone.masts_within(centre_m, radius_m + medium.range_m)[everyone.sectors["mast"]]
     )
     probed, path_of = np.unique(sources.path_of[near], return_inverse=True)
     path_loss = np.full((len(tiles.counts), len(probed), POINTS), _UNREACHED, np.uint16)
-    probes, first_place = (
-        _without_antennas(everyone.select(probed)),
-        np.searchsorted(tile, np.arange(len(order) + 1)),
-    )
+    probes = _without_antennas(everyone.select(probed))
+    first_place = np.searchsorted(tile, np.arange(len(order) + 1))
     for batch in medium.strips(probes, places, exact=True):
         stop_if_cancelled()
         _keep_losses(probes.sectors, batch, first_place, place, point, path_loss)
@@ -182,7 +182,9 @@ def _keep_losses(
     sectors: Array, batch: link.Strips, first_place: Array, place: Array, point: Array, out: Array
 ) -> None:
     for strip in range(len(batch.tiles)):
-        tile, sector, pilots = batch.tiles[strip], batch.sectors[strip], batch.pilots[strip]
+        tile = batch.tiles[strip]
+        sector = batch.sectors[strip]
+        pilots = batch.pilots[strip]
         for k in range(first_place[tile], first_place[tile + 1]):
             if pilots[place[k]] > 0:
                 loss_db = sectors[sector].pilot_db - DB_PER_LOG2 * log2(pilots[place[k]])
@@ -194,7 +196,8 @@ def _keep_losses(
 def face(sample: Sample, tile: int, mast: Any, rise_m: float, path: Array) -> float:
     """Fill `path` with a mast's view of a tile, and return the distance to its nearest edge."""
     link.locate(sample.tiles, tile, mast, 1e9, path)
-    rise, ground_m = path[link.RISE], sample.ground_m[tile]
+    rise = path[link.RISE]
+    ground_m = sample.ground_m[tile]
     for i in range(POINTS):
         rise[i] = f32(rise_m) - ground_m[i]
     link.look_down(np.int64(sample.tiles.counts[tile]), path)
@@ -223,18 +226,21 @@ def _choose_links(
     keep: Array,
 ) -> None:
     for tile in range(len(sample.first_link) - 1):
-        first, count = sample.first_link[tile], np.int64(sample.tiles.counts[tile])
+        first = sample.first_link[tile]
+        count = np.int64(sample.tiles.counts[tile])
         powers = np.zeros((sample.first_link[tile + 1] - first, POINTS), f32)
-        totals, last_mast, nearest_m = np.zeros(sample.background[tile].shape, f32), -1, 0.0
+        totals = np.zeros(sample.background[tile].shape, f32)
+        last_mast = -1
+        nearest_m = 0.0
         for k in range(len(powers)):
             index = sample.link_sector[first + k]
-            sector, power, total = sectors[index], powers[k], totals[carrier[index]]
+            sector = sectors[index]
+            power = powers[k]
+            total = totals[carrier[index]]
             if on[index]:
                 if sector.mast != last_mast:
-                    last_mast, nearest_m = (
-                        sector.mast,
-                        face(sample, tile, masts[sector.mast], rise_m[sector.mast], path),
-                    )
+                    last_mast = sector.mast
+                    nearest_m = face(sample, tile, masts[sector.mast], rise_m[sector.mast], path)
                 load_loss(sample, first + k, path[link.LOSS])
                 link.radiate(count, sector, patterns, edges_m, nearest_m, path, power)
                 for i in range(count):
@@ -243,17 +249,17 @@ def _choose_links(
                     total[i] += power[i]
         for k in range(len(powers)):
             index = sample.link_sector[first + k]
-            sector, total, steps = (
-                sectors[index],
-                totals[carrier[index]],
-                sample.path_loss[sample.link_path[first + k]],
-            )
-            peak_db, strong = sector.pilot_db + DB_PER_LOG2 * log2(sector.total_over_pilot / _LEAST_SHARE), 0
+            sector = sectors[index]
+            total = totals[carrier[index]]
+            steps = sample.path_loss[sample.link_path[first + k]]
+            peak_db = sector.pilot_db + DB_PER_LOG2 * log2(sector.total_over_pilot / _LEAST_SHARE)
+            strong = 0
             for i in range(count):
                 level_db = peak_db - f32(steps[i]) * f32(1 / _STEPS_PER_DB)
                 strong += level_db > DB_PER_LOG2 * log2(max(total[i], f32(1e-20)))
             keep[first + k] |= strong > 0
             if not keep[first + k]:
-                background, power = sample.background[tile, carrier[index]], powers[k]
+                background = sample.background[tile, carrier[index]]
+                power = powers[k]
                 for i in range(count):
                     background[i] += power[i]

@@ -17,9 +17,11 @@ Unit = Antenna | Candidate
 _SWEEPS = ((4.0, None), (2.0, None), (1.2, 2), (0.7, None), (0.5, 2), (0.4, 1))
 # Following the loads doubles a sweep's cost, and the guards leave less to find.
 _SWEEPS_WITH_LOADS = ((3.0, None), (1.5, 2), (0.8, 2), (0.5, 1))
-_FINE_DB, _EXACT_DB = 0.5, 0.01
+_FINE_DB = 0.5
+_EXACT_DB = 0.01
 _LEAST_GAIN = {True: 0.01, False: 0.0005}  # of an average sector's ground, with guards and without
-_FEW_ANTENNAS, _KICK_VISITS = 24, 400
+_FEW_ANTENNAS = 24
+_KICK_VISITS = 400
 _NEIGHBOURS = 12
 _RERANKED_AT = (0, 16, 128, 1024)
 
@@ -40,18 +42,25 @@ class Search:
         tick: Callable[[float], None],
         after_sweep: Callable[[], None],
     ) -> None:
-        self._objective, self._choices, self._settings = objective, choices, settings
-        self._places_m, self._tick, self._after_sweep = places_m, tick, after_sweep
-        self._today, self._rng = objective.now.copy(), np.random.default_rng(settings.seed)
+        self._objective = objective
+        self._choices = choices
+        self._settings = settings
+        self._places_m = places_m
+        self._tick = tick
+        self._after_sweep = after_sweep
+        self._today = objective.now.copy()
+        self._rng = np.random.default_rng(settings.seed)
         self._least_gain = _LEAST_GAIN[settings.guards] * objective.whole / (self._today[:, CUT] != OFF).sum()
         self._budget = math.inf if settings.max_changes is None else settings.max_changes
         self._hopes: dict[
             Unit, float
         ] = {}  # what each would gain for each sector of the budget, when last tried
-        self._done, self._sweeps = 0.0, _SWEEPS_WITH_LOADS if objective.loads.any() else _SWEEPS
+        self._done = 0.0
+        self._sweeps = _SWEEPS_WITH_LOADS if objective.loads.any() else _SWEEPS
 
     def run(self, is_exact: bool) -> None:
-        objective, antennas = self._objective, self._choices.antennas
+        objective = self._objective
+        antennas = self._choices.antennas
         objective.soften(_FINE_DB)
         if self._choices.candidates:
             self._fill(self._choices.candidates, self._settings.new_sites)
@@ -81,7 +90,8 @@ class Search:
     def ranked(self) -> list[tuple[Unit, Array]]:
         """The same, each the best of those left."""
         final = self._objective.now.copy()
-        waiting, order = [unit for unit, _ in self.changes()], list[Unit]()
+        waiting = [unit for unit, _ in self.changes()]
+        order = list[Unit]()
         if (
             self._settings.objective == "served"
         ):  # the loads are a guard on the whole, not part of a change's worth
@@ -132,7 +142,8 @@ class Search:
         return np.asarray(self._least_gain * (visited + 0.02 * self._choices.distance(antenna, settings)))
 
     def _sweep(self, antennas: Sequence[Antenna], reach: int | None) -> None:
-        old, start = set(self._choices.antennas), self._done
+        old = set(self._choices.antennas)
+        start = self._done
         room = self._budget - self._spent(self._choices.antennas)
         self._objective.is_focused = reach is not None  # the sweep before it tried the whole range
         for count, index in enumerate(self._rng.permutation(len(antennas))):
@@ -149,7 +160,8 @@ class Search:
 
     def _fill(self, units: Sequence[Unit], budget: float) -> None:
         """Take the best until the budget is spent; then give up each in turn, for the best that there then is."""
-        self._hopes, chosen = {unit: self._worth(unit) for unit in units}, list[Unit]()
+        self._hopes = {unit: self._worth(unit) for unit in units}
+        chosen = list[Unit]()
         self._take_best(units, chosen, budget)
         for _ in range(2):
             self._hopes = {unit: self._worth(unit) for unit in units if unit not in chosen}
@@ -194,15 +206,18 @@ class Search:
 
     def _kick(self) -> None:
         """Two antennas may gain only together. With few, there is time to shake some loose and settle them again."""
-        objective, antennas = self._objective, self._choices.antennas
-        best, kept = -math.inf, objective.now.copy()
+        objective = self._objective
+        antennas = self._choices.antennas
+        best = -math.inf
+        kept = objective.now.copy()
         try:
             for _ in range(min(_KICK_VISITS // (2 * len(antennas)), 5 * len(antennas) ** 2)):
                 for _ in range(2):
                     self._sweep(antennas, None)
                 costs = sum(float(self._cost(each, objective.now[each.members[0]])) for each in antennas)
                 if (total := objective.total() - costs) > best:
-                    best, kept = total, objective.now.copy()
+                    best = total
+                    kept = objective.now.copy()
                 objective.reset(kept)
                 for index in self._rng.permutation(len(antennas))[: self._rng.integers(2, 5)]:
                     self._shake(antennas[index])
@@ -210,7 +225,8 @@ class Search:
             objective.reset(kept)
 
     def _shake(self, antenna: Antenna) -> None:
-        objective, others = self._objective, [each for each in self._choices.antennas if each is not antenna]
+        objective = self._objective
+        others = [each for each in self._choices.antennas if each is not antenna]
         while self._spent(others) + _size(antenna) > self._budget:
             changed = self._changed(others)
             members = changed[self._rng.integers(len(changed))].members

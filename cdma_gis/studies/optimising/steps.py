@@ -34,7 +34,9 @@ def served_pct_by_step(
         block = _CountedBlock(first, workload.job(index, first.carriers))
         return np.array([block.served_km2(edit, services) for edit in edits]), block.area_km2.sum(dtype=float)
 
-    served_km2, area_km2, count = np.zeros((len(studies), len(services))), 0.0, len(workload.blocks)
+    served_km2 = np.zeros((len(studies), len(services)))
+    area_km2 = 0.0
+    count = len(workload.blocks)
     tasks = (functools.partial(follow, index) for index in range(count))
     for done, (own_served_km2, own_km2) in enumerate(executor.run(tasks), start=1):
         served_km2 += own_served_km2
@@ -52,7 +54,8 @@ class _CountedBlock(LiveBlock):
         updates = {label: self._updated(self._pilots.get(label), label, edit) for label in edit.new.carriers}
         self._pilots = {label: pilots for label, (pilots, _) in updates.items()}
         if any(is_stale for _, is_stale in updates.values()):
-            study, served = edit.new, np.zeros((len(services), *self._tiled_km2.shape), bool)
+            study = edit.new
+            served = np.zeros((len(services), *self._tiled_km2.shape), bool)
             for label, pilots in self._pilots.items():
                 near = in_unit(self._near(study.carriers[label]), pilots.unit_dbm)
                 quality, _ = evaluate(

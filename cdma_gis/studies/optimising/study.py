@@ -37,7 +37,8 @@ class Optimiser:
 
     def __init__(self, study: Study, workload: Workload) -> None:
         self.settings = settings = study.scenario.optimise or Optimise()
-        self._workload, names = workload, [service.name for service in study.rules.services]
+        self._workload = workload
+        names = [service.name for service in study.rules.services]
         self.services = list(dict.fromkeys(settings.services or names))
         for name in self.services:
             if name not in names:
@@ -56,7 +57,8 @@ class Optimiser:
             )
             text = "With no traffic or population given, each present site is taken to carry the same, spread round it."
             study.notes.add("assumed-traffic", text, keys=["traffic"])
-        self.study, self.table = study, table_of(study.network)
+        self.study = study
+        self.table = table_of(study.network)
         candidates = candidate_sectors(study, workload.grid, settings) if settings.new_sites else None
         self._inventory = inventory = Inventory(study, candidates, settings)
         mapped = on_map(workload.grid, inventory.table.lon.to_numpy(), inventory.table.lat.to_numpy())
@@ -66,13 +68,15 @@ class Optimiser:
         ]
         self._indices = [names.index(name) for name in self._judged]
         self._networks: dict[str, Network] = {}
-        self.has_ring, self.was_stopped = settings.guards, False
+        self.has_ring = settings.guards
+        self.was_stopped = False
 
     def find(
         self, executor: Executor, runs: FullRuns, progress: Progress, watch: Watch | None
     ) -> list[Proposal]:
         """Best first. Full runs have shown that together they gain, and break no guard."""
-        settings, inventory = self.settings, self._inventory
+        settings = self.settings
+        inventory = self._inventory
         sample, is_exact = self._sample(executor, progress)
         release_freed_memory()
         objective = Objective(sample, inventory, self.study.rules, self._indices, self.has_loads, executor)
@@ -116,8 +120,12 @@ class Optimiser:
     def _broken(self, proposals: list[Proposal], runs: FullRuns) -> set[str]:
         if not proposals:
             return set()
-        before, after, settings = self.network_with([]), self.network_with(proposals), self.settings
-        was, now, broken = runs.served_pct(before), runs.served_pct(after), set()
+        before = self.network_with([])
+        after = self.network_with(proposals)
+        settings = self.settings
+        was = runs.served_pct(before)
+        now = runs.served_pct(after)
+        broken = set()
         if settings.guards and now[self.protected] < was[self.protected]:
             broken.add("service")
         if settings.objective == "served" and runs.objective_pct(now) <= runs.objective_pct(was):
@@ -127,7 +135,8 @@ class Optimiser:
         return broken
 
     def _sample(self, executor: Executor, progress: Progress) -> tuple[Sample, bool]:
-        study, counted = self.study, np.isin(self._judged, self.services)
+        study = self.study
+        counted = np.isin(self._judged, self.services)
         demand = DemandMap(
             study, self._workload.grid, self.settings, counted / counted.sum(), self.has_ring, executor
         )
@@ -153,8 +162,10 @@ class _Gauge:
     """The gain so far, in points, as the sample tells it: for whoever watches, and never for the report."""
 
     def __init__(self, objective: Objective, weights: np.ndarray) -> None:
-        self._objective, self._weights = objective, weights / weights.sum()
-        self._start, self._shown_s = self._served(), 0.0
+        self._objective = objective
+        self._weights = weights / weights.sum()
+        self._start = self._served()
+        self._shown_s = 0.0
 
     def ticker(self, progress: Progress, watch: Watch | None) -> Callable[[float], None]:
         def tick(done: float) -> None:

@@ -27,7 +27,9 @@ _ALL = np.int64(POINTS)  # a plain constant would have each kernel compiled once
 _GEOMETRY = (link.EAST, link.NORTH, link.SQUARED, link.BEARING, link.RISE, link.ELEVATION)
 _LEAST_SWING = f32(0.002)  # of an average point's weight
 _LEAST_LOAD_SHARE = f32(0.02)
-_SCORES, _LOADS = 1, 2  # the bits of `live`: what a point is live for
+# the bits of `live`: what a point is live for
+_SCORES = 1
+_LOADS = 2
 
 
 class Air(NamedTuple):
@@ -80,20 +82,21 @@ def _shine(
     count: int, air: Air, sector: Any, turn_deg: float, nearest_m: float, bench: Bench, out: Array
 ) -> None:
     if sector.edge_count > 0 and nearest_m <= sector.polygon_reach_m:
-        sin, cos = f32(np.sin(np.radians(turn_deg))), f32(np.cos(np.radians(turn_deg)))
+        sin = f32(np.sin(np.radians(turn_deg)))
+        cos = f32(np.cos(np.radians(turn_deg)))
         for edge in range(sector.first_edge, sector.first_edge + sector.edge_count):
             for end in (0, 2):
-                east, north = air.edges_m[edge, end], air.edges_m[edge, end + 1]
-                bench.edges_m[edge, end], bench.edges_m[edge, end + 1] = (
-                    east * cos + north * sin,
-                    north * cos - east * sin,
-                )
+                east = air.edges_m[edge, end]
+                north = air.edges_m[edge, end + 1]
+                bench.edges_m[edge, end] = east * cos + north * sin
+                bench.edges_m[edge, end + 1] = north * cos - east * sin
     link.radiate(count, sector, air.patterns, bench.edges_m, nearest_m, bench.path, out)
 
 
 @bare_kernel
 def _link_of(sample: Sample, tile: int, sector: int) -> int:
-    first, last = sample.first_link[tile], sample.first_link[tile + 1]
+    first = sample.first_link[tile]
+    last = sample.first_link[tile + 1]
     while first < last:
         middle = (first + last) // 2
         if sample.link_sector[middle] == sector:
@@ -106,7 +109,8 @@ def _link_of(sample: Sample, tile: int, sector: int) -> int:
 def _copy(count: int, source: Array, target: Array) -> None:
     for carrier in range(len(source)):
         for row in range(source.shape[1]):
-            old, new = source[carrier, row], target[carrier, row]
+            old = source[carrier, row]
+            new = target[carrier, row]
             for i in range(count):
                 new[i] = old[i]
 
@@ -118,19 +122,20 @@ def add_up(sample: Sample, air: Air, limits: Thresholds, tile: int, without: Arr
         for row in range(states.shape[1]):
             for i in range(POINTS):
                 states[carrier, row, i] = 0
-        total, busy, background = (
-            states[carrier, TOTAL],
-            states[carrier, BUSY],
-            sample.background[tile, carrier],
-        )
+        total = states[carrier, TOTAL]
+        busy = states[carrier, BUSY]
+        background = sample.background[tile, carrier]
         for i in range(POINTS):
-            total[i], busy[i] = background[i], background[i] * air.shares[0, -1]
+            total[i] = background[i]
+            busy[i] = background[i] * air.shares[0, -1]
     for index in range(sample.first_link[tile], sample.first_link[tile + 1]):
-        sector, wanted = sample.link_sector[index], True
+        sector = sample.link_sector[index]
+        wanted = True
         for other in without:
             wanted &= other != sector
         if wanted and air.sectors[sector].pilot_db > OFF_DB:
-            state, share = states[air.carrier[sector]], air.shares[0, sector]
+            state = states[air.carrier[sector]]
+            share = air.shares[0, sector]
             join(_ALL, air.pilots[index], air.sectors[sector], sector, share, limits, state)
 
 
@@ -141,9 +146,14 @@ def _take_out(sample: Sample, air: Air, limits: Thresholds, tile: int, members: 
     for sector in members:
         index = _link_of(sample, tile, sector)
         if index >= 0 and air.sectors[sector].pilot_db > OFF_DB:
-            state, pilots, serves = states[air.carrier[sector]], air.pilots[index], 0
-            best, total, busy = state[PILOT], state[TOTAL], state[BUSY]
-            ratio, share = air.sectors[sector].total_over_pilot, air.shares[0, sector]
+            state = states[air.carrier[sector]]
+            pilots = air.pilots[index]
+            serves = 0
+            best = state[PILOT]
+            total = state[TOTAL]
+            busy = state[BUSY]
+            ratio = air.sectors[sector].total_over_pilot
+            share = air.shares[0, sector]
             for i in range(POINTS):
                 serves += (pilots[i] == best[i]) & (pilots[i] != 0)
                 total[i] -= abs(pilots[i]) * ratio
@@ -157,7 +167,9 @@ def _take_out(sample: Sample, air: Air, limits: Thresholds, tile: int, members: 
 def shine_all(sample: Sample, air: Air, bench: Bench) -> None:
     """Fill every link's pilots."""
     for tile in range(len(air.states)):
-        last_mast, nearest_m, count = -1, 0.0, np.int64(sample.tiles.counts[tile])
+        last_mast = -1
+        nearest_m = 0.0
+        count = np.int64(sample.tiles.counts[tile])
         for index in range(sample.first_link[tile], sample.first_link[tile + 1]):
             sector = air.sectors[sample.link_sector[index]]
             if sector.pilot_db > OFF_DB:
@@ -188,7 +200,8 @@ def adopt(sample: Sample, air: Air, limits: Thresholds, trials: Trials, bench: B
             index = _link_of(sample, tile, member)
             if index >= 0 and sector.pilot_db > OFF_DB:
                 load_loss(sample, index, bench.path[link.LOSS])
-                pilots, state = air.pilots[index], bench.rest[air.carrier[member]]
+                pilots = air.pilots[index]
+                state = bench.rest[air.carrier[member]]
                 _shine(
                     np.int64(sample.tiles.counts[tile]),
                     air,
@@ -208,7 +221,9 @@ def _add_members(
 ) -> None:
     _copy(count, bench.rest, bench.states)
     for k, member in enumerate(trials.members):
-        sector, loss_db, own_db = trials.sectors[trial, k], bench.path[link.LOSS], bench.loss_db[k]
+        sector = trials.sectors[trial, k]
+        loss_db = bench.path[link.LOSS]
+        own_db = bench.loss_db[k]
         if sector.pilot_db > OFF_DB:
             for i in range(count):
                 loss_db[i] = own_db[i]
@@ -229,14 +244,19 @@ def _find_live(
     live: Array,
 ) -> None:
     """The points that a member may serve, or whose score or load it moves between silence and its loudest."""
-    count, pilots, peak = np.int64(sample.tiles.counts[tile]), bench.pilots[0], bench.pilots[1]
-    silent, loudest, weights = bench.pilots[2], bench.pilots[3], sample.weights[tile]
+    count = np.int64(sample.tiles.counts[tile])
+    pilots = bench.pilots[0]
+    peak = bench.pilots[1]
+    silent = bench.pilots[2]
+    loudest = bench.pilots[3]
+    weights = sample.weights[tile]
     for i in range(POINTS):
         live[i] = 0
     _copy(count, bench.rest, bench.states)
     for k, member in enumerate(trials.members):
         for i in range(count):
-            peak[i], bench.path[link.LOSS, i] = 0, bench.loss_db[k, i]
+            peak[i] = 0
+            bench.path[link.LOSS, i] = bench.loss_db[k, i]
         for trial in trials.probes:
             if trials.sectors[trial, k].pilot_db > OFF_DB:
                 _shine(
@@ -245,12 +265,15 @@ def _find_live(
                 for i in range(count):
                     peak[i] = max(peak[i], f32(1.2) * abs(pilots[i]))
                     live[i] |= (_SCORES | _LOADS) * (pilots[i] < 0)
-        sector, rest = trials.sectors[trials.probes[-1], k], bench.rest[air.carrier[member]]
+        sector = trials.sectors[trials.probes[-1], k]
+        rest = bench.rest[air.carrier[member]]
         best = rest[PILOT]
         for i in range(count):
             live[i] |= (_SCORES | _LOADS) * (peak[i] > abs(best[i]))
         if limits.has_loads:
-            offered, server, signal = air.traffic[tile, air.carrier[member]], rest[SERVER], rest[SIGNAL]
+            offered = air.traffic[tile, air.carrier[member]]
+            server = rest[SERVER]
+            signal = rest[SIGNAL]
             for i in range(count):
                 heard = peak[i] * sector.total_over_pilot > _LEAST_LOAD_SHARE * signal[i]
                 live[i] |= _LOADS * (heard & (offered[i] > 0) & air.pressed[np.uint32(server[i])])
@@ -284,8 +307,12 @@ def weigh(
 
     The tiles that hold any are marked in `has_live`.
     """
-    mast, live = air.sectors[trials.members[0]].mast, one.live
-    held, loaded, held_nearest_m, places = 0, 0, 1e12, one.places
+    mast = air.sectors[trials.members[0]].mast
+    live = one.live
+    held = 0
+    loaded = 0
+    held_nearest_m = 1e12
+    places = one.places
     for at, tile in enumerate(trials.tiles):
         _take_out(sample, air, limits, tile, trials.members, one.rest)
         nearest_m = face(sample, tile, air.masts[mast], air.rise_m[mast], one.path)
@@ -296,8 +323,10 @@ def weigh(
         for i in range(POINTS):
             places[found] = i
             many.places[loaded] = held + found
-            found, loaded = found + (live[i] > 0), loaded + (live[i] >= _LOADS)
-        chosen, has_live[tile] = places[:found], found > 0
+            found = found + (live[i] > 0)
+            loaded = loaded + (live[i] >= _LOADS)
+        chosen = places[:found]
+        has_live[tile] = found > 0
         for row in _GEOMETRY:
             _append(chosen, one.path[row], many.path[row], held)
         for k in range(len(trials.members)):
@@ -309,7 +338,8 @@ def weigh(
         for service in range(len(many.weights)):
             _append(chosen, sample.weights[tile, service], many.weights[service], held)
         _append(chosen, sample.place_loss[tile], many.place_loss, held)
-        held, held_nearest_m = held + len(chosen), min(held_nearest_m, nearest_m)
+        held = held + len(chosen)
+        held_nearest_m = min(held_nearest_m, nearest_m)
         if held > TILE - POINTS or at == len(trials.tiles) - 1:
             for trial in range(len(scores)):
                 _add_members(held, air, limits, trials, trial, held_nearest_m, many)
@@ -319,13 +349,16 @@ def weigh(
                     add_loads(
                         many.places[:loaded], many.states, many.traffic, limits, air.shares, loads[trial]
                     )
-            held, loaded, held_nearest_m = 0, 0, 1e12
+            held = 0
+            loaded = 0
+            held_nearest_m = 1e12
 
 
 @bare_kernel
 def survey(sample: Sample, air: Air, limits: Thresholds, bench: Bench, loads: Array) -> float:
     """Add every tile up afresh. Gives the score, and each sector's load."""
-    score, nobody = 0.0, bench.nobody
+    score = 0.0
+    nobody = bench.nobody
     for i in range(POINTS):
         bench.places[i] = i
     for tile in range(len(air.states)):

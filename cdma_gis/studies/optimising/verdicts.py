@@ -33,7 +33,8 @@ class Thresholds(NamedTuple):
 
 
 def thresholds(rules: Rules, services: list[int], unit_dbm: float, has_loads: bool) -> Thresholds:
-    system, chosen = rules.system, [rules.services[index] for index in services]
+    system = rules.system
+    chosen = [rules.services[index] for index in services]
     chi = np.array([service.chi for service in chosen])
     cap_dbm, coupling_db = (
         np.array([getattr(each, key) for each in chosen]) for key in ("max_link_dbm", "max_coupling_db")
@@ -73,20 +74,28 @@ def join(
     count: int, pilots: Array, sector: Any, index: int, share: float, limits: Thresholds, state: Array
 ) -> None:
     """Add a sector's pilots to a carrier's state. `share` is that of its power which its traffic needs."""
-    best, ratio = state[PILOT], sector.total_over_pilot
-    signal, total = state[SIGNAL], state[TOTAL]
+    best = state[PILOT]
+    ratio = sector.total_over_pilot
+    signal = state[SIGNAL]
+    total = state[TOTAL]
     if limits.has_gain:
-        gain, per_sent = state[GAIN], exp2(-sector.sent_db * LOG2_PER_DB)
+        gain = state[GAIN]
+        per_sent = exp2(-sector.sent_db * LOG2_PER_DB)
         for i in range(count):
             gain[i] = abs(pilots[i]) * per_sent if rank_of(pilots[i]) > rank_of(best[i]) else gain[i]
     if limits.has_loads:
-        server, busy, busy_ratio = state[SERVER], state[BUSY], f32(ratio * share)
+        server = state[SERVER]
+        busy = state[BUSY]
+        busy_ratio = f32(ratio * share)
         for i in range(count):
             server[i] = f32(index) if rank_of(pilots[i]) > rank_of(best[i]) else server[i]
             busy[i] += abs(pilots[i]) * busy_ratio
     for i in range(count):
-        pilot, held, held_signal = pilots[i], best[i], signal[i]
-        power, wins = abs(pilot) * ratio, rank_of(pilot) > rank_of(held)
+        pilot = pilots[i]
+        held = best[i]
+        held_signal = signal[i]
+        power = abs(pilot) * ratio
+        wins = rank_of(pilot) > rank_of(held)
         total[i] += power
         signal[i] = power if wins else held_signal
         best[i] = pilot if wins else held
@@ -95,15 +104,18 @@ def join(
 @bare_kernel
 def judge(count: int, states: Array, place_loss: Array, limits: Thresholds, scratch: Array) -> None:
     """Leave in the rows of `scratch`, from 3 on, each service's least margin on the carrier that suits it best."""
-    per_total, per_heard, common = scratch[0], scratch[1], scratch[2]
-    noise, per_min_pilot, per_min_ecio = (
-        f32(limits.noise),
-        f32(limits.per_min_pilot),
-        f32(limits.per_min_ecio),
-    )
+    per_total = scratch[0]
+    per_heard = scratch[1]
+    common = scratch[2]
+    noise = f32(limits.noise)
+    per_min_pilot = f32(limits.per_min_pilot)
+    per_min_ecio = f32(limits.per_min_ecio)
     for carrier in range(len(states)):
         state = states[carrier]
-        pilot, signal, total, gain = state[PILOT], state[SIGNAL], state[TOTAL], state[GAIN]
+        pilot = state[PILOT]
+        signal = state[SIGNAL]
+        total = state[TOTAL]
+        gain = state[GAIN]
         for i in range(count):
             per_total[i] = signal[i] / max(total[i], f32(1e-25))
             per_heard[i] = f32(1) / (total[i] + noise * place_loss[i])
@@ -111,11 +123,13 @@ def judge(count: int, states: Array, place_loss: Array, limits: Thresholds, scra
             common[i] = abs(pilot[i]) * min(per_heard[i] * per_min_ecio, per_min_pilot / place_loss[i])
         for service in range(len(limits.by_load)):
             margin = scratch[3 + service] if carrier == 0 else scratch[-1]
-            by_load, by_power = limits.by_load[service], limits.by_power[service]
+            by_load = limits.by_load[service]
+            by_power = limits.by_power[service]
             for i in range(count):
                 margin[i] = min(common[i], per_total[i] * by_load, signal[i] * per_heard[i] * by_power)
             if limits.has_gain:
-                by_cap, per_min_gain = limits.by_link_cap[service], limits.per_min_gain[service]
+                by_cap = limits.by_link_cap[service]
+                per_min_gain = limits.per_min_gain[service]
                 own = f32(1 - limits.orthogonality)
                 for i in range(count):
                     capped = (signal[i] * own + gain[i] * by_cap) * per_heard[i]
@@ -129,11 +143,13 @@ def judge(count: int, states: Array, place_loss: Array, limits: Thresholds, scra
 @bare_kernel
 def score_points(count: int, weights: Array, limits: Thresholds, scratch: Array, scores: Array) -> float:
     """After `judge`: each point's weighted services, into `scores`, and their sum."""
-    slope, whole = f32(limits.slope), 0
+    slope = f32(limits.slope)
+    whole = 0
     for i in range(count):
         scores[i] = 0
     for service in range(len(weights)):
-        margin, weight = scratch[3 + service], weights[service]
+        margin = scratch[3 + service]
+        weight = weights[service]
         for i in range(count):
             ramp = f32(0.5) + slope * (margin[i] - f32(1)) / (abs(margin[i]) + f32(1))
             scores[i] += weight[i] * min(max(ramp, f32(0)), f32(1))
@@ -147,9 +163,13 @@ def add_loads(
     points: Array, states: Array, traffic: Array, limits: Thresholds, shares: Array, loads: Array
 ) -> None:
     """From these points, each server's load if it sent `shares[1]` of its power, and the others `shares[0]`."""
-    eps, usual, peak = f32(limits.orthogonality), shares[0], shares[1]
+    eps = f32(limits.orthogonality)
+    usual = shares[0]
+    peak = shares[1]
     for carrier in range(len(states)):
-        signal, server, busy = states[carrier, SIGNAL], states[carrier, SERVER], states[carrier, BUSY]
+        signal = states[carrier, SIGNAL]
+        server = states[carrier, SERVER]
+        busy = states[carrier, BUSY]
         offered = traffic[carrier]
         for i in points:
             index = np.uint32(i32(server[i]))

@@ -19,7 +19,8 @@ from cdma_gis.results.served import KEEP_LIMITS, limit_layers, overall_limit
 
 _COLUMNS = ("service", "area_km2", "cause", "verdict", "sectors", "lon", "lat", "bounds", "at_edge")
 _LONGEST = 3000  # pixels; a larger map is thinned
-_MOST_BLAMED, _LEAST_SHARE = 5, 0.05
+_MOST_BLAMED = 5
+_LEAST_SHARE = 0.05
 _AMONG_SITES_SHARE = 0.25  # a hole with this much of its area among the sites is an inner one
 
 
@@ -38,19 +39,25 @@ def find_holes(run: Run, service: str | None, carrier: str | None, most: int) ->
             f"This run kept no limit layer for '{service}', so its holes are not known. {KEEP_LIMITS}"
         )
     limits = [read_layer(run, name, longest=_LONGEST) for name in names]
-    limit, grid = overall_limit(limits), grid_of(run)
+    limit = overall_limit(limits)
+    grid = grid_of(run)
     servers = _servers(run, names, limits, limit)
     pixel_km2 = run.summary["grid"]["area_km2"] / max(np.count_nonzero(limit != OUTSIDE), 1)
-    labels, count = np.zeros(limit.shape, np.int32), 0
+    labels = np.zeros(limit.shape, np.int32)
+    count = 0
     for cause in np.flatnonzero(np.bincount(limit.ravel())):
         if cause not in (SERVED, OUTSIDE):
             found, number = ndimage.label(limit == cause, np.ones((3, 3)))
-            labels, count = np.where(found > 0, found + count, labels), count + number
-    sizes, windows = np.bincount(labels.ravel())[1:], ndimage.find_objects(labels)
-    scale, holes = np.array([grid.height, grid.width]) / limit.shape, []
+            labels = np.where(found > 0, found + count, labels)
+            count = count + number
+    sizes = np.bincount(labels.ravel())[1:]
+    windows = ndimage.find_objects(labels)
+    scale = np.array([grid.height, grid.width]) / limit.shape
+    holes = []
     at_edge = _at_edge(labels, limit, _among_sites(run, carrier, limit.shape))
     ranked = np.lexsort((-sizes, at_edge))
-    inner, outer = ranked[~at_edge[ranked]], ranked[at_edge[ranked]]
+    inner = ranked[~at_edge[ranked]]
+    outer = ranked[at_edge[ranked]]
     # A quarter of the list is kept for the edge, or specks would push its large holes out of sight.
     inner = inner[: most - min(most // 4, len(outer))]
     for index in np.append(inner, outer)[:most]:
@@ -91,7 +98,8 @@ def _among_sites(run: Run, carrier: str | None, shape: tuple[int, ...]) -> Array
     """The pixels within the convex hull of the sites, strays apart. `shape` is that of the thinned map."""
     from rasterio.features import geometry_mask
 
-    grid, table = grid_of(run), run.network.sectors
+    grid = grid_of(run)
+    table = run.network.sectors
     table = table[~table.site_id.isin(run.network.strays)]
     table = table if carrier is None else table[table.carrier == carrier]
     places = np.column_stack(

@@ -23,7 +23,9 @@ class Edit:
     """The step from one state of the network to another, as each carrier's sectors that leave and join."""
 
     def __init__(self, old: Study, new: Study) -> None:
-        self.old, self.new, self.changes = old, new, Changes(old.network, new.network)
+        self.old = old
+        self.new = new
+        self.changes = Changes(old.network, new.network)
         self.sector_ids = new.network.sectors.sector_id.to_numpy(object)
         self.keeps_rows = bool((self.changes.new_row == np.arange(len(self.changes.new_row))).all())
         # Equal pilots, as behind a site, go to the earlier row.
@@ -80,8 +82,12 @@ class LiveBlock:
     def follow(self, edit: Edit, layers: Sequence[Layer], make_job: Callable[[], Job]) -> Judged:
         """Bring the pilots up to date, and the layers too if that would show."""
         # Until all is done the block holds nothing, so that after an error or a cancel it starts afresh.
-        judged, old, self.judged, self._pilots = self.judged, self._pilots, None, {}
-        pilots, stale = {}, judged is None or judged.layers != layers
+        judged = self.judged
+        old = self._pilots
+        self.judged = None
+        self._pilots = {}
+        pilots = {}
+        stale = judged is None or judged.layers != layers
         stale |= edit.old.thin_carriers.keys() != edit.new.thin_carriers.keys()
         for label in edit.new.carriers:
             pilots[label], touched = self._updated(old.get(label), label, edit)
@@ -94,12 +100,15 @@ class LiveBlock:
             judged = Judged(block_map, layers, edit.sector_ids)
             for each in pilots.values():
                 each.mark_judged()
-        self.study, self.judged, self._pilots = edit.new, judged, pilots
+        self.study = edit.new
+        self.judged = judged
+        self._pilots = pilots
         return judged
 
     def _updated(self, pilots: LivePilots | None, label: str, edit: Edit) -> tuple[LivePilots, bool]:
         """And whether its layers are out of date."""
-        study, everyone = edit.new, edit.new.carriers[label]
+        study = edit.new
+        everyone = edit.new.carriers[label]
         is_large = len(edit.joining[label].sectors) > max(len(everyone.sectors) / 3, 12)
         if pilots is None or is_large or not edit.keeps_order:
             return LivePilots(study.medium, study.rules, self._places, self._near(everyone)), True

@@ -37,7 +37,9 @@ class Assembled(Mapping[str, Array]):
     def __init__(
         self, grid: MapGrid, layers: Sequence[Layer], blocks: list[tuple[BlockMap, Array | None]]
     ) -> None:
-        self._grid, self._blocks, self._arrays = grid, blocks, dict[str, Array]()
+        self._grid = grid
+        self._blocks = blocks
+        self._arrays = dict[str, Array]()
         self._layers = {layer.name: layer for layer in layers}
 
     def __getitem__(self, name: str) -> Array:
@@ -72,7 +74,8 @@ class LiveMap:
     """Its memory grows with the pixels and the carriers, and with neither the sectors nor the edits."""
 
     def __init__(self, study: Study, workload: Workload, threads: int | None) -> None:
-        self._workload, self._threads = workload, threads
+        self._workload = workload
+        self._threads = threads
         workload.check()
         # Each block sweeps its own part of a mast's radials, so small blocks would repeat much of them.
         workload.divide(1, GROUP_SIDE * (2 if study.medium.ground else 1))
@@ -83,7 +86,8 @@ class LiveMap:
         """`study` is the first one with another network."""
         workload = copy.copy(self._workload)
         workload.study = study
-        coverage, layers = Coverage(study, workload), _kept_layers(study, workload)
+        coverage = Coverage(study, workload)
+        layers = _kept_layers(study, workload)
         earlier = {id(each.study): each.study for each in self._blocks if each} | {id(study): study}
         edits = {key: Edit(old, study) for key, old in earlier.items()}
 
@@ -92,7 +96,8 @@ class LiveMap:
             block = self._blocks[index] = self._blocks[index] or LiveBlock(study, make_job())
             return block.follow(edits[id(block.study)], layers, make_job)
 
-        blocks, count = [], len(self._blocks)
+        blocks = []
+        count = len(self._blocks)
         with open_executor(self._threads, None) as executor:
             for judged in executor.run(functools.partial(update, index) for index in range(count)):
                 blocks.append(judged)
@@ -122,10 +127,12 @@ class LiveMap:
         """For each service, the figures of the mapped ground that near any of these places."""
         from scipy.spatial import KDTree
 
-        grid, services = self._workload.grid, [each.name for each in after.coverage.study.rules.services]
+        grid = self._workload.grid
+        services = [each.name for each in after.coverage.study.rules.services]
         places = KDTree(np.column_stack(transformer(WGS84, grid.crs).transform(lon.tolist(), lat.tolist())))
         reach = within_m * grid.transform.a / grid.resolution_m  # in the grid's unit
-        zone_km2, sums = 0.0, np.zeros((len(services), 4))
+        zone_km2 = 0.0
+        sums = np.zeros((len(services), 4))
         for block, *pair in zip(self._blocks, before.blocks, after.blocks, strict=True):
             rows, cols = np.mgrid[pair[1].block_map.block.slices]
             centres = np.stack(grid.xy(rows, cols), axis=-1)
@@ -174,7 +181,8 @@ def _kept_layers(study: Study, workload: Workload) -> list[Layer]:
 
 def _renumbered(blocks: list[Judged], study: Study) -> list[tuple[BlockMap, Array | None]]:
     """Each block with its tallies in the study's rows, and the new row of each old one if any has moved."""
-    ids, new_rows = pd.Index(study.network.sectors.sector_id.to_numpy(object)), dict[int, Array | None]()
+    ids = pd.Index(study.network.sectors.sector_id.to_numpy(object))
+    new_rows = dict[int, Array | None]()
     for key, old_ids in {id(each.sector_ids): each.sector_ids for each in blocks}.items():
         new_rows[key] = None if np.array_equal(old_ids, ids[: len(old_ids)]) else ids.get_indexer(old_ids)
     pairs = [(each.block_map, new_rows[id(each.sector_ids)]) for each in blocks]

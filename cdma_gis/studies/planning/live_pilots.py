@@ -30,7 +30,9 @@ class LivePilots:
     """Strips are exact here, with no far field, so that what an edit subtracts is what was once added."""
 
     def __init__(self, medium: Medium, rules: Rules, places: Places, transmitters: Transmitters) -> None:
-        self._medium, self._rules, self._places = medium, rules, places
+        self._medium = medium
+        self._rules = rules
+        self._places = places
         self.unit_dbm = transmitters.unit_dbm
         self.strongest = self._collect(transmitters, places)
         self._unlisted = _most_unlisted(self.strongest)  # the highest rank that a sector in the rest can have
@@ -38,7 +40,8 @@ class LivePilots:
 
     def mark_judged(self) -> None:
         """Measure the drift from now on."""
-        self._judged_rest, self._slots_changed = self.strongest.rest.astype(f32), False
+        self._judged_rest = self.strongest.rest.astype(f32)
+        self._slots_changed = False
 
     @property
     def has_drifted(self) -> bool:
@@ -63,7 +66,8 @@ class LivePilots:
 
     def unsure_tiles(self) -> Array:
         """A mask of the tiles where a pilot that matters may be among those with no slot."""
-        unsure, window = np.zeros(len(self._unlisted), bool), f32(10 ** (-self._rules.pilot_window_db / 10))
+        unsure = np.zeros(len(self._unlisted), bool)
+        window = f32(10 ** (-self._rules.pilot_window_db / 10))
         if self._slots_changed:
             _find_unsure(self.strongest.pilots, self._unlisted, self._rules.pilot_slots - 1, window, unsure)
         return unsure
@@ -89,27 +93,35 @@ def _most_unlisted(strongest: Strongest) -> Array:
 @kernel
 def _remove(sectors: Array, counts: Array, batch: Strips, strongest: Strongest) -> bool:
     """Returns whether any of them had a slot."""
-    passed, slots, had_slot = np.empty(TILE, np.int32), strongest.rows.shape[1], False
+    passed = np.empty(TILE, np.int32)
+    slots = strongest.rows.shape[1]
+    had_slot = False
     for strip in range(len(batch.tiles)):
-        tile, sector = batch.tiles[strip], sectors[batch.sectors[strip]]
-        count, leaving, found = counts[tile], sector.row, 0
+        tile = batch.tiles[strip]
+        sector = sectors[batch.sectors[strip]]
+        count = counts[tile]
+        leaving = sector.row
+        found = 0
         passed[:] = 0
         for slot in range(slots):  # from the sector's own slot on, each takes the content of the next
-            row, pilot = strongest.rows[tile, slot], strongest.pilots[tile, slot]
+            row = strongest.rows[tile, slot]
+            pilot = strongest.pilots[tile, slot]
             for i in range(count):
                 passed[i] |= row[i] == leaving
                 found += row[i] == leaving
             if found and slot + 1 < slots:
-                next_row, next_pilot = strongest.rows[tile, slot + 1], strongest.pilots[tile, slot + 1]
+                next_row = strongest.rows[tile, slot + 1]
+                next_pilot = strongest.pilots[tile, slot + 1]
                 for i in range(count):
-                    row[i], pilot[i] = (
-                        next_row[i] if passed[i] else row[i],
-                        next_pilot[i] if passed[i] else pilot[i],
-                    )
+                    row[i] = next_row[i] if passed[i] else row[i]
+                    pilot[i] = next_pilot[i] if passed[i] else pilot[i]
             elif found:
                 for i in range(count):
-                    row[i], pilot[i] = -1 if passed[i] else row[i], f32(0) if passed[i] else pilot[i]
-        rest, given, ratio = strongest.rest[tile], batch.pilots[strip], sector.total_over_pilot
+                    row[i] = -1 if passed[i] else row[i]
+                    pilot[i] = f32(0) if passed[i] else pilot[i]
+        rest = strongest.rest[tile]
+        given = batch.pilots[strip]
+        ratio = sector.total_over_pilot
         for i in range(count):
             rest[i] -= f32(0) if passed[i] else abs(given[i]) * ratio
         had_slot |= found > 0
@@ -121,10 +133,14 @@ def _add(
     sectors: Array, ratios: Array, counts: Array, batch: Strips, strongest: Strongest, unlisted: Array
 ) -> bool:
     """Returns whether any of them took a slot."""
-    pilot, row, moved = np.empty(TILE, f32), np.empty(TILE, np.int32), 0
+    pilot = np.empty(TILE, f32)
+    row = np.empty(TILE, np.int32)
+    moved = 0
     for strip in range(len(batch.tiles)):
-        tile, given = batch.tiles[strip], batch.pilots[strip]
-        count, most = counts[tile], unlisted[tile]
+        tile = batch.tiles[strip]
+        given = batch.pilots[strip]
+        count = counts[tile]
+        most = unlisted[tile]
         for i in range(count):
             pilot[i] = given[i]
         insert(sectors[batch.sectors[strip]].row, ratios, tile, count, pilot, row, strongest)
@@ -137,7 +153,10 @@ def _add(
 @kernel
 def _find_unsure(pilots: Array, unlisted: Array, last_needed: int, window: float, unsure: Array) -> None:
     for tile in range(len(unsure)):
-        server, last, most, doubts = pilots[tile, 0], pilots[tile, last_needed], unlisted[tile], 0
+        server = pilots[tile, 0]
+        last = pilots[tile, last_needed]
+        most = unlisted[tile]
+        doubts = 0
         for i in range(TILE):
             matters = (most[i] >= bits_of(abs(server[i]) * window)) | (most[i] >= _POLYGON)
             doubts += (rank_of(last[i]) < most[i]) & matters
@@ -147,8 +166,11 @@ def _find_unsure(pilots: Array, unlisted: Array, last_needed: int, window: float
 @kernel
 def _has_drifted(strongest: Strongest, judged_rest: Array) -> bool:
     for tile in range(len(judged_rest)):
-        rest, judged, moved = strongest.rest[tile], judged_rest[tile], 0
-        server, second = strongest.pilots[tile, 0], strongest.pilots[tile, 1]
+        rest = strongest.rest[tile]
+        judged = judged_rest[tile]
+        moved = 0
+        server = strongest.pilots[tile, 0]
+        second = strongest.pilots[tile, 1]
         for i in range(TILE):  # a pilot is less than its sector's power, so the scale errs on the safe side
             scale = judged[i] + abs(second[i]) + f32(0.1) * abs(server[i])
             moved += abs(f32(rest[i]) - judged[i]) > _MOST_DRIFT * scale

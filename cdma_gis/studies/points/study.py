@@ -34,7 +34,8 @@ def evaluate_points(
     study: Study, lon: Array, lat: Array, executor: Executor, progress: Progress = no_progress
 ) -> pd.DataFrame:
     """A row for each point and carrier, indexed by the point's position. It is blank where `lon` is NaN."""
-    placed, unplaced = np.flatnonzero(~np.isnan(lon)), np.flatnonzero(np.isnan(lon))
+    placed = np.flatnonzero(~np.isnan(lon))
+    unplaced = np.flatnonzero(np.isnan(lon))
     groups = [placed[group] for group in group_points(lon[placed], lat[placed])]
     tasks = (functools.partial(_evaluate_tile, study, points, lon[points], lat[points]) for points in groups)
     tables = []
@@ -89,7 +90,8 @@ def _evaluate(study: Study, transmitters: Transmitters, places: Places) -> tuple
 
 
 def _columns(study: Study, quality: Quality, chances: dict[str, Array]) -> dict[str, Any]:
-    rules, servers = study.rules, study.network.sectors.iloc[np.maximum(quality.server, 0)]
+    rules = study.rules
+    servers = study.network.sectors.iloc[np.maximum(quality.server, 0)]
     columns: dict[str, Any] = {
         "server": np.where(quality.has_server, servers.sector_id.to_numpy(object), None),
         "server_site": np.where(quality.has_server, servers.site_id.to_numpy(object), None),
@@ -119,7 +121,8 @@ def _in_slots(study: Study, quality: Quality, first: int, counts: Array) -> list
 
 def _link_entries(study: Study, quality: Quality, found: dict[str, Any]) -> dict[str, Any]:
     """What the scenario's further sections add to one place's budget."""
-    rules, entries = study.rules, dict[str, Any]()
+    rules = study.rules
+    entries = dict[str, Any]()
     if rules.grades:
         entries["grade"] = found["grade_name"]
     if rules.uplink:
@@ -173,7 +176,8 @@ def link_budget(study: Study, lon: float, lat: float) -> dict[str, Any]:
 def _carrier_budget(
     study: Study, carrier: str, places: Places, position: tuple[Array, Array]
 ) -> dict[str, Any]:
-    transmitters, table = _near(study, carrier, places), study.network.sectors
+    transmitters = _near(study, carrier, places)
+    table = study.network.sectors
     quality, chances = _evaluate(study, transmitters, places)
     found = {name: _number(values[0]) for name, values in _columns(study, quality, chances).items()}
     totals = np.zeros(len(transmitters.sectors))
@@ -186,7 +190,8 @@ def _carrier_budget(
 
     def describe(index: int) -> dict[str, Any]:
         row = int(transmitters.sectors["row"][index])
-        sector, parts = table.iloc[row], trace_links(study, row, *position, Census()).iloc[0]
+        sector = table.iloc[row]
+        parts = trace_links(study, row, *position, Census()).iloc[0]
         parts = with_imported_loss(study, row, parts, *position)
         entry = {
             "index": row + 1,

@@ -40,7 +40,8 @@ def trace_links(study: Study, row: int, lon: Array, lat: Array, census: Census) 
         *(["building_depth_m", "building_db"] if study.medium.buildings else []),
         *(["local_db"] if study.medium.correction else []),
     )
-    values, environment = np.full((len(names), len(lon)), np.nan), np.zeros(len(lon), int)
+    values = np.full((len(names), len(lon)), np.nan)
+    environment = np.zeros(len(lon), int)
     for points in group_points(lon, lat):
         values[:, points], environment[points] = _trace_tile(
             study, transmitters, lon[points], lat[points], census
@@ -59,7 +60,8 @@ def trace_links(study: Study, row: int, lon: Array, lat: Array, census: Census) 
 def _trace_tile(
     study: Study, transmitters: Transmitters, lon: Array, lat: Array, census: Census
 ) -> tuple[Array, Array]:
-    count, path = len(lon), link.new_path()
+    count = len(lon)
+    path = link.new_path()
     places = study.medium.points(lon, lat, np.array([count]))
     path[link.HEIGHT] = transmitters.masts["height_m"][0]
     for _ in study.medium.strips(transmitters, places, path=path):

@@ -72,7 +72,8 @@ def retune(meter: LossMeter, left: Carried, progress: Progress) -> tuple[list[Pr
         settings = settings.replace(services=[each.service for each in scenario.traffic])
     # The guards forbid a higher load, which taking back lost users brings. The loss counts overload in their place.
     is_stated = "guards" in settings.model_fields_set
-    kept, best = list[Proposal](), left
+    kept = list[Proposal]()
+    best = left
     for each in [settings] if is_stated else [settings, settings.replace(guards=False)]:
         study = replace(with_network(meter.study, left.network), scenario=scenario.replace(optimise=each))
         workload = Workload(study, meter.grid)
@@ -87,7 +88,8 @@ def retune(meter: LossMeter, left: Carried, progress: Progress) -> tuple[list[Pr
         for count in sorted({len(proposals) * quarters // 4 for quarters in range(1, 5)} - {0}):
             tried = meter.carried(optimiser.network_with(proposals[:count]))
             if meter.loss(tried).lost_pct < meter.loss(best).lost_pct:
-                kept, best = proposals[:count], tried
+                kept = proposals[:count]
+                best = tried
     return kept, best
 
 
@@ -95,7 +97,8 @@ class RelationChanges:
     """Making one checks `[neighbours]` and `[codes]`, before any long work."""
 
     def __init__(self, study: Study, grid: MapGrid) -> None:
-        self._study, self._grid = study, grid
+        self._study = study
+        self._grid = grid
         self._stated = read_stated(study)
         sectors = study.network.sectors
         self._has_codes = CODE in sectors and bool(sectors[CODE].notna().any())
@@ -104,14 +107,16 @@ class RelationChanges:
 
     def find(self, network: Network, executor: Executor, progress: Progress) -> Relations:
         """Compare the lists that this network needs with the user's own, or else with those that today's needs."""
-        today, stated = self._study, self._stated
+        today = self._study
+        stated = self._stated
         old = known_pairs(stated.existing)
         if settings_of(today).existing is None:
             overlap = find_overlap(today, self._workload(today, executor), executor, progress)
             old = _pairs(make_lists(today, overlap, stated))
         old = old[_ENDS].drop_duplicates()
         stays = _stays(today.network, network)
-        rows, new_row = np.flatnonzero(stays), np.cumsum(stays) - 1
+        rows = np.flatnonzero(stays)
+        new_row = np.cumsum(stays) - 1
         old = old[stays[old["first"]]]
         kept = old[stays[old["second"]]]
         left = replace(with_network(today, network), scenario=scenario_left(today.scenario, network))
@@ -158,9 +163,11 @@ def _sites_affected(today: Carried, left: Carried) -> set[str]:
     """Those that took traffic over, and those nearest to a retired sector, which may yet reach its ground."""
     from scipy.spatial import KDTree
 
-    stays, sectors = _stays(today.network, left.network), left.network.sectors
+    stays = _stays(today.network, left.network)
+    sectors = left.network.sectors
     has_taken = left.solution.erlangs.sum(axis=1) > _TAKER_GROWTH * today.solution.erlangs.sum(axis=1)[stays]
-    sites, gone = sectors.drop_duplicates("site_id"), today.network.sectors[~stays]
+    sites = sectors.drop_duplicates("site_id")
+    gone = today.network.sectors[~stays]
     sites_m, gone_m = (earth_centred_m(each.lon.to_numpy(), each.lat.to_numpy()) for each in (sites, gone))
     nearest = KDTree(sites_m).query(gone_m, min(_NEAREST_SITES, len(sites)))[1]
     return {*sectors.site_id[has_taken], *sites.site_id.iloc[np.unique(nearest)]}

@@ -24,7 +24,8 @@ from cdma_gis.studies.workload import Workload
 SLOTS = 36  # pilots kept for each place and carrier
 
 _PLACES_PER_SITE = 100
-_FEWEST_PLACES, _MOST_PLACES = 20_000, 200_000
+_FEWEST_PLACES = 20_000
+_MOST_PLACES = 200_000
 _TILES_AT_ONCE = 16
 _STAGE = "Sampling the traffic"
 
@@ -52,7 +53,8 @@ def sample_calls(workload: Workload, demand: Demand, workers: int, progress: Pro
     """Take every pixel that has traffic or, of too many, a sample in which a pixel's chance follows its Erlangs."""
     workload = copy.copy(workload)
     workload.divide(workers, GROUP_SIDE)
-    total, loaded = 0.0, 0
+    total = 0.0
+    loaded = 0
     for _, _, erlangs in _offers(workload, demand, lambda done: progress(_STAGE, done / 3)):
         total += erlangs.sum()
         loaded += int(np.count_nonzero(erlangs))
@@ -62,15 +64,20 @@ def sample_calls(workload: Workload, demand: Demand, workers: int, progress: Pro
         )
     sites = workload.study.network.sectors.site_id.nunique()
     size = np.clip(_PLACES_PER_SITE * sites, _FEWEST_PLACES, _MOST_PLACES)
-    generator, positions, count = np.random.default_rng(0), [], 0
+    generator = np.random.default_rng(0)
+    positions = []
+    count = 0
     parts = defaultdict(list)
     for block, offers, erlangs in _offers(workload, demand, lambda done: progress(_STAGE, (1 + done) / 3)):
         rows, cols = np.nonzero(erlangs)
         order = np.lexsort((cols // 8, rows // 8))  # neighbours together, so that the picks spread evenly
-        rows, cols = rows[order], cols[order]
+        rows = rows[order]
+        cols = cols[order]
         chances = np.minimum(erlangs[rows, cols] * size / total, 1) if loaded > size else np.ones(len(rows))
         picked = np.diff(np.floor(np.cumsum(chances) + generator.random()), prepend=0) > 0
-        rows, cols, chances = rows[picked], cols[picked], chances[picked]
+        rows = rows[picked]
+        cols = cols[picked]
+        chances = chances[picked]
         positions.append(workload.grid.lon_lat(block.row + rows, block.col + cols))
         for offer in offers:
             for service in np.flatnonzero(offer.erlangs.any(axis=(1, 2))).tolist():
@@ -78,7 +85,8 @@ def sample_calls(workload: Workload, demand: Demand, workers: int, progress: Pro
                 part = slice(count, count + len(rows)), offer.erlangs[service, rows, cols] / chances, failing
                 parts[offer.users, service].append(part)
         count += len(rows)
-    offered, unserved = np.zeros((len(parts), count)), np.zeros((len(parts), count), bool)
+    offered = np.zeros((len(parts), count))
+    unserved = np.zeros((len(parts), count), bool)
     for kind, pieces in enumerate(parts.values()):
         for places, part_erlangs, failing in pieces:
             offered[kind, places] = part_erlangs
@@ -127,7 +135,8 @@ def find_pilots(study: Study, calls: Calls, is_on: Array, executor: Executor) ->
 def _pilots_at(
     medium: Medium, carriers: list[Transmitters], noise_dbm: float, lon: Array, lat: Array, counts: Array
 ) -> Pilots:
-    places, found = medium.points(lon, lat, counts), []
+    places = medium.points(lon, lat, counts)
+    found = []
     clutter_db = np.zeros(len(lon)) if places.clutter_db is None else places.clutter_db[places.active]
     for transmitters in carriers:
         strips = medium.strips(transmitters, places, exact=True)

@@ -88,8 +88,11 @@ class LossMeter:
     def __init__(
         self, study: Study, grid: MapGrid, demand: Demand, executor: Executor, progress: Progress
     ) -> None:
-        self.study, self.grid, self.executor = study, grid, executor
-        self._demand, self._progress = demand, progress
+        self.study = study
+        self.grid = grid
+        self.executor = executor
+        self._demand = demand
+        self._progress = progress
         self._operators = pd.Index(np.unique(operator_keys(study.network.sectors)))
         self._lean = replace(study, scenario=study.scenario.model_copy(update={"output": Output(layers=[])}))
         self.today = self.carried(study.network)
@@ -137,7 +140,8 @@ class LossMeter:
 
     def loss(self, now: Carried) -> Loss:
         """The traffic and the ground that today's network has and this one has not, and the reverse."""
-        before, after = self.today.pixels, now.pixels
+        before = self.today.pixels
+        after = now.pixels
         change = after.erlangs.astype(float) - before.erlangs
         lost_erlangs = float(np.maximum(-change, 0).sum())
         return Loss(
@@ -164,7 +168,8 @@ def _observe(
     area_km2: Array,
 ) -> Pixels:
     """For `map_block`. `admitted` is the share of its calls that each sector has room for."""
-    services, offers = job.rules.services, demand.offers(area_km2)
+    services = job.rules.services
+    offers = demand.offers(area_km2)
     sharing = Sharing(offers, at_full_power(qualities, job.medium) if offers else qualities, steering)
     erlangs = np.zeros(area_km2.shape)
     for (label, loss_db), offered in sharing.carried.items():

@@ -36,7 +36,8 @@ _WORDS_FOR_PEOPLE = re.compile(
 
 def loss_layers(today: Pixels, now: Pixels) -> dict[str, Array]:
     """The rasters of `LOSS` and `LOST_ERLANGS`."""
-    lost_erlangs, is_outside = np.maximum(today.erlangs - now.erlangs, 0), today.area_km2 == 0
+    lost_erlangs = np.maximum(today.erlangs - now.erlangs, 0)
+    is_outside = today.area_km2 == 0
     cases = {
         OUTSIDE: is_outside,
         1: served_only_by(today, now),
@@ -60,13 +61,19 @@ def erlang_classes(lost_erlangs: Array) -> list[Class]:
 def people_on(study: Study, grid: MapGrid, source: Any, field: str | None, keys: RasterKeys) -> Array | None:
     """People in each pixel: from the source, or else from a traffic source whose name says that it counts them."""
     for traffic in study.scenario.traffic if source is None else ():
-        counts, column, key = traffic.source, traffic.field, "source"
+        counts = traffic.source
+        column = traffic.field
+        key = "source"
         if traffic.by == "sector":
-            counts, column, key = traffic.weights, traffic.weights_field, "weights"
+            counts = traffic.weights
+            column = traffic.weights_field
+            key = "weights"
         name = column or (Path(counts).name if isinstance(counts, str | Path) else "")
         if counts is not None and _WORDS_FOR_PEOPLE.search(name):
             options = (getattr(traffic, f"source_{each}", None) for each in RasterKeys._fields[1:])
-            source, field, keys = counts, column, RasterKeys(f"traffic.{key}", *options)
+            source = counts
+            field = column
+            keys = RasterKeys(f"traffic.{key}", *options)
             study.notes.add("people-from-traffic", f"People are counted from the traffic's '{name}'.")
             break
     if source is None:

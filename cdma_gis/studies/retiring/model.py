@@ -69,7 +69,8 @@ class FastModel:
 
     def __init__(self, study: Study, calls: Calls, pilots: Pilots, further_loss_db: float = 0.0) -> None:
         rules = study.rules
-        self._system, self._labels = rules.system, list(study.carriers)
+        self._system = rules.system
+        self._labels = list(study.carriers)
         self._rules = replace(rules, system=rules.system.model_copy(update={"criterion": "link"}))
         self._idle = max(rules.system.overhead, 1e-9) + (rules.packet.power_share if rules.packet else 0.0)
         self._size = len(study.network.sectors) + 1
@@ -85,7 +86,8 @@ class FastModel:
 
     def use_pilots(self, pilots: Pilots, is_on: Array) -> None:
         """Go by these pilots, which were found with these rows on. No other row can be put back."""
-        self._pilots, self.known_rows = pilots, is_on
+        self._pilots = pilots
+        self.known_rows = is_on
         self._everywhere = np.arange(pilots.rows.shape[1])
         self._hearers: tuple[Array, sparse.csc_array] | None = None
 
@@ -142,13 +144,15 @@ class FastModel:
         self._carrier_of = np.full(self._size, len(study.carriers))
         self._most_need, self._min_uplink = np.zeros((2, services, self._size))
         for carrier, transmitters in enumerate(study.carriers.values()):
-            limits, rows = self._rules.limits(transmitters), transmitters.sectors["row"]
+            limits = self._rules.limits(transmitters)
+            rows = transmitters.sectors["row"]
             self._full_over_pilot[rows] = transmitters.sectors["total_over_pilot"]
             self._owners[rows] = transmitters.sectors["operator"]
             self._carrier_of[rows] = carrier
             self._most_need[:, rows] = limits.max_lk_with_noise + self._system.orthogonality
             self._min_uplink[:, rows] = limits.min_uplink[:, None] / limits.uplink_weights / limits.noise
-        self._min_pilot, self._min_ecio = limits.min_pilot / limits.noise, limits.min_ecio
+        self._min_pilot = limits.min_pilot / limits.noise
+        self._min_ecio = limits.min_ecio
         self._max_lk = limits.max_lk
 
     def _read_calls(self, calls: Calls) -> None:
@@ -167,7 +171,8 @@ class FastModel:
     def _with_operators(self, calls: Calls) -> Calls:
         """Give the calls that name no operator to the one that takes them today, so that none changes networks."""
         links = self._links(self._everywhere, self.today.is_on, np.zeros(self._size))
-        owners, parts = self._owners[links.servers], list[tuple[tuple[Users, int], Array, Array]]()
+        owners = self._owners[links.servers]
+        parts = list[tuple[tuple[Users, int], Array, Array]]()
         for kind, (users, service) in enumerate(calls.kinds):
             unserved = calls.unserved_today[kind]
             if users.operator:
@@ -191,7 +196,8 @@ class FastModel:
             places = np.flatnonzero(is_near) // is_near.shape[2] % len(self._everywhere)
             entries = np.ones(len(places), bool), (places, self._pilots.rows[is_near])
             self._hearers = is_on, sparse.csc_array(entries, (len(self._everywhere), self._size))
-        hearers, hears = self._hearers[1], np.zeros(len(self._everywhere), bool)
+        hearers = self._hearers[1]
+        hears = np.zeros(len(self._everywhere), bool)
         for row in rows:
             hears[hearers.indices[hearers.indptr[row] : hearers.indptr[row + 1]]] = True
         return np.flatnonzero(hears)

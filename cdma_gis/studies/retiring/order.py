@@ -62,7 +62,8 @@ def find_order(
     `watch` is given the steps and their loss in percent after each step. If it returns True, the search stops there.
     For a plain count, swaps may then find a set that loses less, which is put in order afresh.
     """
-    settings, study = settings_of(study), without_stated_load(study)
+    settings = settings_of(study)
+    study = without_stated_load(study)
     calls = sample_calls(workload, demand, executor.workers, progress)
     goes_on = demand.erlangs_per_km2.any() or calls.erlangs.sum() < _WHOLE_SHARE * demand.source_erlangs.sum()
     decided, free, most = find_candidates(study, workload.grid, bool(goes_on))
@@ -95,7 +96,8 @@ class _Search:
     """The models of the network as it is and under the harsher loss, and their states after the steps so far."""
 
     def __init__(self, study: Study, calls: Calls, executor: Executor, progress: Progress) -> None:
-        self._study, self._progress = study, progress
+        self._study = study
+        self._progress = progress
         self._find_pilots = functools.partial(find_pilots, study, calls, executor=executor)
         self._todays_pilots = self._find_pilots(np.ones(len(study.network.sectors), bool))
         self.model = FastModel(study, calls, self._todays_pilots)
@@ -113,7 +115,8 @@ class _Search:
         """Start from today's network, and retire one unit after another."""
         self.state, self._harsher_state = self.model.today, self._harsher.today
         self._use_pilots(self._todays_pilots)
-        order, units = Order([], False, []), itertools.chain(decided, self._cheapest_first(free))
+        order = Order([], False, [])
+        units = itertools.chain(decided, self._cheapest_first(free))
         for unit in units:
             after = self.model.solve(self.state.without(unit.rows), self.state)
             step = _step(self.model, unit, self.state, after, self._study.rules.system.rho_max)

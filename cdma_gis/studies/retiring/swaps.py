@@ -7,10 +7,9 @@ from cdma_gis.studies.retiring.model import FastModel, State
 from cdma_gis.studies.retiring.units import Unit
 
 _ROUNDS = 2
-_TAKERS, _CHEAPEST = (
-    4,
-    2,
-)  # tried in a unit's place: those that took most of its traffic, and the cheapest of all
+# tried in a unit's place: those that took most of its traffic, and the cheapest of all
+_TAKERS = 4
+_CHEAPEST = 2
 _MOST_PLACES_SOLVED = 10_000_000  # in a round. A larger task gets no swaps
 _LEAST_GAIN = 1e-6  # of the traffic
 
@@ -19,7 +18,8 @@ def swapped(
     model: FastModel, state: State, chosen: list[Unit], free: list[Unit], progress: Progress
 ) -> list[Unit] | None:
     """A set of as many of `free` that loses less than `chosen`, which are off in `state`; None if none is found."""
-    least_gain, first = _LEAST_GAIN * model.today.carried.sum(), state
+    least_gain = _LEAST_GAIN * model.today.carried.sum()
+    first = state
     if not 1 < len(chosen) < len(free) or model.lost_erlangs(state) <= least_gain:
         return None
     if len(chosen) * state.servers.size > _MOST_PLACES_SOLVED:

@@ -56,8 +56,10 @@ def settings_of(study: Study) -> Retire:
 
 def find_candidates(study: Study, grid: MapGrid, traffic_goes_on: bool) -> Candidates:
     """Sort the network into units. `traffic_goes_on` says whether there is traffic beyond the map's edge."""
-    settings, table = settings_of(study), study.network.sectors
-    units, noun = _units(table, settings.what), _NOUNS[settings.what]
+    settings = settings_of(study)
+    table = study.network.sectors
+    units = _units(table, settings.what)
+    noun = _NOUNS[settings.what]
     is_locked = np.zeros(len(table), bool)
     for name in settings.locked:
         is_locked |= _named_rows(table, name, "locked")

@@ -20,7 +20,8 @@ from .steps import Steps
 
 _BUNDLED = HOME / "bundled"
 _NEEDED_GB = 1.5
-_PYTHON, _LOCK = "python", "installing"
+_PYTHON = "python"
+_LOCK = "installing"
 
 
 def announcement() -> str:

@@ -62,7 +62,8 @@ def uv() -> str | None:
 
 def of_qgis() -> list[str]:
     """Where its program may be. On Windows and macOS, `sys.executable` is QGIS itself."""
-    running, home = Path(sys.executable or ""), Path(sys.prefix)
+    running = Path(sys.executable or "")
+    home = Path(sys.prefix)
     names = ("python{}.{}".format(*sys.version_info), "python3", "python")
     folders = (running.parent, running.parent / "bin", home, home / "bin")
     paths = [folder / _exe(name) for folder in folders if folder.is_absolute() for name in names]

@@ -27,7 +27,8 @@ class Steps:
     """Caches and tools go in `scratch`, and a downloaded Python in `python_folder`: nothing goes elsewhere."""
 
     def __init__(self, scratch: Path, python_folder: Path, feedback: Any) -> None:
-        self._scratch, self._feedback = scratch, feedback
+        self._scratch = scratch
+        self._feedback = feedback
         self._own = {
             "PIP_CACHE_DIR": str(scratch / "pip"),
             "PIP_DISABLE_PIP_VERSION_CHECK": "1",
@@ -47,7 +48,8 @@ class Steps:
     def make_environment(self, folder: Path, python: Path) -> None:
         """`python` is where its program will be."""
         self._feedback.setProgressText(tr("Looking for Python"))
-        base, uv = pythons.best(self._feedback), pythons.uv()
+        base = pythons.best(self._feedback)
+        uv = pythons.uv()
         title = tr("Making an environment") if base else tr("Downloading Python")
         if base and base.has_venv and not uv:
             self._run(title, [base.program, "-I", "-m", "venv", str(folder)], (0, 15))
@@ -63,10 +65,12 @@ class Steps:
 
     def install_libraries(self, requirements: list[str], pins: list[str]) -> list[str]:
         """At the pinned versions where those have wheels. Returns the names of the others."""
-        title, command = tr("Downloading and installing libraries"), [*self._install, "--only-binary=:all:"]
+        title = tr("Downloading and installing libraries")
+        command = [*self._install, "--only-binary=:all:"]
         # After this, a library that cannot be found lacks a wheel, and not a way to the index.
         self._run(title, [*command, *self._verbose, _PURE_LIBRARY], (15, 17), if_not_found="index")
-        file, freed = self._scratch / "constraints.txt", set[str]()
+        file = self._scratch / "constraints.txt"
+        freed = set[str]()
         while True:
             file.write_text("\n".join(pins), encoding="utf-8")
             try:
@@ -149,10 +153,12 @@ class Steps:
         try:
             code, errors = process.run(command, on_line, self._feedback, variables)
         except OSError as error:
-            code, errors = 1, str(error)
+            code = 1
+            errors = str(error)
         if code:
             log(sources.without_passwords("\n".join([str(command), *lines[-200:], errors])))
-            output, address = "\n".join([*_reasons(lines), errors]), proxy(variables)
+            output = "\n".join([*_reasons(lines), errors])
+            address = proxy(variables)
             failure = StepFailure(title, output, address)
             raise StepFailure(title, output, address, if_not_found) if failure.kind == "wheels" else failure
 

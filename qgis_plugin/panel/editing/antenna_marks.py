@@ -16,9 +16,13 @@ from . import bearings
 from .editor import Editor
 from .feature_layers import Sector
 
-SHORT_PX, LONG_PX, GRIP_PX = 13, 40, 8
+SHORT_PX = 13
+LONG_PX = 40
+GRIP_PX = 8
 _MOST_DRAWN = 3000
-_INK, _OFF, _CHOSEN = "#1a1a1a", "#9a9a9a", "#ff7f0e"
+_INK = "#1a1a1a"
+_OFF = "#9a9a9a"
+_CHOSEN = "#ff7f0e"
 
 
 class Mark(NamedTuple):
@@ -37,7 +41,8 @@ def apart_px(first: QPointF, second: QPointF) -> float:
 class AntennaMarks(QgsMapCanvasItem):
     def __init__(self, canvas: Any, editor: Editor) -> None:
         super().__init__(canvas)
-        self._canvas, self._editor = canvas, editor
+        self._canvas = canvas
+        self._editor = editor
         self.hovered: str | None = None  # a site's id
         self.dragged: list[Sector] = []  # as they would be if the button were released now
         self.caption = ""
@@ -76,7 +81,8 @@ class AntennaMarks(QgsMapCanvasItem):
     def paint(self, painter: QPainter, *_: object) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         self._draw_relations(painter)
-        marks, moving = self.marks(), {each.sector_id for each in self.dragged}
+        marks = self.marks()
+        moving = {each.sector_id for each in self.dragged}
         still = [each for each in marks if each.sector.sector_id not in moving]
         for mark in still if len(marks) <= _MOST_DRAWN else ():
             if not self.is_open(mark.sector):
@@ -108,11 +114,10 @@ class AntennaMarks(QgsMapCanvasItem):
                     painter.drawEllipse(end, 3.0, 3.0)
 
     def _draw(self, painter: QPainter, mark: Mark, is_open: bool) -> None:
-        chosen, on = mark.sector.sector_id == self._editor.chosen, mark.sector.on
-        colour, tip = (
-            QColor(_CHOSEN if chosen else _INK if on else _OFF),
-            mark.tip(LONG_PX if is_open else SHORT_PX),
-        )
+        chosen = mark.sector.sector_id == self._editor.chosen
+        on = mark.sector.on
+        colour = QColor(_CHOSEN if chosen else _INK if on else _OFF)
+        tip = mark.tip(LONG_PX if is_open else SHORT_PX)
         width_px, radius_px = (2.5, 14) if is_open else (1.3, 6)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         style = Qt.PenStyle.SolidLine if on else Qt.PenStyle.DotLine
@@ -132,10 +137,8 @@ class AntennaMarks(QgsMapCanvasItem):
 
     def _placed(self, sectors: Any) -> list[Mark]:
         view = self._canvas.mapSettings()
-        transform, to_pixel = (
-            QgsCoordinateTransform(wgs84(), view.destinationCrs(), view.transformContext()),
-            view.mapToPixel(),
-        )
+        transform = QgsCoordinateTransform(wgs84(), view.destinationCrs(), view.transformContext())
+        to_pixel = view.mapToPixel()
 
         def pixel(place: QgsPointXY) -> QPointF:
             return to_pixel.transform(transform.transform(place)).toQPointF()

@@ -7,7 +7,8 @@ import math
 
 from qgis.core import QgsPointXY
 
-_EQUATOR_M, _ECCENTRICITY_2 = 6378137.0, 0.00669438
+_EQUATOR_M = 6378137.0
+_ECCENTRICITY_2 = 0.00669438
 
 
 def _metres_per_degree(place: QgsPointXY) -> tuple[float, float]:
@@ -29,5 +30,6 @@ def bearing_deg(origin: QgsPointXY, place: QgsPointXY) -> float:
 
 
 def stepped(origin: QgsPointXY, azimuth: float, distance_m: float) -> QgsPointXY:
-    (east, north), step = _metres_per_degree(origin), cmath.rect(distance_m, math.radians(azimuth))
+    (east, north) = _metres_per_degree(origin)
+    step = cmath.rect(distance_m, math.radians(azimuth))
     return QgsPointXY(origin.x() + step.imag / east, origin.y() + step.real / north)

@@ -17,7 +17,10 @@ from .errands import Errand, Errands
 from .feature_layers import FeatureLayers, Sector
 from .layer_edits import Gesture, LayerEdits
 
-SECTOR, ANTENNA, SITE, SELECTION = "sector", "antenna", "site", "selection"
+SECTOR = "sector"
+ANTENNA = "antenna"
+SITE = "site"
+SELECTION = "selection"
 _PAUSE_MS = 2000  # after which the engine writes the plan's whole file
 _CHANGING = ("create", "open", "step")
 
@@ -45,7 +48,8 @@ class Editor(QObject):
         parent: QObject,
     ) -> None:
         super().__init__(parent)
-        self._sources, self._complain = sources, complain
+        self._sources = sources
+        self._complain = complain
         self.file: Path | None = None
         self.plan: dict[str, Any] = {}
         self._opening = object()  # another after each closing
@@ -54,7 +58,8 @@ class Editor(QObject):
         self.layers = FeatureLayers(project, self, "plan_look")
         self.errands = Errands(sources, jobs, self)
         self._layer_edits = LayerEdits(self.layers, self.edit, complain)
-        self._pause, self._was_busy = timer(self, lambda: self.when_saved(_ignore)), False
+        self._pause = timer(self, lambda: self.when_saved(_ignore))
+        self._was_busy = False
         self.layers.added.connect(lambda layer: layer.selectionChanged.connect(self._selection_changed))
         self.layers.removed.connect(self.close)
         self.errands.advanced.connect(self._advanced)
@@ -110,7 +115,9 @@ class Editor(QObject):
             self._layer_edits.take()
             self._pause.stop()
             self.ask("save", _ignore, _ignore)  # every step is in the file already
-            self.file, self.plan, self.chosen = None, {}, None
+            self.file = None
+            self.plan = {}
+            self.chosen = None
             self._opening = object()
             self.layers.remove()
             self._sources.follow_plan(None)
@@ -121,7 +128,8 @@ class Editor(QObject):
         self, question: str, answered: Answered, failed: Callable[[str], None] | None = None, /, **more: Any
     ) -> None:
         """About the plan, after every step so far. An answer is dropped once the plan was closed."""
-        file, opening = self.file, self._opening
+        file = self.file
+        opening = self._opening
 
         def arguments() -> dict[str, Any]:
             shown = {"shown": self.plan.get("revision")} if question in ("open", "step") else {}

@@ -25,7 +25,8 @@ class Errands(QObject):
 
     def __init__(self, sources: Sources, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
-        self._sources, self._jobs = sources, jobs
+        self._sources = sources
+        self._jobs = jobs
         self.waiting: collections.deque[Errand] = collections.deque()  # the first is under way
         self._is_asking = False
 

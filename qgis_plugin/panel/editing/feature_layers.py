@@ -48,7 +48,8 @@ class FeatureLayers(QObject):
 
     def __init__(self, project: QgsProject, parent: QObject, looks_key: str = "") -> None:
         super().__init__(parent)
-        self._project, self._looks_key = project, looks_key
+        self._project = project
+        self._looks_key = looks_key
         self._ids: dict[str, str] = {}
         self._fields: dict[str, str] = {}
         self._fids: dict[str, dict[str, int]] = {}
@@ -98,12 +99,17 @@ class FeatureLayers(QObject):
 
     def remove(self) -> None:
         self._store_looks()
-        ids, self._ids = [layer.id() for layer in self.both()], {}
-        self.by_site, self.by_id, self._fids, self._name = {}, {}, {}, ""
+        ids = [layer.id() for layer in self.both()]
+        self._ids = {}
+        self.by_site = {}
+        self.by_id = {}
+        self._fids = {}
+        self._name = ""
         self._project.removeMapLayers(ids)
 
     def _sector(self, row: dict[str, Any]) -> Sector:
-        values, shape = dict(zip(self._fields, row["values"])), QgsGeometry()
+        values = dict(zip(self._fields, row["values"]))
+        shape = QgsGeometry()
         shape.fromWkb(bytes.fromhex(row["shape"]))
         shape.convertToMultiType()
         return Sector(
@@ -123,8 +129,10 @@ class FeatureLayers(QObject):
 
     def _write(self, role: str, old: list[str], new: dict[str, Content]) -> None:
         """Past the edit buffer, which stays empty."""
-        layer, fids = self._project.mapLayer(self._ids[role]), self._fids[role]
-        provider, fresh = layer.dataProvider(), []
+        layer = self._project.mapLayer(self._ids[role])
+        fids = self._fids[role]
+        provider = layer.dataProvider()
+        fresh = []
         gone = [fids.pop(name) for name in old if name in fids and name not in new]
         if gone:
             provider.deleteFeatures(gone)
@@ -154,14 +162,16 @@ class FeatureLayers(QObject):
             )
             layer.updateFields()
             mark_as_transient(layer)
-            self._ids[role], self._fids[role] = self._project.addMapLayer(layer, False).id(), {}
+            self._ids[role] = self._project.addMapLayer(layer, False).id()
+            self._fids[role] = {}
             self._project.layerTreeRoot().insertLayer(0, layer)
             layer.dataSourceChanged.connect(self._let_go_of_files)
             self.added.emit(layer)
 
     def _style(self) -> None:
         for role, layer_id in self._ids.items():
-            layer, look = self._project.mapLayer(layer_id), QDomDocument()
+            layer = self._project.mapLayer(layer_id)
+            look = QDomDocument()
             stored = self._looks_key and self._project.readEntry("cdma_gis", f"{self._looks_key}_{role}")[0]
             if stored and look.setContent(stored)[0]:
                 layer.importNamedStyle(look, _LOOK)

@@ -24,7 +24,9 @@ class LayerEdits(QObject):
         self, layers: FeatureLayers, edit: Callable[..., None], complain: Callable[[str], None]
     ) -> None:
         super().__init__(layers)
-        self._layers, self._edit, self._complain = layers, edit, complain
+        self._layers = layers
+        self._edit = edit
+        self._complain = complain
         self._taking = False
         self._timer = timer(self, self.take)
         layers.added.connect(self._watch)
@@ -34,7 +36,8 @@ class LayerEdits(QObject):
         modified = [layer for layer in self._layers.both() if layer.isModified()]
         if self._taking or not modified or any(layer.isEditCommandActive() for layer in modified):
             return
-        self._taking, gestures = True, []
+        self._taking = True
+        gestures = []
         try:
             for layer in modified:
                 gestures += self._of_sites(layer) if layer is self._layers.sites else self._of_sectors(layer)
@@ -56,7 +59,8 @@ class LayerEdits(QObject):
         self._timer.start(0)
 
     def _of_sites(self, layer: Any) -> list[Gesture]:
-        buffer, names = layer.editBuffer(), self._layers.names_by_fid("sites")
+        buffer = layer.editBuffer()
+        names = self._layers.names_by_fid("sites")
         gestures: list[Gesture] = []
         for fid, shape in buffer.changedGeometries().items():
             gestures.append({"do": "move_site", "site": names[fid], **_place(shape)})
@@ -67,7 +71,8 @@ class LayerEdits(QObject):
                 {"do": "place_site", "site": plain(feature["site_id"]), **_place(feature.geometry())}
             )
         for fid, cells in buffer.changedAttributeValues().items():
-            values, mast = _values(layer, cells), self._layers.mast_of(names[fid])
+            values = _values(layer, cells)
+            mast = self._layers.mast_of(names[fid])
             if "active" in values:
                 gestures.append({"do": "switch", "site": names[fid], "on": values.pop("active")})
             values = {name: value for name, value in values.items() if value != mast.values[name]}
@@ -75,7 +80,8 @@ class LayerEdits(QObject):
         return gestures
 
     def _of_sectors(self, layer: Any) -> list[Gesture]:
-        buffer, names = layer.editBuffer(), self._layers.names_by_fid("sectors")
+        buffer = layer.editBuffer()
+        names = self._layers.names_by_fid("sectors")
         gestures: list[Gesture] = []
         for fid, shape in buffer.changedGeometries().items():
             old = self._layers.by_id[names[fid]].shape.asWkt()
@@ -109,7 +115,8 @@ def _is_stored(fields: Any, index: int) -> bool:
 
 def _values(layer: Any, cells: dict[int, Any]) -> dict[str, Any]:
     """Of the plan's own columns."""
-    names, own = layer.fields().names(), layer.dataProvider().fields().names()
+    names = layer.fields().names()
+    own = layer.dataProvider().fields().names()
     return {names[index]: plain(cell) for index, cell in cells.items() if names[index] in own}
 
 

@@ -19,7 +19,9 @@ from .antenna_marks import GRIP_PX, LONG_PX, SHORT_PX, AntennaMarks, apart_px
 from .editor import ANTENNA, SECTOR, Editor
 from .feature_layers import Sector
 
-MOVE, TURN, PAN = "move", "turn", "pan"
+MOVE = "move"
+TURN = "turn"
+PAN = "pan"
 _SNAP_DEG = 5
 _AT_SITE_DEG = 1e-4  # a polygon with a corner this near its site is a wedge
 
@@ -27,7 +29,8 @@ _AT_SITE_DEG = 1e-4  # a polygon with a corner this near its site is a wedge
 class _Tool(QgsMapTool):
     def __init__(self, canvas: Any, editor: Editor, marks: AntennaMarks) -> None:
         super().__init__(canvas)
-        self._editor, self._marks = editor, marks
+        self._editor = editor
+        self._marks = marks
 
     def activate(self) -> None:
         super().activate()
@@ -35,7 +38,8 @@ class _Tool(QgsMapTool):
         self._marks.show()
 
     def deactivate(self) -> None:
-        self._marks.dragged, self._marks.hovered = [], None
+        self._marks.dragged = []
+        self._marks.hovered = None
         self._marks.hide()
         super().deactivate()
 
@@ -73,7 +77,8 @@ class EditTool(_Tool):
     def __init__(self, canvas: Any, editor: Editor, marks: AntennaMarks) -> None:
         super().__init__(canvas, editor, marks)
         self._grip: tuple[str, Sector | None] | None = None
-        self._pressed, self._dragging = QPointF(), False
+        self._pressed = QPointF()
+        self._dragging = False
         self.menu = QMenu(canvas)
         self.destroyed.connect(self.menu.deleteLater)
         self.setCursor(Qt.CursorShape.ArrowCursor)
@@ -83,7 +88,9 @@ class EditTool(_Tool):
         if sector is not None:
             self._editor.choose(sector.sector_id)
         if event.button() == Qt.MouseButton.LeftButton:
-            self._grip, self._pressed, self._dragging = (action, sector), QPointF(event.pixelPoint()), False
+            self._grip = (action, sector)
+            self._pressed = QPointF(event.pixelPoint())
+            self._dragging = False
 
     def canvasMoveEvent(self, event: Any) -> None:
         if self._grip is None:
@@ -105,7 +112,8 @@ class EditTool(_Tool):
             self._offer(self._hit(event)[1], event)
         if event.button() != Qt.MouseButton.LeftButton or self._grip is None:
             return
-        (action, sector), dragged = self._grip, self._as_dragged(event) if self._dragging else []
+        (action, sector) = self._grip
+        dragged = self._as_dragged(event) if self._dragging else []
         self._let_go()
         if sector is None:
             self.canvas().panActionEnd(event.pixelPoint()) if self._dragging else self._editor.choose(None)
@@ -120,12 +128,15 @@ class EditTool(_Tool):
         event.ignore()
 
     def _let_go(self) -> None:
-        self._grip, self._marks.dragged = None, []
+        self._grip = None
+        self._marks.dragged = []
         self._marks.update()
 
     def _hit(self, event: Any) -> tuple[str, Sector | None]:
         """Long arrows' tips come first, then masts, short tips and drawn wedges."""
-        at, marks, chosen = QPointF(event.pixelPoint()), self._marks.marks(), self._editor.chosen
+        at = QPointF(event.pixelPoint())
+        marks = self._marks.marks()
+        chosen = self._editor.chosen
         aimed = [each for each in marks if each.direction is not None]
         for action, length_px, among in (
             (TURN, LONG_PX, [each for each in aimed if self._marks.is_open(each.sector)]),
@@ -151,7 +162,9 @@ class EditTool(_Tool):
         return PAN, None
 
     def _hover(self, event: Any) -> None:
-        (action, sector), at, marks = self._hit(event), QPointF(event.pixelPoint()), self._marks
+        (action, sector) = self._hit(event)
+        at = QPointF(event.pixelPoint())
+        marks = self._marks
         reachable = any(
             each.sector.site_id == marks.hovered and apart_px(at, each.foot) <= LONG_PX + GRIP_PX
             for each in marks.marks()
@@ -164,7 +177,8 @@ class EditTool(_Tool):
             marks.update()
 
     def _as_dragged(self, event: Any) -> list[Sector]:
-        (action, sector), place = self._grip or (PAN, None), self._place(event)
+        (action, sector) = self._grip or (PAN, None)
+        place = self._place(event)
         if sector is None or place is None or sector.sector_id not in self._editor.sectors:
             return []
         if action == MOVE:
@@ -182,7 +196,9 @@ class EditTool(_Tool):
     def _offer(self, sector: Sector | None, event: Any) -> None:
         if sector is None:
             return
-        editor, names, menu = self._editor, [sector.sector_id], self.menu
+        editor = self._editor
+        names = [sector.sector_id]
+        menu = self.menu
         site_on = any(each.on for each in editor.siblings(sector.sector_id))
         menu.clear()
         menu.addAction(sector.sector_id.replace("&", "&&")).setEnabled(False)

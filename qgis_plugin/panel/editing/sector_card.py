@@ -38,7 +38,8 @@ class _Stepper(NumberBox):
         self.stepped.emit(steps * self.singleStep())
 
     def hold(self, value: float | None) -> None:
-        self._held, self.typing = value, None
+        self._held = value
+        self.typing = None
         self.setValue(value or 0)
         if value is None:
             self.clear()  # or it would show 0 when it next comes into sight
@@ -59,7 +60,8 @@ class SectorCard(QWidget):
 
     def __init__(self, editor: Editor, plot: Callable[[str], None]) -> None:
         super().__init__()
-        self._editor, self._shown = editor, ""
+        self._editor = editor
+        self._shown = ""
         self.search, self._names = QLineEdit(), QStringListModel(self)
         self.search.setPlaceholderText(tr("Find a site or sector"))
         completer = QCompleter(self._names, self)
@@ -69,10 +71,12 @@ class SectorCard(QWidget):
         self.search.setCompleter(completer)
         self.search.textEdited.connect(self._list_names)
         self.search.returnPressed.connect(lambda: self._find(self.search.text()))
-        self.sector, self.on_air = Combo(), QCheckBox(tr("On the air"))
+        self.sector = Combo()
+        self.on_air = QCheckBox(tr("On the air"))
         self.sector.activated.connect(lambda _: editor.choose(self.sector.currentData()))
         self.on_air.clicked.connect(self._switch)
-        self.scope, self.whose = Combo(), Note()
+        self.scope = Combo()
+        self.whose = Note()
         for scope in (SECTOR, ANTENNA, SITE, SELECTION):
             self.scope.addItem("", scope)
         self.scope.setToolTip(
@@ -192,7 +196,8 @@ class SectorCard(QWidget):
 
     def _find(self, text: str) -> None:
         """A whole name comes before a part of one."""
-        wanted, sectors = text.strip().casefold(), self._editor.sectors.values()
+        wanted = text.strip().casefold()
+        sectors = self._editor.sectors.values()
         exact = [each for each in sectors if wanted in (each.sector_id.casefold(), each.site_id.casefold())]
         partly = [each for each in sectors if wanted in f"{each.site_id}\n{each.sector_id}".casefold()]
         if wanted:
@@ -201,7 +206,8 @@ class SectorCard(QWidget):
     def _refresh(self) -> None:
         editor = self._editor
         sector = editor.sectors.get(editor.chosen or "")
-        is_same, self._shown = self._shown == editor.chosen, sector.sector_id if sector else ""
+        is_same = self._shown == editor.chosen
+        self._shown = sector.sector_id if sector else ""
         self._details.setVisible(sector is not None)
         self.sector.setEnabled(sector is not None)
         self.on_air.setEnabled(sector is not None)
@@ -219,7 +225,9 @@ class SectorCard(QWidget):
 
     def _show_details(self, sector: Sector, is_same: bool) -> None:
         """What is being typed stays, unless another sector was chosen."""
-        editor, values, selected = self._editor, sector.values, len(self._editor.selection())
+        editor = self._editor
+        values = sector.values
+        selected = len(self._editor.selection())
         carrier = tr("Carrier {label}").format(label=values["carrier"])
         self.whose.setText(" · ".join(filter(None, [values["operator"], carrier])))
         texts = (

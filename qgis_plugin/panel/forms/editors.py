@@ -56,7 +56,8 @@ class Choice(Combo):
 
     def __init__(self, key: Key) -> None:
         super().__init__()
-        self._default, self._value = key["default"], None
+        self._default = key["default"]
+        self._value = None
         self._choices: dict[Any, str] = {}
         self.activated.connect(self._chosen)
         choices = {each: tr(each) for each in key.get("choices", ())}

@@ -34,7 +34,8 @@ class Form(QWidget):
         self, state: State, section: str, names: Iterable[str], own: dict[str, Any] | None = None
     ) -> None:
         super().__init__()
-        self._state, self._section = state, section
+        self._state = state
+        self._section = section
         self.index: int | None = 0 if section == "traffic" else None
         self.withheld: Collection[str] = ()
         self.editors: dict[str, Any] = {}
@@ -53,7 +54,8 @@ class Form(QWidget):
         self.refresh()
 
     def add_row(self, text: str, widget: QWidget, help_text: str = "") -> QLabel:
-        label, at = QLabel(text), self._grid.rowCount()
+        label = QLabel(text)
+        at = self._grid.rowCount()
         label.setWordWrap(True)
         label.setBuddy(widget)
         label.setFixedWidth(_LABEL_CHARACTERS * self.fontMetrics().horizontalAdvance("x"))
@@ -63,7 +65,8 @@ class Form(QWidget):
         return label
 
     def refresh(self) -> None:
-        values, keys = self._state.values(self._section, self.index), schema.keys(self._section)
+        values = self._state.values(self._section, self.index)
+        keys = schema.keys(self._section)
         calibrated = "model" in values and values["model"] not in keys["model"]["choices"]
         for name, editor in self.editors.items():
             editor.show_value(values.get(name))
@@ -103,7 +106,9 @@ class More(Fold):
             name for name, key in schema.keys(section).items() if name not in shown and not key.get("hidden")
         ]
         super().__init__(tr("More"), Form(state, section, names), *extra)
-        self._state, self._section, self._names = state, section, set(names)
+        self._state = state
+        self._section = section
+        self._names = set(names)
         state.changed.connect(self._count)
         self._count()
 
@@ -117,8 +122,10 @@ class Switch(QWidget):
 
     def __init__(self, state: State, section: str) -> None:
         super().__init__()
-        self._state, self._section = state, section
-        self.tick, shown = QCheckBox(schema.section_title(section)), common_keys(section)
+        self._state = state
+        self._section = section
+        self.tick = QCheckBox(schema.section_title(section))
+        shown = common_keys(section)
         self.tick.setObjectName(section)
         self.tick.clicked.connect(lambda on: state.set_section(section, {} if on else None))
         self._body = column(Form(state, section, shown), More(state, section, shown))

@@ -27,7 +27,8 @@ class Picker(QWidget):
     def __init__(self, project: QgsProject, kind: str, open_name: str | None = None) -> None:
         super().__init__()
         self._open_name = open_name
-        self._project, self._kind = project, kind
+        self._project = project
+        self._kind = kind
         self.value: Any = None
         self._options: list[Any] = []
         self.combo = Combo()
@@ -96,7 +97,8 @@ class Picker(QWidget):
         self._set(self.value | {"selected": self.selected.isChecked()})
 
     def _set(self, value: Any) -> None:
-        changed, self.value = value != self.value, value
+        changed = value != self.value
+        self.value = value
         self._refresh()
         if changed:
             self.edited.emit(value)

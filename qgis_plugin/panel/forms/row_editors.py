@@ -62,7 +62,8 @@ class Rows(QTableWidget):
             for index, (name, key) in enumerate(self._keys.items()):
                 if self.item(at, index) is None:
                     self.setItem(at, index, QTableWidgetItem())
-                item, value = self.item(at, index), record.get(name)
+                item = self.item(at, index)
+                value = record.get(name)
                 item.setText(to_text(value))
                 item.setData(Qt.ItemDataRole.ForegroundRole, None if is_valid(value, key) else QColor(BAD))
                 if key["type"] == "number":
@@ -98,7 +99,8 @@ class _Entries(QWidget):
         self, state: State, section: str, shown: Collection[str], tips: tuple[str, str, str]
     ) -> None:
         super().__init__()
-        self._state, self._section = state, section
+        self._state = state
+        self._section = section
         keys = schema.keys(section)
         self.rows = Rows(keys)
         self.rows.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -197,7 +199,8 @@ class TableButton(QPushButton):
         self.setText(", ".join(self._value).replace("&", "&&") or tr("Edit…"))
 
     def _open(self) -> None:
-        item, plain = self._key["item"], {"unit": "", "type": "text"}
+        item = self._key["item"]
+        plain = {"unit": "", "type": "text"}
         is_record = item["type"] == "record"
         keys = item["keys"] if is_record else {"value": plain | item | {"label": "Value"}}
         rows = Rows({"": plain | {"label": "Name"}} | keys)

@@ -173,7 +173,8 @@ def _add_legend(layout: QgsPrintLayout, drawn: QgsLayoutItemMap, layer: Any) -> 
 
 
 def _add_scale_bar(layout: QgsPrintLayout, drawn: QgsLayoutItemMap) -> None:
-    bar, look = QgsLayoutItemScaleBar(layout), QgsTextFormat()
+    bar = QgsLayoutItemScaleBar(layout)
+    look = QgsTextFormat()
     _place(layout, bar, "scale", _SCALE_MM)
     look.setSize(8)
     bar.setTextFormat(look)

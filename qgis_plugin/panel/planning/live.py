@@ -43,8 +43,12 @@ class Live(QObject):
         canvas: Any,
     ) -> None:
         super().__init__(state)
-        self._state, self._sources, self._jobs = state, sources, jobs
-        self._anchor, self._editor, self._actions = anchor, editor, actions
+        self._state = state
+        self._sources = sources
+        self._jobs = jobs
+        self._anchor = anchor
+        self._editor = editor
+        self._actions = actions
         self._canvas, survey.gives_way = canvas, self._is_busy
         self.layer = LiveLayer(state.project, self)
         self.pending = self._refit = False
@@ -99,7 +103,8 @@ class Live(QObject):
 
     def keep(self, name: str) -> None:
         """The plan as an ordinary run. The baseline becomes one too, if it is none yet, for Compare."""
-        project, key = self._state.project, self._anchor.key()
+        project = self._state.project
+        key = self._anchor.key()
         folder, baseline = (runs.new_folder(project, kind) for kind in ("plan", "baseline"))
 
         def done(found: dict[str, Any]) -> None:
@@ -112,7 +117,9 @@ class Live(QObject):
 
     def compare(self, other: Path, other_name: str) -> None:
         """A run of another plan and one of this, on this plan's grid, and the change from that to this."""
-        project, key, name = self._state.project, self._anchor.key(), self._editor.plan["name"]
+        project = self._state.project
+        key = self._anchor.key()
+        name = self._editor.plan["name"]
         before, after = (runs.new_folder(project, kind) for kind in ("variant", "plan"))
 
         def done(_: object) -> None:
@@ -162,8 +169,13 @@ class Live(QObject):
 
     def _switched(self) -> None:
         self._drop()
-        had_map, self.pending, self._refit = bool(self.found), self.active, False
-        self.found, self.holes, self.zone, self.error = {}, None, None, ""
+        had_map = bool(self.found)
+        self.pending = self.active
+        self._refit = False
+        self.found = {}
+        self.holes = None
+        self.zone = None
+        self.error = ""
         self.layer.remove()
         self._anchor.hold(None)
         if had_map and self._sources.resident.process_id:
@@ -199,13 +211,19 @@ class Live(QObject):
             self._jobs.ask("map", work, self._answered, self._failed).progressChanged.connect(self.progressed)
 
     def _failed(self, message: str) -> None:
-        self.pending, self.error = False, message
+        self.pending = False
+        self.error = message
         self.layer.set_visible(False)  # it shows a network that is no more
         self.changed.emit()
 
     def _answered(self, found: dict[str, Any]) -> None:
-        first, self._refit = self.layer.layer is None, False
-        self.found, self.view, self.pending, self.error, self.holes = found, found["view"], False, "", None
+        first = self.layer.layer is None
+        self._refit = False
+        self.found = found
+        self.view = found["view"]
+        self.pending = False
+        self.error = ""
+        self.holes = None
         self.zone = self.zone if found["changed_sectors"] else None
         inputs = [each["layer"] for each in self._state.references("network")]
         title = tr("Live · {view}").format(view=legends.layer_title(self.shown_view()))
@@ -221,7 +239,8 @@ class Live(QObject):
 
     def _ask_for_holes(self) -> None:
         def answered(found: dict[str, Any]) -> None:
-            self.holes, self.zone = found["holes"], found["zone"]
+            self.holes = found["holes"]
+            self.zone = found["zone"]
             self.changed.emit()
 
         if self.found and not self.pending and not self.error:

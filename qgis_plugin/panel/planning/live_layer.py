@@ -19,7 +19,9 @@ class LiveLayer(QObject):
 
     def __init__(self, project: QgsProject, parent: QObject) -> None:
         super().__init__(parent)
-        self._project, self._id, self._style = project, "", b""
+        self._project = project
+        self._id = ""
+        self._style = b""
         project.layersRemoved.connect(self._layers_removed)
 
     @property
@@ -28,11 +30,13 @@ class LiveLayer(QObject):
 
     def show(self, found: dict[str, Any], title: str, below: Collection[str]) -> None:
         """Each state has a file of its own, since a loaded layer would keep the old values of a replaced one."""
-        path, layer = Path(found["file"]), self.layer
+        path = Path(found["file"])
+        layer = self.layer
         style = path.with_suffix(".qml").read_bytes()
         if layer is None:
             options = QgsRasterLayer.LayerOptions(False)
-            layer, self._style = QgsRasterLayer(str(path), title, "gdal", options), b""
+            layer = QgsRasterLayer(str(path), title, "gdal", options)
+            self._style = b""
             mark_as_transient(layer)
             self._id = self._project.addMapLayer(layer, False).id()
             runs.insert_below(self._project, QgsLayerTreeLayer(layer), below)
@@ -63,7 +67,8 @@ class LiveLayer(QObject):
             node.setExpanded(visible)
 
     def remove(self) -> None:
-        layer_id, self._id = self._id, ""
+        layer_id = self._id
+        self._id = ""
         if self._project.mapLayer(layer_id):
             self._project.removeMapLayer(layer_id)
 

@@ -19,7 +19,9 @@ from .write_back import WriteBack
 class PlanBar(QWidget):
     def __init__(self, plans: Plans, editor: Editor, live: Live, write_back: WriteBack) -> None:
         super().__init__()
-        self._plans, self._editor, self._live = plans, editor, live
+        self._plans = plans
+        self._editor = editor
+        self._live = live
         self.choice = Combo()
         self.choice.activated.connect(self._chosen)
         items = {
@@ -41,7 +43,8 @@ class PlanBar(QWidget):
         editor.switched.connect(self._refresh)
 
     def ask_to_open(self) -> None:
-        folder, kind = str(self._plans.list.folder), f"{tr('Plan')} (*{SUFFIX})"
+        folder = str(self._plans.list.folder)
+        kind = f"{tr('Plan')} (*{SUFFIX})"
         if path := QFileDialog.getOpenFileName(self, tr("Open a plan"), folder, kind)[0]:
             self._plans.resume(Path(path))
 

@@ -36,7 +36,8 @@ class PlanList(QObject):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._state, self._project = state, state.project
+        self._state = state
+        self._project = state.project
         self._known: dict[Path, dict[str, Any]] = {}  # each one's name and sources, the latest last
         self._project.readProject.connect(self._restore)
         self._project.cleared.connect(self._restore)
@@ -74,7 +75,8 @@ class PlanList(QObject):
             self.changed.emit()
 
     def free_name(self) -> str:
-        names, taken = (f"{tr('Plan')} {number}" for number in itertools.count(1)), self.names().values()
+        names = (f"{tr('Plan')} {number}" for number in itertools.count(1))
+        taken = self.names().values()
         return next(
             name for name in names if name not in taken and not (self.folder / (name + SUFFIX)).exists()
         )

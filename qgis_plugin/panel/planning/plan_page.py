@@ -54,7 +54,11 @@ class PlanPage(QWidget):
         canvas: Any,
     ) -> None:
         super().__init__()
-        self._state, self._plans, self._live, self._editor, self._canvas = state, plans, live, editor, canvas
+        self._state = state
+        self._plans = plans
+        self._live = live
+        self._editor = editor
+        self._canvas = canvas
         self._relations = relations
         self.marks = AntennaMarks(canvas, editor)
         self.marks.hide()
@@ -70,10 +74,12 @@ class PlanPage(QWidget):
             )
         )
         self.card.related.toggled.connect(relations.switch)
-        self.maps, self.page = MapChooser(), Page(follow=links.follow)
+        self.maps = MapChooser()
+        self.page = Page(follow=links.follow)
         self.maps.chosen.connect(live.show_view)
         self._tools = column(self.bar, self._tool_row(), self.card, self.maps)
-        self.progress, self.cancel = QProgressBar(), QPushButton(tr("Cancel"))
+        self.progress = QProgressBar()
+        self.cancel = QPushButton(tr("Cancel"))
         self.cancel.clicked.connect(live.cancel)
         self._waiting, self._patience = row(self.progress, self.cancel), timer(self, self._show_progress)
         self._working = column(self._tools, self.page, self._waiting, self._last_row())
@@ -132,7 +138,8 @@ class PlanPage(QWidget):
             sip.delete(each)
 
     def _welcome_column(self) -> QWidget:
-        self.choice, self.start = Combo(), QPushButton(icon("mActionToggleEditing"), "")
+        self.choice = Combo()
+        self.start = QPushButton(icon("mActionToggleEditing"), "")
         self.choice.currentIndexChanged.connect(self._name_start)
         self.start.clicked.connect(self._start)
         other = tool(tr("Open a plan") + "…", "mActionFileOpen", self.bar.ask_to_open)
@@ -184,8 +191,10 @@ class PlanPage(QWidget):
         return row(self.edit, self.add, self.template, self.undo, self.redo)
 
     def _last_row(self) -> QWidget:
-        self.keep, self.optimise = QPushButton(tr("Keep") + "…"), QPushButton(tr("Optimise") + "…")
-        self.retire, self.stop = QPushButton(tr("Retire") + "…"), QPushButton(tr("Stop"))
+        self.keep = QPushButton(tr("Keep") + "…")
+        self.optimise = QPushButton(tr("Optimise") + "…")
+        self.retire = QPushButton(tr("Retire") + "…")
+        self.stop = QPushButton(tr("Stop"))
         self.print_layout = tool(tr("Print layout"), "mActionNewLayout", self._print)
         self.keep.setStyleSheet("font-weight: bold")
         for button, action, help_text in (
@@ -211,10 +220,8 @@ class PlanPage(QWidget):
         return row(self.keep, self.optimise, self.retire, self.stop, self.print_layout)
 
     def _ask_to_keep(self) -> None:
-        name, taken = (
-            self._editor.plan["name"],
-            [run.group.name() for run in runs.loaded(self._state.project)],
-        )
+        name = self._editor.plan["name"]
+        taken = [run.group.name() for run in runs.loaded(self._state.project)]
         ask_name(self, tr("Name this result"), runs.timed(name) if name in taken else name, self._live.keep)
 
     def _print(self) -> None:
@@ -257,7 +264,8 @@ class PlanPage(QWidget):
         self.progress.setValue(int(done_pct))
 
     def _refresh(self) -> None:
-        live, found = self._live, self._live.found
+        live = self._live
+        found = self._live.found
         self._welcome.setVisible(not live.active)
         self._working.setVisible(live.active)
         if not live.active:
@@ -281,7 +289,8 @@ class PlanPage(QWidget):
         self._refresh_tools()
 
     def _html(self) -> str:
-        live, found = self._live, self._live.found
+        live = self._live
+        found = self._live.found
         if open_data.lacks_tiles(live.error):
             cure = link(tr("Download what this area lacks") + "…", "download", None)
             return paragraph(cure) + paragraph(coloured(live.error, BAD))

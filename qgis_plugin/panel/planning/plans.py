@@ -29,7 +29,10 @@ class Plans(QObject):
         self, state: State, sources: Sources, survey: Survey, editor: Editor, messages: Messages
     ) -> None:
         super().__init__(state)
-        self._state, self._sources, self._editor, self._messages = state, sources, editor, messages
+        self._state = state
+        self._sources = sources
+        self._editor = editor
+        self._messages = messages
         self.list, self._transients = PlanList(state), Transients(state.project, self)
         self._survey = survey
         self.source_changed = False
@@ -59,7 +62,8 @@ class Plans(QObject):
 
     def replay(self) -> None:
         def replayed(plan: dict[str, Any]) -> None:
-            refused, copy = plan["outcome"]["refused"], plan["outcome"]["copy"]
+            refused = plan["outcome"]["refused"]
+            copy = plan["outcome"]["copy"]
             if refused:
                 text = tr(
                     "Edits that the new source refused: {count}. The plan as it was is kept as “{name}”."
@@ -105,7 +109,8 @@ class Plans(QObject):
             self._messages.error(message)
 
     def _switched(self) -> None:
-        self.source_changed, self._compared = False, None
+        self.source_changed = False
+        self._compared = None
         self._reading = self._state.values("network")
         shown = self._state.references("network") if self._editor.file else []
         self._transients.stand_in_for(each["layer"] for each in shown)
@@ -121,7 +126,9 @@ class Plans(QObject):
             self.list.note(self._editor.file, self._editor.plan["name"])
 
     def _settings_changed(self) -> None:
-        old, new, editor = self._reading, self._state.values("network"), self._editor
+        old = self._reading
+        new = self._state.values("network")
+        editor = self._editor
         if editor.file is None or old == new:
             return
         if sources_in(old) != sources_in(new):

@@ -17,7 +17,8 @@ def is_retirement(plan: dict[str, Any]) -> bool:
 
 def proposals(plan: dict[str, Any], known_notes: list[dict[str, Any]]) -> str:
     """`plan` is the engine's account of it. A warning among the `known_notes` is not repeated."""
-    search, listed = plan.get("search"), plan.get("proposals")
+    search = plan.get("search")
+    listed = plan.get("proposals")
     if not (search or listed):
         return ""
     report = link(tr("Report"), "report-in", search["folder"]) if search else Html()
@@ -78,7 +79,8 @@ def _in_words(proposal: dict[str, Any]) -> Html:
         place = {"bounds": [proposal["lon"], proposal["lat"]] * 2}
         return Html(f"{link(proposal['site_id'], 'hole', place)} {markup(tr('new site'))}")
     if proposal["action"] == "retire":
-        sites, carriers = proposal["sites"], " + ".join(proposal["carriers"])
+        sites = proposal["sites"]
+        carriers = " + ".join(proposal["carriers"])
         name = sites[0] if len(sites) == 1 else tr("{count} sites").format(count=number(len(sites)))
         off = ", ".join([tr("switch off"), tr("carrier {label}").format(label=carriers)])
         return Html(f"{link(name, 'sectors', proposal['sectors'])} {markup(off)}")

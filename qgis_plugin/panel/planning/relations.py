@@ -26,7 +26,10 @@ class Relations(QObject):
 
     def __init__(self, sources: Sources, jobs: Jobs, editor: Editor, live: Live) -> None:
         super().__init__(live)
-        self._sources, self._jobs, self._editor, self._live = sources, jobs, editor, live
+        self._sources = sources
+        self._jobs = jobs
+        self._editor = editor
+        self._live = live
         self.found: dict[str, Any] = {}
         self.error = ""
         self._is_on = False
@@ -66,7 +69,8 @@ class Relations(QObject):
             self._follow(again=True)
 
     def _follow(self, again: bool = False) -> None:
-        editor, live = self._editor, self._live
+        editor = self._editor
+        live = self._live
         is_ready = bool(live.found) and not (live.pending or live.error)
         is_wanted = self._is_on and is_ready and editor.chosen in editor.sectors
         about = (editor.chosen, editor.plan["revision"]) if is_wanted else None
@@ -88,7 +92,8 @@ class Relations(QObject):
         self._jobs.ask(_TOPIC, work, self._take, lambda message: self._take({}, message))
 
     def _take(self, found: dict[str, Any], error: str = "") -> None:
-        self.found, self.error = found, error
+        self.found = found
+        self.error = error
         self.changed.emit()
 
 

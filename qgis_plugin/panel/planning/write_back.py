@@ -24,8 +24,11 @@ class WriteBack:
     def __init__(
         self, parent: QWidget, state: State, editor: Editor, plans: Plans, messages: Messages
     ) -> None:
-        self._parent, self._state, self._editor = parent, state, editor
-        self._plans, self._messages = plans, messages
+        self._parent = parent
+        self._state = state
+        self._editor = editor
+        self._plans = plans
+        self._messages = messages
 
     def offer(self) -> None:
         """Nothing is written until the planner has seen the work order."""
@@ -103,7 +106,9 @@ class WriteBack:
 
     def _let_go(self, layer: Any) -> Callable[[], None]:
         """Close a layer's file, which Windows would not let the engine replace. Returns what opens it again."""
-        layer_id, source, provider = layer.id(), layer.source(), layer.providerType()
+        layer_id = layer.id()
+        source = layer.source()
+        provider = layer.providerType()
 
         def point_at(uri: str) -> None:
             if (same := self._state.project.mapLayer(layer_id)) is not None:

@@ -41,15 +41,20 @@ class AreaStep(QWidget):
         *extra: QWidget,
     ) -> None:
         super().__init__()
-        self._state, self._survey, self._canvas, self._complain = state, survey, canvas, complain
-        self._anchor, self.mode = anchor, Combo()
+        self._state = state
+        self._survey = survey
+        self._canvas = canvas
+        self._complain = complain
+        self._anchor = anchor
+        self.mode = Combo()
         self.mode.addItems([tr("Round the sites"), tr("The map view"), tr("Polygons")])
         self.mode.activated.connect(self._choose)
         self._again = tool(tr("Take the present view"), "mActionRefresh", lambda: self._choose(VIEW))
         self.refit = tool(
             tr("Leave the first run's grid, and fit a new one"), "mActionZoomFullExtent", anchor.release
         )
-        head, shown = Form(state, "grid", ()), ("area", "margin_km", "resolution_m")
+        head = Form(state, "grid", ())
+        shown = ("area", "margin_km", "resolution_m")
         head.add_row(tr("Extent"), row(self.mode, self._again, self.refit))
         self._form = Form(state, "grid", shown[:2])
         # The panel keeps these two in sight, over the Run button.
@@ -128,10 +133,14 @@ class AreaStep(QWidget):
         fixed = self._anchor.grid()
         self.refit.setVisible(fixed is not None and self.mode.currentIndex() == AUTOMATIC)
         if grid := found.get("grid"):
-            width, height, size_m = grid["width"], grid["height"], grid["resolution_m"]
+            width = grid["width"]
+            height = grid["height"]
+            size_m = grid["resolution_m"]
             if fixed:
-                (west, south, east, north), size_m = fixed["bounds"], fixed["resolution_m"]
-                width, height = round((east - west) / size_m), round((north - south) / size_m)
+                (west, south, east, north) = fixed["bounds"]
+                size_m = fixed["resolution_m"]
+                width = round((east - west) / size_m)
+                height = round((north - south) / size_m)
             text = tr("{width} × {height} km: {pixels} pixels of {size} m").format(
                 width=number(width * size_m / 1000, 1),
                 height=number(height * size_m / 1000, 1),

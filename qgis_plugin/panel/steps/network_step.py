@@ -36,7 +36,9 @@ class NetworkStep(QWidget):
 
     def __init__(self, state: State, survey: Survey, links: Links) -> None:
         super().__init__()
-        self._state, self._survey, self._links = state, survey, links
+        self._state = state
+        self._survey = survey
+        self._links = links
         self.carrier = Choice(schema.keys("network")["carrier"])
         shown = ("sites", "sectors", "carrier")
         tables = Form(state, "network", shown[:2])
@@ -48,7 +50,8 @@ class NetworkStep(QWidget):
         self.by_name = QPushButton()
         self.by_name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.by_name.clicked.connect(self._take_named_layers)
-        self.status, self.fault = Note(), Note()
+        self.status = Note()
+        self.fault = Note()
         self.offers = QLabel()
         self.offers.setWordWrap(True)
         self.offers.setTextFormat(Qt.TextFormat.RichText)
@@ -103,8 +106,10 @@ class NetworkStep(QWidget):
 
     def _refresh(self) -> None:
         self._operator_row.setVisible(self.operator.count() > 1)
-        found, pending = self._survey.found, self._survey.pending
-        report, carriers = found.get("network"), found.get("carriers", [])
+        found = self._survey.found
+        pending = self._survey.pending
+        report = found.get("network")
+        carriers = found.get("carriers", [])
         if pending:
             self.status.setText(tr("Reading…"))
         else:

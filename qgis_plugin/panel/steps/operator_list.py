@@ -15,7 +15,8 @@ class OperatorList(Choice):
 
     def __init__(self, state: State, survey: Survey) -> None:
         super().__init__({"default": None})
-        self._state, self._survey = state, survey
+        self._state = state
+        self._survey = survey
         self.edited.connect(self._keep_only)
         state.changed.connect(self._refresh)
         survey.changed.connect(self._refresh)
@@ -25,7 +26,8 @@ class OperatorList(Choice):
         return self._survey.found.get("operators", [])
 
     def _refresh(self) -> None:
-        operators, text = self._operators(), tr("{label} (sectors: {sectors})")
+        operators = self._operators()
+        text = tr("{label} (sectors: {sectors})")
         kept = self._state.values("network").get("where", {}).get("operator", [])
         self.show_value(tuple(kept if isinstance(kept, list) else [kept]) or None)
         self.offer(

@@ -68,7 +68,8 @@ class TrafficStep(QWidget):
         return f"{legends.service_name(entry.get('service', ''))}: {source or uniform}"
 
     def _refresh(self) -> None:
-        current, traffic = self.entries.currentRow(), self._traffic()
+        current = self.entries.currentRow()
+        traffic = self._traffic()
         names = [each["name"] for each in self._state.services() if "name" in each]
         self._service.offer({name: legends.service_name(name) for name in names})
         self.entries.blockSignals(True)

@@ -139,7 +139,8 @@ def _with_rivals(
     mapped: MappedTable, quantity: str, values: pd.Series, described: list[pd.Series]
 ) -> pd.Series:
     """Other columns for the same quantity fill blanks if they state another unit; any that disagree are named."""
-    table, taken = mapped.table, mapped.columns[quantity]
+    table = mapped.table
+    taken = mapped.columns[quantity]
     for rival in mapped.rivals.get(quantity, []):
         if quantity in POWERS and (not rival.unit or "pct" in (rival.unit, taken.unit)):
             continue
@@ -176,12 +177,14 @@ def _read_frequency(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
         named = each(texts, bands.band_mhz, float).notna()
         if quantity == "uarfcn":
             wrong = channels.isna() & ~each(texts, str.lower).isin([*BLANKS, "0"]) & rows.freq_mhz.isna()
-            values, faults = channels, each(wrong, {True: "is no downlink UARFCN", False: ""}.get)
+            values = channels
+            faults = each(wrong, {True: "is no downlink UARFCN", False: ""}.get)
         else:
             values, faults = read_measure(table, "freq", column)
             # No CDMA band lies above 2,700 MHz, so there the number is a channel's.
             numbered = channels.notna() & ~(values < 2700) & (column.unit == "")
-            values, faults = values.mask(numbered, channels), faults.mask(numbered | named, "")
+            values = values.mask(numbered, channels)
+            faults = faults.mask(numbered | named, "")
             channels = channels.where(numbered)
         if quantity == "band":
             values = values.mask(named)
@@ -200,7 +203,8 @@ def _read_frequency(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
 
 def _read_channels(mapped: MappedTable, rows: pd.DataFrame) -> None:
     """Numbers that may be cdma2000 channels. The technology and the band settle that, once the tables are joined."""
-    rows["channel"], rows["sure_channel"] = np.nan, "cdma_channel" in mapped.columns
+    rows["channel"] = np.nan
+    rows["sure_channel"] = "cdma_channel" in mapped.columns
     labels = [mapped.columns.get(q) for q in ("cdma_channel", "carrier")] + mapped.rivals.get("carrier", [])
     for column in filter(None, labels):
         numbers = to_numbers(mapped.table.frame[column.header]).values
@@ -213,7 +217,8 @@ def _read_channels(mapped: MappedTable, rows: pd.DataFrame) -> None:
         if are_usual_at_800(numbers.dropna().unique()) and not all(
             map(bands.is_downlink, numbers.dropna().unique())
         ):
-            rows["channel"], rows["freq_mhz"] = numbers, np.nan
+            rows["channel"] = numbers
+            rows["freq_mhz"] = np.nan
 
 
 def _prefer_unique_ids(mapped: MappedTable, rows: pd.DataFrame) -> None:
@@ -225,7 +230,8 @@ def _prefer_unique_ids(mapped: MappedTable, rows: pd.DataFrame) -> None:
     ):
         for rival in rivals:
             if (ids := mapped.table.texts(rival.header)).is_unique:
-                rows["sector_id"], mapped.columns["sector_id"] = ids, rival
+                rows["sector_id"] = ids
+                mapped.columns["sector_id"] = rival
                 return
 
 

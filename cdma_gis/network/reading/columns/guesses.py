@@ -100,7 +100,8 @@ def _take_channels(mapped: MappedTable) -> None:
 
 def _take_band_edges(mapped: MappedTable) -> None:
     """Registers give a carrier's two edges, and its frequency is halfway."""
-    table, taken = mapped.table, mapped.header("freq")
+    table = mapped.table
+    taken = mapped.header("freq")
     if "freq" in {*mapped.named, *mapped.ruled_out}:
         return
     named = [h for h in table.columns if "freq" in hinted(h) and (h == taken or is_free(mapped, h))]

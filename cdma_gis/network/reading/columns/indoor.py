@@ -84,9 +84,11 @@ def _setting_apart(tables: list[MappedTable], rows: pd.DataFrame, suspicious: pd
         for header, (codes, kinds) in _columns_of_kinds(mapped).items():
             names, name_of_kind = np.unique(np.array([*kinds, ""], object), return_inverse=True)
             named = name_of_kind[np.append(codes, -1)[places]]  # a row that is not in this table is blank
-            counts, hits = np.bincount(named), np.bincount(named, suspicious.to_numpy())
+            counts = np.bincount(named)
+            hits = np.bincount(named, suspicious.to_numpy())
             is_theirs = hits / np.maximum(counts, 1) >= _MOST
-            theirs, caught = names[np.flatnonzero(is_theirs)], hits[is_theirs].sum() / hits.sum()
+            theirs = names[np.flatnonzero(is_theirs)]
+            caught = hits[is_theirs].sum() / hits.sum()
             if caught >= _MOST and len(theirs) < np.count_nonzero(counts) <= max(2, len(rows) / 2):
                 in_words = any(letter.isalpha() for kind in theirs for letter in kind)
                 found.append((in_words, caught, f"'{header}' ({some(kind or 'blank' for kind in theirs)})"))

@@ -22,7 +22,8 @@ def pick_entries(mapped: MappedTable, wanted: list[str]) -> None:
 
     `wanted` are the technologies that the user asks for instead, if any.
     """
-    table, header = mapped.table, mapped.header("technology")
+    table = mapped.table
+    header = mapped.header("technology")
     if header is None:
         return
     texts = table.texts(header)

@@ -90,7 +90,8 @@ def check_names(tables: list[Table], settings: NetworkSettings) -> None:
 def hinted(header: str) -> tuple[str, ...]:
     """The quantities that a header's words, or parts of them, suggest."""
     words = [word.rstrip("0123456789") for word in headers.words(header)]
-    whole, near = "".join(words), near_meaning(header)
+    whole = "".join(words)
+    near = near_meaning(header)
     found = [
         quantity
         for quantity, entry in headers.aliases()["quantities"].items()

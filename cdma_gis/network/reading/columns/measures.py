@@ -27,7 +27,8 @@ def unit_column(table: Table, header: str) -> str | None:
 
 def read_measure(table: Table, quantity: str, column: Column) -> tuple[pd.Series, pd.Series]:
     """The values in our unit, NaN where blank or faulty, and each cell's fault."""
-    measure, units = MEASURES[quantity], headers.units_of(quantity)
+    measure = MEASURES[quantity]
+    units = headers.units_of(quantity)
     unit = column.unit or (frequency_unit(table, column.header) if quantity == "freq" else units[0])
     low, high = (0.1, 100) if unit == "pct" else map(converters(unit)[1], (measure.low, measure.high))
     # For telling 2,140 from 2.140 only: no transmitter has a thousand watts, though its EIRP may.
@@ -66,7 +67,8 @@ def read_measure(table: Table, quantity: str, column: Column) -> tuple[pd.Series
             )
     if quantity == "pilot" and unit != "pct":
         shares = sound & (names == "pct")[codes]
-        faults, sound = faults.mask(shares, "is a share: set network.columns.pilot_pct"), sound & ~shares
+        faults = faults.mask(shares, "is a share: set network.columns.pilot_pct")
+        sound = sound & ~shares
     if (beyond := (values < measure.low) | (values > measure.high)).any():
         faults = faults.mask(beyond, f"is not between {low:.3g} and {high:g} {UNIT_NAMES.get(unit, unit)}")
     return pd.Series(np.where(sound & ~beyond, values, np.nan), numbers.index), faults
@@ -87,7 +89,8 @@ def _ask_for_unit(table: Table, quantity: str, header: str, numbers: pd.Series) 
     watts, dbm = (f'network.columns.{key_of(quantity, unit)} = "{header}"' for unit in ("w", "dbm"))
     other = "dBm"
     if quantity in ("power", "pilot") and in_tenths(table, header) and numbers.min() > 100:
-        other, dbm = "tenths of a dBm", f'network.columns.{quantity}_dbm10 = "{header}"'
+        other = "tenths of a dBm"
+        dbm = f'network.columns.{quantity}_dbm10 = "{header}"'
     return InputError(
         f"{table.name}: column '{header}' does not say its unit, and {numbers.dropna().iloc[0]:g} may be "
         f"watts or {other}. Set {watts} or {dbm}, or put the unit in the header."

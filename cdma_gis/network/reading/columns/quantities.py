@@ -68,7 +68,8 @@ def converters(unit: str) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:
     if unit in _LINEAR_DB:
         offset = _LINEAR_DB[unit]
         return lambda value: _decibels(value) + offset, lambda value: 10 ** ((value - offset) / 10)
-    scale, shift = _SCALES.get(unit, 1), _OFFSETS_DB.get(unit, 0)
+    scale = _SCALES.get(unit, 1)
+    shift = _OFFSETS_DB.get(unit, 0)
     return lambda value: value * scale + shift, lambda value: (value - shift) / scale
 
 

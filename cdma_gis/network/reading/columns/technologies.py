@@ -20,7 +20,8 @@ ABOVE_BANDS = "above every CDMA band"
 
 def signs_of_other(mapped: MappedTable, rows: pd.DataFrame) -> pd.Series:
     """For each row, the other technology that the evidence points to, or "". Fills in what a folder states."""
-    table, signs = mapped.table, pd.Series("", rows.index, object)
+    table = mapped.table
+    signs = pd.Series("", rows.index, object)
     if "technology" in mapped.ruled_out:
         return signs
     if mapped.header("freq") and (unsure := ~(rows.freq_mhz <= bands.HIGHEST_MHZ)).any() and not unsure.all():

@@ -43,7 +43,8 @@ def note_unread(
     used = {column["source"] for table in notes.tables for column in table["columns"] if column["read_as"]}
     used |= {mapped.table.find([key]) for mapped in tables for key in settings.where}
     used.add("source_id")
-    have, cautioned = _present(tables, rows), set()
+    have = _present(tables, rows)
+    cautioned = set()
     read = {quantity for mapped in tables for quantity in (*mapped.columns, *mapped.ruled_out)}
     defaulted = {keys()[key][0] for key in settings.defaults}
     for mapped in tables:

@@ -97,7 +97,10 @@ def _from_polygons(rows: pd.DataFrame, tips: np.ndarray, width_has_default: bool
         return
     needs_width = rows.hbw_deg.isna() & (not width_has_default)
     siblings = shaped.groupby([rows.site_id, rows.carrier]).transform("sum")
-    azimuths, widths, rough, plotted = {}, {}, {}, 0
+    azimuths = {}
+    widths = {}
+    rough = {}
+    plotted = 0
     lacking = rows[["polygon", "lon", "lat", "azimuth"]].assign(
         lon=np.where(rows.adrift, tips.real, rows.lon), lat=np.where(rows.adrift, tips.imag, rows.lat)
     )[shaped & (rows.azimuth.isna() | needs_width)]
@@ -163,7 +166,8 @@ def _assume_sectors(rows: pd.DataFrame, count: int, notes: Record) -> pd.DataFra
     """Give `count` sectors to each site and carrier that has no azimuth: its own rows, if it has that many."""
     keys = [rows.site_id, rows.carrier, rows.operator]
     bare = (rows.azimuth.isna() & ~rows.omni).groupby(keys).transform("all")
-    size, place = bare.groupby(keys).transform("size"), bare.groupby(keys).cumcount()
+    size = bare.groupby(keys).transform("size")
+    place = bare.groupby(keys).cumcount()
     enough = bare & (size >= count)
     copies = np.where(~bare, 1, np.where(enough, place < count, (place == 0) * count))
     notes.leave_out(int((copies == 0).sum()), "replaced by the assumed sectors")

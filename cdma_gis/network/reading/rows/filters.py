@@ -112,12 +112,15 @@ def _on_the_air(rows: pd.DataFrame, among: pd.Series) -> pd.DataFrame:
 
 def _kinds(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     """Each row's kind of technology and its name: as stated, else by its band, else by other signs."""
-    kinds, names = each(rows.technology, bands.kind_of), rows.technology
+    kinds = each(rows.technology, bands.kind_of)
+    names = rows.technology
     by_band = each(rows.band, bands.kind_of)
     if (banded := kinds.isin(["", "unknown"]) & by_band.isin(["cdma", "other"])).any():
-        kinds, names = kinds.mask(banded, by_band), names.mask(banded, rows.band)
+        kinds = kinds.mask(banded, by_band)
+        names = names.mask(banded, rows.band)
     if (signed := kinds.isin(["", "unknown"]) & (rows.other_signs != "")).any():
-        kinds, names = kinds.mask(signed, "other"), names.mask(signed, rows.other_signs)
+        kinds = kinds.mask(signed, "other")
+        names = names.mask(signed, rows.other_signs)
     return kinds, names
 
 

@@ -42,7 +42,9 @@ def name_sites(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
 def number_places(rows: pd.DataFrame, groups: pd.Series, within_m: float) -> pd.Series:
     """Number the places in each group from 0. A row is at the place of the first row within `within_m` of it."""
     numbers = np.zeros(len(rows), int)
-    lon, lat, group = rows.lon.to_numpy(float), rows.lat.to_numpy(float), pd.factorize(groups)[0]
+    lon = rows.lon.to_numpy(float)
+    lat = rows.lat.to_numpy(float)
+    group = pd.factorize(groups)[0]
     left = np.flatnonzero(~np.isnan(lon + lat))
     for _ in range(_MOST_PLACES_SOUGHT):
         _, firsts, among = np.unique(group[left], return_index=True, return_inverse=True)
@@ -108,7 +110,8 @@ def name_sectors(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
     A site's sectors are numbered by frequency and azimuth, inactive ones too, so neither the order of the rows
     nor a sector's status moves an id.
     """
-    on_air, given = rows.active & rows.chosen, rows.sector_id
+    on_air = rows.active & rows.chosen
+    given = rows.sector_id
     unnamed = given == ""
     ids = given
     if given[~unnamed].duplicated().any():
@@ -135,7 +138,8 @@ def name_sectors(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
 
 
 def _lengthened(rows: pd.DataFrame) -> pd.Series:
-    ids, named = rows.sector_id, rows.sector_id != ""
+    ids = rows.sector_id
+    named = rows.sector_id != ""
     # Sectors numbered within their site, as 1, 2, 3.
     local = named & (rows.site_id.groupby(ids).transform("nunique") > 1)
     ids = ids.mask(named if local.mean() > 0.5 else local, rows.site_id + "-" + ids)

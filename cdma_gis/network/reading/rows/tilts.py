@@ -22,7 +22,8 @@ def mark_reversed(rows: pd.DataFrame) -> pd.DataFrame:
 def settle_sign(rows: pd.DataFrame, rule: str, notes: Record) -> pd.DataFrame:
     """Apply `tilt_sign`; under "auto", only warn."""
     for column in TILTS:
-        tilts, share = rows[column], rows[f"{column}_negative"]
+        tilts = rows[column]
+        share = rows[f"{column}_negative"]
         tilted = tilts.fillna(0) != 0
         reversals = {"reversed": tilted | True, "absolute": tilts < 0, "by-operator": share > 0.5}
         is_reversed = reversals.get(rule, tilted & False)

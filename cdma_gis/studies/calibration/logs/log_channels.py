@@ -18,8 +18,12 @@ from cdma_gis.tables import headers
 from cdma_gis.tables.cells import each, to_text
 from cdma_gis.tables.table import Table
 
-OFF, POSSIBLE, ON = 0, 1, 2
-_EXACT_MHZ, _ROUNDED_MHZ = 0.011, 0.6  # cdma2000's carriers are 1.23 MHz apart
+OFF = 0
+POSSIBLE = 1
+ON = 2
+# cdma2000's carriers are 1.23 MHz apart
+_EXACT_MHZ = 0.011
+_ROUNDED_MHZ = 0.6
 _ONE_BAND = 0.04
 _NO_CHANNEL = (0, 65535, 2147483647)  # what phones write when they do not know
 
@@ -45,7 +49,8 @@ def _holds_channels(table: Table, column: str, network: Network) -> bool:
 
 def agreement(network: Network, texts: Iterable[str]) -> dict[str, Array]:
     """For each of a log's channels, whether each sector is `ON` it, `OFF` it, or `POSSIBLE` for want of knowing."""
-    freq_mhz, labels = network.sectors.freq_mhz.to_numpy(), network.sectors.carrier.to_numpy()
+    freq_mhz = network.sectors.freq_mhz.to_numpy()
+    labels = network.sectors.carrier.to_numpy()
     tuned_mhz = np.unique(freq_mhz)
     meant = {text: _readings_mhz(text, tuned_mhz) for text in set(texts)}
     on = {

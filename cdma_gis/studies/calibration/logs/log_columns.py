@@ -67,7 +67,8 @@ def read_header(column: str) -> Header | None:
     numbers = re.findall(r"\d+", text)
     words = [part for word in headers.words(text) for part in re.findall(r"\D+", word)]
     words = [word for word in words if word not in _PADDING]
-    whole, sets = "".join(words), [_SETS[word] for word in words if word in _SETS]
+    whole = "".join(words)
+    sets = [_SETS[word] for word in words if word in _SETS]
     core = [word for word in words if word not in _SETS and word not in _SUMMED]
     readings = [(whole, ""), ("".join(core), sets[0] if sets else "")]
     readings += [(whole[1:], "neighbour")] if numbers and whole.startswith("n") else []  # NLAC1
@@ -183,7 +184,8 @@ def _slot(table: Table, level: Header, found: list[Header], named: dict[str, lis
 
 def _by_owner(table: Table, kind: str, sector_ids: Collection[str]) -> list[Slot]:
     """Columns named after a sector or a code: `A-1`, `RSCP A-1`, `SC 17 RSCP`."""
-    ids, slots = {fold(name): name for name in sector_ids}, []
+    ids = {fold(name): name for name in sector_ids}
+    slots = []
     level_words = {*_NAMES[kind].split(), *_PADDING, "dbm"}
     for column in table.columns:
         rest = "".join(word for word in headers.words(column) if word not in level_words)

@@ -13,7 +13,9 @@ MOST_LOST = 0.05
 _MOST_MARKERS = 3
 _STRONGEST_DBM = -25  # where the range that a phone can report ends (3GPP TS 25.133)
 _CELL_DEG = 0.0004  # some 40 m: more than a parked receiver's position wanders
-_FEWEST_IN_PILE, _NEXT_VALUES, _GAP_DB = 5, 4, 10
+_FEWEST_IN_PILE = 5
+_NEXT_VALUES = 4
+_GAP_DB = 10
 
 
 def read_levels(table: Table, column: str, kind: str, wanted: Array) -> Array:
@@ -53,7 +55,8 @@ def without_piles(table: Table, samples: pd.DataFrame, kind: str) -> pd.DataFram
     cells = samples.assign(lon=samples.lon // _CELL_DEG, lat=samples.lat // _CELL_DEG)
     cells = cells.drop(columns=["row", "channel", "share_db"])
     places = (sign * cells.drop_duplicates().value).value_counts().sort_index()
-    levels, counts = places.index.to_numpy(), places.to_numpy()
+    levels = places.index.to_numpy()
+    counts = places.to_numpy()
     padded = np.pad(counts, _NEXT_VALUES)
     shifts = [shift for shift in range(2 * _NEXT_VALUES + 1) if shift != _NEXT_VALUES]
     beside = np.max([padded[shift : shift + len(counts)] for shift in shifts], axis=0)

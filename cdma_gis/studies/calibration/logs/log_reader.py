@@ -58,7 +58,9 @@ def read_log(
             f"{table.name}: {counted(blank.sum(), 'row')} with no '{slots[0].level}' left out.",
         )
     lon, lat = _positions(table, columns, crs, heard)
-    finder, parts, matches = SectorFinder(network, kind == "path_loss_db", range_m), [], []
+    finder = SectorFinder(network, kind == "path_loss_db", range_m)
+    parts = []
+    matches = []
     for slot, value in zip(slots, values, strict=True):
         part = pd.DataFrame({"row": table.frame.index, "lon": lon, "lat": lat, "value": value})
         part["channel"] = channel_texts(table, slot, network, "channel" not in columns).to_numpy()

@@ -46,7 +46,8 @@ class SectorFinder:
     """Ties a log's rows to a network's. `sites_do` where all the sectors of a mast have one loss."""
 
     def __init__(self, network: Network, sites_do: bool, range_m: float) -> None:
-        self._network, self._range_m = network, range_m
+        self._network = network
+        self._range_m = range_m
         self._sectors = sectors = network.sectors.reset_index(drop=True)
         alike = sectors.drop_duplicates(["site_id", "height_m", "freq_mhz"]) if sites_do else sectors
         self._ids = set(sectors.sector_id)
@@ -140,8 +141,10 @@ class SectorFinder:
 
         If there is none, the nearest on another channel stands in, so that the sample is left out for that reason.
         """
-        rows, owners = np.full(len(samples), -1), keys[keys != ""].groupby(keys).groups
-        lon, lat = samples.lon.to_numpy(), samples.lat.to_numpy()
+        rows = np.full(len(samples), -1)
+        owners = keys[keys != ""].groupby(keys).groups
+        lon = samples.lon.to_numpy()
+        lat = samples.lat.to_numpy()
         channel, texts = pd.factorize(samples.channel)
         by_text = agreement(self._network, texts)
         agrees = np.array([by_text[text] for text in texts])
@@ -175,7 +178,8 @@ class SectorFinder:
     @cached_property
     def _other_ids(self) -> dict[str, pd.Series]:
         """By header, and by the network's rows. The network does not keep them, so its files are read again."""
-        settings, found = self._network.settings, {}
+        settings = self._network.settings
+        found = {}
         for source in (self._sectors, settings.sites, settings.sectors, settings.cells):
             try:
                 tables = [] if source is None else read_tables(source)

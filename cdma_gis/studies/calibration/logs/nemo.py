@@ -18,10 +18,13 @@ from cdma_gis.common.types import Array
 from cdma_gis.studies.calibration.logs.log_levels import MOST_LOST
 from cdma_gis.tables.table import Table
 
-_UMTS_FDD, _UNDETECTED = "5", "3"
+_UMTS_FDD = "5"
+_UNDETECTED = "3"
 _CELL_FIELDS = {"UARFCN": 2, "PSC": 3, "RSCP": 6}  # counted from the cell's type
 _DAY_S = 86_400
-_NEAR_FIX_S, _LONGEST_GAP_S, _LONGEST_GAP_M = 1.5, 10, 30
+_NEAR_FIX_S = 1.5
+_LONGEST_GAP_S = 10
+_LONGEST_GAP_M = 30
 
 
 def is_nemo_log(source: Any) -> bool:
@@ -34,8 +37,13 @@ def is_nemo_log(source: Any) -> bool:
 
 def read_nemo_log(path: Path) -> Table:
     """A row for each UMTS measurement, numbered as its line, with each cell's UARFCN, PSC and RSCP."""
-    fixes, rows, times_s, damaged, others = [], {}, [], [], 0
-    day_s, last_s = 0, 0.0
+    fixes = []
+    rows = {}
+    times_s = []
+    damaged = []
+    others = 0
+    day_s = 0
+    last_s = 0.0
     for number, record in _records(decode(read_bytes(path), str(path))[0]):
         try:
             hours, minutes, seconds = map(float, record[1].split(":"))

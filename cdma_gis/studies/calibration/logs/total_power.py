@@ -13,7 +13,8 @@ from cdma_gis.tables import headers
 from cdma_gis.tables.cells import each, to_numbers
 from cdma_gis.tables.table import Table
 
-_LEAST_ECIO_DB, _GREATEST_ECIO_DB = -32, -0.2
+_LEAST_ECIO_DB = -32
+_GREATEST_ECIO_DB = -0.2
 
 
 def pilot_share_db(table: Table, slot: Slot, heard: Array, cdma2000: bool, named: str | None) -> Array:
