@@ -16,7 +16,7 @@ from cdma_gis.network.sector_table import CODE, LOSS_RASTER, value_columns
 from cdma_gis.network.source_keys import free_name, kept_names
 from cdma_gis.network.stored_table import write_table
 from cdma_gis.network.wedges import wedges
-from cdma_gis.tables.cells import each
+from cdma_gis.tables.cells import map_distinct
 
 _DBF_TEXT_BYTES = 254
 
@@ -42,7 +42,7 @@ def write_network(
         table[CODE] = table[CODE].astype("Int64")
     if home:
         for column in table.columns.intersection(["antenna", LOSS_RASTER]):
-            table[column] = each(table[column], lambda name: _relative(name, home))
+            table[column] = map_distinct(table[column], lambda name: _relative(name, home))
     drawn = shapes.isna() | (radius_m is not None)
     if kind == ".csv":
         if shapes.notna().any():

@@ -6,7 +6,7 @@ import shapely
 
 from cdma_gis.common.errors import counted, some
 from cdma_gis.network.record import Record
-from cdma_gis.tables.cells import each, to_text
+from cdma_gis.tables.cells import map_distinct, to_text
 
 _ONE_BAND = 0.04
 
@@ -50,7 +50,7 @@ def join_neighbours(
         )
     if guessed.any():
         joined = rows[guessed]
-        labels = joined.carrier.mask(joined.carrier == "", each(joined.freq_mhz, to_text))
+        labels = joined.carrier.mask(joined.carrier == "", map_distinct(joined.freq_mhz, to_text))
         notes.add(
             "carrier-from-neighbours",
             f"{counted(len(joined), 'sector')} without a frequency joined the carrier of the same or the nearest "

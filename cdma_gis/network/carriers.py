@@ -13,23 +13,23 @@ from cdma_gis.network.bands import DOWNLINK_MHZ
 from cdma_gis.network.blank_carriers import join_neighbours
 from cdma_gis.network.record import Record
 from cdma_gis.network.settings import NetworkSettings
-from cdma_gis.tables.cells import each, fold, to_text
+from cdma_gis.tables.cells import fold, map_distinct, to_text
 
 
 def label(rows: pd.DataFrame, vague: pd.Series, settings: NetworkSettings, notes: Record) -> pd.Series:
     """Each row's carrier: "" while its frequency is unknown. `vague` marks rows with a band at most."""
     named = rows.carrier != ""
-    frequency = each(rows.freq_mhz.round(4), to_text)
+    frequency = map_distinct(rows.freq_mhz.round(4), to_text)
     labels = rows.carrier.where(named, frequency)
     # Planning tools number the carriers of each band from 0.
     bands = frequency.where(vague & named & rows.freq_mhz.notna()).groupby(labels).transform("nunique")
     labels = labels.mask((bands > 1) & (frequency != ""), frequency + "-" + labels)
 
-    firm = each(rows.operator, fold)
+    firm = map_distinct(rows.operator, fold)
     unsure = vague & (labels != "") & (firm != "")
     shared = unsure & (firm.where(unsure).groupby(labels).transform("nunique") > 1)
     if shared.any():
-        names = each(rows.operator.groupby(firm).transform("first"), _slug)
+        names = map_distinct(rows.operator.groupby(firm).transform("first"), _slug)
         labels = labels.mask(shared, labels + "-" + names)
         notes.add(
             "carrier-by-operator",
@@ -66,7 +66,7 @@ def in_labels_of(few: pd.Series, many: pd.Series) -> pd.Series:
     A label is only as long as it must be: 2140 becomes 2140-Red once another operator is counted.
     """
     shorter = dict(zip(many.loc[few.index].tolist(), few.tolist(), strict=True))
-    return each(many, lambda label: shorter.get(label, label))
+    return map_distinct(many, lambda label: shorter.get(label, label))
 
 
 def complete(
@@ -138,8 +138,8 @@ def _asked(settings: NetworkSettings) -> list[list[str]]:
 def _is_on(rows: pd.DataFrame, wanted: list[str]) -> pd.Series:
     keep = rows.carrier == ""
     for name in wanted:
-        named = each(rows.carrier, lambda text: to_text(text).casefold()) == to_text(name).casefold()
-        keep |= named if named.any() else each(rows.freq_mhz, to_text) == to_text(name)
+        named = map_distinct(rows.carrier, lambda text: to_text(text).casefold()) == to_text(name).casefold()
+        keep |= named if named.any() else map_distinct(rows.freq_mhz, to_text) == to_text(name)
     return keep
 
 
@@ -162,7 +162,7 @@ def _merge(labels: pd.Series, settings: NetworkSettings, notes: Record) -> pd.Se
                 f"The carrier '{old}' cannot be merged, since it is none of: {some(sorted(present), 20)}.",
                 keys=["network.merge_carriers"],
             )
-    return each(labels, lambda name: targets.get(name, name)) if targets else labels
+    return map_distinct(labels, lambda name: targets.get(name, name)) if targets else labels
 
 
 def _slug(operator: str) -> str:

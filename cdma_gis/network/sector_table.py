@@ -25,7 +25,7 @@ from cdma_gis.network.record import Record
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.strays import find_strays
 from cdma_gis.network.unstated import Columns, work_out
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 COLUMNS = (
     *("site_id", "sector_id", "lon", "lat", "azimuth", "height_m", "power_dbm", "pilot_dbm", "gain_dbi"),
@@ -50,7 +50,7 @@ _WGS84 = pyproj.CRS(WGS84)
 class Source:
     """What was read. No edit changes it."""
 
-    tables: dict[str, Table]  # by role, from the sites down to the cells, with every row and column
+    tables: dict[str, UserTable]  # by role, from the sites down to the cells, with every row and column
     settings: NetworkSettings
     columns: Columns  # the sectors, as `SectorTable` describes them
     left_out: pd.DataFrame  # the rows that gave no sector, each with its `reason`

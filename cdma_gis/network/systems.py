@@ -6,7 +6,7 @@ import pandas as pd
 
 from cdma_gis.common.errors import counted, some
 from cdma_gis.network.record import Record
-from cdma_gis.tables.cells import each
+from cdma_gis.tables.cells import map_distinct
 
 # Each family's names, and the presets that model it.
 _FAMILIES = {
@@ -34,8 +34,8 @@ def is_cdma2000(technology: str) -> bool:
 def warn_of_other_system(sectors: pd.DataFrame, preset: str, notes: Record) -> bool:
     """Whether it warned."""
     presets = {name: fitting for name, (_, fitting) in _FAMILIES.items()} | {_CDMA2000: ("is95", "evdo")}
-    families = each(sectors.technology, lambda text: family_of(text or "") or notes.implied_family)
-    wrong = each(families, lambda name: bool(name) and preset not in presets[name], bool)
+    families = map_distinct(sectors.technology, lambda text: family_of(text or "") or notes.implied_family)
+    wrong = map_distinct(families, lambda name: bool(name) and preset not in presets[name], bool)
     if not wrong.any() or not any(preset in fitting for fitting in presets.values()):
         return False
     counts = families[wrong].value_counts()

@@ -1,1 +1,1 @@
-"""Any user's file as a table with positions. It knows no radio."""
+"""Reading any of the user's files as a table with positions. Nothing here is specific to radio."""

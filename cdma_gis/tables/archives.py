@@ -1,4 +1,4 @@
-"""Unpacking .zip and .gz, within a limit."""
+"""Unpacking .zip and .gz files, up to a limit on the unpacked size."""
 
 import gzip
 import io
@@ -10,7 +10,7 @@ from cdma_gis.common.errors import InputError
 
 MOST_UNPACKED_BYTES = 4 * 10**9
 _CHUNK_BYTES = 2**22
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, NotImplementedError)
+_UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, NotImplementedError)
 
 
 def zip_members(path: Path, name: str) -> list[str]:
@@ -18,7 +18,7 @@ def zip_members(path: Path, name: str) -> list[str]:
     try:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
-    except _DAMAGE as error:
+    except _UNPACKING_ERRORS as error:
         raise _damaged(name, error) from None
     if sum(member.file_size for member in members) > MOST_UNPACKED_BYTES:
         raise _too_large(name)
@@ -26,12 +26,12 @@ def zip_members(path: Path, name: str) -> list[str]:
 
 
 def unzip(path: Path, name: str, folder: Path) -> list[Path]:
-    """Unpack all but the hidden files that macOS adds."""
+    """Unpack a zip file into `folder` and return the files, except the hidden ones that macOS adds."""
     members = [m for m in zip_members(path, name) if "__MACOSX" not in m and not Path(m).name.startswith(".")]
     try:
         with zipfile.ZipFile(path) as archive:
             return [Path(archive.extract(member, folder)) for member in members]
-    except _DAMAGE as error:
+    except _UNPACKING_ERRORS as error:
         raise _damaged(name, error) from None
 
 
@@ -45,13 +45,14 @@ def repacked(data: bytes, name: str) -> io.BytesIO:
         ):
             for member in dict.fromkeys(old.namelist()):
                 new.writestr(member, old.read(member), compresslevel=1)
-    except _DAMAGE as error:
+    except _UNPACKING_ERRORS as error:
         raise _damaged(name, error) from None
     copy.seek(0)
     return copy
 
 
 def gunzip(path: Path, name: str, folder: Path) -> Path:
+    """Unpack a .gz file into `folder`, and return the new file."""
     target = folder / path.stem
     try:
         with gzip.open(path) as packed, target.open("wb") as unpacked:
@@ -59,7 +60,7 @@ def gunzip(path: Path, name: str, folder: Path) -> Path:
                 if unpacked.tell() + len(chunk) > MOST_UNPACKED_BYTES:
                     raise _too_large(name)
                 unpacked.write(chunk)
-    except _DAMAGE as error:
+    except _UNPACKING_ERRORS as error:
         raise _damaged(name, error) from None
     return target
 

@@ -1,4 +1,4 @@
-"""Cells to text and to numbers. Each distinct value is parsed once, which keeps large tables quick."""
+"""Converting cells to text and to numbers. Each distinct value is parsed once, which keeps large tables quick."""
 
 import datetime
 import math
@@ -16,16 +16,15 @@ BLANKS = frozenset({"", "-", "--", "–", "—", "na", "n/a", "n.a.", "nan", "nu
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060")) | {0xA0: " ", 0x202F: " "}
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9.,' ’]*?)(e[+-]?[0-9]{1,3})? ?([a-z]{1,7}|[°%'])?\.?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,]([0-9]*))?")
-_USUAL = re.compile(
-    r"-?[0-9]{1,12}\.(?:[0-9]{2}|[0-9]{4,20})"
-)  # most cells of a large table, and beyond doubt
+# Most cells of a large table look like this, and their point is surely decimal.
+_USUAL_DECIMAL = re.compile(r"-?[0-9]{1,12}\.(?:[0-9]{2}|[0-9]{4,20})")
 _PLAIN = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
-_MANY = 2000  # cells
+_MANY_CELLS = 2000  # cells
 
 
-def each(values: pd.Series, function: Callable[[Any], Any], dtype: Any = object) -> pd.Series:
-    """`function` of every value; a missing one is passed as None."""
-    codes, distinct = coded(values)
+def map_distinct(values: pd.Series, function: Callable[[Any], Any], dtype: Any = object) -> pd.Series:
+    """Apply `function` to a column, calling it once for each distinct value. A missing value is passed as None."""
+    codes, distinct = factorize_cells(values)
     results = np.empty(len(distinct), dtype)
     results[:] = [function(value) for value in distinct]
     return pd.Series(results[codes], index=values.index, dtype=dtype, copy=False)
@@ -44,18 +43,22 @@ def to_text(value: Any) -> str:
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, float | np.floating):
-        return "" if math.isnan(value) else str(int(value)) if float(value).is_integer() else str(value)
+        if math.isnan(value):
+            return ""
+        return str(int(value)) if float(value).is_integer() else str(value)
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     return str(value)
 
 
 def fold(text: str) -> str:
-    """Letters and digits alone, without case or accents."""
+    """Reduce a text to its letters and digits, without case or accents, so that spellings can be compared."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.replace("ł", "l")).casefold()))
 
 
-class Numbers(NamedTuple):
+class ParsedNumbers(NamedTuple):
+    """A column read as numbers, with each cell's unit and fault."""
+
     values: pd.Series  # NaN where blank or faulty
     units: pd.Series  # what follows the number in the cell, in lower case
     faults: pd.Series  # "" or the cause
@@ -63,7 +66,7 @@ class Numbers(NamedTuple):
 
 def to_numbers(
     cells: pd.Series, low: float = -math.inf, high: float = math.inf, marks: Callable[[], str] = str
-) -> Numbers:
+) -> ParsedNumbers:
     """Read decimal points and commas, thousands separators and trailing units.
 
     ``1,234`` is settled by which reading lies between `low` and `high`, then by the rest of the column, then by
@@ -73,9 +76,9 @@ def to_numbers(
     if cells.dtype.kind in "iuf":
         numbers = pd.Series(cells.to_numpy(float, na_value=np.nan), index=cells.index)
         endless = np.isinf(numbers)
-        return Numbers(numbers.mask(endless), empty, empty.mask(endless, "is not a number"))
-    codes, distinct = coded(cells)
-    readings = [_read(value) for value in distinct]
+        return ParsedNumbers(numbers.mask(endless), empty, empty.mask(endless, "is not a number"))
+    codes, distinct = factorize_cells(cells)
+    readings = [_parse_cell(value) for value in distinct]
     decimal = {reading.decimal for reading in readings}
     grouping = {reading.grouping for reading in readings if not reading.doubtful}
     values = np.array([r.value for r in readings])
@@ -96,15 +99,19 @@ def to_numbers(
             values[at] = math.nan
             faults[at] = f"may be {reading.value:g} or {grouped}"
     units = np.array([reading.unit for reading in readings], object)
-    return Numbers(*(pd.Series(a[codes], index=cells.index, dtype=a.dtype) for a in (values, units, faults)))
+    return ParsedNumbers(
+        *(pd.Series(a[codes], index=cells.index, dtype=a.dtype) for a in (values, units, faults))
+    )
 
 
 def plain_number(text: str) -> float:
     """A cell's number without its unit, or NaN: for judging a column, not for reading it."""
-    return _read(text).value
+    return _parse_cell(text).value
 
 
-class _Reading(NamedTuple):
+class _ParsedCell(NamedTuple):
+    """One cell read as a number, with what it shows about the decimal and thousands marks."""
+
     value: float = math.nan
     unit: str = ""
     fault: str = ""
@@ -113,14 +120,14 @@ class _Reading(NamedTuple):
     doubtful: bool = False
 
 
-def _read(cell: Any) -> _Reading:
+def _parse_cell(cell: Any) -> _ParsedCell:
     if isinstance(cell, float) and math.isfinite(cell):
-        return _Reading(cell)
-    if isinstance(cell, str) and _USUAL.fullmatch(cell):
-        return _Reading(float(cell), "", "", ".")
+        return _ParsedCell(cell)
+    if isinstance(cell, str) and _USUAL_DECIMAL.fullmatch(cell):
+        return _ParsedCell(float(cell), "", "", ".")
     text = to_text(cell).lower()
     if text in BLANKS:
-        return _Reading()
+        return _ParsedCell()
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("–", "-")
     if match := _NUMBER.fullmatch(text.removeprefix("'")[:80]):
@@ -130,15 +137,15 @@ def _read(cell: Any) -> _Reading:
         mark = next((letter for letter in reversed(digits) if letter in ".,"), "")
         if plain and math.isfinite(value := float(sign + digits.replace(",", ".") + exponent)):
             doubtful = bool(grouped) and not exponent
-            return _Reading(value, unit, "", "" if doubtful else mark, mark if doubtful else "", doubtful)
+            return _ParsedCell(value, unit, "", "" if doubtful else mark, mark if doubtful else "", doubtful)
         if grouped and not exponent:
             value = float(sign + digits.replace(grouped[1], "").replace(",", "."))
-            return _Reading(value, unit, "", mark if mark != grouped[1] else "", grouped[1])
-    return _Reading(fault="is not a number")
+            return _ParsedCell(value, unit, "", mark if mark != grouped[1] else "", grouped[1])
+    return _ParsedCell(fault="is not a number")
 
 
-def shared_objects(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Codes into the different objects of an object array, in the order in which they first come.
+def factorize_by_identity(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each cell's index among the distinct objects of an array, and those objects in order of appearance.
 
     The cells of a large column mostly share a few objects, and addresses compare ten times as fast as text.
     """
@@ -148,11 +155,14 @@ def shared_objects(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return codes, cells[places]
 
 
-def coded(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
-    """Codes into a list of the distinct values, whose last entry is None if any is missing."""
-    if len(values) < _MANY or values.dtype != object:
+def factorize_cells(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
+    """Return each cell's index into a list of the distinct values, and that list.
+
+    It ends in None if any is missing.
+    """
+    if len(values) < _MANY_CELLS or values.dtype != object:
         return _factorized(values)
-    object_codes, objects = shared_objects(values.to_numpy())
+    object_codes, objects = factorize_by_identity(values.to_numpy())
     codes, distinct = _factorized(pd.Series(objects, dtype=object))
     return codes[object_codes], distinct
 

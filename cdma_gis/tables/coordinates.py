@@ -1,4 +1,4 @@
-"""Latitudes and longitudes as people write them."""
+"""Parsing latitudes and longitudes in the forms in which people write them."""
 
 import math
 import re
@@ -50,8 +50,8 @@ def parse_degrees(text: str, axis: str) -> float:
     return -degrees if negative or (letters and _SIGNS[axis][letters[0]] < 0) else degrees
 
 
-def is_lettered(text: str, axis: str) -> bool:
-    """Whether a cell is beyond doubt a coordinate of this axis: ``52.351N`` is written like one, ``20W`` is not."""
+def has_hemisphere_letter(text: str, axis: str) -> bool:
+    """Whether a cell is surely a coordinate of this axis with its hemisphere: ``52.351N`` is, ``20W`` is not."""
     if not re.search(r"[NSEW]", text) or not re.search(r"\d[°º'′\"]|\d[.,]\d{3}|\d[ :-]\d\d?[ :-]\d", text):
         return False
     try:

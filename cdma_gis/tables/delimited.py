@@ -1,4 +1,7 @@
-"""CSV and its kin. The standard library's parser is used because it tells how many cells each row had."""
+"""Reading CSV and other delimited text.
+
+The standard library's parser is used because it tells how many cells each row had.
+"""
 
 import csv
 import itertools
@@ -14,15 +17,15 @@ from cdma_gis.common.decoding import decode
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.tables.headers import aliases
 from cdma_gis.tables.sheet import HEAD_ROWS, find_header, to_table
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 _DELIMITERS = ",;\t| "
 _TRIAL_LINES = 1000
 _LONGEST_CELL = 2**30  # a polygon written as text outgrows the parser's usual limit
 
 
-def read_delimited(text: str, name: str, known: Collection[str]) -> list[Table]:
-    """The table, or each of them where a new header starts another."""
+def read_delimited(text: str, name: str, known: Collection[str]) -> list[UserTable]:
+    """Read delimited text as one table, or as several where a new header row starts another."""
     if not text.strip():
         raise InputError(f"{name} is empty. Export it again.")
     if re.match(r"\s*<(!doctype|html|\?xml|table)", text[:200], re.IGNORECASE):
@@ -47,16 +50,16 @@ def read_delimited(text: str, name: str, known: Collection[str]) -> list[Table]:
     tops = [header_at, *_later_headers(cells, starts, widths, header_at)]
     _refuse_cut_short(text, name, lines, widths[tops[-1] :], cells[starts[-1] :])
     if len(tops) == 1:
-        return [_table(name, lines, starts, widths, cells, header_at, delimiter)]
+        return [_rows_to_table(name, lines, starts, widths, cells, header_at, delimiter)]
     tables = []
     for number, part in enumerate(map(slice, tops, [*tops[1:], None]), 1):
         title = f"{name}, table {number}"
-        tables.append(_table(title, lines[part], starts[part], widths[part], cells, 0, delimiter))
+        tables.append(_rows_to_table(title, lines[part], starts[part], widths[part], cells, 0, delimiter))
         tables[-1].layer = f"table {number}"
     return tables
 
 
-def more_lines_than(path: Path, limit: int) -> tuple[Table, int] | None:
+def sample_of_long_file(path: Path, limit: int) -> tuple[UserTable, int] | None:
     """For a CSV file of over `limit` rows: its first rows and the count of the rest, found without parsing it.
 
     None for any other file, and for one whose lines may not be its rows.
@@ -78,7 +81,7 @@ def more_lines_than(path: Path, limit: int) -> tuple[Table, int] | None:
 
 
 def _later_headers(cells: np.ndarray, starts: np.ndarray, widths: np.ndarray, header_at: int) -> list[int]:
-    """Rows of known names and no numbers, where the width changes or the first header comes again."""
+    """Find further header rows: known names and no numbers, where the width changes or the first header comes again."""
 
     def row(at: int) -> list[str]:
         return [cell.strip() for cell in cells[starts[at] : starts[at] + widths[at]]]
@@ -92,7 +95,7 @@ def _later_headers(cells: np.ndarray, starts: np.ndarray, widths: np.ndarray, he
     return [int(at) for at in later[:HEAD_ROWS] if is_header(row(at))]
 
 
-def _table(
+def _rows_to_table(
     name: str,
     lines: np.ndarray,
     starts: np.ndarray,
@@ -100,7 +103,7 @@ def _table(
     cells: np.ndarray,
     header_at: int,
     delimiter: str,
-) -> Table:
+) -> UserTable:
     width = int(widths[header_at])
     if (widths == width).all():  # which spares a copy
         grid = cells[starts[0] : starts[-1] + width].reshape(-1, width)
@@ -140,6 +143,7 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _delimiter(text: str, known: Collection[str]) -> str:
+    """The delimiter that a ``sep=`` line states, or else the one that gives the best header and the most even rows."""
     if stated := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         return stated[1]
     head = list(itertools.islice(_lines(text), HEAD_ROWS))

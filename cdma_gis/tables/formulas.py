@@ -1,4 +1,4 @@
-"""Spreadsheet cells whose formula failed or was never worked out, which calamine returns as if empty."""
+"""Finding spreadsheet cells whose formula failed or was never calculated, which calamine returns as if empty."""
 
 import io
 import re
@@ -8,7 +8,7 @@ from typing import Any
 
 from defusedxml import ElementTree
 
-Cells = dict[tuple[int, int], str]  # by row and column, from 0
+_ErrorTexts = dict[tuple[int, int], str]  # by row and column, from 0
 
 _XLSX_CELL = re.compile(
     rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"(?:[^>]* t="e"[^>]*(?<!/)>.*?>(#[^<]*)<'
@@ -21,7 +21,8 @@ _XLS_CELL = re.compile(
 )
 
 
-def failed_cells(data: bytes, titles: list[str], title: str) -> Cells:
+def failed_cells(data: bytes, titles: list[str], title: str) -> _ErrorTexts:
+    """The error text of each failed formula in the sheet `title`. `titles` are all of the workbook's sheets."""
     if not data.startswith(b"PK"):
         sheets = data.split(_XLS_SHEET_START)[1:]
         records = _XLS_CELL.findall(sheets[titles.index(title)]) if len(sheets) == len(titles) else []
@@ -32,7 +33,7 @@ def failed_cells(data: bytes, titles: list[str], title: str) -> Cells:
         return _xlsx_cells(book, title) if "xl/workbook.xml" in book.namelist() else {}
 
 
-def _xlsx_cells(book: zipfile.ZipFile, title: str) -> Cells:
+def _xlsx_cells(book: zipfile.ZipFile, title: str) -> _ErrorTexts:
     sheets = ElementTree.fromstring(book.read("xl/workbook.xml")).iterfind(".//{*}sheet")
     link = next((_attribute(sheet, "id") for sheet in sheets if sheet.get("name") == title), None)
     links = ElementTree.fromstring(book.read("xl/_rels/workbook.xml.rels"))
@@ -46,10 +47,10 @@ def _xlsx_cells(book: zipfile.ZipFile, title: str) -> Cells:
     return cells
 
 
-def _ods_cells(xml: bytes, title: str) -> Cells:
+def _ods_cells(xml: bytes, title: str) -> _ErrorTexts:
     if b'value-type="error"' not in xml:
         return {}
-    cells: Cells = {}
+    cells: _ErrorTexts = {}
     top = 0
     sheets = [
         t for t in ElementTree.fromstring(xml).iterfind(".//{*}table") if _attribute(t, "name") == title

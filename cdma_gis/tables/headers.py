@@ -11,11 +11,13 @@ from typing import Any, NamedTuple
 from cdma_gis.tables.cells import fold
 
 _DBF_NAME_LENGTH = 10
-CUT_RANK = 3000
+TRUNCATED_RANK = 3000
 _IN_PLURAL = ("band", "freq", "technology", "height", "operator")  # "Sectores" would be a count
 
 
-class Meaning(NamedTuple):
+class HeaderMeaning(NamedTuple):
+    """The quantity and unit that a header names, and how sure that match is."""
+
     rank: int  # the lower, the surer
     quantity: str
     unit: str  # "" where the header states none
@@ -23,10 +25,12 @@ class Meaning(NamedTuple):
 
 @functools.cache
 def aliases() -> dict[str, Any]:
+    """The content of aliases.toml: known headers, units and dialects."""
     return tomllib.loads(resources.files(__package__).joinpath("aliases.toml").read_text(encoding="utf-8"))
 
 
 def units_of(quantity: str) -> list[str]:
+    """The units in which a quantity may be given, with our own first."""
     return aliases()["quantities"][quantity].get("units", [])
 
 
@@ -53,9 +57,9 @@ def words(header: str) -> tuple[str, ...]:
 
 
 @functools.lru_cache(maxsize=4096)
-def meaning(header: str) -> Meaning | None:
+def meaning(header: str) -> HeaderMeaning | None:
     """The quantity and unit that a header names, if it names one."""
-    spelt, unordered = _index()
+    spelt, unordered = _alias_index()
     key = fold(_spelt_out(header))
     if key in spelt:
         return spelt[key]
@@ -76,11 +80,11 @@ def meaning(header: str) -> Meaning | None:
     bare = re.sub(r"(?i)[(\[].*|[ _](nad|etrs|sirgas|sad|ed|gda|rgf|lambert)[ _]?\d+$", "", header)
     if bare != header and (found := meaning(bare)) and found.quantity in ("lon", "lat", "x", "y"):
         return found._replace(rank=found.rank + 2000)
-    if is_cut(header) and len(key) >= 7:
+    if may_be_truncated(header) and len(key) >= 7:
         longer = [found for name, found in spelt.items() if name.startswith(key)]
         if len({found.quantity for found in longer}) == 1:
             units = {found.unit for found in longer}
-            return Meaning(CUT_RANK, longer[0].quantity, units.pop() if len(units) == 1 else "")
+            return HeaderMeaning(TRUNCATED_RANK, longer[0].quantity, units.pop() if len(units) == 1 else "")
     return None
 
 
@@ -89,7 +93,7 @@ def quantity_of(header: str) -> str:
     return found.quantity if (found := meaning(header)) else ""
 
 
-def is_cut(header: str) -> bool:
+def may_be_truncated(header: str) -> bool:
     """Whether a shapefile may have cut this header short; a space at the cut is lost too."""
     return any(len(text) == _DBF_NAME_LENGTH for text in (header, header.encode()))
 
@@ -106,7 +110,7 @@ def find(name: str, headers: Iterable[str]) -> str | None:
         [
             header
             for header in headers
-            if is_cut(header) and len(fold(header)) > 6 and key.startswith(fold(header))
+            if may_be_truncated(header) and len(fold(header)) > 6 and key.startswith(fold(header))
         ],
     ):
         if found:
@@ -123,23 +127,24 @@ def stated_unit(header: str, quantity: str) -> str:
 
 
 def _spelt_out(header: str) -> str:
+    """The header with its unit signs as words: ``0.1 dBm`` becomes ``dbm10``, and ``%`` becomes ``pct``."""
     header = re.sub(r"(?i)(0[.,]1|1/10)\s*dbm", " dbm10 ", header.replace("Â°", "°"))
     header = re.sub(r"(?i)(0[.,]1|1/10)\s*(°|º|deg[a-z]*)", " deg10 ", header)
     return header.replace("%", " pct").replace("º", "")
 
 
 @functools.cache
-def _index() -> tuple[dict[str, Meaning], dict[tuple[str, ...], Meaning]]:
+def _alias_index() -> tuple[dict[str, HeaderMeaning], dict[tuple[str, ...], HeaderMeaning]]:
     """Every name with and without each unit: written together, and as words in any order."""
-    spelt: dict[str, Meaning] = {}
-    unordered: dict[tuple[str, ...], Meaning] = {}
+    spelt: dict[str, HeaderMeaning] = {}
+    unordered: dict[tuple[str, ...], HeaderMeaning] = {}
     for bare in (True, False):  # a name wins over another name that a unit happens to complete
         for quantity, entry in aliases()["quantities"].items():
             units = [(s, u) for u in units_of(quantity) for s in (u, *aliases()["units"].get(u, []))]
             for place, name in enumerate(entry["names"]):
                 for order, (spelling, unit) in enumerate([("", "")] if bare else units):
                     ours = place == order == 0 and not bare
-                    found = Meaning(-1 if ours else 2 * place + bare, quantity, unit)
+                    found = HeaderMeaning(-1 if ours else 2 * place + bare, quantity, unit)
                     spelt.setdefault(fold(name + spelling), found)
                     unordered.setdefault(tuple(sorted(map(fold, f"{name} {spelling}".split()))), found)
     return spelt, unordered

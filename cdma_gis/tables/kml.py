@@ -1,4 +1,4 @@
-"""What GDAL does not tell of a KML file: the folders round a placemark, and the fields in its balloon."""
+"""Reading what GDAL leaves out of a KML file: the folders round a placemark, and the fields in its balloon."""
 
 import html
 import re
@@ -14,7 +14,9 @@ _TOKEN = re.compile(
 
 
 def number_folders(data: bytes) -> tuple[bytes, dict[str, list[str]]]:
-    """The file with a name of its own for each folder, and by that name the real names of it and its parents.
+    """Give each folder a unique name.
+
+    Return the new file and, by unique name, the real names of the folder's path.
 
     GDAL makes a layer of each folder, and forgets which holds which.
     """
@@ -41,7 +43,10 @@ def number_folders(data: bytes) -> tuple[bytes, dict[str, list[str]]]:
 
 
 def with_balloon_fields(frame: pd.DataFrame) -> pd.DataFrame:
-    """Many programs write a placemark's fields only into its description, as a table or as lines."""
+    """Add a column for each field in the placemarks' descriptions.
+
+    Many programs write a placemark's fields only into its description, as a table or as lines.
+    """
     balloons = frame.get("description", frame.get("Description", ()))
     fields = pd.DataFrame([_balloon_fields(text) if isinstance(text, str) else {} for text in balloons])
     for name in fields.columns:

@@ -1,4 +1,4 @@
-"""Polygons from any file or frame."""
+"""Reading polygons from any file or data frame, and projecting them for a map."""
 
 from typing import Any
 
@@ -10,10 +10,10 @@ import shapely
 from cdma_gis.common.errors import InputError
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import geometries
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 
-def read_polygons(source: Any, key: str) -> tuple[Table, gpd.GeoSeries]:
+def read_polygons(source: Any, key: str) -> tuple[UserTable, gpd.GeoSeries]:
     """The table, and its valid polygons in WGS 84. `key` is the setting that gave the source."""
     if isinstance(source, gpd.GeoSeries):
         source = gpd.GeoDataFrame(geometry=source)

@@ -1,4 +1,4 @@
-"""Which columns hold a table's positions, and the numbers in them."""
+"""Finding the columns that hold a table's positions, and reading their numbers."""
 
 import math
 import re
@@ -10,17 +10,17 @@ import pandas as pd
 
 from cdma_gis.common.errors import InputError, some
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import BLANKS, coded, each, fold, to_numbers, to_text
+from cdma_gis.tables.cells import BLANKS, factorize_cells, fold, map_distinct, to_numbers, to_text
 from cdma_gis.tables.coordinates import parse_degrees, split_pair
 from cdma_gis.tables.near_headers import near_meaning
 from cdma_gis.tables.position_evidence import (
     first_texts,
-    has_letters,
-    named_pairs,
+    has_hemisphere_letters,
+    header_pairs,
     pair_by_values,
     precise_degrees,
 )
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 _PARTS = ("min", "sec", "side")
 QUANTITIES = ["lon", "lat", "x", "y", "lat_lon", "lon_lat", "wkt", "zone"]
@@ -34,7 +34,7 @@ _LARGEST_PROJECTED = 1e8
 
 
 @dataclass
-class Pair:
+class CoordinatePair:
     """The cells of a table's x and y, and the columns that they came from."""
 
     x: pd.Series
@@ -46,7 +46,7 @@ class Pair:
 
 
 def find_columns(
-    table: Table, given: Mapping[str, str] | None = None, ignore: Collection[str] = ()
+    table: UserTable, given: Mapping[str, str] | None = None, ignore: Collection[str] = ()
 ) -> dict[str, str]:
     """The column of each position quantity. `given` overrides the aliases, and "" rules a quantity out."""
     given = {quantity: column for quantity, column in (given or {}).items() if quantity in QUANTITIES}
@@ -62,7 +62,7 @@ def find_columns(
                 named.setdefault(axis, []).append(column)
         if not _is_complete({*named, *given}):
             known = {axis: found[0] for axis, found in named.items()} | {a: c for a, c in given.items() if c}
-            pairs = sorted(named_pairs(table, free), key=lambda pair: not pair.in_degrees)
+            pairs = sorted(header_pairs(table, free), key=lambda pair: not pair.in_degrees)
             found_pair = pairs[0].columns if pairs else pair_by_values(table, free, known)
             named |= {axis: [column] for axis, column in found_pair.items()}
     columns = {
@@ -77,15 +77,19 @@ def find_columns(
     return {quantity: column for quantity, column in (columns | given).items() if column}
 
 
-def find_pair(table: Table, columns: dict[str, str]) -> Pair | None:
+def find_pair(table: UserTable, columns: dict[str, str]) -> CoordinatePair | None:
+    """Take the x and y cells from the position `columns`, whether two columns hold them or one.
+
+    None if there are none.
+    """
     forms = [form for form in _FORMS[:4] if set(form) <= set(columns)]
     if len(forms) > 1:
         forms.sort(key=lambda form: not all(_is_readable(table, columns[axis], axis) for axis in form))
     for x, y in forms:
         if any(map(to_text, table.frame[columns[x]].array)):
             used = {x: columns[x], y: columns[y]}
-            cells = [_joined(table, axis, columns, used) for axis in (x, y)]
-            return Pair(cells[0], cells[1], columns[x], columns[y], used)
+            cells = [_axis_cells(table, axis, columns, used) for axis in (x, y)]
+            return CoordinatePair(cells[0], cells[1], columns[x], columns[y], used)
     for quantity in ("lon_lat", "lat_lon", "x"):
         if (column := columns.get(quantity)) is None:
             continue
@@ -94,16 +98,16 @@ def find_pair(table: Table, columns: dict[str, str]) -> Pair | None:
         following = [*table.columns, ""][table.columns.index(column) + 1]
         if re.fullmatch(r"column \d+", following):  # one header over two columns
             x, y = (following, column) if lat_first else (column, following)
-            pair = Pair(table.frame[x], table.frame[y], x, y, {"x": x, "y": y}, lat_first)
+            pair = CoordinatePair(table.frame[x], table.frame[y], x, y, {"x": x, "y": y}, lat_first)
             if to_numbers(pair.x).values.notna().any() and to_numbers(pair.y).values.notna().any():
                 return pair
-        if halves := _halves(texts, lat_first):
-            return Pair(halves[0], halves[1], column, column, {quantity: column}, lat_first)
+        if halves := _split_coordinates(texts, lat_first):
+            return CoordinatePair(halves[0], halves[1], column, column, {quantity: column}, lat_first)
     return None
 
 
-def rivals(table: Table, pair: Pair) -> list[str]:
-    """Other position columns that say something else."""
+def conflicting_columns(table: UserTable, pair: CoordinatePair) -> list[str]:
+    """The other position columns whose values disagree with the pair that is used."""
     in_degrees = read_degrees(pair.y.head(1000), "lat")[0].abs().median() <= 90
     others = {
         header: found.quantity
@@ -111,7 +115,7 @@ def rivals(table: Table, pair: Pair) -> list[str]:
         if (found := headers.meaning(re.sub(r" #\d+$", "", header)))
         and found.quantity in {"lon", "lat"} & set(pair.columns)
     }
-    for named in named_pairs(table, table.columns):
+    for named in header_pairs(table, table.columns):
         if named.in_degrees == in_degrees:
             others |= {header: axis for axis, header in named.columns.items()}
     differing = []
@@ -127,7 +131,7 @@ def rivals(table: Table, pair: Pair) -> list[str]:
     return differing
 
 
-def transmitter_columns(table: Table, ignore: Collection[str]) -> dict[str, str]:
+def transmitter_columns(table: UserTable, ignore: Collection[str]) -> dict[str, str]:
     """The columns of the masts, by axis, in a table whose plain position is that of something measured.
 
     Their headers name a site, a cell or an antenna, and each of their places goes with several of the others.
@@ -135,12 +139,12 @@ def transmitter_columns(table: Table, ignore: Collection[str]) -> dict[str, str]
     free = [column for column in table.columns if column not in ignore]
     owned = [
         named
-        for named in named_pairs(table, free)
+        for named in header_pairs(table, free)
         if (owner := headers.meaning(named.qualifier))
         and owner.quantity in ("site_id", "sector_id", "antenna")
     ]
     pair = find_pair(table, find_columns(table, ignore=ignore)) if owned and table.geometry is None else None
-    if pair is None or not set(rivals(table, pair)) & set(owned[0].columns.values()):
+    if pair is None or not set(conflicting_columns(table, pair)) & set(owned[0].columns.values()):
         return {}
     x, y = owned[0].columns.values()
     places = [len(table.frame[both].drop_duplicates()) for both in ([x, y], [pair.x_column, pair.y_column])]
@@ -155,14 +159,17 @@ def transmitter_columns(table: Table, ignore: Collection[str]) -> dict[str, str]
     return owned[0].columns
 
 
-def note_unknown_headers(table: Table, columns: Mapping[str, str]) -> None:
-    """Say which of these columns, by axis, are taken without an alias. One that only its place speaks for is a guess."""
+def note_unknown_headers(table: UserTable, columns: Mapping[str, str]) -> None:
+    """Note the position columns, by axis, whose headers no alias covers.
+
+    One taken only for standing beside its partner is noted as a guess.
+    """
     for axis, column in columns.items():
         if axis not in _AXES or headers.meaning(column):
             continue
         text = f"{table.name}: '{column}' is taken as {axis}"
-        paired = any(column in pair.columns.values() for pair in named_pairs(table, table.columns))
-        if paired or _likely_axis(table, column) or has_letters(table, column, axis):
+        paired = any(column in pair.columns.values() for pair in header_pairs(table, table.columns))
+        if paired or _likely_axis(table, column) or has_hemisphere_letters(table, column, axis):
             table.notes.add("column-use", f"{text}.")
         else:
             text += (
@@ -172,11 +179,11 @@ def note_unknown_headers(table: Table, columns: Mapping[str, str]) -> None:
 
 
 def read_degrees(cells: pd.Series, axis: str) -> tuple[pd.Series, pd.Series]:
-    """Numbers, which may be too large for degrees, and each cell's fault."""
+    """Read cells as degrees, and give each cell's fault. Plain numbers pass even if too large for degrees."""
     if cells.dtype.kind in "iuf":
         values, _, faults = to_numbers(cells)
         return values, faults
-    codes, distinct = coded(cells)
+    codes, distinct = factorize_cells(cells)
     degrees = np.full(len(distinct), math.nan)
     causes = np.full(len(distinct), "", object)
     for at, text in enumerate(map(to_text, distinct)):
@@ -191,13 +198,14 @@ def read_degrees(cells: pd.Series, axis: str) -> tuple[pd.Series, pd.Series]:
 
 
 def read_projected(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """Read cells as projected coordinates, and give each cell's fault."""
     # No map places a site within a kilometre of its origin to the millimetre: 545,025 has a thousands mark.
     values, units, faults = to_numbers(cells, 1000, _LARGEST_PROJECTED)
     wrong = ~units.isin(["", "m", "e", "n", "me", "mn", "ft"]) | (np.abs(values) > _LARGEST_PROJECTED)
     return values.mask(wrong), faults.mask(wrong, "is not a coordinate")
 
 
-def likely_positions(table: Table) -> str:
+def likely_positions(table: UserTable) -> str:
     """For a message: the columns whose values look like degrees, if there are two."""
     likely = [
         f"'{column}'"
@@ -212,7 +220,7 @@ def _is_complete(quantities: set[str]) -> bool:
     return any(set(form) <= quantities for form in _FORMS)
 
 
-def _likely_axis(table: Table, column: str) -> str:
+def _likely_axis(table: UserTable, column: str) -> str:
     """The axis that a header nearly names, or starts with, if the cells bear that out."""
     if (near := near_meaning(column)) and near.quantity in _AXES:
         return near.quantity if _is_readable(table, column, near.quantity) else ""
@@ -222,19 +230,19 @@ def _likely_axis(table: Table, column: str) -> str:
     return axis if axis and not headers.meaning(column) and precise_degrees(table, column, axis) else ""
 
 
-def _is_readable(table: Table, column: str, axis: str) -> bool:
+def _is_readable(table: UserTable, column: str, axis: str) -> bool:
     cells = pd.Series(first_texts(table, column), dtype=object)
     values = read_degrees(cells, "lon" if axis in ("lon", "x") else "lat")[0]
     return bool((values.fillna(read_projected(cells)[0]).fillna(0) != 0).mean() > 0.5)
 
 
-def _first_readable(table: Table, candidates: list[str], quantity: str) -> str:
+def _first_readable(table: UserTable, candidates: list[str], quantity: str) -> str:
     if len(candidates) == 1 or quantity not in _AXES:
         return candidates[0]
     return next((column for column in candidates if _is_readable(table, column, quantity)), candidates[0])
 
 
-def _without_suffix(table: Table, column: str) -> pd.Series:
+def _without_suffix(table: UserTable, column: str) -> pd.Series:
     """The cells without a mark that ends them all, as a degree sign does that a code page has mangled.
 
     A sign is no such mark: some programs write -47.06 as 47.06-.
@@ -244,15 +252,15 @@ def _without_suffix(table: Table, column: str) -> pd.Series:
     if ending is None:
         return table.frame[column]
     texts = table.texts(column)
-    if not each(texts, lambda text: not text or text.endswith(ending[1]), bool).all():
+    if not map_distinct(texts, lambda text: not text or text.endswith(ending[1]), bool).all():
         return table.frame[column]
     table.notes.add(
         "converted", f"{table.name}: every cell of '{column}' ends in '{ending[1]}', which is ignored."
     )
-    return each(texts, lambda text: text.removesuffix(ending[1]).strip())
+    return map_distinct(texts, lambda text: text.removesuffix(ending[1]).strip())
 
 
-def _joined(table: Table, axis: str, columns: dict[str, str], used: dict[str, str]) -> pd.Series:
+def _axis_cells(table: UserTable, axis: str, columns: dict[str, str], used: dict[str, str]) -> pd.Series:
     """An axis's cells, with any minutes, seconds and hemisphere that other columns or the header hold."""
     cells = _without_suffix(table, columns[axis])
     if axis in ("x", "y"):
@@ -261,9 +269,9 @@ def _joined(table: Table, axis: str, columns: dict[str, str], used: dict[str, st
     parts = [f"{axis}_{part}" for part in _PARTS if f"{axis}_{part}" in columns]
     if not parts and side not in ("S", "W"):
         return cells
-    texts = each(cells, to_text)
-    whole = each(texts, lambda text: bool(re.fullmatch(r"[+-]?\d+", text)), bool)
-    unlettered = each(texts, lambda text: bool(text) and not re.search(r"[A-Za-z]", text), bool)
+    texts = map_distinct(cells, to_text)
+    whole = map_distinct(texts, lambda text: bool(re.fullmatch(r"[+-]?\d+", text)), bool)
+    unlettered = map_distinct(texts, lambda text: bool(text) and not re.search(r"[A-Za-z]", text), bool)
     for part in parts:
         applies = unlettered if part.endswith("side") else whole
         if applies.mean() > 0.5:
@@ -275,16 +283,16 @@ def _joined(table: Table, axis: str, columns: dict[str, str], used: dict[str, st
     )
 
 
-def _halves(texts: pd.Series, lat_first: bool) -> list[pd.Series]:
+def _split_coordinates(texts: pd.Series, lat_first: bool) -> list[pd.Series]:
     """The x and y of cells that hold both, or nothing if the column holds something else, such as addresses."""
     halves = {text: split_pair(text, lat_first) for text in texts.unique()}
-    numeric = each(
+    numeric = map_distinct(
         texts, lambda text: all(re.match(r"\W*[NSEWLO]?\W*\d", half) for half in halves[text]), bool
     )
     if not numeric.any() or numeric[texts != ""].mean() <= 0.5:
         return []
     texts = texts.where(numeric | (texts == ""))  # the others become "?", so that their rows are reported
     return [
-        each(texts, lambda text: halves.get(text, "??")[0]),
-        each(texts, lambda text: halves.get(text, "??")[1]),
+        map_distinct(texts, lambda text: halves.get(text, "??")[0]),
+        map_distinct(texts, lambda text: halves.get(text, "??")[1]),
     ]

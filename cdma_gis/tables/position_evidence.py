@@ -1,4 +1,4 @@
-"""Position columns whose headers no alias covers, found by their partners and by their values."""
+"""Finding position columns whose headers no alias covers, from matching pairs of headers and from their values."""
 
 import itertools
 import re
@@ -10,8 +10,8 @@ import numpy as np
 from cdma_gis.common.errors import InputError
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import BLANKS, plain_number, to_text
-from cdma_gis.tables.coordinates import is_lettered, parse_degrees
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.coordinates import has_hemisphere_letter, parse_degrees
+from cdma_gis.tables.user_table import UserTable
 
 _SAMPLE_CELLS = 20
 _PARTNERS = {"lon": "lat", "lat": "lon", "x": "y", "y": "x"}
@@ -21,7 +21,7 @@ _SPREAD_RATIO = 10
 _LEAST_SPREAD_DEG = 0.5
 
 
-class NamedPair(NamedTuple):
+class HeaderPair(NamedTuple):
     """Two headers that differ only in their axis, such as ``Cell X`` and ``Cell Y``."""
 
     columns: dict[str, str]  # by axis
@@ -29,13 +29,13 @@ class NamedPair(NamedTuple):
     in_degrees: bool
 
 
-def first_texts(table: Table, column: str) -> list[str]:
+def first_texts(table: UserTable, column: str) -> list[str]:
     """The first cells of a column that are not blank."""
     texts = (text for text in map(to_text, table.frame[column].array) if text.lower() not in BLANKS)
     return list(itertools.islice(texts, _SAMPLE_CELLS))
 
 
-def precise_degrees(table: Table, column: str, axis: str) -> list[float]:
+def precise_degrees(table: UserTable, column: str, axis: str) -> list[float]:
     """The first values, if most are degrees of this axis and fine enough to place a mast. Otherwise none."""
     texts = first_texts(table, column)
     values = []
@@ -48,7 +48,7 @@ def precise_degrees(table: Table, column: str, axis: str) -> list[float]:
     return values if 2 * len(values) > len(texts) else []
 
 
-def named_pairs(table: Table, columns: Sequence[str]) -> list[NamedPair]:
+def header_pairs(table: UserTable, columns: Sequence[str]) -> list[HeaderPair]:
     """The pairs among these columns whose headers match, and whose values are coordinates."""
     by_qualifier: dict[tuple[str, ...], dict[str, str]] = {}
     for column in columns:
@@ -65,11 +65,11 @@ def named_pairs(table: Table, columns: Sequence[str]) -> list[NamedPair]:
                 precise_degrees(table, axes[x], "lon") and precise_degrees(table, axes[y], "lat")
             )
             if in_degrees or (x == "x" and _is_projected(table, axes[x]) and _is_projected(table, axes[y])):
-                pairs.append(NamedPair({x: axes[x], y: axes[y]}, " ".join(words), in_degrees))
+                pairs.append(HeaderPair({x: axes[x], y: axes[y]}, " ".join(words), in_degrees))
     return pairs
 
 
-def pair_by_values(table: Table, columns: Sequence[str], known: dict[str, str]) -> dict[str, str]:
+def pair_by_values(table: UserTable, columns: Sequence[str], known: dict[str, str]) -> dict[str, str]:
     """A longitude and a latitude among unknown headers, if only one pair fits. Otherwise nothing.
 
     One of the two is `known`, or its cells carry the letter of a hemisphere. The other has such letters too,
@@ -77,7 +77,9 @@ def pair_by_values(table: Table, columns: Sequence[str], known: dict[str, str]) 
     """
     unknown = [column for column in columns if not headers.meaning(column)]
     sure = {
-        axis: [known[axis]] if axis in known else [c for c in unknown if has_letters(table, c, axis)]
+        axis: [known[axis]]
+        if axis in known
+        else [c for c in unknown if has_hemisphere_letters(table, c, axis)]
         for axis in ("lon", "lat")
     }
     if len(sure["lon"]) == len(sure["lat"]) == 1:
@@ -94,13 +96,13 @@ def pair_by_values(table: Table, columns: Sequence[str], known: dict[str, str]) 
     return pairs[0] if len(pairs) == 1 else {}
 
 
-def has_letters(table: Table, column: str, axis: str) -> bool:
+def has_hemisphere_letters(table: UserTable, column: str, axis: str) -> bool:
     """Whether most of the first cells are degrees with a hemisphere of this axis."""
     texts = first_texts(table, column)
-    return 2 * sum(is_lettered(text, axis) for text in texts) > len(texts)
+    return 2 * sum(has_hemisphere_letter(text, axis) for text in texts) > len(texts)
 
 
-def _is_projected(table: Table, column: str) -> bool:
+def _is_projected(table: UserTable, column: str) -> bool:
     texts = first_texts(table, column)
     return 2 * sum(abs(plain_number(text)) >= _LEAST_PROJECTED for text in texts) > len(texts)
 

@@ -17,23 +17,25 @@ from cdma_gis.common.earth import WGS84
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.tables.position_columns import (
     DISAGREEMENT_DEG,
-    Pair,
+    CoordinatePair,
+    conflicting_columns,
     find_columns,
     find_pair,
     note_unknown_headers,
     read_degrees,
     read_projected,
-    rivals,
 )
 from cdma_gis.tables.projection import outside_area_of_use, parse_crs, polygons_to_wgs84, to_wgs84
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
-POSITION_CURE = "Name two columns lon and lat (or x and y, with a crs), or give a file with geometry."
+POSITION_ADVICE = "Name two columns lon and lat (or x and y, with a crs), or give a file with geometry."
 _POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
 @dataclass
-class Located:
+class RowPositions:
+    """The point and polygon of each of a table's rows, in WGS 84, with the faults found and the columns used."""
+
     lon: NDArray[np.float64]  # NaN where a row has no point
     lat: NDArray[np.float64]
     shapes: NDArray  # valid polygons, or None
@@ -44,36 +46,41 @@ class Located:
 
 
 def positions(
-    table: Table, *, crs: Any = None, columns: Mapping[str, str] | None = None
+    table: UserTable, *, crs: Any = None, columns: Mapping[str, str] | None = None
 ) -> tuple[NDArray, NDArray]:
     """Every row's longitude and latitude. A row without them is an error. `crs` is for files that do not say."""
     found = _locate_all(table, crs, columns)
-    table.refuse(pd.Series("no position", index=table.frame.index)[np.isnan(found.lon)])
+    table.raise_first_fault(pd.Series("no position", index=table.frame.index)[np.isnan(found.lon)])
     return found.lon, found.lat
 
 
-def geometries(table: Table, *, crs: Any = None, columns: Mapping[str, str] | None = None) -> gpd.GeoSeries:
+def geometries(
+    table: UserTable, *, crs: Any = None, columns: Mapping[str, str] | None = None
+) -> gpd.GeoSeries:
     """Every row's polygon, repaired, or else its point. A row with neither is an error."""
     found = _locate_all(table, crs, columns)
     bare = shapely.is_missing(found.shapes)
-    table.refuse(pd.Series("no point or polygon", index=table.frame.index)[bare & np.isnan(found.lon)])
+    table.raise_first_fault(
+        pd.Series("no point or polygon", index=table.frame.index)[bare & np.isnan(found.lon)]
+    )
     found.shapes[bare] = shapely.points(found.lon[bare], found.lat[bare])
     return gpd.GeoSeries(found.shapes, index=table.frame.index, crs=WGS84)
 
 
-def has_positions(table: Table, given: Mapping[str, str] | None = None) -> bool:
+def has_positions(table: UserTable, given: Mapping[str, str] | None = None) -> bool:
+    """Whether the table has geometry or position columns. `given` are the columns that the user named."""
     columns = find_columns(table, given)
     return _stored_shapes(table, columns)[0] is not None or find_pair(table, columns) is not None
 
 
 def locate(
-    table: Table, crs: Any = None, given: Mapping[str, str] | None = None, ignore: Collection[str] = ()
-) -> Located:
-    """Points and polygons, with each row's fault. What is assumed on the way is noted in the table."""
+    table: UserTable, crs: Any = None, given: Mapping[str, str] | None = None, ignore: Collection[str] = ()
+) -> RowPositions:
+    """Find each row's point, polygon and fault. What is assumed on the way is noted in the table."""
     count = len(table.frame)
     columns = find_columns(table, given, ignore)
     stated = None if crs is None else parse_crs(crs)
-    found = Located(
+    found = RowPositions(
         np.full(count, np.nan), np.full(count, np.nan), np.full(count, None), pd.Series(dtype=object)
     )
     shapes, declared = _stored_shapes(table, columns)
@@ -88,7 +95,9 @@ def locate(
             )
             projected = declared if declared is not None and declared.is_projected else None
             _from_columns(table, pair, stated or projected, found, columns.get("zone"))
-            if not chosen and (others := [name for name in rivals(table, pair) if name not in ignore]):
+            if not chosen and (
+                others := [name for name in conflicting_columns(table, pair) if name not in ignore]
+            ):
                 table.notes.add(
                     "conflicting-positions",
                     f"{table.name}: {pair.x_column} and {pair.y_column} are used, although {some(others)} say "
@@ -99,26 +108,29 @@ def locate(
                     ],
                 )
         elif "lon" in pair.columns:
-            _compare(table, pair, found, shapely.is_missing(np.asarray(shapes)))
+            _compare_with_columns(table, pair, found, shapely.is_missing(np.asarray(shapes)))
     found.lon = np.where(np.abs(found.lon) > 180, (found.lon + 180) % 360 - 180, found.lon)
     found.faults = found.faults[~found.faults.index.duplicated()]
     return found
 
 
 def blank_where(unwanted: NDArray, shapes: NDArray) -> NDArray:
+    """The shapes, with None wherever `unwanted` is true."""
     return np.where(unwanted, np.array(None), shapes)
 
 
-def _locate_all(table: Table, crs: Any, columns: Mapping[str, str] | None) -> Located:
+def _locate_all(table: UserTable, crs: Any, columns: Mapping[str, str] | None) -> RowPositions:
+    """As `locate`, but a table without positions or a faulty row is an error."""
     given = {key: table.require([name], "Check the name.") for key, name in (columns or {}).items() if name}
     if not has_positions(table, given):
-        raise table.lacks("positions", POSITION_CURE)
+        raise table.missing_error("positions", POSITION_ADVICE)
     found = locate(table, crs, given)
-    table.refuse(found.faults.sort_index())
+    table.raise_first_fault(found.faults.sort_index())
     return found
 
 
-def _stored_shapes(table: Table, columns: dict[str, str]) -> tuple[NDArray | None, pyproj.CRS | None]:
+def _stored_shapes(table: UserTable, columns: dict[str, str]) -> tuple[NDArray | None, pyproj.CRS | None]:
+    """The shapes in the table's geometry or WKT column, and the CRS that they declare."""
     shapes = None
     crs = None
     if table.geometry is not None:
@@ -128,7 +140,10 @@ def _stored_shapes(table: Table, columns: dict[str, str]) -> tuple[NDArray | Non
         cells = table.frame[columns["wkt"]]
         shapes = np.array([_parse_shape(cell) for cell in cells], dtype=object)
         srid = max(shapely.get_srid(shapes), default=0)
-        crs = cells.array.crs if hasattr(cells.array, "crs") else parse_crs(int(srid)) if srid > 0 else None
+        if hasattr(cells.array, "crs"):
+            crs = cells.array.crs
+        elif srid > 0:
+            crs = parse_crs(int(srid))
     if shapes is not None:
         shapes = blank_where(shapely.is_empty(shapes), shapes)
     return (None, None) if shapes is None or shapely.is_missing(shapes).all() else (shapes, crs)
@@ -146,8 +161,13 @@ def _parse_shape(cell: Any) -> Any:
 
 
 def _from_shapes(
-    table: Table, shapes: NDArray, declared: pyproj.CRS | None, stated: pyproj.CRS | None, found: Located
+    table: UserTable,
+    shapes: NDArray,
+    declared: pyproj.CRS | None,
+    stated: pyproj.CRS | None,
+    found: RowPositions,
 ) -> None:
+    """Fill in `found` from stored shapes. `declared` is the file's CRS, and `stated` the user's."""
     rows = table.frame.index
     extent = np.abs(shapely.bounds(shapes))
     x = extent[:, 0::2].max(axis=1)
@@ -160,11 +180,14 @@ def _from_shapes(
             f"{table.name} says that it is in {declared.name}, so the CRS given does not apply to it.",
             keys=["network.crs"],
         )
-    crs = found.shapes_crs = declared or _undeclared_crs(table, x, y, stated)
-    wild = ~shapely.is_missing(shapes) & ~((x <= 360) & (y <= 90) if crs.is_geographic else x + y < 2e8)
-    _add_faults(found, pd.Series(f"its coordinates lie outside {crs.name}", index=rows[wild]))
+    crs = declared or _undeclared_crs(table, x, y, stated)
+    found.shapes_crs = crs
+    out_of_range = ~shapely.is_missing(shapes) & ~(
+        (x <= 360) & (y <= 90) if crs.is_geographic else x + y < 2e8
+    )
+    _add_faults(found, pd.Series(f"its coordinates lie outside {crs.name}", index=rows[out_of_range]))
 
-    parts, owner = shapely.get_parts(blank_where(wild, shapely.force_2d(shapes)), return_index=True)
+    parts, owner = shapely.get_parts(blank_where(out_of_range, shapely.force_2d(shapes)), return_index=True)
     kinds = shapely.get_type_id(parts)
     point = (kinds == shapely.GeometryType.POINT) & ~shapely.is_empty(parts)
     several = np.bincount(owner[point], minlength=len(rows)) > 1
@@ -172,10 +195,10 @@ def _from_shapes(
     x, y = np.full((2, len(rows)), np.nan)
     x[owner[point]] = shapely.get_x(parts[point])
     y[owner[point]] = shapely.get_y(parts[point])
-    _place(table, np.where(several, np.nan, x), y, crs, found)
+    _store_points(table, np.where(several, np.nan, x), y, crs, found)
 
     areas = np.full(len(rows), None)
-    whole = np.isin(shapely.get_type_id(shapes), _POLYGONS) & ~wild
+    whole = np.isin(shapely.get_type_id(shapes), _POLYGONS) & ~out_of_range
     areas[whole] = shapely.force_2d(shapes[whole])
     for at in np.unique(owner[np.isin(kinds, _POLYGONS) & ~whole[owner]]):  # polygons inside a collection
         areas[at] = shapely.multipolygons(shapely.get_parts(parts[(owner == at) & np.isin(kinds, _POLYGONS)]))
@@ -191,16 +214,19 @@ def _from_shapes(
         )
 
 
-def _from_columns(table: Table, pair: Pair, crs: pyproj.CRS | None, found: Located, zone: str | None) -> None:
-    (x, x_faults) = read_degrees(pair.x, "lon")
-    (y, y_faults) = read_degrees(pair.y, "lat")
+def _from_columns(
+    table: UserTable, pair: CoordinatePair, crs: pyproj.CRS | None, found: RowPositions, zone: str | None
+) -> None:
+    """Fill in `found` from columns of degrees or of projected coordinates."""
+    x, x_faults = read_degrees(pair.x, "lon")
+    y, y_faults = read_degrees(pair.y, "lat")
     named_degrees = not {"x", "y"} <= set(pair.columns)
     if _are_degrees(x, y) or ((crs is None or crs.is_geographic) and x.isna().all() | y.isna().all()):
         # Columns named lon and lat that hold degrees do so whatever the other files are in.
         stated = None if named_degrees and crs is not None and crs.is_projected else crs
         crs = _undeclared_crs(table, x, y, stated) if (x + y).notna().any() else parse_crs(WGS84)
         if stated is None and not named_degrees:
-            _doubt_degrees(table, pair, x, y)
+            _warn_if_local_metres(table, pair, x, y)
         x_faults = x_faults.mask(x.abs() > 360, "is beyond 360°")
         y_faults = y_faults.mask(y.abs() > 90, "is beyond 90° (are latitude and longitude swapped?)")
     else:
@@ -213,19 +239,24 @@ def _from_columns(table: Table, pair: Pair, crs: pyproj.CRS | None, found: Locat
         crs = _undeclared_crs(table, *((y, x) if pair.lat_first and not _are_degrees(y, x) else (x, y)), crs)
         if pair.lat_first:
             swapped = {"x": pair.y_column, "y": pair.x_column} if len(pair.columns) > 1 else pair.columns
-            pair = Pair(pair.y, pair.x, pair.y_column, pair.x_column, swapped)
-        (x, x_faults) = read_projected(pair.x)
-        (y, y_faults) = read_projected(pair.y)
+            pair = CoordinatePair(pair.y, pair.x, pair.y_column, pair.x_column, swapped)
+        x, x_faults = read_projected(pair.x)
+        y, y_faults = read_projected(pair.y)
     x_faults = x_faults.mask((x_faults == "") & x.isna() & y.notna(), "is blank")
     y_faults = y_faults.mask((y_faults == "") & y.isna() & x.notna(), "is blank")
-    _add_faults(found, table.describe(pair.x_column, x_faults))
-    _add_faults(found, table.describe(pair.y_column, y_faults))
-    _place(table, x.where((x_faults == "") & (y_faults == "")).to_numpy(float), y.to_numpy(float), crs, found)
+    _add_faults(found, table.describe_faults(pair.x_column, x_faults))
+    _add_faults(found, table.describe_faults(pair.y_column, y_faults))
+    _store_points(
+        table, x.where((x_faults == "") & (y_faults == "")).to_numpy(float), y.to_numpy(float), crs, found
+    )
     found.columns |= pair.columns
 
 
-def _doubt_degrees(table: Table, pair: Pair, x: pd.Series, y: pd.Series) -> None:
-    """Metres from a local origin pass for degrees, but are coarse, and scatter the rows over the globe."""
+def _warn_if_local_metres(table: UserTable, pair: CoordinatePair, x: pd.Series, y: pd.Series) -> None:
+    """Warn if x and y may be metres from a local origin.
+
+    Those pass for degrees, but are coarse and scatter the rows widely.
+    """
     spread_deg = max(axis.quantile(0.9) - axis.quantile(0.1) for axis in (x, y))
     coarse = ((x - x.round(2)).abs() + (y - y.round(2)).abs()).max() < 1e-9
     if spread_deg > (5 if coarse else 40):
@@ -238,8 +269,10 @@ def _doubt_degrees(table: Table, pair: Pair, x: pd.Series, y: pd.Series) -> None
         )
 
 
-def _compare(table: Table, pair: Pair, found: Located, shapeless: NDArray) -> None:
-    """Columns of degrees beside points: they check the points, and stand in for missing ones."""
+def _compare_with_columns(
+    table: UserTable, pair: CoordinatePair, found: RowPositions, shapeless: NDArray
+) -> None:
+    """Check the points against columns of degrees, which also stand in for missing points."""
     lon = read_degrees(pair.x, "lon")[0]
     lat = read_degrees(pair.y, "lat")[0]
     if _are_degrees(lon, lat):
@@ -261,7 +294,7 @@ def _compare(table: Table, pair: Pair, found: Located, shapeless: NDArray) -> No
             )
 
 
-def _place(table: Table, x: NDArray, y: NDArray, crs: pyproj.CRS, found: Located) -> None:
+def _store_points(table: UserTable, x: NDArray, y: NDArray, crs: pyproj.CRS, found: RowPositions) -> None:
     """Store the points in WGS 84, but for those at (0, 0), which programs write for "unknown"."""
     known = ~np.isnan(x + y)
     rows = table.frame.index
@@ -297,7 +330,8 @@ def _are_degrees(x: Any, y: Any) -> bool:
     return bool(known.any() and np.mean((x[known] <= 360) & (y[known] <= 90)) >= 0.5)
 
 
-def _undeclared_crs(table: Table, x: Any, y: Any, stated: pyproj.CRS | None) -> pyproj.CRS:
+def _undeclared_crs(table: UserTable, x: Any, y: Any, stated: pyproj.CRS | None) -> pyproj.CRS:
+    """The CRS of coordinates whose file declares none: the user's if it fits, or WGS 84 for degrees."""
     degrees = _are_degrees(x, y)
     if stated is not None and degrees == stated.is_geographic:
         return stated
@@ -326,6 +360,6 @@ def _undeclared_crs(table: Table, x: Any, y: Any, stated: pyproj.CRS | None) -> 
     )
 
 
-def _add_faults(found: Located, faults: pd.Series) -> None:
+def _add_faults(found: RowPositions, faults: pd.Series) -> None:
     if len(faults):
         found.faults = pd.concat([found.faults, faults.astype(object)])

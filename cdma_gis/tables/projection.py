@@ -1,4 +1,4 @@
-"""From a file's coordinate system to WGS 84."""
+"""Converting from a file's coordinate system to WGS 84."""
 
 from typing import Any
 
@@ -15,6 +15,7 @@ _LONGEST_EDGE_DEG = 0.009
 
 
 def parse_crs(value: Any) -> pyproj.CRS:
+    """A geographic or projected CRS from whatever the user wrote. Anything else is an `InputError`."""
     try:
         crs = pyproj.CRS.from_user_input(value)
     except pyproj.exceptions.CRSError:

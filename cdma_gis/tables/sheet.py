@@ -9,9 +9,9 @@ import pandas as pd
 
 from cdma_gis.common.errors import some
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import each, fold, to_text
-from cdma_gis.tables.coordinates import is_lettered
-from cdma_gis.tables.table import Table, distinct_headers
+from cdma_gis.tables.cells import fold, map_distinct, to_text
+from cdma_gis.tables.coordinates import has_hemisphere_letter
+from cdma_gis.tables.user_table import UserTable, distinct_headers
 
 HEAD_ROWS = 100
 # Neither a number, nor several headers that were split at the wrong mark.
@@ -42,8 +42,11 @@ def find_header(rows: Sequence[Sequence[Any]], known: Collection[str]) -> tuple[
     return next((at for at, row in enumerate(texts) if 2 * len(row) > widest), 0), 0
 
 
-def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
-    """`grid` holds every row of the sheet, indexed by row number, with "" for an empty cell."""
+def to_table(name: str, grid: pd.DataFrame, header_at: int) -> UserTable:
+    """Make a table from a grid, without its titles, repeated headers and totals.
+
+    `grid` holds every row of the sheet, indexed by row number, with "" for an empty cell.
+    """
     titles = [to_text(cell) for cell in grid.iloc[header_at]]
     above = [to_text(cell) for cell in grid.iloc[max(header_at - 1, 0)]]
     if sum(map(bool, above)) > 1:  # a header two rows deep, whose plain names stand in the upper one
@@ -56,11 +59,11 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
     twin_at = _second_header(grid, header_at)
     titles = [""] * len(titles) if headless else titles
     body = grid.iloc[header_at + (not headless) :]
-    filled = pd.DataFrame({at: each(body[at], _is_filled, bool) for at in body.columns})
+    filled = pd.DataFrame({at: map_distinct(body[at], _is_filled, bool) for at in body.columns})
     count = filled.sum(axis=1)
     body = body[count > 0]
     count = count[count > 0]
-    table = Table(name, body)
+    table = UserTable(name, body)
     if headless:
         table.notes.add("table-layout", f"{name} has no header row, so its columns are named by number.")
     elif any(map(_is_filled, grid.iloc[: min(header_at, twin_at)].to_numpy().ravel())):
@@ -69,7 +72,7 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
         )
 
     first = next((at for at, title in enumerate(titles) if title), 0)
-    again = body.index[each(body[first], to_text) == titles[first]]
+    again = body.index[map_distinct(body[first], to_text) == titles[first]]
     extra = [row for row in again if [to_text(cell) for cell in body.loc[row]] == titles]
     other_titles = titles
     if twin_at != header_at:
@@ -102,7 +105,11 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> Table:
 
 
 def _is_coordinate(text: str) -> bool:
-    return bool(_MEASURED.fullmatch(text)) or is_lettered(text, "lon") or is_lettered(text, "lat")
+    return (
+        bool(_MEASURED.fullmatch(text))
+        or has_hemisphere_letter(text, "lon")
+        or has_hemisphere_letter(text, "lat")
+    )
 
 
 def _second_header(grid: pd.DataFrame, header_at: int) -> int:
@@ -138,9 +145,10 @@ def _better_titles(titles: list[str], others: list[str]) -> tuple[list[str], lis
 
 
 def _remarks(frame: pd.DataFrame, count: pd.Series) -> list[int]:
-    leading = each(frame.iloc[:, 0], to_text)
-    heading = (count == 1) & each(leading, lambda text: bool(_REMARK.search(text)), bool)
-    subtotal = each(leading, lambda text: text.startswith("#") or "total" in text.lower(), bool)
+    """The rows that look like a heading, a note or a subtotal. `count` is each row's number of filled cells."""
+    leading = map_distinct(frame.iloc[:, 0], to_text)
+    heading = (count == 1) & map_distinct(leading, lambda text: bool(_REMARK.search(text)), bool)
+    subtotal = map_distinct(leading, lambda text: text.startswith("#") or "total" in text.lower(), bool)
     return frame.index[heading | (subtotal & (count < count.median()))].tolist()
 
 

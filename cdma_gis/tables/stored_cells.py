@@ -14,8 +14,8 @@ import shapely
 from pandas.api.types import infer_dtype
 
 from cdma_gis.common.types import Array
-from cdma_gis.tables.cells import shared_objects
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.cells import factorize_by_identity
+from cdma_gis.tables.user_table import UserTable
 
 _FEW = 64
 _PLAIN = {str, int, float, bool, type(None)}
@@ -30,7 +30,10 @@ _READERS: dict[str, Any] = {
 
 
 def array_to_json(array: Array) -> dict[str, Any]:
-    """Numbers are packed, which is exact and quick. Other cells are listed. Values that repeat are stored once."""
+    """Encode an array.
+
+    Numbers are packed, which is exact and quick. Other cells are listed. Values that repeat are stored once.
+    """
     is_numbers = array.dtype.kind in "biuf"
     if len(array) > _FEW and array.itemsize > 2 and (coded := _coded(array)):
         codes, distinct = coded
@@ -49,7 +52,7 @@ def _coded(array: Array) -> tuple[Array, Array] | None:
     if array.dtype.kind in "iuf":  # by their bits, or -0.0 would come back as 0.0
         codes, bits = pd.factorize(array.view(f"u{array.itemsize}"))
         return codes, bits.view(array.dtype)
-    object_codes, objects = shared_objects(array.astype(object, copy=False))
+    object_codes, objects = factorize_by_identity(array.astype(object, copy=False))
     if infer_dtype(objects, skipna=False) != "string":
         return None
     codes, distinct = pd.factorize(objects)
@@ -65,6 +68,7 @@ def array_from_json(stored: dict[str, Any]) -> Array:
 
 
 def frame_to_json(frame: pd.DataFrame) -> dict[str, Any]:
+    """Encode a data frame with its index and its columns' types."""
     columns = {}
     for name, cells in frame.items():
         is_packed = isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "biuf"
@@ -87,7 +91,8 @@ def frame_from_json(stored: dict[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(columns, frame.index)
 
 
-def table_to_json(table: Table) -> dict[str, Any]:
+def table_to_json(table: UserTable) -> dict[str, Any]:
+    """Encode a table, without its notes and the layout of its file. The keys are part of the stored formats."""
     stored = {name: getattr(table, name) for name in ("name", "layer", "delimiter", "geometry_at")}
     stored["frame"] = frame_to_json(table.frame)
     stored["sources"] = [path.absolute().as_posix() for path in table.sources]
@@ -103,8 +108,8 @@ def table_to_json(table: Table) -> dict[str, Any]:
     return stored
 
 
-def table_from_json(stored: dict[str, Any]) -> Table:
-    table = Table(
+def table_from_json(stored: dict[str, Any]) -> UserTable:
+    table = UserTable(
         stored["name"],
         frame_from_json(stored["frame"]),
         layer=stored["layer"],

@@ -1,4 +1,4 @@
-"""Layers of the formats that GDAL reads."""
+"""Reading the vector formats that GDAL knows, such as GeoPackage, shapefile and KML."""
 
 import re
 import shutil
@@ -15,9 +15,9 @@ import pyproj
 
 from cdma_gis.common.decoding import guess_code_page, is_mostly_utf8, read_bytes
 from cdma_gis.common.errors import InputError
-from cdma_gis.common.vector_layers import dataset_name
+from cdma_gis.common.vector_layers import call_pyogrio
 from cdma_gis.tables import headers, kml
-from cdma_gis.tables.table import Table, from_frame
+from cdma_gis.tables.user_table import UserTable, from_frame
 
 _SIDECARS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg"),
@@ -36,7 +36,7 @@ class UnknownFormatError(InputError):
     """GDAL cannot read the file, though it may be sound."""
 
 
-def parts_of(path: Path) -> dict[str, Path]:
+def file_and_sidecars(path: Path) -> dict[str, Path]:
     """A file and its sidecars, by suffix in lower case."""
     parts = {path.suffix.lower(): path}
     if suffixes := _SIDECARS.get(path.suffix.lower()):
@@ -48,7 +48,7 @@ def parts_of(path: Path) -> dict[str, Path]:
 
 def read_vectors(
     path: Path, name: str, pick: Callable[[list[str]], list[str]], encoding: str | None
-) -> list[Table]:
+) -> list[UserTable]:
     """The picked layers. The folders of a KML file count as one layer, unless one is picked."""
     kind = path.suffix.lower()
     try:
@@ -59,7 +59,7 @@ def read_vectors(
             if kind == ".kml":
                 return [_read_kml(path, name, pick)]
             layers = [
-                str(layer) for layer, _ in pyogrio.list_layers(dataset_name(path)) if layer not in _NOT_DATA
+                str(layer) for layer, _ in call_pyogrio(pyogrio.list_layers, path) if layer not in _NOT_DATA
             ]
             frames = {layer: _read_layer(path, layer, encoding) for layer in pick(layers)}
     except InputError:
@@ -80,13 +80,16 @@ def read_vectors(
         table = from_frame(frame.rename_axis(None), f"{name}, layer {layer}" if len(layers) > 1 else name)
         table.layer = layer
         if kind in _KEYED:
-            _add_keys(table, frame.index, pyogrio.read_info(dataset_name(path), layer=layer)["fid_column"])
+            _add_keys(table, frame.index, call_pyogrio(pyogrio.read_info, path, layer=layer)["fid_column"])
         tables.append(table)
     return tables
 
 
-def _add_keys(table: Table, keys: pd.Index, name: str) -> None:
-    """A key that is named as a site's or a sector's id is a column like any other."""
+def _add_keys(table: UserTable, keys: pd.Index, name: str) -> None:
+    """Store a database layer's feature keys.
+
+    If they are named as a site's or a sector's id, they become a column too.
+    """
     if name and name not in table.columns:
         table.keys = pd.Series(keys.to_numpy(), table.frame.index, name=name)
         if (meaning := headers.meaning(name)) and meaning.quantity in ("site_id", "sector_id"):
@@ -94,14 +97,14 @@ def _add_keys(table: Table, keys: pd.Index, name: str) -> None:
             table.geometry_at = -1
 
 
-def _read_kml(path: Path, name: str, pick: Callable[[list[str]], list[str]]) -> Table:
+def _read_kml(path: Path, name: str, pick: Callable[[list[str]], list[str]]) -> UserTable:
     data, folders = kml.number_folders(read_bytes(path))
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch, path.name)
         copy.write_bytes(data)
         paths = {
             str(layer): folders.get(layer, [str(layer)]) or [path.stem]
-            for layer, _ in pyogrio.list_layers(dataset_name(copy))
+            for layer, _ in call_pyogrio(pyogrio.list_layers, copy)
         }
         names = list(dict.fromkeys(name for own in paths.values() for name in own))
         picked = pick(names)
@@ -145,8 +148,9 @@ def _read_undecodable(path: Path, layer: str | None) -> pd.DataFrame:
 
 
 def _read_frame(path: Path, layer: str | None, encoding: str | None) -> pd.DataFrame:
-    return pyogrio.read_dataframe(
-        dataset_name(path),
+    return call_pyogrio(
+        pyogrio.read_dataframe,
+        path,
         layer=layer,
         encoding=encoding,
         force_2d=True,
@@ -155,8 +159,8 @@ def _read_frame(path: Path, layer: str | None, encoding: str | None) -> pd.DataF
     )
 
 
-def _read_shapefile(path: Path, name: str, encoding: str | None) -> Table:
-    parts = parts_of(path)
+def _read_shapefile(path: Path, name: str, encoding: str | None) -> UserTable:
+    parts = file_and_sidecars(path)
     _refuse_cut_short(parts, name)
     if encoding is None and ".dbf" in parts and ".cpg" not in parts:
         encoding = _dbf_encoding(read_bytes(parts[".dbf"]))
@@ -179,7 +183,7 @@ def _read_shapefile(path: Path, name: str, encoding: str | None) -> Table:
 
 
 def _refuse_cut_short(parts: dict[str, Path], name: str) -> None:
-    """GDAL would return the features that are left, without a word."""
+    """Refuse a shapefile with a truncated part. GDAL would silently return the features that are left."""
     for suffix in {".shp", ".shx", ".dbf"} & set(parts):
         head = read_bytes(parts[suffix], 32).ljust(32, b"\xff")
         if suffix == ".dbf":

@@ -1,4 +1,4 @@
-"""Spreadsheets: XLSX, XLS, XLSB and ODS."""
+"""Reading spreadsheets: XLSX, XLS, XLSB and ODS."""
 
 import io
 import zipfile
@@ -14,12 +14,12 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.tables.archives import repacked
 from cdma_gis.tables.formulas import failed_cells
 from cdma_gis.tables.sheet import find_header, to_table
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 
 def read_workbook(
     path: Path, name: str, pick: Callable[[list[str]], list[str]], known: Collection[str]
-) -> list[Table]:
+) -> list[UserTable]:
     """The picked sheets that hold anything."""
     from python_calamine import CalamineError, CalamineWorkbook
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cdma_gis.common.errors import InputError
-from cdma_gis.tables.cells import each, to_numbers
+from cdma_gis.tables.cells import map_distinct, to_numbers
 from cdma_gis.tables.containers import read_table
 
 
@@ -74,5 +74,5 @@ def test_a_large_column_gives_each_cell_its_own_result():
     cells = [cell for row in range(1000) for cell in ("a", None, f"n{row % 7}", 2.5, float("nan"))]
     expected = [text for row in range(1000) for text in ("a", "None", f"n{row % 7}", "2.5", "None")]
     column = pd.Series(cells, dtype=object)
-    assert each(column, str).tolist() == expected
-    assert each(column[::-2], str).tolist() == expected[::-2]
+    assert map_distinct(column, str).tolist() == expected
+    assert map_distinct(column[::-2], str).tolist() == expected[::-2]

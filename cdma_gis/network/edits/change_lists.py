@@ -16,7 +16,7 @@ from cdma_gis.network.reading.columns.extract import TEXTS, find_antenna, find_r
 from cdma_gis.network.sector_table import COLUMNS, LOSS_RASTER, OPTIONAL, SectorTable
 from cdma_gis.tables.cells import fold
 from cdma_gis.tables.containers import read_table
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 AS_LISTED = 0.051  # a list shows a pattern file's tilt to a tenth of a degree
 RETIRE = "retire"  # the action that takes a sector off the air
@@ -39,7 +39,9 @@ def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
     )
     only_retires = actions is not None and (actions == RETIRE).all()
     if not (only_retires or new or plain.keys() - {"site_id"}):
-        raise changes.lacks("column of new values", "Name one as new_etilt_deg, new_azimuth or the like.")
+        raise changes.missing_error(
+            "column of new values", "Name one as new_etilt_deg, new_azimuth or the like."
+        )
     read = {fold(prefix + name) for prefix in ("", "old_", "new_") for name in settable}
     if unknown := [
         header for header in changes.columns if fold(header)[:3] == "new" and fold(header) not in read
@@ -93,7 +95,7 @@ def _is_empty(source: TableLike) -> bool:
     return len(lines) == 1 and b"sector_id" in lines[0]
 
 
-def _columns(changes: Table, names: list[str], prefix: str) -> dict[str, list[Any]]:
+def _columns(changes: UserTable, names: list[str], prefix: str) -> dict[str, list[Any]]:
     found = {
         name: (changes.texts if name in TEXTS else changes.numbers)(header).tolist()
         for name in names

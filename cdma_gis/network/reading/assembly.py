@@ -27,7 +27,7 @@ from cdma_gis.network.sector_table import (
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import STATED
 from cdma_gis.tables.positions import blank_where
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 _TEXTS = (*TEXTS, "source_id", "stated_sector_id", "former_id")
 _FLAGS = ("etilt_add", "stated_etilt_add", "active", "chosen")
@@ -90,7 +90,7 @@ def with_kept_columns(table: SectorTable) -> SectorTable:
     return replace(table, columns=columns)
 
 
-def _column(saved: Table, name: str) -> pd.Series | None:
+def _column(saved: UserTable, name: str) -> pd.Series | None:
     if header := saved.find([name]) or (name == USERS_CODE and saved.find([CODE])):
         return saved.frame[header].astype(object)
     is_key = saved.keys is not None and str(saved.keys.name).casefold() == name.casefold()

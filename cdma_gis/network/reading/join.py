@@ -91,7 +91,9 @@ def _join_pair(
     else:
         if lower.role == "cells" or (rows.lon.isna() & rows.polygon.isna()).all():
             lacking = lower if key not in lower.columns else upper
-            raise lacking.table.lacks(f"{key} to join the tables on", f"Name it with network.columns.{key}.")
+            raise lacking.table.missing_error(
+                f"{key} to join the tables on", f"Name it with network.columns.{key}."
+            )
         at = _match_places(rows, parents)
         missing = pd.Series(f"no single site of {upper.table.name} lies at it", rows.index)
         notes.add("filled-value", f"{counted(int((at >= 0).sum()), 'sector')} joined to a site by position.")
@@ -176,7 +178,9 @@ def _one_for_each_id(
     parents: pd.DataFrame, key: str, upper: MappedTable, rows: pd.DataFrame, notes: Record
 ) -> pd.DataFrame:
     if parents.empty:
-        raise upper.table.lacks(f"values in its {key} column", f"Name another with network.columns.{key}.")
+        raise upper.table.missing_error(
+            f"values in its {key} column", f"Name another with network.columns.{key}."
+        )
     if parents[key].is_unique:
         return parents
     parents = parents.assign(code=parents.code.where(parents.groupby(key).code.transform("nunique") == 1))

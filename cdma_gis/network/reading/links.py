@@ -9,7 +9,7 @@ from cdma_gis.common.earth import WGS84
 from cdma_gis.network.reading.columns.meanings import Column, MappedTable, is_free
 from cdma_gis.network.wedge_tips import find_tips
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import each, fold
+from cdma_gis.tables.cells import fold, map_distinct
 from cdma_gis.tables.positions import has_positions
 
 _MOST_TRIED = 8
@@ -106,4 +106,6 @@ def _id_columns(mapped: MappedTable, key: str) -> list[Column]:
 
 def loose_ids(texts: pd.Series) -> pd.Series:
     """Ids without case or leading zeros, which a spreadsheet may have dropped from one of the tables."""
-    return each(texts, lambda text: (text.lstrip("0") or text[:1]) if text.isdigit() else text.casefold())
+    return map_distinct(
+        texts, lambda text: (text.lstrip("0") or text[:1]) if text.isdigit() else text.casefold()
+    )

@@ -32,10 +32,10 @@ from cdma_gis.network.sector_table import CODE, SectorTable, keeping_users_code
 from cdma_gis.network.settings import NetworkOptions, NetworkSettings
 from cdma_gis.network.unstated import DEFAULTS, STATED, work_out
 from cdma_gis.tables import headers
-from cdma_gis.tables.delimited import more_lines_than
+from cdma_gis.tables.delimited import sample_of_long_file
 from cdma_gis.tables.position_columns import likely_positions
 from cdma_gis.tables.positions import has_positions
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 MOST_SECTORS = 2_000_000
 # Where a bare header is taken to be in our unit: that unit, the other one in use, and the key that states it.
@@ -94,14 +94,14 @@ def read_network(
     return network
 
 
-def read(settings: NetworkSettings, saved: Mapping[str, Table] | None = None) -> Network:
+def read(settings: NetworkSettings, saved: Mapping[str, UserTable] | None = None) -> Network:
     """As `read_network`, but the warnings only go into the network. `saved` tables stand in for the files."""
     network = _read(settings, saved)
     release_freed_memory()
     return network
 
 
-def _read(settings: NetworkSettings, saved: Mapping[str, Table] | None) -> Network:
+def _read(settings: NetworkSettings, saved: Mapping[str, UserTable] | None) -> Network:
     settings, earlier = (settings, None) if saved else rereading.earlier_reading(settings)
     if not saved:
         _refuse_too_many_lines(settings)
@@ -240,7 +240,7 @@ def _refuse_too_many_lines(settings: NetworkSettings) -> None:
     if settings.where or settings.carrier or settings.sectors is not None or settings.cells is not None:
         return
     if not isinstance(settings.sites, str | Path) or not (
-        large := more_lines_than(Path(settings.sites), MOST_SECTORS)
+        large := sample_of_long_file(Path(settings.sites), MOST_SECTORS)
     ):
         return
     head, uncounted = large
@@ -262,9 +262,9 @@ def _note_cut_units(mapped: MappedTable) -> None:
     """A shapefile keeps ten letters of a header, and the unit comes last."""
     for quantity, (header, unit) in mapped.columns.items():
         meaning = headers.meaning(header)
-        if unit or not meaning or not headers.is_cut(header) or quantity not in _RIVAL_UNITS:
+        if unit or not meaning or not headers.may_be_truncated(header) or quantity not in _RIVAL_UNITS:
             continue
-        plainly_cut = meaning.rank >= headers.CUT_RANK or header.endswith("_")
+        plainly_cut = meaning.rank >= headers.TRUNCATED_RANK or header.endswith("_")
         if plainly_cut or mapped.table.name.lower().endswith(".shp"):
             ours, other, key = _RIVAL_UNITS[quantity]
             mapped.table.notes.add(
@@ -276,7 +276,7 @@ def _note_cut_units(mapped: MappedTable) -> None:
 
 def _joined_rows(tables: list[MappedTable], settings: NetworkSettings, notes: Record) -> pd.DataFrame:
     if not any(has_positions(mapped.table, mapped.positions) for mapped in tables):
-        raise tables[0].table.lacks(
+        raise tables[0].table.missing_error(
             "positions",
             likely_positions(tables[0].table)
             + "Set network.columns.lon and .lat (or .x and .y, with network.crs), or give the site file as well.",

@@ -14,7 +14,7 @@ from cdma_gis.network.reading.reader import read
 from cdma_gis.network.sector_table import ATTRS_KEY, Mark, SectorTable, Source
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import Columns
-from cdma_gis.tables.table import from_frame
+from cdma_gis.tables.user_table import from_frame
 
 
 def read_in_place_of(table: SectorTable, frame: pd.DataFrame) -> Network:

@@ -22,7 +22,7 @@ from cdma_gis.network.sector_table import ATTRS_KEY, LISTED, OPTIONAL, Mark, Sec
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.stored_table import read_table
 from cdma_gis.network.unstated import FILLED
-from cdma_gis.tables.cells import each, to_text
+from cdma_gis.tables.cells import map_distinct, to_text
 
 
 def table_in_memory(settings: NetworkSettings) -> SectorTable | None:
@@ -78,7 +78,7 @@ def unstate(rows: pd.DataFrame, earlier: SectorTable, mapped: MappedTable, notes
                 int((blank & is_share & ((rows.power_dbm - old["power_dbm"]).abs() > 1e-6)).sum()), notes
             )
 
-    was_named_for_it = each(pd.Series(old["freq_mhz"].round(4)), to_text).to_numpy() == old["carrier"]
+    was_named_for_it = map_distinct(pd.Series(old["freq_mhz"].round(4)), to_text).to_numpy() == old["carrier"]
     retuned = (at >= 0) & rows.freq_mhz.notna() & (rows.freq_mhz != old["freq_mhz"])
     retuned &= was_named_for_it & (rows.carrier == old["carrier"]) & ("carrier" not in mapped.named)
     if retuned.any():

@@ -18,7 +18,7 @@ from cdma_gis.tables.cells import fold
 from cdma_gis.tables.containers import read_tables
 from cdma_gis.tables.position_columns import find_columns, find_pair, transmitter_columns
 from cdma_gis.tables.positions import has_positions
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 _NAMES = {
     "sites": ("sites", "site", "stations", "estacoes", "sitios", "estaciones", "points"),
@@ -64,7 +64,7 @@ def load(settings: NetworkSettings) -> list[MappedTable]:
     return [chosen[role] for role in _NAMES if role in chosen]
 
 
-def load_again(tables: Mapping[str, Table], settings: NetworkSettings) -> list[MappedTable]:
+def load_again(tables: Mapping[str, UserTable], settings: NetworkSettings) -> list[MappedTable]:
     """As `load`, for tables that are in memory and have their roles."""
     found = []
     for role, table in tables.items():
@@ -73,7 +73,7 @@ def load_again(tables: Mapping[str, Table], settings: NetworkSettings) -> list[M
     return found
 
 
-def _mapped(table: Table, settings: NetworkSettings) -> MappedTable:
+def _mapped(table: UserTable, settings: NetworkSettings) -> MappedTable:
     mapped = map_columns(table, settings)
     if not mapped.positions:
         mapped.positions = transmitter_columns(table, mapped.ignored)
@@ -100,7 +100,7 @@ def _open(role: str, source: Any, settings: NetworkSettings, alone: bool) -> lis
     return [_mapped(table, settings) for table in tables]
 
 
-def _by_geometry(table: Table) -> list[Table]:
+def _by_geometry(table: UserTable) -> list[UserTable]:
     """A KML or GeoJSON file may hold the sites' points and the sectors' polygons in one layer."""
     if table.geometry is None:
         return [table]

@@ -20,7 +20,7 @@ from cdma_gis.network.sector_table import CODE, OPTIONAL, SectorTable, differs
 from cdma_gis.network.unstated import FILLED, Columns
 from cdma_gis.network.writing.frames import as_frame, with_cells
 from cdma_gis.network.writing.spelling import Cells, Sector, spellings_of, whole_code
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 # In the order in which one value depends on another.
 _NAMES = (
@@ -44,7 +44,7 @@ _SAME_SHAPE_DEG = 2e-5
 class TableEdits:
     """What changes in one of the user's tables."""
 
-    saved: Table
+    saved: UserTable
     cells: dict[float, Cells] = field(default_factory=dict)  # by row number; new rows follow the last
 
     def new_row(self, cells: Cells) -> float:

@@ -18,18 +18,18 @@ import shapely
 from cdma_gis.common.csv import escape
 from cdma_gis.common.decoding import decode
 from cdma_gis.common.errors import InputError
-from cdma_gis.common.vector_layers import dataset_name
+from cdma_gis.common.vector_layers import call_pyogrio
 from cdma_gis.network.writing.edited_tables import TableEdits
 from cdma_gis.network.writing.frames import with_cells
 from cdma_gis.network.writing.spelling import GEOMETRY
 from cdma_gis.tables.cells import to_text
-from cdma_gis.tables.table import Table, from_frame
+from cdma_gis.tables.user_table import UserTable, from_frame
 
 _BYTE_ORDERS = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 
-def patcher_of(table: Table) -> Callable[[Path, TableEdits, str | None], None]:
+def patcher_of(table: UserTable) -> Callable[[Path, TableEdits, str | None], None]:
     """The function that edits this table's file, given a copy of it, the edits and `network.encoding`."""
     suffix = table.sources[0].suffix.lower()
     if table.frame.index.dtype.kind != "f":
@@ -181,8 +181,8 @@ def _quoted(name: str) -> str:
 
 def _patch_layer(path: Path, edits: TableEdits, encoding: str | None) -> None:
     """These formats are written whole."""
-    info = pyogrio.read_info(dataset_name(path), encoding=encoding)
-    frame = pyogrio.read_dataframe(dataset_name(path), encoding=encoding, datetime_as_string=True)
+    info = call_pyogrio(pyogrio.read_info, path, encoding=encoding)
+    frame = call_pyogrio(pyogrio.read_dataframe, path, encoding=encoding, datetime_as_string=True)
     whole = {
         name: "Int64"
         for name, kind in zip(info["fields"], info["dtypes"], strict=True)
@@ -200,8 +200,9 @@ def _patch_layer(path: Path, edits: TableEdits, encoding: str | None) -> None:
     dates = [
         name for name, kind in zip(info["fields"], info["dtypes"], strict=True) if kind == "datetime64[D]"
     ]
-    pyogrio.raw.write(
-        dataset_name(path),
+    call_pyogrio(
+        pyogrio.raw.write,
+        path,
         None if table.geometry is None else shapely.to_wkb(table.geometry.to_numpy()),
         [_field(each, name in dates) for name, each in zip(fields, cells, strict=True)],
         fields,

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.network.writing.spelling import GEOMETRY, Cells
-from cdma_gis.tables.cells import each, to_text
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.cells import map_distinct, to_text
+from cdma_gis.tables.user_table import UserTable
 
 _PLAIN_NUMBER = re.compile(r"(-?(0|[1-9]\d{0,14})(\.\d+)?(e-\d+)?)?")  # a leading zero makes it an id
 
 
-def with_cells(saved: Table, cells: Mapping[float, Cells]) -> Table:
+def with_cells(saved: UserTable, cells: Mapping[float, Cells]) -> UserTable:
     """`cells` are by row number. Rows and columns that the table lacks are added at its end."""
     new_rows = sorted(cells.keys() - set(saved.frame.index))
     index = saved.frame.index.append(pd.Index(new_rows, saved.frame.index.dtype))
@@ -37,7 +37,7 @@ def with_cells(saved: Table, cells: Mapping[float, Cells]) -> Table:
     return table
 
 
-def as_frame(table: Table, ids: Collection[str]) -> pd.DataFrame:
+def as_frame(table: UserTable, ids: Collection[str]) -> pd.DataFrame:
     """A text file's columns of plain numbers become numbers, but for the `ids`.
 
     A layer's key becomes the index, unless it only counts the rows.
@@ -45,7 +45,7 @@ def as_frame(table: Table, ids: Collection[str]) -> pd.DataFrame:
     frame = table.frame.copy()
     for header in (header for header in table.columns if frame[header].dtype == object and header not in ids):
         texts = table.texts(header)
-        if table.sources and texts.any() and each(texts, _PLAIN_NUMBER.fullmatch).notna().all():
+        if table.sources and texts.any() and map_distinct(texts, _PLAIN_NUMBER.fullmatch).notna().all():
             frame[header] = pd.to_numeric(texts.mask(texts == ""))
     if table.geometry is not None:
         name = table.geometry.name or "geometry"
@@ -73,11 +73,11 @@ def _column(old: pd.Series | None, index: pd.Index, new: Mapping[float, Any]) ->
     cells = _objects(old, index, new)
     if old is None or (old.dtype == object and not old.map(type).eq(str).all()):
         return cells.infer_objects() if old is None else cells
-    texts = each(cells, to_text)
+    texts = map_distinct(cells, to_text)
     if old.dtype.kind not in "biufmM":
         as_text = cells.where(cells.map(type).eq(str) | cells.isna(), texts)
         return as_text.fillna("") if old.dtype == object else as_text.astype("string").astype(_like(old))
-    if old.dtype.kind in "iuf" and each(texts, _PLAIN_NUMBER.fullmatch).loc[list(new)].isna().any():
+    if old.dtype.kind in "iuf" and map_distinct(texts, _PLAIN_NUMBER.fullmatch).loc[list(new)].isna().any():
         return texts  # an id among numbers
     for dtype in (old.dtype, "boolean" if old.dtype.kind == "b" else "Int64", float):
         with contextlib.suppress(TypeError, ValueError, OverflowError):

@@ -19,8 +19,8 @@ from cdma_gis.network.sector_table import COLUMNS, SectorTable, Source, differs
 from cdma_gis.network.writing.edited_tables import TableEdits, edited_cells
 from cdma_gis.network.writing.file_patches import patcher_of
 from cdma_gis.network.writing.frames import with_cells
-from cdma_gis.tables.table import Table
-from cdma_gis.tables.vectors import parts_of
+from cdma_gis.tables.user_table import UserTable
+from cdma_gis.tables.vectors import file_and_sidecars
 
 
 def has_files(source: Source) -> bool:
@@ -111,14 +111,14 @@ def _drop_indexes(files: list[Path]) -> None:
             path.with_suffix(suffix).unlink(missing_ok=True)
 
 
-def _read_again(source: Source) -> dict[str, Table]:
+def _read_again(source: Source) -> dict[str, UserTable]:
     try:
         return {mapped.role: mapped.as_saved for mapped in roles.load(source.settings)}
     except InputError:
         return {}
 
 
-def _same(old: Table, new: Table | None) -> bool:
+def _same(old: UserTable, new: UserTable | None) -> bool:
     if new is None or old.columns != new.columns or not old.frame.index.equals(new.frame.index):
         return False
     shapes = [
@@ -147,5 +147,5 @@ def _copy(path: Path, target: Path) -> None:
             new.rollback()
             old.backup(new)
         return
-    for part in parts_of(path).values():
+    for part in file_and_sidecars(path).values():
         shutil.copy2(part, target.with_suffix(part.suffix))

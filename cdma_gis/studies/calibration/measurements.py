@@ -15,13 +15,13 @@ from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.reception import receive
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.network.systems import is_cdma2000
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.studies.calibration.logs.log_channels import leave_out_other_channels
-from cdma_gis.studies.calibration.logs.log_levels import MOST_LOST
-from cdma_gis.studies.calibration.logs.log_reader import Log, no_sectors, read_log
+from cdma_gis.studies.calibration.logs.log_levels import MOST_FAULTY_SHARE
+from cdma_gis.studies.calibration.logs.log_reader import DriveTestLog, no_sectors_error, read_log
 from cdma_gis.studies.points.tracing import trace_links
 from cdma_gis.studies.prepared import Study
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 FEWEST_POINTS = 20
 PLACE_M = 10  # some 60 wavelengths: enough to average out fast fading, and too little to blur a shadow
@@ -30,8 +30,10 @@ _FEW_REPEATS = 0.02
 _LEAST_EVENNESS = 0.5
 
 
-class Survey(NamedTuple):
-    """`points` has a row for each sector at each place: its link as `trace_links` gives it, and `measured_db`.
+class DriveTestPoints(NamedTuple):
+    """A drive test as measured path losses.
+
+    `points` has a row for each sector at each place: its link as `trace_links` gives it, and `measured_db`.
 
     `sector` is a row of the network. `at_floor` marks losses that are only known to be at least `measured_db`, and
     `together` the points at which another sector was heard at the same instant.
@@ -42,12 +44,13 @@ class Survey(NamedTuple):
     by_site: bool
 
 
-def read_measurements(study: Study, source: Any, columns: Mapping[str, str], crs: Any) -> Survey:
+def read_measurements(study: Study, source: Any, columns: Mapping[str, str], crs: Any) -> DriveTestPoints:
+    """Read a drive-test log, average its samples by place and sector, and find each point's path loss."""
     cdma2000 = is_cdma2000(study.scenario.system.preset or "")
     log = read_log(source, columns, crs, study.network, study.medium.range_m, cdma2000)
     table = log.table
     samples = log.samples
-    _need_enough(table, len(samples))
+    _require_enough_points(table, len(samples))
     if "sector" not in samples:
         samples = samples.assign(sector=_assumed_sectors(study, log))
         samples = leave_out_other_channels(table, samples[samples.sector >= 0], study.network)
@@ -60,17 +63,17 @@ def read_measurements(study: Study, source: Any, columns: Mapping[str, str], crs
             f"Each sector's samples are averaged over {PLACE_M} m, so that a parked receiver counts once: "
             f"{len(samples):,} samples make {counted(len(points), 'point')}.",
         )
-    _need_enough(table, len(points.drop_duplicates(["place", "sector"])))
+    _require_enough_points(table, len(points.drop_duplicates(["place", "sector"])))
     points = with_links(study, points, study.census)
     if points.value.nunique() == 1 and np.log10(points.distance_km + 0.01).std() > 0.05:
         raise InputError(
             f"{table.name}: every sample is {points.value[0]:g}, near and far. The receiver was stuck: measure again."
         )
     measured_db = points.radiated_dbm - points.value if log.kind == "rscp_dbm" else points.value
-    return Survey(points.assign(measured_db=measured_db), log.kind, log.by_site)
+    return DriveTestPoints(points.assign(measured_db=measured_db), log.kind, log.by_site)
 
 
-def with_links(study: Study, points: pd.DataFrame, census: Census) -> pd.DataFrame:
+def with_links(study: Study, points: pd.DataFrame, census: RasterCensus) -> pd.DataFrame:
     """The points that their `sector` reaches, each with its link, its sector's figures and its land cover."""
     links = [
         trace_links(study, row, each.lon.to_numpy(), each.lat.to_numpy(), census).set_axis(each.index)
@@ -81,7 +84,7 @@ def with_links(study: Study, points: pd.DataFrame, census: Census) -> pd.DataFra
         lon = points.lon.to_numpy()
         lat = points.lat.to_numpy()
         points["clutter_class"] = cover.codes(lon, lat)
-        points["environment_mix"] = cover.effects(lon, lat, Census())[0]
+        points["environment_mix"] = cover.effects(lon, lat, RasterCensus())[0]
         for code, share in cover.shares(lon, lat).items():
             points[f"share of class {code}"] = share
     sectors = study.network.sectors
@@ -93,8 +96,11 @@ def with_links(study: Study, points: pd.DataFrame, census: Census) -> pd.DataFra
     )
 
 
-def map_at(medium: Medium, transmitters: Transmitters, lon: Array, lat: Array) -> tuple[Array, Array]:
-    """The server at each point, however weak, as a row of the network; -1 for none in range. And L_k."""
+def servers_at(medium: Medium, transmitters: Transmitters, lon: Array, lat: Array) -> tuple[Array, Array]:
+    """Find each point's server, however weak, and its L_k.
+
+    A server is a row of the network, or -1 for none in range.
+    """
     rows = np.full(len(lon), -1)
     lk = np.zeros(len(lon))
     for chosen in group_points(lon, lat):
@@ -102,13 +108,12 @@ def map_at(medium: Medium, transmitters: Transmitters, lon: Array, lat: Array) -
         near = transmitters.within(places.tiles.centres_m[0], places.tiles.radii_m[0] + medium.range_m)
         reception = receive(near, places, medium.strips(near, places))
         rows[chosen] = np.where(reception.pilot > 0, reception.server, -1)[places.active]
-        lk[chosen] = (reception.others / np.where(reception.signal > 0, reception.signal, np.nan))[
-            places.active
-        ]
+        signal = np.where(reception.signal > 0, reception.signal, np.nan)
+        lk[chosen] = (reception.others / signal)[places.active]
     return rows, lk
 
 
-def _need_enough(table: Table, count: int) -> None:
+def _require_enough_points(table: UserTable, count: int) -> None:
     if count < FEWEST_POINTS:
         raise InputError(
             f"{table.name} has {counted(count, 'usable point')}; a fit needs {FEWEST_POINTS} or more, over "
@@ -116,20 +121,21 @@ def _need_enough(table: Table, count: int) -> None:
         )
 
 
-def _assumed_sectors(study: Study, log: Log) -> Array:
+def _assumed_sectors(study: Study, log: DriveTestLog) -> Array:
+    """Take the predicted server as each sample's sector, for a log that names none."""
     table = log.table
     samples = log.samples
     if len(study.network.sectors) == 1:
         return np.zeros(len(samples), int)
     if log.kind != "rscp_dbm" or len(study.carriers) > 1:
-        raise no_sectors(table)
+        raise no_sectors_error(table)
     table.notes.add(
         "assumed-server",
         f"{table.name} names no sector, so each level is taken to be from the server that the unfitted model "
         "predicts. That biases the fit toward less loss: add a sector_id column if you can.",
     )
     (transmitters,) = study.carriers.values()
-    rows, _ = map_at(study.medium, transmitters, samples.lon.to_numpy(), samples.lat.to_numpy())
+    rows, _ = servers_at(study.medium, transmitters, samples.lon.to_numpy(), samples.lat.to_numpy())
     if (far := rows < 0).any():
         message = f"{table.name}: {counted(far.sum(), 'point')} of {len(rows):,} have no sector in range."
         if far.all():
@@ -188,12 +194,16 @@ def _places(lon: Array, lat: Array) -> Array:
         if free[leader]:
             near = pairs[starts[leader] : starts[leader + 1], 1]
             place[near[free[near]]] = leader
-            free[near] = free[leader] = False
+            free[near] = False
+            free[leader] = False
     return place[node]
 
 
-def _within_range(study: Study, table: Table, points: pd.DataFrame) -> pd.DataFrame:
-    """A sector far from its own measurements has a wrong position, which would bend the whole fit."""
+def _within_range(study: Study, table: UserTable, points: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the points beyond their sector's range, and refuse a sector that is far from most of its own.
+
+    Its position is wrong, which would bend the whole fit.
+    """
     sectors = study.network.sectors[["lon", "lat"]].iloc[points.sector]
     most_km = study.scenario.propagation.max_distance_km
     distance_km = (
@@ -221,13 +231,14 @@ def _within_range(study: Study, table: Table, points: pd.DataFrame) -> pd.DataFr
     if (far := distance_km > most_km).any():
         which = f"{counted(far.sum(), 'point')} (rows {some(points.row[far])})"
         message = f"{table.name}: {which} lie over {most_km:g} km from their sector."
-        if far.mean() > MOST_LOST:
+        if far.mean() > MOST_FAULTY_SHARE:
             raise InputError(f"{message} {cure}")
         study.notes.add("rows-left-out", f"{message} They are left out.")
     return points[~far]
 
 
-def _likely_slip(lon: float, lat: float, near_lon: float, near_lat: float, within_km: float) -> str:
+def _likely_typo(lon: float, lat: float, near_lon: float, near_lat: float, within_km: float) -> str:
+    """Name a slip of the decimal mark, the sign or the order that would put a sector among its points, or give ""."""
     guesses = [(f"the longitude {lon * by:.6f}", lon * by, lat) for by in (10, 0.1, -1)]
     guesses += [(f"the latitude {lat * by:.6f}", lon, lat * by) for by in (10, 0.1, -1)]
     for text, other_lon, other_lat in (*guesses, ("swapping the two", lat, lon)):

@@ -13,27 +13,26 @@ from cdma_gis.common.types import Array
 from cdma_gis.network import bands, channels
 from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import each, to_numbers, to_text
+from cdma_gis.tables.cells import map_distinct, to_numbers, to_text
 from cdma_gis.tables.containers import read_table
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
-_NO_READING = frozenset(
-    {"nil", "/0", "#n/a", "#div/0!", "n/d", "?"}
-)  # as network managers write a missing counter
+# As network managers write a missing counter.
+_NO_READING = frozenset({"nil", "/0", "#n/a", "#div/0!", "n/d", "?"})
 _PARTS = re.compile(r"[^\W_]+")
 _UNITS = ("erl", "erlang", "erlangs", "e")
-_ID_KINDS = ("site_id", "sector_id", "name", "id", "")
-_TUNING = ("carrier", "freq", "uarfcn", "cdma_channel")
+_ID_QUANTITIES = ("site_id", "sector_id", "name", "id", "")
+_CARRIER_QUANTITIES = ("carrier", "freq", "uarfcn", "cdma_channel")
 
 
 def read_counters(table: SectorTable, source: object, field: str, notes: Provenance) -> Array:
-    """A count for each sector as it was read, on the air or not. NaN where there is none."""
+    """Read the counter of each sector as it was read, on the air or not. It is NaN where there is none."""
     if source is None:
         return _from_network(table, field)
     sheet = read_table(source, aliases=[field])
-    counts = _numbers(sheet, sheet.require([field], "Name the column that holds the Erlangs."))
+    counts = _counter_values(sheet, sheet.require([field], "Name the column that holds the Erlangs."))
     notes.add_read(sheet)
-    pairs, names = _joined(sheet, table, field)
+    pairs, names = _join_by_ids(sheet, table, field)
     pairs = _on_own_carriers(pairs, sheet, table, notes)
     if len(lost := np.setdiff1d(np.flatnonzero(counts > 0), pairs.line)):
         named = some((f"'{names[at]}' (row {sheet.frame.index[at]})" for at in lost), 20)
@@ -60,12 +59,13 @@ def read_counters(table: SectorTable, source: object, field: str, notes: Provena
 
 
 def _from_network(table: SectorTable, field: str) -> Array:
+    """Read the counters from a column of the network's own table."""
     as_read = table.source.columns
     for role, saved in reversed(table.source.tables.items()):
         if header := saved.find([field]):
             rows = pd.Series(as_read[f"row_{role}"])
-            used = Table(saved.name, saved.frame.loc[rows.dropna().unique()], delimiter=saved.delimiter)
-            counts = pd.Series(_numbers(used, header), used.frame.index).reindex(rows).to_numpy()
+            used = UserTable(saved.name, saved.frame.loc[rows.dropna().unique()], delimiter=saved.delimiter)
+            counts = pd.Series(_counter_values(used, header), used.frame.index).reindex(rows).to_numpy()
             # A site's row, or a sector's above its cells, counts for all of them together.
             sharing = pd.Series(as_read["active"]).groupby(rows)
             shares = as_read["active"] / sharing.transform("sum")
@@ -77,15 +77,20 @@ def _from_network(table: SectorTable, field: str) -> Array:
     )
 
 
-def _numbers(sheet: Table, header: str) -> Array:
+def _counter_values(sheet: UserTable, header: str) -> Array:
     cells = sheet.frame[header]
-    blank = each(cells, lambda cell: to_text(cell).lower() in _NO_READING, bool)
-    cleaned = Table(sheet.name, sheet.frame.assign(**{header: cells.mask(blank)}), delimiter=sheet.delimiter)
+    blank = map_distinct(cells, lambda cell: to_text(cell).lower() in _NO_READING, bool)
+    cleaned = UserTable(
+        sheet.name, sheet.frame.assign(**{header: cells.mask(blank)}), delimiter=sheet.delimiter
+    )
     return cleaned.numbers(header, low=0, units=_UNITS)
 
 
-def _joined(sheet: Table, table: SectorTable, field: str) -> tuple[pd.DataFrame, Array]:
-    """Pairs of a `line` of the sheet and a `row` of the sectors, by the ids that match most; and the sheet's ids."""
+def _join_by_ids(sheet: UserTable, table: SectorTable, field: str) -> tuple[pd.DataFrame, Array]:
+    """Pair each `line` of the sheet with a `row` of the sectors, by the ids that match most.
+
+    The sheet's ids come too.
+    """
     best: tuple[int, pd.DataFrame, Array] | None = None
     ours = list(network_ids(table))
     tries = itertools.chain(
@@ -105,7 +110,7 @@ def _joined(sheet: Table, table: SectorTable, field: str) -> tuple[pd.DataFrame,
     return best[1], best[2]
 
 
-def _sheet_ids(sheet: Table, field: str) -> Iterator[pd.Series]:
+def _sheet_ids(sheet: UserTable, field: str) -> Iterator[pd.Series]:
     """Each column that may name sectors, the likeliest first; then a site's column joined to each."""
     kinds = {header: _quantity(header) for header in sheet.columns if header != sheet.find([field])}
     likely = [header for kind in ("sector_id", "name", "id", "") for header in kinds if kinds[header] == kind]
@@ -121,7 +126,7 @@ def _sheet_ids(sheet: Table, field: str) -> Iterator[pd.Series]:
 
 
 def network_ids(table: SectorTable) -> Iterator[pd.DataFrame]:
-    """Each way to name the sectors. A name that stands at several sites names none."""
+    """Yield each way to name the sectors, as a table of `key` and `row`. A name used at several sites is left out."""
     as_read = table.source.columns
     stated = pd.Series(as_read["stated_sector_id"])
     sites = pd.Series(as_read["site_id"])
@@ -137,7 +142,7 @@ def network_ids(table: SectorTable) -> Iterator[pd.DataFrame]:
 
 
 def _shared_ids(
-    sheet: Table, table: SectorTable, field: str
+    sheet: UserTable, table: SectorTable, field: str
 ) -> Iterator[tuple[pd.Series, list[pd.DataFrame]]]:
     """The id columns that both tables have, taken together, as for a controller, a site's number and a cell's."""
     as_read = table.source.columns
@@ -145,7 +150,9 @@ def _shared_ids(
     shared = {
         header: own
         for header in sheet.columns
-        if header != sheet.find([field]) and _quantity(header) in _ID_KINDS and (own := saved.find([header]))
+        if header != sheet.find([field])
+        and _quantity(header) in _ID_QUANTITIES
+        and (own := saved.find([header]))
     }
     if len(shared) > 1:
         theirs = pd.concat(map(sheet.texts, shared), axis=1).agg("-".join, axis=1)
@@ -161,21 +168,23 @@ def _keyed_rows(names: pd.Series, sites: pd.Series) -> pd.DataFrame:
 
 
 def _on_own_carriers(
-    pairs: pd.DataFrame, sheet: Table, table: SectorTable, notes: Provenance
+    pairs: pd.DataFrame, sheet: UserTable, table: SectorTable, notes: Provenance
 ) -> pd.DataFrame:
-    """Where an id names several carriers, a column that tells the line's own decides."""
+    """Keep the pairs on each line's own carrier, where an id names several and a column tells which."""
     labels, freq_mhz = (table.source.columns[name][pairs.row] for name in ("carrier", "freq_mhz"))
     tuning = [
-        header for header in sheet.columns if _quantity(header) in _TUNING and not sheet.is_blank(header)
+        header
+        for header in sheet.columns
+        if _quantity(header) in _CARRIER_QUANTITIES and not sheet.is_blank(header)
     ]
     for header in tuning:
         texts = sheet.texts(header).iloc[pairs.line]
         # No carrier lies under 100 MHz, so the mark in 10,738 or 10.738 groups the thousands.
         numbers = to_numbers(texts.str.replace(r"^(\d\d?)[.,](\d{3})$", r"\1\2", regex=True)).values
         is_uarfcn = (numbers > bands.HIGHEST_MHZ) | (_quantity(header) == "uarfcn")
-        tuned_mhz = each(numbers, bands.uarfcn_mhz, float).where(is_uarfcn, numbers).to_numpy()
+        tuned_mhz = map_distinct(numbers, bands.uarfcn_mhz, float).where(is_uarfcn, numbers).to_numpy()
         if _quantity(header) == "cdma_channel":
-            tuned_mhz = each(
+            tuned_mhz = map_distinct(
                 numbers, lambda at: channels.channel_mhz(at, channels.usual_class(at)), float
             ).to_numpy()
         agrees = pd.Series((texts.to_numpy() == labels) | (np.abs(tuned_mhz - freq_mhz) < 0.1), pairs.index)
@@ -195,9 +204,14 @@ def _on_own_carriers(
 
 
 def name_keys(names: pd.Series) -> Array:
-    """Spreadsheets drop leading zeros, and programs differ in case and in the mark between an id's parts."""
-    parts = each(names, lambda name: "-".join(part.lstrip("0") or "0" for part in _PARTS.findall(name or "")))
-    return np.asarray(each(parts, str.casefold).to_numpy())
+    """Reduce ids to keys that match across programs.
+
+    Spreadsheets drop leading zeros, and programs differ in case and in the mark between an id's parts.
+    """
+    parts = map_distinct(
+        names, lambda name: "-".join(part.lstrip("0") or "0" for part in _PARTS.findall(name or ""))
+    )
+    return np.asarray(map_distinct(parts, str.casefold).to_numpy())
 
 
 def _quantity(header: str) -> str:

@@ -12,14 +12,14 @@ from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import Block, MapGrid
-from cdma_gis.engine.grid.spread import Spread, in_pixels, pixel_shares, read_spread
+from cdma_gis.engine.grid.spread import GriddedCounts, in_pixels, pixel_shares, read_gridded_counts
 from cdma_gis.rasters.discovery import RasterKeys
 from cdma_gis.results.blockwise import KEEP_LAYERS, Maps, blocks_with_areas
 from cdma_gis.results.catalogue import OUTSIDE
 from cdma_gis.results.served import KEEP_SERVED
 from cdma_gis.results.summary import rounded
 from cdma_gis.tables.polygon_layers import project, read_polygons
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 NO_DISTRICT = "(no district)"
 OVERLAPS = "(overlaps)"
@@ -89,7 +89,7 @@ def tabulate(
     spread = (
         None
         if population is None
-        else read_spread(population, population_field, maps.grid, raster_keys, notes)
+        else read_gridded_counts(population, population_field, maps.grid, raster_keys, notes)
     )
 
     tally, mapped_share = _count(maps, list(layers.values()), zones, spread, progress)
@@ -158,7 +158,7 @@ def _read_districts(
     return _Districts(names, in_pixels(shapes.to_numpy(), grid), people)
 
 
-def _names(table: Table, field: str | None, notes: Provenance) -> list[str]:
+def _names(table: UserTable, field: str | None, notes: Provenance) -> list[str]:
     if field is not None:
         column: str | None = table.require([field], "Name the column that holds the districts' names.")
     else:
@@ -177,7 +177,11 @@ def _are_names(cells: pd.Series) -> bool:
 
 
 def _count(
-    maps: Maps, layers: list[tuple[str, int]], zones: _Districts, spread: Spread | None, progress: Progress
+    maps: Maps,
+    layers: list[tuple[str, int]],
+    zones: _Districts,
+    spread: GriddedCounts | None,
+    progress: Progress,
 ) -> tuple[Array, Array]:
     """Ground and people, mapped and then in each layer, and the share of each district that is mapped.
 

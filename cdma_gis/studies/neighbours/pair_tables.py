@@ -11,7 +11,7 @@ from cdma_gis.network.reading.reader import table_of
 from cdma_gis.studies.capacity.counters import name_keys, network_ids
 from cdma_gis.studies.prepared import Study
 from cdma_gis.tables.containers import read_table
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 UNKNOWN = -1
 
@@ -81,7 +81,7 @@ def read_pairs(study: Study, key: str) -> pd.DataFrame:
     return pairs[on_one_carrier | ~on_one_carrier.groupby(pairs.line).transform("any")].reset_index(drop=True)
 
 
-def _id_columns(study: Study, table: Table, key: str) -> tuple[str, str]:
+def _id_columns(study: Study, table: UserTable, key: str) -> tuple[str, str]:
     """By their headers. In a table of two columns, the sector comes first unless a header says otherwise."""
     first = table.find(_SECTOR)
     second = table.find(_NEIGHBOUR)
@@ -89,7 +89,7 @@ def _id_columns(study: Study, table: Table, key: str) -> tuple[str, str]:
         left, right = table.columns
         return (right, left) if first == right or second == left else (left, right)
     if first is None or second is None:
-        raise table.lacks(
+        raise table.missing_error(
             f"column '{'neighbour_id' if first else 'sector_id'}'",
             f"For neighbours.{key}, give a row for each pair, under the headers sector_id and neighbour_id.",
         )

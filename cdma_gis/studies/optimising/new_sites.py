@@ -21,7 +21,7 @@ from cdma_gis.studies.prepared import Study
 from cdma_gis.tables import headers
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import positions
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 _LATTICE_POINTS = 300
 _LATTICE_POINTS_PER_SITE = 10
@@ -127,7 +127,7 @@ def _read(study: Study, source: Any) -> pd.DataFrame:
     return places
 
 
-def _column(table: Table, quantity: str) -> tuple[str, str] | None:
+def _column(table: UserTable, quantity: str) -> tuple[str, str] | None:
     meanings = ((header, headers.meaning(header)) for header in table.columns)
     return next(
         ((header, each.unit) for header, each in meanings if each and each.quantity == quantity), None

@@ -15,14 +15,14 @@ from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.scenario.retire_section import Retire
 from cdma_gis.studies.prepared import Study
 from cdma_gis.tables.containers import read_table
-from cdma_gis.tables.table import from_frame
+from cdma_gis.tables.user_table import from_frame
 
 _NOUNS = {"sites": "site", "site-carriers": "site-carrier", "carriers": "carrier"}
 _ONE_PLACE_M = 200  # nearer sites share their ground
 _WIDEST_MARGIN_M = 2000
 
 
-class Unit(NamedTuple):
+class RetirementUnit(NamedTuple):
     """The sectors that one step switches off."""
 
     site_id: str  # "" for a whole carrier
@@ -35,16 +35,16 @@ class Unit(NamedTuple):
         return " on ".join(filter(None, (self.site_id, self.carrier)))
 
 
-class Candidates(NamedTuple):
-    """The units that may go."""
+class RetirementCandidates(NamedTuple):
+    """The units that may be retired."""
 
-    decided: list[Unit]  # in the order in which they were named
-    free: list[Unit]
+    decided: list[RetirementUnit]  # in the order in which they were named
+    free: list[RetirementUnit]
     most: int  # how many go at most, with the decided ones
 
 
-def settings_of(study: Study) -> Retire:
-    """The `[retire]` section, which must say where to stop."""
+def retire_settings(study: Study) -> Retire:
+    """Return the `[retire]` section, which must say where to stop."""
     settings = study.scenario.retire
     if settings is None or (settings.sites is None and settings.max_loss_pct is None):
         raise InputError(
@@ -54,9 +54,9 @@ def settings_of(study: Study) -> Retire:
     return settings
 
 
-def find_candidates(study: Study, grid: MapGrid, traffic_goes_on: bool) -> Candidates:
+def find_candidates(study: Study, grid: MapGrid, traffic_goes_on: bool) -> RetirementCandidates:
     """Sort the network into units. `traffic_goes_on` says whether there is traffic beyond the map's edge."""
-    settings = settings_of(study)
+    settings = retire_settings(study)
     table = study.network.sectors
     units = _units(table, settings.what)
     noun = _NOUNS[settings.what]
@@ -94,18 +94,18 @@ def find_candidates(study: Study, grid: MapGrid, traffic_goes_on: bool) -> Candi
             [unit._replace(saving=float(savings[unit.rows].sum())) for unit in each]
             for each in (decided, free)
         )
-    return Candidates(decided, free, most)
+    return RetirementCandidates(decided, free, most)
 
 
-def _units(table: pd.DataFrame, what: str) -> list[Unit]:
-    """In the order of their first rows."""
+def _units(table: pd.DataFrame, what: str) -> list[RetirementUnit]:
+    """Group the sectors into sites, carriers or site-carriers, in the order of their first rows."""
     blank = [""] * len(table)
     sites = blank if what == "carriers" else table.site_id
     carriers = blank if what == "sites" else table.carrier
     rows: dict[tuple[str, str], list[int]] = {}
     for row, key in enumerate(zip(sites, carriers, strict=True)):
         rows.setdefault(key, []).append(row)
-    return [Unit(*key, np.array(each), 1.0) for key, each in rows.items()]
+    return [RetirementUnit(*key, np.array(each), 1.0) for key, each in rows.items()]
 
 
 def _named_rows(table: pd.DataFrame, name: str, key: str) -> Array:
@@ -119,8 +119,11 @@ def _named_rows(table: pd.DataFrame, name: str, key: str) -> Array:
     )
 
 
-def _decided(table: pd.DataFrame, units: list[Unit], settings: Retire, is_locked: Array) -> list[Unit]:
-    decided: dict[tuple[str, str], Unit] = {}
+def _decided(
+    table: pd.DataFrame, units: list[RetirementUnit], settings: Retire, is_locked: Array
+) -> list[RetirementUnit]:
+    """Find the units that `retire.decided` names."""
+    decided: dict[tuple[str, str], RetirementUnit] = {}
     for name in settings.decided:
         is_named = _named_rows(table, name, "decided")
         if (both := is_named & is_locked).any():
@@ -158,7 +161,8 @@ def _at_edge(table: pd.DataFrame, grid: MapGrid, traffic_goes_on: bool) -> Array
     return np.asarray(at_edge[place_of_row.ravel()])
 
 
-def _without_edge(study: Study, units: list[Unit], at_edge: Array) -> list[Unit]:
+def _without_edge(study: Study, units: list[RetirementUnit], at_edge: Array) -> list[RetirementUnit]:
+    """Leave out the units at the map's edge, and note them."""
     if staying := [unit for unit in units if at_edge[unit.rows].any()]:
         sites = dict.fromkeys(unit.site_id for unit in staying)
         study.notes.add(
@@ -171,7 +175,7 @@ def _without_edge(study: Study, units: list[Unit], at_edge: Array) -> list[Unit]
     return [unit for unit in units if not at_edge[unit.rows].any()]
 
 
-def _savings_by_row(table: pd.DataFrame, given: object, units: list[Unit]) -> Array:
+def _savings_by_row(table: pd.DataFrame, given: object, units: list[RetirementUnit]) -> Array:
     """Each site's saving, shared equally among its sectors."""
     if isinstance(given, Mapping):
         given = pd.DataFrame({"site_id": list(given), "saving": list(given.values())})

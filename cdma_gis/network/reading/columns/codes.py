@@ -6,7 +6,7 @@ import pandas as pd
 from cdma_gis.common.errors import counted, some
 from cdma_gis.network.reading.columns.meanings import Column, MappedTable, is_clean
 from cdma_gis.network.sector_table import CODE, HIGHEST_CODE
-from cdma_gis.tables.cells import BLANKS, each, to_numbers
+from cdma_gis.tables.cells import BLANKS, map_distinct, to_numbers
 
 
 def read_codes(mapped: MappedTable) -> pd.Series | float:
@@ -36,7 +36,7 @@ def _parsed(mapped: MappedTable, header: str) -> tuple[pd.Series, pd.Series]:
     """The codes, and a mask of the cells that hold something else."""
     numbers = to_numbers(mapped.table.frame[header])
     is_code = numbers.values.between(0, HIGHEST_CODE) & (numbers.values % 1 == 0) & (numbers.units == "")
-    is_blank = each(mapped.table.texts(header), str.lower).isin(BLANKS)
+    is_blank = map_distinct(mapped.table.texts(header), str.lower).isin(BLANKS)
     return numbers.values.where(is_code), ~is_code & ~is_blank
 
 

@@ -22,7 +22,7 @@ from cdma_gis.network.reading.columns.technologies import signs_of_other
 from cdma_gis.network.record import Record
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import BLANKS, each, fold, to_numbers, to_text
+from cdma_gis.tables.cells import BLANKS, fold, map_distinct, to_numbers, to_text
 from cdma_gis.tables.positions import locate
 
 TEXTS = ("site_id", "sector_id", "antenna", "carrier", "operator", "technology", "band", "loss_raster")
@@ -62,13 +62,17 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
             rows[quantity] = pd.Series("", rows.index, object)
             continue
         texts = table.texts(header)
-        rows[quantity] = texts if quantity in _NAMES else texts.mask(each(texts, str.lower).isin(BLANKS), "")
-    rows["carrier"] = each(rows.carrier, lambda label: re.sub(r"^(\d+),(\d+)$", r"\1.\2", label))
+        rows[quantity] = (
+            texts if quantity in _NAMES else texts.mask(map_distinct(texts, str.lower).isin(BLANKS), "")
+        )
+    rows["carrier"] = map_distinct(rows.carrier, lambda label: re.sub(r"^(\d+),(\d+)$", r"\1.\2", label))
     for quantity in ("active", "etilt_add", "drawn"):
         rows[quantity] = _truths(mapped, quantity)
     of_numbers = _read_measures(mapped, rows)
     if "class" in fold(mapped.header("band") or "") or fold(mapped.header("band") or "") == "bc":
-        rows["band"] = each(rows.band, lambda text: f"BC{text}" if text.isdigit() and len(text) < 3 else text)
+        rows["band"] = map_distinct(
+            rows.band, lambda text: f"BC{text}" if text.isdigit() and len(text) < 3 else text
+        )
     of_numbers += _read_frequency(mapped, rows)
     faults += [faults_of_lists(mapped, of_numbers), *of_numbers]
     _read_channels(mapped, rows)
@@ -120,12 +124,12 @@ def _read_measures(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
         if quantity in ("azimuth", "hbw", "vbw"):
             omni = says_omni(table, column.header)
             if quantity == "azimuth":
-                omni |= each(table.texts(column.header), says_indoor, bool)
+                omni |= map_distinct(table.texts(column.header), says_indoor, bool)
             rows["omni"] |= omni & (quantity != "vbw")
             faults = faults.mask(omni, "")
         rows[measure.column] = _with_rivals(mapped, quantity, values, described)
         if not spare and quantity != "structure_height":
-            described.append(table.describe(column.header, faults))
+            described.append(table.describe_faults(column.header, faults))
     rows["eirp_dbm"] = rows.eirp_dbm.fillna(rows.pop("erp_dbm") + DIPOLE_DBI)
     share = "pilot" in mapped.columns and mapped.columns["pilot"].unit == "pct"
     rows["pilot_share_db"] = rows.pilot_dbm if share else np.nan
@@ -146,7 +150,7 @@ def _with_rivals(
             continue
         others, faults = read_measure(table, quantity, rival)
         if rival.unit and taken.unit and rival.unit != taken.unit:
-            described.append(table.describe(rival.header, faults.where(values.isna(), "")))
+            described.append(table.describe_faults(rival.header, faults.where(values.isna(), "")))
             values = values.fillna(others)
         differing = others.notna() & ~np.isclose(values, others, rtol=0.01, atol=0.1)
         if differing.any():
@@ -169,16 +173,18 @@ def _read_frequency(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
         if (column := mapped.columns.get(quantity)) is None:
             continue
         texts = table.texts(column.header)
-        channels = each(
+        channels = map_distinct(
             to_numbers(texts, 400, 11000).values,
             functools.partial(bands.uarfcn_mhz, stated=quantity == "uarfcn"),
             float,
         )
-        named = each(texts, bands.band_mhz, float).notna()
+        named = map_distinct(texts, bands.band_mhz, float).notna()
         if quantity == "uarfcn":
-            wrong = channels.isna() & ~each(texts, str.lower).isin([*BLANKS, "0"]) & rows.freq_mhz.isna()
+            wrong = (
+                channels.isna() & ~map_distinct(texts, str.lower).isin([*BLANKS, "0"]) & rows.freq_mhz.isna()
+            )
             values = channels
-            faults = each(wrong, {True: "is no downlink UARFCN", False: ""}.get)
+            faults = map_distinct(wrong, {True: "is no downlink UARFCN", False: ""}.get)
         else:
             values, faults = read_measure(table, "freq", column)
             # No CDMA band lies above 2,700 MHz, so there the number is a channel's.
@@ -191,7 +197,7 @@ def _read_frequency(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
         else:
             values = _with_rivals(mapped, quantity, values, described) if quantity == "freq" else values
             rows["band"] = rows.band.mask(values.isna() & named, texts)
-            described.append(table.describe(column.header, faults))
+            described.append(table.describe_faults(column.header, faults))
         if count := int((channels.notna() & rows.freq_mhz.isna()).sum()):
             table.notes.add(
                 "converted",
@@ -244,18 +250,18 @@ def _row_keys(mapped: MappedTable) -> pd.Series:
     own = table.texts(header) if header else None
     if own is not None and own.all():
         return own
-    keys = keys.astype(str) if keys.dtype.kind in "iu" else each(keys, to_text)
+    keys = keys.astype(str) if keys.dtype.kind in "iu" else map_distinct(keys, to_text)
     return keys if own is None else own.mask(own == "", keys)
 
 
 def _settle_antennas(mapped: MappedTable, rows: pd.DataFrame, settings: NetworkSettings) -> None:
     folder = mapped.table.sources[0].parent if mapped.table.sources else Path()
-    rows["antenna"] = each(rows.antenna, lambda name: find_antenna(name, folder))
-    rows["loss_raster"] = each(rows.loss_raster, lambda name: find_raster(name, folder))
+    rows["antenna"] = map_distinct(rows.antenna, lambda name: find_antenna(name, folder))
+    rows["loss_raster"] = map_distinct(rows.loss_raster, lambda name: find_raster(name, folder))
     if header := mapped.header("antenna_kind"):
         rows["says_omni"] = says_omni(mapped.table, header)
     if settings.antenna_dir is None:
-        plain = each(rows.antenna, lambda name: bool(re.fullmatch(r"(?i)omni[a-z -]*", name)), bool)
+        plain = map_distinct(rows.antenna, lambda name: bool(re.fullmatch(r"(?i)omni[a-z -]*", name)), bool)
         rows["says_omni"] |= plain
         rows["antenna"] = rows.antenna.mask(plain, "")
     rows["omni"] |= rows.pop("says_omni") & ~(rows.hbw_deg.between(1, 359) & rows.azimuth.notna())
@@ -290,8 +296,8 @@ def _truths(mapped: MappedTable, quantity: str) -> pd.Series | float:
     if (header := mapped.header(quantity)) is None:
         return np.nan
     texts = mapped.table.texts(header)
-    truths = each(texts, lambda text: TRUTHS.get(fold(text), np.nan), float)
-    unknown = texts[truths.isna() & ~each(texts, str.lower).isin(BLANKS)]
+    truths = map_distinct(texts, lambda text: TRUTHS.get(fold(text), np.nan), float)
+    unknown = texts[truths.isna() & ~map_distinct(texts, str.lower).isin(BLANKS)]
     if fold(header) in _ALSO_PLACES and len(unknown) > truths.count():
         del mapped.columns[quantity]
         return np.nan

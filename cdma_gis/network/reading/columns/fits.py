@@ -12,7 +12,7 @@ from cdma_gis.network import bands, channels
 from cdma_gis.network.reading.columns.quantities import MEASURES, converters, keys
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import BLANKS, plain_number, to_text
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 SAMPLE_ROWS = 120
 _MOST = 0.9
@@ -62,7 +62,7 @@ def sample_rows(rows: pd.Index) -> pd.Index:
     return rows[(starts[:, None] + np.arange(6)).ravel()]
 
 
-def sample(table: Table, header: str, at: np.ndarray) -> Sample:
+def sample(table: UserTable, header: str, at: np.ndarray) -> Sample:
     """`at` are places in the table, not row numbers."""
     texts = [text for text in map(to_text, table.frame[header].array[at]) if text.lower() not in BLANKS]
     read = {text: 360 if text.lower().startswith("omni") else plain_number(text) for text in set(texts)}

@@ -11,7 +11,7 @@ from cdma_gis.network.reading.columns.meanings import Column, MappedTable, hinte
 from cdma_gis.network.reading.columns.measures import unit_column
 from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, key_of
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import each, to_numbers
+from cdma_gis.tables.cells import map_distinct, to_numbers
 from cdma_gis.tables.kml import FOLDER
 from cdma_gis.tables.near_headers import near_meaning
 
@@ -50,7 +50,7 @@ def _cdma_places(mapped: MappedTable) -> np.ndarray:
     frame = mapped.table.frame
     rows = frame.index
     if header := mapped.header("technology"):
-        rows = rows[each(mapped.table.texts(header), bands.kind_of) != "other"]
+        rows = rows[map_distinct(mapped.table.texts(header), bands.kind_of) != "other"]
     return frame.index.get_indexer(fits.sample_rows(rows))
 
 
@@ -108,7 +108,7 @@ def _take_band_edges(mapped: MappedTable) -> None:
     for low, high in ((a, b) for a in named for b in named if a != b and taken in (None, a, b)):
         at = _cdma_places(mapped)
         lows, highs = (to_numbers(table.frame[header].iloc[at], 400).values for header in (low, high))
-        widths = (highs - lows)[each(lows.fillna(0), bands.in_a_band, bool)].dropna()
+        widths = (highs - lows)[map_distinct(lows.fillna(0), bands.in_a_band, bool)].dropna()
         widest = _WIDEST_BLOCK_MHZ if _EDGES & set(headers.words(low)) else _WIDEST_CARRIER_MHZ
         # Two carriers side by side are 5 MHz apart too, but are numbered.
         if len(widths) and widths.between(1, widest).mean() > 0.9 and not re.search(r"\d", low + high):

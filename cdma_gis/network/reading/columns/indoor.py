@@ -9,7 +9,7 @@ from cdma_gis.common.errors import some
 from cdma_gis.network.reading.columns.meanings import MappedTable, is_free
 from cdma_gis.network.record import Record
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import coded, fold, to_text
+from cdma_gis.tables.cells import factorize_cells, fold, to_text
 
 _MOST_KINDS = 12
 _FIRST_ROWS = 200
@@ -101,9 +101,9 @@ def _columns_of_kinds(mapped: MappedTable) -> dict[str, tuple[np.ndarray, list[s
     for header in mapped.table.columns:
         if is_free(mapped, header) or header == mapped.header("antenna_kind"):
             cells = mapped.table.frame[header]
-            if len(set(map(to_text, coded(cells.head(_FIRST_ROWS))[1]))) > _MOST_KINDS:
+            if len(set(map(to_text, factorize_cells(cells.head(_FIRST_ROWS))[1]))) > _MOST_KINDS:
                 continue  # which spares reading most large columns
-            codes, values = coded(cells)
+            codes, values = factorize_cells(cells)
             if len(set(kinds := list(map(to_text, values)))) <= _MOST_KINDS:
                 found[header] = codes, kinds
     return found

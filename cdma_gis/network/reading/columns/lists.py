@@ -8,7 +8,7 @@ from cdma_gis.common.errors import counted, some
 from cdma_gis.network import bands
 from cdma_gis.network.reading.columns.meanings import MappedTable
 from cdma_gis.network.reading.columns.quantities import MEASURES
-from cdma_gis.tables.cells import each, fold, to_numbers
+from cdma_gis.tables.cells import fold, map_distinct, to_numbers
 
 _NUMBERS = (*MEASURES, "uarfcn", "cdma_channel")
 _LABELS = ("band", "carrier", "antenna", "sector_id", "active")
@@ -27,11 +27,11 @@ def pick_entries(mapped: MappedTable, wanted: list[str]) -> None:
     if header is None:
         return
     texts = table.texts(header)
-    texts = texts[each(texts, lambda text: bool(_BETWEEN.search(text)), bool)]
+    texts = texts[map_distinct(texts, lambda text: bool(_BETWEEN.search(text)), bool)]
     if texts.empty:
         return
-    counts = each(texts, lambda text: len(_BETWEEN.split(text)), int)
-    places = each(texts, lambda text: _place_of_wanted(text, wanted), int)
+    counts = map_distinct(texts, lambda text: len(_BETWEEN.split(text)), int)
+    places = map_distinct(texts, lambda text: _place_of_wanted(text, wanted), int)
     sizes = _list_sizes(mapped).loc[texts.index]
     fitting = (sizes.eq(counts, axis=0) | (sizes == 1)).all(axis=1)
     paired = places[(sizes > 1).any(axis=1) & fitting & (places >= 0)]
@@ -75,7 +75,7 @@ def _list_sizes(mapped: MappedTable) -> pd.DataFrame:
         return len(_BETWEEN.split(text)) if _NUMBER_LIST.fullmatch(text) else 1
 
     names = [column.header for quantity, column in mapped.columns.items() if quantity in _NUMBERS]
-    sizes = {name: each(mapped.table.texts(name), size, int) for name in names}
+    sizes = {name: map_distinct(mapped.table.texts(name), size, int) for name in names}
     return pd.DataFrame(sizes, index=mapped.table.frame.index)
 
 

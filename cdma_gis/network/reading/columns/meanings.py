@@ -14,7 +14,7 @@ from cdma_gis.tables import headers
 from cdma_gis.tables.cells import to_numbers
 from cdma_gis.tables.near_headers import near_meaning
 from cdma_gis.tables.position_columns import QUANTITIES as POSITIONS
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 
 class Column(NamedTuple):
@@ -24,8 +24,8 @@ class Column(NamedTuple):
 
 @dataclass(eq=False)
 class MappedTable:
-    table: Table
-    as_saved: Table  # without the columns that reading adds
+    table: UserTable
+    as_saved: UserTable  # without the columns that reading adds
     role: str = "sites"
     columns: dict[str, Column] = field(default_factory=dict)  # by quantity
     rivals: dict[str, list[Column]] = field(default_factory=dict)  # other columns that could have been taken
@@ -39,7 +39,7 @@ class MappedTable:
         return self.columns[quantity].header if quantity in self.columns else None
 
 
-def map_columns(table: Table, settings: NetworkSettings) -> MappedTable:
+def map_columns(table: UserTable, settings: NetworkSettings) -> MappedTable:
     mapped = MappedTable(table, replace(table, notes=Notes()))
     for name, dialect in headers.aliases()["dialects"].items():
         present = {table.find([header]) for header in dialect["signature"]} - {None}
@@ -64,17 +64,17 @@ def map_columns(table: Table, settings: NetworkSettings) -> MappedTable:
     return mapped
 
 
-def is_clean(table: Table) -> bool:
+def is_clean(table: UserTable) -> bool:
     """Whether it is a network's own table of sectors, or an export of one."""
     return set(COLUMNS) <= set(table.columns)
 
 
-def in_tenths(table: Table, header: str) -> bool:
+def in_tenths(table: UserTable, header: str) -> bool:
     """Whether a power column's values are of the size of tenths of a dBm."""
     return 100 < to_numbers(table.frame[header]).values.dropna().max() <= 600
 
 
-def check_names(tables: list[Table], settings: NetworkSettings) -> None:
+def check_names(tables: list[UserTable], settings: NetworkSettings) -> None:
     """Every column that the settings name must be in some table."""
     named = [(f"columns.{key}", name) for key, name in settings.columns.items() if name]
     for key, name in named + [("ignore", name) for name in settings.ignore]:
@@ -149,7 +149,7 @@ def _take_by_alias(mapped: MappedTable) -> None:
             mapped.rivals.setdefault(meaning.quantity, []).append(column)
 
 
-def _join(table: Table, names: list[str]) -> str:
+def _join(table: UserTable, names: list[str]) -> str:
     """Add a column that joins the text of several."""
     first, *others = (table.texts(table.require([name], "")) for name in names)
     for other in others:

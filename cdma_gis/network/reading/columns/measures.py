@@ -9,23 +9,23 @@ from cdma_gis.common.errors import InputError, counted
 from cdma_gis.network.reading.columns.meanings import Column, in_tenths
 from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, UNIT_NAMES, converters, key_of
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import coded, each, fold, to_numbers
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.cells import factorize_cells, fold, map_distinct, to_numbers
+from cdma_gis.tables.user_table import UserTable
 
 _OMNI = re.compile(r"omn[iy].*|nd|nondirectional|naodiretiva|全向")
 
 
-def says_omni(table: Table, header: str) -> pd.Series:
-    return each(table.texts(header), lambda text: bool(_OMNI.fullmatch(fold(text))), bool)
+def says_omni(table: UserTable, header: str) -> pd.Series:
+    return map_distinct(table.texts(header), lambda text: bool(_OMNI.fullmatch(fold(text))), bool)
 
 
-def unit_column(table: Table, header: str) -> str | None:
+def unit_column(table: UserTable, header: str) -> str | None:
     """The column that gives another's unit row by row, as Height Unit does for Height."""
     names = {fold(header) + word for word in ("unit", "units", "uom", "unidade", "unidad", "unite")}
     return next((other for other in table.columns if fold(other) in names), None)
 
 
-def read_measure(table: Table, quantity: str, column: Column) -> tuple[pd.Series, pd.Series]:
+def read_measure(table: UserTable, quantity: str, column: Column) -> tuple[pd.Series, pd.Series]:
     """The values in our unit, NaN where blank or faulty, and each cell's fault."""
     measure = MEASURES[quantity]
     units = headers.units_of(quantity)
@@ -34,15 +34,15 @@ def read_measure(table: Table, quantity: str, column: Column) -> tuple[pd.Series
     # For telling 2,140 from 2.140 only: no transmitter has a thousand watts, though its EIRP may.
     cells = table.frame[column.header]
     if quantity == "fb":  # data sheets promise "> 25"
-        cells = each(cells, lambda cell: cell.lstrip(" >=≥") if isinstance(cell, str) else cell)
+        cells = map_distinct(cells, lambda cell: cell.lstrip(" >=≥") if isinstance(cell, str) else cell)
     numbers, cell_units, faults = to_numbers(
         cells, low, min(high, _most(quantity, unit)), table.decimal_marks
     )
-    cell_units = each(cell_units, headers.unit_named)
+    cell_units = map_distinct(cell_units, headers.unit_named)
     faults = faults.mask(~cell_units.isin(["", *units]), "is not a number")
     if beside := unit_column(table, column.header):
         cell_units = cell_units.mask(
-            cell_units == "", each(table.texts(beside), lambda t: headers.unit_named(t.lower()))
+            cell_units == "", map_distinct(table.texts(beside), lambda t: headers.unit_named(t.lower()))
         )
         faults = faults.mask(
             (faults == "") & ~cell_units.isin(["", *units]), f"has an unknown unit in '{beside}'"
@@ -54,7 +54,7 @@ def read_measure(table: Table, quantity: str, column: Column) -> tuple[pd.Series
 
     values = np.full(len(numbers), np.nan)
     sound = numbers.notna().to_numpy() & (faults.to_numpy() == "")
-    codes, stated = coded(cell_units)
+    codes, stated = factorize_cells(cell_units)
     names = np.array([name or unit for name in stated], object)
     for name in sorted(set(names[pd.unique(codes[sound])]) - {""}):
         rows = sound & (names == name)[codes]
@@ -74,7 +74,7 @@ def read_measure(table: Table, quantity: str, column: Column) -> tuple[pd.Series
     return pd.Series(np.where(sound & ~beyond, values, np.nan), numbers.index), faults
 
 
-def frequency_unit(table: Table, header: str) -> str:
+def frequency_unit(table: UserTable, header: str) -> str:
     """Mobile bands span less than a factor of ten, so a bare frequency's size tells its unit."""
     numbers = to_numbers(table.frame[header], 30).values.dropna()
     typical = numbers.median() if len(numbers) else 0
@@ -85,7 +85,7 @@ def _most(quantity: str, unit: str) -> float:
     return 999 if (quantity, unit) in (("power", "w"), ("pilot", "w"), ("height", "m")) else np.inf
 
 
-def _ask_for_unit(table: Table, quantity: str, header: str, numbers: pd.Series) -> InputError:
+def _ask_for_unit(table: UserTable, quantity: str, header: str, numbers: pd.Series) -> InputError:
     watts, dbm = (f'network.columns.{key_of(quantity, unit)} = "{header}"' for unit in ("w", "dbm"))
     other = "dBm"
     if quantity in ("power", "pilot") and in_tenths(table, header) and numbers.min() > 100:

@@ -8,7 +8,7 @@ import pandas as pd
 from cdma_gis.network import bands
 from cdma_gis.network.reading.columns.meanings import MappedTable
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import BLANKS, each, to_numbers
+from cdma_gis.tables.cells import BLANKS, map_distinct, to_numbers
 from cdma_gis.tables.kml import FOLDER
 
 # Words in the headers of columns that only one technology fills.
@@ -26,7 +26,7 @@ def signs_of_other(mapped: MappedTable, rows: pd.DataFrame) -> pd.Series:
         return signs
     if mapped.header("freq") and (unsure := ~(rows.freq_mhz <= bands.HIGHEST_MHZ)).any() and not unsure.all():
         numbers = to_numbers(table.frame[mapped.header("freq")][unsure]).values
-        high = each(
+        high = map_distinct(
             numbers, lambda mhz: (mhz or 0) > bands.HIGHEST_MHZ and math.isnan(bands.uarfcn_mhz(mhz)), bool
         )
         signs[numbers.index[high & (numbers < 1e5)]] = ABOVE_BANDS
@@ -43,13 +43,15 @@ def signs_of_other(mapped: MappedTable, rows: pd.DataFrame) -> pd.Series:
     if len(set(marked.values())) > 1:
         ours = np.zeros(len(rows), bool)
         for header, name in marked.items():
-            filled = each(table.texts(header), lambda text: text.lower() not in (*BLANKS, "0", "-1"), bool)
+            filled = map_distinct(
+                table.texts(header), lambda text: text.lower() not in (*BLANKS, "0", "-1"), bool
+            )
             signs, ours = (signs, ours | filled) if name == "CDMA" else (signs.mask(filled, name), ours)
         signs = signs.mask(ours & (signs != ABOVE_BANDS), "")
 
     if FOLDER in table.columns and FOLDER not in mapped.ignored:
-        named = each(table.texts(FOLDER), _in_folders)
-        ours = each(named, bands.kind_of) == "cdma"
+        named = map_distinct(table.texts(FOLDER), _in_folders)
+        ours = map_distinct(named, bands.kind_of) == "cdma"
         rows["technology"] = rows.technology.mask((rows.technology == "") & ours, named)
         signs = signs.mask((named != "") & ~ours, named)
     return signs

@@ -14,7 +14,7 @@ from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, key_of
 from cdma_gis.network.record import Record
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import each, plain_number, to_text
+from cdma_gis.tables.cells import map_distinct, plain_number, to_text
 
 _FREQUENCY = {"freq", "uarfcn", "cdma_channel", "band"}
 # Most sheets lack these, so values alone speak for them only where little else is unread.
@@ -219,7 +219,7 @@ def _by_site(found: list[str], cells: pd.Series, places: np.ndarray | None) -> l
     """Without the keys that the way in which the values vary among a site's sectors speaks against."""
     if places is None:
         return found
-    numbers = each(cells, lambda cell: plain_number(to_text(cell)), float).to_numpy()
+    numbers = map_distinct(cells, lambda cell: plain_number(to_text(cell)), float).to_numpy()
     together = places[1:] == places[:-1]
     steps = np.diff(numbers)[together]
     if together.sum() >= 2 and (steps == 1).mean() > 0.6 and np.nanmin(numbers) <= 1:  # numbers the sectors

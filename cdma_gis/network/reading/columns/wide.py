@@ -8,9 +8,9 @@ import re
 import pandas as pd
 
 from cdma_gis.network.reading.columns.quantities import MEASURES
-from cdma_gis.tables.cells import BLANKS, each
+from cdma_gis.tables.cells import BLANKS, map_distinct
 from cdma_gis.tables.headers import quantity_of
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 _MARK = re.compile(
     r"(?i:(?<![a-z])(?:s|sec|sect)?|(?<=[a-z]))[ _]?(?<![\d#])([1-9])(?!\d)"
@@ -20,7 +20,7 @@ _ORDER = {name: n for names in ("abcdef", ("alpha", "beta", "gamma")) for n, nam
 _LIST = re.compile(r"\d{1,3}(?:[.,]\d+)?°?(?:\s*[/;|]\s*\d{1,3}(?:[.,]\d+)?°?){1,8}")
 
 
-def one_row_a_sector(table: Table) -> None:
+def one_row_a_sector(table: UserTable) -> None:
     """Spread such a table's rows, in place."""
     plain = [
         header for header in table.columns if quantity_of(header) == "azimuth" and not _MARK.search(header)
@@ -47,7 +47,7 @@ def one_row_a_sector(table: Table) -> None:
         table.geometry = table.geometry.loc[rows].set_axis(frame.index)
 
 
-def _from_columns(table: Table) -> dict[int, pd.DataFrame]:
+def _from_columns(table: UserTable) -> dict[int, pd.DataFrame]:
     groups: dict[int, dict[str, str]] = {}
     for header in table.columns:
         if mark := _MARK.search(header):
@@ -65,12 +65,14 @@ def _from_columns(table: Table) -> dict[int, pd.DataFrame]:
     if len(azimuths) < 2:
         return {}
     shared = [header for header in table.columns if not any(header in groups[n] for n in azimuths)]
-    given = pd.DataFrame({n: ~each(table.texts(h), str.lower).isin(BLANKS) for n, h in azimuths.items()})
+    given = pd.DataFrame(
+        {n: ~map_distinct(table.texts(h), str.lower).isin(BLANKS) for n, h in azimuths.items()}
+    )
     given[min(azimuths)] |= ~given.any(axis=1)  # a site without azimuths is still a site
     return {n: table.frame.loc[given[n], [*shared, *groups[n]]].rename(columns=groups[n]) for n in azimuths}
 
 
-def _repeated_headers(table: Table) -> dict[int, dict[str, str]]:
+def _repeated_headers(table: UserTable) -> dict[int, dict[str, str]]:
     """Azimuth, Tilt, Azimuth, Tilt, under banners that name the sectors."""
     groups: dict[int, dict[str, str]] = {}
     for header in table.columns:
@@ -81,14 +83,14 @@ def _repeated_headers(table: Table) -> dict[int, dict[str, str]]:
     return groups if len(groups) > 2 or len(groups.get(2, ())) > 1 else {}
 
 
-def _from_lists(table: Table, azimuth: str) -> dict[int, pd.DataFrame]:
+def _from_lists(table: UserTable, azimuth: str) -> dict[int, pd.DataFrame]:
     def split(header: str) -> pd.Series:
         return table.texts(header).map(lambda text: re.split(r"\s*[/;|]\s*", text))
 
     def is_list(text: str) -> bool:  # 1/2/24 is a date: sectors are tens of degrees apart
         return bool(_LIST.fullmatch(text)) and max(map(int, re.findall(r"(?<![\d.,])\d+", text))) > 59
 
-    listed = each(table.texts(azimuth), is_list, bool)
+    listed = map_distinct(table.texts(azimuth), is_list, bool)
     if not listed.any():
         return {}
     count = split(azimuth).map(len).where(listed, 1)

@@ -16,7 +16,7 @@ from cdma_gis.network.record import Record
 from cdma_gis.network.sector_table import COLUMNS
 from cdma_gis.network.unstated import FROM_NAME, Fill
 from cdma_gis.tables.cells import to_text
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 _TEXTS = ("antenna", "carrier", "operator", "technology", "band")
 _WEIGHTY = ("height_m", "power_dbm", "gain_dbi")
@@ -33,7 +33,7 @@ def parse_defaults(written: dict[str, Any], folder: Path) -> dict[str, Any]:
             continue
         if quantity not in MEASURES or MEASURES[quantity].column not in (*COLUMNS, "eirp_dbm", "erp_dbm"):
             raise InputError(f"network.defaults.{key}: this column takes no default. Remove the key.")
-        table = Table("network.defaults", pd.DataFrame({key: [value]}))
+        table = UserTable("network.defaults", pd.DataFrame({key: [value]}))
         (number,), (fault,) = read_measure(table, quantity, Column(key, unit))
         if np.isnan(number) or (quantity in ("hbw", "height") and number <= 0):
             raise InputError(f"network.defaults.{key} = {value!r} {fault or 'is not above 0'}. Correct it.")

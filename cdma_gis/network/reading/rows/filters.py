@@ -13,7 +13,7 @@ from cdma_gis.network.reading.rows.operators import name_key
 from cdma_gis.network.record import Record
 from cdma_gis.network.sector_table import COLUMNS
 from cdma_gis.network.settings import NetworkSettings
-from cdma_gis.tables.cells import each, fold, to_numbers, to_text
+from cdma_gis.tables.cells import fold, map_distinct, to_numbers, to_text
 
 MOST_FAULTY = 0.05
 
@@ -112,9 +112,9 @@ def _on_the_air(rows: pd.DataFrame, among: pd.Series) -> pd.DataFrame:
 
 def _kinds(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     """Each row's kind of technology and its name: as stated, else by its band, else by other signs."""
-    kinds = each(rows.technology, bands.kind_of)
+    kinds = map_distinct(rows.technology, bands.kind_of)
     names = rows.technology
-    by_band = each(rows.band, bands.kind_of)
+    by_band = map_distinct(rows.band, bands.kind_of)
     if (banded := kinds.isin(["", "unknown"]) & by_band.isin(["cdma", "other"])).any():
         kinds = kinds.mask(banded, by_band)
         names = names.mask(banded, rows.band)
@@ -141,7 +141,7 @@ def _keep_cdma(rows: pd.DataFrame, chosen_already: bool, notes: Record) -> pd.Da
             text = f"A clean network's table is used whole, also its sectors that are not CDMA: {tally}."
             notes.add("not-cdma", text, rows=rows[kinds == "other"], keys=["network.where.technology"])
         return rows
-    if foreign.all() and (each(rows.technology, bands.kind_of) == "other").all():
+    if foreign.all() and (map_distinct(rows.technology, bands.kind_of) == "other").all():
         raise InputError(
             f"{rows.table.iloc[0]} has no CDMA or UMTS rows, only {tally}. To use them all the same, set "
             f'network.where.technology = "{names.iloc[0]}".'
@@ -184,9 +184,9 @@ def _matches(rows: pd.DataFrame, key: str, wanted: list[str], tables: list[Mappe
         raise InputError(
             f"network.where.{key}: there is no such column. {suggestion(key, dict.fromkeys(known))}"
         )
-    texts = each(rows[key] if ours else rows[f"where:{key}"], to_text)
+    texts = map_distinct(rows[key] if ours else rows[f"where:{key}"], to_text)
     if key == "active":
-        texts = each(rows.active, lambda flag: "false" if flag == 0 else "true")
+        texts = map_distinct(rows.active, lambda flag: "false" if flag == 0 else "true")
         wanted = [{"0": "false", "no": "false", "1": "true", "yes": "true"}.get(w.lower(), w) for w in wanted]
     keep = pd.Series(False, rows.index)
     for value in wanted:
@@ -202,11 +202,13 @@ def _matches(rows: pd.DataFrame, key: str, wanted: list[str], tables: list[Mappe
 def _equal(texts: pd.Series, value: str, key: str) -> pd.Series:
     """Equal as written; or failing that as numbers. Names may differ in case, accents and punctuation."""
     if key == "technology":  # LTE asks for LTE 800 and LTE 1800
-        return each(texts, lambda text: fold(text).startswith(fold(value)) if value else not text, bool)
+        return map_distinct(
+            texts, lambda text: fold(text).startswith(fold(value)) if value else not text, bool
+        )
     if key == "operator" and re.search(r"[^\W\d_]", value):
-        return each(texts, name_key) == name_key(value)
+        return map_distinct(texts, name_key) == name_key(value)
     if re.search(r"[^\W\d_]", value) and not key.endswith("_id"):
-        return each(texts, fold) == fold(value)
+        return map_distinct(texts, fold) == fold(value)
     same = texts == value
     if same.any() and key.endswith("_id"):
         return same

@@ -10,7 +10,7 @@ from cdma_gis.network import bands, channels
 from cdma_gis.network.blank_carriers import join_neighbours
 from cdma_gis.network.record import Record
 from cdma_gis.network.systems import family_of, is_cdma2000
-from cdma_gis.tables.cells import each, to_text
+from cdma_gis.tables.cells import map_distinct, to_text
 
 
 def fill_frequency(
@@ -25,7 +25,7 @@ def fill_frequency(
     from_band = pd.Series(np.nan, rows.index)
     for column in ("band", "technology", "carrier"):
         texts = rows[column].mask(rows[column].str.isdigit(), "") if column == "carrier" else rows[column]
-        from_band = from_band.fillna(each(texts, bands.band_mhz, float))
+        from_band = from_band.fillna(map_distinct(texts, bands.band_mhz, float))
     from_band = from_band.where(rows.freq_mhz.isna())
     default_mhz = given.get("freq_mhz", np.nan)
     from_band = from_band.mask((from_band / default_mhz - 1).abs() < 0.04)  # the default is in that band
@@ -51,7 +51,7 @@ def fill_frequency(
 
 def tell_1x_from_do(rows: pd.DataFrame, vague: pd.Series) -> pd.Series:
     """The carriers, with a mark on EV-DO's where 1X has the same: the two never share one."""
-    families = each(rows.technology, family_of)
+    families = map_distinct(rows.technology, family_of)
     if not (data := families == "EV-DO").any():
         return rows.carrier
     shared = data & vague & rows.carrier.isin(rows.carrier[families == "1X"].unique())
@@ -61,24 +61,24 @@ def tell_1x_from_do(rows: pd.DataFrame, vague: pd.Series) -> pd.Series:
 def _from_channels(rows: pd.DataFrame, given: dict[str, Any], notes: Record) -> pd.DataFrame:
     nominal = rows.freq_mhz.isin(list(bands.DOWNLINK_MHZ))
     channel = rows.channel.where(rows.freq_mhz.isna() | nominal)
-    known = rows.sure_channel | each(rows.technology, is_cdma2000, bool)
-    known |= each(rows.band, channels.stated_class, float).notna()
+    known = rows.sure_channel | map_distinct(rows.technology, is_cdma2000, bool)
+    known |= map_distinct(rows.band, channels.stated_class, float).notna()
     if channels.are_usual_at_800(channel[~known].dropna().unique()):
-        known |= each(rows.technology, family_of) != "WCDMA"
+        known |= map_distinct(rows.technology, family_of) != "WCDMA"
     channel = channel.where(known)
     if channel.isna().all():
         return rows.assign(channel=channel)
     notes.implied_family = notes.implied_family or "cdma2000"
     band_class = pd.Series(np.nan, rows.index)
-    for texts in (rows.band, rows.technology, each(rows.freq_mhz.where(nominal), to_text)):
-        band_class = band_class.fillna(each(texts, channels.class_of, float))
+    for texts in (rows.band, rows.technology, map_distinct(rows.freq_mhz.where(nominal), to_text)):
+        band_class = band_class.fillna(map_distinct(texts, channels.class_of, float))
     guessed = band_class.isna() & (rows.band == "") & ("freq_mhz" not in given)
     # One channel off the usual ones shows that the band is another, for them all.
-    usual = each(channel.fillna(-1), channels.usual_class, float)
+    usual = map_distinct(channel.fillna(-1), channels.usual_class, float)
     guessed &= channel.notna() & usual[guessed & channel.notna()].notna().all()
     band_class = band_class.mask(guessed, usual)
     pairs = pd.Series(channel.fillna(-1).to_numpy() + 1j * band_class.fillna(-1).to_numpy(), rows.index)
-    freq_mhz = each(pairs, lambda pair: channels.channel_mhz(pair.real, pair.imag), float)
+    freq_mhz = map_distinct(pairs, lambda pair: channels.channel_mhz(pair.real, pair.imag), float)
     if (done := freq_mhz.notna()).any():
         examples = some(
             f"{pair.real:g} is {channels.channel_mhz(pair.real, pair.imag):g} MHz in band class {pair.imag:g}"
@@ -91,15 +91,17 @@ def _from_channels(rows: pd.DataFrame, given: dict[str, Any], notes: Record) -> 
     if guessed.any():
         notes.add(
             "guessed-band",
-            f"No band is given for the channels {some(each(channel[guessed], to_text).unique())}, so they are taken to "
-            f"be in the band where they are usual: class {some(each(band_class[guessed], to_text).unique())}. "
+            f"No band is given for the channels {some(map_distinct(channel[guessed], to_text).unique())}, so they are taken to "
+            f"be in the band where they are usual: class {some(map_distinct(band_class[guessed], to_text).unique())}. "
             "If it is another, give it, as in BC5.",
             rows=rows[guessed],
             keys=["network.defaults.band"],
         )
-    label = rows.carrier.mask((rows.carrier == "") & channel.notna(), each(channel, to_text))
-    twice = done & (freq_mhz.groupby(label).transform("nunique") > 1) & (label == each(channel, to_text))
-    label = label.mask(twice, "BC" + each(band_class, to_text) + "-" + label)
+    label = rows.carrier.mask((rows.carrier == "") & channel.notna(), map_distinct(channel, to_text))
+    twice = (
+        done & (freq_mhz.groupby(label).transform("nunique") > 1) & (label == map_distinct(channel, to_text))
+    )
+    label = label.mask(twice, "BC" + map_distinct(band_class, to_text) + "-" + label)
     return rows.assign(freq_mhz=freq_mhz.fillna(rows.freq_mhz), carrier=label, channel=channel)
 
 
@@ -112,7 +114,9 @@ def _warn_of_unknown(blank: pd.DataFrame, notes: Record) -> None:
             rows=unread,
             keys=["network.defaults.freq_mhz"],
         )
-    numbered = each(blank.carrier, lambda text: text.replace(".", "").isdigit() and len(text) > 2, bool)
+    numbered = map_distinct(
+        blank.carrier, lambda text: text.replace(".", "").isdigit() and len(text) > 2, bool
+    )
     if len(labelled := blank[numbered | blank.channel.notna()]):
         numbers = pd.to_numeric(pd.Series(labelled.carrier.unique()), errors="coerce").dropna()
         in_mhz = all(map(bands.is_downlink, numbers)) and labelled.channel.isna().all()

@@ -9,7 +9,7 @@ import shapely
 from cdma_gis.common.earth import apart_m
 from cdma_gis.common.errors import counted, some
 from cdma_gis.network.record import Record
-from cdma_gis.tables.cells import coded, each, fold
+from cdma_gis.tables.cells import factorize_cells, fold, map_distinct
 
 _ONE_MAST_DEG = 0.00002  # about 2 m
 _ONE_ANTENNA_M = 25  # one position, surveyed twice or rounded in two ways
@@ -148,13 +148,13 @@ def _lengthened(rows: pd.DataFrame) -> pd.Series:
 
 
 def _numbered(names: pd.Series) -> pd.Series:
-    numbers = names.groupby(coded(names)[0]).cumcount() + 1
+    numbers = names.groupby(factorize_cells(names)[0]).cumcount() + 1
     return pd.Series(list(map("{}-{}".format, names.tolist(), numbers.tolist())), names.index, object)
 
 
 def _antenna_keys(rows: pd.DataFrame) -> pd.DataFrame:
     # Until the system's frequency gives them a carrier, rivals are told apart by name.
-    operator = each(rows.operator, fold).where(rows.carrier == "", "")
+    operator = map_distinct(rows.operator, fold).where(rows.carrier == "", "")
     return pd.DataFrame(
         {"carrier": rows.carrier, "operator": operator, "azimuth": rows.azimuth.round(2).fillna(-1)}
     )

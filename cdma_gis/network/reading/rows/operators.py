@@ -6,7 +6,7 @@ import pandas as pd
 
 from cdma_gis.common.errors import some
 from cdma_gis.network.record import Record
-from cdma_gis.tables.cells import each, fold
+from cdma_gis.tables.cells import fold, map_distinct
 
 _COMPANY_FORMS = (
     "sa sas sau sl spa srl ltd ltda limited inc llc plc corp gmbh ag bv nv ab oy oyj spzoo sadecv pty ptyltd"
@@ -36,4 +36,4 @@ def unify(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
     notes.add(
         "operator-spellings", f"Spellings of one operator's name are counted as one: {some(listed, 8)}."
     )
-    return rows.assign(operator=each(rows.operator, lambda name: usual.get(name, name)))
+    return rows.assign(operator=map_distinct(rows.operator, lambda name: usual.get(name, name)))

@@ -7,7 +7,7 @@ import pandas as pd
 from cdma_gis.common.errors import some
 from cdma_gis.network.bands import in_a_band, uarfcn_mhz
 from cdma_gis.network.record import Record
-from cdma_gis.tables.cells import each
+from cdma_gis.tables.cells import map_distinct
 
 _UPLINKS_MHZ = ((824, 849), (901, 915), (1710, 1785))
 
@@ -21,12 +21,14 @@ def warn_of_unlikely(rows: pd.DataFrame, merged: Iterable[str], notes: Record) -
     for low, high in _UPLINKS_MHZ:
         uplink |= rows.freq_mhz.between(low, high)
     uplink &= rows.technology != ""  # a study on paper may use any frequency
-    numbered = each(rows.freq_mhz.where(rows.freq_mhz > 2700), uarfcn_mhz, float).notna()
+    numbered = map_distinct(rows.freq_mhz.where(rows.freq_mhz > 2700), uarfcn_mhz, float).notna()
     cure = "Name its column as the channel's, not as freq_mhz."
     notes.suspect(
         "unlikely-value", rows[numbered], "a UARFCN for a frequency", cure, keys=["network.columns.uarfcn"]
     )
-    off_band = each(rows.freq_mhz, lambda mhz: mhz is not None and mhz < 2700 and not in_a_band(mhz), bool)
+    off_band = map_distinct(
+        rows.freq_mhz, lambda mhz: mhz is not None and mhz < 2700 and not in_a_band(mhz), bool
+    )
     for unlikely, problem, cure in (
         (rows.height_m > 200, "a height over 200 m", "Heights are in metres above the ground, not the sea."),
         ((rows.power_dbm > 57) & (rows.gain_dbi > 6), "a power over 57 dBm (500 W)", "Is it in watts, or an EIRP?"),

@@ -13,10 +13,10 @@ from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import Array
 from cdma_gis.network import bands, channels
 from cdma_gis.network.network import Network
-from cdma_gis.studies.calibration.logs.log_columns import Slot, distinct_texts, read_header
+from cdma_gis.studies.calibration.logs.log_columns import LevelSlot, distinct_texts, read_header
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import each, to_text
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.cells import map_distinct, to_text
+from cdma_gis.tables.user_table import UserTable
 
 OFF = 0
 POSSIBLE = 1
@@ -28,7 +28,7 @@ _ONE_BAND = 0.04
 _NO_CHANNEL = (0, 65535, 2147483647)  # what phones write when they do not know
 
 
-def channel_texts(table: Table, slot: Slot, network: Network, search: bool) -> pd.Series:
+def channel_texts(table: UserTable, slot: LevelSlot, network: Network, search: bool) -> pd.Series:
     """Each row's channel, or "". With `search`, a column under any header will do if it holds the network's UARFCNs."""
     names = [name for name in slot.columns["channel"] if not table.is_blank(name)]
     if search and not names:
@@ -36,7 +36,7 @@ def channel_texts(table: Table, slot: Slot, network: Network, search: bool) -> p
     return table.texts(names[0]) if names else pd.Series("", table.frame.index, object)
 
 
-def _holds_channels(table: Table, column: str, network: Network) -> bool:
+def _holds_channels(table: UserTable, column: str, network: Network) -> bool:
     if read_header(column):
         return False
     if (meant := headers.meaning(column)) and meant.quantity in ("uarfcn", "cdma_channel"):
@@ -47,7 +47,7 @@ def _holds_channels(table: Table, column: str, network: Network) -> bool:
     return bool(mostly and np.isin(freq_mhz, network.sectors.freq_mhz).any())
 
 
-def agreement(network: Network, texts: Iterable[str]) -> dict[str, Array]:
+def channel_agreement(network: Network, texts: Iterable[str]) -> dict[str, Array]:
     """For each of a log's channels, whether each sector is `ON` it, `OFF` it, or `POSSIBLE` for want of knowing."""
     freq_mhz = network.sectors.freq_mhz.to_numpy()
     labels = network.sectors.carrier.to_numpy()
@@ -72,11 +72,11 @@ def agreement(network: Network, texts: Iterable[str]) -> dict[str, Array]:
     return found
 
 
-def leave_out_other_channels(table: Table, samples: pd.DataFrame, network: Network) -> pd.DataFrame:
-    """The samples whose `sector` may be on their `channel`."""
+def leave_out_other_channels(table: UserTable, samples: pd.DataFrame, network: Network) -> pd.DataFrame:
+    """Keep the samples whose `sector` may be on their `channel`, and note the others."""
     off = np.zeros(len(samples), bool)
     by_channel = samples.groupby("channel").indices
-    for text, agrees in agreement(network, map(str, by_channel)).items():
+    for text, agrees in channel_agreement(network, map(str, by_channel)).items():
         off[by_channel[text]] = agrees[samples.sector.to_numpy()[by_channel[text]]] == OFF
         if len(readings := _readings_mhz(text, np.unique(network.sectors.freq_mhz))) > 1:
             table.notes.add(
@@ -86,7 +86,7 @@ def leave_out_other_channels(table: Table, samples: pd.DataFrame, network: Netwo
                 keys=["network.carrier"],
             )
     if off.any():
-        tuned = each(network.sectors.freq_mhz.iloc[samples.sector[off].unique()], to_text).unique()
+        tuned = map_distinct(network.sectors.freq_mhz.iloc[samples.sector[off].unique()], to_text).unique()
         message = (
             f"{table.name}: {counted(off.sum(), 'point')} of {len(samples):,} are on another channel "
             f"({some(samples.channel[off].unique())}) than any sector that could be theirs ({some(tuned)} MHz)."
@@ -107,7 +107,10 @@ def _number(text: str) -> float:
 
 
 def _readings_mhz(text: str, tuned_mhz: Array) -> list[float]:
-    """The readings that are frequencies of the network, else the likeliest in its bands. A label has none."""
+    """List the frequencies that a channel's text may mean: the network's own, else the likeliest in its bands.
+
+    A label has none.
+    """
     number = _number(text)
     if not number >= channels.LEAST_CHANNEL or number in _NO_CHANNEL:
         return []
@@ -130,6 +133,9 @@ def _readings_mhz(text: str, tuned_mhz: Array) -> list[float]:
 
 
 def _share_a_band(mhz: float, others_mhz: Array) -> Array:
-    """A band's name, such as 1900, stands for the middle of its downlink."""
+    """Mask the frequencies that are in the band of `mhz`.
+
+    A band's name, such as 1900, stands for the middle of its downlink.
+    """
     middles_mhz = pd.Series(others_mhz).replace(bands.DOWNLINK_MHZ).to_numpy()
     return np.abs(middles_mhz / bands.DOWNLINK_MHZ.get(mhz, mhz) - 1) < _ONE_BAND  # type: ignore[call-overload]

@@ -13,7 +13,7 @@ from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.network.bands import kind_of
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import fold, to_numbers
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 LIMITS = {"rscp_dbm": (-170, -1, "dbm"), "path_loss_db": (20, 260, "db")}
 POSITION = ("lon", "lat", "x", "y")
@@ -44,7 +44,9 @@ _SETS |= dict.fromkeys(("n", "nb", "nbr", "nc", "ncell", "neigh", "neighbor", "n
 _SAMPLED_ROWS = 2000
 
 
-class Header(NamedTuple):
+class LogHeader(NamedTuple):
+    """What a log's column holds, as its header says."""
+
     column: str
     quantity: str
     rank: int  # the lower, the surer
@@ -53,7 +55,7 @@ class Header(NamedTuple):
 
 
 @dataclass
-class Slot:
+class LevelSlot:
     """One column of levels, and the columns that go with it, by quantity."""
 
     level: str
@@ -62,7 +64,8 @@ class Slot:
     summed: bool = False
 
 
-def read_header(column: str) -> Header | None:
+def read_header(column: str) -> LogHeader | None:
+    """Read a header's quantity and slot. None if it names no quantity of a log."""
     text = re.sub(r"(?i)(?<![a-z0-9])(3g|1x)(?![a-z])", " ", _DEVICE.sub("", column))
     numbers = re.findall(r"\d+", text)
     words = [part for word in headers.words(text) for part in re.findall(r"\D+", word)]
@@ -79,42 +82,44 @@ def read_header(column: str) -> Header | None:
                 if spelt in (known := names.split()) and len(numbers) < 2:
                     number = str(int(numbers[0])) if numbers else ""
                     slot = "" if group == "active" and not number else group, number
-                    return Header(column, quantity, known.index(spelt), slot, bool(_SUMMED & set(words)))
+                    return LogHeader(column, quantity, known.index(spelt), slot, bool(_SUMMED & set(words)))
     return None
 
 
-def find_slots(table: Table, given: Mapping[str, str], sector_ids: Collection[str]) -> tuple[str, list[Slot]]:
+def find_slots(
+    table: UserTable, given: Mapping[str, str], sector_ids: Collection[str]
+) -> tuple[str, list[LevelSlot]]:
     """Whether the log holds levels or losses, and its slots. `given` names columns; "" rules a quantity out."""
     for quantity in given:
         if quantity not in QUANTITIES:
             raise InputError(
                 f"A measurement has no quantity '{quantity}'. {suggestion(quantity, QUANTITIES)}"
             )
-    named = {key: _named(table, name) for key, name in given.items() if key not in POSITION}
+    named = {key: _named_columns(table, name) for key, name in given.items() if key not in POSITION}
     found = [header for column in table.columns if (header := read_header(column))]
     found.sort(key=lambda header: (header.summed, header.rank))
     kinds = [kind for kind in LIMITS if named.get(kind)]
     if len(kinds) == 1:
         levels = [
-            Header(column, kinds[0], 0, read.slot, read.summed)
+            LogHeader(column, kinds[0], 0, read.slot, read.summed)
             for column in named[kinds[0]]
-            for read in [read_header(column) or Header(column, "", 0, ("", ""), False)]
+            for read in [read_header(column) or LogHeader(column, "", 0, ("", ""), False)]
         ]
         slots = [_slot(table, level, found, named, True) for level in levels]
-        owned = {slot.level: slot.owner for slot in _by_owner(table, kinds[0], sector_ids)}
+        owned = {slot.level: slot.owner for slot in _slots_named_after_sectors(table, kinds[0], sector_ids)}
         for slot in slots:
             slot.owner = None if _has_ids(slot) else owned.get(slot.level)
         return kinds[0], slots
     options = {kind: _slots(table, kind, found, named, sector_ids) for kind in LIMITS if kind not in named}
     options = {kind: slots for kind, slots in options.items() if slots}
-    sound = {kind: slots for kind, slots in options.items() if _holds(table, slots[0].level, kind)}
+    sound = {kind: slots for kind, slots in options.items() if _holds_levels(table, slots[0].level, kind)}
     if kinds or len(sound or options) != 1:
         cure = "Name the one to fit, with --column rscp_dbm=NAME or --column path_loss_db=NAME."
-        raise table.lacks("single column of pilot levels or of path losses", cure)
+        raise table.missing_error("single column of pilot levels or of path losses", cure)
     return next(iter((sound or options).items()))
 
 
-def position_columns(table: Table) -> dict[str, str]:
+def position_columns(table: UserTable) -> dict[str, str]:
     """Positions whose headers start with the device's name, as `All-Latitude` does."""
     meanings = {
         column: headers.meaning(_DEVICE.sub("", column)) for column in table.columns if _DEVICE.match(column)
@@ -126,37 +131,51 @@ def position_columns(table: Table) -> dict[str, str]:
     }
 
 
-def _named(table: Table, name: str) -> list[str]:
-    """`Node+CellID` is two columns, unless one is called that."""
+def _named_columns(table: UserTable, name: str) -> list[str]:
+    """Find the columns that the user named. `Node+CellID` is two columns, unless one is called that."""
     parts = [name] if name in table.columns else filter(None, name.split("+"))
     return [table.require([part.strip()], "Check the name.") for part in parts]
 
 
 def _slots(
-    table: Table, kind: str, found: list[Header], named: dict[str, list[str]], sector_ids: Collection[str]
-) -> list[Slot]:
+    table: UserTable,
+    kind: str,
+    found: list[LogHeader],
+    named: dict[str, list[str]],
+    sector_ids: Collection[str],
+) -> list[LevelSlot]:
+    """Find the slots that hold this kind of level, the server's first."""
     levels = [header for header in found if header.quantity == kind]
-    sound = [level for level in levels if _holds(table, level.column, kind)]
+    sound = [level for level in levels if _holds_levels(table, level.column, kind)]
     best = {level.slot: level for level in reversed(sound)}
     slots = [_slot(table, best[key], found, named, key == min(best)) for key in sorted(best)]
     paired = [slot for slot in slots if _has_ids(slot)]
     owned = [
-        slot for slot in _by_owner(table, kind, sector_ids) if slot.level not in [s.level for s in paired]
+        slot
+        for slot in _slots_named_after_sectors(table, kind, sector_ids)
+        if slot.level not in [s.level for s in paired]
     ]
     for slot in owned:
-        slot.columns = _slot(table, Header(slot.level, kind, 0, ("", ""), False), found, named, False).columns
+        slot.columns = _slot(
+            table, LogHeader(slot.level, kind, 0, ("", ""), False), found, named, False
+        ).columns
     chosen = paired + owned
     chosen = [slot for slot in chosen if not slot.summed] or chosen
     # A column that is rightly named and holds something else is read all the same, to say what is wrong with it.
     return chosen or slots[:1] or [_slot(table, level, found, named, True) for level in levels[:1]]
 
 
-def _has_ids(slot: Slot) -> bool:
+def _has_ids(slot: LevelSlot) -> bool:
     return any(slot.columns.get(quantity) for quantity in ("sector_id", "site_id", "code"))
 
 
-def _slot(table: Table, level: Header, found: list[Header], named: dict[str, list[str]], first: bool) -> Slot:
-    """The user's names are for the first slot. A row's technology and channel serve the slots without their own."""
+def _slot(
+    table: UserTable, level: LogHeader, found: list[LogHeader], named: dict[str, list[str]], first: bool
+) -> LevelSlot:
+    """Gather the columns that go with one column of levels.
+
+    The user's names are for the first slot. A row's technology and channel serve the slots without their own.
+    """
     columns: dict[str, list[str]] = {}
     number = level.slot[1]
     for quantity in ("sector_id", "site_id", "code", "technology", "channel", "ecio_db"):
@@ -171,7 +190,8 @@ def _slot(table: Table, level: Header, found: list[Header], named: dict[str, lis
         columns["site_id"] = site[0] if site else named.get("site_id", [])
         columns["code"] = named.get("code", [])
     elif first and named.get("code"):
-        columns["sector_id"] = columns["site_id"] = []
+        columns["sector_id"] = []
+        columns["site_id"] = []
     if "technology" not in named:
         worded = [name for name in columns["technology"] if _names_technologies(table, name)]
         numbered = [name for name in columns["technology"] if _is_numbered(table, name)]
@@ -179,10 +199,10 @@ def _slot(table: Table, level: Header, found: list[Header], named: dict[str, lis
             name for name in table.columns if not read_header(name) and _names_technologies(table, name)
         )
         columns["technology"] = worded or numbered or list(others)
-    return Slot(level.column, columns, summed=level.summed)
+    return LevelSlot(level.column, columns, summed=level.summed)
 
 
-def _by_owner(table: Table, kind: str, sector_ids: Collection[str]) -> list[Slot]:
+def _slots_named_after_sectors(table: UserTable, kind: str, sector_ids: Collection[str]) -> list[LevelSlot]:
     """Columns named after a sector or a code: `A-1`, `RSCP A-1`, `SC 17 RSCP`."""
     ids = {fold(name): name for name in sector_ids}
     slots = []
@@ -193,28 +213,30 @@ def _by_owner(table: Table, kind: str, sector_ids: Collection[str]) -> list[Slot
         if kind == "path_loss_db" and read_header(column):  # `PSC 1` holds codes, which pass for losses
             code = None
         name = column if column in sector_ids else ids.get(fold(column)) or ids.get(rest)
-        if (name or code) and _holds(table, column, kind):
+        if (name or code) and _holds_levels(table, column, kind):
             slots.append(
-                Slot(column, owner=("code", code[1]) if code and not name else ("sector_id", str(name)))
+                LevelSlot(column, owner=("code", code[1]) if code and not name else ("sector_id", str(name)))
             )
     return slots
 
 
-def _holds(table: Table, column: str, kind: str) -> bool:
+def _holds_levels(table: UserTable, column: str, kind: str) -> bool:
     """Whether most distinct values are possible: a marker counts once, however often it stands."""
     low, high, _ = LIMITS[kind]
     values = to_numbers(table.frame[column].drop_duplicates().head(_SAMPLED_ROWS), low, high).values.dropna()
     return len(values) > 0 and bool(values.between(low, high).mean() >= 0.5)
 
 
-def distinct_texts(table: Table, column: str) -> list[str]:
+def distinct_texts(table: UserTable, column: str) -> list[str]:
     """The distinct cells among an even sample of the rows."""
     cells = table.frame[column]
     return [str(cell) for cell in cells.iloc[:: 1 + len(cells) // _SAMPLED_ROWS].dropna().unique()]
 
 
-def _names_technologies(table: Table, column: str) -> bool:
-    """Short words such as 3G, HSPA+ and LTE; not names of cells, or of files, that hold one."""
+def _names_technologies(table: UserTable, column: str) -> bool:
+    """Whether a column holds short words such as 3G, HSPA+ and LTE, rather than names of cells or files that contain
+    one.
+    """
     texts = distinct_texts(table, column)
     if len(texts) > 20:
         return False
@@ -225,7 +247,7 @@ def _names_technologies(table: Table, column: str) -> bool:
     return known > 0 and known >= kinds.count("unknown")
 
 
-def _is_numbered(table: Table, column: str) -> bool:
+def _is_numbered(table: UserTable, column: str) -> bool:
     return fold(column) not in ("type", "celltype", "radio") and all(
         re.fullmatch(r"-?\d{0,2}(\.0)?", text.strip()) for text in distinct_texts(table, column)
     )

@@ -7,9 +7,9 @@ from cdma_gis.common.errors import counted, some
 from cdma_gis.common.types import Array
 from cdma_gis.studies.calibration.logs.log_columns import LIMITS
 from cdma_gis.tables.cells import to_numbers
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
-MOST_LOST = 0.05
+MOST_FAULTY_SHARE = 0.05
 _MOST_MARKERS = 3
 _STRONGEST_DBM = -25  # where the range that a phone can report ends (3GPP TS 25.133)
 _CELL_DEG = 0.0004  # some 40 m: more than a parked receiver's position wanders
@@ -18,7 +18,7 @@ _NEXT_VALUES = 4
 _GAP_DB = 10
 
 
-def read_levels(table: Table, column: str, kind: str, wanted: Array) -> Array:
+def read_levels(table: UserTable, column: str, kind: str, wanted: Array) -> Array:
     """The column as numbers, NaN where it is blank, a marker, or not `wanted`. A few faulty cells may go too."""
     low, high, unit = LIMITS[kind]
     values, units, faults = to_numbers(table.frame[column], low, high, table.decimal_marks)
@@ -37,8 +37,8 @@ def read_levels(table: Table, column: str, kind: str, wanted: Array) -> Array:
             f"{counted(int(markers.sum()), 'row')} left out.",
         )
         texts = texts[~texts.isin(markers.index)]
-    if len(texts) > MOST_LOST * wanted.sum():
-        table.refuse(table.describe(column, faults[texts.index]))
+    if len(texts) > MOST_FAULTY_SHARE * wanted.sum():
+        table.raise_first_fault(table.describe_faults(column, faults[texts.index]))
     if len(texts):
         table.notes.add(
             "rows-left-out",
@@ -48,7 +48,7 @@ def read_levels(table: Table, column: str, kind: str, wanted: Array) -> Array:
     return np.where(sound, values, np.nan)
 
 
-def without_piles(table: Table, samples: pd.DataFrame, kind: str) -> pd.DataFrame:
+def without_stuck_values(table: UserTable, samples: pd.DataFrame, kind: str) -> pd.DataFrame:
     """Leave out values repeated at too many places to be real, and mark `at_floor` those that mean "at most"."""
     sign, unit = (1, "dBm") if kind == "rscp_dbm" else (-1, "dB")
     # By distinct places, since a parked receiver rightly repeats itself. The weakest comes first.

@@ -16,24 +16,26 @@ from cdma_gis.studies.calibration.logs.log_channels import channel_texts, leave_
 from cdma_gis.studies.calibration.logs.log_columns import (
     ALIASES,
     POSITION,
-    Slot,
+    LevelSlot,
     find_slots,
     position_columns,
 )
-from cdma_gis.studies.calibration.logs.log_levels import MOST_LOST, read_levels, without_piles
+from cdma_gis.studies.calibration.logs.log_levels import MOST_FAULTY_SHARE, read_levels, without_stuck_values
 from cdma_gis.studies.calibration.logs.log_sectors import SectorFinder, leave_out_unknown
 from cdma_gis.studies.calibration.logs.nemo import is_nemo_log, read_nemo_log
 from cdma_gis.studies.calibration.logs.total_power import pilot_share_db
-from cdma_gis.tables.cells import each, fold
+from cdma_gis.tables.cells import fold, map_distinct
 from cdma_gis.tables.containers import read_table
-from cdma_gis.tables.positions import POSITION_CURE, has_positions, locate
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.positions import POSITION_ADVICE, has_positions, locate
+from cdma_gis.tables.user_table import UserTable
 
 _MAST_LATITUDE = re.compile(r"(t|tx|transmitter|bs|bts|site|cell|ant|antenna|mast|tower)lat(itude)?")
 
 
-class Log(NamedTuple):
-    table: Table
+class DriveTestLog(NamedTuple):
+    """A log's samples, with the table that they were read from."""
+
+    table: UserTable
     kind: str  # rscp_dbm or path_loss_db
     # row, lon, lat, value, channel, at_floor; and sector, a row of the network, if the log says
     samples: pd.DataFrame
@@ -42,8 +44,11 @@ class Log(NamedTuple):
 
 def read_log(
     source: Any, columns: Mapping[str, str], crs: Any, network: Network, range_m: float, cdma2000: bool
-) -> Log:
-    """What was assumed or left out on the way is noted in the table. `cdma2000` is the scenario's system."""
+) -> DriveTestLog:
+    """Read a drive-test log, and note in its table what was assumed or left out.
+
+    `cdma2000` is the scenario's system.
+    """
     if is_nemo_log(source):
         table = read_nemo_log(Path(source))
         cdma2000 = False
@@ -75,36 +80,39 @@ def read_log(
             part = part.assign(sector=match.rows, name=match.names)
         parts.append(part)
     samples = pd.concat([part for part in parts if len(part)] or parts).sort_values("row", kind="stable")
-    samples = without_piles(table, samples.reset_index(drop=True), kind)
+    samples = without_stuck_values(table, samples.reset_index(drop=True), kind)
     samples["value"] += samples.pop("share_db")
     if matches and len(samples):
         samples = leave_out_unknown(table, samples, network, [match.how for match in matches])
         samples = leave_out_other_channels(table, samples, network)
-        samples = samples.drop(columns="name").drop_duplicates(
-            ["row", "sector"]
-        )  # the server is in the set too
-    _describe(table, kind, slots)
-    return Log(table, kind, samples, any(match.by_site for match in matches))
+        # The server is listed in the active set too.
+        samples = samples.drop(columns="name").drop_duplicates(["row", "sector"])
+    _note_level_columns(table, kind, slots)
+    return DriveTestLog(table, kind, samples, any(match.by_site for match in matches))
 
 
-def no_sectors(table: Table) -> InputError:
+def no_sectors_error(table: UserTable) -> InputError:
+    """Make the error for a log that does not say whose signal each sample is."""
     cure = "Add sector_id, or use --column sector_id=NAME."
     if masts := [name for name in table.columns if _MAST_LATITUDE.fullmatch(fold(name))]:
         cure = (
             f"Each row seems to give its own mast, in '{masts[0]}'. Make a site table from the transmitter's columns, "
             "with one row and one sector_id for each, and give every measurement its sector_id."
         )
-    return table.lacks("column that names each point's sector", cure)
+    return table.missing_error("column that names each point's sector", cure)
 
 
-def _blank(table: Table, slots: list[Slot]) -> Array:
+def _blank(table: UserTable, slots: list[LevelSlot]) -> Array:
     return np.all(
         [table.frame[slot.level].isna() | (table.texts(slot.level) == "") for slot in slots], axis=0
     )
 
 
-def _is_cdma(table: Table, slot: Slot) -> Array:
-    """A phone writes every technology's level in one column, and the levels of 3G and 4G are not alike."""
+def _is_cdma(table: UserTable, slot: LevelSlot) -> Array:
+    """Mask the rows whose level is CDMA's.
+
+    A phone writes every technology's level in one column, and the levels of 3G and 4G are not alike.
+    """
     if not slot.columns["technology"]:
         return np.ones(len(table.frame), bool)
     texts = table.texts(column := slot.columns["technology"][0])
@@ -113,7 +121,7 @@ def _is_cdma(table: Table, slot: Slot) -> Array:
     if len(names) > 1 and all(name.isdigit() for name in names):
         # Generations. In Android's numbers 3 is UMTS too, and so are some over 7.
         if "3" not in names or max(map(int, names)) > 7:
-            raise _mixed(table, column, names)
+            raise _mixed_technologies_error(table, column, names)
         kinds = {name: "cdma" if name == "3" else "other" for name in names}
     others = sorted(name for name, kind in kinds.items() if kind == "other")
     if not others:
@@ -122,14 +130,14 @@ def _is_cdma(table: Table, slot: Slot) -> Array:
         if re.search(r"\d", column):  # a neighbour's slot that holds other technologies throughout
             return np.zeros(len(texts), bool)
         if len(others) > 1:
-            raise _mixed(table, column, names)
+            raise _mixed_technologies_error(table, column, names)
         table.notes.add(
             "doubtful-technology",
             f"{table.name}: '{column}' says {others[0]}, not CDMA. The fit holds only if the site file gives that "
             "signal's frequency, and its power as pilot_dbm.",
         )
         return np.ones(len(texts), bool)
-    kept = each(texts, lambda name: kinds.get(name) == "cdma", bool).to_numpy()
+    kept = map_distinct(texts, lambda name: kinds.get(name) == "cdma", bool).to_numpy()
     table.notes.add(
         "measurements",
         f"{table.name}: {counted((~kept & (texts != '')).sum(), 'row')} whose '{column}' is not CDMA "
@@ -138,28 +146,31 @@ def _is_cdma(table: Table, slot: Slot) -> Array:
     return kept
 
 
-def _mixed(table: Table, column: str, names: set[str]) -> InputError:
+def _mixed_technologies_error(table: UserTable, column: str, names: set[str]) -> InputError:
     return InputError(
         f"{table.name}: '{column}' holds several technologies ({some(sorted(names))}), and none is known to be CDMA. "
         "Keep the rows of one, or pass --column technology= to use them all."
     )
 
 
-def _positions(table: Table, columns: Mapping[str, str], crs: Any, heard: Array) -> tuple[Array, Array]:
-    """NaN for a row without a GPS fix, which loggers write as a blank or as (0, 0). A few faulty ones may go too."""
+def _positions(table: UserTable, columns: Mapping[str, str], crs: Any, heard: Array) -> tuple[Array, Array]:
+    """Return each row's longitude and latitude.
+
+    NaN for a row without a GPS fix, which loggers write as a blank or as (0, 0). A few faulty ones may go too.
+    """
     given = {key: table.require([columns[key]], "Check the name.") for key in POSITION if columns.get(key)}
     if not has_positions(table, given):
         given = position_columns(table) | given
     if not has_positions(table, given):
-        raise table.lacks("positions", POSITION_CURE)
+        raise table.missing_error("positions", POSITION_ADVICE)
     found = locate(table, crs, given)
     rows = table.frame.index
     faults = found.faults[found.faults.index.isin(rows[heard])].sort_index()
     cells = table.frame.loc[faults.index, list(found.columns.values())]
     no_fix = cells.map(lambda cell: not re.search("[1-9]", str(cell))).all(axis=1)
     unplaced = (np.isnan(found.lon) | rows.isin(faults.index)) & heard
-    if (~no_fix).sum() > MOST_LOST * heard.sum() or (heard.any() and unplaced[heard].all()):
-        table.refuse(faults if len(faults) else pd.Series("no position", rows))
+    if (~no_fix).sum() > MOST_FAULTY_SHARE * heard.sum() or (heard.any() and unplaced[heard].all()):
+        table.raise_first_fault(faults if len(faults) else pd.Series("no position", rows))
     if unplaced.any():
         table.notes.add(
             "rows-left-out",
@@ -169,7 +180,7 @@ def _positions(table: Table, columns: Mapping[str, str], crs: Any, heard: Array)
     return np.where(unplaced, np.nan, found.lon), found.lat
 
 
-def _describe(table: Table, kind: str, slots: list[Slot]) -> None:
+def _note_level_columns(table: UserTable, kind: str, slots: list[LevelSlot]) -> None:
     what = (
         "the pilot level at an isotropic antenna"
         if kind == "rscp_dbm"

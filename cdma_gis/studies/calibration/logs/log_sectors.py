@@ -13,53 +13,59 @@ from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import Array
 from cdma_gis.network.network import Network
 from cdma_gis.network.sector_table import CODE
-from cdma_gis.studies.calibration.logs.log_channels import OFF, agreement
-from cdma_gis.studies.calibration.logs.log_columns import Slot, read_header
+from cdma_gis.studies.calibration.logs.log_channels import OFF, channel_agreement
+from cdma_gis.studies.calibration.logs.log_columns import LevelSlot, read_header
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import BLANKS, each, to_numbers, to_text
+from cdma_gis.tables.cells import BLANKS, map_distinct, to_numbers, to_text
 from cdma_gis.tables.containers import read_tables
 from cdma_gis.tables.positions import has_positions, locate
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.user_table import UserTable
 
 _NO_ID = [*BLANKS, "-1", "65535", "268435455", "2147483647"]  # what phones write for a neighbour's
 _SAME_MAST_M = 50
 
 
-class Match(NamedTuple):
+class SectorMatch(NamedTuple):
+    """The sector of each sample, by one reading of the log's columns, which `how` describes."""
+
     rows: Array  # in the network; -1 for none
     names: Array  # as the log has them
     how: str
     by_site: bool = False
 
 
-def _key(text: str) -> str:
-    """`101-1`, `101_01` and `101 1` are one id."""
+def _id_key(text: str) -> str:
+    """Reduce an id to a key, so that `101-1`, `101_01` and `101 1` match."""
     return " ".join(part.lstrip("0") or "0" for part in re.findall(r"[^\W_]+", text.casefold()))
 
 
-def _short(text: str) -> str:
-    """A long UMTS cell id is the controller's times 65,536, plus the cell's."""
+def _short_cell_id(text: str) -> str:
+    """Return the cell's part of a long UMTS cell id, which is the controller's times 65,536 plus the cell's; else ""."""
     return str(int(text) % 65536) if text.isascii() and text.isdigit() and int(text) > 65535 else ""
 
 
 class SectorFinder:
-    """Ties a log's rows to a network's. `sites_do` where all the sectors of a mast have one loss."""
+    """Matches a log's rows to a network's sectors.
 
-    def __init__(self, network: Network, sites_do: bool, range_m: float) -> None:
+    With `allow_site_ids`, a site's id is enough if all its sectors have one path loss.
+    """
+
+    def __init__(self, network: Network, allow_site_ids: bool, range_m: float) -> None:
         self._network = network
         self._range_m = range_m
-        self._sectors = sectors = network.sectors.reset_index(drop=True)
-        alike = sectors.drop_duplicates(["site_id", "height_m", "freq_mhz"]) if sites_do else sectors
+        sectors = network.sectors.reset_index(drop=True)
+        self._sectors = sectors
+        alike = sectors.drop_duplicates(["site_id", "height_m", "freq_mhz"]) if allow_site_ids else sectors
         self._ids = set(sectors.sector_id)
         self._sites = alike.site_id.drop_duplicates(keep=False)
 
-    def find(self, table: Table, slot: Slot, samples: pd.DataFrame) -> Match | None:
+    def find(self, table: UserTable, slot: LevelSlot, samples: pd.DataFrame) -> SectorMatch | None:
         """The reading of the slot's columns that names most of its samples. None if it has no such column."""
 
         def texts(column: str) -> pd.Series:
             found = table.texts(column).loc[samples.row]
             return found.mask(
-                each(found, lambda text: text.lower() in _NO_ID and text not in self._ids, bool), ""
+                map_distinct(found, lambda text: text.lower() in _NO_ID and text not in self._ids, bool), ""
             )
 
         quantity, value = slot.owner or ("", "")
@@ -77,13 +83,13 @@ class SectorFinder:
                 return best
         for column, names in codes.items():
             if CODE in self._sectors:
-                keys = each(self._sectors[CODE].dropna(), to_text)
-                rows = self._nearest(table, samples, each(names, _key), keys)
+                keys = map_distinct(self._sectors[CODE].dropna(), to_text)
+                rows = self._nearest(table, samples, map_distinct(names, _id_key), keys)
                 how = f"'{column}', as the nearest sector with that code"
                 if best is None or (best.rows < 0).all():
-                    return Match(rows, names.to_numpy(), how)
+                    return SectorMatch(rows, names.to_numpy(), how)
                 # A real id that the network lacks is another's cell, whatever its code.
-                unnamed = each(
+                unnamed = map_distinct(
                     pd.Series(best.names), lambda name: name.split(" + ")[-1] in ("", "0"), bool
                 ).to_numpy()
                 if (filled := unnamed & (best.rows < 0) & (rows >= 0)).any():
@@ -92,47 +98,51 @@ class SectorFinder:
                     )
         if codes and CODE not in self._sectors and (best is None or (best.rows < 0).all()):
             how = f"'{next(iter(codes))}', which needs a column psc or pn in the site file"
-            return best or Match(np.full(len(samples), -1), next(iter(codes.values())).to_numpy(), how)
+            return best or SectorMatch(np.full(len(samples), -1), next(iter(codes.values())).to_numpy(), how)
         return best
 
     def _by_id(
         self,
-        table: Table,
+        table: UserTable,
         samples: pd.DataFrame,
         ids: dict[str, pd.Series],
         sites: dict[str, pd.Series],
-    ) -> Iterator[Match]:
+    ) -> Iterator[SectorMatch]:
         """Every way to read the ids, the surest first."""
         sectors = self._sectors
         for column, names in ids.items():
             for site_column, site_names in sites.items():
                 joined = (site_names + " + " + names).mask(names == "", "")
                 for keys in (sectors.sector_id, sectors.site_id + " " + sectors.sector_id):
-                    rows = _rows(each(joined, _key), each(keys, _key))
-                    yield Match(rows, joined.to_numpy(), f"'{site_column}' and '{column}' together")
+                    rows = _matching_rows(map_distinct(joined, _id_key), map_distinct(keys, _id_key))
+                    yield SectorMatch(rows, joined.to_numpy(), f"'{site_column}' and '{column}' together")
         for column, names in ids.items():
-            yield Match(_rows(names, sectors.sector_id), names.to_numpy(), f"'{column}'")
-            yield Match(
-                _rows(each(names, _key), each(sectors.sector_id, _key)), names.to_numpy(), f"'{column}'"
+            yield SectorMatch(_matching_rows(names, sectors.sector_id), names.to_numpy(), f"'{column}'")
+            yield SectorMatch(
+                _matching_rows(map_distinct(names, _id_key), map_distinct(sectors.sector_id, _id_key)),
+                names.to_numpy(),
+                f"'{column}'",
             )
-            yield Match(
-                _rows(each(names, _short), sectors.sector_id), names.to_numpy(), f"'{column}' modulo 65,536"
+            yield SectorMatch(
+                _matching_rows(map_distinct(names, _short_cell_id), sectors.sector_id),
+                names.to_numpy(),
+                f"'{column}' modulo 65,536",
             )
         for column, names in (ids | sites).items():
-            own = _rows(names, sectors.sector_id)
-            rows = np.where(own >= 0, own, _rows(names, self._sites))
+            own = _matching_rows(names, sectors.sector_id)
+            rows = np.where(own >= 0, own, _matching_rows(names, self._sites))
             # Beside a sector's id, its site's says nothing more: a row of another sector would be taken for this one.
             if column in ids or not ids or self._sites.size == sectors.site_id.nunique() == len(sectors):
-                yield Match(rows, names.to_numpy(), f"'{column}'", bool((rows != own).any()))
+                yield SectorMatch(rows, names.to_numpy(), f"'{column}'", bool((rows != own).any()))
         for column, names in ids.items():
             for header, keys in self._other_ids.items():
                 if not keys.duplicated().mean() > 0.5:  # not 1, 2 and 3 at every site
-                    rows = self._nearest(table, samples, each(names, _key), keys)
-                    yield Match(rows, names.to_numpy(), f"'{column}', as the site file's '{header}'")
+                    rows = self._nearest(table, samples, map_distinct(names, _id_key), keys)
+                    yield SectorMatch(rows, names.to_numpy(), f"'{column}', as the site file's '{header}'")
 
     def _nearest(
         self,
-        table: Table,
+        table: UserTable,
         samples: pd.DataFrame,
         names: pd.Series,
         keys: pd.Series,
@@ -146,7 +156,7 @@ class SectorFinder:
         lon = samples.lon.to_numpy()
         lat = samples.lat.to_numpy()
         channel, texts = pd.factorize(samples.channel)
-        by_text = agreement(self._network, texts)
+        by_text = channel_agreement(self._network, texts)
         agrees = np.array([by_text[text] for text in texts])
         doubtful: set[str] = set()
         for name, chosen in names.groupby(names.to_numpy()).indices.items():
@@ -177,7 +187,10 @@ class SectorFinder:
 
     @cached_property
     def _other_ids(self) -> dict[str, pd.Series]:
-        """By header, and by the network's rows. The network does not keep them, so its files are read again."""
+        """The site file's other id columns, by header and by the network's rows.
+
+        The network does not keep them, so its files are read again.
+        """
         settings = self._network.settings
         found = {}
         for source in (self._sectors, settings.sites, settings.sectors, settings.cells):
@@ -191,12 +204,12 @@ class SectorFinder:
                 ]
                 rows = self._rows_of(table) if wanted else np.zeros(0)
                 for header in wanted:
-                    keys = each(table.texts(header.column), _key).set_axis(rows)[rows >= 0]
+                    keys = map_distinct(table.texts(header.column), _id_key).set_axis(rows)[rows >= 0]
                     if len(keys) and header.column != "sector_id":
                         found[header.column] = keys[~keys.index.duplicated()]
         return found
 
-    def _rows_of(self, table: Table) -> Array:
+    def _rows_of(self, table: UserTable) -> Array:
         """The network's row for each of a site table's: by a column that holds the ids, else by place and azimuth."""
         sectors = self._sectors
         named = [
@@ -204,9 +217,12 @@ class SectorFinder:
             for name in table.columns
             if (h := headers.meaning(name)) and h.quantity.endswith(("id", "name"))
         ]
-        options = [_rows(table.texts(name), sectors.sector_id) for name in named]
+        options = [_matching_rows(table.texts(name), sectors.sector_id) for name in named]
         options += [
-            _rows(each(table.texts(site) + " " + table.texts(name), _key), each(sectors.sector_id, _key))
+            _matching_rows(
+                map_distinct(table.texts(site) + " " + table.texts(name), _id_key),
+                map_distinct(sectors.sector_id, _id_key),
+            )
             for site in named
             for name in named
         ]
@@ -217,25 +233,33 @@ class SectorFinder:
             ]
             azimuth = to_numbers(table.frame[aims[0]]).values if aims else np.full(len(place.lon), np.nan)
             options.append(
-                _rows(_spot(place.lon, place.lat, azimuth), _spot(sectors.lon, sectors.lat, sectors.azimuth))
+                _matching_rows(
+                    _position_key(place.lon, place.lat, azimuth),
+                    _position_key(sectors.lon, sectors.lat, sectors.azimuth),
+                )
             )
         return max(
             options, key=lambda rows: len(np.unique(rows[rows >= 0])), default=np.full(len(table.frame), -1)
         )
 
 
-def _spot(lon: Array, lat: Array, azimuth: Array) -> pd.Series:
+def _position_key(lon: Array, lat: Array, azimuth: Array) -> pd.Series:
     return pd.Series([f"{x:.5f} {y:.5f} {a % 360:.0f}" for x, y, a in zip(lon, lat, azimuth, strict=True)])
 
 
-def _rows(names: pd.Series, keys: pd.Series) -> Array:
+def _matching_rows(names: pd.Series, keys: pd.Series) -> Array:
     """The index of the one key that equals each name, or -1."""
     keys = keys[keys != ""].drop_duplicates(keep=False)
     return np.append(keys.index, -1)[pd.Index(keys, dtype=object).get_indexer(names)]
 
 
-def leave_out_unknown(table: Table, samples: pd.DataFrame, network: Network, hows: list[str]) -> pd.DataFrame:
-    """`samples` has each one's `sector` and the `name` that the log gave it."""
+def leave_out_unknown(
+    table: UserTable, samples: pd.DataFrame, network: Network, methods: list[str]
+) -> pd.DataFrame:
+    """Leave out the samples that match no sector, and note them.
+
+    `samples` has each one's `sector` and the `name` that the log gave it.
+    """
     if (unknown := samples.sector < 0).any():
         message = (
             f"{table.name}: {counted(unknown.sum(), 'point')} of {len(samples):,} name no sector of the network "
@@ -244,9 +268,9 @@ def leave_out_unknown(table: Table, samples: pd.DataFrame, network: Network, how
         )
         if unknown.all():
             raise InputError(
-                f"{message} They are read from {some(hows, 2)}. Make the ids agree, or use --column sector_id=NAME, or "
+                f"{message} They are read from {some(methods, 2)}. Make the ids agree, or use --column sector_id=NAME, or "
                 "sector_id=SITE+CELL for an id in two columns."
             )
         table.notes.add("rows-left-out", f"{message} They are left out.")
-    table.notes.add("measurements", f"{table.name}: sectors are known by {some(hows, 3)}.")
+    table.notes.add("measurements", f"{table.name}: sectors are known by {some(methods, 3)}.")
     return samples[~unknown]

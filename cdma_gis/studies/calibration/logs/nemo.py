@@ -15,8 +15,8 @@ from cdma_gis.common.decoding import decode, read_bytes
 from cdma_gis.common.earth import GEOD
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import Array
-from cdma_gis.studies.calibration.logs.log_levels import MOST_LOST
-from cdma_gis.tables.table import Table
+from cdma_gis.studies.calibration.logs.log_levels import MOST_FAULTY_SHARE
+from cdma_gis.tables.user_table import UserTable
 
 _UMTS_FDD = "5"
 _UNDETECTED = "3"
@@ -35,7 +35,7 @@ def is_nemo_log(source: Any) -> bool:
     return Path(source).suffix.lower() == ".nmf" or bool(re.search(rb"(?m)^#(FF|START),", head))
 
 
-def read_nemo_log(path: Path) -> Table:
+def read_nemo_log(path: Path) -> UserTable:
     """A row for each UMTS measurement, numbered as its line, with each cell's UARFCN, PSC and RSCP."""
     fixes = []
     rows = {}
@@ -61,7 +61,7 @@ def read_nemo_log(path: Path) -> Table:
                 times_s.append(day_s + clock_s)
         except (ValueError, IndexError):
             damaged.append(number)
-    if len(damaged) > max(1, MOST_LOST * (len(rows) + len(fixes))):
+    if len(damaged) > max(1, MOST_FAULTY_SHARE * (len(rows) + len(fixes))):
         raise InputError(
             f"{path}, line {some(damaged)}: these GPS or CELLMEAS records are cut short or not as Nemo writes them. "
             "Copy the log again, or export it from Nemo as a table."
@@ -74,7 +74,7 @@ def read_nemo_log(path: Path) -> Table:
         )
     lon, lat = _places(np.array(times_s), np.array(sorted(fixes)))
     frame = pd.DataFrame(list(rows.values()), index=list(rows)).assign(lon=lon, lat=lat)
-    table = Table(str(path), frame, sources=[path])
+    table = UserTable(str(path), frame, sources=[path])
     table.notes.add(
         "measurements",
         f"{path} is a Nemo log. Its {counted(len(rows), 'UMTS measurement')} are placed by time between its GPS fixes."
@@ -96,7 +96,7 @@ def _records(text: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _has_fix(fields: list[str]) -> bool:
-    """A receiver that has lost its fix may go on writing its last position."""
+    """Whether a GPS record has a fix. A receiver that has lost its fix may go on writing its last position."""
     lon, lat, _height, _distance, fix = fields[:5]
     return fix != "0" and bool(float(lon or 0) or float(lat or 0))
 
@@ -130,6 +130,5 @@ def _places(times_s: Array, fixes: Array) -> tuple[Array, Array]:
     at_s = np.where(known, times_s, np.where(np.abs(nearest_s - times_s) <= _NEAR_FIX_S, nearest_s, np.nan))
     east = np.interp(at_s, fix_s, np.unwrap(lon, period=360))
     lost = np.isnan(at_s)
-    return np.where(lost, np.nan, (east + 180) % 360 - 180), np.where(
-        lost, np.nan, np.interp(at_s, fix_s, lat)
-    )
+    north = np.interp(at_s, fix_s, lat)
+    return np.where(lost, np.nan, (east + 180) % 360 - 180), np.where(lost, np.nan, north)

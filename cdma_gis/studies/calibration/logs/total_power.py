@@ -8,16 +8,18 @@ import pandas as pd
 from cdma_gis.common.errors import counted
 from cdma_gis.common.types import Array
 from cdma_gis.network.systems import family_of, is_cdma2000
-from cdma_gis.studies.calibration.logs.log_columns import Slot, read_header
+from cdma_gis.studies.calibration.logs.log_columns import LevelSlot, read_header
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import each, to_numbers
-from cdma_gis.tables.table import Table
+from cdma_gis.tables.cells import map_distinct, to_numbers
+from cdma_gis.tables.user_table import UserTable
 
 _LEAST_ECIO_DB = -32
 _GREATEST_ECIO_DB = -0.2
 
 
-def pilot_share_db(table: Table, slot: Slot, heard: Array, cdma2000: bool, named: str | None) -> Array:
+def pilot_share_db(
+    table: UserTable, slot: LevelSlot, heard: Array, cdma2000: bool, named: str | None
+) -> Array:
     """What to add to each row's level to make it the pilot's: 0 if it is that already, NaN if its Ec/Io is missing.
 
     `cdma2000` is what the scenario says, for rows that do not. `named` is the user's Ec/Io column, or "" for none.
@@ -54,8 +56,11 @@ def _says_total(column: str) -> bool:
     return bool({"rssi", "io", "agc"} & set(headers.words(column)))
 
 
-def _is_total(table: Table, slot: Slot, cdma2000: bool) -> Array:
-    """The header settles it if it can. Otherwise a cdma2000 row's level is the total, and a UMTS row's the pilot."""
+def _is_total(table: UserTable, slot: LevelSlot, cdma2000: bool) -> Array:
+    """Mask the rows whose level is the total power.
+
+    The header settles it if it can. Otherwise a cdma2000 row's level is the total, and a UMTS row's the pilot.
+    """
     words = headers.words(slot.level)
     if "rsrp" not in words and any(re.match(r"pilot|rscp|cpich|ec$", word) for word in words):
         return np.zeros(len(table.frame), bool)
@@ -63,12 +68,15 @@ def _is_total(table: Table, slot: Slot, cdma2000: bool) -> Array:
         return np.ones(len(table.frame), bool)
     families = pd.Series(family_of(slot.level), table.frame.index, object)
     for column in slot.columns["technology"]:
-        families = families.mask(families == "", each(table.texts(column), family_of))
-    return each(families, lambda family: is_cdma2000(family) if family else cdma2000, bool).to_numpy()
+        families = families.mask(families == "", map_distinct(table.texts(column), family_of))
+    return map_distinct(families, lambda family: is_cdma2000(family) if family else cdma2000, bool).to_numpy()
 
 
-def _ecio_db(table: Table, column: str, wanted: Array) -> Array:
-    """Android gives tenths of a dB, which shows in values below any that a receiver reports."""
+def _ecio_db(table: UserTable, column: str, wanted: Array) -> Array:
+    """Read a column of Ec/Io.
+
+    Android gives tenths of a dB, which shows in values below any that a receiver reports.
+    """
     values = to_numbers(table.frame[column], 10 * _LEAST_ECIO_DB, 0, table.decimal_marks).values.where(wanted)
     distinct = values[values.between(10 * _LEAST_ECIO_DB, 0)].drop_duplicates()
     if (distinct < _LEAST_ECIO_DB).sum() > 1 or values[values < 0].median() < _LEAST_ECIO_DB:

@@ -1,4 +1,4 @@
-"""JSON that is a list of records, as web services and scripts save it."""
+"""Reading JSON that holds a list of records, as web services and scripts save it."""
 
 import json
 import re
@@ -12,15 +12,18 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import to_numbers
 from cdma_gis.tables.position_columns import find_columns, find_pair
-from cdma_gis.tables.table import Table, from_frame
+from cdma_gis.tables.user_table import UserTable, from_frame
 
 _LEAST_APART_DEG = 50
 
 
-def read_records(text: str, name: str) -> Table:
-    """The longest list of records. A record that lists others, as a site does its sectors, gives a row for each."""
+def read_records(text: str, name: str) -> UserTable:
+    """Read the longest list of records as a table.
+
+    A record that lists others, as a site does its sectors, gives a row for each.
+    """
     try:
-        found = _longest(_parse(text, name))
+        found = _longest_record_list(_parse(text, name))
         rows = [row for record in found for row in _rows(record, ())]
     except RecursionError:
         raise InputError(f"{name} is JSON nested too deeply to be a table. Save it as CSV.") from None
@@ -45,12 +48,14 @@ def read_records(text: str, name: str) -> Table:
 
 
 def _header(path: list[str], shared: bool) -> str:
-    """The id of one of the ``sectors`` is a ``sector id``, and ``location.lat`` is ``lat``."""
+    """The header for a path of keys: the id of one of the ``sectors`` is a ``sector id``, and ``location.lat`` is
+    ``lat``.
+    """
     whole = " ".join([*(part.removesuffix("s") for part in path[-2:-1]), path[-1]])
     return whole if shared or headers.meaning(whole) else path[-1]
 
 
-def _name_azimuths(table: Table, paths: list[list[str]]) -> None:
+def _name_azimuths(table: UserTable, paths: list[list[str]]) -> None:
     """Where no key is known as the azimuth, take the only one in which a site's antennas go round the compass."""
     path_of = dict(zip(table.columns, paths, strict=True))
     own = [column for column, path in path_of.items() if len(path) == 1]
@@ -67,7 +72,9 @@ def _name_azimuths(table: Table, paths: list[list[str]]) -> None:
         and not labels & set(headers.words(path[-1]))
     ]
     sites = [table.texts(column) for column in own] if candidates else []
-    found = [column for column in candidates if _go_round(to_numbers(table.frame[column]).values, sites)]
+    found = [
+        column for column in candidates if _look_like_azimuths(to_numbers(table.frame[column]).values, sites)
+    ]
     if len(found) == 1:
         table.frame = table.frame.rename(columns={found[0]: "azimuth"})
         table.other_names[found[0]] = "azimuth"
@@ -79,7 +86,8 @@ def _name_azimuths(table: Table, paths: list[list[str]]) -> None:
         )
 
 
-def _go_round(values: pd.Series, sites: list[pd.Series]) -> bool:
+def _look_like_azimuths(values: pd.Series, sites: list[pd.Series]) -> bool:
+    """Whether the values spread round the compass at most sites, as azimuths do."""
     if not values.dropna().between(0, 360).all():
         return False
     distinct = [np.unique(part.dropna()) for _, part in values.groupby(sites)]
@@ -103,7 +111,7 @@ def _are_records(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
 
 
-def _unnumbered(value: Any) -> Any:
+def _numbered_as_list(value: Any) -> Any:
     """Records under keys that only count them (``0, 1``, ``A, B`` or ``ant1, ant2``), as a list."""
     if not isinstance(value, dict) or not _are_records(list(value.values())):
         return value
@@ -113,7 +121,7 @@ def _unnumbered(value: Any) -> Any:
     return [{"id": key, **record} for key, record in value.items()]
 
 
-def _longest(value: Any) -> list[dict[str, Any]]:
+def _longest_record_list(value: Any) -> list[dict[str, Any]]:
     if _are_records(value):
         return value
     if isinstance(value, list) and len(value) > 1 and all(isinstance(row, list) for row in value):
@@ -131,23 +139,26 @@ def _longest(value: Any) -> list[dict[str, Any]]:
         return (
             [dict(zip(value, row, strict=True)) for row in zip(*parts, strict=True)] if len(parts) > 1 else []
         )
-    return max(map(_longest, parts), key=len)
+    return max(map(_longest_record_list, parts), key=len)
 
 
 def _rows(record: dict[str, Any], path: tuple[str, ...]) -> list[dict[tuple[str, ...], Any]]:
+    """Flatten a record into rows, whose keys are paths."""
     if record.get("type") == "Point" and isinstance(record.get("coordinates"), list):  # as GeoJSON has it
         return [{(*path, "lon lat"): "; ".join(map(str, record["coordinates"][:2]))}]
     own: dict[tuple[str, ...], Any] = {}
     nested: list[list[dict[tuple[str, ...], Any]]] = []
-    for key, value in zip(record, map(_unnumbered, record.values()), strict=True):
+    for key, value in zip(record, map(_numbered_as_list, record.values()), strict=True):
         if isinstance(value, dict) or _are_records(value):
             parts = [
                 row
                 for item in (value if isinstance(value, list) else [value])
                 for row in _rows(item, (*path, key))
             ]
-            own |= parts[0] if len(parts) == 1 else {}
-            nested += [parts] * (len(parts) > 1)
+            if len(parts) == 1:
+                own |= parts[0]
+            elif parts:
+                nested.append(parts)
         elif value != []:
             own[(*path, key)] = "; ".join(map(str, value)) if isinstance(value, list) else value
     # Of several lists, only the one with azimuths is sure to be sectors.

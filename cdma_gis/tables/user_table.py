@@ -14,15 +14,18 @@ from numpy.typing import NDArray
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.notes import Notes
 from cdma_gis.tables import headers
-from cdma_gis.tables.cells import each, to_numbers, to_text
+from cdma_gis.tables.cells import map_distinct, to_numbers, to_text
 
 _SAMPLE_ROWS = 1000
 _DECIMAL = re.compile(r"\s*[+-]?\d+([.,])(?:\d{1,2}|\d{4,})\s*")
 
 
 @dataclass(eq=False)
-class Table:
-    """`frame` holds the cells, under distinct headers. Its index is the row number that the user sees."""
+class UserTable:
+    """One of the user's tables, as it was saved.
+
+    `frame` holds the cells, under distinct headers. Its index is the row number that the user sees.
+    """
 
     name: str  # for messages: the file, and the layer or sheet if it has several
     frame: pd.DataFrame
@@ -57,10 +60,11 @@ class Table:
         """As `find`, but a missing column is an error that ends with `cure`."""
         names = list(aliases)
         if (column := self.find(names)) is None:
-            raise self.lacks(f"column '{names[0]}'", cure)
+            raise self.missing_error(f"column '{names[0]}'", cure)
         return column
 
-    def lacks(self, what: str, cure: str) -> InputError:
+    def missing_error(self, what: str, cure: str) -> InputError:
+        """The error to raise when the table has no `what`. It lists the columns, and ends with `cure`."""
         if self.columns and all(re.fullmatch(r"column \d+", column) for column in self.columns):
             cure = f"Its header row is missing: add one, or name the columns by number. {cure}"
         return InputError(
@@ -69,10 +73,10 @@ class Table:
 
     def texts(self, column: str) -> pd.Series:
         """The column as trimmed text, "" where blank."""
-        return each(self.frame[column], to_text)
+        return map_distinct(self.frame[column], to_text)
 
     def is_blank(self, column: str) -> bool:
-        """The first cells mostly settle it, which spares reading a large column."""
+        """Whether a whole column is blank. The first cells mostly settle it, which spares reading a large one."""
         return not (any(map(to_text, self.frame[column].head(20))) or self.texts(column).any())
 
     def numbers(
@@ -82,7 +86,7 @@ class Table:
         values, found, faults = to_numbers(self.frame[column], low, high, self.decimal_marks)
         faults = faults.mask(~found.isin(["", *(unit.lower() for unit in units)]), "is not a number")
         faults = faults.mask((values < low) | (values > high), f"is not between {low:g} and {high:g}")
-        self.refuse(self.describe(column, faults))
+        self.raise_first_fault(self.describe_faults(column, faults))
         return values.to_numpy(float, copy=True)
 
     def decimal_marks(self) -> str:
@@ -95,14 +99,16 @@ class Table:
         # Semicolons and tabs are also how the countries that write 21.000 for 21000 save a table.
         return self._marks or (".," if self.delimiter in (";", "\t") else "")
 
-    def describe(self, column: str, causes: pd.Series) -> pd.Series:
-        """For the rows with a cause: the column, the cell and the cause."""
+    def describe_faults(self, column: str, causes: pd.Series) -> pd.Series:
+        """Word a fault for each row that has a cause: the column, the cell and the cause."""
         causes = causes[causes != ""]
-        cells = each(self.frame[column].loc[causes.index], lambda cell: f"{column} = '{to_text(cell):.40}' ")
+        cells = map_distinct(
+            self.frame[column].loc[causes.index], lambda cell: f"{column} = '{to_text(cell):.40}' "
+        )
         return cells + causes
 
-    def refuse(self, faults: pd.Series) -> None:
-        """Stop at the first of these faults, which are indexed by row."""
+    def raise_first_fault(self, faults: pd.Series) -> None:
+        """Raise an `InputError` for the first of these faults, if there is any. They are indexed by row."""
         if len(faults):
             more = f" ({counted(len(faults) - 1, 'more row')} too)" if len(faults) > 1 else ""
             raise InputError(
@@ -115,7 +121,7 @@ class Table:
             self.geometry = self.geometry.loc[self.frame.index]
 
 
-def from_frame(frame: pd.DataFrame, name: str) -> Table:
+def from_frame(frame: pd.DataFrame, name: str) -> UserTable:
     """A table from a DataFrame or GeoDataFrame, whose rows are numbered from 1."""
     named = [level for level in frame.index.names if level is not None and level not in frame.columns]
     frame = (frame.reset_index(named) if named else frame).set_axis(pd.RangeIndex(1, len(frame) + 1))
@@ -126,7 +132,7 @@ def from_frame(frame: pd.DataFrame, name: str) -> Table:
         geometry = frame.geometry
         frame = frame.drop(columns=frame.active_geometry_name)
     cells = pd.DataFrame(frame).set_axis(distinct_headers(frame.columns), axis=1)
-    return Table(name, cells, geometry, geometry_at=geometry_at)
+    return UserTable(name, cells, geometry, geometry_at=geometry_at)
 
 
 def distinct_headers(cells: Iterable[object]) -> list[str]:
@@ -134,7 +140,8 @@ def distinct_headers(cells: Iterable[object]) -> list[str]:
     names: list[str] = []
     for at, cell in enumerate(cells, 1):
         text = " ".join(to_text(cell).split())
-        first = name = f"column {at}" if text in ("", f"Unnamed: {at - 1}") else text
+        first = f"column {at}" if text in ("", f"Unnamed: {at - 1}") else text
+        name = first
         copies = 1
         while name in names:
             copies += 1
