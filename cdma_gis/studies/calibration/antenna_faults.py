@@ -30,13 +30,9 @@ _FEWEST_CELLS = 10
 _LEAST_TURN_DEG = 25
 _SAME_AIM_DEG = 30
 _LEAST_EVIDENCE = 20  # in chi squared: about 4.5 standard deviations
-_FLANKS_DEG = (
-    -75,
-    -20,
-    20,
-    75,
-)  # a beam's direction shows only if the route crossed its middle and both sides
-_WEDGE_WITNESSES = 2
+# A beam's direction shows only if the route crossed its middle and both sides.
+_FLANKS_DEG = (-75, -20, 20, 75)
+_MOST_CELLS_PER_WEDGE = 2
 _SERVING_DB = 3.5
 _STRAY_SERVERS = 0.02
 _RANGES_M = (100, 300, 900)
@@ -47,7 +43,10 @@ _NOISE_SHARE = 0.08
 
 
 def find_faults(study: Study, points: pd.DataFrame) -> tuple[list[dict[str, Any]], int]:
-    """From the plain fit's `plain_db`. Also the number of sectors round which the route went far enough to tell."""
+    """Find wrong azimuths and swapped feeders, from the plain fit's `plain_db`.
+
+    Also return the number of sectors round which the route went far enough to tell.
+    """
     sectors = study.network.sectors
     route = points.iloc[:: 1 + len(points) // 20_000]
     aimed = (sectors.azimuth.notna() & (sectors.hbw_deg < 180)).to_numpy()
@@ -67,7 +66,7 @@ def find_faults(study: Study, points: pd.DataFrame) -> tuple[list[dict[str, Any]
         for row, (turn_deg, evidence) in _best_turns(study.carriers[carrier], site).items():
             sector = sectors.iloc[row]
             found_deg = float((sector.azimuth + turn_deg) % 360)
-            if not _can_tell(site[site.sector == row], route, sector.azimuth, found_deg):
+            if not _shows_azimuth(site[site.sector == row], route, sector.azimuth, found_deg):
                 continue
             checked += 1
             if abs(turn_deg) >= _LEAST_TURN_DEG and evidence >= _LEAST_EVIDENCE:
@@ -83,17 +82,19 @@ def find_faults(study: Study, points: pd.DataFrame) -> tuple[list[dict[str, Any]
                     }
                 )
         findings += _with_swaps(suspects)
-    _note(study, findings)
+    _note_findings(study, findings)
     return findings, checked
 
 
-def _apart_deg(first: Any, second: Any) -> Any:
+def _angle_between_deg(first: Any, second: Any) -> Any:
     return (first - second + 180) % 360 - 180
 
 
-def _can_tell(own: pd.DataFrame, route: pd.DataFrame, stated_deg: float, found_deg: float) -> bool:
-    """The sector was heard on both sides of where it seems to point, and the route went where it should."""
-    aside_deg = _apart_deg(own.bearing_deg.to_numpy(), found_deg)
+def _shows_azimuth(own: pd.DataFrame, route: pd.DataFrame, stated_deg: float, found_deg: float) -> bool:
+    """Whether the sector was heard on both sides of where it seems to point, and the route went where it should
+    point.
+    """
+    aside_deg = _angle_between_deg(own.bearing_deg.to_numpy(), found_deg)
     if (np.histogram(aside_deg, _FLANKS_DEG)[0] < 2).any():
         return False
     near = own.loc[own.distance_km.idxmin()]
@@ -101,30 +102,32 @@ def _can_tell(own: pd.DataFrame, route: pd.DataFrame, stated_deg: float, found_d
     east_m = route.east_m - near.east_m + 1000 * near.distance_km * np.sin(angle)
     north_m = route.north_m - near.north_m + 1000 * near.distance_km * np.cos(angle)
     within = np.hypot(east_m, north_m).between(1000 * _NEAREST_KM, 1500 * own.distance_km.max())
-    return bool((np.abs(_apart_deg(np.degrees(np.arctan2(east_m, north_m)), stated_deg))[within] < 30).any())
+    return bool(
+        (np.abs(_angle_between_deg(np.degrees(np.arctan2(east_m, north_m)), stated_deg))[within] < 30).any()
+    )
 
 
-def _fades_db(transmitters: Transmitters, row: int, cells: pd.DataFrame) -> Array:
+def _pattern_losses_db(transmitters: Transmitters, row: int, cells: pd.DataFrame) -> Array:
     """(turns, cells): how far below its peak the antenna is, by the kernel that draws the map."""
     one = transmitters.select(transmitters.sectors["row"] == row)
     path = link.new_path()
     turned = one.sectors.repeat(len(_TURNS_DEG))
-    turned["azimuth_deg"] = _apart_deg(turned["azimuth_deg"] + _TURNS_DEG, 0)
-    fades_db = np.empty((len(turned), len(cells)))
+    turned["azimuth_deg"] = _angle_between_deg(turned["azimuth_deg"] + _TURNS_DEG, 0)
+    pattern_loss_db = np.empty((len(turned), len(cells)))
     unused = np.empty(TILE, np.float32)
     for first in range(0, len(cells), TILE):
         part = cells[["distance_km", "bearing_deg", "elevation_deg"]].to_numpy()[first : first + TILE]
         count = len(part)
         distance_m = 1000 * part[:, 0]
-        (bearing, elevation) = np.radians(part[:, 1:].T)
+        bearing, elevation = np.radians(part[:, 1:].T)
         path[link.EAST, :count], path[link.NORTH, :count] = distance_m * [np.sin(bearing), np.cos(bearing)]
         path[link.BEARING, :count], path[link.ELEVATION, :count] = part[:, 1:].T
         path[link.SQUARED, :count] = distance_m**2
         path[link.RISE, :count] = distance_m * np.tan(elevation)
         for at, sector in enumerate(turned):
-            link.radiate(count, sector, one.patterns, one.edges_m, 1e12, path, unused)
-            fades_db[at, first : first + count] = path[link.FADE, :count]
-    return fades_db
+            link.fill_strip(count, sector, one.patterns, one.edges_m, 1e12, path, unused)
+            pattern_loss_db[at, first : first + count] = path[link.ANTENNA_LOSS, :count]
+    return pattern_loss_db
 
 
 def _best_turns(transmitters: Transmitters, cells: pd.DataFrame) -> dict[int, tuple[int, float]]:
@@ -132,12 +135,12 @@ def _best_turns(transmitters: Transmitters, cells: pd.DataFrame) -> dict[int, tu
     rows, sector = np.unique(cells.sector, return_inverse=True)
     # For each sector, (cells, depths x turns): what would be left of its own cells' levels.
     left_db = np.zeros((len(rows), len(cells), len(_DEPTHS) * len(_TURNS_DEG)))
-    fades_db = np.array([_fades_db(transmitters, row, cells) for row in rows])
+    pattern_loss_db = np.array([_pattern_losses_db(transmitters, row, cells) for row in rows])
     for at in range(len(rows)):
-        own_db = fades_db[at][:, sector == at]
+        own_db = pattern_loss_db[at][:, sector == at]
         whole_db = cells.excess_db.to_numpy()[sector == at] + own_db[_AS_STATED]
         left_db[at, sector == at] = np.vstack([whole_db - depth * own_db for depth in _DEPTHS]).T
-    serving = _Serving(transmitters, rows, sector, cells, fades_db)
+    serving = _ServerEvidence(transmitters, rows, sector, cells, pattern_loss_db)
     best = [int(each[sector == at].var(axis=0).argmin()) for at, each in enumerate(left_db)]
     best = [serving.start(at, each) for at, each in enumerate(best)]
     evidence = np.zeros(len(rows))
@@ -160,23 +163,28 @@ def _best_turns(transmitters: Transmitters, cells: pd.DataFrame) -> dict[int, tu
     }
 
 
-class _Serving:
-    """A log of servers alone says more than its levels: where a sector serves, the site's others are weaker."""
+class _ServerEvidence:
+    """What a log of servers alone says of azimuths: where a sector serves, the site's others are weaker."""
 
     def __init__(
-        self, transmitters: Transmitters, rows: Array, sector: Array, cells: pd.DataFrame, fades_db: Array
+        self,
+        transmitters: Transmitters,
+        rows: Array,
+        sector: Array,
+        cells: pd.DataFrame,
+        pattern_loss_db: Array,
     ) -> None:
         peaks_db = (
             pd.Series(transmitters.sectors["pilot_db"], transmitters.sectors["row"]).loc[rows].to_numpy()
         )
-        self._gains_db = peaks_db[:, None, None] - fades_db
+        self._gains_db = peaks_db[:, None, None] - pattern_loss_db
         self._sector = sector
         shares = cells.points / cells.groupby(["wedge", "ring"]).points.transform("sum")
         leading = (shares * cells.points).sum() / cells.points.sum()
         self._applies = len(rows) > 1 and cells.together.mean() < 0.2 and leading > 0.75
         # The cells of one wedge are worth only so many.
         self._weights = (
-            shares * (_WEDGE_WITNESSES / shares.groupby(cells.wedge).transform("sum")).clip(upper=1)
+            shares * (_MOST_CELLS_PER_WEDGE / shares.groupby(cells.wedge).transform("sum")).clip(upper=1)
         ).to_numpy()
 
     def start(self, at: int, otherwise: int) -> int:
@@ -185,7 +193,7 @@ class _Serving:
         return int((self._gains_db[at][:, own] @ self._weights[own]).argmax()) if self._applies else otherwise
 
     def costs(self, at: int, best: list[int]) -> Array | float:
-        """In chi squared, for each depth and turn of one sector, with the others as they are."""
+        """Return the cost in chi squared of each depth and turn of one sector, with the others as they are."""
         if not self._applies:
             return 0.0
         gains_db = self._gains_db[np.arange(len(best)), np.array(best) % len(_TURNS_DEG)]
@@ -199,7 +207,9 @@ def _likeliest_factor(cells: pd.DataFrame, sector: Array, free: Array, left_db: 
     """The Cholesky factor of whichever of a few correlations explains the residuals best."""
     east_m, north_m, bearing_deg = (cells[name].to_numpy() for name in ("east_m", "north_m", "bearing_deg"))
     apart_m = np.hypot(east_m[:, None] - east_m, north_m[:, None] - north_m)
-    wedge = _WEDGE_SHARE * np.exp(-np.abs(_apart_deg(bearing_deg[:, None], bearing_deg)) / _WEDGE_RANGE_DEG)
+    wedge = _WEDGE_SHARE * np.exp(
+        -np.abs(_angle_between_deg(bearing_deg[:, None], bearing_deg)) / _WEDGE_RANGE_DEG
+    )
     options = []
     for range_m in _RANGES_M:
         ground = (1 - _WEDGE_SHARE) * np.exp(-apart_m / range_m) + wedge
@@ -220,12 +230,12 @@ def _whitened(factor: Array, free: Array, values: Array) -> Array:
 
 
 def _with_swaps(suspects: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Sectors that point where each other should, in a ring of two or more, have each other's feeders."""
+    """Mark as swapped feeders the sectors that point where each other should, in a ring of two or more."""
     like = {
         one["sector_id"]: other["sector_id"]
         for one, other in itertools.permutations(suspects, 2)
-        if abs(_apart_deg(one["found_azimuth"], other["azimuth"])) <= _SAME_AIM_DEG
-        and abs(_apart_deg(one["azimuth"], other["azimuth"])) > _SAME_AIM_DEG
+        if abs(_angle_between_deg(one["found_azimuth"], other["azimuth"])) <= _SAME_AIM_DEG
+        and abs(_angle_between_deg(one["azimuth"], other["azimuth"])) > _SAME_AIM_DEG
     }
     for suspect in suspects:
         ring = list(itertools.accumulate(like, lambda name, _: like.get(name), initial=suspect["sector_id"]))
@@ -234,7 +244,7 @@ def _with_swaps(suspects: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return suspects
 
 
-def _note(study: Study, findings: list[dict[str, Any]]) -> None:
+def _note_findings(study: Study, findings: list[dict[str, Any]]) -> None:
     cure = "Check on site, correct the site file or the mast, and calibrate again."
     if swaps := [each for each in findings if each["kind"] == "swap"]:
         listed = some(

@@ -27,19 +27,21 @@ _LOG_SCATTERS = np.log(0.1), np.log(50)
 
 
 @dataclass(frozen=True)
-class Term:
+class ModelTerm:
     """A correction to one setting, which adds `column` dB for each unit of it."""
 
     name: str
     column: Array
     least_spread: float  # the standard deviation that the column must keep beside the earlier terms
-    lacking: str  # why it stays fixed otherwise
+    why_fixed: str  # why it stays fixed otherwise
     after_floor: bool = False
     bounds: tuple[float, float] = (-np.inf, np.inf)
 
 
-class Design:
-    """The scenario's model at the measured points, and the terms by which it may change."""
+class ModelDesign:
+    """The design of the regression: the scenario's model at the measured points, and the terms by which it may
+    change.
+    """
 
     def __init__(self, settings: Propagation, points: pd.DataFrame, classes: list[Any] | None = None) -> None:
         self._settings = settings
@@ -71,11 +73,12 @@ class Design:
         decade_km = max(np.median(distance_km), 0.2) * 10 ** np.array([-0.5, 0.5])
         self._slope_db = float(np.diff(models.model_loss_db(settings, decade_km, *self._typical))[0])
 
-    def at(self, links: pd.DataFrame) -> "Design":
-        """The same terms on other links, to predict those."""
-        return Design(self._settings, links, self._classes)
+    def at(self, links: pd.DataFrame) -> "ModelDesign":
+        """Return the same terms on other links, to predict those."""
+        return ModelDesign(self._settings, links, self._classes)
 
     def predict_db(self, changes: dict[str, float]) -> Array:
+        """Return the path loss at each point, with these changes to the terms."""
         before_db, after_db = (
             sum(changes.get(term.name, 0) * term.column for term in self.terms if term.after_floor == after)
             for after in (False, True)
@@ -88,7 +91,7 @@ class Design:
         return self._slope_db + changes.get("slope", 0) + float(changes.get("k5", 0) * lg_height)
 
     def fit(self, chosen: Array, with_slope: bool) -> dict[str, float]:
-        """The change in each term that the chosen points determine."""
+        """Fit the chosen points, and return the change in each term that they determine."""
         terms = self.determined(chosen, with_slope)
         changes = self._least_squares(terms, chosen, self._measured_db)
         if self._at_floor[chosen].any():
@@ -114,9 +117,9 @@ class Design:
         others = np.column_stack(list(terms.values()))
         return column - others @ np.linalg.lstsq(others, column, rcond=None)[0]
 
-    def _least_squares(self, terms: list[Term], chosen: Array, measured_db: Array) -> dict[str, float]:
+    def _least_squares(self, terms: list[ModelTerm], chosen: Array, measured_db: Array) -> dict[str, float]:
         names = [term.name for term in terms]
-        (low, high) = np.array([term.bounds for term in terms]).T
+        low, high = np.array([term.bounds for term in terms]).T
         # The floor makes the problem non-linear, and flat beneath it: start from the fit without it.
         columns = np.column_stack([term.column[chosen] for term in terms])
         start = np.linalg.lstsq(columns, (measured_db - self._model_db - self._after_db)[chosen], rcond=None)
@@ -127,7 +130,7 @@ class Design:
         best = least_squares(errors_db, np.clip(start[0], low, high), bounds=(low, high)).x
         return dict(zip(names, best.tolist(), strict=True))
 
-    def _likeliest(self, terms: list[Term], chosen: Array, start: dict[str, float]) -> dict[str, float]:
+    def _likeliest(self, terms: list[ModelTerm], chosen: Array, start: dict[str, float]) -> dict[str, float]:
         """Tobit regression, on an even sample of a large survey: a loss at the floor is at least what it says."""
         chosen = np.flatnonzero(chosen)[:: 1 + chosen.sum() // _MOST_CENSORED]
         part = copy.copy(self)
@@ -150,7 +153,7 @@ class Design:
         errors = (self.predict_db(changes) - self._measured_db)[chosen], self._at_floor[chosen]
         return float(np.exp(minimize_scalar(_censored_cost, bounds=_LOG_SCATTERS, args=errors).x))
 
-    def keys(self, changes: dict[str, float]) -> dict[str, Any]:
+    def fitted_settings(self, changes: dict[str, float]) -> dict[str, Any]:
         """The settings that carry these changes, in the model's own terms where it has them."""
         settings = self._settings
         frequencies = self._points.freq_mhz.unique()
@@ -191,24 +194,24 @@ class Design:
             }
         return keys
 
-    def _terms(self, lg_distance: Array) -> list[Term]:
+    def _terms(self, lg_distance: Array) -> list[ModelTerm]:
         settings = self._settings
         points = self._points
         terms = [
-            Term("level", np.ones(len(points)), 0, ""),
-            Term("slope", lg_distance, 0.05, "the distances hardly vary"),
+            ModelTerm("level", np.ones(len(points)), 0, ""),
+            ModelTerm("slope", lg_distance, 0.05, "the distances hardly vary"),
         ]
         if settings.model == "spm":
             lg_height = np.log10(points.effective_height_m.to_numpy())
             alike = "the masts' heights hardly vary"
             terms += [
-                Term("k3", lg_height, 0.08, alike),
-                Term("k5", lg_height * (lg_distance + 3), 0.02, alike),
+                ModelTerm("k3", lg_height, 0.08, alike),
+                ModelTerm("k5", lg_height * (lg_distance + 3), 0.02, alike),
             ]
         if applies(settings, "diffraction_weight"):
             bounds = -settings.diffraction_weight, 2 - settings.diffraction_weight
             terms.append(
-                Term(
+                ModelTerm(
                     "diffraction_weight",
                     points.diffraction_db.to_numpy(),
                     1.0,
@@ -220,27 +223,27 @@ class Design:
         if settings.buildings:
             bounds = -settings.building_weight_db, MOST_BUILDING_WEIGHT_DB - settings.building_weight_db
             column = depth_term(points.building_depth_m.to_numpy())
-            lacking = "the paths hardly differ in the buildings that they cross"
-            terms.append(Term("building_weight_db", column, 0.1, lacking, True, bounds))
+            why_fixed = "the paths hardly differ in the buildings that they cross"
+            terms.append(ModelTerm("building_weight_db", column, 0.1, why_fixed, True, bounds))
         if settings.clutter:
             known = clutter_classes(settings)
             commonest, *others = self._classes or [None]
             for code in sorted(int(code) for code in others if code in known):
-                lacking = f"too few points tell it apart from class {commonest:g}"
+                why_fixed = f"too few points tell it apart from class {commonest:g}"
                 bounds = -60 - known[code].loss_db, 100 - known[code].loss_db
                 terms.append(
-                    Term(
+                    ModelTerm(
                         f"clutter class {code}",
                         np.asarray(points.get(f"share of class {code}", 0 * lg_distance), float),
                         0,
-                        lacking,
+                        why_fixed,
                         True,
                         bounds,
                     )
                 )
         return terms
 
-    def determined(self, chosen: Array, with_slope: bool) -> list[Term]:
+    def determined(self, chosen: Array, with_slope: bool) -> list[ModelTerm]:
         """The terms in which the chosen points vary enough."""
         kept = self.terms[:1]
         for term in self.terms[1:]:

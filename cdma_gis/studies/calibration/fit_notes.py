@@ -1,4 +1,4 @@
-"""What the user must know of a finished fit."""
+"""The notes and warnings of a finished fit."""
 
 from typing import Any
 
@@ -20,6 +20,7 @@ _LK_DB = 0.3
 
 
 def note_fit(notes: Notes, fitted: Propagation, points: pd.DataFrame, summary: dict[str, Any]) -> None:
+    """Note what became of the slope, and warn of a poor fit, outlying points and a weak antenna pattern."""
     _note_slope(notes, summary)
     _note_worse(notes, summary)
     if (rms_db := summary["held_out"]["rms_db"]) > _POOR_DB:
@@ -55,7 +56,7 @@ def note_fit(notes: Notes, fitted: Propagation, points: pd.DataFrame, summary: d
 
 def _note_slope(notes: Notes, summary: dict[str, Any]) -> None:
     slope = summary["slope"]
-    (near_km, far_km) = summary["distance_km"]
+    near_km, far_km = summary["distance_km"]
     done = "is replaced" if slope["fitted"] else "is kept"
     notes.add(
         "slope-choice", f"The model's slope, {slope['before_db']:.1f} dB a decade, {done}: {slope['reason']}."

@@ -219,7 +219,7 @@ def _within_range(study: Study, table: UserTable, points: pd.DataFrame) -> pd.Da
         faults.append(
             f"{sector.sector_id} at longitude {sector.lon:.6f}, latitude {sector.lat:.6f} is "
             f"{middle.km:,.0f} km from its "
-            f"points{_likely_slip(sector.lon, sector.lat, middle.lon, middle.lat, most_km)}"
+            f"points{_likely_typo(sector.lon, sector.lat, middle.lon, middle.lat, most_km)}"
         )
     cure = "Correct the positions, or raise propagation.max_distance_km."
     if len(faults) == len(medians):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.transmitters import peak_gain_dbi
-from cdma_gis.studies.calibration.fit import Design
+from cdma_gis.studies.calibration.fit import ModelDesign
 from cdma_gis.studies.calibration.slope import standard_error_db
 from cdma_gis.studies.prepared import Study
 
@@ -15,7 +15,7 @@ _LEAST_SPREAD_DB = 1.0
 
 
 def pattern_share(
-    study: Study, design: Design, changes: dict[str, float], points: pd.DataFrame
+    study: Study, design: ModelDesign, changes: dict[str, float], points: pd.DataFrame
 ) -> dict[str, Any] | None:
     """The factor on the patterns' attenuation that fits best, with two standard errors.
 

@@ -12,9 +12,9 @@ from scipy.spatial import KDTree
 
 from cdma_gis.common.earth import earth_centred_m
 from cdma_gis.common.types import Array
-from cdma_gis.studies.calibration.fit import Design
-from cdma_gis.studies.calibration.judging import squares
-from cdma_gis.studies.calibration.neighbours import compare_heard, heard_together
+from cdma_gis.studies.calibration.best_server_check import compare_servers, measured_together
+from cdma_gis.studies.calibration.fit import ModelDesign
+from cdma_gis.studies.calibration.hold_out import square_numbers
 
 SLOPES = ("auto", "fit", "keep")
 FREE_SPACE_DB = 20
@@ -24,22 +24,24 @@ _LEAST_CHANGE_DB = 0.5
 _SHADOW_M = 500  # points this far apart fade on their own
 
 
-class Choice(NamedTuple):
+class SlopeChoice(NamedTuple):
+    """The fitted changes to the model's terms, and the reason why the slope was fitted or kept."""
+
     changes: dict[str, float]
     reason: str
     free_db: float | None = None  # the slope that the points alone would give
 
 
-def fit_with_slope(design: Design, points: pd.DataFrame, chosen: Array, slope: str) -> Choice:
+def fit_with_slope(design: ModelDesign, points: pd.DataFrame, chosen: Array, slope: str) -> SlopeChoice:
     """Fit the chosen points, with the slope or without."""
     if slope == "keep":
-        return Choice(design.fit(chosen, with_slope=False), "that was asked for")
+        return SlopeChoice(design.fit(chosen, with_slope=False), "that was asked for")
     free = design.fit(chosen, with_slope=True)
     if "slope" not in free:
-        return Choice(free, "the distances hardly vary")
+        return SlopeChoice(free, "the distances hardly vary")
     free_db = design.slope_db(free)
     if slope == "fit":
-        return Choice(free, "that was asked for", free_db)
+        return SlopeChoice(free, "that was asked for", free_db)
     kept = design.fit(chosen, with_slope=False)
     points = points.assign(free_db=design.predict_db(free), kept_db=design.predict_db(kept))[chosen]
     errors_db = (points.free_db - design.completed_db(free, chosen)[chosen]).to_numpy()
@@ -47,10 +49,10 @@ def fit_with_slope(design: Design, points: pd.DataFrame, chosen: Array, slope: s
     change_db = free_db - design.slope_db({})
     found = f"the points give {free_db:.1f} ± {margin_db:.1f} dB a decade"
     if abs(change_db) <= max(margin_db, _LEAST_CHANGE_DB):
-        return Choice(kept, f"{found}, which does not differ from the model's", free_db)
-    if -errors_db.std() - margin_db < change_db < 0 and of_the_strongest(points):
+        return SlopeChoice(kept, f"{found}, which does not differ from the model's", free_db)
+    if -errors_db.std() - margin_db < change_db < 0 and lists_only_strongest(points):
         doubt = "which is no flatter than logging the strongest sectors makes it: a far one is heard only where it is lucky"
-        return Choice(kept, f"{found}, {doubt}", free_db)
+        return SlopeChoice(kept, f"{found}, {doubt}", free_db)
     if free_db < FREE_SPACE_DB:
         doubt = "which is flatter than free space"
     elif free_db > _STEEPEST_DB:
@@ -58,14 +60,17 @@ def fit_with_slope(design: Design, points: pd.DataFrame, chosen: Array, slope: s
     elif _spoils_lk(points):
         doubt = "which makes L_k worse where neighbours were measured"
     else:
-        return Choice(free, found, free_db)
-    return Choice(kept, f"{found}, {doubt}", free_db)
+        return SlopeChoice(free, found, free_db)
+    return SlopeChoice(kept, f"{found}, {doubt}", free_db)
 
 
 def standard_error_db(points: pd.DataFrame, own: Array, errors_db: Array) -> float:
-    """Points of one sector, or of one neighbourhood, err together: each group counts as one witness."""
+    """Return the standard error of the term whose own column is `own`.
+
+    Points of one sector, or of one neighbourhood, err together, so each such group counts once.
+    """
     largest = 0.0
-    for group in (points.sector.to_numpy(), squares(points, _SHADOW_M)):
+    for group in (points.sector.to_numpy(), square_numbers(points, _SHADOW_M)):
         if (count := len(np.unique(group))) >= 3:
             pulls = np.bincount(group, own * errors_db)
             largest = max(largest, np.sqrt((pulls**2).sum() * count / (count - 2)) / (own**2).sum())
@@ -73,10 +78,10 @@ def standard_error_db(points: pd.DataFrame, own: Array, errors_db: Array) -> flo
     return float(largest or errors_db.std() / own.std() / np.sqrt(3))
 
 
-def of_the_strongest(points: pd.DataFrame) -> bool:
+def lists_only_strongest(points: pd.DataFrame) -> bool:
     """Whether a place has only some of the sectors, or only the nearest though the route ran on between the masts."""
     masts = points.drop_duplicates("site_id")
-    heard = points[heard_together(points)]
+    heard = points[measured_together(points)]
     if len(masts) < 2:
         return False
     if len(heard):
@@ -90,7 +95,9 @@ def of_the_strongest(points: pd.DataFrame) -> bool:
 
 
 def _spoils_lk(points: pd.DataFrame) -> bool:
-    heard = points[heard_together(points)]
+    heard = points[measured_together(points)]
     if heard.empty:
         return False
-    return compare_heard(heard, "free_db")["lk_rms_db"] > compare_heard(heard, "kept_db")["lk_rms_db"] + 0.1
+    return (
+        compare_servers(heard, "free_db")["lk_rms_db"] > compare_servers(heard, "kept_db")["lk_rms_db"] + 0.1
+    )

@@ -1,4 +1,4 @@
-"""The calibration study: fit, and judge the fit on points that it has not seen."""
+"""The calibration study: fit the model, and test the fit on points that it has not seen."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -9,25 +9,25 @@ import pandas as pd
 from cdma_gis.common.earth import centre_of, earth_centred_m
 from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.common.types import Array
-from cdma_gis.engine.correction import Correction, plane_of
+from cdma_gis.engine.correction import LocalCorrection, tangent_plane
 from cdma_gis.engine.grid.tiles import group_points, point_tiles
-from cdma_gis.propagation.calibrated import LocalPart
+from cdma_gis.propagation.calibrated import LocalCalibration
 from cdma_gis.propagation.settings import Propagation
 from cdma_gis.results.summary import checksums
-from cdma_gis.studies.calibration import judging
 from cdma_gis.studies.calibration.antenna_faults import find_faults
-from cdma_gis.studies.calibration.fit import Design
+from cdma_gis.studies.calibration.best_server_check import BestServerCheck
+from cdma_gis.studies.calibration.fit import ModelDesign
 from cdma_gis.studies.calibration.fit_notes import note_fit
+from cdma_gis.studies.calibration.hold_out import HOLD_OUTS, assign_folds, level_errors
 from cdma_gis.studies.calibration.measurements import read_measurements
-from cdma_gis.studies.calibration.neighbours import Neighbours
 from cdma_gis.studies.calibration.pattern_share import pattern_share
-from cdma_gis.studies.calibration.slope import SLOPES, Choice, fit_with_slope
-from cdma_gis.studies.calibration.surfaces import REACH_M, Surfaces
+from cdma_gis.studies.calibration.slope import SLOPES, SlopeChoice, fit_with_slope
+from cdma_gis.studies.calibration.surfaces import REACH_M, CorrectionSurfaces
 from cdma_gis.studies.calibration.unheard import unheard_links
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_counts
 
-_KEPT = [
+_POINT_COLUMNS = [
     "row",
     "lon",
     "lat",
@@ -40,39 +40,46 @@ _KEPT = [
 ]
 
 
-class Options(NamedTuple):
+class CalibrationOptions(NamedTuple):
+    """How a calibration holds points out, treats the slope, and whether it adds a local correction."""
+
     hold_out: str
     block_m: float
     slope: str
     local: bool
 
     def check(self) -> None:
-        for name, choices in (("hold_out", judging.HOLD_OUTS), ("slope", SLOPES)):
+        """Refuse an unknown choice, or a block size out of range."""
+        for name, choices in (("hold_out", HOLD_OUTS), ("slope", SLOPES)):
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{name} = '{value}' is not known. {suggestion(str(value), choices)}")
         if not 10 <= self.block_m <= 100_000:
             raise InputError(f"block_m = {self.block_m:g} is not between 10 and 100,000. Give it in metres.")
 
 
-class Fitted(NamedTuple):
+class FittedModel(NamedTuple):
+    """A calibration's result: the fitted settings, the summary, and each point's measured and predicted losses."""
+
     propagation: Propagation
     summary: dict[str, Any]
     points: pd.DataFrame
 
 
-class _Fit(NamedTuple):
-    choice: Choice
+class _FoldFit(NamedTuple):
+    """The fit to some of the points, and the losses that it predicts."""
+
+    choice: SlopeChoice
     settings: Propagation
     plain_db: Array  # at every point
     loss_db: Array  # with the local part, at the points asked for
     scatter_db: dict[str, float]
 
 
-class _Fitter:
+class _ModelFitter:
     """Fits the model to any of the points. All that is chosen or learnt comes from those alone."""
 
     def __init__(
-        self, study: Study, source: Any, columns: Mapping[str, str], crs: Any, options: Options
+        self, study: Study, source: Any, columns: Mapping[str, str], crs: Any, options: CalibrationOptions
     ) -> None:
         self._study = study
         self._options = options
@@ -80,40 +87,41 @@ class _Fitter:
         lon = points.lon.to_numpy()
         lat = points.lat.to_numpy()
         self._origin = np.array(centre_of(lon, lat))
-        origin_m, axes = plane_of(self._origin)
+        origin_m, axes = tangent_plane(self._origin)
         points["east_m"], points["north_m"] = axes[:2] @ (earth_centred_m(lon, lat) - origin_m).T
         points["mast_lon"], points["mast_lat"] = (
             study.network.sectors[["lon", "lat"]].to_numpy()[points.sector].T
         )
         hold_out = "blocks" if options.local and options.hold_out == "auto" else options.hold_out
-        self.unit, points["fold"] = judging.folds(points, hold_out, options.block_m)
+        self.unit, points["fold"] = assign_folds(points, hold_out, options.block_m)
         self.points = points
-        self.design = Design(study.scenario.propagation, points)
+        self.design = ModelDesign(study.scenario.propagation, points)
         with_levels = options.local and self.kind == "rscp_dbm"
         self.unheard = unheard_links(study, points) if with_levels else points.iloc[:0]
         self._unheard_design = self.design.at(self.unheard) if len(self.unheard) else None
-        self._surfaces = Surfaces(points, self.unheard) if options.local else None
+        self._surfaces = CorrectionSurfaces(points, self.unheard) if options.local else None
 
-    def fit(self, chosen: Array, wanted: Array) -> _Fit:
+    def fit(self, chosen: Array, wanted: Array) -> _FoldFit:
+        """Fit the `chosen` points, and predict the `wanted` ones. Both are masks."""
         choice = fit_with_slope(self.design, self.points, chosen, self._options.slope)
         try:
-            settings = self._study.scenario.propagation.replace(**self.design.keys(choice.changes))
+            settings = self._study.scenario.propagation.replace(**self.design.fitted_settings(choice.changes))
         except InputError as error:
             raise InputError(
                 f"The best fit is not a possible model ({error}) Check the measurements' column, unit and sectors."
             ) from None
         plain_db = self.design.predict_db(choice.changes)
         if self._surfaces is None:
-            return _Fit(choice, settings, plain_db, plain_db[wanted], {})
+            return _FoldFit(choice, settings, plain_db, plain_db[wanted], {})
         residual_db = self.design.completed_db(choice.changes, chosen) - plain_db
         solution = self._surfaces.fit(residual_db, chosen, self._least_db(choice, chosen))
-        part = self._surfaces.part(solution, self._origin, self._study.network.sectors, self._by_site)
+        part = self._surfaces.local_part(solution, self._origin, self._study.network.sectors, self._by_site)
         loss_db = plain_db[wanted] + self._local_db(part, self.points[wanted])
-        return _Fit(
+        return _FoldFit(
             choice, settings.replace(local=part), plain_db, loss_db, solution.variances.deviations_db()
         )
 
-    def _least_db(self, choice: Choice, chosen: Array) -> Array:
+    def _least_db(self, choice: SlopeChoice, chosen: Array) -> Array:
         """What each unheard link must lose beyond the plain model; -inf where the chosen points do not say."""
         if self._unheard_design is None:
             return np.zeros(0)
@@ -122,9 +130,9 @@ class _Fitter:
         known = links.fold.isin(seen.fold.unique()) & links.sector.isin(seen.sector.unique())
         return np.where(known, links.measured_db - self._unheard_design.predict_db(choice.changes), -np.inf)
 
-    def _local_db(self, part: LocalPart, points: pd.DataFrame) -> Array:
-        """By the code that corrects the map."""
-        correction = Correction(part)
+    def _local_db(self, part: LocalCalibration, points: pd.DataFrame) -> Array:
+        """Return the local correction at the points, by the same code that corrects the map."""
+        correction = LocalCorrection(part)
         local_db = np.empty(len(points))
         lon = points.lon.to_numpy()
         lat = points.lat.to_numpy()
@@ -137,27 +145,32 @@ class _Fitter:
         return local_db
 
 
-def fit_model(study: Study, source: Any, columns: Mapping[str, str], crs: Any, options: Options) -> Fitted:
-    """Errors are predicted loss less measured loss."""
+def fit_model(
+    study: Study, source: Any, columns: Mapping[str, str], crs: Any, options: CalibrationOptions
+) -> FittedModel:
+    """Fit the study's model to a drive test, and cross-validate it. Errors are predicted loss less measured loss."""
     if study.medium.imported and study.medium.imported.rasters:
         study.medium.imported = None
         study.notes.forget("imported-losses")
         study.notes.add("measurements", "Loss rasters are set aside: the model alone is fitted and judged.")
-    fitter = _Fitter(study, source, columns, crs, options)
+    fitter = _ModelFitter(study, source, columns, crs, options)
     note_counts(study, "point")
     study.notes.forget("buildings-unfitted")
     points = fitter.points
     design = fitter.design
     fold = fitter.points.fold.to_numpy()
-    neighbours = Neighbours(study, points)
+    server_check = BestServerCheck(study, points)
     mapped = []
-    held_out_db, plain_held_out_db = np.empty((2, len(points)))
+    held_out_db = np.empty(len(points))
+    plain_held_out_db = np.empty(len(points))
     for each in np.unique(fold):
-        fit = fitter.fit(fold != each, unseen := fold == each)
+        unseen = fold == each
+        fit = fitter.fit(fold != each, unseen)
         held_out_db[unseen] = fit.loss_db
         plain_held_out_db[unseen] = fit.plain_db[unseen]
-        mapped.append(neighbours.on_map(fit.settings, each))
-    fit = fitter.fit(every := np.ones(len(points), bool), every)
+        mapped.append(server_check.on_map(fit.settings, each))
+    every = np.ones(len(points), bool)
+    fit = fitter.fit(every, every)
     points = points.assign(
         before_db=design.predict_db({}),
         plain_db=fit.plain_db,
@@ -166,8 +179,8 @@ def fit_model(study: Study, source: Any, columns: Mapping[str, str], crs: Any, o
         plain_held_out_db=plain_held_out_db,
     )
     summary = _summary(fitter, fit, points, options)
-    if neighbours.measured:
-        summary["neighbours"] = neighbours.summary(points, pd.concat(mapped))
+    if server_check.measured:
+        summary["neighbours"] = server_check.summary(points, pd.concat(mapped))
     summary["findings"], summary["sectors_checked"] = (
         find_faults(study, points) if fitter.kind == "rscp_dbm" else ([], 0)
     )
@@ -176,26 +189,30 @@ def fit_model(study: Study, source: Any, columns: Mapping[str, str], crs: Any, o
     note_fit(study.notes, fit.settings, points, summary)
     summary |= {**study.notes.to_json(), "inputs": checksums(study.notes.sources)}
     extra = ["samples"] * bool(points.samples.max() > 1) + ["at_floor"] * bool(points.at_floor.any())
-    rounded = {name: 4 for name in _KEPT if name.endswith(("_db", "_km"))}
-    return Fitted(fit.settings, summary, points[[*_KEPT, "fold", *extra]].round(rounded))
+    rounded = {name: 4 for name in _POINT_COLUMNS if name.endswith(("_db", "_km"))}
+    return FittedModel(fit.settings, summary, points[[*_POINT_COLUMNS, "fold", *extra]].round(rounded))
 
 
-def _summary(fitter: _Fitter, fit: _Fit, points: pd.DataFrame, options: Options) -> dict[str, Any]:
+def _summary(
+    fitter: _ModelFitter, fit: _FoldFit, points: pd.DataFrame, options: CalibrationOptions
+) -> dict[str, Any]:
     design = fitter.design
-    (changes, reason, free_db) = fit.choice
+    changes, reason, free_db = fit.choice
     # Scripts look for the slope's keys wherever the distances vary, so a slope that was kept is listed too.
     possible = design.determined(np.ones(len(points), bool), with_slope=True)
-    keys = design.keys({term.name: 0.0 for term in possible if term.name in ("slope", "k5")} | changes)
+    keys = design.fitted_settings(
+        {term.name: 0.0 for term in possible if term.name in ("slope", "k5")} | changes
+    )
     classes = keys.pop("clutter_classes", {})
     keys.pop("clutter_preset", None)
     keys |= {name: classes[int(name.split()[-1])].loss_db for name in changes if name.startswith("clutter")}
-    fixed = {term.name: term.lacking for term in design.terms if term.name not in changes}
+    fixed = {term.name: term.why_fixed for term in design.terms if term.name not in changes}
     if "slope" in fixed:
         fixed |= {name: reason for name in ("slope", "k5") if name in fixed}
     summary = {
         "points": len(points),
         "samples": int(points.samples.sum()),
-        **{stage: judging.level_errors(points, stage) for stage in ("before", "after", "held_out")},
+        **{stage: level_errors(points, stage) for stage in ("before", "after", "held_out")},
         "held_out_by": fitter.unit,
         **({"block_m": options.block_m} if fitter.unit == "blocks" else {}),
         "folds": points.fold.nunique(),
@@ -210,12 +227,12 @@ def _summary(fitter: _Fitter, fit: _Fit, points: pd.DataFrame, options: Options)
         },
         "distance_km": points.distance_km.quantile([0.01, 0.99]).round(3).tolist(),
         "sectors": {
-            str(name): {"points": len(each), **judging.level_errors(each, "held_out")}
+            str(name): {"points": len(each), **level_errors(each, "held_out")}
             for name, each in points[["held_out_db", "measured_db", "at_floor"]].groupby(points.sector_id)
         },
     }
-    if isinstance(part := fit.settings.local, LocalPart):
-        plain = judging.level_errors(points, "plain_held_out")
+    if isinstance(part := fit.settings.local, LocalCalibration):
+        plain = level_errors(points, "plain_held_out")
         summary["local"] = {
             "plain_held_out": plain,
             "scatter_db": fit.scatter_db,

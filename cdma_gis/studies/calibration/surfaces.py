@@ -15,7 +15,7 @@ from scipy.special import erfcx
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.correction import LATTICE, MIDDLE, ROW, SURFACE, spline_weights
-from cdma_gis.propagation.calibrated import LocalPart
+from cdma_gis.propagation.calibrated import LocalCalibration
 
 SPACINGS_M = (500.0, 180.0, 65.0)
 REACH_M = 3 * SPACINGS_M[0]
@@ -38,26 +38,29 @@ _SAFE_DEVIATIONS = 4  # a bound kept by more than this pulls on nothing
 _NODES = (np.arange(3)[:, None] * ROW + np.arange(3)).ravel()
 
 
-class Variances(NamedTuple):
-    """In dB squared."""
+class SurfaceVariances(NamedTuple):
+    """The variances of each kind of node and of the noise, in dB squared."""
 
     kinds: Array
     noise: float
 
     def deviations_db(self) -> dict[str, float]:
+        """Return the standard deviation of each part of the correction, and of the noise."""
         parts = _SPLINE_VARIANCE * self.kinds[:-1].reshape(len(PARTS), -1).sum(axis=1)
         named = zip((*PARTS, "offset", "noise"), (*parts, self.kinds[-1], self.noise), strict=True)
         return {name: round(float(np.sqrt(variance)), 2) for name, variance in named}
 
 
-class Solution(NamedTuple):
+class SurfaceSolution(NamedTuple):
+    """The fitted values of the surfaces' nodes and of the sectors' offsets."""
+
     values_db: Array  # of the nodes, and then the offsets
-    variances: Variances
+    variances: SurfaceVariances
     touched: Array  # in the same order: those that a measurement bears on
 
 
-class Surfaces:
-    """The nodes under a survey. No cell mixes folds, so that any of those can be left out."""
+class CorrectionSurfaces:
+    """The spline surfaces under a drive test's points. No cell mixes folds, so that any fold can be left out."""
 
     def __init__(self, points: pd.DataFrame, unheard: pd.DataFrame) -> None:
         keys = [points.sector, points.fold, points.east_m // CELL_M, points.north_m // CELL_M]
@@ -72,13 +75,16 @@ class Surfaces:
         rows = pd.concat([self._cells, self._placed(unheard)]) if len(unheard) else self._cells
         self._matrix, self._keys, self._kind = self._design(rows)
 
-    def fit(self, residual_db: Array, chosen: Array, least_db: Array) -> Solution:
-        """From the chosen points alone, and the least residual that each unheard link can have."""
+    def fit(self, residual_db: Array, chosen: Array, least_db: Array) -> SurfaceSolution:
+        """Fit the residuals of the chosen points.
+
+        `least_db` is the least residual that each unheard link can have.
+        """
         counts = np.bincount(self._cell, chosen)
         means_db = np.bincount(self._cell, np.where(chosen, residual_db, 0)) / np.maximum(counts, 1)
         learnt = self._to_learn_from(np.flatnonzero(counts))
         matrix, _, kind = self._design(self._cells.iloc[learnt])
-        variances = _learn(matrix, kind, means_db[learnt])
+        variances = _learn_variances(matrix, kind, means_db[learnt])
         ridge = (variances.noise / variances.kinds)[self._kind]
         cells = len(counts)
         weights = np.append(counts > 0, np.zeros(len(least_db))).astype(np.float32)
@@ -92,13 +98,17 @@ class Surfaces:
         ever = weights > 0
         for _ in range(rounds):
             now_db = (self._matrix @ values)[cells:, 0]
-            weights[cells:], targets_db[cells:, 0] = _as_measured(now_db, least_db, np.sqrt(variances.noise))
-            values = _solve(self._matrix, weights, ridge, targets_db, values, steps)
+            weights[cells:], targets_db[cells:, 0] = _bounds_as_measurements(
+                now_db, least_db, np.sqrt(variances.noise)
+            )
+            values = _solve_ridge(self._matrix, weights, ridge, targets_db, values, steps)
             ever |= weights > 0
-        return Solution(values[:, 0], variances, self._matrix.T @ ever.astype(np.float32) > 0)
+        return SurfaceSolution(values[:, 0], variances, self._matrix.T @ ever.astype(np.float32) > 0)
 
-    def part(self, solution: Solution, origin: Array, sectors: pd.DataFrame, by_site: bool) -> LocalPart:
-        """For every sector of the measured sites, as `network.sectors` has them."""
+    def local_part(
+        self, solution: SurfaceSolution, origin: Array, sectors: pd.DataFrame, by_site: bool
+    ) -> LocalCalibration:
+        """Pack a solution as a model's local part, for every sector of the measured sites in `network.sectors`."""
         site = pd.Index(self._site_ids).get_indexer(sectors.site_id)
         own = pd.Series(pd.Index(self._rows).get_indexer(np.arange(len(sectors))), sectors.index)
         if by_site:  # the loss that was measured for one is that of all on its mast
@@ -110,7 +120,7 @@ class Surfaces:
         kept = np.flatnonzero(solution.touched[: len(self._keys)])
         values_db = np.round(solution.values_db, 3)
         surface = 1 + len(self._site_ids) + own
-        return LocalPart(
+        return LocalCalibration(
             origin,
             np.array(SPACINGS_M),
             self._keys[kept],
@@ -160,7 +170,7 @@ class Surfaces:
         return matrix, keys[order[: len(keys)]], np.repeat(np.arange(_KINDS), sizes)[order]
 
     def _to_learn_from(self, cells: Array) -> Array:
-        """Of a large survey, a few clusters of neighbouring sites, thinned."""
+        """Choose the cells from which to learn the variances: of a large survey, a few clusters of sites, thinned."""
         if len(cells) <= _MOST_LEARNT_CELLS:
             return cells
         rng = np.random.default_rng(0)
@@ -173,14 +183,14 @@ class Surfaces:
         return np.sort(rng.permutation(cells)[:_MOST_LEARNT_CELLS])
 
 
-def _as_measured(now_db: Array, least_db: Array, noise_db: float) -> tuple[Array, Array]:
+def _bounds_as_measurements(now_db: Array, least_db: Array, noise_db: float) -> tuple[Array, Array]:
     """Newton's step: the weight and the value of the measurement that pulls as each bound does, near `now_db`."""
     kept_by = np.clip((now_db - least_db) / noise_db, -40, _SAFE_DEVIATIONS)
     pull = np.sqrt(2 / np.pi) / erfcx(-kept_by / np.sqrt(2))
     return (kept_by < _SAFE_DEVIATIONS) * pull * (kept_by + pull), now_db + noise_db / (kept_by + pull)
 
 
-def _learn(matrix: sparse.csr_array, kind: Array, residual_db: Array) -> Variances:
+def _learn_variances(matrix: sparse.csr_array, kind: Array, residual_db: Array) -> SurfaceVariances:
     """The likeliest variances: those under which drawn residuals give nodes as large as the real ones do."""
     rng = np.random.default_rng(0)
     total = max(float(np.mean(residual_db**2)), 1e-6)
@@ -194,16 +204,16 @@ def _learn(matrix: sparse.csr_array, kind: Array, residual_db: Array) -> Varianc
     for _ in range(_ROUNDS):
         drawn_db = matrix @ (nodes * np.sqrt(kinds[kind, None])).astype(np.float32) + noises * np.sqrt(noise)
         targets = np.column_stack([residual_db, drawn_db])
-        values = _solve(matrix, every, noise / kinds[kind], targets, values, _ROUND_STEPS)
+        values = _solve_ridge(matrix, every, noise / kinds[kind], targets, values, _ROUND_STEPS)
         real, drawn = (np.bincount(kind, (each**2).mean(axis=1)) for each in np.split(values, [1], axis=1))
         kinds = kinds * np.clip((real + kinds) / (drawn + kinds), 0.3, 3)  # one more node each, for the few
         kinds[-1] = max(kinds[-1], _LEAST_OFFSET_SHARE * total)
         left = ((targets - matrix @ values) ** 2).sum(axis=0)
         noise = max(noise * float(np.clip(left[0] / left[1:].mean(), 0.3, 3)), 0.02 * total)
-    return Variances(kinds, noise)
+    return SurfaceVariances(kinds, noise)
 
 
-def _solve(
+def _solve_ridge(
     matrix: sparse.csr_array, weights: Array, ridge: Array, targets: Array, start: Array, steps: int
 ) -> Array:
     """Ridge regression on weighted rows for each column of `targets` at once, by conjugate gradients."""
@@ -220,7 +230,8 @@ def _solve(
     inverse = 1 / (matrix.T @ weights + ridge)
     values = start.copy()
     right = matrix.T @ (weights * targets.astype(np.float32))
-    left, enough = right - normal(values), _TOLERANCE**2 * dot(right, inverse * right)
+    left = right - normal(values)
+    enough = _TOLERANCE**2 * dot(right, inverse * right)
     direction = inverse * left
     size = dot(left, direction)
     for _ in range(steps):
@@ -231,6 +242,7 @@ def _solve(
         values += step * direction
         left -= step * pushed
         scaled = inverse * left
-        size, last = dot(left, scaled), size
+        last = size
+        size = dot(left, scaled)
         direction = scaled + (size / last).astype(np.float32) * direction
     return values

@@ -9,10 +9,10 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from cdma_gis.common.earth import earth_centred_m
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
+from cdma_gis.studies.calibration.best_server_check import measured_together
 from cdma_gis.studies.calibration.measurements import with_links
-from cdma_gis.studies.calibration.neighbours import heard_together
-from cdma_gis.studies.calibration.slope import of_the_strongest
+from cdma_gis.studies.calibration.slope import lists_only_strongest
 from cdma_gis.studies.calibration.surfaces import CELL_M
 from cdma_gis.studies.prepared import Study
 
@@ -28,9 +28,9 @@ def unheard_links(study: Study, points: pd.DataFrame) -> pd.DataFrame:
     `measured_db` is the least loss that would keep it off the list. A sector that the log never names may be off the
     air or unknown to the phone, and single levels that are not the servers' may have been picked: neither says anything.
     """
-    listed = heard_together(points)
+    listed = measured_together(points)
     if not listed.any():
-        listed = np.full(len(points), of_the_strongest(points))
+        listed = np.full(len(points), lists_only_strongest(points))
     cell = points.groupby([points.carrier, points.fold, *(points[_GROUND].T.to_numpy() // CELL_M)]).ngroup()
     points = points[["place", "sector", "carrier", "fold", "lon", "lat", "value", *_GROUND]].assign(
         cell=cell, listed=listed
@@ -48,7 +48,7 @@ def unheard_links(study: Study, points: pd.DataFrame) -> pd.DataFrame:
         links = links[~pd.MultiIndex.from_frame(links[keys]).isin(pd.MultiIndex.from_frame(points[keys]))]
     if links.empty:
         return links
-    links = with_links(study, links, Census())
+    links = with_links(study, links, RasterCensus())
     return links.assign(measured_db=links.radiated_dbm - links.value, at_floor=True)
 
 

@@ -9,7 +9,9 @@ _UNITS_OF_SMALLEST = 48  # the lightest call is exactly this many units, so the 
 _MOST_UNITS = 1 << 15
 
 
-def refusals(loads: Array, units: Array, erlangs: Array, rho_max: float, code_units: int | None) -> Array:
+def blocking_by_class(
+    loads: Array, units: Array, erlangs: Array, rho_max: float, code_units: int | None
+) -> Array:
     """The chance that a call of each class finds too little load or too few codes free, taken as independent."""
     for_load = kaufman_roberts(loads, erlangs, rho_max)
     if code_units is None:
@@ -23,7 +25,7 @@ def refusals(loads: Array, units: Array, erlangs: Array, rho_max: float, code_un
 
 @kernel
 def kaufman_roberts(loads: Array, erlangs: Array, rho_max: float) -> Array:
-    """The chance that a call of each class is refused, when all the classes share `rho_max`."""
+    """Return the chance that a call of each class is refused, when all the classes share `rho_max`."""
     lightest = rho_max
     for load in loads:
         lightest = min(lightest, load) if load > 0 else lightest
@@ -40,9 +42,8 @@ def kaufman_roberts(loads: Array, erlangs: Array, rho_max: float) -> Array:
     chance = np.zeros(capacity + 1)
     sums = np.zeros(capacity + 1)
     chance[0] = 1
-    stride = (
-        int(present[0]) if len(present) else capacity
-    )  # this many states in a row do not depend on each other
+    # This many states in a row do not depend on each other.
+    stride = int(present[0]) if len(present) else capacity
     for start in range(1, capacity + 1, stride):
         stop = min(start + stride, capacity + 1)
         for index in range(len(present)):

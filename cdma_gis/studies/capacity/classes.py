@@ -7,23 +7,23 @@ import pandas as pd
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import Block
-from cdma_gis.radio.quality import Quality
+from cdma_gis.radio.quality import CarrierQuality
 from cdma_gis.radio.rules import LIMIT_NAMES, SERVED, Rules
 from cdma_gis.studies.capacity.demand import BlockDemand
 from cdma_gis.studies.capacity.gather import at_full_power
 from cdma_gis.studies.capacity.legs import equivalent_lk, legs_at
-from cdma_gis.studies.capacity.sharing import Sharing, Steering
+from cdma_gis.studies.capacity.sharing import CarrierSharing, CarrierSteering
 from cdma_gis.studies.coverage.tallies import class_tally
-from cdma_gis.studies.workload import Job
+from cdma_gis.studies.workload import BlockJob
 
 MOST_SERVICES = 26  # a class's key has a bit for each
-_PER_OCTAVE = 24  # of eps + L_k, so a class is 3% wide
+_CLASSES_PER_OCTAVE = 24  # of eps + L_k, so a class is 3% wide
 _BINS = 512
-_LEAST = 1 / 256
+_LEAST_EPS_PLUS_LK = 1 / 256
 
 
-class Observation(NamedTuple):
-    """One block's classes, and the sectors that serve the map's edge."""
+class BlockLoadClasses(NamedTuple):
+    """One block's load classes, and the sectors that serve the map's edge."""
 
     keys: Array
     erlangs: Array
@@ -34,10 +34,14 @@ class Observation(NamedTuple):
     no_server: dict[int, Array]  # Erlangs by service, under the key of the users' operator
 
 
-def observe(
-    demand: BlockDemand, steering: Steering, job: Job, qualities: dict[str, Quality], area_km2: Array
-) -> Observation:
-    """For `map_block`."""
+def classify_block(
+    demand: BlockDemand,
+    steering: CarrierSteering,
+    job: BlockJob,
+    qualities: dict[str, CarrierQuality],
+    area_km2: Array,
+) -> BlockLoadClasses:
+    """Sort a block's traffic into load classes. `map_block` calls it with the block's qualities."""
     rules = job.rules
     on_edge = _edge_pixels(job)
     edge_rows = np.unique(np.concatenate([quality.server[on_edge] for quality in qualities.values()]))
@@ -45,7 +49,7 @@ def observe(
     rates = []
     by_limit = np.zeros((len(rules.services), len(LIMIT_NAMES)))
     offers = demand.offers(area_km2)
-    sharing = Sharing(offers, at_full_power(qualities, job.medium) if offers else qualities, steering)
+    sharing = CarrierSharing(offers, at_full_power(qualities, job.medium) if offers else qualities, steering)
     for (label, loss_db), erlangs in sharing.carried.items():
         quality = qualities[label].indoors(loss_db)
         loaded = erlangs.any(axis=0) & quality.has_server
@@ -72,29 +76,39 @@ def observe(
                 (rows, class_tally(rows, servers, quality.rate_step[loaded], steps, carried.sum(axis=0)))
             )
     keys, erlangs, weighted = (np.concatenate(each) for each in zip(*parts, strict=True))
-    return Observation(keys, erlangs, weighted, edge_rows[edge_rows >= 0], rates, by_limit, sharing.no_server)
+    return BlockLoadClasses(
+        keys, erlangs, weighted, edge_rows[edge_rows >= 0], rates, by_limit, sharing.no_server
+    )
 
 
 def _classify(
-    rules: Rules, rows: Array, lk: Array, failing: Array, erlangs: Array, guest: bool
+    rules: Rules, rows: Array, lk: Array, failing: Array, erlangs: Array, is_extra_leg: bool
 ) -> list[tuple[Array, Array, Array]]:
-    """`failing` has a bit for each service that the map does not serve at that place."""
-    octaves = np.log2(np.maximum(rules.system.orthogonality + lk, _LEAST) / _LEAST)
+    """Return the classes' keys, Erlangs and Erlangs times L_k, for each service that has traffic.
+
+    `failing` has a bit for each service that the map does not serve at that place.
+    """
+    octaves = np.log2(np.maximum(rules.system.orthogonality + lk, _LEAST_EPS_PLUS_LK) / _LEAST_EPS_PLUS_LK)
     # No class may straddle the L_k past which a service never fits.
-    bins = (_PER_OCTAVE * octaves).astype(np.int64) + np.searchsorted(
+    bins = (_CLASSES_PER_OCTAVE * octaves).astype(np.int64) + np.searchsorted(
         np.sort([rules.max_lk(s) for s in rules.services]), lk
     )
     which, places = pd.factorize(
         (rows.astype(np.int64) * _BINS + np.minimum(bins, _BINS - 1)) << len(erlangs) | failing
     )
     return [
-        ((places * len(erlangs) + index) * 2 + guest, np.bincount(which, each), np.bincount(which, each * lk))
+        (
+            (places * len(erlangs) + index) * 2 + is_extra_leg,
+            np.bincount(which, each),
+            np.bincount(which, each * lk),
+        )
         for index, each in enumerate(erlangs)
         if each.any()
     ]
 
 
-def _edge_pixels(job: Job) -> Array:
+def _edge_pixels(job: BlockJob) -> Array:
+    """Mask the block's mapped pixels that touch an unmapped one."""
     row, col, height, width = job.block
     rows, cols = np.ogrid[row - 1 : row + height + 1, col - 1 : col + width + 1]
     mapped = job.grid.inside(Block(row - 1, col - 1, height + 2, width + 2))
@@ -102,12 +116,12 @@ def _edge_pixels(job: Job) -> Array:
     return mapped[1:-1, 1:-1] & ~(mapped[:-2, 1:-1] & mapped[2:, 1:-1] & mapped[1:-1, :-2] & mapped[1:-1, 2:])
 
 
-class Classes(NamedTuple):
-    """The whole network's classes, in order of sector."""
+class LoadClasses(NamedTuple):
+    """The whole network's load classes, in order of sector."""
 
     row: Array
     service: Array
-    guest: Array  # whether these are further legs of other sectors' calls
+    is_extra_leg: Array  # whether these are further legs of other sectors' calls
     is_served: Array  # whether the map serves such a call
     erlangs: Array
     lk: Array
@@ -115,8 +129,8 @@ class Classes(NamedTuple):
     first_of_row: Array
 
 
-def merge(observations: list[Observation], rules: Rules, sector_count: int) -> Classes:
-    """Add up the blocks."""
+def merge_blocks(observations: list[BlockLoadClasses], rules: Rules, sector_count: int) -> LoadClasses:
+    """Add up the blocks' load classes."""
     keys, erlangs, weighted = (np.concatenate([each[field] for each in observations]) for field in range(3))
     keys, which = np.unique(keys[erlangs > 0], return_inverse=True)
     total = np.bincount(which, erlangs[erlangs > 0]).astype(float)
@@ -128,7 +142,7 @@ def merge(observations: list[Observation], rules: Rules, sector_count: int) -> C
     loads += np.minimum(lk, 0)[:, None] * rules.loads_per_lk()
     if rules.system.criterion == "link":
         loads[fails] = np.inf
-    return Classes(
+    return LoadClasses(
         places // _BINS,
         service,
         keys % 2 == 1,

@@ -9,7 +9,7 @@ from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import Block, MapGrid
-from cdma_gis.engine.grid.spread import Spread, read_spread
+from cdma_gis.engine.grid.spread import GriddedCounts, read_gridded_counts
 from cdma_gis.engine.ownership import operator_key, operators_of
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.network.reading.rows.operators import name_key
@@ -21,7 +21,7 @@ from cdma_gis.studies.prepared import Study
 _ON_A_MAST_M = 30
 
 
-class Users(NamedTuple):
+class UserGroup(NamedTuple):
     """Whose calls these are, and where they are made."""
 
     indoor_loss_db: float = 0.0
@@ -29,34 +29,35 @@ class Users(NamedTuple):
     carrier: str = ""  # the one on which counters found them
 
 
-class Offer(NamedTuple):
-    """Some users' traffic in a block. The arrays are (services, height, width)."""
+class OfferedTraffic(NamedTuple):
+    """The traffic of one user group in a block. The arrays are (services, height, width)."""
 
-    users: Users
+    users: UserGroup
     erlangs: Array
-    unserved_today: Array | None = (
-        None  # of counters: where their carrier did not serve them when they were counted
-    )
+    # For counters: where their carrier did not serve them when they were counted.
+    unserved_today: Array | None = None
 
 
 @dataclass(frozen=True)
 class BlockDemand:
     """One block's traffic, in a form that is cheap to send to a worker."""
 
-    erlangs_per_km2: dict[Users, Array]  # by service
-    spreads: list[tuple[Users, Array, Array]]  # counts by pixel, and Erlangs a count by service
-    unserved_today: dict[Users, Array] = field(default_factory=dict)
+    erlangs_per_km2: dict[UserGroup, Array]  # by service
+    spreads: list[tuple[UserGroup, Array, Array]]  # counts by pixel, and Erlangs a count by service
+    unserved_today: dict[UserGroup, Array] = field(default_factory=dict)
 
     @property
     def is_empty(self) -> bool:
         return not self.spreads and not self.erlangs_per_km2
 
-    def offers(self, area_km2: Array) -> list[Offer]:
-        """Pixels outside the map's area have no area, and no traffic."""
+    def offers(self, area_km2: Array) -> list[OfferedTraffic]:
+        """Return each user group's Erlangs by pixel. Pixels outside the map's area have no area, and no traffic."""
         erlangs = {users: each[:, None, None] * area_km2 for users, each in self.erlangs_per_km2.items()}
         for users, counts, rates in self.spreads:
             erlangs[users] = erlangs.get(users, 0) + rates[:, None, None] * (counts * (area_km2 > 0))
-        return [Offer(users, each, self.unserved_today.get(users)) for users, each in erlangs.items()]
+        return [
+            OfferedTraffic(users, each, self.unserved_today.get(users)) for users, each in erlangs.items()
+        ]
 
 
 class Demand:
@@ -74,11 +75,12 @@ class Demand:
         self._study = study
         self._grid = grid
         self._names = [service.name for service in study.rules.services]
-        self._uniform: dict[Users, Array] = {}
-        self._sources: dict[object, Spread] = {}
-        self._spread: list[tuple[Users, Spread, Array]] = []
+        self._uniform: dict[UserGroup, Array] = {}
+        self._sources: dict[object, GriddedCounts] = {}
+        self._spread: list[tuple[UserGroup, GriddedCounts, Array]] = []
         self.by_sector = SectorTraffic(study, grid)
-        self.erlangs_per_km2, self.source_erlangs = np.zeros((2, len(self._names)))
+        self.erlangs_per_km2 = np.zeros(len(self._names))
+        self.source_erlangs = np.zeros(len(self._names))
         for traffic in study.scenario.traffic:
             self._add(traffic)
         if executor:
@@ -89,13 +91,14 @@ class Demand:
         self.by_sector.place(executor)
 
     def on(self, block: Block) -> BlockDemand:
+        """Return the traffic on one block."""
         distinct = {id(spread): spread for _, spread, _ in self._spread}
         counts = {key: spread.on(block) for key, spread in distinct.items()}
         spreads = [(users, counts[id(spread)], rates) for users, spread, rates in self._spread]
         unserved = {}
         for key, service, erlangs, failing in self.by_sector.on(block):
-            spreads.append((Users(*key), erlangs, np.eye(len(self._names))[service]))
-            unserved[Users(*key)] = failing
+            spreads.append((UserGroup(*key), erlangs, np.eye(len(self._names))[service]))
+            unserved[UserGroup(*key)] = failing
         return BlockDemand(self._uniform, [each for each in spreads if each[1].any()], unserved)
 
     def _add(self, traffic: Traffic) -> None:
@@ -111,7 +114,7 @@ class Demand:
         elif traffic.source is None:
             self.erlangs_per_km2 += one * traffic.erlangs_per_km2
             for loss_db, share in shares.items() if traffic.erlangs_per_km2 else ():
-                users = Users(loss_db, operator)
+                users = UserGroup(loss_db, operator)
                 self._uniform[users] = self._uniform.get(users, 0) + one * share * traffic.erlangs_per_km2
         else:
             spread = self._source(traffic, "source")
@@ -119,10 +122,11 @@ class Demand:
             rates = one * traffic.erlangs_per_unit
             self.source_erlangs += spread.total * rates
             self._spread += [
-                (Users(loss_db, operator), spread, share * rates) for loss_db, share in shares.items()
+                (UserGroup(loss_db, operator), spread, share * rates) for loss_db, share in shares.items()
             ]
 
     def _operator(self, traffic: Traffic) -> int:
+        """Return the `operator_key` of the operator that the entry names, or 0 for any."""
         if traffic.operator is None:
             return 0
         names = sorted(set(operators_of(self._study.network.sectors)) - {""})
@@ -137,8 +141,8 @@ class Demand:
             )
         return operator_key(found[0])
 
-    def _source(self, traffic: Traffic, key: str) -> Spread:
-        """`key` is `source` or `weights`. A file that several entries name is read once."""
+    def _source(self, traffic: Traffic, key: str) -> GriddedCounts:
+        """Read the entry's `source` or `weights`, as `key` says. A file that several entries name is read once."""
         source, column = (
             (traffic.source, traffic.field) if key == "source" else (traffic.weights, traffic.weights_field)
         )
@@ -146,14 +150,13 @@ class Demand:
         keys = RasterKeys(f"traffic.{key}", *options)
         known_as = id(source) if hasattr(source, "columns") else str(source), column, keys[1:]
         if known_as not in self._sources:
-            spread = self._sources[known_as] = read_spread(
-                source, column, self._grid, keys, self._study.notes
-            )
+            spread = read_gridded_counts(source, column, self._grid, keys, self._study.notes)
+            self._sources[known_as] = spread
             described = {"files": spread.files, "total": round(spread.total, 3)}
             self._study.understood["population"] = [*self._study.understood.get("population", []), described]
         return self._sources[known_as]
 
-    def _note_source(self, traffic: Traffic, spread: Spread) -> None:
+    def _note_source(self, traffic: Traffic, spread: GriddedCounts) -> None:
         notes = self._study.notes
         sectors = self._study.network.sectors
         if "erlangs_per_unit" not in traffic.model_fields_set:

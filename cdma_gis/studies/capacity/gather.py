@@ -7,21 +7,21 @@ from functools import reduce
 import numpy as np
 
 from cdma_gis.common.types import Array
-from cdma_gis.engine.coupling import Links, couple, sparse_entries
+from cdma_gis.engine.coupling import TrafficLinks, coupling_matrices, sparse_entries
 from cdma_gis.engine.flat.far_field import FarField
 from cdma_gis.engine.grid.tiles import BlockTiling
 from cdma_gis.engine.link import Strips
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.transmitters import Transmitters
-from cdma_gis.radio.hearing import evaluate, hear
-from cdma_gis.radio.quality import Quality
+from cdma_gis.radio.carrier_pass import evaluate_carrier, find_servers
+from cdma_gis.radio.quality import CarrierQuality
 from cdma_gis.radio.rules import Rules
-from cdma_gis.rasters.census import Census
-from cdma_gis.studies.capacity.demand import BlockDemand, Offer
-from cdma_gis.studies.capacity.legs import Legs, legs_at, sent_pilots
-from cdma_gis.studies.capacity.sharing import Sample, Sharing, Steering
-from cdma_gis.studies.workload import Job
+from cdma_gis.rasters.census import RasterCensus
+from cdma_gis.studies.capacity.demand import BlockDemand, OfferedTraffic
+from cdma_gis.studies.capacity.legs import HandoverLegs, legs_at, sent_pilots
+from cdma_gis.studies.capacity.sharing import CallSample, CarrierSharing, CarrierSteering
+from cdma_gis.studies.workload import BlockJob
 
 KEPT_STRIP_BYTES = 384 << 20
 
@@ -29,94 +29,100 @@ KEPT_STRIP_BYTES = 384 << 20
 # Erlangs of each service that it serves come last, and then those of all the legs that it carries.
 OWN, NOISE, UPLINK_OWN, UPLINK_ALL, FIRST_ERLANGS = range(5)
 
-Entries = tuple[Array, Array, Array]  # of a sparse matrix: rows, columns and values
+SparseEntries = tuple[Array, Array, Array]  # of a sparse matrix: rows, columns and values
 
 
 @dataclass
-class Coefficients:
-    """One block's part, in terms of the sectors' full powers. Sectors are rows of the network."""
+class BlockCoefficients:
+    """One block's part of the equations, in terms of the sectors' full powers. Sectors are rows of the network."""
 
     erlangs_on_map: Array
     sums: list[tuple[Array, Array]] = field(default_factory=list)
-    downlink: list[Entries] = field(default_factory=list)  # the power that one needs against another's
-    uplink: list[Entries] = field(default_factory=list)  # the load on one from another's users
-    samples: list[Sample] = field(default_factory=list)  # these two as `Sharing` has them
+    downlink: list[SparseEntries] = field(default_factory=list)  # the power that one needs against another's
+    uplink: list[SparseEntries] = field(default_factory=list)  # the load on one from another's users
+    samples: list[CallSample] = field(default_factory=list)  # these two as `CarrierSharing` has them
     fixed_loads: list[tuple[Array, Array]] = field(default_factory=list)
 
 
-class _Recording:
-    """Strips are needed twice, first to find the servers. Those that fit in memory are not computed again."""
+class _StripCache:
+    """Keeps a carrier's strips for a second reading, if they fit in memory. The first finds the servers."""
 
-    def __init__(self, job: Job, transmitters: Transmitters, places: Places) -> None:
+    def __init__(self, job: BlockJob, transmitters: Transmitters, places: Places) -> None:
         self._compute = lambda: job.medium.strips(transmitters, places, window_db=job.rules.pilot_window_db)
-        self._room_bytes = KEPT_STRIP_BYTES // len(job.carriers)
+        self._free_bytes = KEPT_STRIP_BYTES // len(job.carriers)
         self._kept: list[Strips | FarField] = []
 
     def first(self) -> Iterator[Strips | FarField]:
         for batch in self._compute():
             pilots = batch.pilots[: len(batch.sectors)]
-            self._room_bytes -= pilots.nbytes
-            if self._room_bytes >= 0:
+            self._free_bytes -= pilots.nbytes
+            if self._free_bytes >= 0:
                 self._kept.append(batch._replace(pilots=pilots.copy()))
             else:
                 self._kept.clear()
             yield batch
 
     def again(self) -> Iterable[Strips | FarField]:
-        return self._kept if self._room_bytes >= 0 else self._compute()
+        return self._kept if self._free_bytes >= 0 else self._compute()
 
 
-def gather_block(job: Job, demand: BlockDemand, steering: Steering) -> Coefficients:
-    """A pure function of its arguments."""
+def gather_block(job: BlockJob, demand: BlockDemand, steering: CarrierSteering) -> BlockCoefficients:
+    """Find one block's coefficients. It is a pure function of its arguments."""
     if demand.is_empty:
-        return Coefficients(np.zeros(len(job.rules.services)))
+        return BlockCoefficients(np.zeros(len(job.rules.services)))
     tiling = BlockTiling(job.grid, job.block)
     offers = [_in_tiles(offer, tiling) for offer in demand.offers(tiling.pixel_area_km2() * tiling.inside)]
     tiling.active = np.any([offer.erlangs.any(axis=0) for offer in offers], axis=0)
     places = job.medium.pixels(tiling)
-    recordings = {
-        label: _Recording(job, transmitters, places) for label, transmitters in job.carriers.items()
+    strip_caches = {
+        label: _StripCache(job, transmitters, places) for label, transmitters in job.carriers.items()
     }
     qualities = {
-        label: Quality(
-            job.rules, transmitters, places, *hear(job.rules, transmitters, places, recordings[label].first())
+        label: CarrierQuality(
+            job.rules,
+            transmitters,
+            places,
+            *find_servers(job.rules, transmitters, places, strip_caches[label].first()),
         )
         for label, transmitters in job.carriers.items()
     }
-    sharing = Sharing(offers, at_full_power(qualities, job.medium), steering)
+    sharing = CarrierSharing(offers, at_full_power(qualities, job.medium), steering)
     on_map = np.sum([offer.erlangs.sum(axis=(1, 2)) for offer in offers], axis=0)
-    result = Coefficients(on_map, samples=sharing.samples, fixed_loads=sharing.fixed_loads)
+    result = BlockCoefficients(on_map, samples=sharing.samples, fixed_loads=sharing.fixed_loads)
     for label, quality in qualities.items():
         by_loss = {loss_db: erlangs for (own, loss_db), erlangs in sharing.carried.items() if own == label}
         # Without handover a call has the same link indoors, where only the noise weighs more.
         for loss_db, erlangs in by_loss.items() if job.rules.handover else ():
-            _gather_carrier(quality.indoors(loss_db), erlangs, erlangs, recordings[label], result)
+            _gather_carrier(quality.indoors(loss_db), erlangs, erlangs, strip_caches[label], result)
         if by_loss and not job.rules.handover:
             noisy = [
                 erlangs * 10 ** (loss_db / 10) if loss_db else erlangs for loss_db, erlangs in by_loss.items()
             ]
             erlangs, noisy_erlangs = (reduce(np.add, each) for each in (by_loss.values(), noisy))
-            _gather_carrier(quality, erlangs, noisy_erlangs, recordings[label], result)
+            _gather_carrier(quality, erlangs, noisy_erlangs, strip_caches[label], result)
     return result
 
 
-def at_full_power(qualities: dict[str, Quality], medium: Medium) -> dict[str, Quality]:
-    """Calls choose their carriers by these, so that the choice does not depend on the powers that it leads to."""
+def at_full_power(qualities: dict[str, CarrierQuality], medium: Medium) -> dict[str, CarrierQuality]:
+    """Return the qualities as they are with every sector at full power.
+
+    Calls choose their carriers by these, so that the choice does not depend on the powers that it leads to.
+    """
     found = dict(qualities)
     for label, quality in qualities.items() if len(qualities) > 1 else ():
         if solved := quality.rules.solved:
             rules = replace(quality.rules, solved=None)
             full = quality.transmitters.at_powers(1 / solved.power_share)
-            places = replace(quality.places, census=Census())  # they are counted once
-            found[label] = evaluate(rules, medium, full, places, quality.arrange, False)[0]
+            places = replace(quality.places, census=RasterCensus())  # they are counted once
+            found[label] = evaluate_carrier(rules, medium, full, places, quality.arrange, False)[0]
     return found
 
 
-def _in_tiles(offer: Offer, tiling: BlockTiling) -> Offer:
+def _in_tiles(offer: OfferedTraffic, tiling: BlockTiling) -> OfferedTraffic:
     arrays = (
         each if each is None else np.stack([tiling.split(raster) for raster in each]) for each in offer[1:]
     )
-    return Offer(offer.users, *arrays)  # type: ignore[arg-type]
+    return OfferedTraffic(offer.users, *arrays)  # type: ignore[arg-type]
 
 
 def uplink_load_per_user(rules: Rules) -> Array:
@@ -127,9 +133,16 @@ def uplink_load_per_user(rules: Rules) -> Array:
 
 
 def _gather_carrier(
-    quality: Quality, erlangs: Array, noisy_erlangs: Array, recording: _Recording, result: Coefficients
+    quality: CarrierQuality,
+    erlangs: Array,
+    noisy_erlangs: Array,
+    strip_cache: _StripCache,
+    result: BlockCoefficients,
 ) -> None:
-    """`noisy_erlangs` are the same, each times the loss of its walls, unless `quality` has that loss."""
+    """Add one carrier's coefficients to `result`.
+
+    `noisy_erlangs` are `erlangs`, each times the loss of its walls, unless `quality` has that loss.
+    """
     rules = quality.rules
     sectors = quality.transmitters.sectors
     loaded = erlangs.sum(axis=0) > 0
@@ -153,10 +166,12 @@ def _gather_carrier(
     gain = legs.gain[leg, at]
     per_received = (weight * legs.per_gain)[at] / full[sector]
     own_uplink = uplink[at] * (leg == _controlling_leg(rules, rows, legs)[at])
-    links = Links(np.flatnonzero(loaded)[at], sector, per_received, own_uplink / gain)
-    servers, matrix, heard = couple(count, len(loaded), links, recording.again(), rules.uplink is not None)
+    links = TrafficLinks(np.flatnonzero(loaded)[at], sector, per_received, own_uplink / gain)
+    servers, matrix, uplink_matrix = coupling_matrices(
+        count, len(loaded), links, strip_cache.again(), rules.uplink is not None
+    )
     matrix *= full_over_pilot
-    heard /= sent
+    uplink_matrix /= sent
     line = np.searchsorted(servers, sector)
     for other in range(len(legs.sector)) if rules.handover else ():  # a leg's own signal is partly orthogonal
         spared = (1 - eps) * (weight * legs.weight[other] * full[legs.sector[other]])[at] / full[sector]
@@ -168,24 +183,24 @@ def _gather_carrier(
         noise *= np.einsum("s,sp->p", rules.loads_per_lk(), noisy_erlangs[:, loaded]) / weight
     own = weight[at] * np.maximum(legs.per_gain[at] * gain - (1 - eps) * legs.weight[leg, at], 0)
     sums = [np.bincount(sector, each, count) for each in (own, per_received * noise[at], own_uplink)]
-    sums += [heard.sum(axis=0), *(np.bincount(legs.sector[0], each, count) for each in erlangs)]
+    sums += [uplink_matrix.sum(axis=0), *(np.bincount(legs.sector[0], each, count) for each in erlangs)]
     sums += (
         [np.bincount(sector, each[at], count) for each in erlangs] if rules.handover else sums[FIRST_ERLANGS:]
     )
     result.sums.append((rows, np.column_stack(sums)))
     if rules.uplink:
-        senders, receivers, loads = _off_diagonal(heard, servers, rows)
+        senders, receivers, loads = _off_diagonal(uplink_matrix, servers, rows)
         result.uplink.append((receivers, senders, loads))
 
 
-def _controlling_leg(rules: Rules, rows: Array, legs: Legs) -> Array:
-    """The one that needs least of the mobile."""
+def _controlling_leg(rules: Rules, rows: Array, legs: HandoverLegs) -> Array:
+    """Find the leg that controls each mobile's power: the one that needs least of it."""
     if rules.solved is None or rules.solved.noise_rise_db is None:
         return legs.gain.argmax(axis=0)
     return (legs.gain / (10 ** (rules.solved.noise_rise_db[rows] / 10))[legs.sector]).argmax(axis=0)
 
 
-def _off_diagonal(matrix: Array, servers: Array, rows: Array) -> Entries:
+def _off_diagonal(matrix: Array, servers: Array, rows: Array) -> SparseEntries:
     matrix[np.arange(len(servers)), servers] = 0
     line, column, values = sparse_entries(matrix)
     return rows[servers][line], rows[column], values

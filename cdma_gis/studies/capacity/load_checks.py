@@ -1,4 +1,4 @@
-"""What a capacity result must warn of."""
+"""The warnings of a capacity run."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from cdma_gis.studies.prepared import Study
 
 
 def note_loads(study: Study, sectors: pd.DataFrame, capacity: dict[str, Any]) -> None:
-    """From the sectors' table and the summary's `capacity`."""
+    """Warn of lost traffic, cut cells and overload, from the sectors' table and the summary's `capacity`."""
     notes = study.notes
     system = study.rules.system
     for key, where in (

@@ -12,7 +12,9 @@ _MOST_ITERATIONS = 20_000
 
 
 class PowerEquations:
-    """With x a sector's share of its full power: x = overhead + own x + coupling @ x + noise, capped at 1.
+    """The downlink power equations of all the sectors.
+
+    With x a sector's share of its full power: x = overhead + own x + coupling @ x + noise, capped at 1.
 
     A packet downlink adds its `packet_share`, or as much of that as the cap leaves.
     """
@@ -31,7 +33,8 @@ class PowerEquations:
         self._idle = min(self._overhead + packet_share, 1.0)
         self._busy = np.flatnonzero(has_traffic)
         self._count = len(own)
-        self._own, self._noise = own[self._busy], noise[self._busy]
+        self._own = own[self._busy]
+        self._noise = noise[self._busy]
         # Sectors without traffic stay at the overhead, so they leave the iteration.
         lines = coupling[self._busy]
         self._from_idle = lines @ np.where(has_traffic, 0.0, self._idle)

@@ -1,4 +1,4 @@
-"""The capacity study: gather, solve, map at the solved powers, and judge each sector."""
+"""The capacity study: solve the sectors' powers, map at those powers, and find each sector's blocking."""
 
 import functools
 from collections.abc import Iterator
@@ -11,32 +11,32 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.ownership import operator_key
 from cdma_gis.engine.running.executors import Executor
-from cdma_gis.network.source_keys import keys_of, with_kept, with_keys
+from cdma_gis.network.source_keys import source_keys_of, with_kept, with_keys
 from cdma_gis.radio.rules import LOAD
 from cdma_gis.results.summary import rounded
 from cdma_gis.studies.capacity import classes
-from cdma_gis.studies.capacity.blocking import refusals
+from cdma_gis.studies.capacity.blocking import blocking_by_class
 from cdma_gis.studies.capacity.demand import Demand
 from cdma_gis.studies.capacity.load_checks import note_loads
-from cdma_gis.studies.capacity.simulation import OUTCOMES, Room, simulate_sector
+from cdma_gis.studies.capacity.simulation import OUTCOMES, AdmissionLimits, simulate_sector
 from cdma_gis.studies.capacity.solving import code_units_offered, solve
 from cdma_gis.studies.coverage.block import BlockMap
 from cdma_gis.studies.coverage.link_figures import throughputs_kbps
-from cdma_gis.studies.coverage.study import Coverage
+from cdma_gis.studies.coverage.study import CoverageStudy
 from cdma_gis.studies.preparation import without_stated_load
 from cdma_gis.studies.prepared import Study
 
-_LIMITING = 10
+_LIMITING_SECTORS_LISTED = 10
 
 
-class Capacity:
-    """Iterate `blocks`, then `conclude`."""
+class CapacityStudy:
+    """One capacity run. Iterate `blocks` for the map, then call `conclude` for the figures."""
 
     def __init__(self, study: Study) -> None:
         if len(study.rules.services) > classes.MOST_SERVICES:
             raise InputError(f"capacity takes at most {classes.MOST_SERVICES} services. Leave out some.")
         study = without_stated_load(study)
-        self.coverage = Coverage(study)
+        self.coverage = CoverageStudy(study)
         self._study = study
         self._table = study.network.sectors
         self._demand = Demand(study, self.coverage.workload.grid)
@@ -48,10 +48,12 @@ class Capacity:
         self._tables: dict[str, pd.DataFrame] = {}
 
     def blocks(self, executor: Executor, progress: Progress) -> Iterator[BlockMap]:
+        """Solve the powers, yield the map's blocks at those powers, and then find the blocking."""
         study = self._study
         rules = self._study.rules
         self._demand.place(executor)
-        self._solution = solution = solve(self.coverage.workload, self._demand, executor, progress)
+        solution = solve(self.coverage.workload, self._demand, executor, progress)
+        self._solution = solution
         self._growth = solution.equations.growth_limit(rules.system.rho_max)
         self._columns = {
             "load": solution.load,
@@ -63,12 +65,14 @@ class Capacity:
             executor,
             progress,
             solution.solved,
-            lambda job: functools.partial(classes.observe, self._demand.on(job.block), solution.steering),
+            lambda job: functools.partial(
+                classes.classify_block, self._demand.on(job.block), solution.steering
+            ),
         ):
             observations.append(result.observed)
             yield result
         self._edge_rows = np.unique(np.concatenate([each.edge_rows for each in observations]))
-        merged = classes.merge(observations, study.rules, len(self._table))
+        merged = classes.merge_blocks(observations, study.rules, len(self._table))
         self._add_blocking(merged)
         self._by_limit = np.sum([each.by_limit for each in observations], axis=0)
         self._no_server: dict[int, Array] = {}
@@ -83,7 +87,7 @@ class Capacity:
             self._tables["simulation"] = self._simulate(merged, progress)
 
     def conclude(self) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
-        """The tables, and the summary."""
+        """Return the tables by name, and the run's summary."""
         columns = self._columns | self._link_columns()
         sectors = self.coverage.sector_figures().assign(
             **{name: each if each.dtype == bool else rounded(each) for name, each in columns.items()}
@@ -99,7 +103,7 @@ class Capacity:
             operator["capacity"] = self._of_operator(name, sectors[sectors.operator == name])
         network = self._study.network
         tables = {"sectors": with_kept(sectors, network)}
-        tables |= {name: with_keys(table, keys_of(network)) for name, table in self._tables.items()}
+        tables |= {name: with_keys(table, source_keys_of(network)) for name, table in self._tables.items()}
         return tables, summary | {"capacity": capacity}
 
     def _link_columns(self) -> dict[str, Array]:
@@ -120,7 +124,10 @@ class Capacity:
         return columns
 
     def _of_operator(self, operator: str, sectors: pd.DataFrame) -> dict[str, Any]:
-        """Of the traffic that has no server, only an operator's own counts against it."""
+        """Summarise one operator's load and blocking.
+
+        Of the traffic that has no server, only an operator's own counts against it.
+        """
         blocking = {}
         no_server = self._no_server.get(operator_key(operator), np.zeros(len(self._names)))
         for index, name in enumerate(self._names):
@@ -138,7 +145,8 @@ class Capacity:
             "services": blocking,
         }
 
-    def _add_blocking(self, merged: classes.Classes) -> None:
+    def _add_blocking(self, merged: classes.LoadClasses) -> None:
+        """Add the columns of each sector's Erlangs and blocking, by service."""
         own_loads = merged.loads[np.arange(len(merged.row)), merged.service]
         blocked = np.zeros(len(own_loads))
         rules = self._study.rules
@@ -146,13 +154,15 @@ class Capacity:
             part = slice(*merged.first_of_row[row : row + 2])
             units = self._units[merged.service[part]]
             erlangs = merged.erlangs[part]
-            blocked[part] = erlangs * refusals(
+            blocked[part] = erlangs * blocking_by_class(
                 own_loads[part], units, erlangs, rules.system.rho_max, rules.code_units
             )
         for index, name in enumerate(self._names):
             self._columns[f"erlangs_{name}"] = self._solution.erlangs[:, index]
         for index, name in enumerate(self._names):
-            chosen = (merged.service == index) & ~merged.guest  # a call goes on without a leg that is refused
+            chosen = (
+                merged.service == index
+            ) & ~merged.is_extra_leg  # a call goes on without a leg that is refused
             lost, offered = (
                 np.bincount(merged.row[chosen], each[chosen], len(self._table))
                 for each in (blocked, merged.erlangs)
@@ -165,7 +175,8 @@ class Capacity:
                 lost, offered, out=np.zeros(len(lost)), where=offered > 0
             )
 
-    def _simulate(self, merged: classes.Classes, progress: Progress) -> pd.DataFrame:
+    def _simulate(self, merged: classes.LoadClasses, progress: Progress) -> pd.DataFrame:
+        """Simulate the calls of each sector that has traffic. Returns a row for each sector and service."""
         settings = self._study.scenario.simulation
         services = self._study.rules.services
         fastest_first = sorted(range(len(services)), key=lambda index: -services[index].rate_kbps)
@@ -178,14 +189,19 @@ class Capacity:
             ]
             offers[index, : 1 + len(slower)] = [index, *slower]
         rules = self._study.rules
-        room = Room(rules.system.rho_max, rules.code_units or 0, self._units)
+        limits = AdmissionLimits(rules.system.rho_max, rules.code_units or 0, self._units)
         lines = []
-        busy = np.unique(merged.row[~merged.guest]).tolist()
+        busy = np.unique(merged.row[~merged.is_extra_leg]).tolist()
         for done, row in enumerate(busy, start=1):
             part = slice(*merged.first_of_row[row : row + 2])
-            traffic = merged.service[part], merged.guest[part], merged.erlangs[part], merged.loads[part]
-            found = simulate_sector(*traffic, offers, room, settings.calls, (settings.seed, row))
-            for index in np.unique(merged.service[part][~merged.guest[part]]):
+            traffic = (
+                merged.service[part],
+                merged.is_extra_leg[part],
+                merged.erlangs[part],
+                merged.loads[part],
+            )
+            found = simulate_sector(*traffic, offers, limits, settings.calls, (settings.seed, row))
+            for index in np.unique(merged.service[part][~merged.is_extra_leg[part]]):
                 figures = rounded(np.column_stack([found.shares[index], found.half_widths[index]])).ravel()
                 lines.append(
                     (
@@ -202,7 +218,11 @@ class Capacity:
 
     def _summarise(self, sectors: pd.DataFrame) -> dict[str, Any]:
         growth, loads = self._growth or (None, np.zeros(0))
-        limiting = [row for row in np.argsort(-rounded(loads), kind="stable")[:_LIMITING] if loads[row] > 0]
+        limiting = [
+            row
+            for row in np.argsort(-rounded(loads), kind="stable")[:_LIMITING_SECTORS_LISTED]
+            if loads[row] > 0
+        ]
         offered = self._demand.source_erlangs + self._demand.erlangs_per_km2 * self.coverage.area_km2
         traffic = dict[str, dict[str, Any]]()
         on_map = self._solution.erlangs_on_map

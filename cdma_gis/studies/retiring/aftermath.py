@@ -1,4 +1,4 @@
-"""What the surviving sectors need: new aims, new neighbours and new codes."""
+"""What the surviving sectors need: new azimuths and tilts, new neighbours and new codes."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -32,7 +32,7 @@ from cdma_gis.studies.optimising.proposals import Proposal
 from cdma_gis.studies.optimising.study import Optimiser
 from cdma_gis.studies.preparation import with_network
 from cdma_gis.studies.prepared import Study
-from cdma_gis.studies.retiring.judging import Carried, LossMeter
+from cdma_gis.studies.retiring.loss_meter import CarriedTraffic, LossMeter
 from cdma_gis.studies.workload import Workload
 
 _TAKER_GROWTH = 1.01  # a sector whose traffic grows by more has taken some over
@@ -40,16 +40,16 @@ _NEAREST_SITES = 6  # a ring of neighbours
 _ENDS = ["first", "second"]
 
 
-class Relations(NamedTuple):
-    """The changes of the surviving sectors."""
+class SurvivorChanges(NamedTuple):
+    """The changes to the surviving sectors' neighbour lists and codes."""
 
     neighbours: pd.DataFrame  # `change`, `reason`, and the rows `first` and `second` of today's network
     codes: pd.DataFrame | None  # `sector_id`, `old_code` and `new_code`; None if the network has no codes
     code_figures: dict[str, Any] | None
 
 
-def scenario_left(scenario: Scenario, network: Network) -> Scenario:
-    """The scenario of what is left, whose locks no longer name what has gone."""
+def scenario_after_retiring(scenario: Scenario, network: Network) -> Scenario:
+    """Return the scenario of the surviving network, whose locks no longer name what has gone."""
     names = {*network.sectors.site_id, *network.sectors.sector_id, *network.sectors.source_id}
     sections = {
         key: section.replace(locked=[name for name in section.locked if name in names])
@@ -59,9 +59,11 @@ def scenario_left(scenario: Scenario, network: Network) -> Scenario:
     return scenario.replace(network=network, retire=None, **sections)
 
 
-def retune(meter: LossMeter, left: Carried, progress: Progress) -> tuple[list[Proposal], Carried]:
+def retune(
+    meter: LossMeter, left: CarriedTraffic, progress: Progress
+) -> tuple[list[Proposal], CarriedTraffic]:
     """Turn and tilt the retired sites' neighbours. Of the optimiser's best changes, keep those that lose least."""
-    scenario = scenario_left(meter.study.scenario, left.network)
+    scenario = scenario_after_retiring(meter.study.scenario, left.network)
     settings = scenario.optimise or Optimise()
     locked = [
         *settings.locked,
@@ -93,8 +95,11 @@ def retune(meter: LossMeter, left: Carried, progress: Progress) -> tuple[list[Pr
     return kept, best
 
 
-class RelationChanges:
-    """Making one checks `[neighbours]` and `[codes]`, before any long work."""
+class SurvivorPlanner:
+    """Plans the surviving sectors' neighbours and codes.
+
+    Making one checks `[neighbours]` and `[codes]`, before any long work.
+    """
 
     def __init__(self, study: Study, grid: MapGrid) -> None:
         self._study = study
@@ -105,7 +110,7 @@ class RelationChanges:
         if self._has_codes:
             CodeStudy(study)
 
-    def find(self, network: Network, executor: Executor, progress: Progress) -> Relations:
+    def find(self, network: Network, executor: Executor, progress: Progress) -> SurvivorChanges:
         """Compare the lists that this network needs with the user's own, or else with those that today's needs."""
         today = self._study
         stated = self._stated
@@ -114,12 +119,14 @@ class RelationChanges:
             overlap = find_overlap(today, self._workload(today, executor), executor, progress)
             old = _pairs(make_lists(today, overlap, stated))
         old = old[_ENDS].drop_duplicates()
-        stays = _stays(today.network, network)
+        stays = _surviving_rows(today.network, network)
         rows = np.flatnonzero(stays)
         new_row = np.cumsum(stays) - 1
         old = old[stays[old["first"]]]
         kept = old[stays[old["second"]]]
-        left = replace(with_network(today, network), scenario=scenario_left(today.scenario, network))
+        left = replace(
+            with_network(today, network), scenario=scenario_after_retiring(today.scenario, network)
+        )
         workload = self._workload(left, executor)
         overlap = find_overlap(left, workload, executor, progress)
         carried_over = StatedPairs(
@@ -137,7 +144,7 @@ class RelationChanges:
             reason=np.select([is_new, stays[pairs["second"]]], ["needed", "not_needed"], "retired"),
         ).reset_index(drop=True)
         if not self._has_codes:
-            return Relations(neighbours, None, None)
+            return SurvivorChanges(neighbours, None, None)
         planner = CodeStudy(left)
         delays = find_delays(workload, executor, progress) if planner.pilot_inc else None
         planned = planner.plan(overlap, lists, delays, progress)
@@ -149,7 +156,7 @@ class RelationChanges:
                 "new_code": planned.codes,
             }
         )
-        return Relations(
+        return SurvivorChanges(
             neighbours, codes[planned.codes != planner.old].reset_index(drop=True), planned.figures
         )
 
@@ -159,11 +166,11 @@ class RelationChanges:
         return workload
 
 
-def _sites_affected(today: Carried, left: Carried) -> set[str]:
-    """Those that took traffic over, and those nearest to a retired sector, which may yet reach its ground."""
+def _sites_affected(today: CarriedTraffic, left: CarriedTraffic) -> set[str]:
+    """Find the sites that took traffic over, and those nearest to a retired sector, which may yet reach its ground."""
     from scipy.spatial import KDTree
 
-    stays = _stays(today.network, left.network)
+    stays = _surviving_rows(today.network, left.network)
     sectors = left.network.sectors
     has_taken = left.solution.erlangs.sum(axis=1) > _TAKER_GROWTH * today.solution.erlangs.sum(axis=1)[stays]
     sites = sectors.drop_duplicates("site_id")
@@ -173,8 +180,8 @@ def _sites_affected(today: Carried, left: Carried) -> set[str]:
     return {*sectors.site_id[has_taken], *sites.site_id.iloc[np.unique(nearest)]}
 
 
-def _stays(today: Network, left: Network) -> Array:
-    """A mask of today's rows. Those that stay keep their order."""
+def _surviving_rows(today: Network, left: Network) -> Array:
+    """Mask today's rows that survive. They keep their order."""
     return today.sectors.sector_id.isin(left.sectors.sector_id).to_numpy()
 
 

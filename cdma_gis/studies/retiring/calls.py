@@ -15,9 +15,9 @@ from cdma_gis.engine.grid.pixels import Block
 from cdma_gis.engine.grid.tiles import GROUP_SIDE, BlockTiling, group_points
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.running.executors import Executor
-from cdma_gis.engine.strongest import collect
+from cdma_gis.engine.strongest import collect_strongest
 from cdma_gis.engine.transmitters import Transmitters
-from cdma_gis.studies.capacity.demand import Demand, Offer, Users
+from cdma_gis.studies.capacity.demand import Demand, OfferedTraffic, UserGroup
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.workload import Workload
 
@@ -30,26 +30,32 @@ _TILES_AT_ONCE = 16
 _STAGE = "Sampling the traffic"
 
 
-class Calls(NamedTuple):
-    """Each place stands for one pixel or for several. A kind of call is some users' calls of one service."""
+class SampledCalls(NamedTuple):
+    """A sample of the offered calls.
+
+    Each place stands for one pixel or for several. A kind of call is some users' calls of one service.
+    """
 
     lon: Array
     lat: Array
     tile_counts: Array  # the places are in the order of the engine's tiles
-    kinds: list[tuple[Users, int]]
+    kinds: list[tuple[UserGroup, int]]
     erlangs: Array  # (kinds, places)
-    unserved_today: Array  # (kinds, places), as an `Offer` has it
+    unserved_today: Array  # (kinds, places), as an `OfferedTraffic` has it
 
 
-class Pilots(NamedTuple):
-    """Powers are multiples of the noise outdoors. The slots are in the order in which servers are chosen."""
+class SampledPilots(NamedTuple):
+    """The strongest pilots at the sample's places.
+
+    Powers are multiples of the noise outdoors. The slots are in the order in which servers are chosen.
+    """
 
     rows: Array  # (carriers, places, SLOTS); an empty slot has the row after the network's last
     levels: Array  # (carriers, places, SLOTS)
     rest: Array  # (carriers, places): the full power of the sectors that have no slot
 
 
-def sample_calls(workload: Workload, demand: Demand, workers: int, progress: Progress) -> Calls:
+def sample_calls(workload: Workload, demand: Demand, workers: int, progress: Progress) -> SampledCalls:
     """Take every pixel that has traffic or, of too many, a sample in which a pixel's chance follows its Erlangs."""
     workload = copy.copy(workload)
     workload.divide(workers, GROUP_SIDE)
@@ -95,12 +101,12 @@ def sample_calls(workload: Workload, demand: Demand, workers: int, progress: Pro
     tiles = group_points(lon, lat)
     order = np.concatenate(tiles)
     counts = np.array([len(tile) for tile in tiles])
-    return Calls(lon[order], lat[order], counts, list(parts), offered[:, order], unserved[:, order])
+    return SampledCalls(lon[order], lat[order], counts, list(parts), offered[:, order], unserved[:, order])
 
 
 def _offers(
     workload: Workload, demand: Demand, report: Callable[[float], None]
-) -> Iterator[tuple[Block, list[Offer], Array]]:
+) -> Iterator[tuple[Block, list[OfferedTraffic], Array]]:
     """The blocks that have traffic, each with its offers and their sum."""
     for index, block in enumerate(workload.blocks):
         report(index / len(workload.blocks))
@@ -110,12 +116,12 @@ def _offers(
             yield block, offers, np.sum([offer.erlangs.sum(axis=0, dtype=float) for offer in offers], axis=0)
 
 
-def find_pilots(study: Study, calls: Calls, is_on: Array, executor: Executor) -> Pilots:
+def find_pilots(study: Study, calls: SampledCalls, is_on: Array, executor: Executor) -> SampledPilots:
     """Ask the engine for the strongest pilots of the rows that are on."""
     carriers = [each.select(is_on[each.sectors["row"]]) for each in study.carriers.values()]
     starts = np.append(0, np.cumsum(calls.tile_counts))
 
-    def task(first: int) -> Callable[[], Pilots]:
+    def task(first: int) -> Callable[[], SampledPilots]:
         counts = calls.tile_counts[first : first + _TILES_AT_ONCE]
         lon, lat = (each[starts[first] : starts[first + len(counts)]] for each in (calls.lon, calls.lat))
         points_m = earth_centred_m(lon, lat)
@@ -125,7 +131,7 @@ def find_pilots(study: Study, calls: Calls, is_on: Array, executor: Executor) ->
         return functools.partial(_pilots_at, study.medium, near, study.rules.noise_dbm, lon, lat, counts)
 
     parts = executor.run(map(task, range(0, len(calls.tile_counts), _TILES_AT_ONCE)))
-    pilots = Pilots(
+    pilots = SampledPilots(
         *(np.ascontiguousarray(np.concatenate(each, axis=1)) for each in zip(*parts, strict=True))
     )
     pilots.rows[pilots.rows < 0] = len(study.network.sectors)
@@ -134,14 +140,14 @@ def find_pilots(study: Study, calls: Calls, is_on: Array, executor: Executor) ->
 
 def _pilots_at(
     medium: Medium, carriers: list[Transmitters], noise_dbm: float, lon: Array, lat: Array, counts: Array
-) -> Pilots:
+) -> SampledPilots:
     places = medium.points(lon, lat, counts)
     found = []
     clutter_db = np.zeros(len(lon)) if places.clutter_db is None else places.clutter_db[places.active]
     for transmitters in carriers:
         strips = medium.strips(transmitters, places, exact=True)
-        strongest = collect(transmitters, places.tiles.counts, strips, SLOTS)
+        strongest = collect_strongest(transmitters, places.tiles.counts, strips, SLOTS)
         per_unit = (10 ** ((transmitters.unit_dbm - noise_dbm - clutter_db) / 10)).astype(np.float32)
         rows, levels = (each.transpose(0, 2, 1)[places.active] for each in strongest[:2])
         found.append((rows, np.abs(levels) * per_unit[:, None], strongest.rest[places.active] * per_unit))
-    return Pilots(*map(np.stack, zip(*found, strict=True)))
+    return SampledPilots(*map(np.stack, zip(*found, strict=True)))

@@ -9,14 +9,14 @@ import numpy as np
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
-from cdma_gis.engine.grid.spread import read_spread
+from cdma_gis.engine.grid.spread import read_gridded_counts
 from cdma_gis.engine.grid.tiles import GROUP_SIDE, BlockTiling
 from cdma_gis.engine.link import Strips
 from cdma_gis.rasters.discovery import RasterKeys
 from cdma_gis.results.catalogue import CLEAR, OUTSIDE, UNSERVED, Class, Layer, ranges
 from cdma_gis.studies.prepared import Study
-from cdma_gis.studies.retiring.judging import Carried, LossMeter, Pixels, served_only_by
-from cdma_gis.studies.workload import Job, Workload
+from cdma_gis.studies.retiring.loss_meter import CarriedTraffic, LossMeter, ServiceRasters, served_only_by
+from cdma_gis.studies.workload import BlockJob, Workload
 
 LOSS = Layer("loss", "loss", "What is lost", "class", "uint8")
 LOST_ERLANGS = Layer("lost_erlangs", "lost_erlangs", "Traffic lost", "Erlangs in the pixel", "float32")
@@ -34,8 +34,8 @@ _WORDS_FOR_PEOPLE = re.compile(
 )
 
 
-def loss_layers(today: Pixels, now: Pixels) -> dict[str, Array]:
-    """The rasters of `LOSS` and `LOST_ERLANGS`."""
+def loss_layers(today: ServiceRasters, now: ServiceRasters) -> dict[str, Array]:
+    """Make the rasters of `LOSS` and `LOST_ERLANGS`."""
     lost_erlangs = np.maximum(today.erlangs - now.erlangs, 0)
     is_outside = today.area_km2 == 0
     cases = {
@@ -52,7 +52,7 @@ def loss_layers(today: Pixels, now: Pixels) -> dict[str, Array]:
 
 
 def erlang_classes(lost_erlangs: Array) -> list[Class]:
-    """Clear where nothing is lost, and darker up to the worst pixel."""
+    """Make the legend of lost traffic: clear where nothing is lost, and darker up to the worst pixel."""
     most = float(f"{np.nanmax(lost_erlangs):.2g}") or 1.0
     edges = [most * share for share in (0.001, 0.03, 0.1, 0.3)]
     return ranges(edges, (CLEAR, "#fee8a8", "#fdb863", "#e8663d", "#a50f26"), "Erlangs a pixel")
@@ -78,14 +78,14 @@ def people_on(study: Study, grid: MapGrid, source: Any, field: str | None, keys:
             break
     if source is None:
         return None
-    spread = read_spread(source, field, grid, keys, study.notes)
+    spread = read_gridded_counts(source, field, grid, keys, study.notes)
     people = np.zeros((grid.height, grid.width), np.float32)
     for block in grid.blocks(GROUP_SIDE):
         people[block.slices] = spread.on(block)
     return people
 
 
-def rank_of_loss(meter: LossMeter, now: Carried, rank_by_row: Array) -> Array:
+def rank_of_loss(meter: LossMeter, now: CarriedTraffic, rank_by_row: Array) -> Array:
     """Estimate the step at which each lost pixel was lost. Other pixels have 0.
 
     It is the step that took the last pilot better than the one that is left. If none was better, the pixel was
@@ -99,13 +99,16 @@ def rank_of_loss(meter: LossMeter, now: Carried, rank_by_row: Array) -> Array:
     workload = Workload(meter.study, meter.grid)
     workload.divide(meter.executor.workers, GROUP_SIDE)
     jobs = [job for job in workload.jobs(meter.study.carriers) if is_lost[job.block.slices].any()]
-    tasks = (functools.partial(_last_better, job, floor_dbm[job.block.slices], rank_by_row) for job in jobs)
+    tasks = (
+        functools.partial(_last_better_pilot_rank, job, floor_dbm[job.block.slices], rank_by_row)
+        for job in jobs
+    )
     for job, part in zip(jobs, meter.executor.run(tasks), strict=True):
         ranks[job.block.slices] = part
     return np.where(is_lost & (ranks == 0), rank_by_row.max(), ranks)
 
 
-def _last_better(job: Job, floor_dbm: Array, rank_by_row: Array) -> Array:
+def _last_better_pilot_rank(job: BlockJob, floor_dbm: Array, rank_by_row: Array) -> Array:
     """The highest rank among the retired pilots that reach a pixel's floor. No pilot reaches a NaN."""
     tiling = BlockTiling(job.grid, job.block)
     tiling.active = tiling.split(~np.isnan(floor_dbm))

@@ -15,10 +15,10 @@ from cdma_gis.engine.running.executors import Executor
 from cdma_gis.studies.capacity.demand import Demand
 from cdma_gis.studies.preparation import without_stated_load
 from cdma_gis.studies.prepared import Study
-from cdma_gis.studies.retiring.calls import Calls, Pilots, find_pilots, sample_calls
-from cdma_gis.studies.retiring.model import FastModel, State
-from cdma_gis.studies.retiring.swaps import swapped
-from cdma_gis.studies.retiring.units import Unit, find_candidates, settings_of
+from cdma_gis.studies.retiring.calls import SampledCalls, SampledPilots, find_pilots, sample_calls
+from cdma_gis.studies.retiring.model import FastCapacityModel, NetworkState
+from cdma_gis.studies.retiring.swaps import improve_by_swaps
+from cdma_gis.studies.retiring.units import RetirementUnit, find_candidates, retire_settings
 from cdma_gis.studies.workload import Workload
 
 _STAGE = "Choosing what to retire"
@@ -27,10 +27,10 @@ _LEAST_TAKEN_SHARE = 0.01  # of a unit's traffic
 _ROUNDING_PCT = 1e-6
 
 
-class Step(NamedTuple):
+class RetirementStep(NamedTuple):
     """One unit's retirement. The losses are those so far, by the fast model."""
 
-    unit: Unit
+    unit: RetirementUnit
     lost_pct: float
     lost_erlangs: float
     takers: list[tuple[int, float]]  # rows, and the Erlangs that each gains; the largest first
@@ -38,15 +38,15 @@ class Step(NamedTuple):
 
 
 @dataclass
-class Order:
+class RetirementOrder:
     """The steps, and their losses if every call had `retire.harsher_loss_db` more loss, today as well."""
 
-    steps: list[Step]
+    steps: list[RetirementStep]
     stopped: bool
     harsher_lost_pct: list[float]
 
 
-Watch = Callable[[list[Step], float], bool | None]
+StepCallback = Callable[[list[RetirementStep], float], bool | None]
 
 
 def find_order(
@@ -55,14 +55,14 @@ def find_order(
     demand: Demand,
     executor: Executor,
     progress: Progress,
-    watch: Watch | None = None,
-) -> Order:
+    watch: StepCallback | None = None,
+) -> RetirementOrder:
     """Retire the decided units, and then the cheapest, up to the count or the tolerated loss.
 
     `watch` is given the steps and their loss in percent after each step. If it returns True, the search stops there.
     For a plain count, swaps may then find a set that loses less, which is put in order afresh.
     """
-    settings = settings_of(study)
+    settings = retire_settings(study)
     study = without_stated_load(study)
     calls = sample_calls(workload, demand, executor.workers, progress)
     goes_on = demand.erlangs_per_km2.any() or calls.erlangs.sum() < _WHOLE_SHARE * demand.source_erlangs.sum()
@@ -74,13 +74,13 @@ def find_order(
             "full capacity runs has both, and may be several points higher.",
             keys=["handover.max_legs", "uplink.load"],
         )
-    search = _Search(study, calls, executor, progress)
+    search = _OrderSearch(study, calls, executor, progress)
     tolerated_pct = 100 if settings.max_loss_pct is None else settings.max_loss_pct
-    order = search.walk(decided, free, most, tolerated_pct, watch)
+    order = search.retire_in_order(decided, free, most, tolerated_pct, watch)
     if settings.max_loss_pct is None and settings.savings is None and not order.stopped:
         chosen = [step.unit for step in order.steps[len(decided) :]]
-        if better := swapped(search.model, search.state, chosen, free, progress):
-            again = search.walk(decided, better, most, tolerated_pct, None)
+        if better := improve_by_swaps(search.model, search.state, chosen, free, progress):
+            again = search.retire_in_order(decided, better, most, tolerated_pct, None)
             order = min(order, again, key=lambda each: each.steps[-1].lost_pct)
     if order.steps and order.steps[-1].lost_pct > tolerated_pct + _ROUNDING_PCT:
         study.notes.add(
@@ -92,36 +92,48 @@ def find_order(
     return order
 
 
-class _Search:
-    """The models of the network as it is and under the harsher loss, and their states after the steps so far."""
+class _OrderSearch:
+    """The search for the order.
 
-    def __init__(self, study: Study, calls: Calls, executor: Executor, progress: Progress) -> None:
+    The models of the network as it is and under the harsher loss, and their states after the steps so far.
+    """
+
+    def __init__(self, study: Study, calls: SampledCalls, executor: Executor, progress: Progress) -> None:
         self._study = study
         self._progress = progress
         self._find_pilots = functools.partial(find_pilots, study, calls, executor=executor)
         self._todays_pilots = self._find_pilots(np.ones(len(study.network.sectors), bool))
-        self.model = FastModel(study, calls, self._todays_pilots)
+        self.model = FastCapacityModel(study, calls, self._todays_pilots)
         if not self.model.today.carried.any():
             raise InputError(
                 "The network carries none of the traffic today, so there is no loss to rank by. Run capacity to "
                 "see what limits it."
             )
-        self._harsher = FastModel(study, calls, self._todays_pilots, settings_of(study).harsher_loss_db)
-        self.state, self._harsher_state = self.model.today, self._harsher.today
+        self._harsher = FastCapacityModel(
+            study, calls, self._todays_pilots, retire_settings(study).harsher_loss_db
+        )
+        self.state = self.model.today
+        self._harsher_state = self._harsher.today
 
-    def walk(
-        self, decided: list[Unit], free: list[Unit], most: int, tolerated_pct: float, watch: Watch | None
-    ) -> Order:
+    def retire_in_order(
+        self,
+        decided: list[RetirementUnit],
+        free: list[RetirementUnit],
+        most: int,
+        tolerated_pct: float,
+        watch: StepCallback | None,
+    ) -> RetirementOrder:
         """Start from today's network, and retire one unit after another."""
-        self.state, self._harsher_state = self.model.today, self._harsher.today
+        self.state = self.model.today
+        self._harsher_state = self._harsher.today
         self._use_pilots(self._todays_pilots)
-        order = Order([], False, [])
+        order = RetirementOrder([], False, [])
         units = itertools.chain(decided, self._cheapest_first(free))
         for unit in units:
             after = self.model.solve(self.state.without(unit.rows), self.state)
             step = _step(self.model, unit, self.state, after, self._study.rules.system.rho_max)
             if step.lost_pct > tolerated_pct + _ROUNDING_PCT and len(order.steps) >= len(decided):
-                if settings_of(self._study).savings is None:
+                if retire_settings(self._study).savings is None:
                     break
                 continue  # a unit that saves less may still fit
             self.state = after
@@ -139,12 +151,15 @@ class _Search:
                 self._harsher_state = self._harsher.solve(after.is_on, self._harsher_state)
         return order
 
-    def _use_pilots(self, pilots: Pilots) -> None:
+    def _use_pilots(self, pilots: SampledPilots) -> None:
         for model in (self.model, self._harsher):
             model.use_pilots(pilots, self.state.is_on)
 
-    def _cheapest_first(self, units: list[Unit]) -> Iterator[Unit]:
-        """A unit's cost is found again only when it comes to the front out of date."""
+    def _cheapest_first(self, units: list[RetirementUnit]) -> Iterator[RetirementUnit]:
+        """Yield the units, each time the cheapest of those left.
+
+        A unit's cost is found again only when it comes to the front out of date.
+        """
         heap = []
         for index, unit in enumerate(units):
             heap.append((self._cost(unit), index, self.state.is_on.sum()))  # the sectors left date a cost
@@ -157,7 +172,7 @@ class _Search:
             else:
                 heapq.heappush(heap, (self._cost(units[index]), index, rows_on))
 
-    def _cost(self, unit: Unit) -> tuple[float, float]:
+    def _cost(self, unit: RetirementUnit) -> tuple[float, float]:
         """The added loss for each unit of saving. Those that lose nothing go by their added harsher loss."""
         added = self.model.added_loss(self.state, unit.rows)
         if not unit.saving:
@@ -168,16 +183,18 @@ class _Search:
         return 0.0, harsher / unit.saving if harsher > 0 else -unit.saving
 
 
-def _lost_pct(model: FastModel, state: State) -> float:
+def _lost_pct(model: FastCapacityModel, state: NetworkState) -> float:
     today = float(model.today.carried.sum())
     return 100 * model.lost_erlangs(state) / today if today else 0.0
 
 
-def _step(model: FastModel, unit: Unit, before: State, after: State, rho_max: float) -> Step:
+def _step(
+    model: FastCapacityModel, unit: RetirementUnit, before: NetworkState, after: NetworkState, rho_max: float
+) -> RetirementStep:
     gains: Array = model.taken_erlangs(before, after, unit.rows)
     takers = np.flatnonzero(gains > _LEAST_TAKEN_SHARE * gains.sum())
     takers = takers[np.argsort(-gains[takers], kind="stable")]
-    return Step(
+    return RetirementStep(
         unit,
         _lost_pct(model, after),
         model.lost_erlangs(after),

@@ -42,7 +42,8 @@ def has_few_on(rows: Array, is_on: Array, enough: int) -> Array:
     is_few = np.empty(rows.shape[:2], np.bool_)
     for carrier in range(len(rows)):
         for place in range(rows.shape[1]):
-            count = slot = 0
+            count = 0
+            slot = 0
             while slot < rows.shape[2] and count < enough:
                 count += is_on[rows[carrier, place, slot]]
                 slot += 1

@@ -3,21 +3,25 @@
 import numpy as np
 
 from cdma_gis.common.types import Progress
-from cdma_gis.studies.retiring.model import FastModel, State
-from cdma_gis.studies.retiring.units import Unit
+from cdma_gis.studies.retiring.model import FastCapacityModel, NetworkState
+from cdma_gis.studies.retiring.units import RetirementUnit
 
 _ROUNDS = 2
-# tried in a unit's place: those that took most of its traffic, and the cheapest of all
+# The units tried in one's place: those that took most of its traffic, and the cheapest of all
 _TAKERS = 4
 _CHEAPEST = 2
 _MOST_PLACES_SOLVED = 10_000_000  # in a round. A larger task gets no swaps
 _LEAST_GAIN = 1e-6  # of the traffic
 
 
-def swapped(
-    model: FastModel, state: State, chosen: list[Unit], free: list[Unit], progress: Progress
-) -> list[Unit] | None:
-    """A set of as many of `free` that loses less than `chosen`, which are off in `state`; None if none is found."""
+def improve_by_swaps(
+    model: FastCapacityModel,
+    state: NetworkState,
+    chosen: list[RetirementUnit],
+    free: list[RetirementUnit],
+    progress: Progress,
+) -> list[RetirementUnit] | None:
+    """Find as many units of `free` that lose less than `chosen`, which are off in `state`. None if there are none."""
     least_gain = _LEAST_GAIN * model.today.carried.sum()
     first = state
     if not 1 < len(chosen) < len(free) or model.lost_erlangs(state) <= least_gain:

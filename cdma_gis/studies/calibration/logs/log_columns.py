@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cdma_gis.common.errors import InputError, suggestion
-from cdma_gis.network.bands import kind_of
+from cdma_gis.network.bands import technology_kind
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import fold, to_numbers
 from cdma_gis.tables.user_table import UserTable
@@ -241,7 +241,8 @@ def _names_technologies(table: UserTable, column: str) -> bool:
     if len(texts) > 20:
         return False
     kinds = [
-        kind_of(text) if len(text) <= 12 and not re.search(r"\d{5}", text) else "unknown" for text in texts
+        technology_kind(text) if len(text) <= 12 and not re.search(r"\d{5}", text) else "unknown"
+        for text in texts
     ]
     known = kinds.count("cdma") + kinds.count("other")
     return known > 0 and known >= kinds.count("unknown")

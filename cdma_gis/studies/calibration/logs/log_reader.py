@@ -10,7 +10,7 @@ import pandas as pd
 
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import Array
-from cdma_gis.network.bands import kind_of
+from cdma_gis.network.bands import technology_kind
 from cdma_gis.network.network import Network
 from cdma_gis.studies.calibration.logs.log_channels import channel_texts, leave_out_other_channels
 from cdma_gis.studies.calibration.logs.log_columns import (
@@ -116,8 +116,8 @@ def _is_cdma(table: UserTable, slot: LevelSlot) -> Array:
     if not slot.columns["technology"]:
         return np.ones(len(table.frame), bool)
     texts = table.texts(column := slot.columns["technology"][0])
-    names = {name for name in texts.unique() if kind_of(name) and name not in ("-1", "0")}
-    kinds = {name: kind_of(name) for name in names}
+    names = {name for name in texts.unique() if technology_kind(name) and name not in ("-1", "0")}
+    kinds = {name: technology_kind(name) for name in names}
     if len(names) > 1 and all(name.isdigit() for name in names):
         # Generations. In Android's numbers 3 is UMTS too, and so are some over 7.
         if "3" not in names or max(map(int, names)) > 7:

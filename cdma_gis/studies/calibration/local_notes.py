@@ -1,21 +1,21 @@
-"""What a study must say when its model has a local part."""
+"""The notes of a study whose model has a local correction."""
 
 from pathlib import Path
 
 import numpy as np
 
 from cdma_gis.common.errors import counted, some
-from cdma_gis.engine.correction import Correction
+from cdma_gis.engine.correction import LocalCorrection
 from cdma_gis.studies.prepared import Study
 
 
-def note_local_part(study: Study, correction: Correction, source: object) -> None:
-    """Which sectors get their own correction, and which have lost it."""
+def note_local_part(study: Study, correction: LocalCorrection, source: object) -> None:
+    """Note which sectors get their own correction, and which have lost it."""
     ids = study.network.sectors.sector_id.to_numpy()
     notes = study.notes
     own = np.zeros(len(ids), bool)
     for transmitters in study.carriers.values():
-        own[transmitters.sectors["row"]] = correction.known(transmitters) >= 0
+        own[transmitters.sectors["row"]] = correction.sector_indices(transmitters) >= 0
     if isinstance(source, Path) and source not in notes.sources:
         notes.sources.append(source)
     if not own.any():

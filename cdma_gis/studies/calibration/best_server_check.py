@@ -1,4 +1,4 @@
-"""Where several sectors were measured at once: how well a model gives the best server and L_k."""
+"""How well a model gives the best server and L_k, where several sectors were measured at once."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ import pandas as pd
 from cdma_gis.common.types import Array
 from cdma_gis.engine.medium import Medium
 from cdma_gis.propagation.settings import Propagation
-from cdma_gis.studies.calibration.measurements import map_at
+from cdma_gis.studies.calibration.measurements import servers_at
 from cdma_gis.studies.open_ground import with_rasters_of
 from cdma_gis.studies.prepared import Study
 
@@ -18,13 +18,13 @@ _MOST_MAPPED_PLACES = 3000
 _PLACE = ["place", "carrier"]
 
 
-class Neighbours:
-    """Judges models among the sectors heard at each place, and on the map of all the sectors in the log."""
+class BestServerCheck:
+    """Tests a model's best server and L_k: among the sectors heard at each place, and on a map of all in the log."""
 
     def __init__(self, study: Study, points: pd.DataFrame) -> None:
         self._study = study
         self._logged = points.sector.unique()
-        heard = points[heard_together(points)]
+        heard = points[measured_together(points)]
         self._heard = heard.index
         self.measured = not heard.empty
         self._best = heard[_is_best(heard)]
@@ -32,7 +32,7 @@ class Neighbours:
         self._places = places.iloc[:: 1 + len(places) // _MOST_MAPPED_PLACES]
 
     def on_map(self, settings: Propagation, fold: int | None = None) -> pd.DataFrame:
-        """At this fold's places, or at all: the map's `sector` and `lk`."""
+        """Return the map's `sector` and `lk` at this fold's places, or at all."""
         places = self._places if fold is None else self._places[self._places.fold == fold]
         places = places[[*_PLACE, "lon", "lat"]].assign(sector=-1, lk=np.nan)
         settings = with_rasters_of(settings, self._study.medium.settings)
@@ -41,13 +41,18 @@ class Neighbours:
         for carrier, each in places.groupby("carrier"):
             transmitters = self._study.carriers[carrier]
             logged = transmitters.select(np.isin(transmitters.sectors["row"], self._logged))
-            rows, lk = map_at(Medium(settings, roofs=roofs), logged, each.lon.to_numpy(), each.lat.to_numpy())
+            rows, lk = servers_at(
+                Medium(settings, roofs=roofs), logged, each.lon.to_numpy(), each.lat.to_numpy()
+            )
             places.loc[each.index, "sector"] = rows
             places.loc[each.index, "lk"] = lk
         return places
 
     def summary(self, points: pd.DataFrame, held_out: pd.DataFrame) -> dict[str, Any]:
-        """`held_out` joins what `on_map` gave for each fold."""
+        """Summarise the model before the fit and on held-out places.
+
+        `held_out` joins what `on_map` gave for each fold.
+        """
         heard = points.loc[self._heard]
         pair = ["place", "sector"]
         measured = _servers(heard, "measured_db")
@@ -57,14 +62,17 @@ class Neighbours:
             stage: {
                 "best_server_pct": round(100 * len(mapped.merge(self._best[pair], on=pair)) / len(mapped), 1),
                 "map_lk_median": round(float(mapped.lk.fillna(0).median()), 3),
-                **compare_heard(heard, f"{stage}_db"),
+                **compare_servers(heard, f"{stage}_db"),
             }
             for stage, mapped in maps.items()
         }
 
 
-def heard_together(points: pd.DataFrame) -> Array:
-    """The points of places with several sectors of one carrier. None, if those are only a server's handovers."""
+def measured_together(points: pd.DataFrame) -> Array:
+    """Mask the points of places with several sectors of one carrier.
+
+    It masks none if those are only a server's handovers.
+    """
     usable = points.together & ~points.at_floor & ~points.duplicated(["place", "sector"])
     chosen = usable & (usable.groupby([points.place, points.carrier]).transform("sum") > 1)
     enough = points.place[chosen].nunique() >= max(_FEWEST_PLACES, _LEAST_SHARE * points.place.nunique())
@@ -87,7 +95,7 @@ def _is_best(heard: pd.DataFrame) -> pd.Series:
     return pilot_dbm >= pilot_dbm.groupby([heard[name] for name in _PLACE]).transform("max") - 1e-6
 
 
-def compare_heard(heard: pd.DataFrame, loss: str) -> dict[str, float]:
+def compare_servers(heard: pd.DataFrame, loss: str) -> dict[str, float]:
     """The best server and L_k among the sectors heard at each place, predicted against measured."""
     measured = _servers(heard, "measured_db")
     predicted = _servers(heard, loss)

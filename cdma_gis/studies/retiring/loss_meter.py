@@ -1,4 +1,4 @@
-"""What a network carries of a fixed demand, pixel by pixel, from a full capacity pass."""
+"""Measuring what a retirement loses: the traffic that a network carries, pixel by pixel, from a full capacity pass."""
 
 import functools
 from dataclasses import replace
@@ -13,26 +13,26 @@ from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.engine.ownership import operator_keys
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.network.network import Network
-from cdma_gis.radio.quality import Quality
+from cdma_gis.radio.quality import CarrierQuality
 from cdma_gis.radio.rules import SERVED
 from cdma_gis.scenario.sections import Output
 from cdma_gis.studies.capacity.demand import BlockDemand, Demand
 from cdma_gis.studies.capacity.gather import at_full_power
-from cdma_gis.studies.capacity.sharing import Sharing, Steering
-from cdma_gis.studies.capacity.solving import Solution, solve
-from cdma_gis.studies.coverage.study import Coverage
+from cdma_gis.studies.capacity.sharing import CarrierSharing, CarrierSteering
+from cdma_gis.studies.capacity.solving import CapacitySolution, solve
+from cdma_gis.studies.coverage.study import CoverageStudy
 from cdma_gis.studies.optimising.demand_map import assumed_traffic
 from cdma_gis.studies.preparation import prepare, with_network, without_stated_load
 from cdma_gis.studies.prepared import Study
-from cdma_gis.studies.workload import Job, Workload
+from cdma_gis.studies.workload import BlockJob, Workload
 
 ASSUMED_LOAD_PCT = 75  # of rho_max, on the busiest sector, where no traffic is given
 
 _NO_TRAFFIC = "Check traffic.source, and grid.area or grid.bounds."
 
 
-class Pixels(NamedTuple):
-    """Rasters of a block, or of the whole map."""
+class ServiceRasters(NamedTuple):
+    """What a network carries and serves, as rasters of a block or of the whole map."""
 
     erlangs: Array  # carried, over all services and carriers
     served_by: Array  # a bit for each operator that serves the least demanding service outdoors
@@ -40,16 +40,16 @@ class Pixels(NamedTuple):
     area_km2: Array
 
 
-class Carried(NamedTuple):
-    """One network under the demand."""
+class CarriedTraffic(NamedTuple):
+    """One network, with what it carries of the demand."""
 
     network: Network
-    pixels: Pixels
-    solution: Solution
+    pixels: ServiceRasters
+    solution: CapacitySolution
 
 
-class Loss(NamedTuple):
-    """A network against today's. Gains offset nothing."""
+class RetirementLoss(NamedTuple):
+    """The traffic and the area that a network loses and gains against today's. Gains offset nothing."""
 
     lost_pct: float
     lost_erlangs: float
@@ -59,7 +59,7 @@ class Loss(NamedTuple):
 
 
 def with_traffic(study: Study, grid: MapGrid, executor: Executor) -> Study:
-    """The study itself, or with a demand built once from today's sites if its scenario has none."""
+    """Return the study with traffic: its own, or else a demand assumed from today's sites."""
     if study.scenario.traffic:
         return study
     traffic = assumed_traffic(study, grid)
@@ -94,7 +94,9 @@ class LossMeter:
         self._demand = demand
         self._progress = progress
         self._operators = pd.Index(np.unique(operator_keys(study.network.sectors)))
-        self._lean = replace(study, scenario=study.scenario.model_copy(update={"output": Output(layers=[])}))
+        self._study_without_layers = replace(
+            study, scenario=study.scenario.model_copy(update={"output": Output(layers=[])})
+        )
         self.today = self.carried(study.network)
         self.today_erlangs = float(self.today.pixels.erlangs.sum(dtype=float))
 
@@ -106,16 +108,16 @@ class LossMeter:
             )
 
     def harsher(self, loss_db: float) -> "LossMeter":
-        """The same, with this much more loss on every path, today as well as afterwards."""
+        """Return a meter with this much more loss on every path, today as well as afterwards."""
         scenario = self.study.scenario
         settings = scenario.propagation
         settings = settings.replace(extra_loss_db=min(settings.extra_loss_db + loss_db, 100))
         study = prepare(scenario.replace(network=self.study.network, propagation=settings))
         return LossMeter(without_stated_load(study), self.grid, self._demand, self.executor, self._progress)
 
-    def carried(self, network: Network) -> Carried:
+    def carried(self, network: Network) -> CarriedTraffic:
         """Solve the powers as `capacity` does, and map what is carried at them."""
-        study = with_network(self._lean, network)
+        study = with_network(self._study_without_layers, network)
         workload = Workload(study, self.grid)
         workload.divide(self.executor.workers)
         solution = solve(workload, self._demand, self.executor, self._progress)
@@ -125,26 +127,26 @@ class LossMeter:
         bits = np.uint64(1) << np.append(places, 0).astype(np.uint64)
         bits = bits.astype(np.min_scalar_type(1 << min(len(self._operators), 63)))
         shape = self.grid.height, self.grid.width
-        whole = Pixels(*(np.zeros(shape, dtype) for dtype in ("f4", bits.dtype, "f4", "f4")))
-        for result in Coverage(study, workload).blocks(
+        whole = ServiceRasters(*(np.zeros(shape, dtype) for dtype in ("f4", bits.dtype, "f4", "f4")))
+        for result in CoverageStudy(study, workload).blocks(
             self.executor,
             self._progress,
             solution.solved,
             lambda job: functools.partial(
-                _observe, self._demand.on(job.block), solution.steering, admitted, bits
+                _block_rasters, self._demand.on(job.block), solution.steering, admitted, bits
             ),
         ):
             for raster, part in zip(whole, result.observed, strict=True):
                 raster[result.block.slices] = part
-        return Carried(network, whole, solution)
+        return CarriedTraffic(network, whole, solution)
 
-    def loss(self, now: Carried) -> Loss:
+    def loss(self, now: CarriedTraffic) -> RetirementLoss:
         """The traffic and the ground that today's network has and this one has not, and the reverse."""
         before = self.today.pixels
         after = now.pixels
         change = after.erlangs.astype(float) - before.erlangs
         lost_erlangs = float(np.maximum(-change, 0).sum())
-        return Loss(
+        return RetirementLoss(
             100 * lost_erlangs / (self.today_erlangs or 1),
             lost_erlangs,
             float(np.maximum(change, 0).sum()),
@@ -153,24 +155,27 @@ class LossMeter:
         )
 
 
-def served_only_by(one: Pixels, other: Pixels) -> Array:
+def served_only_by(one: ServiceRasters, other: ServiceRasters) -> Array:
     """A mask of the ground that an operator serves with one network and not with the other."""
     return np.asarray((one.served_by & ~other.served_by) > 0)
 
 
-def _observe(
+def _block_rasters(
     demand: BlockDemand,
-    steering: Steering,
+    steering: CarrierSteering,
     admitted: Array,
     operator_bits: Array,
-    job: Job,
-    qualities: dict[str, Quality],
+    job: BlockJob,
+    qualities: dict[str, CarrierQuality],
     area_km2: Array,
-) -> Pixels:
-    """For `map_block`. `admitted` is the share of its calls that each sector has room for."""
+) -> ServiceRasters:
+    """Make one block's rasters, for `map_block`.
+
+    `admitted` is the share of its calls that each sector has room for.
+    """
     services = job.rules.services
     offers = demand.offers(area_km2)
-    sharing = Sharing(offers, at_full_power(qualities, job.medium) if offers else qualities, steering)
+    sharing = CarrierSharing(offers, at_full_power(qualities, job.medium) if offers else qualities, steering)
     erlangs = np.zeros(area_km2.shape)
     for (label, loss_db), offered in sharing.carried.items():
         quality = qualities[label].indoors(loss_db)
@@ -182,4 +187,4 @@ def _observe(
     for quality in qualities.values():
         served_by |= operator_bits[quality.server] * ((quality.limit(easiest) == SERVED) & (area_km2 > 0))
         pilot_dbm = np.fmax(pilot_dbm, np.where(quality.has_server, quality.rscp_dbm, np.nan))
-    return Pixels(erlangs, served_by, pilot_dbm, area_km2)
+    return ServiceRasters(erlangs, served_by, pilot_dbm, area_km2)

@@ -1,4 +1,4 @@
-"""How a fit is judged: which points are held out, and its errors in level."""
+"""Cross-validation of a fit: which points are held out, and the errors in level."""
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,18 @@ _MOST_FOLDS = 10
 _AREAS = 5
 
 
-def squares(points: pd.DataFrame, side_m: float) -> Array:
+def square_numbers(points: pd.DataFrame, side_m: float) -> Array:
     """A number from 0 for the square that each point's place lies in."""
     return points.groupby([points.east_m // side_m, points.north_m // side_m]).ngroup().to_numpy()
 
 
-def folds(points: pd.DataFrame, hold_out: str, block_m: float) -> tuple[str, Array]:
-    """Neighbouring points share their shadowing, so a random split would flatter the fit."""
+def assign_folds(points: pd.DataFrame, hold_out: str, block_m: float) -> tuple[str, Array]:
+    """Return the unit that is held out, and each point's fold.
+
+    Neighbouring points share their shadowing, so a random split would flatter the fit.
+    """
     if hold_out == "blocks":
-        block = squares(points, block_m)
+        block = square_numbers(points, block_m)
         if block.max() < 2:
             raise InputError(
                 f"The points lie within {block.max() + 1} of the {block_m:g} m blocks, too few to hold any out. "
@@ -37,7 +40,10 @@ def folds(points: pd.DataFrame, hold_out: str, block_m: float) -> tuple[str, Arr
 
 
 def level_errors(points: pd.DataFrame, stage: str) -> dict[str, float]:
-    """Predicted less measured loss. Points at the receiver's floor have none, unless there are no others."""
+    """Return the mean and RMS of predicted less measured loss.
+
+    Points at the receiver's floor are left out, unless there are no others.
+    """
     errors_db = points[f"{stage}_db"] - points.measured_db
     errors_db = errors_db.clip(upper=0) if points.at_floor.all() else errors_db[~points.at_floor]
     return {
