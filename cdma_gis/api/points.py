@@ -1,4 +1,4 @@
-"""`at_points` and `point`."""
+"""`at_points` and `point`: results at given places, without a map."""
 
 import numbers
 from collections.abc import Sequence
@@ -21,18 +21,18 @@ from cdma_gis.common.staging import staged_file
 from cdma_gis.common.types import Array, CrsLike, ProgressLike, StrPath, TableLike, no_progress
 from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.engine.running.executors import open_executor
-from cdma_gis.network.edits.changes import Changes
+from cdma_gis.network.edits.changes import SectorChanges
 from cdma_gis.scenario.document import STUDY_SECTIONS
 from cdma_gis.scenario.scenario import Scenario, to_document
 from cdma_gis.studies.comparison.differences import changed_settings, flat_settings
 from cdma_gis.studies.points.placing import positions_or_blanks
 from cdma_gis.studies.points.study import evaluate_points, link_budget
 from cdma_gis.studies.preparation import as_scenario, prepare, without_stated_load
-from cdma_gis.studies.prepared import Announcer, Study
+from cdma_gis.studies.prepared import Study, WarningIssuer
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import blank_where
 
-_NOT_OF_THE_LINK = (
+_KEYS_OUTSIDE_LINK_BUDGET = (
     *(f"{name}." for name in ("grid", "grades", "output", "simulation", *STUDY_SECTIONS)),
     "system.power_used_pct",
 )
@@ -51,7 +51,7 @@ def at_points(
     progress: ProgressLike = None,
     strict: Strict = False,
 ) -> gpd.GeoDataFrame:
-    """The points' own columns, with the server, L_k, the pilot and each service's load and verdict.
+    """Add the server, L_k, the pilot and each service's load and verdict to a table of points.
 
     Parameters
     ----------
@@ -115,7 +115,7 @@ def at_points(
         given = gpd.GeoDataFrame(given, geometry=gpd.array.from_shapely(places), crs=WGS84)
     with open_executor(threads, None) as executor:
         found = evaluate_points(study, lon, lat, executor, progress or no_progress)
-    Announcer(study)()
+    WarningIssuer(study)()
     given = given.iloc[found.index].rename(columns={name: f"{name}_input" for name in found.columns})
     result = given.assign(**{name: values.array for name, values in found.items()})
     if out is not None:
@@ -141,7 +141,8 @@ def point(
     powers: RunLike | None = None,
     strict: Strict = False,
 ) -> LinkBudget:
-    """The link budget at one place in WGS 84: server, strongest interferers, services and terrain profile.
+    """Compute the link budget at one place: the server, the strongest interferers, the services and the terrain
+    profile.
 
     Parameters
     ----------
@@ -174,11 +175,12 @@ def point(
     scenario = as_scenario(scenario)
     study = prepare(scenario) if powers is None else study_at_solved_powers(scenario, powers)
     budget = budget_at(study, lon, lat)
-    Announcer(study)()
+    WarningIssuer(study)()
     return budget
 
 
 def budget_at(study: Study, lon: float, lat: float) -> LinkBudget:
+    """Check a place in WGS 84, and compute its link budget with the study's notes."""
     for name, value, most in (("lon", lon, 180), ("lat", lat, 90)):
         if not isinstance(value, numbers.Real) or not abs(value) <= most:
             raise InputError(f"{name} = {value} is not from -{most} to {most}. Give WGS 84 degrees.")
@@ -186,21 +188,20 @@ def budget_at(study: Study, lon: float, lat: float) -> LinkBudget:
 
 
 def study_at_solved_powers(scenario: Scenario, powers: RunLike) -> Study:
+    """Prepare a study at the powers that a capacity run solved. Refuse if the network has changed since."""
     from cdma_gis.studies.capacity.solving import solved_in
 
     run = as_result(powers)
     network = scenario.load_network()
     if "solved_dbm" not in run.sectors:
         return prepare(scenario)  # a coverage run is at full power
-    ids = _ids_now(run.network.sectors, network.sectors)
-    changes = Changes(
+    ids = _current_sector_ids(run.network.sectors, network.sectors)
+    changes = SectorChanges(
         replace(run.network, sectors=run.network.sectors.assign(sector_id=ids)), network
     ).table()
-    if len(
-        edited := changes.sector_id[
-            ~changes.column.isin(["geometry", "antenna", "site_id", "power_used_pct", "code"])
-        ].unique()
-    ):
+    is_harmless = changes.column.isin(["geometry", "antenna", "site_id", "power_used_pct", "code"])
+    edited = changes.sector_id[~is_harmless].unique()
+    if len(edited):
         raise InputError(
             f"The powers were solved for another network: {some(edited)} changed since. Run capacity again."
         )
@@ -210,7 +211,7 @@ def study_at_solved_powers(scenario: Scenario, powers: RunLike) -> Study:
     study.rules = replace(
         study.rules, solved=solved_in(study.rules, table, network.sectors.power_dbm.to_numpy())
     )
-    if keys := _other_settings(study, run.summary):
+    if keys := _settings_changed_since(study, run.summary):
         study.notes.add(
             "different-powers",
             f"The powers were solved with other settings: {some(keys, 12)} changed since. This budget mixes "
@@ -220,7 +221,7 @@ def study_at_solved_powers(scenario: Scenario, powers: RunLike) -> Study:
     return study
 
 
-def _other_settings(study: Study, summary: dict[str, Any]) -> list[str]:
+def _settings_changed_since(study: Study, summary: dict[str, Any]) -> list[str]:
     """The keys in which a study differs from a run. Files go by their names, since a checksum is slow."""
     now = {"settings": to_document(study.scenario, in_force=True), "fingerprints": study.fingerprints}
     changed = changed_settings(summary | {"inputs": []}, now | {"inputs": []})
@@ -231,10 +232,12 @@ def _other_settings(study: Study, summary: dict[str, Any]) -> list[str]:
         """A run from an earlier release lacks the keys that were added since."""
         return changed[key]["before"] is None and key not in stated and key.rpartition(".")[0] in run_sections
 
-    return [key for key in changed if not key.startswith(_NOT_OF_THE_LINK) and not is_later_default(key)]
+    return [
+        key for key in changed if not key.startswith(_KEYS_OUTSIDE_LINK_BUDGET) and not is_later_default(key)
+    ]
 
 
-def _ids_now(then: pd.DataFrame, now: pd.DataFrame) -> Array:
+def _current_sector_ids(then: pd.DataFrame, now: pd.DataFrame) -> Array:
     """The ids of a run's sectors, unless the same antennas now go by others, as made-up ids may."""
     keys = ["lon", "lat", "azimuth", "height_m", "carrier"]
     ids = then[keys].round(7).merge(now[[*keys, "sector_id"]].round(7), "left", keys).sector_id

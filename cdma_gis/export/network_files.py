@@ -11,10 +11,10 @@ from cdma_gis.common.csv import write_csv
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.network.network import Network
-from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.reading.reader import sector_table_of
 from cdma_gis.network.sector_table import CODE, LOSS_RASTER, value_columns
 from cdma_gis.network.source_keys import free_name, kept_names
-from cdma_gis.network.stored_table import write_table
+from cdma_gis.network.stored_table import write_sector_table
 from cdma_gis.network.wedges import wedges
 from cdma_gis.tables.cells import map_distinct
 
@@ -55,7 +55,7 @@ def write_network(
     if kind == ".gpkg":
         write_layer(network.sites, path, "sites")
         write_layer(sectors, path, "sectors")
-        write_table(path, table_of(network), home)
+        write_sector_table(path, sector_table_of(network), home)
         return
     for name in table.columns:
         if table[name].dtype.kind == "O" and max(len(t.encode()) for t in table[name]) > _DBF_TEXT_BYTES:

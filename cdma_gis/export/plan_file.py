@@ -14,11 +14,11 @@ from cdma_gis.common.notes import Note, warn
 from cdma_gis.common.staging import staged_file
 from cdma_gis.export.network_files import write_network
 from cdma_gis.network import stored_table
-from cdma_gis.network.edits.history import History, Patch, Step, patch_between, patched
+from cdma_gis.network.edits.history import EditHistory, HistoryStep, TablePatch, patch_between, patched
 from cdma_gis.network.network import network_of
-from cdma_gis.network.reading.reader import read, table_of
-from cdma_gis.network.restating import matching
-from cdma_gis.network.sector_table import SectorTable, Source
+from cdma_gis.network.reading.reader import read_without_warning, sector_table_of
+from cdma_gis.network.restating import table_matching
+from cdma_gis.network.sector_table import NetworkSource, SectorTable
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.results.stored_runs import stored_sectors
 from cdma_gis.scenario.embedded import embed_scenario, embedded_document
@@ -37,7 +37,7 @@ class PlanDocument:
     """All that a plan's file holds."""
 
     scenario: Scenario  # on the plan's grid. Its network is not used
-    history: History
+    history: EditHistory
     name: str = ""
     proposals: pd.DataFrame | None = None
     extras: dict[str, Any] = field(default_factory=dict)  # plain values that the QGIS panel keeps with a plan
@@ -72,17 +72,21 @@ def write_plan(document: PlanDocument, path: Path, overwrite: bool) -> None:
 
 def read_plan(path: Path) -> PlanDocument:
     with stored_table.stored_annex(path, _ANNEX) as stored:
-        if not stored or not (table := stored_table.read_table(path)):
+        if not stored or not (table := stored_table.read_sector_table(path)):
             cause = "is no plan, or is damaged" if path.exists() else "does not exist"
             raise InputError(
                 f"{path} {cause}. Name the .plan.gpkg file of a saved plan, or start a new plan."
             )
         sources = [table.source, *map(stored_table.source_from_json, stored["sources"])]
         steps, undone = (
-            tuple(Step(step["edits"], _patch_from_json(step["other"], sources)) for step in stored[key])
+            tuple(
+                HistoryStep(step["edits"], _patch_from_json(step["other"], sources)) for step in stored[key]
+            )
             for key in ("steps", "undone")
         )
-        history = History(table, patched(table, _patch_from_json(stored["baseline"], sources)), steps, undone)
+        history = EditHistory(
+            table, patched(table, _patch_from_json(stored["baseline"], sources)), steps, undone
+        )
         proposals = stored["proposals"] and frame_from_json(stored["proposals"])
         document = PlanDocument(
             from_document(embedded_document(path) or {}), history, stored["name"], proposals, stored["extras"]
@@ -116,16 +120,16 @@ def with_extras(document: PlanDocument, **extras: Any) -> PlanDocument:
     return replace(document, extras=document.extras | extras)
 
 
-def _with_outside_edits(history: History, path: Path) -> History:
+def _with_outside_edits(history: EditHistory, path: Path) -> EditHistory:
     """Another program may have edited the layer `sectors`."""
     table = history.table
     try:
-        patch = patch_between(table, matching(table, stored_sectors(path)))
-        if isinstance(patch, Patch) and not patch.cells:
+        patch = patch_between(table, table_matching(table, stored_sectors(path)))
+        if isinstance(patch, TablePatch) and not patch.cells:
             return history
     except (KeyError, TypeError, ValueError):  # the reader says what is wrong with it
         pass
-    edited = table_of(read(NetworkSettings(sites=path)))
+    edited = sector_table_of(read_without_warning(NetworkSettings(sites=path)))
     warn(
         [
             Note(
@@ -137,9 +141,9 @@ def _with_outside_edits(history: History, path: Path) -> History:
     return history.with_table(replace(edited, source=table.source, files=table.files))
 
 
-def _patch_to_json(patch: Patch | SectorTable, sources: list[Source]) -> dict[str, Any]:
+def _patch_to_json(patch: TablePatch | SectorTable, sources: list[NetworkSource]) -> dict[str, Any]:
     """A reading that is new to `sources` is added to them."""
-    if isinstance(patch, Patch):
+    if isinstance(patch, TablePatch):
         cells = {name: [rows.tolist(), array_to_json(values)] for name, (rows, values) in patch.cells.items()}
         return {"size": patch.size, "cells": cells}
     if patch.source not in sources:
@@ -147,11 +151,11 @@ def _patch_to_json(patch: Patch | SectorTable, sources: list[Source]) -> dict[st
     return {"source": sources.index(patch.source), "table": stored_table.state_to_json(patch)}
 
 
-def _patch_from_json(stored: dict[str, Any], sources: list[Source]) -> Patch | SectorTable:
+def _patch_from_json(stored: dict[str, Any], sources: list[NetworkSource]) -> TablePatch | SectorTable:
     if "table" in stored:
         return stored_table.state_from_json(stored["table"], sources[stored["source"]])
     cells = {
         name: (pd.Index(rows).to_numpy(), array_from_json(values))
         for name, (rows, values) in stored["cells"].items()
     }
-    return Patch(stored["size"], cells)
+    return TablePatch(stored["size"], cells)

@@ -22,7 +22,7 @@ from cdma_gis.export.scenario_folder import (
     write_scenario_files,
 )
 from cdma_gis.export.vector_files import VectorLayer, write_geopackage
-from cdma_gis.network.edits.history import History
+from cdma_gis.network.edits.history import EditHistory
 from cdma_gis.network.network import network_of
 from cdma_gis.network.wedges import wedges
 from cdma_gis.results.geotiff import RasterWriter
@@ -84,7 +84,7 @@ class Retirement(Layered):
         tables: dict[str, pd.DataFrame],
         layers: dict[str, Array],
         scenario: Scenario,
-        history: History,
+        history: EditHistory,
         inputs: Sequence[Path],
     ) -> None:
         super().__init__(summary, layers)

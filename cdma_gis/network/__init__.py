@@ -1,1 +1,1 @@
-"""Sites and sectors."""
+"""The network's sites and sectors: reading them, editing them, and writing the edits back."""

@@ -85,16 +85,18 @@ HIGHEST_MHZ = 2700
 
 
 def is_downlink(freq_mhz: float) -> bool:
+    """Whether the frequency lies in a downlink band in which CDMA is on the air."""
     return any(low < freq_mhz < high for low, high in _DOWNLINKS_MHZ)
 
 
 def in_a_band(freq_mhz: float) -> bool:
+    """Whether the frequency lies in a mobile band, uplink or downlink."""
     return any(low <= freq_mhz <= high for low, high in _BANDS_MHZ)
 
 
 def is_cdma_name(text: str) -> bool:
     """Whether the text names CDMA systems, and says nothing else but their band."""
-    return len(text) < 24 and kind_of(text) == "cdma" and bool(_CDMA_NAME.fullmatch(text.lower()))
+    return len(text) < 24 and technology_kind(text) == "cdma" and bool(_CDMA_NAME.fullmatch(text.lower()))
 
 
 def names_technology(text: str) -> bool:
@@ -103,8 +105,8 @@ def names_technology(text: str) -> bool:
 
 
 @functools.lru_cache(maxsize=4096)
-def kind_of(technology: str) -> str:
-    """ "cdma", "other", "unknown", or "" for a blank."""
+def technology_kind(technology: str) -> str:
+    """Classify a technology's name as "cdma", "other" or "unknown"; "" for a blank."""
     text = technology.lower().replace("_", " ")
     if text in BLANKS:
         return ""

@@ -10,13 +10,15 @@ import pandas as pd
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import Array
 from cdma_gis.network.bands import DOWNLINK_MHZ
-from cdma_gis.network.blank_carriers import join_neighbours
-from cdma_gis.network.record import Record
+from cdma_gis.network.blank_carriers import take_neighbours_carrier
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables.cells import fold, map_distinct, to_text
 
 
-def label(rows: pd.DataFrame, vague: pd.Series, settings: NetworkSettings, notes: Record) -> pd.Series:
+def carrier_labels(
+    rows: pd.DataFrame, vague: pd.Series, settings: NetworkSettings, notes: ReadingRecord
+) -> pd.Series:
     """Each row's carrier: "" while its frequency is unknown. `vague` marks rows with a band at most."""
     named = rows.carrier != ""
     frequency = map_distinct(rows.freq_mhz.round(4), to_text)
@@ -25,11 +27,11 @@ def label(rows: pd.DataFrame, vague: pd.Series, settings: NetworkSettings, notes
     bands = frequency.where(vague & named & rows.freq_mhz.notna()).groupby(labels).transform("nunique")
     labels = labels.mask((bands > 1) & (frequency != ""), frequency + "-" + labels)
 
-    firm = map_distinct(rows.operator, fold)
-    unsure = vague & (labels != "") & (firm != "")
-    shared = unsure & (firm.where(unsure).groupby(labels).transform("nunique") > 1)
+    operator_key = map_distinct(rows.operator, fold)
+    unsure = vague & (labels != "") & (operator_key != "")
+    shared = unsure & (operator_key.where(unsure).groupby(labels).transform("nunique") > 1)
     if shared.any():
-        names = map_distinct(rows.operator.groupby(firm).transform("first"), _slug)
+        names = map_distinct(rows.operator.groupby(operator_key).transform("first"), _slug)
         labels = labels.mask(shared, labels + "-" + names)
         notes.add(
             "carrier-by-operator",
@@ -40,9 +42,9 @@ def label(rows: pd.DataFrame, vague: pd.Series, settings: NetworkSettings, notes
     return _merge(labels, settings, notes)
 
 
-def select(rows: pd.DataFrame, settings: NetworkSettings, notes: Record) -> pd.DataFrame:
+def select(rows: pd.DataFrame, settings: NetworkSettings, notes: ReadingRecord) -> pd.DataFrame:
     """Apply `carrier` and `where.carrier`. Rows whose carrier depends on the system stay for now."""
-    for wanted in _asked(settings):
+    for wanted in _wanted_carriers(settings):
         keep = _is_on(rows, wanted)
         if not (keep & ((rows.carrier != "") | (rows.get("fault", "") == ""))).any():
             found = [f"{name} ({count:,})" for name, count in rows.carrier.value_counts().items() if name]
@@ -57,7 +59,9 @@ def select(rows: pd.DataFrame, settings: NetworkSettings, notes: Record) -> pd.D
 
 def are_chosen(rows: pd.DataFrame, settings: NetworkSettings) -> Array:
     """A mask of the rows that `select` keeps."""
-    return np.all([np.ones(len(rows), bool), *(_is_on(rows, wanted) for wanted in _asked(settings))], axis=0)
+    return np.all(
+        [np.ones(len(rows), bool), *(_is_on(rows, wanted) for wanted in _wanted_carriers(settings))], axis=0
+    )
 
 
 def in_labels_of(few: pd.Series, many: pd.Series) -> pd.Series:
@@ -69,14 +73,14 @@ def in_labels_of(few: pd.Series, many: pd.Series) -> pd.Series:
     return map_distinct(many, lambda label: shorter.get(label, label))
 
 
-def complete(
-    sectors: pd.DataFrame, freq_mhz: float, settings: NetworkSettings, notes: Record
+def fill_from_system(
+    sectors: pd.DataFrame, freq_mhz: float, settings: NetworkSettings, notes: ReadingRecord
 ) -> pd.DataFrame:
     """Give the system's frequency, and then a carrier, to the sectors that have none."""
     blank = sectors.freq_mhz.isna()
     if notes.unplaced != int(blank.sum()):  # a script has added or emptied rows since they were read
         sectors = sectors.assign(carrier=sectors.carrier.fillna(""), operator=sectors.operator.fillna(""))
-        sectors, _ = join_neighbours(sectors, blank, notes)
+        sectors, _ = take_neighbours_carrier(sectors, blank, notes)
         blank = sectors.freq_mhz.isna()
     if blank.any():
         notes.system_mhz = freq_mhz
@@ -93,7 +97,7 @@ def complete(
         sectors = sectors.assign(freq_mhz=sectors.freq_mhz.fillna(float(freq_mhz)))
         unnamed = sectors.carrier == ""
         if unnamed.any():
-            labels = label(sectors[unnamed], blank[unnamed], settings, notes)
+            labels = carrier_labels(sectors[unnamed], blank[unnamed], settings, notes)
             sectors = sectors.assign(carrier=sectors.carrier.mask(unnamed, labels))
             sectors = select(sectors, settings, notes).reset_index(drop=True)
     return sectors
@@ -106,13 +110,13 @@ def carrier_at(freq_mhz: float, operator: str, sectors: Mapping[str, Array]) -> 
     if own.any():
         return str(pd.Series(sectors["carrier"][own]).mode()[0])
     frequency = to_text(round(freq_mhz, 4))
-    # The middle of a band is no exact frequency, and rivals share no carrier there.
+    # The middle of a band is no exact frequency, and different operators share no carrier there.
     return (
         f"{frequency}-{_slug(operator)}" if tuned.any() and freq_mhz in DOWNLINK_MHZ.values() else frequency
     )
 
 
-def warn_of_overlap(sectors: pd.DataFrame, bandwidth_mhz: float, notes: Record) -> None:
+def warn_of_overlap(sectors: pd.DataFrame, bandwidth_mhz: float, notes: ReadingRecord) -> None:
     """Warn of carriers so close that they would interfere, which the maps take no account of."""
     # Carriers told apart by name alone, on one nominal frequency, are meant to be separate.
     centres = sectors.groupby("carrier").freq_mhz.median().sort_values(kind="stable")
@@ -130,7 +134,7 @@ def warn_of_overlap(sectors: pd.DataFrame, bandwidth_mhz: float, notes: Record) 
         )
 
 
-def _asked(settings: NetworkSettings) -> list[list[str]]:
+def _wanted_carriers(settings: NetworkSettings) -> list[list[str]]:
     by_filter = [values for key, values in settings.where.items() if key == "carrier"]
     return by_filter + ([[settings.carrier]] if settings.carrier is not None else [])
 
@@ -143,7 +147,8 @@ def _is_on(rows: pd.DataFrame, wanted: list[str]) -> pd.Series:
     return keep
 
 
-def _merge(labels: pd.Series, settings: NetworkSettings, notes: Record) -> pd.Series:
+def _merge(labels: pd.Series, settings: NetworkSettings, notes: ReadingRecord) -> pd.Series:
+    """Apply `network.merge_carriers` to the labels."""
     present = set(labels.unique())
     targets = {}
     for old in settings.merge_carriers:

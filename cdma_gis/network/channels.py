@@ -30,6 +30,7 @@ GREATEST_CHANNEL = 2016
 
 
 def channel_mhz(channel: float, band_class: float) -> float:
+    """The forward link's frequency for a channel of this band class, or NaN."""
     for first, last, first_mhz, step_mhz in _RANGES.get(band_class, ()):  # type: ignore[call-overload]
         if first <= channel <= last and channel % 1 == 0:
             return round(first_mhz + step_mhz * (channel - first), 4)
@@ -37,7 +38,7 @@ def channel_mhz(channel: float, band_class: float) -> float:
 
 
 def stated_class(text: str) -> float:
-    """From ``BC1`` or ``Band class 1``."""
+    """The band class in a text such as ``BC1`` or ``Band class 1``, or NaN."""
     found = re.search(r"(?i)(?<![a-z])(?:bc|band[ _]?class)[ _-]?(\d{1,2})(?!\d)", text)
     return int(found[1]) if found else math.nan
 
@@ -59,5 +60,5 @@ def usual_class(channel: float) -> float:
 
 
 def are_usual_at_800(numbers: Collection[float]) -> bool:
-    """Whether these are channels beyond fair doubt: other numbers seldom all fall on that raster."""
+    """Whether all the numbers are usual channels of band class 0. Other numbers seldom all fall on that raster."""
     return len(numbers) > 0 and set(numbers) <= _USUAL_AT_800

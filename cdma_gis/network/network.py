@@ -13,9 +13,9 @@ from cdma_gis.common.errors import counted, some
 from cdma_gis.common.html_view import html_view
 from cdma_gis.common.notes import Notes
 from cdma_gis.network import carriers, stale_wedges
-from cdma_gis.network.record import Record
-from cdma_gis.network.restating import matching
-from cdma_gis.network.sector_table import COLUMNS, LISTED, OPTIONAL, SectorTable
+from cdma_gis.network.reading_record import ReadingRecord
+from cdma_gis.network.restating import table_matching
+from cdma_gis.network.sector_table import COLUMNS, LISTED_COLUMNS, OPTIONAL_COLUMNS, SectorTable
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.strays import find_strays
 from cdma_gis.network.systems import warn_of_other_system
@@ -50,7 +50,7 @@ class Network:
     sectors: gpd.GeoDataFrame
     settings: NetworkSettings
     sources: list[Path] = field(default_factory=list)
-    _record: Record = field(default_factory=Record)
+    _record: ReadingRecord = field(default_factory=ReadingRecord)
     _table: SectorTable | None = None  # as it was before a script changed `sectors` in place
 
     @cached_property
@@ -106,10 +106,10 @@ class Network:
         2140.0
         """
         notes = self._record.copy()
-        sectors = carriers.complete(self.sectors, default_freq_mhz, self.settings, notes)
+        sectors = carriers.fill_from_system(self.sectors, default_freq_mhz, self.settings, notes)
         table = self._table
         if table is not None and sectors is not self.sectors:
-            table = _with_carriers(matching(table, self.sectors), sectors, default_freq_mhz)
+            table = _with_carriers(table_matching(table, self.sectors), sectors, default_freq_mhz)
             sectors = sectors.copy()
             sectors.attrs = table.frame(table.on_air[:0]).attrs
         sectors = stale_wedges.without_stale(sectors, notes)
@@ -143,13 +143,18 @@ class Network:
 
 
 def network_of(table: SectorTable) -> Network:
-    """A table's sectors on the air. Its settings name its own frame, since the files may no longer describe it."""
+    """The `Network` of a table's sectors on the air.
+
+    Its settings name its own frame, since the files may no longer describe it.
+    """
     sectors = table.frame(table.on_air)
     settings = NetworkSettings(sites=sectors, **table.lasting_settings())
     network = Network(sectors, settings, table.files, table.record, table)
     vars(network)["_strays"] = table.source.strays
     # Taking these out of the frame again would slow every edit.
-    vars(network)["_arrays"] = {name: table.columns[name][table.on_air] for name in (*LISTED, *OPTIONAL)}
+    vars(network)["_arrays"] = {
+        name: table.columns[name][table.on_air] for name in (*LISTED_COLUMNS, *OPTIONAL_COLUMNS)
+    }
     return network
 
 
@@ -177,7 +182,10 @@ def _with_carriers(table: SectorTable, sectors: gpd.GeoDataFrame, default_freq_m
 
 
 def notes_of(network: Network) -> Notes:
-    """A copy of all that reading it noted. A site that is astray because of one position draws one warning."""
+    """A copy of the network's notes, with those on stray sites.
+
+    A site that is astray because of one position draws one warning.
+    """
     notes = Notes(network._record)
     strays = list(network._strays[1])
     conflicts = [note for note in notes if note.code == "conflicting-positions"]

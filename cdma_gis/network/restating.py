@@ -11,8 +11,8 @@ import shapely
 from cdma_gis.common.types import Array
 from cdma_gis.network.sector_table import (
     CODE,
-    KEPT,
-    LISTED,
+    KEPT_PREFIX,
+    LISTED_COLUMNS,
     LOSS_RASTER,
     RASTER_MADE_FOR,
     SectorTable,
@@ -29,7 +29,7 @@ _SAME = 1e-9
 _IN_ORDER = (*DEFAULTS, "power_dbm", "gain_dbi", "pilot_dbm")
 
 
-def restated(
+def with_stated_values(
     table: SectorTable, rows: Array, values: Mapping[str, Any], results: Mapping[str, Any] | None = None
 ) -> SectorTable:
     """The table with these `values` stated in these rows, and all that follows from them worked out again.
@@ -60,7 +60,7 @@ def restated(
     held |= {name: values[name] for name in ("power_dbm", "gain_dbi", "etilt_deg") if name in values}
     held |= results
     held["etilt_deg"] = np.where(added, np.nan, held.get("etilt_deg", np.nan))
-    new = _holding(table, new, held)
+    new = _state_to_reach(table, new, held)
 
     if LOSS_RASTER in values:
         is_new = new[LOSS_RASTER] != old[LOSS_RASTER]
@@ -80,7 +80,7 @@ def restated(
     return table.with_cells(rows, new)
 
 
-def matching(table: SectorTable, sectors: pd.DataFrame, names: Array | None = None) -> SectorTable:
+def table_matching(table: SectorTable, sectors: pd.DataFrame, names: Array | None = None) -> SectorTable:
     """The table whose sectors on the air are exactly these, which a script may have changed in any way.
 
     They are known by their ids, or by `names`. One that is missing is switched off, and a new one is added.
@@ -103,15 +103,17 @@ def matching(table: SectorTable, sectors: pd.DataFrame, names: Array | None = No
     changed = np.any([differs(table.columns[name][rows], wanted[name], _SAME) for name in wanted], axis=0)
     if changed.any():
         wanted = {name: column[changed] for name, column in wanted.items()}
-        table = restated(table, rows[changed], {}, wanted).with_cells(rows[changed], wanted)
-    names_kept = [name for name in table.settings.keep if name in sectors and name not in (*LISTED, CODE)]
-    kept = {KEPT + name: as_objects(sectors[name]) for name in names_kept}
+        table = with_stated_values(table, rows[changed], {}, wanted).with_cells(rows[changed], wanted)
+    names_kept = [
+        name for name in table.settings.keep if name in sectors and name not in (*LISTED_COLUMNS, CODE)
+    ]
+    kept = {KEPT_PREFIX + name: as_objects(sectors[name]) for name in names_kept}
     blank = {name: np.full(len(table), None) for name in kept}
     return replace(table, columns=blank | table.columns).with_cells(rows, kept)
 
 
 def as_objects(cells: pd.Series) -> Array:
-    """One of the user's own columns, with None for every kind of blank."""
+    """One of the user's own columns as an object array, with None for every kind of blank."""
     return np.where(cells.isna() | cells.isin([""]), np.array(None), cells.to_numpy(object))
 
 
@@ -120,19 +122,24 @@ def _kept_codes(table: SectorTable) -> list[str]:
     read = [each for saved in table.record.tables for each in saved["columns"] if each["read_as"] == CODE]
     sources = [each["source"] for each in read]
     return [
-        KEPT + name for name in table.settings.keep if KEPT + name in table.columns and find(name, sources)
+        KEPT_PREFIX + name
+        for name in table.settings.keep
+        if KEPT_PREFIX + name in table.columns and find(name, sources)
     ]
 
 
 def _unless_same(new: Array, old: Array) -> Array:
-    """Reading a polygon again may add corners along its edges, which changes nothing."""
+    """The new polygons, but the old ones where the shape is the same.
+
+    Reading again may add corners along the edges.
+    """
     redrawn = np.flatnonzero(differs(old, new))
     same = redrawn[shapely.hausdorff_distance(old[redrawn], new[redrawn]) < _SAME]
     return np.where(np.isin(np.arange(len(new)), same), old, new)
 
 
 def _state(cells: Columns, name: str, value: Any, rows: Array) -> None:
-    """`rows` is a mask. The arrays are replaced, and never written to."""
+    """Store a value as stated by the user, in the rows of a mask. The arrays are replaced, and never written to."""
     key = f"stated_{name}" if name in FILLED else name
     cells[key] = cells[key].copy()
     cells[key][rows] = value[rows] if isinstance(value, np.ndarray) else value
@@ -142,9 +149,9 @@ def _state(cells: Columns, name: str, value: Any, rows: Array) -> None:
         cells["stated_pilot_share_db"] = np.where(rows, np.nan, cells["stated_pilot_share_db"])
 
 
-def _holding(table: SectorTable, cells: Columns, wanted: Mapping[str, Any]) -> Columns:
+def _state_to_reach(table: SectorTable, cells: Columns, wanted: Mapping[str, Any]) -> Columns:
     """The rows worked out, after stating the least that gives the `wanted` values. NaN asks for nothing."""
-    cells = table.worked_out(cells)
+    cells = table.with_derived_values(cells)
     for name in (name for name in _IN_ORDER if name in wanted):
         value = np.broadcast_to(wanted[name], len(cells[name]))
         off = ~np.isnan(value) & differs(cells[name], value, _SAME)
@@ -155,14 +162,14 @@ def _holding(table: SectorTable, cells: Columns, wanted: Mapping[str, Any]) -> C
         by_eirp = off & _follows_eirp(cells, name)
         cells["stated_eirp_dbm"] = cells["stated_eirp_dbm"] + np.where(by_eirp, value - cells[name], 0)
         _state(cells, name, value, off & ~by_eirp)
-        cells = table.worked_out(cells)
+        cells = table.with_derived_values(cells)
     return cells
 
 
 def _level_deg(table: SectorTable, cells: Columns) -> Array:
     """What to state for a level beam: 0, unless that would leave a pattern file's own tilt in force."""
     zeros = np.zeros(len(cells["active"]))
-    untilted = table.worked_out(cells | {"stated_etilt_deg": zeros, "stated_etilt_add": zeros > 0})
+    untilted = table.with_derived_values(cells | {"stated_etilt_deg": zeros, "stated_etilt_add": zeros > 0})
     return np.where(untilted["etilt_deg"] == 0, 0, LEVEL_DEG)
 
 

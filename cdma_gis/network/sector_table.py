@@ -21,10 +21,10 @@ from cdma_gis.antennas.library import Library
 from cdma_gis.common.earth import WGS84
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.strays import find_strays
-from cdma_gis.network.unstated import Columns, work_out
+from cdma_gis.network.unstated import Columns, derive_values
 from cdma_gis.tables.user_table import UserTable
 
 COLUMNS = (
@@ -38,17 +38,17 @@ CODE = "code"  # likewise: the scrambling code or PN offset. 0 is a code, and Na
 HIGHEST_CODE = 511
 USERS_CODE = "source_code"  # a kept column that is named `code` and holds something else
 RASTER_MADE_FOR = ("lon", "lat", "height_m", "freq_mhz")
-OPTIONAL = (POWER_USED, LOSS_RASTER, CODE)
-LISTED = (*COLUMNS, "source_id", "geometry")  # in every `network.sectors`
+OPTIONAL_COLUMNS = (POWER_USED, LOSS_RASTER, CODE)
+LISTED_COLUMNS = (*COLUMNS, "source_id", "geometry")  # in every `network.sectors`
 LASTING_KEYS = ("serving", "antenna_dir", "keep")  # the settings that still matter once a table is read
-KEPT = "kept:"  # before the name of one of the user's own columns
+KEPT_PREFIX = "kept:"  # before the name of one of the user's own columns
 ATTRS_KEY = "cdma_gis"
 _WGS84 = pyproj.CRS(WGS84)
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
-    """What was read. No edit changes it."""
+class NetworkSource:
+    """The user's tables and the sectors read from them, before any edit."""
 
     tables: dict[str, UserTable]  # by role, from the sites down to the cells, with every row and column
     settings: NetworkSettings
@@ -57,7 +57,7 @@ class Source:
 
     @cached_property
     def strays(self) -> tuple[list[str], Notes]:
-        """Slips in the files. A site that an edit placed is none."""
+        """The stray sites in the files, and the warning about them. A site that an edit placed is never a stray."""
         on_air = self.columns["active"] & self.columns["chosen"]
         return find_strays(
             pd.DataFrame(
@@ -70,7 +70,7 @@ class Source:
 class SectorTable:
     """A row for each sector, on the air or not: those of the source first, then those that edits added.
 
-    `columns` holds the network's columns, the `OPTIONAL` ones and `geometry`, and also:
+    `columns` holds the network's columns, the `OPTIONAL_COLUMNS` ones and `geometry`, and also:
 
     - `stated_` and each name in `STATED`: what the user gave, NaN for a blank. The values follow from these.
     - `stated_geometry`, and the `drawn_lon`, `drawn_lat` and `drawn_azimuth` for which it was given.
@@ -81,14 +81,14 @@ class SectorTable:
     - `origin`: its row in the source's columns, or that of the sector that it copies.
     - `etilt_sign` and `mtilt_sign`: -1 where the user's table writes a downward tilt as negative.
     - `order`: its place in `network.sectors`.
-    - `KEPT` and each name in `network.keep`.
+    - `KEPT_PREFIX` and each name in `network.keep`.
     """
 
-    source: Source
+    source: NetworkSource
     columns: Columns
     settings: NetworkSettings  # only the `LASTING_KEYS` count
     defaults: dict[str, Any]  # `network.defaults`, in our units
-    record: Record
+    record: ReadingRecord
     files: list[Path]
     library: Library = field(repr=False)
 
@@ -118,7 +118,7 @@ class SectorTable:
         return {name: column[rows] for name, column in self.columns.items()}
 
     def with_cells(self, rows: Array, cells: Mapping[str, Any]) -> Self:
-        """With these values in these rows."""
+        """A new table with these values in these rows."""
         columns = dict(self.columns)
         for name, values in cells.items():
             new = np.empty(len(rows), columns[name].dtype)
@@ -129,20 +129,21 @@ class SectorTable:
         return replace(self, columns=columns)
 
     def with_copies(self, rows: Array) -> Self:
-        """With copies of these rows at the end. They are on the air, and have no code and none of the user's own cells."""
+        """A new table with copies of these rows at the end. They are on the air, with no code and no kept cells."""
         added = self.cells(rows)
-        added["active"][:] = added["chosen"][:] = True
+        added["active"][:] = True
+        added["chosen"][:] = True
         added["order"] = self.columns["order"].max() + 1 + np.arange(len(rows))
         added["former_id"][:] = ""
         added[CODE][:] = np.nan
         for name in added:
-            if name.startswith(KEPT):
+            if name.startswith(KEPT_PREFIX):
                 added[name][:] = None
         return replace(self, columns={name: np.append(self.columns[name], added[name]) for name in added})
 
-    def worked_out(self, cells: Columns) -> Columns:
+    def with_derived_values(self, cells: Columns) -> Columns:
         """These rows, with the values that follow from what they state."""
-        return cells | work_out(cells, self.defaults, self.library)[0]
+        return cells | derive_values(cells, self.defaults, self.library)[0]
 
     def frame(self, rows: Array) -> gpd.GeoDataFrame:
         """Some rows, as `network.sectors` lists them."""
@@ -154,11 +155,11 @@ class SectorTable:
         if not np.isnan(self.columns[CODE]).all():
             columns[CODE] = self.columns[CODE][rows]
         for name in self.settings.keep:
-            if KEPT + name in self.columns:
-                columns[name] = pd.Series(self.columns[KEPT + name][rows]).infer_objects()
+            if KEPT_PREFIX + name in self.columns:
+                columns[name] = pd.Series(self.columns[KEPT_PREFIX + name][rows]).infer_objects()
         columns["geometry"] = gpd.array.GeometryArray(self.columns["geometry"][rows], _WGS84)
         frame = gpd.GeoDataFrame(columns)
-        frame.attrs[ATTRS_KEY] = Mark.of(self)
+        frame.attrs[ATTRS_KEY] = SectorTableLink.of(self)
         return frame
 
     def lasting_settings(self) -> dict[str, Any]:
@@ -169,8 +170,8 @@ class SectorTable:
         }
 
 
-class Mark(str):
-    """Ties a frame of sectors to its table, from the frame's `attrs`.
+class SectorTableLink(str):
+    """The entry in a frame's `attrs` that ties the frame of sectors to its table.
 
     It is text, since pandas copies and compares `attrs` at every step, and writes them into Parquet files. There
     only the text survives, which holds the lasting settings.
@@ -180,22 +181,22 @@ class Mark(str):
 
     @classmethod
     def of(cls, table: SectorTable) -> Self:
-        mark = cls(json.dumps({"settings": table.lasting_settings(), "table": uuid.uuid4().hex}, default=str))
-        mark.table = table
-        return mark
+        link = cls(json.dumps({"settings": table.lasting_settings(), "table": uuid.uuid4().hex}, default=str))
+        link.table = table
+        return link
 
     def __deepcopy__(self, _memo: object) -> Self:
         return self
 
 
-def keeping_users_code(settings: NetworkSettings) -> NetworkSettings:
-    """With the kept column `code` under a name that the network's own leaves free."""
+def with_users_code_renamed(settings: NetworkSettings) -> NetworkSettings:
+    """The settings with the kept column `code` renamed to `USERS_CODE`, since the network has a `code` of its own."""
     return settings.replace(keep=[USERS_CODE if name == CODE else name for name in settings.keep])
 
 
 def value_columns(sectors: pd.DataFrame) -> list[str]:
     """The network's columns that these sectors have."""
-    return [*COLUMNS, *(name for name in OPTIONAL if name in sectors)]
+    return [*COLUMNS, *(name for name in OPTIONAL_COLUMNS if name in sectors)]
 
 
 def values_in(sectors: pd.DataFrame) -> Columns:
@@ -205,7 +206,7 @@ def values_in(sectors: pd.DataFrame) -> Columns:
         values[LOSS_RASTER] = sectors[LOSS_RASTER].astype(object).fillna("").map(str).to_numpy(object)
     if CODE in values:
         values[CODE] = pd.to_numeric(sectors[CODE], errors="coerce").to_numpy(float, na_value=np.nan)
-    return blank_columns(len(sectors), OPTIONAL) | values
+    return blank_columns(len(sectors), OPTIONAL_COLUMNS) | values
 
 
 def blank_columns(count: int, names: Iterable[str]) -> Columns:

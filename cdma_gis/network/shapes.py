@@ -13,38 +13,40 @@ from numpy.typing import NDArray
 
 from cdma_gis.common.earth import GEOD
 
-_ROUND = 0.03  # how much the radius of an arc may vary
+_RADIUS_TOLERANCE = 0.03  # how much the radius of an arc may vary
 _AT_SITE = 0.1  # of the radius: site coordinates are often rounded
 _LONGEST_STEP_DEG = 46  # a third of a hexagon has its corners on a circle too, but 60° apart
 _MOST_CORNERS = 200
 
-Place = tuple[float, float]
+LonLat = tuple[float, float]
 
 
-class Wedge(NamedTuple):
+class FittedWedge(NamedTuple):
+    """The direction and width of a polygon that is a wedge, and how well it fits."""
+
     azimuth: float
     width_deg: float
     spread: float  # of the arc's radius
     in_degrees: bool  # round on a plain longitude-latitude plot, not on the ground
 
 
-def fit_wedge(polygon: shapely.Geometry, site: Place) -> Wedge | None:
+def fit_wedge(polygon: shapely.Geometry, site: LonLat) -> FittedWedge | None:
     """The polygon as a wedge seen from this site, if it is one."""
     corners = _corners(polygon)
     _, reach_m = _polar(site, corners, False)
     if reach_m.min() < _AT_SITE * reach_m.max():
         site = tuple(corners[reach_m.argmin()])
-    elif _depth(polygon, site) > _ROUND:
+    elif _depth(polygon, site) > _RADIUS_TOLERANCE:
         return None
     return _best_wedge(site, corners, shapely.get_coordinates(polygon))
 
 
-def facing(polygon: shapely.Geometry, site: Place) -> tuple[float, float, bool]:
+def service_area_bearing(polygon: shapely.Geometry, site: LonLat) -> tuple[float, float, bool]:
     """The bearing of a service area's middle, its distance over the area's radius, and if the site is a corner."""
     middle = shapely.get_coordinates(polygon.centroid)
     (bearing,), (offset_m,) = _polar(site, middle, False)
     radius_m = np.sqrt(abs(GEOD.geometry_area_perimeter(shapely.orient_polygons(polygon))[0]) / np.pi)
-    at_corner = _polar(site, _corners(polygon), False)[1].min() < _ROUND * radius_m
+    at_corner = _polar(site, _corners(polygon), False)[1].min() < _RADIUS_TOLERANCE * radius_m
     return round(bearing % 360, 2), offset_m / radius_m, bool(at_corner)
 
 
@@ -75,7 +77,7 @@ def find_sites(polygons: NDArray, site_ids: NDArray, aimed: NDArray) -> tuple[ND
     return places, central
 
 
-def _tips(polygon: shapely.Geometry) -> list[Place]:
+def _tips(polygon: shapely.Geometry) -> list[LonLat]:
     """The places from which the polygon is a wedge: three for an equilateral triangle, else one or none."""
     corners = _corners(polygon)
     vertices = shapely.get_coordinates(polygon)
@@ -96,7 +98,7 @@ def _tips(polygon: shapely.Geometry) -> list[Place]:
     return [tip for wedge, tip in fits if wedge.spread < tightest + 0.01]
 
 
-def _best_wedge(site: Place, corners: NDArray, vertices: NDArray, solid: bool = False) -> Wedge | None:
+def _best_wedge(site: LonLat, corners: NDArray, vertices: NDArray, solid: bool = False) -> FittedWedge | None:
     ground = _wedge(site, corners, vertices, False, solid)
     if ground and ground.spread < 0.01:
         return ground
@@ -104,25 +106,29 @@ def _best_wedge(site: Place, corners: NDArray, vertices: NDArray, solid: bool = 
     return plotted if plotted and plotted.spread < 0.001 else ground
 
 
-def _wedge(site: Place, corners: NDArray, vertices: NDArray, in_degrees: bool, solid: bool) -> Wedge | None:
+def _wedge(
+    site: LonLat, corners: NDArray, vertices: NDArray, in_degrees: bool, solid: bool
+) -> FittedWedge | None:
     _, reach = _polar(site, corners, in_degrees)
     radius = reach.max()
-    outer = reach > (1 - _ROUND) * radius
+    outer = reach > (1 - _RADIUS_TOLERANCE) * radius
     inner = reach[~outer] / radius
-    if outer.sum() < 2 or (len(inner) and (np.ptp(inner) > _ROUND or (solid and inner.max() > _ROUND))):
+    if outer.sum() < 2 or (
+        len(inner) and (np.ptp(inner) > _RADIUS_TOLERANCE or (solid and inner.max() > _RADIUS_TOLERANCE))
+    ):
         return None
     bearings, distances = _polar(site, vertices, in_degrees)
-    bearings = np.sort(bearings[distances > (1 - _ROUND) * radius] % 360)
+    bearings = np.sort(bearings[distances > (1 - _RADIUS_TOLERANCE) * radius] % 360)
     gaps = np.diff(bearings, append=bearings[0] + 360)
     back = int(gaps.argmax())
     width = 360 - gaps[back]
     if width > 340 or (outer.sum() > 2 and np.delete(gaps, back).max() > _LONGEST_STEP_DEG):
         return None
     azimuth = bearings[(back + 1) % len(bearings)] + width / 2
-    return Wedge(round(azimuth, 2) % 360, round(width, 2), np.ptp(reach[outer]) / radius, in_degrees)
+    return FittedWedge(round(azimuth, 2) % 360, round(width, 2), np.ptp(reach[outer]) / radius, in_degrees)
 
 
-def _common_corner(polygons: NDArray) -> Place | None:
+def _common_corner(polygons: NDArray) -> LonLat | None:
     """The one vertex that all of a site's service areas share."""
     if not 2 <= len(polygons) <= 50:
         return None
@@ -131,11 +137,11 @@ def _common_corner(polygons: NDArray) -> Place | None:
     return vertices[0][shared.pop()] if len(shared) == 1 else None
 
 
-def _middle_if_regular(polygon: shapely.Geometry, fewest_corners: int) -> Place | None:
+def _middle_if_regular(polygon: shapely.Geometry, fewest_corners: int) -> LonLat | None:
     corners = _corners(polygon)
     middle = (polygon.centroid.x, polygon.centroid.y)
     reaches = [_polar(middle, corners, in_degrees)[1] for in_degrees in (False, True)]
-    regular = any(np.ptp(reach) < _ROUND * reach.max() for reach in reaches)
+    regular = any(np.ptp(reach) < _RADIUS_TOLERANCE * reach.max() for reach in reaches)
     return middle if regular and len(corners) >= fewest_corners else None
 
 
@@ -149,13 +155,13 @@ def _corners(polygon: shapely.Geometry) -> NDArray:
     return np.column_stack([points.real, points.imag])
 
 
-def _depth(polygon: shapely.Geometry, site: Place) -> float:
+def _depth(polygon: shapely.Geometry, site: LonLat) -> float:
     """How far inside the polygon the site lies, over the polygon's size."""
     point = shapely.Point(polygon.centroid.x + (site[0] - polygon.centroid.x + 180) % 360 - 180, site[1])
     return polygon.boundary.distance(point) / np.sqrt(polygon.area) if polygon.contains(point) else 0
 
 
-def _polar(site: Place, points: NDArray, in_degrees: bool) -> tuple[NDArray, NDArray]:
+def _polar(site: LonLat, points: NDArray, in_degrees: bool) -> tuple[NDArray, NDArray]:
     if in_degrees:
         east = (points[:, 0] - site[0] + 180) % 360 - 180
         north = points[:, 1] - site[1]
@@ -165,5 +171,5 @@ def _polar(site: Place, points: NDArray, in_degrees: bool) -> tuple[NDArray, NDA
     return np.array(bearings), np.array(distances)
 
 
-def _rounded(place: Place) -> Place:
+def _rounded(place: LonLat) -> LonLat:
     return round(place[0], 5), round(place[1], 5)

@@ -5,11 +5,14 @@ from collections.abc import Iterable
 import pandas as pd
 
 from cdma_gis.network.network import Network
-from cdma_gis.network.sector_table import CODE, LISTED, USERS_CODE
+from cdma_gis.network.sector_table import CODE, LISTED_COLUMNS, USERS_CODE
 
 
-def keys_of(*networks: Network) -> pd.DataFrame:
-    """`source_id` and the columns in `network.keep`, by sector id. A later network's count for more."""
+def source_keys_of(*networks: Network) -> pd.DataFrame:
+    """`source_id` and the columns in `network.keep`, by sector id.
+
+    Where several networks have a sector, the last wins.
+    """
     frames = []
     for network in reversed(networks):
         sectors = network.sectors
@@ -20,10 +23,11 @@ def keys_of(*networks: Network) -> pd.DataFrame:
 
 
 def kept_names(network: Network) -> list[str]:
+    """The names in `network.keep` that add a column to `network.sectors`."""
     return [
         name
         for name in dict.fromkeys(network.settings.keep)
-        if name not in LISTED and name in network.sectors
+        if name not in LISTED_COLUMNS and name in network.sectors
     ]
 
 
@@ -52,7 +56,10 @@ def _listed_name(name: str, listing: pd.DataFrame) -> str:
 
 
 def free_name(name: str, taken: Iterable[str]) -> str:
-    """Case does not tell the columns of a GeoPackage apart, and it has two of its own. A `load` marks a capacity run."""
+    """A column name that is not `taken`, with `source_` in front as often as needed.
+
+    Case does not tell a GeoPackage's columns apart, `fid` and `geom` are its own, and `load` marks a capacity run.
+    """
     used = {"fid", "geom", "load", *(str(each).casefold() for each in taken)}
     while name.casefold() in used:
         name = f"source_{name}"

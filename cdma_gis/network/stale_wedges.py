@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cdma_gis.common.earth import GEOD
 from cdma_gis.common.errors import counted, some
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.wedge_tips import find_tips, on_ground
 
 _AT_SITE_DEG = 25 / 111_000  # 25 m: site coordinates are often rounded to whole seconds
@@ -41,7 +41,9 @@ def follow_sectors(polygons: NDArray, old: Sequence[NDArray], new: Sequence[NDAr
     rows = rows[are_wedges(polygons[rows], old[0][rows], old[1][rows])]
     tips = find_tips(polygons[rows], old_site[rows], _AT_SITE_DEG)
     # The reader aims an askew wedge at its azimuth. So does a turn, so that both routes give one shape.
-    short_deg = _short_deg(on_ground(_middles(polygons[rows]) - tips.place, old[1][rows]), old[2][rows])
+    short_deg = _turn_to_azimuth_deg(
+        on_ground(_middles(polygons[rows]) - tips.place, old[1][rows]), old[2][rows]
+    )
     turn_deg = np.nan_to_num(new[2][rows] - old[2][rows])
     turn_deg += np.where((turn_deg != 0) & ~tips.lopsided & (np.abs(short_deg) > _TRUE_DEG), short_deg, 0)
     followed = polygons.copy()
@@ -51,7 +53,10 @@ def follow_sectors(polygons: NDArray, old: Sequence[NDArray], new: Sequence[NDAr
 
 
 def carry_points(points: NDArray, start: NDArray, end: NDArray, turn_deg: NDArray | float = 0) -> NDArray:
-    """Points that keep their distance from a place as it moves, and turn round it. Each is lon + 1j * lat."""
+    """Move points along with a place that goes from `start` to `end`, and turn them round it.
+
+    Each is lon + 1j * lat.
+    """
     # As lists, since pyproj takes an array of one value for a scalar.
     bearing_deg, _, distance_m = GEOD.inv(
         start.real.tolist(), start.imag.tolist(), points.real.tolist(), points.imag.tolist()
@@ -62,9 +67,11 @@ def carry_points(points: NDArray, start: NDArray, end: NDArray, turn_deg: NDArra
     return np.asarray(end.real + (lon - end.real + 180) % 360 - 180 + 1j * np.array(lat))  # whole at 180°
 
 
-def find_stale(polygons: NDArray, sectors: pd.DataFrame) -> tuple[NDArray, NDArray]:
-    """The tips of the wedges that are off their sites, NaN for the rest; and the turn that aims each
-    wedge at its azimuth, in degrees, 0 for one that needs none.
+def find_stale_wedges(polygons: NDArray, sectors: pd.DataFrame) -> tuple[NDArray, NDArray]:
+    """Find the wedges that disagree with their sectors.
+
+    Return the tips of those that are off their sites, NaN for the rest; and the turn that aims each wedge at its
+    azimuth, in degrees, 0 for one that needs none.
     """
     adrift = np.full(len(polygons), np.nan, complex)
     askew = np.zeros(len(polygons))
@@ -79,7 +86,7 @@ def find_stale(polygons: NDArray, sectors: pd.DataFrame) -> tuple[NDArray, NDArr
     points, owner = shapely.get_coordinates(polygons[rows], return_index=True)
     away = np.abs(on_ground(points[:, 0] + 1j * points[:, 1] - site[owner], lat[owner]))
     touches = np.bincount(owner[away <= _AT_SITE_DEG / 10], minlength=len(rows)) > 0
-    doubt = ~touches | (np.abs(_short_deg(on_ground(middle - site, lat), azimuth)) > _ASKEW_DEG)
+    doubt = ~touches | (np.abs(_turn_to_azimuth_deg(on_ground(middle - site, lat), azimuth)) > _ASKEW_DEG)
     if not doubt.any():
         return adrift, askew
     rows, site, lat, azimuth, middle = (values[doubt] for values in (rows, site, lat, azimuth, middle))
@@ -92,12 +99,14 @@ def find_stale(polygons: NDArray, sectors: pd.DataFrame) -> tuple[NDArray, NDArr
     heading = on_ground(middle - tips.place, lat)
     as_drawn = np.where(tips.in_degrees, middle - tips.place, heading)
     limit_deg = np.where(tips.lopsided, 2 * _FAR_ASKEW_DEG, _ASKEW_DEG)
-    turned = (gap <= _AT_SITE_DEG) & (np.abs(_short_deg(as_drawn, azimuth)) > limit_deg)
-    askew[rows[turned]] = _short_deg(heading, azimuth)[turned]
+    turned = (gap <= _AT_SITE_DEG) & (np.abs(_turn_to_azimuth_deg(as_drawn, azimuth)) > limit_deg)
+    askew[rows[turned]] = _turn_to_azimuth_deg(heading, azimuth)[turned]
     return adrift, askew
 
 
-def mended(polygons: NDArray, sectors: pd.DataFrame, adrift: NDArray, askew_deg: NDArray) -> NDArray:
+def corrected_wedges(
+    polygons: NDArray, sectors: pd.DataFrame, adrift: NDArray, askew_deg: NDArray
+) -> NDArray:
     """The polygons without the wedges that are adrift, and with the askew ones turned to their azimuths."""
     polygons = np.where(adrift, np.array(None), polygons)
     rows = np.flatnonzero(askew_deg)
@@ -106,7 +115,8 @@ def mended(polygons: NDArray, sectors: pd.DataFrame, adrift: NDArray, askew_deg:
     return polygons
 
 
-def note_stale(sectors: pd.DataFrame, adrift: NDArray, askew_deg: NDArray, notes: Record) -> None:
+def note_stale(sectors: pd.DataFrame, adrift: NDArray, askew_deg: NDArray, notes: ReadingRecord) -> None:
+    """Note the wedges that are dropped for being off their sites, and those that are turned to their azimuths."""
     far = np.abs(askew_deg) > _FAR_ASKEW_DEG
     for code, stale, problem, action, cure in (
         ("wedge-adrift", adrift, "whose tip is not at the site", "dropped",
@@ -128,26 +138,29 @@ def note_stale(sectors: pd.DataFrame, adrift: NDArray, askew_deg: NDArray, notes
         notes.add("converted", text, sectors=ids)
 
 
-def without_stale(sectors: pd.DataFrame, notes: Record) -> pd.DataFrame:
-    """For a network that a script may have changed in place since it was read."""
-    if notes.aims is not None and notes.aims.equals(aims(sectors)):
+def without_stale(sectors: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
+    """The sectors with their stale wedges turned or dropped.
+
+    A script may have changed them in place since they were read.
+    """
+    if notes.wedge_fingerprint is not None and notes.wedge_fingerprint.equals(wedge_fingerprint(sectors)):
         return sectors
-    tips, askew_deg = find_stale(sectors.geometry.to_numpy(), sectors)
+    tips, askew_deg = find_stale_wedges(sectors.geometry.to_numpy(), sectors)
     adrift = ~np.isnan(tips)
     note_stale(sectors, adrift, askew_deg, notes)
     if adrift.any() or askew_deg.any():
-        polygons = mended(sectors.geometry.to_numpy(), sectors, adrift, askew_deg)
+        polygons = corrected_wedges(sectors.geometry.to_numpy(), sectors, adrift, askew_deg)
         sectors = sectors.set_geometry(polygons, crs=sectors.crs)
     return sectors
 
 
-def aims(sectors: pd.DataFrame) -> pd.DataFrame:
-    """All that `find_stale` goes by, in brief."""
+def wedge_fingerprint(sectors: pd.DataFrame) -> pd.DataFrame:
+    """Each sector's place, azimuth and polygon bounds. While these stay the same, the wedges need no new check."""
     places = sectors[["lon", "lat", "azimuth"]].to_numpy(float)
     return pd.DataFrame(np.hstack([places, shapely.bounds(sectors.geometry.to_numpy())]))
 
 
-def _short_deg(heading: NDArray, azimuth: NDArray) -> NDArray:
+def _turn_to_azimuth_deg(heading: NDArray, azimuth: NDArray) -> NDArray:
     """How far clockwise a heading must turn to reach the azimuth."""
     return np.asarray((azimuth - 90 + np.angle(heading, deg=True) + 180) % 360 - 180)
 

@@ -1,4 +1,4 @@
-"""A sector table as an annex of a GeoPackage, in which a run, an export and a plan keep it."""
+"""Storing a sector table as JSON in an annex of a GeoPackage, for runs, exports and plans."""
 
 import contextlib
 from collections.abc import Iterator
@@ -11,17 +11,17 @@ from cdma_gis.antennas.library import Library
 from cdma_gis.common.annexes import read_annex, write_annex
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Note
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.sector_table import (
     CODE,
-    KEPT,
-    OPTIONAL,
+    KEPT_PREFIX,
+    OPTIONAL_COLUMNS,
     RASTER_MADE_FOR,
     USERS_CODE,
+    NetworkSource,
     SectorTable,
-    Source,
     blank_columns,
-    keeping_users_code,
+    with_users_code_renamed,
 )
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import Columns
@@ -37,8 +37,8 @@ from cdma_gis.tables.stored_cells import (
 FORMAT_VERSION = 3
 JOURNAL = "journal"  # the annex of a plan's last steps, until its file is written anew
 _ANNEX = "sector table"
-_ADDED_LATER = (*OPTIONAL, *(f"raster_{name}" for name in RASTER_MADE_FOR))  # older files lack them
-_OF_THE_RECORD = (
+_ADDED_LATER = (*OPTIONAL_COLUMNS, *(f"raster_{name}" for name in RASTER_MADE_FOR))  # older files lack them
+_STORED_RECORD_FIELDS = (
     "tables",
     "suspicious",
     "left_out",
@@ -49,14 +49,14 @@ _OF_THE_RECORD = (
 )
 
 
-def write_table(path: Path, table: SectorTable, home: Path | None = None) -> None:
+def write_sector_table(path: Path, table: SectorTable, home: Path | None = None) -> None:
     """Add the table to a GeoPackage. Files under `home` move with it."""
     content = {"source": source_to_json(table.source), "table": state_to_json(table)}
     write_annex(path, _ANNEX, {"format_version": FORMAT_VERSION, **content}, home)
 
 
-def read_table(path: Path) -> SectorTable | None:
-    """None if the file holds none."""
+def read_sector_table(path: Path) -> SectorTable | None:
+    """The sector table in a GeoPackage, or None if the file holds none."""
     with stored_annex(path, _ANNEX) as stored:
         return stored and state_from_json(stored["table"], source_from_json(stored["source"]))
 
@@ -80,7 +80,7 @@ def stored_annex(path: Path, name: str) -> Iterator[Any]:
         ) from None
 
 
-def source_to_json(source: Source) -> dict[str, Any]:
+def source_to_json(source: NetworkSource) -> dict[str, Any]:
     return {
         "tables": {role: table_to_json(table) for role, table in source.tables.items()},
         "settings": _settings_to_json(source.settings),
@@ -89,9 +89,9 @@ def source_to_json(source: Source) -> dict[str, Any]:
     }
 
 
-def source_from_json(stored: dict[str, Any]) -> Source:
+def source_from_json(stored: dict[str, Any]) -> NetworkSource:
     columns = columns_from_json(stored["columns"])
-    return Source(
+    return NetworkSource(
         {role: table_from_json(table) for role, table in stored["tables"].items()},
         NetworkSettings(**stored["settings"]),
         blank_columns(len(columns["active"]), _ADDED_LATER) | columns,
@@ -100,9 +100,9 @@ def source_from_json(stored: dict[str, Any]) -> Source:
 
 
 def state_to_json(table: SectorTable) -> dict[str, Any]:
-    """All but the source, and the columns that are still the source's."""
+    """Encode a table without its source, and without the columns that are still the source's."""
     own = {name: each for name, each in table.columns.items() if each is not table.source.columns.get(name)}
-    record = {name: getattr(table.record, name) for name in _OF_THE_RECORD}
+    record = {name: getattr(table.record, name) for name in _STORED_RECORD_FIELDS}
     record["notes"] = [note._asdict() for note in table.record]
     record["dropped"] = None if table.record.dropped is None else frame_to_json(table.record.dropped)
     return {
@@ -114,9 +114,10 @@ def state_to_json(table: SectorTable) -> dict[str, Any]:
     }
 
 
-def state_from_json(stored: dict[str, Any], source: Source) -> SectorTable:
-    record = Record()
-    vars(record).update({name: stored["record"][name] for name in _OF_THE_RECORD})
+def state_from_json(stored: dict[str, Any], source: NetworkSource) -> SectorTable:
+    """Decode what `state_to_json` wrote. Columns that older files lack are left blank."""
+    record = ReadingRecord()
+    vars(record).update({name: stored["record"][name] for name in _STORED_RECORD_FIELDS})
     record.extend(
         Note(**note | {key: tuple(note[key]) for key in ("sectors", "keys")})
         for note in stored["record"]["notes"]
@@ -124,9 +125,9 @@ def state_from_json(stored: dict[str, Any], source: Source) -> SectorTable:
     record.dropped = stored["record"]["dropped"] and frame_from_json(stored["record"]["dropped"])
     settings = NetworkSettings(**stored["settings"])
     columns = source.columns | columns_from_json(stored["columns"])
-    if KEPT + CODE in columns:  # from before the network had a code of its own
-        columns[KEPT + USERS_CODE] = columns.pop(KEPT + CODE)
-        settings = keeping_users_code(settings)
+    if KEPT_PREFIX + CODE in columns:  # from before the network had a code of its own
+        columns[KEPT_PREFIX + USERS_CODE] = columns.pop(KEPT_PREFIX + CODE)
+        settings = with_users_code_renamed(settings)
     count = len(columns["active"])
     columns |= blank_columns(count, (name for name in _ADDED_LATER if len(columns[name]) < count))
     if len({len(column) for column in columns.values()}) != 1:
@@ -138,7 +139,7 @@ def state_from_json(stored: dict[str, Any], source: Source) -> SectorTable:
 
 
 def columns_to_json(columns: Columns) -> dict[str, Any]:
-    """An array that stands under several names is stored once."""
+    """Encode the columns. An array that stands under several names is stored once."""
     first: dict[int, str] = {}
     return {
         name: array_to_json(column) if first.setdefault(id(column), name) == name else first[id(column)]

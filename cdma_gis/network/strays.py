@@ -1,4 +1,4 @@
-"""Sites far from the rest, which are nearly always slips of the pen."""
+"""Finding stray sites: those far from the rest, whose coordinates are nearly always mistyped."""
 
 from collections.abc import Sequence
 

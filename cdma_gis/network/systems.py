@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from cdma_gis.common.errors import counted, some
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.tables.cells import map_distinct
 
 # Each family's names, and the presets that model it.
@@ -19,7 +19,9 @@ _CDMA2000 = "cdma2000"
 
 
 def family_of(technology: str) -> str:
-    """One of the families; "cdma2000" for either of the last two; "" where the text leaves it open."""
+    """The family that a technology's name belongs to: "WCDMA", "TD-SCDMA", "EV-DO" or "1X". It is "cdma2000" for
+    either of the last two, and "" where the text leaves it open.
+    """
     text = technology.lower().replace("_", " ")
     found = [name for name, (pattern, _) in _FAMILIES.items() if re.search(pattern, text)]
     if found == ["EV-DO", "1X"] or (not found and "cdma" in text):
@@ -31,8 +33,8 @@ def is_cdma2000(technology: str) -> bool:
     return family_of(technology) in ("EV-DO", "1X", _CDMA2000)
 
 
-def warn_of_other_system(sectors: pd.DataFrame, preset: str, notes: Record) -> bool:
-    """Whether it warned."""
+def warn_of_other_system(sectors: pd.DataFrame, preset: str, notes: ReadingRecord) -> bool:
+    """Warn of sectors whose technology the system's preset does not model. Return whether it warned."""
     presets = {name: fitting for name, (_, fitting) in _FAMILIES.items()} | {_CDMA2000: ("is95", "evdo")}
     families = map_distinct(sectors.technology, lambda text: family_of(text or "") or notes.implied_family)
     wrong = map_distinct(families, lambda name: bool(name) and preset not in presets[name], bool)

@@ -1,6 +1,6 @@
 """The values that a sector's row does not state: defaults, and those that follow from its other values.
 
-The reader and every edit call `work_out`, so a blank means the same by both routes.
+The reader and every edit call `derive_values`, so a blank means the same by both routes.
 """
 
 import contextlib
@@ -45,7 +45,7 @@ _IN_NAMES = (
 )
 
 
-class Fill(NamedTuple):
+class FilledBlanks(NamedTuple):
     """Blanks that were filled, for the reader's notes."""
 
     column: str
@@ -53,41 +53,45 @@ class Fill(NamedTuple):
     origin: str
 
 
-def work_out(columns: Columns, defaults: Mapping[str, Any], library: Library) -> tuple[Columns, list[Fill]]:
-    """The `FILLED` columns and `etilt_add`, from the `stated_` ones, the antenna, the azimuth and the frequency.
+def derive_values(
+    columns: Columns, defaults: Mapping[str, Any], library: Library
+) -> tuple[Columns, list[FilledBlanks]]:
+    """Compute the values in force, and list the blanks filled.
+
+    The `FILLED` columns and `etilt_add` follow from the `stated_` ones, the antenna, the azimuth and the frequency.
 
     `defaults` are the user's. `etilt_deg` comes out as the whole tilt, with the part that a pattern file holds.
     """
-    sheet = _Sheet(columns, defaults)
-    values = sheet.values
+    filler = _BlankFiller(columns, defaults)
+    values = filler.values
     omni = np.isnan(columns["azimuth"])
     values["hbw_deg"][omni] = 360
-    sheet.fill("height_m", 1, "1 in place of a negative height", instead_of=values["height_m"] < 0)
+    filler.fill("height_m", 1, "1 in place of a negative height", instead_of=values["height_m"] < 0)
     if library.root is None:
-        _fill_from_names(sheet)
+        _fill_from_names(filler)
     for name in ("power_dbm", "eirp_dbm"):
-        sheet.fill_as_given(name, np.isnan(values["power_dbm"]) & np.isnan(values["eirp_dbm"]))
-    sheet.fill_as_given("etilt_deg")
-    _settle_tilts(sheet, library)
+        filler.fill_as_given(name, np.isnan(values["power_dbm"]) & np.isnan(values["eirp_dbm"]))
+    filler.fill_as_given("etilt_deg")
+    _settle_tilts(filler, library)
 
     radiated = np.isnan(values["power_dbm"]) & ~np.isnan(values["eirp_dbm"])
-    _fill_gains(sheet, radiated, library)
+    _fill_gains(filler, radiated, library)
     for name, (for_sector, for_omni) in DEFAULTS.items():
         # A pattern file has its own gain, but a radiated power must be split with a gain that is known here.
         applies = (columns["antenna"] == "") | radiated if name == "gain_dbi" else True
-        sheet.fill_as_given(name, applies)
+        filler.fill_as_given(name, applies)
         for value, kind in {for_omni: omni, for_sector: ~omni | (for_omni == for_sector)}.items():
-            sheet.fill(name, value, f"the default {value}", applies & kind)
+            filler.fill(name, value, f"the default {value}", applies & kind)
 
     sent_dbm = values["eirp_dbm"] - values["gain_dbi"] + values["loss_db"]
-    sheet.fill("power_dbm", sent_dbm.round(10), "the radiated power less the gain")
-    sheet.fill("power_dbm", POWER_DBM, f"the default {POWER_DBM}")
+    filler.fill("power_dbm", sent_dbm.round(10), "the radiated power less the gain")
+    filler.fill("power_dbm", POWER_DBM, f"the default {POWER_DBM}")
     shared_dbm = values["power_dbm"] + values["pilot_share_db"]
     values["pilot_dbm"] = np.where(np.isnan(values["pilot_dbm"]), shared_dbm, values["pilot_dbm"])
-    sheet.fill_as_given("pilot_dbm")
+    filler.fill_as_given("pilot_dbm")
     share_db = defaults.get("pilot_share_db", PILOT_SHARE_DB)
-    sheet.fill("pilot_dbm", values["power_dbm"] + share_db, f"{-share_db:.3g} dB under the power")
-    return {name: values[name] for name in (*FILLED, "etilt_add")}, sheet.fills
+    filler.fill("pilot_dbm", values["power_dbm"] + share_db, f"{-share_db:.3g} dB under the power")
+    return {name: values[name] for name in (*FILLED, "etilt_add")}, filler.fills
 
 
 @functools.lru_cache(4096)
@@ -104,13 +108,16 @@ def figures_in_name(antenna: str) -> tuple[float, ...]:
 def pattern_choice(
     library: Library, antenna: str, freq_mhz: float, etilt_deg: float, additional: bool = False
 ) -> Choice | None:
-    """None also where the file is missing or damaged. A study says so, and reading a table need not."""
+    """The library's pattern for a sector, or None, also where the file is missing or damaged.
+
+    A study reports that, and reading a table need not.
+    """
     with contextlib.suppress(InputError):
         return library.choose(antenna, 0.0 if math.isnan(freq_mhz) else freq_mhz, etilt_deg, additional)
     return None
 
 
-class _Sheet:
+class _BlankFiller:
     """Copies of the stated values, whose blanks are filled one rule after another."""
 
     def __init__(self, columns: Columns, defaults: Mapping[str, Any]) -> None:
@@ -118,45 +125,45 @@ class _Sheet:
         self.antenna = columns["antenna"]
         self.freq_mhz = columns["freq_mhz"]
         self.defaults = defaults
-        self.fills: list[Fill] = []
+        self.fills: list[FilledBlanks] = []
 
     def fill(self, name: str, value: Any, origin: str, among: Any = True, instead_of: Any = None) -> None:
         column = self.values[name]
         rows = np.isnan(column) & among & ~np.isnan(value) if instead_of is None else instead_of
         if rows.any():
             np.copyto(column, value, where=rows)
-            self.fills.append(Fill(name, rows, origin))
+            self.fills.append(FilledBlanks(name, rows, origin))
 
     def fill_as_given(self, name: str, among: Any = True) -> None:
         if name in self.defaults:
             self.fill(name, self.defaults[name], f"your default {self.defaults[name]:g}", among)
 
 
-def _fill_from_names(sheet: _Sheet) -> None:
-    if not (sheet.antenna != "").any():
+def _fill_from_names(filler: _BlankFiller) -> None:
+    if not (filler.antenna != "").any():
         return
-    values = sheet.values
-    gain_dbi, hbw_deg, tilt_deg = np.array([figures_in_name(name) for name in sheet.antenna.tolist()]).T
-    sheet.fill("gain_dbi", gain_dbi, FROM_NAME)
-    sheet.fill("hbw_deg", hbw_deg, FROM_NAME)
+    values = filler.values
+    gain_dbi, hbw_deg, tilt_deg = np.array([figures_in_name(name) for name in filler.antenna.tolist()]).T
+    filler.fill("gain_dbi", gain_dbi, FROM_NAME)
+    filler.fill("hbw_deg", hbw_deg, FROM_NAME)
     tilted = ~np.isnan(tilt_deg) & (np.isnan(values["etilt_deg"]) | values["etilt_add"])
-    sheet.fill("etilt_deg", np.nan_to_num(values["etilt_deg"]) + tilt_deg, FROM_NAME, instead_of=tilted)
+    filler.fill("etilt_deg", np.nan_to_num(values["etilt_deg"]) + tilt_deg, FROM_NAME, instead_of=tilted)
     values["etilt_add"] &= ~tilted
 
 
-def _settle_tilts(sheet: _Sheet, library: Library) -> None:
+def _settle_tilts(filler: _BlankFiller, library: Library) -> None:
     """A tilt that is blank, 0 or additional leaves the pattern file's own in force, which is then counted in."""
-    values = sheet.values
-    values["etilt_add"] = (sheet.antenna != "") & (values["etilt_add"] | np.isnan(values["etilt_deg"]))
-    partial = values["etilt_add"] | ((sheet.antenna != "") & (values["etilt_deg"] == 0))
+    values = filler.values
+    values["etilt_add"] = (filler.antenna != "") & (values["etilt_add"] | np.isnan(values["etilt_deg"]))
+    partial = values["etilt_add"] | ((filler.antenna != "") & (values["etilt_deg"] == 0))
     rows = np.flatnonzero(partial)
-    asked = sheet.antenna, np.nan_to_num(sheet.freq_mhz), np.nan_to_num(values["etilt_deg"])
+    asked = filler.antenna, np.nan_to_num(filler.freq_mhz), np.nan_to_num(values["etilt_deg"])
     whole_of = functools.cache(functools.partial(_whole_tilt_deg, library))
     whole_deg = np.full(len(partial), np.nan)
     whole_deg[rows] = list(map(whole_of, *(column[rows].tolist() for column in asked)))
     values["etilt_add"] &= np.isnan(whole_deg)
     built_in = ~np.isnan(whole_deg) & (whole_deg != asked[2])
-    sheet.fill("etilt_deg", whole_deg, "the pattern file's own tilt is counted in", instead_of=built_in)
+    filler.fill("etilt_deg", whole_deg, "the pattern file's own tilt is counted in", instead_of=built_in)
 
 
 def _whole_tilt_deg(library: Library, antenna: str, freq_mhz: float, added_deg: float) -> float:
@@ -172,14 +179,15 @@ def _whole_tilt_deg(library: Library, antenna: str, freq_mhz: float, added_deg: 
     return whole_deg if same else math.nan
 
 
-def _fill_gains(sheet: _Sheet, radiated: Array, library: Library) -> None:
-    values = sheet.values
-    loss_db = np.nan_to_num(values["loss_db"], nan=sheet.defaults.get("loss_db", 0))
+def _fill_gains(filler: _BlankFiller, radiated: Array, library: Library) -> None:
+    """Fill blank gains from the EIRP less the power, or from the pattern file where only a radiated power is stated."""
+    values = filler.values
+    loss_db = np.nan_to_num(values["loss_db"], nan=filler.defaults.get("loss_db", 0))
     implied_dbi = values["eirp_dbm"] - values["power_dbm"] + loss_db
-    sheet.fill("gain_dbi", implied_dbi.round(10), "the EIRP less the power")
+    filler.fill("gain_dbi", implied_dbi.round(10), "the EIRP less the power")
     file_dbi = np.full(len(radiated), np.nan)
-    for row in np.flatnonzero(radiated & np.isnan(values["gain_dbi"]) & (sheet.antenna != "")):
-        freq_mhz, tilt_deg = np.nan_to_num([sheet.freq_mhz[row], values["etilt_deg"][row]]).tolist()
-        if choice := library.choose(sheet.antenna[row], freq_mhz, tilt_deg):
+    for row in np.flatnonzero(radiated & np.isnan(values["gain_dbi"]) & (filler.antenna != "")):
+        freq_mhz, tilt_deg = np.nan_to_num([filler.freq_mhz[row], values["etilt_deg"][row]]).tolist()
+        if choice := library.choose(filler.antenna[row], freq_mhz, tilt_deg):
             file_dbi[row] = choice.pattern.gain_dbi
-    sheet.fill("gain_dbi", file_dbi, "the pattern file's")
+    filler.fill("gain_dbi", file_dbi, "the pattern file's")

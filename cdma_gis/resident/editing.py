@@ -2,57 +2,57 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from cdma_gis.api.result import open_run
-from cdma_gis.export.plan_file import PlanDocument, after_step, with_token, write_plan
-from cdma_gis.network.edits.history import History, Step
-from cdma_gis.network.reading.reader import table_of
+from cdma_gis.export.plan_file import JournalStep, PlanDocument, after_step, with_token, write_plan
+from cdma_gis.network.edits.history import EditHistory, HistoryStep
+from cdma_gis.network.reading.reader import sector_table_of
 from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.resident import sources
 from cdma_gis.resident.features import describe_features
-from cdma_gis.resident.gestures import edits_of
-from cdma_gis.resident.inputs import Sections, scenario_of, scenario_with
-from cdma_gis.resident.live import KEPT_PLAN, Live
+from cdma_gis.resident.gestures import gestures_to_edits
+from cdma_gis.resident.inputs import scenario_of, scenario_with
+from cdma_gis.resident.live import KEPT_PLAN, PlanMapper
+from cdma_gis.resident.messages import EmptyMessage, PlanReply, PlanStep, Sections
 from cdma_gis.resident.open_plans import OpenPlan, open_plan
-from cdma_gis.resident.proposals import describe_proposals, toggling
+from cdma_gis.resident.proposals import describe_proposals, toggle_edits
 
 _MOST_NAMED = 3
 
 
-class Editing:
+class PlanEditing:
     """`shown` is the revision that the panel's layers hold, so that only what differs from it is sent."""
 
-    def __init__(self, live: Live) -> None:
+    def __init__(self, live: PlanMapper) -> None:
         self._live = live
         self._shown: dict[str, SectorTable] = {}  # by revision; one at most
 
-    def create(self, file: str, name: str, sections: Sections, origin: str | None = None) -> dict[str, Any]:
+    def create(self, file: str, name: str, sections: Sections, origin: str | None = None) -> EmptyMessage:
         """A new plan of the settings' network. With `origin`, a copy of that plan, or a plan of that run."""
-        if not Path(file).exists():  # or the question has come again
+        if not Path(file).exists():  # or the request has come again
             write_plan(replace(_first_document(sections, origin), name=name), Path(file), False)
         return {}
 
-    def open(self, file: str, shown: str | None = None) -> dict[str, Any]:
+    def open(self, file: str, shown: str | None = None) -> PlanReply:
         return self._state(open_plan(file), shown)
 
-    def step(self, file: str, token: str, step: dict[str, Any], shown: str | None = None) -> dict[str, Any]:
+    def step(self, file: str, token: str, step: PlanStep, shown: str | None = None) -> PlanReply:
         """One step, taken once however often its `token` comes. A refused one changes nothing."""
         plan = open_plan(file)
         if not plan.has_taken(token):
-            self._take(plan, step | {"token": token})
+            self._take(plan, {**step, "token": token})
         return self._state(plan, shown)
 
-    def save(self, file: str) -> dict[str, Any]:
+    def save(self, file: str) -> EmptyMessage:
         """Afterwards any command can read the file."""
         open_plan(file).save()
         return {}
 
-    def copy(self, file: str, path: str) -> dict[str, Any]:
+    def copy(self, file: str, path: str) -> EmptyMessage:
         write_plan(open_plan(file).document, Path(path), True)
         return {}
 
-    def _take(self, plan: OpenPlan, step: dict[str, Any]) -> None:
+    def _take(self, plan: OpenPlan, step: JournalStep) -> None:
         document = plan.document
         if step["do"] in sources.STEPS:
             changed = sources.STEPS[step["do"]](
@@ -62,15 +62,15 @@ class Editing:
                 plan.rewrite(with_token(changed, step["token"]))
             return
         if step["do"] == "tick":
-            step = {"do": "edit", "token": step["token"], "edits": toggling(document, step["rank"])}
+            step = {"do": "edit", "token": step["token"], "edits": toggle_edits(document, step["rank"])}
         elif step["do"] == "edit":
-            step["edits"] = edits_of(step["edits"], document.history.table)
+            step["edits"] = gestures_to_edits(step["edits"], document.history.table)
         if step["do"] != "edit" or step["edits"]:
             document = after_step(document, step)
-            self._live.try_out(plan, document.history)
+            self._live.check_mappable(plan, document.history)
             plan.record(step, document)
 
-    def _state(self, plan: OpenPlan, shown: str | None) -> dict[str, Any]:
+    def _state(self, plan: OpenPlan, shown: str | None) -> PlanReply:
         document = plan.document
         history = plan.document.history
         features = describe_features(history.table, self._shown.get(shown or ""))
@@ -79,8 +79,8 @@ class Editing:
             "revision": plan.revision,
             "name": document.name or plan.path.name.removesuffix(".plan.gpkg"),
             "features": features,
-            "undo": _named_in(history.steps[-1]) if history.steps else None,
-            "redo": _named_in(history.undone[-1]) if history.undone else None,
+            "undo": _edited_names(history.steps[-1]) if history.steps else None,
+            "redo": _edited_names(history.undone[-1]) if history.undone else None,
             "proposals": describe_proposals(document),
             "search": document.extras.get("search"),
             "outcome": document.extras.get("outcome"),
@@ -94,12 +94,12 @@ def _first_document(sections: Sections, origin: str | None) -> PlanDocument:
         scenario = scenario_with(sections, open_run(origin).network)
     else:
         return OpenPlan(Path(origin, KEPT_PLAN) if Path(origin).is_dir() else Path(origin)).document
-    table = table_of(scenario.load_network())
+    table = sector_table_of(scenario.load_network())
     carrier = table.source.settings.carrier
-    return PlanDocument(scenario, History(table, table), extras={"carrier": carrier})
+    return PlanDocument(scenario, EditHistory(table, table), extras={"carrier": carrier})
 
 
-def _named_in(step: Step) -> list[str]:
+def _edited_names(step: HistoryStep) -> list[str]:
     """The first few sites and sectors that it edits."""
     names = dict.fromkeys(str(edit.get("sector") or edit.get("site")) for edit in step.edits)
     return list(names)[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED)

@@ -9,15 +9,16 @@ import shapely
 from cdma_gis.common.types import Array
 from cdma_gis.network.edits.antenna_groups import antenna_numbers
 from cdma_gis.network.network import Network
-from cdma_gis.network.sector_table import CODE, COLUMNS, KEPT, SectorTable, differs
+from cdma_gis.network.sector_table import CODE, COLUMNS, KEPT_PREFIX, SectorTable, differs
 from cdma_gis.network.wedges import wedges
+from cdma_gis.resident.messages import SectorRow, SiteFeatures
 
 _FIRST = ("site_id", "sector_id", "active")
 _NAMES = (*_FIRST, *(name for name in COLUMNS if name not in (*_FIRST, "etilt_add")), CODE, "source_id")
 _TYPES = {"b": "integer", "f": "double"}
 
 
-def describe_features(table: SectorTable, shown: SectorTable | None = None) -> dict[str, Any]:
+def describe_features(table: SectorTable, shown: SectorTable | None = None) -> SiteFeatures:
     """The sectors of the sites that differ from those `shown`, by site; with nothing shown, of all sites.
 
     A site that has gone has no sectors. `stack` is the same for the sectors of a site that share an antenna.
@@ -26,13 +27,15 @@ def describe_features(table: SectorTable, shown: SectorTable | None = None) -> d
     listed = _listed(table)
     names = {name: name for name in _NAMES}
     names |= {
-        name: KEPT + name for name in table.settings.keep if KEPT + name in columns and name not in names
+        name: KEPT_PREFIX + name
+        for name in table.settings.keep
+        if KEPT_PREFIX + name in columns and name not in names
     }
     is_whole = shown is None or shown.source is not table.source or shown.columns.keys() != columns.keys()
     sites = set(columns["site_id"][listed]) if shown is None or is_whole else _changed_sites(shown, table)
     wanted = pd.Index(columns["site_id"][listed], object).isin(sites)
     rows = listed[wanted]
-    by_site: dict[str, list[dict[str, Any]]] = {site: [] for site in sorted(sites)}
+    by_site: dict[str, list[SectorRow]] = {site: [] for site in sorted(sites)}
     if len(rows):
         shapes = columns["geometry"][rows]
         if (undrawn := shapely.is_missing(shapes)).any():  # a wedge's size depends on all the sites
@@ -41,7 +44,7 @@ def describe_features(table: SectorTable, shown: SectorTable | None = None) -> d
         cells = zip(*(_plain(columns[key][rows]) for key in names.values()), strict=True)
         stacks = antenna_numbers(table.cells(rows)).tolist()
         for values, shape, stack in zip(cells, shapely.to_wkb(shapes, hex=True), stacks, strict=True):
-            by_site[values[0]].append({"values": values, "shape": shape, "stack": stack})
+            by_site[values[0]].append({"values": list(values), "shape": shape, "stack": stack})
     fields = {name: _TYPES.get(columns[key].dtype.kind, "string") for name, key in names.items()}
     return {"whole": is_whole, "fields": fields, "sites": by_site}
 

@@ -15,13 +15,13 @@ import shapely
 
 from cdma_gis.network.network import Network
 from cdma_gis.network.network import network_of as on_the_air
-from cdma_gis.network.reading.reader import read
+from cdma_gis.network.reading.reader import read_without_warning
 from cdma_gis.network.settings import NetworkSettings
+from cdma_gis.resident.messages import Sections
 from cdma_gis.resident.open_plans import open_plan
 from cdma_gis.scenario.reader import from_document
 from cdma_gis.scenario.scenario import Scenario
 
-Sections = dict[str, str]
 _KEPT = 4  # readings and settings, so that going back to the last ones is quick
 
 
@@ -54,7 +54,7 @@ def network_of(text: str, every_carrier: bool = False) -> Network:
 @functools.lru_cache(_KEPT)
 def _read(text: str, every_carrier: bool) -> Network:
     settings = network_settings(text)
-    return read(settings.replace(carrier=None) if every_carrier else settings)
+    return read_without_warning(settings.replace(carrier=None) if every_carrier else settings)
 
 
 def scenario_of(sections: Sections, every_carrier: bool = False) -> Scenario:
@@ -62,10 +62,10 @@ def scenario_of(sections: Sections, every_carrier: bool = False) -> Scenario:
 
 
 def scenario_with(sections: Sections, network: Network) -> Scenario:
-    return _settings(but_network(sections)).replace(network=network)
+    return _settings(sections_without_network(sections)).replace(network=network)
 
 
-def but_network(sections: Sections) -> tuple[tuple[str, str], ...]:
+def sections_without_network(sections: Sections) -> tuple[tuple[str, str], ...]:
     return tuple(sorted(item for item in sections.items() if item[0] != "network"))
 
 

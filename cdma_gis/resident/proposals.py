@@ -8,10 +8,11 @@ import pandas as pd
 
 from cdma_gis.common.notes import Notes
 from cdma_gis.export.plan_file import PlanDocument
-from cdma_gis.network.edits.change_lists import AS_LISTED, RETIRE, edits_in
+from cdma_gis.network.edits.change_lists import LISTED_TOLERANCE, RETIRE, read_change_list
 from cdma_gis.network.edits.edit import Edit
-from cdma_gis.network.edits.history import History
+from cdma_gis.network.edits.history import EditHistory
 from cdma_gis.network.sector_table import SectorTable
+from cdma_gis.resident.messages import ProposalEntry
 from cdma_gis.studies.optimising.proposals import SETTINGS
 
 
@@ -61,18 +62,18 @@ class _Proposal:
                 return True
         return False
 
-    def ticking(self, table: SectorTable) -> list[Edit]:
+    def tick_edits(self, table: SectorTable) -> list[Edit]:
         if self.is_new_site and self.rows_in(table):
             return [{"do": "switch", "sector": name, "on": True} for name in self.rows_in(table)]
-        return edits_in(pd.DataFrame(self.lines), table, Notes())
+        return read_change_list(pd.DataFrame(self.lines), table, Notes())
 
-    def table_before(self, history: History) -> SectorTable:
+    def table_before(self, history: EditHistory) -> SectorTable:
         """The latest table without this proposal; or the first, if it was never without it."""
         while history.steps and self.is_applied(history.table):
             history = history.back()
         return history.table
 
-    def unticking(self, history: History) -> list[Edit]:
+    def untick_edits(self, history: EditHistory) -> list[Edit]:
         """Back to the values that the tick replaced, which may be later than those that the search saw."""
         if self.is_new_site:
             return [{"do": "switch", "sector": name, "on": False} for name in self.rows_in(history.table)]
@@ -89,7 +90,7 @@ class _Proposal:
         return list(edits.values())
 
 
-class _Retirement(_Proposal):
+class _RetirementProposal(_Proposal):
     """One step of a retirement: a site, or a carrier, that goes off the air."""
 
     def settings(self) -> list[tuple[str, str, float, float]]:
@@ -103,20 +104,20 @@ class _Retirement(_Proposal):
         """Once they are off the air, it no longer matters how its sectors stand."""
         return not self.is_applied(table) and super().is_stale(table)
 
-    def unticking(self, history: History) -> list[Edit]:
+    def untick_edits(self, history: EditHistory) -> list[Edit]:
         """A sector that was off before the tick stays off."""
         before = self.table_before(history)
         was_on = [name for name, row in self.rows_in(before).items() if before.columns["active"][row]]
         return [{"do": "switch", "sector": name, "on": True} for name in was_on or self.sectors]
 
 
-def describe_proposals(document: PlanDocument) -> list[dict[str, Any]]:
+def describe_proposals(document: PlanDocument) -> list[ProposalEntry]:
     """In the search's order. `gain_points` is each one's own, given those before it; None if it was not measured.
 
     A step of a retirement has `lost_pct` instead: the traffic lost by it and those before it.
     """
     table = document.history.table
-    described = []
+    described: list[ProposalEntry] = []
     so_far = 0.0
     for rank, proposal in _proposals(document).items():
         rows = proposal.rows_in(table)
@@ -129,26 +130,38 @@ def describe_proposals(document: PlanDocument) -> list[dict[str, Any]]:
             if name == proposal.sectors[0]
         ]
         described.append(
-            {key: proposal.first[key] for key in ("action", "site_id", "lon", "lat")}
-            | {"rank": rank, "sectors": proposal.sectors, "changes": changes}
-            | {"applied": is_applied, "stale": proposal.is_stale(table)}
-            | {"gain_points": None if pd.isna(total - so_far) else total - so_far}
-            | {"lost_pct": None if pd.isna(lost_pct) else lost_pct}
-            | {"sites": _distinct(proposal, "site_id"), "carriers": _distinct(proposal, "carrier")}
+            {
+                "action": proposal.first["action"],
+                "site_id": proposal.first["site_id"],
+                "lon": proposal.first["lon"],
+                "lat": proposal.first["lat"],
+                "rank": rank,
+                "sectors": proposal.sectors,
+                "changes": changes,
+                "applied": is_applied,
+                "stale": proposal.is_stale(table),
+                "gain_points": None if pd.isna(total - so_far) else total - so_far,
+                "lost_pct": None if pd.isna(lost_pct) else lost_pct,
+                "sites": _distinct(proposal, "site_id"),
+                "carriers": _distinct(proposal, "carrier"),
+            }
         )
         so_far = total
     return described
 
 
-def toggling(document: PlanDocument, rank: int | None) -> list[Edit]:
+def toggle_edits(document: PlanDocument, rank: int | None) -> list[Edit]:
     """The edits that tick or untick one proposal. With None, those that tick all the rest."""
     history = document.history
     proposals = _proposals(document)
     if rank is not None and proposals[rank].is_applied(history.table):
-        return proposals[rank].unticking(history)
+        return proposals[rank].untick_edits(history)
     wanted = proposals.values() if rank is None else [proposals[rank]]
     return [
-        edit for each in wanted if not each.is_applied(history.table) for edit in each.ticking(history.table)
+        edit
+        for each in wanted
+        if not each.is_applied(history.table)
+        for edit in each.tick_edits(history.table)
     ]
 
 
@@ -161,7 +174,7 @@ def _proposals(document: PlanDocument) -> dict[int, _Proposal]:
     for line in listed.to_dict("records") if listed is not None and needed <= set(listed) else ():
         lines.setdefault(int(line["rank"]), []).append(line)
     return {
-        rank: (_Retirement if each[0]["action"] == RETIRE else _Proposal)(each)
+        rank: (_RetirementProposal if each[0]["action"] == RETIRE else _Proposal)(each)
         for rank, each in lines.items()
     }
 
@@ -174,5 +187,5 @@ def _change(sector: str) -> Edit:
     return {"do": "change", "sector": sector, "values": {}, "results": {}}
 
 
-def _same(first: float, second: float, tolerance: float = AS_LISTED) -> bool:
+def _same(first: float, second: float, tolerance: float = LISTED_TOLERANCE) -> bool:
     return bool(abs(first - second) <= tolerance or (pd.isna(first) and pd.isna(second)))

@@ -9,7 +9,6 @@ import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -20,14 +19,15 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.common.staging import staged_file
 from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.export.plan_file import PlanDocument, with_extras, write_plan
-from cdma_gis.network.reading.reader import read, table_of
-from cdma_gis.network.reading.replacing import on_carrier
-from cdma_gis.network.sector_table import SectorTable, Source
+from cdma_gis.network.reading.reader import read_without_warning, sector_table_of
+from cdma_gis.network.reading.replacing import carrier_selector
+from cdma_gis.network.sector_table import NetworkSource, SectorTable
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.writing.edited_tables import edited_frames
 from cdma_gis.network.writing.work_order import work_order
 from cdma_gis.network.writing.write_back import has_files, write_back
-from cdma_gis.resident.inputs import Sections, network_of, network_settings, scenario_of, scenario_with
+from cdma_gis.resident.inputs import network_of, network_settings, scenario_of, scenario_with
+from cdma_gis.resident.messages import ExportReply, Sections, SourceReply, StepOutcome, WorkOrderReply
 from cdma_gis.resident.open_plans import OpenPlan, open_plan
 from cdma_gis.tables.stored_cells import table_to_json
 
@@ -35,7 +35,7 @@ _NOT_OF_THE_READING = {"sites", "sectors", "cells", "layer", "sectors_layer", "c
 _MOST_LINES = 500
 
 
-def compare_source(file: str, sections: Sections) -> dict[str, Any]:
+def compare_source(file: str, sections: Sections) -> SourceReply:
     """Whether the settings' network has `changed`: other cells than the plan's, or read another way.
 
     Another system counts where it gives blank frequencies another value.
@@ -46,7 +46,7 @@ def compare_source(file: str, sections: Sections) -> dict[str, Any]:
     return {"changed": is_retuned or not _is_same_reading(table.source, _source_of(sections["network"]))}
 
 
-def describe_work(file: str, sections: Sections) -> dict[str, Any]:
+def describe_work_order(file: str, sections: Sections) -> WorkOrderReply:
     """What writing back would change, and in which `files`. There are none for a layer that is no plain file."""
     order = _work_order(open_plan(file).document.history.table)
     source = _source_of(sections["network"])
@@ -54,11 +54,11 @@ def describe_work(file: str, sections: Sections) -> dict[str, Any]:
     return {
         "sectors": len(order),
         "lines": order.head(_MOST_LINES).astype(object).to_dict("records"),
-        "files": list(dict.fromkeys(files)),
+        "files": [str(path) for path in dict.fromkeys(files)],
     }
 
 
-def export_table(file: str, what: str, path: str) -> dict[str, Any]:
+def export_table(file: str, what: str, path: str) -> ExportReply:
     """The `work_order`, or the edited `table`, as a new CSV file or GeoPackage."""
     table = open_plan(file).document.history.table
     target = Path(path)
@@ -87,7 +87,7 @@ def _choose_carrier(plan: OpenPlan, carrier: str | float | None) -> PlanDocument
     carrier = NetworkSettings(carrier=carrier).carrier
     if document.extras.get("carrier") == carrier:
         return document
-    history = document.history.with_each_table(on_carrier(document.history.table, carrier))
+    history = document.history.with_each_table(carrier_selector(document.history.table, carrier))
     return with_extras(replace(document, history=history), carrier=carrier)
 
 
@@ -95,13 +95,13 @@ def _replay(plan: OpenPlan, sections: Sections) -> PlanDocument:
     """If any edit is refused, the plan as it was is kept in a file beside it."""
     document = plan.document
     copy = None
-    history, refused = document.history.replayed_on(table_of(scenario_of(sections).load_network()))
+    history, refused = document.history.replayed_on(sector_table_of(scenario_of(sections).load_network()))
     if refused:
         stem = plan.path.name.removesuffix(".plan.gpkg")
         paths = (plan.path.with_name(f"{stem} ({number}).plan.gpkg") for number in itertools.count(2))
         copy = next(path for path in paths if not path.exists())
         write_plan(replace(document, name=copy.name.removesuffix(".plan.gpkg")), copy, False)
-    outcome = {"refused": refused, "copy": copy and str(copy)}
+    outcome: StepOutcome = {"refused": refused, "copy": str(copy) if copy else None}
     carrier = network_settings(sections["network"]).carrier
     return with_extras(replace(document, history=history), outcome=outcome, carrier=carrier)
 
@@ -119,9 +119,12 @@ def _write_back(plan: OpenPlan, sections: Sections) -> PlanDocument:
         replace(table, source=replace(table.source, tables=present.tables, settings=present.settings))
     )
     if copies:
-        written = table_of(scenario_with(sections, read(present.settings)).load_network())
+        written = sector_table_of(
+            scenario_with(sections, read_without_warning(present.settings)).load_network()
+        )
         document = replace(document, history=document.history.with_table(written))
-    return with_extras(document, outcome={"copies": [str(each) for each in copies.values()]})
+    outcome: StepOutcome = {"copies": [str(each) for each in copies.values()]}
+    return with_extras(document, outcome=outcome)
 
 
 # The steps that give a plan another reading of its table.
@@ -138,17 +141,17 @@ def _work_order(table: SectorTable) -> pd.DataFrame:
     return work_order(replace(table, columns=as_read | table.source.columns), table)
 
 
-def _source_of(network_section: str) -> Source:
+def _source_of(network_section: str) -> NetworkSource:
     network = network_of(network_section)
-    return (network._table or table_of(network)).source
+    return (network._table or sector_table_of(network)).source
 
 
-def _is_same_reading(old: Source, new: Source) -> bool:
+def _is_same_reading(old: NetworkSource, new: NetworkSource) -> bool:
     return _reading(old) == _reading(new)
 
 
 @functools.lru_cache(2)
-def _reading(source: Source) -> tuple[object, ...]:
+def _reading(source: NetworkSource) -> tuple[object, ...]:
     """Its cells and settings, without where its files lie."""
     keys = [key for key in type(source.settings).model_fields if key not in _NOT_OF_THE_READING]
     values = [getattr(source.settings, key) for key in keys]

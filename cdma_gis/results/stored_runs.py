@@ -72,10 +72,10 @@ def _read_network(path: Path, keys: dict[str, Any]) -> Network:
     from cdma_gis.antennas.library import Library
     from cdma_gis.network.sector_table import ATTRS_KEY, LASTING_KEYS
     from cdma_gis.network.settings import NetworkSettings
-    from cdma_gis.network.stored_table import read_table
-    from cdma_gis.network.unstated import STATED, work_out
+    from cdma_gis.network.stored_table import read_sector_table
+    from cdma_gis.network.unstated import STATED, derive_values
 
-    if table := read_table(path):
+    if table := read_sector_table(path):
         settings = NetworkSettings(sites=path, **table.lasting_settings())
         return Network(
             table.frame(table.on_air), settings, [path], table.record, replace(table, files=[path])
@@ -88,7 +88,7 @@ def _read_network(path: Path, keys: dict[str, Any]) -> Network:
     stated = {f"stated_{name}": sectors.get(name, sectors.lon * np.nan).to_numpy() for name in STATED}
     stated["stated_etilt_add"] = sectors.etilt_add.to_numpy(bool)
     library = Library(Path(lasting["antenna_dir"]) if "antenna_dir" in lasting else None)
-    values = work_out(stated | {name: sectors[name].to_numpy() for name in COLUMNS}, {}, library)[0]
+    values = derive_values(stated | {name: sectors[name].to_numpy() for name in COLUMNS}, {}, library)[0]
     sectors = sectors.assign(etilt_deg=values["etilt_deg"], etilt_add=values["etilt_add"])
     sectors.attrs[ATTRS_KEY] = json.dumps({"settings": lasting})
     return Network(sectors, NetworkSettings(sites=path, **lasting), [path])
@@ -99,11 +99,11 @@ def stored_sectors(path: Path) -> pd.DataFrame:
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    from cdma_gis.common.vector_layers import dataset_name
+    from cdma_gis.common.vector_layers import call_pyogrio
     from cdma_gis.network.reading.columns.extract import find_antenna, find_raster
 
     try:
-        sectors = pyogrio.read_dataframe(dataset_name(path), layer="sectors")
+        sectors = call_pyogrio(pyogrio.read_dataframe, path, layer="sectors")
     except (DataLayerError, DataSourceError) as error:
         raise InputError(
             f"Cannot read {path} ({error}). Copy the run's whole folder, or run it again."

@@ -152,9 +152,11 @@ class Scenario(Section):
         >>> "sector_id" in network.sectors
         True
         """
-        from cdma_gis.network.reading.reader import read
+        from cdma_gis.network.reading.reader import read_without_warning
 
-        network = read(self.network) if isinstance(self.network, NetworkSettings) else self.network
+        network = (
+            read_without_warning(self.network) if isinstance(self.network, NetworkSettings) else self.network
+        )
         return network.for_system(
             SYSTEMS[self.system.preset].default_freq_mhz, bandwidth_hz(self), self.system.preset
         )

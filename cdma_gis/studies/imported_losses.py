@@ -9,7 +9,7 @@ from cdma_gis.common.earth import apart_m, describe_extent
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import Array
 from cdma_gis.engine.imported_losses import ImportedLosses
-from cdma_gis.network.edits.raster_masts import copies_without_raster, moved_from_raster
+from cdma_gis.network.edits.loss_raster_checks import copies_without_raster, moved_from_raster
 from cdma_gis.network.sector_table import LOSS_RASTER
 from cdma_gis.propagation.calibrated import id_keys
 from cdma_gis.propagation.models import floor_db
@@ -70,7 +70,8 @@ def with_imported_loss(study: Study, row: int, link: pd.Series, lon: Array, lat:
     key = int(id_keys(sectors[LOSS_RASTER].iloc[[row]].fillna(""))[0])
     if key not in imported.rasters or np.isnan(loss_db := float(imported.loss_db(key, lon, lat)[0])):
         return link
-    link, parts = link.copy(), link.index.intersection(_PARTS_OF_A_LOSS)
+    link = link.copy()
+    parts = link.index.intersection(_PARTS_OF_A_LOSS)
     link["pilot_dbm"] += link[parts].sum() - loss_db
     link[[*parts, "diffraction_db"]] = 0.0
     link["path_loss_db"] = loss_db

@@ -1,4 +1,4 @@
-"""From what the user gave to a `Study`."""
+"""Making a `Study`: reading all that a scenario names, and building each carrier's transmitters."""
 
 import os
 from dataclasses import replace
@@ -12,15 +12,15 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import TableLike
 from cdma_gis.engine.medium import Medium
-from cdma_gis.engine.transmitters import Scale, Transmitters, columns_of, from_columns
+from cdma_gis.engine.transmitters import CarrierScale, Transmitters, columns_of, from_columns
 from cdma_gis.network.network import Network, notes_of
-from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.reading.reader import sector_table_of
 from cdma_gis.radio.rules import Rules
-from cdma_gis.rasters.overlaps import Sites
+from cdma_gis.rasters.overlaps import SitePositions
 from cdma_gis.scenario.fingerprints import fingerprint, fingerprints
 from cdma_gis.scenario.reader import read_scenario
 from cdma_gis.scenario.scenario import Scenario
-from cdma_gis.studies.calibration.in_use import note_local_part
+from cdma_gis.studies.calibration.local_notes import note_local_part
 from cdma_gis.studies.calibration.made_up_ids import present_ids
 from cdma_gis.studies.imported_losses import load_loss_rasters
 from cdma_gis.studies.open_ground import with_open_ground, with_rasters_of
@@ -32,7 +32,7 @@ MAX_SECTORS = 2_000_000
 
 
 def as_scenario(given: Scenario | Network | TableLike) -> Scenario:
-    """A `Scenario`, or one with every default from a network, a frame or a path."""
+    """The `Scenario` that was given or that a path names, or one with every default for a network or a frame."""
     if isinstance(given, Scenario):
         return given
     return read_scenario(given) if isinstance(given, str | os.PathLike) else Scenario(network=given)
@@ -43,7 +43,9 @@ def prepare(scenario: Scenario) -> Study:
     network = scenario.load_network()
     open_notes = Notes()
     settings = with_open_ground(scenario, network, open_notes)
-    medium = Medium(settings, Sites(*(network.sectors[name].to_numpy(float) for name in ("lon", "lat"))))
+    medium = Medium(
+        settings, SitePositions(*(network.sectors[name].to_numpy(float) for name in ("lon", "lat")))
+    )
     for raster in filter(None, [medium.ground, medium.land_cover]):
         raster.notes.extend(open_notes)
     if medium.settings is not settings:
@@ -52,13 +54,13 @@ def prepare(scenario: Scenario) -> Study:
         )
     found = fingerprints(scenario)
     if correction := medium.correction:
-        correction.know_as(present_ids(correction.part, table_of(network)))
+        correction.set_sector_ids(present_ids(correction.part, sector_table_of(network)))
         found["propagation.local"] = fingerprint(correction.part)  # the same in memory and in a file
     return replace(_assemble(scenario, network, library_of(scenario, network), medium), fingerprints=found)
 
 
 def with_network(study: Study, network: Network) -> Study:
-    """As `prepare` would give for an edited, clean network, but with no file read again.
+    """The study of an edited, clean network: what `prepare` would give, but with no file read again.
 
     Each carrier keeps its `unit_dbm`, so that strips from before the edit can be mixed with new ones.
     """
@@ -68,7 +70,10 @@ def with_network(study: Study, network: Network) -> Study:
 
 
 def without_stated_load(study: Study) -> Study:
-    """For a study that finds the powers from the traffic. It shares the notes of the one given."""
+    """The study with `power_used_pct` ignored, for finding the powers from the traffic.
+
+    It shares the notes of the one given.
+    """
     if not study.has_stated_load:
         return study
     full = with_network(replace(study, power_used_pct=None), study.network)
@@ -80,7 +85,7 @@ def without_stated_load(study: Study) -> Study:
 
 
 def transmitters_of(study: Study, table: pd.DataFrame) -> Transmitters:
-    """Any rows of one carrier in the network's columns, whether the network holds them or not.
+    """The transmitters of any rows of one carrier in the network's columns, whether the network holds them or not.
 
     The table's index becomes each sector's `row`, and may repeat. Powers and sites are counted as in the
     study's own transmitters, so a row gives the same strips here as there.
@@ -88,7 +93,7 @@ def transmitters_of(study: Study, table: pd.DataFrame) -> Transmitters:
     columns = columns_of(
         table, study.patterns, study.network.settings.serving == "polygons", study.power_used_pct
     )
-    scale = study.scales.get(str(table["carrier"].iloc[0])) if len(table) else Scale(0.0, 0.0, {})
+    scale = study.scales.get(str(table["carrier"].iloc[0])) if len(table) else CarrierScale(0.0, 0.0, {})
     return from_columns(columns, study.medium.settings.extra_loss_db, scale)[0]
 
 

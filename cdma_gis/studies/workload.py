@@ -14,7 +14,7 @@ from cdma_gis.engine.grid.pixels import Block, MapGrid
 from cdma_gis.engine.grid.tiles import GROUP_SIDE
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.transmitters import Transmitters
-from cdma_gis.network.neighbours import note_dropped_neighbours
+from cdma_gis.network.dropped_neighbours import note_dropped_neighbours
 from cdma_gis.radio.rules import Rules
 from cdma_gis.rasters.ground import missing_ground
 from cdma_gis.studies.prepared import Study, check_ground_under
@@ -32,7 +32,7 @@ _CHECK_PARTS = 97
 
 
 @dataclass(frozen=True)
-class Job:
+class BlockJob:
     """All that a worker needs for one block, and no sector that cannot reach it."""
 
     grid: MapGrid
@@ -66,16 +66,17 @@ class Workload:
                 keys=["grid.resolution_m", "propagation.max_distance_km"],
             )
 
-    def jobs(self, carriers: dict[str, Transmitters]) -> Iterator[Job]:
+    def jobs(self, carriers: dict[str, Transmitters]) -> Iterator[BlockJob]:
         for index in range(len(self.blocks)):
             yield self.job(index, carriers)
 
-    def job(self, index: int, carriers: dict[str, Transmitters]) -> Job:
+    def job(self, index: int, carriers: dict[str, Transmitters]) -> BlockJob:
+        """The job for one block, with the sectors that may reach it."""
         block = self.blocks[index]
         reach = (self._centres_m[index], self._reach_m[index])
         near = {label: transmitters.within(*reach) for label, transmitters in carriers.items()}
         grid = replace(self.grid, area=self.grid.area_in(block))
-        return Job(
+        return BlockJob(
             grid, block, self.study.medium, self.study.rules, near, frozenset(self.study.thin_carriers)
         )
 
@@ -127,7 +128,10 @@ class Workload:
         return *grid.lon_lat(rows, cols), spacing_m
 
     def _block_side(self, workers: int) -> int:
-        """Large blocks repeat less of each radial; small ones share out better, and hold less."""
+        """The side of a block, in pixels.
+
+        Large blocks repeat less of each radial; small ones share out better, and hold less.
+        """
         study = self.study
         side = 2 * GROUP_SIDE
         if len(study.carriers) > 4 or (
@@ -142,6 +146,7 @@ class Workload:
         return side
 
     def _pixel_cost_s(self) -> Array:
+        """The estimated time for one pixel of each block."""
         medium = self.study.medium
         drawn = 0 if medium.settings.shadowing_db is None else 1 if medium.ground else _DRAWN_IF_FLAT
         exact = medium.ground or len(medium.environments) > 1
@@ -157,20 +162,29 @@ class Workload:
             mast_s = path_s + link_s * np.bincount(transmitters.sectors["mast"])
             for index, (centre_m, reach_m) in enumerate(zip(self._centres_m, self._reach_m, strict=True)):
                 # Of the masts that may reach a block, about this share reaches any one pixel.
-                heard_s = (
+                links_s = (
                     mast_s[transmitters.masts_within(centre_m, reach_m)].sum()
                     * (medium.range_m / reach_m) ** 2
                 )
-                cost_s[index] += _PIXEL_S + heard_s + _DRAWS_S * drawn * (heard_s > 0)
+                cost_s[index] += _PIXEL_S + links_s + _DRAWS_S * drawn * (links_s > 0)
         return cost_s
 
 
+def small_block_side(medium: Medium) -> int:
+    """The side in pixels of the blocks that plans and the optimiser work in.
+
+    Over terrain each block sweeps its own part of a mast's radials, so the smallest would repeat much of them.
+    """
+    return GROUP_SIDE * (2 if medium.ground else 1)
+
+
 def _nearest_m(points_m: Array, masts_m: Array) -> tuple[Array, Array]:
-    """From each point to its nearest mast, and from each mast to its nearest point."""
+    """The distance from each point to its nearest mast, and from each mast to its nearest point."""
     if len(masts_m) * len(points_m) > 5e6:
         from scipy.spatial import KDTree
 
         return KDTree(masts_m).query(points_m)[0], KDTree(points_m).query(masts_m)[0]
-    points_m, masts_m = points_m - points_m[0], masts_m - points_m[0]
+    masts_m = masts_m - points_m[0]
+    points_m = points_m - points_m[0]
     squared = (points_m**2).sum(axis=1)[:, None] + (masts_m**2).sum(axis=1) - 2 * points_m @ masts_m.T
     return np.sqrt(np.abs(squared.min(axis=1))), np.sqrt(np.abs(squared.min(axis=0)))

@@ -9,7 +9,7 @@ import shapely
 from shapely import affinity
 
 import cdma_gis as cg
-from cdma_gis.network.stale_wedges import are_wedges, find_stale
+from cdma_gis.network.stale_wedges import are_wedges, find_stale_wedges
 
 GEOD = pyproj.Geod(ellps="WGS84")
 SITE, OTHER = (10, 50), (10.1, 50)
@@ -58,7 +58,7 @@ def is_wedge_of(polygon, lon, lat):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_wedge_is_off_its_site_from_25_m(shape):
     sites = pd.DataFrame([GEOD.fwd(*SITE, 10, m)[:2] for m in (8, 50, 400, 5000)], columns=["lon", "lat"])
-    tips, askew = find_stale(np.array([wedge(SITE, 10, **shape)] * 4), sites.assign(azimuth=10))
+    tips, askew = find_stale_wedges(np.array([wedge(SITE, 10, **shape)] * 4), sites.assign(azimuth=10))
     assert list(np.isnan(tips)) == [True, False, False, False]
     assert not askew.any()
 

@@ -4,7 +4,7 @@ import pytest
 
 import cdma_gis as cg
 from cdma_gis.common.notes import Notes
-from cdma_gis.network.neighbours import note_dropped_neighbours
+from cdma_gis.network.dropped_neighbours import note_dropped_neighbours
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""`optimise`."""
+"""`optimise`: proposing tilts, azimuths, powers and new sites."""
 
 import warnings
 from collections.abc import Callable
@@ -22,7 +22,7 @@ from cdma_gis.common.types import ProgressLike, StrPath, no_progress
 from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.export.optimisation_folder import OPTIMISATION_FILES, Optimisation
 from cdma_gis.export.scenario_folder import refuse_in_memory, refuse_own_inputs
-from cdma_gis.network.source_keys import keys_of, with_keys
+from cdma_gis.network.source_keys import source_keys_of, with_keys
 from cdma_gis.results.summary import checksums
 from cdma_gis.scenario.document import plain_values
 from cdma_gis.scenario.sections import Output
@@ -31,7 +31,7 @@ from cdma_gis.studies.optimising.full_runs import FullRuns
 from cdma_gis.studies.optimising.proposals import changes_table
 from cdma_gis.studies.optimising.study import Optimiser
 from cdma_gis.studies.preparation import as_scenario
-from cdma_gis.studies.prepared import Announcer
+from cdma_gis.studies.prepared import WarningIssuer
 from cdma_gis.studies.workload import Workload
 
 
@@ -95,7 +95,7 @@ def optimise(
     workload.check()
     fixed = on_grid(study.scenario, workload.grid)
     optimiser = Optimiser(replace(study, scenario=fixed), workload)
-    announce = Announcer(study)
+    announce = WarningIssuer(study)
     if out is not None:
         refuse_own_inputs(study.notes.sources, Path(out))
         refuse_in_memory(fixed.replace(optimise=None), Path(out))
@@ -124,7 +124,7 @@ def optimise(
         "inputs": checksums(study.notes.sources),
     }
     changes = changes_table(proposals).merge(_gains(found["curve"]), "left", "rank")
-    changes = with_keys(changes, keys_of(*networks))
+    changes = with_keys(changes, source_keys_of(*networks))
     planned = fixed.replace(network=networks[1], optimise=None)
     result = Optimisation(full_summary("optimisation", content), changes, planned, comparison)
     if out is not None:
@@ -133,12 +133,9 @@ def optimise(
 
 
 def _gains(curve: list[dict[str, Any]]) -> pd.DataFrame:
+    """The gain so far after each ranked change, as columns for the table of changes."""
     gains = pd.DataFrame(curve).rename(columns={"gain_points": "gain_so_far"})
-    return gains[
-        [
-            "rank",
-            "gain_so_far",
-            "served_pct",
-            *(["growth_factor"] if gains.growth_factor.notna().any() else []),
-        ]
-    ]
+    columns = ["rank", "gain_so_far", "served_pct"]
+    if gains.growth_factor.notna().any():
+        columns.append("growth_factor")
+    return gains[columns]

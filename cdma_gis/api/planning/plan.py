@@ -1,4 +1,4 @@
-"""`Plan`."""
+"""`Plan`: editing a network while its map follows."""
 
 import numbers
 from collections.abc import Iterable, Sequence
@@ -24,27 +24,27 @@ from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import ProgressLike, StrPath, TableLike
 from cdma_gis.export.plan_file import PlanDocument, read_plan, write_plan
 from cdma_gis.export.scenario_folder import save_scenario_folder
-from cdma_gis.network.edits.change_lists import edits_in
-from cdma_gis.network.edits.changes import Changes
+from cdma_gis.network.edits.change_lists import read_change_list
+from cdma_gis.network.edits.changes import SectorChanges
 from cdma_gis.network.edits.edit import Edit
-from cdma_gis.network.edits.history import History
+from cdma_gis.network.edits.history import EditHistory
 from cdma_gis.network.network import Network, network_of
-from cdma_gis.network.reading.reader import read, table_of
-from cdma_gis.network.reading.replacing import on_carrier, read_in_place_of
+from cdma_gis.network.reading.reader import read_without_warning, sector_table_of
+from cdma_gis.network.reading.replacing import carrier_selector, read_in_place_of
 from cdma_gis.network.sector_table import SectorTable
-from cdma_gis.network.source_keys import keys_of, with_keys
+from cdma_gis.network.source_keys import source_keys_of, with_keys
 from cdma_gis.network.writing.edited_tables import edited_frames
 from cdma_gis.network.writing.work_order import work_order
 from cdma_gis.network.writing.write_back import changed_files, has_files, write_back
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.comparison.load import note_load_not_counted
-from cdma_gis.studies.planning.live_map import LiveMap, Snapshot
+from cdma_gis.studies.planning.live_map import LiveMap, MapSnapshot
 from cdma_gis.studies.preparation import as_scenario, prepare, with_network
 from cdma_gis.studies.prepared import Study, check_ground_under_new_masts
 from cdma_gis.studies.workload import Workload
 
-_OF_THE_GRID = ("chosen-grid", "coarse-pixels", "different-ground", "sites-outside-grid")
+_GRID_NOTE_CODES = ("chosen-grid", "coarse-pixels", "different-ground", "sites-outside-grid")
 
 
 class Plan:
@@ -83,9 +83,9 @@ class Plan:
     0
     """
 
-    _first: Study  # that of the network as the plan found it, on the plan's grid
+    _initial_study: Study  # of the network as the plan found it, on the plan's grid
     _study: Study
-    _history: History
+    _history: EditHistory
     _map: LiveMap
     _threads: int | None
     _progress: ProgressLike
@@ -104,8 +104,8 @@ class Plan:
         strict: Strict = False,
     ) -> None:
         first = prepare_like(as_scenario(scenario), like)
-        table = table_of(first.network)
-        self._start(first, PlanDocument(first.scenario, History(table, table)), threads, progress, strict)
+        table = sector_table_of(first.network)
+        self._start(first, PlanDocument(first.scenario, EditHistory(table, table)), threads, progress, strict)
 
     @classmethod
     @obeys_strict
@@ -224,7 +224,7 @@ class Plan:
             `sector_id` or `source_id`, and columns such as `new_etilt_deg` or `etilt_deg`. A blank changes nothing.
         """
         notes = Notes()
-        edits = edits_in(changes, self._history.table, notes)
+        edits = read_change_list(changes, self._history.table, notes)
         self._refuse_if_strict(notes)
         self._edit(edits)
         self._warn(notes)
@@ -249,7 +249,8 @@ class Plan:
         self._adopt(self._history.forward())
 
     def edited_table(self) -> pd.DataFrame:
-        """Your own sector table with the edits in it: every row, in its order, under its headers and in its units.
+        """Return your own sector table with the edits in it: every row, in its order, under its headers and in its
+        units.
 
         New sectors come last, and a column is added only for an edit that had none. Read with the same settings, it
         gives the plan's map; a warning says if it would not.
@@ -265,7 +266,7 @@ class Plan:
         return frame
 
     def edited_tables(self) -> dict[str, pd.DataFrame]:
-        """As `edited_table`, for a network in several tables: each under its key, `sites`, `sectors` or `cells`.
+        """Return the edited tables of a network that has several, each under its key: `sites`, `sectors` or `cells`.
 
         An edit goes into the table that has a column for it, so a site's move is in the table of sites.
 
@@ -280,7 +281,7 @@ class Plan:
         return frames
 
     def work_order(self) -> pd.DataFrame:
-        """A row for each sector that differs from the baseline, with old and new values in your table's units.
+        """List each sector that differs from the baseline, with old and new values in your table's units.
 
         A value under your header `Tilt` is in `old_Tilt` and `new_Tilt`, which are blank where it stays.
 
@@ -300,7 +301,7 @@ class Plan:
             Such as `north.plan.gpkg`. Rasters and pattern files stay where they are; those under its folder move
             with it.
         overwrite
-            Replace a file of that name. The plan's own file needs no such leave.
+            Replace a file of that name. The plan's own file is replaced without it.
         """
         path = Path(path)
         self._check_before_writing()
@@ -321,11 +322,11 @@ class Plan:
         self._check_before_writing()
         copies = write_back(self._history.table)
         if copies:
-            self.set_network(read(self._history.table.source.settings))
+            self.set_network(read_without_warning(self._history.table.source.settings))
         return copies
 
     def changed_sources(self) -> list[Path]:
-        """The network's files whose tables have changed since the plan read them, or are gone.
+        """List the network's files whose tables have changed since the plan read them, or are gone.
 
         Returns
         -------
@@ -353,7 +354,7 @@ class Plan:
                 "This network came from a data frame, and has no file to read again. Give the new frame."
             )
         history, refused = self._history.replayed_on(
-            self._table_of(read(source.settings) if network is None else network)
+            self._table_of(read_without_warning(source.settings) if network is None else network)
         )
         self._restart(history)
         return refused
@@ -366,20 +367,20 @@ class Plan:
         carrier
             Its label or its frequency in MHz, as for `network.carrier`. None maps them all.
         """
-        self._restart(self._history.with_each_table(on_carrier(self._history.table, carrier)))
+        self._restart(self._history.with_each_table(carrier_selector(self._history.table, carrier)))
 
     def coverage(self) -> Result:
-        """The map as the plan now stands, in memory. Later edits do not change it.
+        """Map the plan as it now stands, in memory. Later edits do not change the result.
 
         Returns
         -------
         Result
             As `cdma_gis.coverage` gives it.
         """
-        return self._mapped()[1]
+        return self._ensure_mapped()[1]
 
     def point(self, *, lon: float, lat: float) -> LinkBudget:
-        """The link budget at one place, as `cdma_gis.point` gives it.
+        """Compute the link budget at one place, as `cdma_gis.point` does.
 
         Parameters
         ----------
@@ -402,7 +403,7 @@ class Plan:
     def holes(
         self, service: str | None = None, *, carrier: str | None = None, most: int = 50
     ) -> gpd.GeoDataFrame:
-        """Where a service is not served, as `cdma_gis.holes` gives it.
+        """List the patches where a service is not served, as `cdma_gis.holes` does.
 
         Parameters
         ----------
@@ -419,13 +420,13 @@ class Plan:
             Each row has `area_km2`, the `cause` and its `verdict` in words, the `sectors` that contend for the
             patch or border it, and its deepest point and `bounds` in WGS 84.
         """
-        snapshot, result = self._mapped()
+        snapshot, result = self._ensure_mapped()
         summary = result.summary | {"layers": [layer.to_json() for layer in snapshot.layers]}
         whole = Result(summary, {"sectors": result.sectors}, lambda: result.network, snapshot.arrays)
         return holes(whole, service, carrier=carrier, most=most)
 
     def gains(self, *, within_m: float | None = None) -> dict[str, dict[str, float]]:
-        """For each service: its shares of the map in the baseline and now, and the served ground gained and lost.
+        """Measure each service's shares of the map in the baseline and now, and the served ground gained and lost.
 
         Parameters
         ----------
@@ -438,40 +439,42 @@ class Plan:
         dict
             The figures by service. Keys end in their unit: `_pct` of the map, or `_km2`.
         """
-        (old, before) = self._baseline
-        (new, after) = self._mapped()
+        old, before = self._baseline
+        new, after = self._ensure_mapped()
         gains = {}
         if within_m is not None:
             if not isinstance(within_m, numbers.Real) or not within_m > 0:
                 raise InputError(f"within_m = {within_m!r}: give a distance in metres, above 0.")
             networks = self._baseline_network, self._study.network
-            changed = zip(networks, Changes(*networks).rows, strict=True)
+            changed = zip(networks, SectorChanges(*networks).rows, strict=True)
             places = pd.concat([network.sectors.loc[rows, ["lon", "lat"]] for network, rows in changed])
             return self._map.zone_gains(old, new, places.lon.to_numpy(), places.lat.to_numpy(), within_m)
         for name, now in after.summary["services"].items():
             gained_km2, lost_km2 = self._map.served_changes_km2(old, new, name)
-            gains[name] = _shares(before.summary["services"][name], now)
+            gains[name] = _shares_before_and_after(before.summary["services"][name], now)
             gains[name] |= {"served_gained_km2": gained_km2, "served_lost_km2": lost_km2}
         return gains
 
     def set_baseline(self) -> None:
-        """Measure `gains` and `changes` from the plan as it now stands."""
-        self._baseline = self._mapped()
+        """Make the plan as it now stands the baseline, from which `gains` and `changes` are measured."""
+        self._baseline = self._ensure_mapped()
         self._baseline_network = self._study.network
         self._history = replace(self._history, baseline=self._history.table)
 
     def set_layers(self, layers: Sequence[str] | None) -> None:
-        """Change `output.layers`. That is no edit, and `undo` leaves it.
+        """Choose which layers the maps keep, as `output.layers` does. That is no edit, and `undo` leaves it.
 
         Parameters
         ----------
         layers
             The kinds of layer to keep, or None for the default.
         """
-        scenario = self._first.scenario
-        first = replace(self._first, scenario=scenario.replace(output=scenario.output.replace(layers=layers)))
+        scenario = self._initial_study.scenario
+        first = replace(
+            self._initial_study, scenario=scenario.replace(output=scenario.output.replace(layers=layers))
+        )
         self._map.check_layers(with_network(first, self._study.network))
-        self._first = first
+        self._initial_study = first
         self._adopt(self._history)
 
     def write(self, folder: StrPath, *, overwrite: bool = False) -> None:
@@ -494,14 +497,16 @@ class Plan:
 
     @property
     def scenario(self) -> Scenario:
-        """As edited, on the fixed grid."""
+        """The scenario with the edited network, on the plan's fixed grid."""
         return self._study.scenario
 
     @property
     def changes(self) -> pd.DataFrame:
-        """What differs from the baseline: `sector_id`, `site_id`, `change`, and a `column`'s `old` and `new` value."""
+        """The differences from the baseline: `sector_id`, `site_id`, `change`, and a `column`'s `old` and `new`
+        value.
+        """
         networks = self._baseline_network, self._study.network
-        return with_keys(Changes(*networks).table(), keys_of(*networks))
+        return with_keys(SectorChanges(*networks).table(), source_keys_of(*networks))
 
     @property
     def proposals(self) -> pd.DataFrame | None:
@@ -546,6 +551,7 @@ class Plan:
         progress: ProgressLike = None,
         strict: Strict = False,
     ) -> Self:
+        """Make a plan from the content of a plan's file."""
         plan = cls.__new__(cls)
         first = prepare(document.scenario.replace(network=network_of(document.history.baseline)))
         plan._start(first, document, threads, progress, strict)
@@ -559,28 +565,28 @@ class Plan:
         progress: ProgressLike,
         strict: Strict,
     ) -> None:
-        """`first` is the baseline's study."""
+        """Fix the grid, map the baseline, and take on the document's edits. `first` is the baseline's study."""
         workload = Workload(first)
         self._grid = workload.grid
         self._progress = progress
         self._strict = strict
-        self._first = replace(first, scenario=on_grid(first.scenario, workload.grid))
-        self._grid_notes = [note for note in first.notes if note.code in _OF_THE_GRID]
+        self._initial_study = replace(first, scenario=on_grid(first.scenario, workload.grid))
+        self._grid_notes = [note for note in first.notes if note.code in _GRID_NOTE_CODES]
         self._threads = threads
         self._map = LiveMap(first, workload, threads)
-        self._said = set(getattr(first.scenario.network, "warnings", ()))
-        self._opened = document
+        self._warned = set(getattr(first.scenario.network, "warnings", ()))
+        self._opened_document = document
         self._proposals = document.proposals
         self._file = None
         self._baseline_network = first.network
-        self._adopt(History(document.history.baseline, document.history.baseline))
+        self._adopt(EditHistory(document.history.baseline, document.history.baseline))
         self.set_baseline()
         if document.history.table is not document.history.baseline:
             self._adopt(document.history)
         self._history = document.history
 
-    def _restart(self, history: History) -> None:
-        """With another baseline. If that fails, the plan stays as it was."""
+    def _restart(self, history: EditHistory) -> None:
+        """Start again from a history with another baseline. If that fails, the plan stays as it was."""
         fresh = self._of(
             replace(self._document(), history=history), self._threads, self._progress, self._strict
         )
@@ -593,29 +599,34 @@ class Plan:
             raise InputError(
                 f"A {type(network).__name__} is not a network. Give a frame, or what read_network gave."
             )
-        return table_of(self._first.scenario.replace(network=network).load_network())
+        return sector_table_of(self._initial_study.scenario.replace(network=network).load_network())
 
     def _document(self) -> PlanDocument:
-        return replace(self._opened, scenario=self.scenario, history=self._history, proposals=self._proposals)
+        return replace(
+            self._opened_document, scenario=self.scenario, history=self._history, proposals=self._proposals
+        )
 
     def _refuse_input(self, path: Path) -> None:
+        """Refuse to write to a file that the network was read from."""
         if path.resolve() in {each.resolve() for each in self._history.table.files}:
             raise InputError(f"{path} is an input, and writing would replace it. Choose another name.")
 
     def _edit(self, edits: list[Edit]) -> None:
         self._adopt(self._history.after(edits), is_edit=True)
 
-    def _adopt(self, history: History, is_edit: bool = False) -> None:
-        study = with_network(self._first, network_of(history.table))
+    def _adopt(self, history: EditHistory, is_edit: bool = False) -> None:
+        """Make this history the plan's own. Its network is mapped only when a map is next needed."""
+        study = with_network(self._initial_study, network_of(history.table))
         if is_edit:  # opening and undoing must work whatever the plan holds
-            check_ground_under_new_masts(study, self._first)
+            check_ground_under_new_masts(study, self._initial_study)
         study.notes.extend(self._grid_notes)
         note_sites_outside(study, self._grid, self._baseline_network)
         self._history = history
         self._study = study
-        self._current: tuple[Snapshot, Result] | None = None
+        self._current: tuple[MapSnapshot, Result] | None = None
 
     def _has_switched_off(self) -> bool:
+        """Whether a sector that is on the air in the baseline no longer is."""
         if self._history.table is self._history.baseline:
             return False
         was, now = (
@@ -623,7 +634,8 @@ class Plan:
         )
         return not set(was.tolist()) <= set(now.tolist())
 
-    def _mapped(self) -> tuple[Snapshot, Result]:
+    def _ensure_mapped(self) -> tuple[MapSnapshot, Result]:
+        """Return the present map, computing it if the plan has changed, and give any new warnings."""
         if self._current is None:
             study = _with_own_notes(self._study)
             with reporting(self._progress) as progress:
@@ -633,7 +645,7 @@ class Plan:
                 before = self._baseline[1].summary["services"]
                 after = summary["services"]
                 note_load_not_counted(
-                    {name: _shares(before[name], after[name]) for name in after}, study.notes
+                    {name: _shares_before_and_after(before[name], after[name]) for name in after}, study.notes
                 )
                 summary |= study.notes.to_json()
             tables = {"sectors": snapshot.coverage.sectors()}
@@ -641,8 +653,10 @@ class Plan:
             self._map_notes = study.notes
         self._refuse_if_strict(self._map_notes)
         # Most notes only change their counts from one edit to the next, and are said once.
-        self._warn(note for note in self._map_notes if self._said.isdisjoint([str(note), _gist(note)]))
-        self._said.update(map(_gist, self._map_notes))
+        self._warn(
+            note for note in self._map_notes if self._warned.isdisjoint([str(note), _warning_key(note)])
+        )
+        self._warned.update(map(_warning_key, self._map_notes))
         return self._current
 
     def _warn(self, notes: Iterable[Note]) -> None:
@@ -654,12 +668,12 @@ class Plan:
             refuse_if_strict(notes)
 
     def _check_before_writing(self) -> None:
-        """An edit's warnings arise only when it is mapped."""
+        """Under `strict`, map the plan, since an edit's warnings arise only then."""
         if self._strict is not False:
-            self._mapped()
+            self._ensure_mapped()
 
 
-def _shares(was: dict[str, float], now: dict[str, float]) -> dict[str, float]:
+def _shares_before_and_after(was: dict[str, float], now: dict[str, float]) -> dict[str, float]:
     return {
         "before_pct": was["covered_pct"],
         "after_pct": now["covered_pct"],
@@ -668,10 +682,11 @@ def _shares(was: dict[str, float], now: dict[str, float]) -> dict[str, float]:
     }
 
 
-def _gist(note: Note) -> str:
+def _warning_key(note: Note) -> str:
+    """What makes a note a repeat of an earlier one: its code, or for two codes its whole text."""
     return str(note) if note.code in ("sites-outside-grid", "no-polygon") else note.code
 
 
 def _with_own_notes(study: Study) -> Study:
-    """So that what one map or one place notes stays with it."""
-    return replace(study, notes=Provenance(study.notes, study.notes.sources), census=Census())
+    """Copy a study with notes of its own, so that what one map or one place notes stays with it."""
+    return replace(study, notes=Provenance(study.notes, study.notes.sources), census=RasterCensus())

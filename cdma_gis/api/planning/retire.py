@@ -1,4 +1,4 @@
-"""`retire`."""
+"""`retire`: the order in which to switch off sites or carriers."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -22,10 +22,10 @@ from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.export.relations.neighbours_folder import named_pairs
 from cdma_gis.export.retirement_folder import RETIREMENT_FILES, Retirement, check_writable
 from cdma_gis.network.edits.edit import Edit, apply_edits
-from cdma_gis.network.edits.history import History
+from cdma_gis.network.edits.history import EditHistory
 from cdma_gis.network.network import network_of
-from cdma_gis.network.reading.reader import table_of
-from cdma_gis.network.source_keys import keys_of, with_keys
+from cdma_gis.network.reading.reader import sector_table_of
+from cdma_gis.network.source_keys import source_keys_of, with_keys
 from cdma_gis.rasters.discovery import RasterKeys
 from cdma_gis.results.summary import checksums, describe_grid, rounded
 from cdma_gis.scenario.document import plain_values
@@ -33,17 +33,23 @@ from cdma_gis.studies.capacity.demand import Demand
 from cdma_gis.studies.capacity.load_checks import note_unowned_traffic
 from cdma_gis.studies.optimising.proposals import Proposal, changes_table
 from cdma_gis.studies.preparation import as_scenario, without_stated_load
-from cdma_gis.studies.prepared import Announcer, Study
+from cdma_gis.studies.prepared import Study, WarningIssuer
 from cdma_gis.studies.retiring import aftermath, loss_map
-from cdma_gis.studies.retiring.judging import Carried, Loss, LossMeter, served_only_by, with_traffic
-from cdma_gis.studies.retiring.order import Order, Step, find_order
-from cdma_gis.studies.retiring.units import find_candidates, settings_of
+from cdma_gis.studies.retiring.loss_meter import (
+    CarriedTraffic,
+    LossMeter,
+    RetirementLoss,
+    served_only_by,
+    with_traffic,
+)
+from cdma_gis.studies.retiring.order import RetirementOrder, RetirementStep, find_order
+from cdma_gis.studies.retiring.units import find_candidates, retire_settings
 from cdma_gis.studies.workload import Workload
 
 _ROUNDING_PCT = 1e-6
 _MOST_TAKERS = 5
 _DECIMALS = 7  # the search's estimate of no loss is not exactly 0
-# an estimate within either of the full run needs no word
+# The search's estimate brings no warning if it is within these points, or this share, of the full run's loss.
 _CLOSE_POINTS = 0.5
 _CLOSE_SHARE = 0.2
 
@@ -115,17 +121,17 @@ def retire(
         raise InputError("population_field names a column, but no population is given. Give its file too.")
     study = without_stated_load(prepare_like(as_scenario(scenario), like))
     progress = progress or no_progress
-    settings = settings_of(study)
+    settings = retire_settings(study)
     workload = Workload(study)
     workload.check()
     grid = workload.grid
-    announce = Announcer(study)
+    announce = WarningIssuer(study)
     study = replace(study, scenario=on_grid(study.scenario, grid))
     # This also checks the names before any long work. The search makes its own notes.
     decided = len(find_candidates(replace(study, notes=Provenance()), grid, False).decided)
     keys = RasterKeys("population", population_nodata, population_crs, population_band, population_unit)
     people = loss_map.people_on(study, grid, population, population_field, keys)
-    relation_changes = aftermath.RelationChanges(study, grid)
+    relation_changes = aftermath.SurvivorPlanner(study, grid)
     if out is not None:
         check_writable(study.scenario, study.notes.sources, Path(out))
         check_replaceable(Path(out), overwrite, RETIREMENT_FILES)
@@ -139,14 +145,14 @@ def retire(
         meter = LossMeter(study, grid, demand, executor, progress)
         meter.check()
         order = find_order(study, workload, demand, executor, progress, watch)
-        steps, left = _within_limit(meter, order.steps, decided)
+        steps, left = _trim_to_loss_limit(meter, order.steps, decided)
         harsher = meter.harsher(settings.harsher_loss_db)
         harsher_left = harsher.carried(left.network)
         loss = meter.loss(left)
         harsher_loss = harsher.loss(harsher_left)
         retired = _retired_table(meter, order, steps, left, people)
         if steps:
-            _note_estimate(study, steps[-1].lost_pct, loss.lost_pct)
+            _note_rough_estimate(study, steps[-1].lost_pct, loss.lost_pct)
             last = [loss.lost_pct, loss.lost_erlangs, harsher_loss.lost_pct]
             retired.loc[len(steps) - 1, ["lost_pct", "lost_erlangs", "harsher_lost_pct"]] = rounded(last)
         proposals, final = (
@@ -155,19 +161,21 @@ def retire(
         if proposals:
             harsher_left = harsher.carried(final.network)
         relations = relation_changes.find(final.network, executor, progress)
-    table = table_of(study.network)
-    history = History(table, table)
-    for edits in filter(None, [_switch_offs(study, steps), [e for each in proposals for e in each.edits()]]):
+    table = sector_table_of(study.network)
+    history = EditHistory(table, table)
+    switch_offs = _switch_offs(study, steps)
+    retuning = [edit for each in proposals for edit in each.edits()]
+    for edits in filter(None, [switch_offs, retuning]):
         history = history.after(edits)
-    left_scenario = aftermath.scenario_left(study.scenario, final.network)
+    left_scenario = aftermath.scenario_after_retiring(study.scenario, final.network)
     announce()
     content = {
-        **_figures(meter, final, people),
+        **_today_and_left_figures(meter, final, people),
         "steps": len(steps),
         "stopped": order.stopped,
         "saving": float(retired.saving.sum()),
         "traffic_is_assumed": is_assumed,
-        "harsher": {"loss_db": settings.harsher_loss_db, **_lost(harsher, harsher_left, people)},
+        "harsher": {"loss_db": settings.harsher_loss_db, **_loss_figures(harsher, harsher_left, people)},
         "retune": _retune_figures(loss, meter.loss(final), proposals) if settings.retune else None,
         "neighbour_changes": {
             each: int((relations.neighbours.change == each).sum()) for each in ("add", "remove")
@@ -187,7 +195,7 @@ def retire(
         "neighbour_changes": named_pairs(study.network, relations.neighbours),
     }
     if relations.codes is not None:
-        tables["code_changes"] = with_keys(relations.codes, keys_of(study.network))
+        tables["code_changes"] = with_keys(relations.codes, source_keys_of(study.network))
     layers = loss_map.loss_layers(meter.today.pixels, final.pixels)
     summary = full_summary("retirement", content)
     result = Retirement(summary, tables, layers, left_scenario, history, study.notes.sources)
@@ -196,28 +204,38 @@ def retire(
     return result
 
 
-def _switch_offs(study: Study, steps: list[Step]) -> list[Edit]:
+def _switch_offs(study: Study, steps: list[RetirementStep]) -> list[Edit]:
     ids = study.network.sectors.sector_id.to_numpy()
     return [{"do": "switch", "sector": ids[row], "on": False} for step in steps for row in step.unit.rows]
 
 
-def _within_limit(meter: LossMeter, steps: list[Step], decided: int) -> tuple[list[Step], Carried]:
+def _trim_to_loss_limit(
+    meter: LossMeter, steps: list[RetirementStep], decided: int
+) -> tuple[list[RetirementStep], CarriedTraffic]:
     """Take back the last steps until a full run is within `max_loss_pct`. The first `decided` stay."""
     study = meter.study
-    limit_pct = settings_of(meter.study).max_loss_pct
+    limit_pct = retire_settings(meter.study).max_loss_pct
 
-    def after(count: int) -> Carried:
+    def after(count: int) -> CarriedTraffic:
         edits = _switch_offs(study, steps[:count])
         return (
-            meter.carried(network_of(apply_edits(table_of(study.network), edits))) if count else meter.today
+            meter.carried(network_of(apply_edits(sector_table_of(study.network), edits)))
+            if count
+            else meter.today
         )
 
-    def is_over(left: Carried) -> bool:
+    def is_over(left: CarriedTraffic) -> bool:
         return limit_pct is not None and meter.loss(left).lost_pct > limit_pct + _ROUNDING_PCT
 
-    count, left, too_many, stride = len(steps), after(len(steps)), len(steps) + 1, 1
+    # Step back in doubling strides until the loss is within the limit, and then bisect.
+    count = len(steps)
+    left = after(count)
+    too_many = count + 1
+    stride = 1
     while is_over(left) and count > decided:
-        count, too_many, stride = max(count - stride, decided), count, 2 * stride
+        too_many = count
+        count = max(count - stride, decided)
+        stride *= 2
         left = after(count)
     if is_over(left):
         study.notes.forget("retire-decided-lose-more")  # the search's estimate
@@ -238,7 +256,7 @@ def _within_limit(meter: LossMeter, steps: list[Step], decided: int) -> tuple[li
     return steps[:count], left
 
 
-def _note_estimate(study: Study, estimate_pct: float, lost_pct: float) -> None:
+def _note_rough_estimate(study: Study, estimate_pct: float, lost_pct: float) -> None:
     if abs(estimate_pct - lost_pct) > max(_CLOSE_POINTS, _CLOSE_SHARE * lost_pct):
         study.notes.add(
             "rough-retirement-curve",
@@ -249,7 +267,11 @@ def _note_estimate(study: Study, estimate_pct: float, lost_pct: float) -> None:
 
 
 def _retired_table(
-    meter: LossMeter, order: Order, steps: list[Step], left: Carried, people: Array | None
+    meter: LossMeter,
+    order: RetirementOrder,
+    steps: list[RetirementStep],
+    left: CarriedTraffic,
+    people: Array | None,
 ) -> pd.DataFrame:
     """A row for each step, with what is lost so far."""
     ids = meter.study.network.sectors.sector_id.to_numpy()
@@ -261,7 +283,7 @@ def _retired_table(
     def so_far(amounts: Array) -> Array:
         return rounded(np.bincount(ranks, amounts.ravel(), len(steps) + 1)[1:].cumsum())
 
-    def takers(step: Step) -> str:
+    def takers(step: RetirementStep) -> str:
         return "; ".join(f"{ids[row]} ({erlangs:.3g})" for row, erlangs in step.takers[:_MOST_TAKERS])
 
     columns = {
@@ -282,17 +304,17 @@ def _retired_table(
     return pd.DataFrame(columns).round(_DECIMALS)
 
 
-def _changes_table(study: Study, steps: list[Step], proposals: list[Proposal]) -> pd.DataFrame:
-    """The switch-offs and then the retuning, in the shape of the optimiser's list."""
+def _changes_table(study: Study, steps: list[RetirementStep], proposals: list[Proposal]) -> pd.DataFrame:
+    """List the switch-offs and then the retuning, in the shape of the optimiser's list."""
     sectors = study.network.sectors.set_index("sector_id", drop=False)
     switched = []
     for step in steps:
         old: dict[Any, Any] = sectors.iloc[step.unit.rows].to_dict("index")
         switched.append(Proposal("retire", old, {name: {} for name in old}))
-    return with_keys(changes_table([*switched, *proposals]), keys_of(study.network))
+    return with_keys(changes_table([*switched, *proposals]), source_keys_of(study.network))
 
 
-def _figures(meter: LossMeter, final: Carried, people: Array | None) -> dict[str, Any]:
+def _today_and_left_figures(meter: LossMeter, final: CarriedTraffic, people: Array | None) -> dict[str, Any]:
     rules = meter.study.rules
     sides = {}
     for side, each in (("today", meter.today), ("left", final)):
@@ -307,14 +329,16 @@ def _figures(meter: LossMeter, final: Carried, people: Array | None) -> dict[str
             "overloaded_sectors": sectors.sector_id[loads > rules.system.rho_max].tolist(),
         }
     return {
-        **_lost(meter, final, people),
+        **_loss_figures(meter, final, people),
         "ground_service": rules.services[rules.easiest_first()[0]].name,
         "offered_erlangs": float(rounded(meter.today.solution.erlangs_on_map.sum())),
         **sides,
     }
 
 
-def _retune_figures(before: Loss, after: Loss, proposals: list[Proposal]) -> dict[str, Any]:
+def _retune_figures(
+    before: RetirementLoss, after: RetirementLoss, proposals: list[Proposal]
+) -> dict[str, Any]:
     return {
         "changed_sectors": sum(len(each.new) for each in proposals),
         "lost_before_pct": float(rounded(before.lost_pct)),
@@ -323,9 +347,9 @@ def _retune_figures(before: Loss, after: Loss, proposals: list[Proposal]) -> dic
     }
 
 
-def _lost(meter: LossMeter, left: Carried, people: Array | None) -> dict[str, Any]:
+def _loss_figures(meter: LossMeter, left: CarriedTraffic, people: Array | None) -> dict[str, Any]:
     is_lost = served_only_by(meter.today.pixels, left.pixels)
     return {
-        **dict(zip(Loss._fields, rounded(meter.loss(left)).tolist(), strict=True)),
+        **dict(zip(RetirementLoss._fields, rounded(meter.loss(left)).tolist(), strict=True)),
         "lost_people": None if people is None else round(float(people[is_lost].sum(dtype=float))),
     }

@@ -16,7 +16,7 @@ from cdma_gis.export.scenario_folder import refuse_own_inputs
 from cdma_gis.export.vector_files import VectorLayer, write_geopackage
 from cdma_gis.network.network import Network
 from cdma_gis.network.sector_table import CODE
-from cdma_gis.network.source_keys import keys_of, with_keys
+from cdma_gis.network.source_keys import source_keys_of, with_keys
 from cdma_gis.studies.codes.assignment import BLANK
 from cdma_gis.studies.codes.audit import ADVICE, KINDS
 from cdma_gis.studies.codes.study import PlannedCodes
@@ -36,7 +36,7 @@ _LINES = (
 
 def code_tables(network: Network, old: Array, planned: PlannedCodes) -> dict[str, pd.DataFrame]:
     """The `codes`, `changes` and `faults` of a `CodePlan`, with the user's own keys."""
-    keys = keys_of(network).drop(columns=CODE, errors="ignore")
+    keys = source_keys_of(network).drop(columns=CODE, errors="ignore")
     # A finding without another sector has the row -1, which finds None.
     ids, source_ids = (np.array([*each, None], object) for each in (keys.index, keys.source_id))
     old_codes = pd.Series(old, dtype="Int64").mask(old == BLANK)

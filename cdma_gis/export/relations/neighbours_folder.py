@@ -14,7 +14,7 @@ from cdma_gis.export.relations.lines import line_style, pair_lines
 from cdma_gis.export.scenario_folder import refuse_own_inputs
 from cdma_gis.export.vector_files import VectorLayer, write_geopackage
 from cdma_gis.network.network import Network
-from cdma_gis.network.source_keys import keys_of, with_keys
+from cdma_gis.network.source_keys import source_keys_of, with_keys
 
 NEIGHBOUR_FILES = ("neighbours.csv", "other_carriers.csv", "cut.csv", "audit.csv", "lines.gpkg", "layers.qlr")
 
@@ -43,7 +43,7 @@ def named_pairs(network: Network, pairs: pd.DataFrame) -> pd.DataFrame:
     for place, (end, column) in enumerate((("first", "sector_id"), ("second", "neighbour_id"))):
         ids = pd.Series(network.sectors.sector_id.to_numpy(object)[pairs[end].to_numpy(int)], pairs.index)
         listing.insert(place, column, ids.where(pairs[end] >= 0, pairs.get(f"{end}_name")))
-    keys = keys_of(network)
+    keys = source_keys_of(network)
     listing.insert(2, "neighbour_source_id", keys.source_id.reindex(listing.neighbour_id).to_numpy())
     if "worth" in listing:
         listing["worth"] = listing.worth.round(6)

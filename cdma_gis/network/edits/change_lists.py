@@ -12,18 +12,18 @@ from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import TableLike
 from cdma_gis.network.edits.edit import Edit, rows_of
-from cdma_gis.network.reading.columns.extract import TEXTS, find_antenna, find_raster
-from cdma_gis.network.sector_table import COLUMNS, LOSS_RASTER, OPTIONAL, SectorTable
+from cdma_gis.network.reading.columns.extract import TEXT_COLUMNS, find_antenna, find_raster
+from cdma_gis.network.sector_table import COLUMNS, LOSS_RASTER, OPTIONAL_COLUMNS, SectorTable
 from cdma_gis.tables.cells import fold
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.user_table import UserTable
 
-AS_LISTED = 0.051  # a list shows a pattern file's tilt to a tenth of a degree
+LISTED_TOLERANCE = 0.051  # a list shows a pattern file's tilt to a tenth of a degree
 RETIRE = "retire"  # the action that takes a sector off the air
 
 
-def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
-    """An edit for each row. A blank cell leaves its value alone.
+def read_change_list(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
+    """Read a list of changes as edits, one for each row. A blank cell leaves its value alone.
 
     A row names its sector by `sector_id`, or else by `source_id`. Its values are in the columns `new_etilt_deg` and
     the like; a list without any such column may use the plain names. The action `retire` switches a sector off.
@@ -32,7 +32,7 @@ def edits_in(source: TableLike, table: SectorTable, notes: Notes) -> list[Edit]:
         return []
     changes = read_table(source, aliases=["sector_id", "source_id"])
     key = changes.require(["sector_id", "source_id"], "Name each sector in a column sector_id.")
-    settable = [name for name in (*COLUMNS, *OPTIONAL) if name not in ("sector_id", "etilt_add")]
+    settable = [name for name in (*COLUMNS, *OPTIONAL_COLUMNS) if name not in ("sector_id", "etilt_add")]
     plain, old, new = (_columns(changes, settable, prefix) for prefix in ("", "old_", "new_"))
     actions, likes = (
         changes.texts(header) if header else None for header in map(changes.find, (["action"], ["like"]))
@@ -97,7 +97,7 @@ def _is_empty(source: TableLike) -> bool:
 
 def _columns(changes: UserTable, names: list[str], prefix: str) -> dict[str, list[Any]]:
     found = {
-        name: (changes.texts if name in TEXTS else changes.numbers)(header).tolist()
+        name: (changes.texts if name in TEXT_COLUMNS else changes.numbers)(header).tolist()
         for name in names
         if (header := changes.find([prefix + name]))
     }
@@ -114,7 +114,7 @@ def _row(columns: dict[str, list[Any]], at: int) -> dict[str, Any]:
 
 
 def _rows_named(table: SectorTable, key: str, name: str) -> Any:
-    """A `source_id` names a sector on each of its carriers."""
+    """The rows that a `sector_id` or `source_id` names. A `source_id` names a sector on each of its carriers."""
     rows = np.flatnonzero((table.columns["source_id"] == name) & (fold(key) == "sourceid"))
     if len(sites := set(table.columns["site_id"][rows])) > 1:
         raise InputError(
@@ -126,4 +126,4 @@ def _rows_named(table: SectorTable, key: str, name: str) -> Any:
 def _is_neither(present: Any, old: Any, new: Any) -> bool:
     if old is None or isinstance(old, str):
         return old is not None and present not in (old, new)
-    return not any(math.isclose(present, each, abs_tol=AS_LISTED) for each in (old, new))
+    return not any(math.isclose(present, each, abs_tol=LISTED_TOLERANCE) for each in (old, new))

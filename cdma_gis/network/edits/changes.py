@@ -8,17 +8,20 @@ import shapely
 
 from cdma_gis.common.types import Array
 from cdma_gis.network.network import Network
-from cdma_gis.network.sector_table import COLUMNS, OPTIONAL, values_in
+from cdma_gis.network.sector_table import COLUMNS, OPTIONAL_COLUMNS, values_in
 
-_COMPARED = tuple(name for name in (*COLUMNS, *OPTIONAL) if name not in ("sector_id", "etilt_add"))
+_COMPARED = tuple(name for name in (*COLUMNS, *OPTIONAL_COLUMNS) if name not in ("sector_id", "etilt_add"))
 
 
 def _arrays(network: Network) -> dict[str, Array]:
     return vars(network).get("_arrays") or values_in(network.sectors)
 
 
-class Changes:
-    """Sectors are known by their rows, which differ between the two."""
+class SectorChanges:
+    """The differences between two states of a network.
+
+    Sectors are given by their rows, which `new_row` maps from old to new.
+    """
 
     def __init__(self, old: Network, new: Network) -> None:
         self._old = _arrays(old)
@@ -30,7 +33,7 @@ class Changes:
 
     @cached_property
     def _differs(self) -> dict[str, Array]:
-        """By column, for the sectors that are in both."""
+        """For each column, a mask of the changed sectors among those that are in both networks."""
         found = {}
         for name in (*_COMPARED, "etilt_add", "geometry"):
             old = self._old[name][self._kept]
@@ -48,7 +51,8 @@ class Changes:
         same = self._kept[~np.any(list(self._differs.values()), axis=0)]
         old = np.ones(len(self.new_row), bool)
         new = np.ones(len(self._new["lon"]), bool)
-        old[same] = new[self.new_row[same]] = False
+        old[same] = False
+        new[self.new_row[same]] = False
         return old, new
 
     def table(self) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """What each kind of edit does to a sector table. `Plan`, the optimiser and the panel all come through here.
 
-An edit is a dict of plain values. Its key `do` names one of the functions in `_KINDS`, and the others are that
+An edit is a dict of plain values. Its key `do` names one of the functions in `_EDIT_FUNCTIONS`, and the others are that
 function's arguments, as in ``{"do": "change", "sector": "A-1", "values": {"etilt_deg": 6}}``.
 """
 
@@ -14,9 +14,9 @@ from cdma_gis.common.errors import InputError, some, suggestion
 from cdma_gis.common.types import Array
 from cdma_gis.network.carriers import carrier_at
 from cdma_gis.network.edits.antenna_groups import on_same_antenna
-from cdma_gis.network.edits.raster_masts import has_moved, refuse_moved
+from cdma_gis.network.edits.loss_raster_checks import has_moved, refuse_moved
 from cdma_gis.network.edits.values import checked_values
-from cdma_gis.network.restating import restated
+from cdma_gis.network.restating import with_stated_values
 from cdma_gis.network.sector_table import LOSS_RASTER, SectorTable
 from cdma_gis.network.stale_wedges import are_wedges, carry_points
 
@@ -28,7 +28,9 @@ _PLACE = ("lon", "lat", "height_m")
 def apply_edits(table: SectorTable, edits: Iterable[Edit]) -> SectorTable:
     """The table after these edits. If one is refused, none is made."""
     for edit in edits:
-        table = _KINDS[edit["do"]](table, **{key: value for key, value in edit.items() if key != "do"})
+        table = _EDIT_FUNCTIONS[edit["do"]](
+            table, **{key: value for key, value in edit.items() if key != "do"}
+        )
     if not len(table.on_air):
         raise InputError("That would leave no sector on the air. Add or switch on another first.")
     return table
@@ -59,10 +61,15 @@ def rows_of(table: SectorTable, key: str, name: object) -> Array:
 def _change(
     table: SectorTable, sector: str, values: Values, results: Values | None = None, antenna: bool = False
 ) -> SectorTable:
-    """`results` are stated only where they would not follow anyway. With `antenna`, all its sectors change."""
+    """Set values of a sector.
+
+    `results` are stated only where they would not follow anyway. With `antenna`, all its sectors change.
+    """
     row = rows_of(table, "sector_id", sector)[0]
     for each in on_same_antenna(table.columns, row) if antenna else [row]:
-        table = _set(table, each, checked_values(sector, values), checked_values(sector, results or {}))
+        table = _set_values(
+            table, each, checked_values(sector, values), checked_values(sector, results or {})
+        )
     return table
 
 
@@ -87,7 +94,7 @@ def _add_site(
     table = table.with_cells(rows, {LOSS_RASTER: ""})
     table = _moved(table, rows, {name: given.pop(name) for name in ("lon", "lat")})
     for row in rows if given else ():
-        table = _set(table, row, given)
+        table = _set_values(table, row, given)
     return table
 
 
@@ -104,11 +111,14 @@ def _add_sector(table: SectorTable, sector: str, like: str, results: Values) -> 
     copied = table.cells(np.array([row]))
     if has_moved(copied | {name: np.array([given[name]]) for name in given.keys() & _PLACE}, copied)[0]:
         table = table.with_cells(np.array([row]), {LOSS_RASTER: ""})
-    return _set(table, row, {}, given)
+    return _set_values(table, row, {}, given)
 
 
 def _switch(table: SectorTable, on: bool, site: str | None = None, sector: str | None = None) -> SectorTable:
-    """A site comes back with the sectors that its table has on the air; if there are none, with all."""
+    """Switch a site or a sector on or off.
+
+    A site comes back with the sectors that its table has on the air; if there are none, with all.
+    """
     if on not in (True, False):
         raise InputError(f"{site or sector}: on = {on!r}: give True or False.")
     rows = rows_of(table, "sector_id", sector) if site is None else rows_of(table, "site_id", site)
@@ -120,7 +130,7 @@ def _switch(table: SectorTable, on: bool, site: str | None = None, sector: str |
     return table.with_cells(_in_service(table, rows) if on else rows, {"active": on})
 
 
-_KINDS: dict[str, Callable[..., SectorTable]] = {
+_EDIT_FUNCTIONS: dict[str, Callable[..., SectorTable]] = {
     "change": _change,
     "move_site": _move_site,
     "add_site": _add_site,
@@ -129,7 +139,8 @@ _KINDS: dict[str, Callable[..., SectorTable]] = {
 }
 
 
-def _set(table: SectorTable, row: int, values: Values, results: Values | None = None) -> SectorTable:
+def _set_values(table: SectorTable, row: int, values: Values, results: Values | None = None) -> SectorTable:
+    """Set values in one row, and refuse those that contradict each other."""
     given = {**(results or {}), **values}
     values = dict(values)
     name = table.columns["sector_id"][row]
@@ -137,7 +148,7 @@ def _set(table: SectorTable, row: int, values: Values, results: Values | None = 
         _refuse_taken(table, given["sector_id"])
         values["stated_sector_id"] = given["sector_id"]
     before = table
-    table = restated(table, np.array([row]), _retuned(table, row, given) | values, results)
+    table = with_stated_values(table, np.array([row]), _retuned(table, row, given) | values, results)
     refuse_moved(before, table, np.array([row]))
 
     new = {column: cells[row] for column, cells in table.columns.items()}
@@ -178,14 +189,17 @@ def _retuned(table: SectorTable, row: int, given: Values) -> dict[str, Any]:
 
 
 def _moved(table: SectorTable, rows: Array, place: Values) -> SectorTable:
-    """The first sector on the air goes to `place`, and any other keeps its offset from that one."""
+    """Move a site's rows.
+
+    The first sector on the air goes to `place`, and any other keeps its offset from that one.
+    """
     places = table.columns["lon"][rows] + 1j * table.columns["lat"][rows]
     mast = table.first_on_air(rows)
     first = table.columns["lon"][mast] + 1j * table.columns["lat"][mast]
     start = np.full(len(rows), first)
     end = np.full(len(rows), place["lon"] + 1j * place["lat"])
     moved = np.where(places == first, end, carry_points(places, start, end))
-    after = restated(table, rows, {"lon": moved.real, "lat": moved.imag})
+    after = with_stated_values(table, rows, {"lon": moved.real, "lat": moved.imag})
     refuse_moved(table, after, rows)
     return after
 
@@ -193,7 +207,10 @@ def _moved(table: SectorTable, rows: Array, place: Values) -> SectorTable:
 def _with_new_sectors(
     table: SectorTable, template: Array, site: str, ids: list[str], own_ids: bool = False
 ) -> tuple[SectorTable, Array]:
-    """Copies of the `template` rows, and their own rows. Wedges come along; a service area belongs to its ground."""
+    """Add copies of the `template` rows, and return the table and the new rows.
+
+    Wedges are copied, but service areas are not.
+    """
     old = table.cells(template)
     rows = len(table) + np.arange(len(template))
     like = old["site_id"][0]
@@ -202,9 +219,8 @@ def _with_new_sectors(
     is_local = all(
         name.startswith(f"{like}-{own}") for name, own in zip(old["sector_id"], stated, strict=True)
     )
-    renamed = dict(
-        zip(distinct := list(dict.fromkeys(stated)), _ids_at(site, like, distinct, set()), strict=True)
-    )
+    distinct = list(dict.fromkeys(stated))
+    renamed = dict(zip(distinct, _ids_at(site, like, distinct, set()), strict=True))
     new_ids = ids if own_ids else stated if is_local else [renamed[own] for own in stated]
     cells: dict[str, Any] = {
         "site_id": site,
@@ -218,7 +234,7 @@ def _with_new_sectors(
 
 
 def _ids_at(site: str, like: str, template_ids: list[str], taken: set[str]) -> list[str]:
-    """The template's endings, as in S1-A to N1-A, where they give ids that are free; else N1-1, N1-2."""
+    """Sector ids for a new site: with the template's endings, as in S1-A to N1-A, if those are free; else N1-1, N1-2."""
     ids = [site + each.removeprefix(like) for each in template_ids]
     if all(each.startswith(like) for each in template_ids) and taken.isdisjoint(ids):
         return ids
@@ -227,7 +243,7 @@ def _ids_at(site: str, like: str, template_ids: list[str], taken: set[str]) -> l
 
 
 def _in_service(table: SectorTable, rows: Array) -> Array:
-    """Without the sectors that are inactive both in the user's table and now, unless those are all."""
+    """These rows without the sectors that are inactive both in the user's table and now, unless those are all."""
     origin = table.columns["origin"][rows]
     return _preferring(
         rows, table.columns["active"][rows] | table.source.columns["active"][origin] | (origin != rows)

@@ -1,4 +1,4 @@
-"""A plan's edits, its baseline, and the way back. A step remembers only the cells that it changed."""
+"""A plan's edits and baseline, with undo and redo. A step remembers only the cells that it changed."""
 
 import json
 import os
@@ -15,34 +15,40 @@ from cdma_gis.network.edits.edit import Edit, apply_edits
 from cdma_gis.network.sector_table import SectorTable, differs
 
 
-class Patch(NamedTuple):
-    """What turns one table into another of the same reading."""
+class TablePatch(NamedTuple):
+    """The cells that turn one sector table into another of the same reading."""
 
     size: int
     cells: dict[str, tuple[Array, Array]]  # by column: the rows, and their values
 
 
-class Step(NamedTuple):
+class HistoryStep(NamedTuple):
+    """One step of undo or redo: its edits, and how to get the table on its other side."""
+
     edits: list[Edit]  # empty where the whole network was replaced
-    other: Patch | SectorTable  # the table on the far side of this step
+    other: TablePatch | SectorTable  # the table on the far side of this step
 
 
 @dataclass(frozen=True, eq=False)
-class History:
-    """Each method gives a new history, so an edit that is refused later changes nothing."""
+class EditHistory:
+    """A plan's table, its baseline, and the steps to undo and redo.
+
+    Each method gives a new history, so an edit that is refused later changes nothing.
+    """
 
     table: SectorTable
     baseline: SectorTable
-    steps: tuple[Step, ...] = ()
-    undone: tuple[Step, ...] = ()
+    steps: tuple[HistoryStep, ...] = ()
+    undone: tuple[HistoryStep, ...] = ()
 
     def after(self, edits: Sequence[Edit]) -> Self:
-        """With these edits made, as one step."""
+        """The history with these edits made, as one step."""
         table = apply_edits(self.table, edits)
         return self.with_table(table, json.loads(json.dumps(edits, default=_plain)))
 
     def with_table(self, table: SectorTable, edits: Sequence[Edit] = ()) -> Self:
-        step = Step(list(edits), patch_between(table, self.table))
+        """The history with one more step, which leads to this table."""
+        step = HistoryStep(list(edits), patch_between(table, self.table))
         return replace(self, table=table, steps=(*self.steps, step), undone=())
 
     def back(self) -> Self:
@@ -57,7 +63,7 @@ class History:
         table, step = self._across(self.undone[-1])
         return replace(self, table=table, steps=(*self.steps, step), undone=self.undone[:-1])
 
-    def replayed_on(self, table: SectorTable) -> tuple["History", list[str]]:
+    def replayed_on(self, table: SectorTable) -> tuple["EditHistory", list[str]]:
         """A history with that table as its baseline, and why some of the edits could not be made on it.
 
         Edits from before this history last took in a new reading are part of that reading.
@@ -67,7 +73,7 @@ class History:
             isinstance(each, SectorTable) and each.source is not self.table.source for each in others
         ]
         first = max((at + 1 for at, is_new in enumerate(read_anew) if is_new), default=0)
-        history = History(table, table)
+        history = EditHistory(table, table)
         refused = []
         for number, step in enumerate(self.steps[first:], first + 1):
             edited = history.table
@@ -83,7 +89,7 @@ class History:
             history = history.with_table(edited, made) if made else history
         return history, refused
 
-    def with_each_table(self, change: Callable[[SectorTable], SectorTable]) -> "History":
+    def with_each_table(self, change: Callable[[SectorTable], SectorTable]) -> "EditHistory":
         """The same steps between tables that are all changed in one way."""
         table = change(self.table)
         both = []
@@ -93,17 +99,19 @@ class History:
             remade = []
             for step in reversed(steps):
                 old = patched(old, step.other)
-                remade.append(Step(step.edits, patch_between(new, new := change(old))))
+                previous = new
+                new = change(old)
+                remade.append(HistoryStep(step.edits, patch_between(previous, new)))
             both.append(tuple(reversed(remade)))
-        return History(table, change(self.baseline), *both)
+        return EditHistory(table, change(self.baseline), *both)
 
-    def _across(self, step: Step) -> tuple[SectorTable, Step]:
+    def _across(self, step: HistoryStep) -> tuple[SectorTable, HistoryStep]:
         table = patched(self.table, step.other)
-        return table, Step(step.edits, patch_between(table, self.table))
+        return table, HistoryStep(step.edits, patch_between(table, self.table))
 
 
-def patch_between(start: SectorTable, end: SectorTable) -> Patch | SectorTable:
-    """`end` itself, if it was read anew."""
+def patch_between(start: SectorTable, end: SectorTable) -> TablePatch | SectorTable:
+    """The patch that turns `start` into `end`; or `end` itself, if it was read anew."""
     if start.record is not end.record or start.source is not end.source:
         return end
     shared = min(len(start), len(end))
@@ -113,10 +121,11 @@ def patch_between(start: SectorTable, end: SectorTable) -> Patch | SectorTable:
             changed = np.flatnonzero(differs(start.columns[name][:shared], column[:shared]))
             if len(rows := np.append(changed, np.arange(shared, len(end)))):
                 cells[name] = rows, column[rows]
-    return Patch(len(end), cells)
+    return TablePatch(len(end), cells)
 
 
-def patched(table: SectorTable, patch: Patch | SectorTable) -> SectorTable:
+def patched(table: SectorTable, patch: TablePatch | SectorTable) -> SectorTable:
+    """The table with the patch applied."""
     if isinstance(patch, SectorTable):
         return patch
     if patch.size != len(table):

@@ -12,7 +12,14 @@ import shapely
 from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.network.reading.columns.extract import find_antenna, find_raster
 from cdma_gis.network.reading.columns.quantities import MEASURES, Measure
-from cdma_gis.network.sector_table import CODE, COLUMNS, HIGHEST_CODE, LOSS_RASTER, OPTIONAL, POWER_USED
+from cdma_gis.network.sector_table import (
+    CODE,
+    COLUMNS,
+    HIGHEST_CODE,
+    LOSS_RASTER,
+    OPTIONAL_COLUMNS,
+    POWER_USED,
+)
 from cdma_gis.network.unstated import FILLED
 from cdma_gis.tables.cells import to_text
 
@@ -23,7 +30,10 @@ _LOWEST = {"height_m": 0, "hbw_deg": 1, "fb_db": 0}  # the reader mends what lie
 
 
 def checked_values(name: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    """As the sector table holds them. None clears a value. `name` is the sector or site, for messages."""
+    """Check an edit's values, and convert them to the sector table's types.
+
+    None clears a value. `name` is the sector or site, for messages.
+    """
     return {
         column: _checked(f"{name}: {column} = {value!r:.60}", column, value)
         for column, value in given.items()
@@ -37,7 +47,7 @@ def _checked(place: str, column: str, value: Any) -> Any:
         if value is not None and not (is_area and shapely.box(-360, -90, 360, 90).contains(shape)):
             raise InputError(f"{place}: give a valid polygon in WGS 84, or None.")
         return shape
-    if column not in (*COLUMNS, *OPTIONAL):
+    if column not in (*COLUMNS, *OPTIONAL_COLUMNS):
         raise InputError(f"{place}: the network has no such column. {suggestion(column, COLUMNS)}")
     if column == "etilt_add":
         if value not in (True, False):

@@ -1,1 +1,1 @@
-"""All that turns tables into a `Network`."""
+"""Turning the user's tables into a `Network`."""

@@ -1,4 +1,4 @@
-"""From the reader's rows to the sector table."""
+"""Building the `SectorTable` from the reader's finished rows."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -9,45 +9,46 @@ import pandas as pd
 
 from cdma_gis.antennas.library import Library
 from cdma_gis.common.errors import InputError, suggestion
-from cdma_gis.network.reading.columns.extract import ROW_NUMBERS, TEXTS
-from cdma_gis.network.reading.columns.meanings import MappedTable, is_clean
-from cdma_gis.network.record import SET_ASIDE, Record
+from cdma_gis.network.reading.columns.extract import ROW_NUMBERS, TEXT_COLUMNS
+from cdma_gis.network.reading.columns.mapping import MappedTable, is_own_export
+from cdma_gis.network.reading_record import SET_ASIDE_COLUMNS, ReadingRecord
 from cdma_gis.network.restating import as_objects
 from cdma_gis.network.sector_table import (
     CODE,
     COLUMNS,
-    KEPT,
-    LISTED,
-    OPTIONAL,
+    KEPT_PREFIX,
+    LISTED_COLUMNS,
+    OPTIONAL_COLUMNS,
     RASTER_MADE_FOR,
     USERS_CODE,
+    NetworkSource,
     SectorTable,
-    Source,
 )
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import STATED
 from cdma_gis.tables.positions import blank_where
 from cdma_gis.tables.user_table import UserTable
 
-_TEXTS = (*TEXTS, "source_id", "stated_sector_id", "former_id")
+_TEXTS = (*TEXT_COLUMNS, "source_id", "stated_sector_id", "former_id")
 _FLAGS = ("etilt_add", "stated_etilt_add", "active", "chosen")
 
 
-def sector_table(
+def build_sector_table(
     rows: pd.DataFrame,
     tables: list[MappedTable],
     settings: NetworkSettings,
     defaults: dict[str, Any],
-    notes: Record,
+    notes: ReadingRecord,
     files: list[Path],
     library: Library,
 ) -> SectorTable:
+    """Build the sector table from the finished rows. It takes over the rows that `notes` has set aside."""
     last = tables[-1].table
-    if not (is_clean(last) and "source_id" in last.columns):
+    if not (is_own_export(last) and "source_id" in last.columns):
         rows = rows.assign(source_id=rows.stated_sector_id.mask(rows.stated_sector_id == "", rows.source_id))
     names = [
         *COLUMNS,
-        *OPTIONAL,
+        *OPTIONAL_COLUMNS,
         *(f"stated_{name}" for name in STATED),
         *ROW_NUMBERS,
         "etilt_sign",
@@ -58,25 +59,27 @@ def sector_table(
         name: rows[name].to_numpy(object if name in _TEXTS else bool if name in _FLAGS else float, copy=True)
         for name in names
     }
-    columns["geometry"] = columns["stated_geometry"] = blank_where(
-        rows.polygon.isna().to_numpy(), rows.polygon.to_numpy(object)
-    )
+    columns["geometry"] = blank_where(rows.polygon.isna().to_numpy(), rows.polygon.to_numpy(object))
+    columns["stated_geometry"] = columns["geometry"]
     columns |= {f"drawn_{name}": columns[name] for name in ("lon", "lat", "azimuth")}
     columns |= {f"raster_{name}": columns[name] for name in RASTER_MADE_FOR}
-    columns["origin"] = columns["order"] = np.arange(len(rows))
-    left_out = [each.reindex(columns=SET_ASIDE) for each in notes.set_aside_rows if len(each)]
+    columns["origin"] = np.arange(len(rows))
+    columns["order"] = columns["origin"]
+    left_out = [each.reindex(columns=SET_ASIDE_COLUMNS) for each in notes.set_aside_rows if len(each)]
     notes.set_aside_rows = []
     saved = {mapped.role: mapped.as_saved for mapped in tables}
-    source = Source(saved, settings, columns, pd.concat(left_out or [pd.DataFrame(columns=SET_ASIDE)]))
+    source = NetworkSource(
+        saved, settings, columns, pd.concat(left_out or [pd.DataFrame(columns=SET_ASIDE_COLUMNS)])
+    )
     return SectorTable(source, columns, settings, defaults, notes, files, library)
 
 
 def with_kept_columns(table: SectorTable) -> SectorTable:
-    """With each column that `network.keep` names. A sector's own row is looked at before its site's."""
+    """The table with each column that `network.keep` names. A sector's own row is looked at before its site's."""
     columns = dict(table.columns)
     is_added = np.arange(len(table)) != table.columns["origin"]
     for name in table.settings.keep:
-        if name in (*LISTED, CODE) or KEPT + name in columns:
+        if name in (*LISTED_COLUMNS, CODE) or KEPT_PREFIX + name in columns:
             continue
         found = [
             as_objects(cells.reindex(columns[f"row_{role}"]))
@@ -86,7 +89,7 @@ def with_kept_columns(table: SectorTable) -> SectorTable:
         if not found:
             known = [header for saved in table.source.tables.values() for header in saved.columns]
             raise InputError(f"network.keep = '{name}': there is no such column. {suggestion(name, known)}")
-        columns[KEPT + name] = np.where(is_added, np.array(None), found[-1])
+        columns[KEPT_PREFIX + name] = np.where(is_added, np.array(None), found[-1])
     return replace(table, columns=columns)
 
 

@@ -1,4 +1,4 @@
-"""What was read, assumed and left out."""
+"""The report of ``cdma-gis check``: what was read, assumed and left out."""
 
 import copy
 import textwrap
@@ -9,7 +9,7 @@ import pandas as pd
 
 from cdma_gis.common.errors import counted, some
 from cdma_gis.network.network import Network, notes_of
-from cdma_gis.network.reading.columns.quantities import keys
+from cdma_gis.network.reading.columns.quantities import column_keys
 
 _WIDTH = 108
 _MOST_SHOWN = 10
@@ -35,7 +35,7 @@ class NetworkReport:
             "polygons": int(sectors.geometry.notna().sum()),
             "bounds": [float(edge) for edge in network.sites.total_bounds],
             "tables": copy.deepcopy(notes.tables),
-            "column_keys": [key for key in keys() if key not in ("name", "id", "drawn")],
+            "column_keys": [key for key in column_keys() if key not in ("name", "id", "drawn")],
             "candidates": copy.deepcopy(notes.candidates),
             "carriers": [
                 {
@@ -61,6 +61,7 @@ class NetworkReport:
 
 
 def as_text(report: dict[str, Any], with_warnings: bool) -> str:
+    """Lay out the values of `NetworkReport.to_dict` as text for a terminal."""
     west, south, east, north = report["bounds"]
     lines = [
         f"{counted(report['sites'], 'site')} and {counted(report['sectors'], 'sector')} "

@@ -7,10 +7,10 @@ import shapely
 from cdma_gis.common.earth import apart_m
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.network.reading.columns.extract import ROW_NUMBERS
-from cdma_gis.network.reading.columns.meanings import MappedTable
-from cdma_gis.network.reading.links import loose_ids
+from cdma_gis.network.reading.columns.mapping import MappedTable
+from cdma_gis.network.reading.id_columns import loose_ids
 from cdma_gis.network.reading.rows.repeated_sites import tell_sites_apart
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.shapes import find_sites, fit_wedge, has_arc
 
 _OWN = ("table", "row", "fault", "remark", "source_id")
@@ -27,9 +27,10 @@ _MOST_TRIED = 8
 _NEAR_DEG = 0.0002  # about 20 m
 
 
-def join(
-    tables: list[MappedTable], frames: list[pd.DataFrame], keep_orphans: bool, notes: Record
+def join_tables(
+    tables: list[MappedTable], frames: list[pd.DataFrame], keep_orphans: bool, notes: ReadingRecord
 ) -> pd.DataFrame:
+    """Join the tables' extracted `frames`, from the sites down, and place the sectors that have only a polygon."""
     rows = frames[0]
     for at in range(1, len(tables)):
         rows = _join_pair(tables[at - 1], rows, tables[at], frames[at], keep_orphans, notes)
@@ -37,7 +38,7 @@ def join(
     return tell_sites_apart(tables[0], rows, notes) if len(tables) == 1 else rows
 
 
-def place_by_polygon(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
+def place_by_polygon(rows: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
     """Put the sectors that have only a polygon at its tip or middle, where it has one."""
     if rows.lon.notna().all():
         return rows
@@ -66,8 +67,9 @@ def _join_pair(
     lower: MappedTable,
     rows: pd.DataFrame,
     keep_orphans: bool,
-    notes: Record,
+    notes: ReadingRecord,
 ) -> pd.DataFrame:
+    """Join each of `rows` to its parent, by id or else by position, and note the rows that have no partner."""
     key, noun = ("sector_id", "sector") if lower.role == "cells" else ("site_id", "site")
     parents = parents[~(parents.remark & parents.lon.isna() & ~parents[key].isin(rows[key]))]
     if key == "site_id" and _are_sectors(parents, rows):
@@ -147,7 +149,7 @@ def _join_pair(
 
 
 def _note_orphans(
-    rows: pd.DataFrame, noun: str, upper: MappedTable, lower: MappedTable, total: int, notes: Record
+    rows: pd.DataFrame, noun: str, upper: MappedTable, lower: MappedTable, total: int, notes: ReadingRecord
 ) -> None:
     parents = rows[f"{noun}_id"].mask(rows[f"{noun}_id"] == "", "row " + rows.row.astype(str)).unique()
     if len(rows) == total:
@@ -175,7 +177,7 @@ def _are_sectors(parents: pd.DataFrame, rows: pd.DataFrame) -> bool:
 
 
 def _one_for_each_id(
-    parents: pd.DataFrame, key: str, upper: MappedTable, rows: pd.DataFrame, notes: Record
+    parents: pd.DataFrame, key: str, upper: MappedTable, rows: pd.DataFrame, notes: ReadingRecord
 ) -> pd.DataFrame:
     if parents.empty:
         raise upper.table.missing_error(
@@ -202,7 +204,8 @@ def _one_for_each_id(
     return distinct
 
 
-def _match_ids(ids: pd.Series, parent_ids: pd.Series, notes: Record) -> np.ndarray:
+def _match_ids(ids: pd.Series, parent_ids: pd.Series, notes: ReadingRecord) -> np.ndarray:
+    """The index of each id among the parents', or -1. Case and leading zeros may differ."""
     at = pd.Index(parent_ids).get_indexer(ids)
     loose = loose_ids(parent_ids).reset_index(drop=True)
     loose = loose[~loose.duplicated(keep=False)]
@@ -251,7 +254,7 @@ def _blank(values: pd.Series) -> pd.Series:
 
 
 def _inherit(rows: pd.DataFrame, parents: pd.DataFrame, found: np.ndarray) -> pd.DataFrame:
-    """A row's value wins over its parent's."""
+    """Fill the blanks of each row from its parent."""
     joined = rows.copy()
     for column in parents.columns.difference(_OWN):
         if column not in rows:

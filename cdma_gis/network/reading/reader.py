@@ -1,4 +1,4 @@
-"""From the user's files to a `Network`: tables, then columns and units, then clean rows."""
+"""Reading the user's files as a `Network`: first the tables, then their columns and units, then clean rows."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,20 +17,20 @@ from cdma_gis.common.types import TableLike
 from cdma_gis.network import carriers, stale_wedges
 from cdma_gis.network.network import Network, notes_of
 from cdma_gis.network.reading import rereading, roles
-from cdma_gis.network.reading.assembly import sector_table, with_kept_columns
-from cdma_gis.network.reading.columns.extract import extract
-from cdma_gis.network.reading.columns.meanings import MappedTable, map_columns
+from cdma_gis.network.reading.assembly import build_sector_table, with_kept_columns
+from cdma_gis.network.reading.columns.extract import extract_rows
+from cdma_gis.network.reading.columns.mapping import MappedTable, map_columns
 from cdma_gis.network.reading.columns.unread import note_unread
-from cdma_gis.network.reading.join import join
-from cdma_gis.network.reading.links import settle_ids
-from cdma_gis.network.reading.rows import defaults, filters, frequencies, identity, operators, tilts
+from cdma_gis.network.reading.id_columns import choose_id_columns
+from cdma_gis.network.reading.join import join_tables
+from cdma_gis.network.reading.rows import defaults, filters, frequencies, ids, operators, tilts
 from cdma_gis.network.reading.rows.directions import settle_directions
 from cdma_gis.network.reading.rows.unlikely import warn_of_unlikely
-from cdma_gis.network.record import Record
-from cdma_gis.network.restating import matching
-from cdma_gis.network.sector_table import CODE, SectorTable, keeping_users_code
+from cdma_gis.network.reading_record import ReadingRecord
+from cdma_gis.network.restating import table_matching
+from cdma_gis.network.sector_table import CODE, SectorTable, with_users_code_renamed
 from cdma_gis.network.settings import NetworkOptions, NetworkSettings
-from cdma_gis.network.unstated import DEFAULTS, STATED, work_out
+from cdma_gis.network.unstated import DEFAULTS, STATED, derive_values
 from cdma_gis.tables import headers
 from cdma_gis.tables.delimited import sample_of_long_file
 from cdma_gis.tables.position_columns import likely_positions
@@ -39,7 +39,7 @@ from cdma_gis.tables.user_table import UserTable
 
 MOST_SECTORS = 2_000_000
 # Where a bare header is taken to be in our unit: that unit, the other one in use, and the key that states it.
-_RIVAL_UNITS = {"height": ("metres", "feet", "height_ft"), "gain": ("dBi", "dBd", "gain_dbd")}
+_AMBIGUOUS_UNITS = {"height": ("metres", "feet", "height_ft"), "gain": ("dBi", "dBd", "gain_dbd")}
 
 
 def read_network(
@@ -87,14 +87,14 @@ def read_network(
     >>> cg.read_network(table, defaults={"height_m": 25})
     <Network: 1 site, 3 sectors, 1 carrier>
     """
-    network = read(NetworkSettings(sites=sites, sectors=sectors, **options))
+    network = read_without_warning(NetworkSettings(sites=sites, sectors=sectors, **options))
     earlier = rereading.table_in_memory(network.settings)
     said = set(map(str, earlier.record if earlier else ()))
     warn(note for note in notes_of(network) if str(note) not in said)
     return network
 
 
-def read(settings: NetworkSettings, saved: Mapping[str, UserTable] | None = None) -> Network:
+def read_without_warning(settings: NetworkSettings, saved: Mapping[str, UserTable] | None = None) -> Network:
     """As `read_network`, but the warnings only go into the network. `saved` tables stand in for the files."""
     network = _read(settings, saved)
     release_freed_memory()
@@ -102,57 +102,61 @@ def read(settings: NetworkSettings, saved: Mapping[str, UserTable] | None = None
 
 
 def _read(settings: NetworkSettings, saved: Mapping[str, UserTable] | None) -> Network:
-    settings, earlier = (settings, None) if saved else rereading.earlier_reading(settings)
+    earlier = None
     if not saved:
+        settings, earlier = rereading.earlier_reading(settings)
         _refuse_too_many_lines(settings)
-    tables = roles.load_again(saved, settings) if saved else roles.load(settings)
+    tables = roles.map_saved_tables(saved, settings) if saved else roles.load_tables(settings)
     _refuse_too_many_rows(tables, settings)
     files = list(dict.fromkeys(path for mapped in tables for path in mapped.table.sources))
-    given = defaults.parse_defaults(settings.defaults, files[0].parent if files else Path())
+    user_defaults = defaults.parse_defaults(settings.defaults, files[0].parent if files else Path())
     notes = rereading.first_notes(settings, earlier)
     rows = _joined_rows(tables, settings, notes)
     if CODE in settings.keep and not _keeps_our_code(tables):
-        settings = keeping_users_code(settings)
+        settings = with_users_code_renamed(settings)
     if earlier:
-        rows = rereading.unstate(rows, earlier, tables[-1], notes)
-        given = rereading.numeric_defaults(earlier) | given
-    rows = operators.unify(tilts.mark_reversed(defaults.fill_texts(rows, given, notes)), notes)
-    rows = identity.name_sites(filters.keep_wanted(rows, tables, settings, notes), notes)
+        rows = rereading.blank_derived_values(rows, earlier, tables[-1], notes)
+        user_defaults = rereading.numeric_defaults(earlier) | user_defaults
+    rows = defaults.fill_texts(rows, user_defaults, notes)
+    rows = tilts.add_negative_shares(rows)
+    rows = operators.unify_spellings(rows, notes)
+    rows = filters.keep_wanted(rows, tables, settings, notes)
+    rows = ids.name_sites(rows, notes)
     note_unread(tables, rows[rows.active], settings, notes)
 
-    reading = _Reading(settings, given, _tilt_rule(tables, settings))
-    rows = reading.every_sector(rows, notes)
-    rows = identity.name_sectors(rows, notes)
+    builder = _SectorBuilder(settings, user_defaults, _tilt_rule(tables, settings))
+    rows = builder.every_sector(rows, notes)
+    rows = ids.name_sectors(rows, notes)
     _note_doubts(rows[rows.active & rows.chosen], settings, notes)
 
-    table = sector_table(rows, tables, settings, given, notes, files, reading.library)
+    table = build_sector_table(rows, tables, settings, user_defaults, notes, files, builder.library)
     del rows  # which is as large as the table
-    table = with_kept_columns(rereading.laid_over(earlier, table) if earlier else table)
+    table = with_kept_columns(rereading.as_edits_of(earlier, table) if earlier else table)
     frame = table.frame(table.on_air)
-    notes.aims = stale_wedges.aims(frame)
+    notes.wedge_fingerprint = stale_wedges.wedge_fingerprint(frame)
     notes.unplaced = int(frame.freq_mhz.isna().sum())
     return Network(frame, settings, files, notes, table)
 
 
-def _note_doubts(on_air: pd.DataFrame, settings: NetworkSettings, notes: Record) -> None:
+def _note_doubts(on_air: pd.DataFrame, settings: NetworkSettings, notes: ReadingRecord) -> None:
     stale_wedges.note_stale(on_air, on_air.adrift.to_numpy(), on_air.askew.to_numpy(), notes)
-    identity.warn_of_twins(on_air, notes)
+    ids.warn_of_duplicates(on_air, notes)
     warn_of_unlikely(on_air, settings.merge_carriers.values(), notes)
     notes.name_sectors(on_air)
 
 
-def table_of(network: Network) -> SectorTable:
+def sector_table_of(network: Network) -> SectorTable:
     """The network's table, with whatever a script has changed in its sectors since they were read."""
     table = network._table
     if table is None:  # a run of an earlier release, whose values all count as stated
         lasting = {key: getattr(network.settings, key) for key in ("serving", "antenna_dir")}
         frame = network.sectors.drop(columns="source_id", errors="ignore")
-        table = table_of(read(NetworkSettings(sites=frame, **lasting)))
-    return matching(replace(table, record=network._record, files=network.sources), network.sectors)
+        table = sector_table_of(read_without_warning(NetworkSettings(sites=frame, **lasting)))
+    return table_matching(replace(table, record=network._record, files=network.sources), network.sectors)
 
 
-class _Reading:
-    """From the network's joined rows to its sectors."""
+class _SectorBuilder:
+    """Turns the joined rows into sectors, with their carriers, directions and defaults."""
 
     def __init__(self, settings: NetworkSettings, given: dict[str, Any], tilt_rule: str) -> None:
         self._settings = settings
@@ -160,8 +164,11 @@ class _Reading:
         self._tilt_rule = tilt_rule
         self.library = Library(settings.antenna_dir)
 
-    def every_sector(self, rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
-        """Also those that are inactive or on another carrier. They sway neither the others nor the notes."""
+    def every_sector(self, rows: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
+        """Build all sectors, also those that are inactive or on another carrier.
+
+        Those affect neither the others nor the notes.
+        """
         rows = rows.assign(joined=rows.index, chosen=True)
         chosen = self._with_carriers(rows[rows.active], notes)
         labels = chosen.carrier.copy()
@@ -173,45 +180,49 @@ class _Reading:
         if spare.empty or len(rows) > MOST_SECTORS:
             return on_air
         # Those on the air come first, so that a spare row is the one that is merged into its twin.
-        unheard = Record()
+        scratch_notes = ReadingRecord()
         try:
-            every = self._with_carriers(rows.loc[chosen.index.append(spare)], unheard)
+            every = self._with_carriers(rows.loc[chosen.index.append(spare)], scratch_notes)
             every["chosen"] = carriers.are_chosen(every, self._settings)
             every["carrier"] = carriers.in_labels_of(labels, every.carrier)
-            every = self._settled(every, unheard, np.inf)
+            every = self._settled(every, scratch_notes, np.inf)
         except InputError as error:  # such as a missing pattern file
             notes.set_aside_rows.append(
                 rows.loc[spare].assign(reason=f"off the air, and unreadable: {error}")
             )
             return on_air
-        notes.set_aside_rows += [each[each.row.isin(rows.row.loc[spare])] for each in unheard.set_aside_rows]
+        notes.set_aside_rows += [
+            each[each.row.isin(rows.row.loc[spare])] for each in scratch_notes.set_aside_rows
+        ]
         every = every[every.joined.isin(spare)]  # a step at a time, so that only two copies are held
         every = pd.concat([on_air, every], ignore_index=True)
         return every.sort_values("joined", kind="stable", ignore_index=True)
 
-    def _with_carriers(self, rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
+    def _with_carriers(self, rows: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
         rows, vague = frequencies.fill_frequency(rows, self._given, notes)
-        rows = rows.assign(carrier=carriers.label(rows, vague, self._settings, notes))
+        rows = rows.assign(carrier=carriers.carrier_labels(rows, vague, self._settings, notes))
         return rows.assign(carrier=frequencies.tell_1x_from_do(rows, vague))
 
-    def _settled(self, rows: pd.DataFrame, notes: Record, total: float) -> pd.DataFrame:
-        """`total` is the count of which only a few may be faulty."""
+    def _settled(self, rows: pd.DataFrame, notes: ReadingRecord, total: float) -> pd.DataFrame:
+        """Drop faulty rows, merge duplicates and fill blanks. At most a small share of `total` rows may be faulty."""
         given = self._given
         settings = self._settings
-        rows = _offset_antennas(filters.keep_sound(rows, _faults_with_positions(rows), total, notes), notes)
-        rows = settle_directions(defaults.use_structure_height(rows, given, notes), given, settings, notes)
+        rows = filters.drop_faulty(rows, _faults_with_positions(rows), total, notes)
+        rows = _offset_antennas(rows, notes)
+        rows = defaults.use_structure_height(rows, given, notes)
+        rows = settle_directions(rows, given, settings, notes)
         height_m = given.get("height_m", DEFAULTS["height_m"][0])
-        rows = identity.merge_twins(rows, height_m, settings.merge_carriers.values(), notes)
-        rows = tilts.settle_sign(rows, self._tilt_rule, notes).assign(
+        rows = ids.merge_duplicates(rows, height_m, settings.merge_carriers.values(), notes)
+        rows = tilts.apply_tilt_sign(rows, self._tilt_rule, notes).assign(
             etilt_add=lambda rows: rows.etilt_add == 1
         )
 
         stated = {f"stated_{name}": rows[name].to_numpy() for name in STATED}
         others = {name: rows[name].to_numpy() for name in ("antenna", "azimuth", "freq_mhz")}
-        values, fills = work_out(stated | others, given, self.library)
+        values, fills = derive_values(stated | others, given, self.library)
         rows = rows.assign(**stated, **values)
         defaults.note_fills(rows, fills, notes)
-        return filters.keep_sound(rows, _faults_with_pilots(rows), total, notes).reset_index(drop=True)
+        return filters.drop_faulty(rows, _faults_with_pilots(rows), total, notes).reset_index(drop=True)
 
 
 def _keeps_our_code(tables: list[MappedTable]) -> bool:
@@ -229,8 +240,8 @@ def _too_many(name: str, count: int) -> InputError:
     )
 
 
-def _sifting_columns(mapped: MappedTable) -> list[str]:
-    """The columns by which rows may be left out unasked."""
+def _filtering_columns(mapped: MappedTable) -> list[str]:
+    """The columns by which rows may be left out without the user asking."""
     by_dialect = [mapped.table.find([name]) for name in mapped.dialect.get("leave_out", {})]
     return list(filter(None, [*map(mapped.header, ("technology", "active", "band")), *by_dialect]))
 
@@ -244,7 +255,7 @@ def _refuse_too_many_lines(settings: NetworkSettings) -> None:
     ):
         return
     head, uncounted = large
-    if not _sifting_columns(map_columns(head, settings)):
+    if not _filtering_columns(map_columns(head, settings)):
         raise _too_many(str(settings.sites), len(head.frame) + uncounted)
 
 
@@ -254,19 +265,19 @@ def _refuse_too_many_rows(tables: list[MappedTable], settings: NetworkSettings) 
     count = len(table.frame) - len(table.remarks)
     if count <= MOST_SECTORS or len(tables) > 1 or settings.where or settings.carrier:
         return
-    if all(table.frame[header].nunique(dropna=False) == 1 for header in _sifting_columns(tables[0])):
+    if all(table.frame[header].nunique(dropna=False) == 1 for header in _filtering_columns(tables[0])):
         raise _too_many(table.name, count)
 
 
 def _note_cut_units(mapped: MappedTable) -> None:
-    """A shapefile keeps ten letters of a header, and the unit comes last."""
+    """Note headers that may have lost their unit: a shapefile keeps ten letters, and the unit comes last."""
     for quantity, (header, unit) in mapped.columns.items():
         meaning = headers.meaning(header)
-        if unit or not meaning or not headers.may_be_truncated(header) or quantity not in _RIVAL_UNITS:
+        if unit or not meaning or not headers.may_be_truncated(header) or quantity not in _AMBIGUOUS_UNITS:
             continue
         plainly_cut = meaning.rank >= headers.TRUNCATED_RANK or header.endswith("_")
         if plainly_cut or mapped.table.name.lower().endswith(".shp"):
-            ours, other, key = _RIVAL_UNITS[quantity]
+            ours, other, key = _AMBIGUOUS_UNITS[quantity]
             mapped.table.notes.add(
                 "cut-unit" if plainly_cut else "column-use",
                 f"{mapped.table.name}: '{header}' may have lost its unit when it was cut to ten letters, and is "
@@ -274,19 +285,19 @@ def _note_cut_units(mapped: MappedTable) -> None:
             )
 
 
-def _joined_rows(tables: list[MappedTable], settings: NetworkSettings, notes: Record) -> pd.DataFrame:
+def _joined_rows(tables: list[MappedTable], settings: NetworkSettings, notes: ReadingRecord) -> pd.DataFrame:
     if not any(has_positions(mapped.table, mapped.positions) for mapped in tables):
         raise tables[0].table.missing_error(
             "positions",
             likely_positions(tables[0].table)
             + "Set network.columns.lon and .lat (or .x and .y, with network.crs), or give the site file as well.",
         )
-    settle_ids(tables)
-    frames = [extract(mapped, settings, notes) for mapped in tables]
+    choose_id_columns(tables)
+    frames = [extract_rows(mapped, settings, notes) for mapped in tables]
     for mapped in tables:
         _note_cut_units(mapped)
         notes.extend(mapped.table.notes)
-    return join(tables, frames, settings.orphans == "keep", notes)
+    return join_tables(tables, frames, settings.orphans == "keep", notes)
 
 
 def _faults_with_positions(rows: pd.DataFrame) -> pd.Series:
@@ -294,7 +305,7 @@ def _faults_with_positions(rows: pd.DataFrame) -> pd.Series:
         return rows.fault
     shapeless = "its polygon is no wedge and does not fix its site (give the sites, or lon and lat)"
     causes = pd.Series(np.where(rows.polygon.isna(), "no position", shapeless), rows.index, object)
-    return filters.worded(rows, rows.lon.isna(), causes)
+    return filters.with_fault(rows, rows.lon.isna(), causes)
 
 
 def _faults_with_pilots(rows: pd.DataFrame) -> pd.Series:
@@ -307,10 +318,10 @@ def _faults_with_pilots(rows: pd.DataFrame) -> pd.Series:
         + " (that is the default: set network.defaults.power_dbm)" * unstated
         for pilot, power, unstated in zip(over.pilot_dbm, over.power_dbm, by_default, strict=True)
     ]
-    return filters.worded(rows, is_over, pd.Series(causes, over.index, object))
+    return filters.with_fault(rows, is_over, pd.Series(causes, over.index, object))
 
 
-def _offset_antennas(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
+def _offset_antennas(rows: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
     east_m = rows.dx_m.fillna(0)
     north_m = rows.dy_m.fillna(0)
     if (moved := (east_m != 0) | (north_m != 0)).any():

@@ -9,10 +9,10 @@ import shapely
 
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.notes import Notes
-from cdma_gis.network.bands import kind_of
+from cdma_gis.network.bands import technology_kind
 from cdma_gis.network.reading.columns.guesses import guess_columns
-from cdma_gis.network.reading.columns.meanings import MappedTable, check_names, map_columns
-from cdma_gis.network.reading.columns.wide import one_row_a_sector
+from cdma_gis.network.reading.columns.mapping import MappedTable, check_names, map_columns
+from cdma_gis.network.reading.columns.wide import spread_to_sector_rows
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables.cells import fold
 from cdma_gis.tables.containers import read_tables
@@ -37,8 +37,8 @@ _NAMES = {
 _LAYER_KEYS = {"sites": "layer", "sectors": "sectors_layer"}
 
 
-def load(settings: NetworkSettings) -> list[MappedTable]:
-    """The tables to join, from the sites down to the cells."""
+def load_tables(settings: NetworkSettings) -> list[MappedTable]:
+    """Open the user's files and map their columns. Return the tables to join, from the sites down to the cells."""
     sources = {role: getattr(settings, role) for role in _NAMES if getattr(settings, role) is not None}
     if not sources.keys() & {"sites", "sectors"}:
         raise InputError(
@@ -52,7 +52,7 @@ def load(settings: NetworkSettings) -> list[MappedTable]:
     if any(name for name in settings.columns.values()) or settings.ignore:
         check_names([mapped.table for tables in opened.values() for mapped in tables], settings)
     if len(opened) == 1:
-        chosen = _share_out(*next(iter(opened.items())), settings)
+        chosen = _roles_in_one_file(*next(iter(opened.items())), settings)
     else:
         chosen = {role: _choose(role, tables, settings) for role, tables in opened.items()}
     for role, mapped in chosen.items():
@@ -64,7 +64,7 @@ def load(settings: NetworkSettings) -> list[MappedTable]:
     return [chosen[role] for role in _NAMES if role in chosen]
 
 
-def load_again(tables: Mapping[str, UserTable], settings: NetworkSettings) -> list[MappedTable]:
+def map_saved_tables(tables: Mapping[str, UserTable], settings: NetworkSettings) -> list[MappedTable]:
     """As `load`, for tables that are in memory and have their roles."""
     found = []
     for role, table in tables.items():
@@ -96,12 +96,15 @@ def _open(role: str, source: Any, settings: NetworkSettings, alone: bool) -> lis
     )
     tables = [part for table in tables for part in _by_geometry(table)]
     for table in tables:
-        one_row_a_sector(table)
+        spread_to_sector_rows(table)
     return [_mapped(table, settings) for table in tables]
 
 
 def _by_geometry(table: UserTable) -> list[UserTable]:
-    """A KML or GeoJSON file may hold the sites' points and the sectors' polygons in one layer."""
+    """Split a layer that holds both the sites' points and the sectors' polygons, as KML and GeoJSON may.
+
+    Lines are dropped.
+    """
     if table.geometry is None:
         return [table]
     dimension = shapely.get_dimensions(table.geometry.to_numpy())
@@ -130,19 +133,20 @@ def _named(role: str, tables: list[MappedTable]) -> list[MappedTable]:
     return [mapped for mapped in tables if fold(Path(mapped.table.layer).name) in _NAMES[role]]
 
 
-def _placed(tables: list[MappedTable]) -> list[MappedTable]:
+def _with_positions(tables: list[MappedTable]) -> list[MappedTable]:
     return [mapped for mapped in tables if has_positions(mapped.table, mapped.positions)]
 
 
 def _choose(role: str, tables: list[MappedTable], settings: NetworkSettings) -> MappedTable:
+    """The one table among these that fits the role. Several that fit are an error."""
     tables = _named(role, tables) or tables
     if len(tables) > 1:
         tables = (
-            _placed(tables) if role == "sites" else [m for m in tables if "azimuth" in m.columns]
+            _with_positions(tables) if role == "sites" else [m for m in tables if "azimuth" in m.columns]
         ) or tables
     if len(tables) > 1:
         tables = [mapped for mapped in tables if mapped.columns.keys() - {"id", "name"}] or tables
-    kinds = [kind_of(mapped.table.layer) for mapped in tables]
+    kinds = [technology_kind(mapped.table.layer) for mapped in tables]
     if len(tables) > 1 and kinds.count("cdma") == 1 and "other" in kinds:  # sheets named 2G, 3G and 4G
         tables = [tables[kinds.index("cdma")]]
     if len(tables) > 1:
@@ -153,7 +157,9 @@ def _choose(role: str, tables: list[MappedTable], settings: NetworkSettings) -> 
     return tables[0]
 
 
-def _share_out(role: str, tables: list[MappedTable], settings: NetworkSettings) -> dict[str, MappedTable]:
+def _roles_in_one_file(
+    role: str, tables: list[MappedTable], settings: NetworkSettings
+) -> dict[str, MappedTable]:
     """The roles of the tables in a single file."""
     if len(tables) == 1:
         return {role: tables[0]}
@@ -161,9 +167,9 @@ def _share_out(role: str, tables: list[MappedTable], settings: NetworkSettings) 
     others = [mapped for mapped in tables if mapped not in chosen.values()]
     if "sectors" not in chosen and "cells" in chosen:
         chosen["sectors"] = chosen.pop("cells")
-    if "sites" not in chosen and not _placed(list(chosen.values())):
-        bare = [mapped for mapped in _placed(others) if "azimuth" not in mapped.columns]
-        paired = len(bare) == 1 and "site_id" in bare[0].columns and len(_placed(others)) == 2
+    if "sites" not in chosen and not _with_positions(list(chosen.values())):
+        bare = [mapped for mapped in _with_positions(others) if "azimuth" not in mapped.columns]
+        paired = len(bare) == 1 and "site_id" in bare[0].columns and len(_with_positions(others)) == 2
         chosen["sites"] = bare[0] if paired else _choose("sites", others or tables, settings)
     if "sectors" not in chosen and "azimuth" not in chosen["sites"].columns:
         linked = [

@@ -15,11 +15,11 @@ import shapely
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
-from cdma_gis.network.reading.reader import read, table_of
-from cdma_gis.network.sector_table import CODE, OPTIONAL, SectorTable, differs
+from cdma_gis.network.reading.reader import read_without_warning, sector_table_of
+from cdma_gis.network.sector_table import CODE, OPTIONAL_COLUMNS, SectorTable, differs
 from cdma_gis.network.unstated import FILLED, Columns
+from cdma_gis.network.writing.cell_formatter import Cells, SectorValues, formatters_of, whole_code
 from cdma_gis.network.writing.frames import as_frame, with_cells
-from cdma_gis.network.writing.spelling import Cells, Sector, spellings_of, whole_code
 from cdma_gis.tables.user_table import UserTable
 
 # In the order in which one value depends on another.
@@ -34,7 +34,7 @@ _NAMES = (
     "technology",
     "antenna",
 )
-_NAMES += ("freq_mhz", "carrier", *FILLED, "eirp_dbm", *OPTIONAL)  # type: ignore[assignment]
+_NAMES += ("freq_mhz", "carrier", *FILLED, "eirp_dbm", *OPTIONAL_COLUMNS)  # type: ignore[assignment]
 _IN_EVERY_TABLE = ("site_id", "sector_id", "position")
 _TOLERANCES = {"lon": 1e-6, "lat": 1e-6, "azimuth": 0.05, "hbw_deg": 0.05}  # as a wedge's shape tells them
 _SAME_SHAPE_DEG = 2e-5
@@ -54,7 +54,10 @@ class TableEdits:
 
 
 def edited_frames(table: SectorTable, notes: Notes, alone: bool = False) -> dict[str, pd.DataFrame]:
-    """By role. With `alone`, only the last table, with every edit in it."""
+    """The user's tables with the edits in them, as frames by role.
+
+    With `alone`, only the last table, with every edit in it.
+    """
     ids = {
         column["source"]
         for each in table.record.tables
@@ -66,11 +69,14 @@ def edited_frames(table: SectorTable, notes: Notes, alone: bool = False) -> dict
 
 
 def edited_cells(table: SectorTable, notes: Notes, alone: bool = False) -> dict[str, TableEdits]:
-    """By role. With `alone`, every edit goes into the last table, which has a row for each sector."""
-    writer = _Writer(table, alone)
+    """The cells that change in each of the user's tables, by role.
+
+    With `alone`, every edit goes into the last table, which has a row for each sector.
+    """
+    writer = _EditWriter(table, alone)
     for name, rows in changed_values(table.source.columns, table.columns, table.columns["origin"]).items():
         writer.write(name, rows)
-    wrong = writer.make_sure() if any(each.cells for each in writer.edits.values()) else ""
+    wrong = writer.verify_by_reading() if any(each.cells for each in writer.edits.values()) else ""
     if wrong:
         notes.add(
             "table-differs",
@@ -99,13 +105,14 @@ def changed_values(old: Columns, new: Columns, old_rows: Array) -> dict[str, Arr
 
 
 def sector_in(columns: Columns, row: int) -> dict[str, Any]:
+    """One row of the sector table as a dict, with its stated EIRP under `eirp_dbm`."""
     return {name: cells[row] for name, cells in columns.items()} | {
         "eirp_dbm": columns["stated_eirp_dbm"][row]
     }
 
 
-def own_cells(name: str, sector: Sector) -> Cells:
-    """Under our own headers, for a table that has no column for this value."""
+def own_cells(name: str, sector: SectorValues) -> Cells:
+    """A sector's value under our own headers, for a table that has no column for it."""
     if name == "position":
         return {"lon": sector["lon"], "lat": sector["lat"]}
     if name == "geometry":
@@ -117,10 +124,12 @@ def own_cells(name: str, sector: Sector) -> Cells:
     return {name: int(sector[name]) if name == "active" else sector[name]}
 
 
-class _Writer:
+class _EditWriter:
+    """Turns a sector table's edits into cells of the user's tables, which it collects in `edits`."""
+
     def __init__(self, table: SectorTable, alone: bool) -> None:
         self._table = table
-        self._spellings = spellings_of(table)
+        self._formatters = formatters_of(table)
         self.edits = {role: TableEdits(saved) for role, saved in table.source.tables.items()}
         self._roles = list(self.edits)[::-1][: 1 if alone else None]  # the sectors' own first
         self._last = self._roles[0]
@@ -129,23 +138,25 @@ class _Writer:
         self.has_new_sites = False
         self._give_rows_to_new_sectors()
 
-    def write(self, name: str, rows: Array, surely: bool = False) -> None:
-        """Into the first table that has a column for it, if all the sectors of that row agree; else into a new column.
+    def write(self, name: str, rows: Array, forced: bool = False) -> None:
+        """Write a value of these sectors into the first table that has a column for it, if all the sectors of that
+        row agree; else into a new column.
 
-        Unless it must `surely` be written, a value that may follow from another edit gets no new column.
+        Unless `forced`, a value that may follow from another edit gets no new column.
         """
         waiting = set(rows.tolist())
-        sectors = {row: self._sector(row, name, surely) for row in waiting}
+        sectors = {row: self._sector(row, name, forced) for row in waiting}
         for role in self._roles:
             of_role = self._rows[role]
-            spelt = {
-                row: self._spellings[role].cells(name, sectors[row], self._table.columns[f"row_{role}"][row])
+            formatted = {
+                row: self._formatters[role].cells(name, sectors[row], self._table.columns[f"row_{role}"][row])
                 for row in (sectors if name in _IN_EVERY_TABLE or name == "active" else waiting)
                 if not np.isnan(of_role[row])
             }
-            for row, cells in spelt.items():
+            for row, cells in formatted.items():
                 agree = all(
-                    spelt.get(other) == cells for other in np.flatnonzero(of_role == of_role[row]).tolist()
+                    formatted.get(other) == cells
+                    for other in np.flatnonzero(of_role == of_role[row]).tolist()
                 )
                 # A sector is off when its site is, so a site comes on with any of its sectors.
                 wakes = name == "active" and sectors[row][name]
@@ -155,12 +166,12 @@ class _Writer:
                     self._put(role, row, cells)
                     waiting.discard(row)
         for row in sorted(waiting):
-            if surely or not self._may_follow(name, row):
+            if forced or not self._may_follow(name, row):
                 self._add_columns(name, row, own_cells(name, sectors[row]))
         if name == "geometry":
             self._place([row for row, sector in sectors.items() if sector[name] is None])
 
-    def make_sure(self) -> str:
+    def verify_by_reading(self) -> str:
         """Write what reading the tables afresh gets wrong. Returns what is still wrong after that, or ""."""
         while True:
             try:
@@ -177,29 +188,32 @@ class _Writer:
                 return f"{counted(len(named), 'difference')}, in {some(named)}." if named else ""
             for name in dict.fromkeys(firsts.values()):
                 rows = [row for row, first in firsts.items() if first == name]
-                self.write(name, np.array(rows), surely=True)
+                self.write(name, np.array(rows), forced=True)
                 self._written.update((name, row) for row in rows)
 
     def _place(self, rows: list[int]) -> None:
-        """Sectors that have lost their wedges, where only those said where they stand."""
-        if rows and not any(each.has_positions for each in self._spellings.values()):
-            self.write("position", np.array(rows), surely=True)
+        """Write the positions of sectors that have lost their wedges, where only those said where they stand."""
+        if rows and not any(each.has_positions for each in self._formatters.values()):
+            self.write("position", np.array(rows), forced=True)
 
-    def _sector(self, row: int, name: str, surely: bool) -> Sector:
+    def _sector(self, row: int, name: str, forced: bool) -> SectorValues:
         columns = self._table.columns
         sector = sector_in(columns, row)
-        if name in FILLED and not surely:
+        if name in FILLED and not forced:
             sector[name] = np.nan if np.isnan(sector[f"stated_{name}"]) else sector[name]
-        elif name == "sector_id" and surely:
+        elif name == "sector_id" and forced:
             sector["stated_sector_id"] = sector["sector_id"]
         elif name == "position":
             rows = {role: columns[f"row_{role}"][row] for role in self.edits}
-            offsets_m = [self._spellings[role].offset_m(at) for role, at in rows.items() if not np.isnan(at)]
+            offsets_m = [self._formatters[role].offset_m(at) for role, at in rows.items() if not np.isnan(at)]
             sector["offset_m"] = next(filter(None, offsets_m[::-1]), 0j)
         return sector
 
     def _may_follow(self, name: str, row: int) -> bool:
-        """A carrier follows its frequency, a wedge tells a place and a direction, and a blank needs no column."""
+        """Whether the value may need no column of its own.
+
+        A carrier follows its frequency, a wedge tells a place and a direction, and a blank needs no column.
+        """
         columns = self._table.columns
         as_read = self._table.source.columns
         if name == "carrier":
@@ -218,10 +232,10 @@ class _Writer:
     def _add_columns(self, name: str, row: int, cells: Cells) -> None:
         edits = self.edits[self._last]
         if name == CODE:
-            cells = {self._spellings[self._last].new_code_header(): cells[CODE]}
+            cells = {self._formatters[self._last].new_code_header(): cells[CODE]}
         # A column of that name that is not read belongs to the user.
         cells = {f"{key}_new" if key in edits.saved.columns else key: value for key, value in cells.items()}
-        start = self._spellings[self._last].made_column(name)
+        start = self._formatters[self._last].made_column(name)
         if name == "active":
             start = pd.Series(
                 1, list({*edits.saved.frame.index.difference(edits.saved.remarks), *edits.cells})
@@ -232,7 +246,10 @@ class _Writer:
         self._put(self._last, row, cells)
 
     def _give_rows_to_new_sectors(self) -> None:
-        """Each starts as a copy of the cells that are read in the row of the sector that it copies."""
+        """Add rows for the new sectors.
+
+        Each starts with the cells that are read in the row of the sector that it copies.
+        """
         columns = self._table.columns
         count = len(self._table.source.columns["origin"])
         own = pd.Series(self._rows[self._last][:count])
@@ -243,7 +260,7 @@ class _Writer:
         shared = own.duplicated(keep=False) & own.isin(own[edited[edited < count]])
         for row in np.flatnonzero(shared & own.duplicated()).tolist():
             self._rows[self._last][row] = self._copy_row(self._last, row)
-        self.write("azimuth", np.flatnonzero(shared), surely=True)
+        self.write("azimuth", np.flatnonzero(shared), forced=True)
 
         sites = dict(zip(columns["site_id"][:count].tolist(), range(count), strict=True))
         self.has_new_sites = not set(columns["site_id"][count:]) <= sites.keys()
@@ -253,7 +270,7 @@ class _Writer:
             sector = sector_in(columns, row)
             self._rows[self._last][row] = self._copy_row(self._last, row)
             for role in (role for role in self._roles[1:] if not np.isnan(self._rows[role][row])):
-                of_sectors = self._spellings[role].cells("sector_id", sector, 0)
+                of_sectors = self._formatters[role].cells("sector_id", sector, 0)
                 key = role, site, sector["stated_sector_id"] if of_sectors else ""
                 if key not in parents:
                     is_old = site in sites and not of_sectors
@@ -264,10 +281,10 @@ class _Writer:
 
     def _copy_row(self, role: str, row: int) -> float:
         edits = self.edits[role]
-        spelling = self._spellings[role]
+        formatter = self._formatters[role]
         cells = edits.saved.frame.loc[self._table.columns[f"row_{role}"][row]]
-        copied = {header: cells[header] for header in edits.saved.columns if header in spelling.read_headers}
-        return edits.new_row(copied | spelling.shape_at(cells.name))
+        copied = {header: cells[header] for header in edits.saved.columns if header in formatter.read_headers}
+        return edits.new_row(copied | formatter.shape_at(cells.name))
 
     def _differences(self) -> Iterator[tuple[str, int]]:
         """Each value that differs, with its sector's row; -1 for a sector that should not be there."""
@@ -276,12 +293,12 @@ class _Writer:
         settings = source.settings.replace(keep=[], antenna_dir=self._table.settings.antenna_dir)
         if self.has_new_sites and len(self._roles) < len(self.edits):
             settings = settings.replace(orphans="keep")
-        network = read(
+        network = read_without_warning(
             settings, {role: with_cells(each.saved, each.cells) for role, each in self.edits.items()}
         )
         if np.isnan(network.sectors.freq_mhz).any():
             network = network.for_system(self._table.record.system_mhz, 0)
-        fresh = table_of(network).columns
+        fresh = sector_table_of(network).columns
         at = _numbered(fresh[f"row_{self._last}"]).get_indexer(_numbered(self._rows[self._last]))
         for row in np.setdiff1d(np.flatnonzero(fresh["active"] & fresh["chosen"]), at):
             yield f"a further sector, {fresh['sector_id'][row]}", -1
@@ -300,7 +317,10 @@ def _numbered(rows: Array) -> pd.MultiIndex:
 
 
 def _differing(name: str, plan: Columns, fresh: Columns, on_air: Array) -> Array:
-    """Only what would change the map. So ids and labels may differ, as long as they group the sectors alike."""
+    """A mask of the sectors whose value differs enough to change the map.
+
+    Ids and labels may differ, as long as they group the sectors alike.
+    """
     if name in ("sector_id", "eirp_dbm"):
         return np.zeros(len(on_air), bool)
     if name == "active":

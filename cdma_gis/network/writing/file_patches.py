@@ -19,9 +19,9 @@ from cdma_gis.common.csv import escape
 from cdma_gis.common.decoding import decode
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.vector_layers import call_pyogrio
+from cdma_gis.network.writing.cell_formatter import GEOMETRY
 from cdma_gis.network.writing.edited_tables import TableEdits
 from cdma_gis.network.writing.frames import with_cells
-from cdma_gis.network.writing.spelling import GEOMETRY
 from cdma_gis.tables.cells import to_text
 from cdma_gis.tables.user_table import UserTable, from_frame
 
@@ -45,7 +45,7 @@ def patcher_of(table: UserTable) -> Callable[[Path, TableEdits, str | None], Non
 
 
 def _patch_text(path: Path, edits: TableEdits, encoding: str | None) -> None:
-    """A row without edits keeps its bytes, unless a column is added."""
+    """Edit a delimited text file. A row without edits keeps its bytes, unless a column is added."""
     table = edits.saved
     data = path.read_bytes()
     guessed = decode(data, table.name, encoding)[1]
@@ -102,7 +102,7 @@ def _is_number(text: str) -> bool:
 
 
 def _patch_geopackage(path: Path, edits: TableEdits, _encoding: str | None) -> None:
-    """Row by row, so that its keys, types, styles and other layers stay."""
+    """Edit a GeoPackage row by row, so that its keys, types, styles and other layers stay."""
     table = edits.saved
     layer = _quoted(edits.saved.layer)
     with contextlib.closing(sqlite3.connect(path)) as database, database:
@@ -135,7 +135,7 @@ def _patch_geopackage(path: Path, edits: TableEdits, _encoding: str | None) -> N
 def _widen_columns(
     database: sqlite3.Connection, layer: str, names: dict[str, str], edits: TableEdits
 ) -> None:
-    """A column of whole numbers would cut 6.5 to 6. It is replaced by one that holds the new values."""
+    """Replace each integer column that cannot hold its new values: it would cut 6.5 to 6."""
     types = {row[1]: row[2].upper() for row in database.execute(f"PRAGMA table_info({layer})")}
     for header, name in names.items():
         texts = [to_text(cells[header]) for cells in edits.cells.values() if header in cells]
@@ -152,7 +152,7 @@ def _widen_columns(
 
 
 def _add_spatial_functions(database: sqlite3.Connection) -> None:
-    """Those that the triggers of a GeoPackage's spatial index call."""
+    """Define the SQL functions that the triggers of a GeoPackage's spatial index call."""
 
     def shape_of(blob: bytes) -> Any:
         return shapely.from_wkb(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
@@ -180,7 +180,7 @@ def _quoted(name: str) -> str:
 
 
 def _patch_layer(path: Path, edits: TableEdits, encoding: str | None) -> None:
-    """These formats are written whole."""
+    """Edit a shapefile or GeoJSON file, by writing it whole."""
     info = call_pyogrio(pyogrio.read_info, path, encoding=encoding)
     frame = call_pyogrio(pyogrio.read_dataframe, path, encoding=encoding, datetime_as_string=True)
     whole = {

@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from cdma_gis.network.writing.spelling import GEOMETRY, Cells
+from cdma_gis.network.writing.cell_formatter import GEOMETRY, Cells
 from cdma_gis.tables.cells import map_distinct, to_text
 from cdma_gis.tables.user_table import UserTable
 
@@ -18,7 +18,10 @@ _PLAIN_NUMBER = re.compile(r"(-?(0|[1-9]\d{0,14})(\.\d+)?(e-\d+)?)?")  # a leadi
 
 
 def with_cells(saved: UserTable, cells: Mapping[float, Cells]) -> UserTable:
-    """`cells` are by row number. Rows and columns that the table lacks are added at its end."""
+    """A copy of the table with new `cells`, given by row number.
+
+    Rows and columns that it lacks are added at its end.
+    """
     new_rows = sorted(cells.keys() - set(saved.frame.index))
     index = saved.frame.index.append(pd.Index(new_rows, saved.frame.index.dtype))
     by_header: dict[str, dict[float, Any]] = {header: {} for header in saved.columns}
@@ -38,7 +41,7 @@ def with_cells(saved: UserTable, cells: Mapping[float, Cells]) -> UserTable:
 
 
 def as_frame(table: UserTable, ids: Collection[str]) -> pd.DataFrame:
-    """A text file's columns of plain numbers become numbers, but for the `ids`.
+    """The table as a data frame. A text file's columns of plain numbers become numbers, except the `ids`.
 
     A layer's key becomes the index, unless it only counts the rows.
     """
@@ -67,7 +70,7 @@ def _objects(old: pd.Series | None, index: pd.Index, new: Mapping[float, Any]) -
 
 
 def _column(old: pd.Series | None, index: pd.Index, new: Mapping[float, Any]) -> pd.Series:
-    """Of the type that it had, if that holds the new values."""
+    """A column with the new values in it. It keeps its type, if that holds them."""
     if old is not None and not new and len(old) == len(index):
         return old
     cells = _objects(old, index, new)

@@ -14,8 +14,8 @@ from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.staging import staged_files
 from cdma_gis.network.reading import roles
-from cdma_gis.network.reading.reader import read
-from cdma_gis.network.sector_table import COLUMNS, SectorTable, Source, differs
+from cdma_gis.network.reading.reader import read_without_warning
+from cdma_gis.network.sector_table import COLUMNS, NetworkSource, SectorTable, differs
 from cdma_gis.network.writing.edited_tables import TableEdits, edited_cells
 from cdma_gis.network.writing.file_patches import patcher_of
 from cdma_gis.network.writing.frames import with_cells
@@ -23,11 +23,12 @@ from cdma_gis.tables.user_table import UserTable
 from cdma_gis.tables.vectors import file_and_sidecars
 
 
-def has_files(source: Source) -> bool:
+def has_files(source: NetworkSource) -> bool:
+    """Whether every table came from a file, and none from a data frame."""
     return all(table.sources for table in source.tables.values())
 
 
-def changed_files(source: Source) -> list[Path]:
+def changed_files(source: NetworkSource) -> list[Path]:
     """The files that no longer hold the tables that were read from them, or are gone."""
     now = _read_again(source) if has_files(source) else source.tables
     return list(
@@ -36,7 +37,7 @@ def changed_files(source: Source) -> list[Path]:
 
 
 def write_back(table: SectorTable) -> dict[Path, Path]:
-    """Each file that was edited, and the copy of what it held. All are written, or none."""
+    """Write the edits into the user's files: all of them, or none. Return each edited file with its backup copy."""
     source = table.source
     notes = Notes()
     if not has_files(source):
@@ -84,8 +85,8 @@ def write_back(table: SectorTable) -> dict[Path, Path]:
     return copies
 
 
-def _check(source: Source, edits: dict[str, TableEdits], staged: dict[Path, Path]) -> None:
-    """The staged files must read as the edited tables do: a format may round a number or cut a text."""
+def _check(source: NetworkSource, edits: dict[str, TableEdits], staged: dict[Path, Path]) -> None:
+    """Refuse unless the staged files read as the edited tables do: a format may round a number or cut a text."""
     paths = {
         role: staged[path] for role in source.tables if (path := getattr(source.settings, role)) in staged
     }
@@ -93,7 +94,7 @@ def _check(source: Source, edits: dict[str, TableEdits], staged: dict[Path, Path
     expected = source.tables | {role: with_cells(each.saved, each.cells) for role, each in edits.items()}
     if written.keys() == expected.keys():
         written = {role: replace(each, sources=expected[role].sources) for role, each in written.items()}
-        old, new = (read(source.settings, tables).sectors for tables in (expected, written))
+        old, new = (read_without_warning(source.settings, tables).sectors for tables in (expected, written))
         if len(old) == len(new) and not any(
             differs(old[name].to_numpy(), new[name].to_numpy(), 1e-6).any() for name in COLUMNS
         ):
@@ -105,15 +106,18 @@ def _check(source: Source, edits: dict[str, TableEdits], staged: dict[Path, Path
 
 
 def _drop_indexes(files: list[Path]) -> None:
-    """A shapefile's spatial index would hide the features that have moved. Programs do without one."""
+    """Delete the shapefiles' spatial indexes, which would hide the features that have moved.
+
+    Programs do without one.
+    """
     for path in (path for path in files if path.suffix.lower() == ".shp"):
         for suffix in (".qix", ".sbn", ".sbx"):
             path.with_suffix(suffix).unlink(missing_ok=True)
 
 
-def _read_again(source: Source) -> dict[str, UserTable]:
+def _read_again(source: NetworkSource) -> dict[str, UserTable]:
     try:
-        return {mapped.role: mapped.as_saved for mapped in roles.load(source.settings)}
+        return {mapped.role: mapped.as_saved for mapped in roles.load_tables(source.settings)}
     except InputError:
         return {}
 
@@ -137,7 +141,10 @@ def _free_name(path: Path) -> Path:
 
 
 def _copy(path: Path, target: Path) -> None:
-    """With its sidecars. A database is copied through SQLite, which takes in what its journal still holds."""
+    """Copy a file with its sidecars.
+
+    A database is copied through SQLite, which takes in what its journal still holds.
+    """
     if path.suffix.lower() == ".gpkg":
         with (
             contextlib.closing(sqlite3.connect(path)) as old,

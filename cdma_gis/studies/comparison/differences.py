@@ -11,7 +11,7 @@ import shapely
 from cdma_gis.common.earth import GEOD
 from cdma_gis.network.network import COLUMNS
 from cdma_gis.network.sector_table import POWER_USED
-from cdma_gis.network.source_keys import keys_of, with_keys
+from cdma_gis.network.source_keys import source_keys_of, with_keys
 from cdma_gis.scenario.document import SECTIONS
 
 CHANGES = ("added", "removed", "changed", "affected")
@@ -100,7 +100,7 @@ def changed_sectors(before: Any, after: Any) -> pd.DataFrame:
     table = table.assign(row_before=pairs.before, row_after=pairs.after)[table.change != ""]
     shift_km2 = (table.area_km2_after.fillna(0) - table.area_km2_before.fillna(0)).abs()
     table = table.iloc[np.lexsort((-shift_km2, table.change.map(CHANGES.index)))].reset_index(drop=True)
-    return with_keys(table, keys_of(before.network, after.network))
+    return with_keys(table, source_keys_of(before.network, after.network))
 
 
 def _is_default(key: str, value: Any) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import TableLike
-from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.reading.reader import sector_table_of
 from cdma_gis.studies.capacity.counters import name_keys, network_ids
 from cdma_gis.studies.prepared import Study
 from cdma_gis.tables.containers import read_table
@@ -107,7 +107,7 @@ def _rows_named(study: Study, names: pd.Series) -> pd.DataFrame:
 
 def _ways_to_match(study: Study, names: pd.Series) -> Iterator[pd.DataFrame]:
     sectors = study.network.sectors.reset_index(drop=True)
-    table = table_of(study.network)
+    table = sector_table_of(study.network)
     for column in ("sector_id", "source_id"):
         ids = sectors[column].fillna("").astype(str)
         fits = ids.isin(names) & (ids != "") & (sectors.site_id.groupby(ids).transform("nunique") == 1)

@@ -10,11 +10,11 @@ from cdma_gis.common.types import Array
 from cdma_gis.network.edits.edit import Edit, apply_edits
 from cdma_gis.network.edits.values import checked_values
 from cdma_gis.network.network import COLUMNS
-from cdma_gis.network.restating import restated
+from cdma_gis.network.restating import with_stated_values
 from cdma_gis.network.sector_table import SectorTable
-from cdma_gis.studies.optimising.choices import Candidate
-from cdma_gis.studies.optimising.inventory import CUT, TILT, TURN, Inventory
-from cdma_gis.studies.optimising.search import Unit
+from cdma_gis.studies.optimising.choices import CandidateSite
+from cdma_gis.studies.optimising.inventory import CUT, TILT, TURN, SectorInventory
+from cdma_gis.studies.optimising.search import Changeable
 
 SETTINGS = ("etilt_deg", "azimuth", "power_dbm", "pilot_dbm")
 _WHERE = ("site_id", "sector_id", "carrier", "lon", "lat", "height_m")
@@ -25,13 +25,12 @@ class Proposal(NamedTuple):
     """One visit to an antenna, or one new site. The values are by sector id, in the network's columns."""
 
     action: str  # change or add
-    old: dict[
-        str, dict[str, Any]
-    ]  # every column; for a new site no settings, and `like`, the sector that it copies
+    # every column; for a new site no settings, and `like`, the sector that it copies
+    old: dict[str, dict[str, Any]]
     new: dict[str, dict[str, Any]]  # the columns that change; for a new site, all
 
     def edits(self) -> list[Edit]:
-        """The same that `Plan.apply` makes of its rows in the list."""
+        """The proposal as edits: the same that `Plan.apply` makes of its rows in the list of changes."""
         edits = []
         for name, new in self.new.items():
             results = {key: value for key, value in new.items() if value == value and key != "etilt_add"}
@@ -53,10 +52,11 @@ class Proposal(NamedTuple):
         }
 
 
-def propose(inventory: Inventory, unit: Unit, settings: Array) -> Proposal:
+def propose(inventory: SectorInventory, unit: Changeable, settings: Array) -> Proposal:
+    """Turn the search's settings for one antenna or new site into values of the network's columns."""
     old = {}
     new = {}
-    is_new = isinstance(unit, Candidate)
+    is_new = isinstance(unit, CandidateSite)
     beams_deg = inventory.beam_tilts_deg(unit.members)[:, 0]
     for at, member in enumerate(unit.members):
         row = inventory.rows[member]
@@ -78,7 +78,7 @@ def propose(inventory: Inventory, unit: Unit, settings: Array) -> Proposal:
 
 
 def carried_out(table: SectorTable, proposals: Sequence[Proposal]) -> SectorTable:
-    """The table that their edits give. Sectors that change in the same columns are worked out together."""
+    """The sector table after these proposals. Sectors that change in the same columns are worked out together."""
     edits = [edit for each in proposals for edit in each.edits()]
     alike: dict[tuple[str, ...], dict[str, dict[str, Any]]] = {}
     for edit in edits:
@@ -88,12 +88,12 @@ def carried_out(table: SectorTable, proposals: Sequence[Proposal]) -> SectorTabl
     for columns, sectors in alike.items():
         rows = table.rows_named(np.array(list(sectors), object))
         results = {column: np.array([each[column] for each in sectors.values()]) for column in columns}
-        table = restated(table, rows, {}, results)
+        table = with_stated_values(table, rows, {}, results)
     return apply_edits(table, [edit for edit in edits if edit["do"] != "change"])
 
 
 def changes_table(proposals: Sequence[Proposal]) -> pd.DataFrame:
-    """A row for each sector. Those of one antenna, or of one new site, share a rank.
+    """The list of changes, with a row for each sector. Those of one antenna, or of one new site, share a rank.
 
     With new sites, the last columns say all else about their sectors, so that the list alone can add them.
     """

@@ -11,18 +11,18 @@ from cdma_gis.common.memory import release_freed_memory
 from cdma_gis.common.types import Progress
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.network.network import Network, network_of
-from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.reading.reader import sector_table_of
 from cdma_gis.scenario.optimise_section import Optimise
-from cdma_gis.studies.optimising.choices import Choices
+from cdma_gis.studies.optimising.choices import AllowedChanges
 from cdma_gis.studies.optimising.demand_map import DemandMap, assumed_traffic, on_map
 from cdma_gis.studies.optimising.full_runs import FullRuns
 from cdma_gis.studies.optimising.guards import Guards
-from cdma_gis.studies.optimising.inventory import Inventory
+from cdma_gis.studies.optimising.inventory import SectorInventory
 from cdma_gis.studies.optimising.new_sites import candidate_sectors
 from cdma_gis.studies.optimising.objective import Objective
 from cdma_gis.studies.optimising.proposals import Proposal, carried_out, propose
-from cdma_gis.studies.optimising.sample import Sample, take_sample
-from cdma_gis.studies.optimising.search import Search, StoppedError
+from cdma_gis.studies.optimising.sample import LossSample, take_sample
+from cdma_gis.studies.optimising.search import SearchStoppedError, SettingSearch
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.workload import Workload
 
@@ -33,10 +33,11 @@ _TICK_S = 0.5
 
 
 class Optimiser:
-    """Making one checks the settings. `find` does the work."""
+    """One run of the optimiser. Making it checks the settings, and `find` does the work."""
 
     def __init__(self, study: Study, workload: Workload) -> None:
-        self.settings = settings = study.scenario.optimise or Optimise()
+        settings = study.scenario.optimise or Optimise()
+        self.settings = settings
         self._workload = workload
         names = [service.name for service in study.rules.services]
         self.services = list(dict.fromkeys(settings.services or names))
@@ -58,15 +59,16 @@ class Optimiser:
             text = "With no traffic or population given, each present site is taken to carry the same, spread round it."
             study.notes.add("assumed-traffic", text, keys=["traffic"])
         self.study = study
-        self.table = table_of(study.network)
+        self.table = sector_table_of(study.network)
         candidates = candidate_sectors(study, workload.grid, settings) if settings.new_sites else None
-        self._inventory = inventory = Inventory(study, candidates, settings)
+        inventory = SectorInventory(study, candidates, settings)
+        self._inventory = inventory
         mapped = on_map(workload.grid, inventory.table.lon.to_numpy(), inventory.table.lat.to_numpy())
-        self._choices = Choices(inventory, settings, mapped, study.notes)
-        self._judged = [
+        self._choices = AllowedChanges(inventory, settings, mapped, study.notes)
+        self._scored_services = [
             name for name in names if name in self.services or (settings.guards and name == self.protected)
         ]
-        self._indices = [names.index(name) for name in self._judged]
+        self._indices = [names.index(name) for name in self._scored_services]
         self._networks: dict[str, Network] = {}
         self.has_ring = settings.guards
         self.was_stopped = False
@@ -74,29 +76,32 @@ class Optimiser:
     def find(
         self, executor: Executor, runs: FullRuns, progress: Progress, watch: Watch | None
     ) -> list[Proposal]:
-        """Best first. Full runs have shown that together they gain, and break no guard."""
+        """Search for changes, and return them best first.
+
+        Full runs have shown that together they gain, and break no guard.
+        """
         settings = self.settings
         inventory = self._inventory
         sample, is_exact = self._sample(executor, progress)
         release_freed_memory()
         objective = Objective(sample, inventory, self.study.rules, self._indices, self.has_loads, executor)
-        protected = self._judged.index(self.protected) if settings.guards else None
-        gauge = _Gauge(objective, sample.weights.clip(0))
+        protected = self._scored_services.index(self.protected) if settings.guards else None
+        meter = _GainMeter(objective, sample.weights.clip(0))
         guards = Guards(objective, sample, protected, settings.objective == "capacity")
         masts = inventory.sources.transmitters
         places_m = masts.masts["origin_m"][masts.sectors["mast"]]
-        search = Search(
-            objective, self._choices, settings, places_m, gauge.ticker(progress, watch), guards.after_sweep
+        search = SettingSearch(
+            objective, self._choices, settings, places_m, meter.ticker(progress, watch), guards.after_sweep
         )
         step: Callable[[], None] = lambda: search.run(is_exact)  # noqa: E731
         for _ in range(1 + _REPAIRS):
             try:
                 step()
-            except StoppedError:
+            except SearchStoppedError:
                 self.was_stopped = True
             progress("Checking the guards", 0.0)
             changed = [propose(inventory, *each) for each in search.changes()]
-            if not (broken := self._broken(changed, runs)) or self.was_stopped:
+            if not (broken := self._broken_guards(changed, runs)) or self.was_stopped:
                 break
             guards.tighten(broken)
             step = search.polish
@@ -104,11 +109,11 @@ class Optimiser:
         proposals = [propose(inventory, *each) for each in search.ranked()]
         while broken:  # fewer of the best changes do less harm, and none do none
             proposals = proposals[: 2 * len(proposals) // 3]
-            broken = self._broken(proposals, runs)
+            broken = self._broken_guards(proposals, runs)
         return proposals
 
     def network_with(self, proposals: list[Proposal]) -> Network:
-        """The same object for the same changes, so that no run is made twice."""
+        """The network after these proposals. The same changes give the same object, so that no run is made twice."""
         changes = sorted(
             (edit for each in proposals if each.action == "change" for edit in each.edits()), key=repr
         )
@@ -117,7 +122,8 @@ class Optimiser:
             self._networks[key] = network_of(carried_out(self.table, proposals))
         return self._networks[key]
 
-    def _broken(self, proposals: list[Proposal], runs: FullRuns) -> set[str]:
+    def _broken_guards(self, proposals: list[Proposal], runs: FullRuns) -> set[str]:
+        """Which of `service`, `gain` and `growth` these proposals fail, by full runs."""
         if not proposals:
             return set()
         before = self.network_with([])
@@ -134,9 +140,9 @@ class Optimiser:
             broken.add("growth")
         return broken
 
-    def _sample(self, executor: Executor, progress: Progress) -> tuple[Sample, bool]:
+    def _sample(self, executor: Executor, progress: Progress) -> tuple[LossSample, bool]:
         study = self.study
-        counted = np.isin(self._judged, self.services)
+        counted = np.isin(self._scored_services, self.services)
         demand = DemandMap(
             study, self._workload.grid, self.settings, counted / counted.sum(), self.has_ring, executor
         )
@@ -146,9 +152,10 @@ class Optimiser:
             )
         try:
             sources = self._inventory.sources
-            return take_sample(
+            sample = take_sample(
                 demand.grid, demand.blocks, demand.pick, study.medium, sources, executor, progress
-            ), demand.is_exact
+            )
+            return sample, demand.is_exact
         except InputError as error:
             if not self.has_ring:
                 raise
@@ -158,8 +165,8 @@ class Optimiser:
             return self._sample(executor, progress)
 
 
-class _Gauge:
-    """The gain so far, in points, as the sample tells it: for whoever watches, and never for the report."""
+class _GainMeter:
+    """Estimates the gain so far from the sample, in points. It is for showing progress, and never for the report."""
 
     def __init__(self, objective: Objective, weights: np.ndarray) -> None:
         self._objective = objective
@@ -172,7 +179,7 @@ class _Gauge:
             if time.monotonic() - self._shown_s > _TICK_S:
                 progress("Searching", done)
                 if watch and watch(100 * (self._served() - self._start)):
-                    raise StoppedError
+                    raise SearchStoppedError
                 self._shown_s = time.monotonic()
 
         return tick

@@ -14,13 +14,13 @@ from cdma_gis.engine.link import Strips
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.engine.transmitters import Transmitters, columns_of
-from cdma_gis.network.source_keys import free_name, kept_names, keys_of, with_keys
+from cdma_gis.network.source_keys import free_name, kept_names, source_keys_of, with_keys
 from cdma_gis.propagation.diffraction import EARTH_RADIUS_KM
+from cdma_gis.radio.carrier_pass import evaluate_carrier
 from cdma_gis.radio.handover import HANDOVER_NAMES
-from cdma_gis.radio.hearing import evaluate
-from cdma_gis.radio.quality import Quality
+from cdma_gis.radio.quality import CarrierQuality
 from cdma_gis.radio.rules import LIMIT_LABELS, SERVED
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.studies.coverage.link_checks import note_link
 from cdma_gis.studies.imported_losses import with_imported_loss
 from cdma_gis.studies.points.tracing import trace_links
@@ -52,14 +52,16 @@ def evaluate_points(
         blanks = [pd.DataFrame({"carrier": label}, unplaced) for label in study.carriers]
         found = pd.concat([found.astype(whole), *blanks])
     found = found.sort_index(kind="stable")
-    return with_keys(found.reset_index(drop=True), keys_of(study.network), "server").set_axis(found.index)
+    return with_keys(found.reset_index(drop=True), source_keys_of(study.network), "server").set_axis(
+        found.index
+    )
 
 
-def _evaluate_tile(study: Study, points: Array, lon: Array, lat: Array) -> tuple[pd.DataFrame, Census]:
+def _evaluate_tile(study: Study, points: Array, lon: Array, lat: Array) -> tuple[pd.DataFrame, RasterCensus]:
     places = study.medium.points(lon, lat, np.array([len(points)]))
     tables = [
         pd.DataFrame(
-            {"carrier": label, **_columns(study, *_evaluate(study, _near(study, label, places), places))},
+            {"carrier": label, **_columns(study, *_evaluate(study, _transmitters_in_range(study, label, places), places))},
             points,
         )
         for label in study.carriers
@@ -67,7 +69,7 @@ def _evaluate_tile(study: Study, points: Array, lon: Array, lat: Array) -> tuple
     return pd.concat(tables), places.census
 
 
-def _near(study: Study, carrier: str, places: Places) -> Transmitters:
+def _transmitters_in_range(study: Study, carrier: str, places: Places) -> Transmitters:
     transmitters = study.carriers[carrier].within(
         places.tiles.centres_m[0], places.tiles.radii_m[0] + study.medium.range_m
     )
@@ -76,9 +78,11 @@ def _near(study: Study, carrier: str, places: Places) -> Transmitters:
     return transmitters
 
 
-def _evaluate(study: Study, transmitters: Transmitters, places: Places) -> tuple[Quality, dict[str, Array]]:
+def _evaluate(
+    study: Study, transmitters: Transmitters, places: Places
+) -> tuple[CarrierQuality, dict[str, Array]]:
     with_chances = study.medium.settings.shadowing_db is not None
-    return evaluate(
+    return evaluate_carrier(
         study.rules,
         study.medium,
         transmitters,
@@ -89,7 +93,7 @@ def _evaluate(study: Study, transmitters: Transmitters, places: Places) -> tuple
     )
 
 
-def _columns(study: Study, quality: Quality, chances: dict[str, Array]) -> dict[str, Any]:
+def _columns(study: Study, quality: CarrierQuality, chances: dict[str, Array]) -> dict[str, Any]:
     rules = study.rules
     servers = study.network.sectors.iloc[np.maximum(quality.server, 0)]
     columns: dict[str, Any] = {
@@ -108,18 +112,18 @@ def _columns(study: Study, quality: Quality, chances: dict[str, Array]) -> dict[
         columns["grade_name"] = np.array([None, *(each.name for each in rules.grades)])[quality.grade]
     if rules.handover:
         columns |= {kind: quality.values(kind) for kind in ("legs", "handover", "pollution")}
-        columns["active_set"] = ["; ".join(ids) for ids in _in_slots(study, quality, 0, quality.legs)]
+        columns["active_set"] = ["; ".join(ids) for ids in _pilot_ids(study, quality, 0, quality.legs)]
     return columns | {kind: quality.values(kind) for kind in ("sinr", "rate") if rules.packet}
 
 
-def _in_slots(study: Study, quality: Quality, first: int, counts: Array) -> list[list[str]]:
+def _pilot_ids(study: Study, quality: CarrierQuality, first: int, counts: Array) -> list[list[str]]:
     """For each place, the ids of so many of its pilots."""
     rows = quality.arrange(quality.active_set.rows.transpose(0, 2, 1))
     ids = study.network.sectors.sector_id.iloc[rows.ravel()].to_numpy(object).reshape(rows.shape)
     return [each[first : first + count] for each, count in zip(ids.tolist(), counts.tolist(), strict=True)]
 
 
-def _link_entries(study: Study, quality: Quality, found: dict[str, Any]) -> dict[str, Any]:
+def _link_entries(study: Study, quality: CarrierQuality, found: dict[str, Any]) -> dict[str, Any]:
     """What the scenario's further sections add to one place's budget."""
     rules = study.rules
     entries = dict[str, Any]()
@@ -132,8 +136,8 @@ def _link_entries(study: Study, quality: Quality, found: dict[str, Any]) -> dict
     if rules.handover:
         entries["handover"] = {
             "kind": HANDOVER_NAMES[found["handover"]],
-            "active_set": _in_slots(study, quality, 0, quality.legs)[0],
-            "polluters": _in_slots(study, quality, rules.handover.max_legs, quality.pollution)[0],
+            "active_set": _pilot_ids(study, quality, 0, quality.legs)[0],
+            "polluters": _pilot_ids(study, quality, rules.handover.max_legs, quality.pollution)[0],
         }
     if rules.packet:
         entries["packet"] = {
@@ -176,10 +180,10 @@ def link_budget(study: Study, lon: float, lat: float) -> dict[str, Any]:
 def _carrier_budget(
     study: Study, carrier: str, places: Places, position: tuple[Array, Array]
 ) -> dict[str, Any]:
-    transmitters = _near(study, carrier, places)
+    transmitters = _transmitters_in_range(study, carrier, places)
     table = study.network.sectors
     quality, chances = _evaluate(study, transmitters, places)
-    found = {name: _number(values[0]) for name, values in _columns(study, quality, chances).items()}
+    found = {name: _plain_value(values[0]) for name, values in _columns(study, quality, chances).items()}
     totals = np.zeros(len(transmitters.sectors))
     for batch in cast(Iterator[Strips], study.medium.strips(transmitters, places, exact=True)):
         totals[batch.sectors] = (
@@ -191,7 +195,7 @@ def _carrier_budget(
     def describe(index: int) -> dict[str, Any]:
         row = int(transmitters.sectors["row"][index])
         sector = table.iloc[row]
-        parts = trace_links(study, row, *position, Census()).iloc[0]
+        parts = trace_links(study, row, *position, RasterCensus()).iloc[0]
         parts = with_imported_loss(study, row, parts, *position)
         entry = {
             "index": row + 1,
@@ -205,8 +209,8 @@ def _carrier_budget(
         entry["lk_part"] = (
             totals[index] / totals[is_server][0] if is_server.any() and not is_server[index] else None
         )
-        entry = {name: _number(value) for name, value in entry.items()}
-        return entry | {free_name(name, entry): _plain(sector[name]) for name in kept_names(study.network)}
+        entry = {name: _plain_value(value) for name, value in entry.items()}
+        return entry | {free_name(name, entry): _json_cell(sector[name]) for name in kept_names(study.network)}
 
     server = describe(int(is_server.argmax())) if is_server.any() else None
     strongest = [
@@ -249,9 +253,9 @@ def _profile(study: Study, server: dict[str, Any], position: tuple[Array, Array]
     lon, lat, bearing_deg = (
         np.full(len(distance_km), server[name]) for name in ("lon", "lat", "bearing_deg")
     )
-    ground_m = ground.heights_m(*GEOD.fwd(lon, lat, bearing_deg, 1000 * distance_km)[:2], Census()).astype(
-        float
-    )
+    ground_m = ground.heights_m(
+        *GEOD.fwd(lon, lat, bearing_deg, 1000 * distance_km)[:2], RasterCensus()
+    ).astype(float)
     ends_m = ground_m[0] + server["height_m"], ground_m[-1] + study.medium.settings.receiver_height_m
     ray_m = (
         np.linspace(*ends_m, len(distance_km))
@@ -263,13 +267,13 @@ def _profile(study: Study, server: dict[str, Any], position: tuple[Array, Array]
     }
 
 
-def _number(value: Any) -> Any:
+def _plain_value(value: Any) -> Any:
     """A plain Python value, and None for NaN."""
     value = value.item() if hasattr(value, "item") else value
     return None if value != value else value
 
 
-def _plain(cell: Any) -> Any:
+def _json_cell(cell: Any) -> Any:
     """One of the user's own cells, as JSON holds it."""
     cell = cell.item() if isinstance(cell, np.generic) else cell
     return None if pd.isna(cell) is True else cell if isinstance(cell, str | int | float) else str(cell)

@@ -9,7 +9,7 @@ import pytest
 import cdma_gis as cg
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.staging import staged_file, staged_folder
-from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.reading.reader import sector_table_of
 from cdma_gis.studies.capacity.counters import read_counters
 
 SAME_NAME = """
@@ -99,7 +99,7 @@ def test_counters_join_on_the_users_own_keys(load):
     network = load(PER_RNC)
     assert network.sectors.source_id.tolist()[3:5] == ["Birch2", "Cedar1"]
     sheet = pd.DataFrame({"Zona": ["Norte", "Sul"], "Site": [7, 7], "Setor": [1, 2], "Erl": [3.0, 5.0]})
-    counts = read_counters(table_of(load(PER_REGION)), sheet, "Erl", Provenance())
+    counts = read_counters(sector_table_of(load(PER_REGION)), sheet, "Erl", Provenance())
     assert pd.Series(counts).fillna(0).tolist() == [0, 5, 0, 3, 0, 0]
 
 
@@ -114,14 +114,14 @@ def test_counters_join_on_the_users_own_keys(load):
 def test_a_sheets_channels_are_read_or_said_to_match_nothing(load, channels, erlangs, warned):
     network = load("site_id,sector_id,lon,lat,uarfcn\nA,A1,10,50,10738\nA,A1,10,50,3012\n")
     sheet, said = pd.DataFrame({"Cell": "A1", "UARFCN": channels, "Erl": [4, 2]}), Provenance()
-    assert read_counters(table_of(network), sheet, "Erl", said).tolist() == erlangs
+    assert read_counters(sector_table_of(network), sheet, "Erl", said).tolist() == erlangs
     assert any("names none of its sectors' carriers" in text for text in said.texts("warning")) == warned
 
 
 def test_a_sheets_cdma_channels_tell_the_carriers_apart(load):
     network = load("site_id,sector_id,lon,lat,freq_mhz\nA,A1,10,50,878.49\nA,A1,10,50,876.03\n")
     sheet = pd.DataFrame({"Cell": "A1", "cdma_channel": [201, 283], "Erl": [4, 2]})  # 870 MHz + 0.03 N
-    assert read_counters(table_of(network), sheet, "Erl", Provenance()).tolist() == [2, 4]
+    assert read_counters(sector_table_of(network), sheet, "Erl", Provenance()).tolist() == [2, 4]
 
 
 @pytest.mark.parametrize(

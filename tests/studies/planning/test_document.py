@@ -15,8 +15,8 @@ from click.testing import CliRunner
 import cdma_gis as cg
 from cdma_gis.cli import main
 from cdma_gis.common.annexes import read_annex, write_annex
-from cdma_gis.network.edits.history import History
-from cdma_gis.network.reading.reader import table_of
+from cdma_gis.network.edits.history import EditHistory
+from cdma_gis.network.reading.reader import sector_table_of
 from tests import operator_tables as own
 from tests import reference, runs
 
@@ -294,8 +294,8 @@ def test_the_command_line_applies_a_list_and_any_command_takes_the_plan(cells, t
 
 
 def test_an_edit_at_3000_sectors_adds_a_few_kilobytes():
-    table = table_of(cg.read_network(reference.random_sectors(3.0, 45.0, sites=1000, radius_m=50_000)))
-    history = History(table, table)
+    table = sector_table_of(cg.read_network(reference.random_sectors(3.0, 45.0, sites=1000, radius_m=50_000)))
+    history = EditHistory(table, table)
     tracemalloc.start()
     for step in range(200):
         history = history.after([{"do": "change", "sector": f"S{step}-0", "values": {"power_dbm": 40}}])

@@ -1,10 +1,10 @@
-"""Scrambling codes and PN offsets. No map depends on them, so a bad one is only left blank."""
+"""Reading scrambling codes and PN offsets. No map depends on them, so a bad one is only left blank."""
 
 import numpy as np
 import pandas as pd
 
 from cdma_gis.common.errors import counted, some
-from cdma_gis.network.reading.columns.meanings import Column, MappedTable, is_clean
+from cdma_gis.network.reading.columns.mapping import MappedColumn, MappedTable, is_own_export
 from cdma_gis.network.sector_table import CODE, HIGHEST_CODE
 from cdma_gis.tables.cells import BLANKS, map_distinct, to_numbers
 
@@ -13,7 +13,7 @@ def read_codes(mapped: MappedTable) -> pd.Series | float:
     """Each row's code, or NaN. It also settles which column holds them, so the ids must be settled first."""
     table = mapped.table
     if header := _plain_header(mapped):
-        mapped.columns[CODE] = Column(header)
+        mapped.columns[CODE] = MappedColumn(header)
         if mapped.header("id") == header:
             del mapped.columns["id"]
     if (header := mapped.header(CODE)) is None:
@@ -45,7 +45,7 @@ def _plain_header(mapped: MappedTable) -> str | None:
     header = mapped.table.find([CODE])
     if not header or header in mapped.ignored or CODE in (*mapped.ruled_out, *mapped.named):
         return None
-    if CODE in mapped.columns and not is_clean(mapped.table):
+    if CODE in mapped.columns and not is_own_export(mapped.table):
         return None
     if any(column.header == header for quantity, column in mapped.columns.items() if quantity != "id"):
         return None

@@ -1,4 +1,4 @@
-"""One table's rows under our column names and in our units, with blanks still blank."""
+"""Converting one table's rows to our column names and units. Blanks stay blank."""
 
 import functools
 import os
@@ -15,17 +15,17 @@ from cdma_gis.network.channels import GREATEST_CHANNEL, LEAST_CHANNEL, are_usual
 from cdma_gis.network.reading.columns.codes import read_codes
 from cdma_gis.network.reading.columns.indoor import called_indoor_by, says_indoor
 from cdma_gis.network.reading.columns.lists import faults_of_lists, pick_entries
-from cdma_gis.network.reading.columns.meanings import Column, MappedTable
+from cdma_gis.network.reading.columns.mapping import MappedColumn, MappedTable
 from cdma_gis.network.reading.columns.measures import read_measure, says_omni
 from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, UNIT_NAMES, key_of
-from cdma_gis.network.reading.columns.technologies import signs_of_other
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading.columns.technologies import other_technology_signs
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import BLANKS, fold, map_distinct, to_numbers, to_text
 from cdma_gis.tables.positions import locate
 
-TEXTS = ("site_id", "sector_id", "antenna", "carrier", "operator", "technology", "band", "loss_raster")
+TEXT_COLUMNS = ("site_id", "sector_id", "antenna", "carrier", "operator", "technology", "band", "loss_raster")
 ROW_NUMBERS = ("row_sites", "row_sectors", "row_cells")
 _NAMES = ("site_id", "sector_id", "operator")  # NA and None are names here
 _YES = "1 true t yes y x on active activated enabled onair inservice live operational sim s ativo ativa ativado ativada "
@@ -34,11 +34,14 @@ _NO = "0 false f no n off inactive deactivated disabled offair outofservice nota
 _NO += "decommissioned removed cancelled nao inativo inativa desativado desativada falso inactivo inactiva "
 _NO += "desactivado non faux inactif horsservice desactive baja falsch"
 _ALSO_PLACES = ("state", "estado", "etat")
-TRUTHS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+YES_NO_WORDS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 
 
-def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd.DataFrame:
-    """A row for each of the table's. `fault` says what is wrong with it, and where, or is ""."""
+def extract_rows(mapped: MappedTable, settings: NetworkSettings, notes: ReadingRecord) -> pd.DataFrame:
+    """Convert each of the table's rows to our columns and units.
+
+    `fault` says what is wrong with it, and where, or is "".
+    """
     table = mapped.table
     asked = [
         key
@@ -57,7 +60,7 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
     if table.geometry is not None and mapped.role == "sites":
         lines = table.geometry.geom_type.isin(["LineString", "MultiLineString"]) & rows.lon.isna()
         faults.append(pd.Series("it is a line, not a point or polygon", rows.index[lines], object))
-    for quantity in TEXTS:
+    for quantity in TEXT_COLUMNS:
         if not (header := mapped.header(quantity)):
             rows[quantity] = pd.Series("", rows.index, object)
             continue
@@ -67,7 +70,7 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
         )
     rows["carrier"] = map_distinct(rows.carrier, lambda label: re.sub(r"^(\d+),(\d+)$", r"\1.\2", label))
     for quantity in ("active", "etilt_add", "drawn"):
-        rows[quantity] = _truths(mapped, quantity)
+        rows[quantity] = _read_yes_no(mapped, quantity)
     of_numbers = _read_measures(mapped, rows)
     if "class" in fold(mapped.header("band") or "") or fold(mapped.header("band") or "") == "bc":
         rows["band"] = map_distinct(
@@ -77,7 +80,7 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
     faults += [faults_of_lists(mapped, of_numbers), *of_numbers]
     _read_channels(mapped, rows)
     notes.implied_family = "WCDMA" if "uarfcn" in mapped.columns else notes.implied_family
-    rows["other_signs"] = signs_of_other(mapped, rows)
+    rows["other_signs"] = other_technology_signs(mapped, rows)
     _prefer_unique_ids(mapped, rows)
     rows["code"] = read_codes(mapped)
     rows["source_id"] = _row_keys(mapped)
@@ -85,7 +88,7 @@ def extract(mapped: MappedTable, settings: NetworkSettings, notes: Record) -> pd
         rows["active"] = rows.active.mask(table.texts(table.require([name], "")) == value, 0)
     _settle_antennas(mapped, rows, settings)
     _settle_tilts(mapped, rows)
-    rows["indoor_by"] = called_indoor_by(mapped, TRUTHS)
+    rows["indoor_by"] = called_indoor_by(mapped, YES_NO_WORDS)
     rows["polygon"] = rows.polygon.where(rows.drawn != 1, None)
     for key in settings.where:
         if header := table.find([key]):
@@ -111,9 +114,11 @@ def find_raster(name: str, folder: Path) -> str:
 
 
 def _read_measures(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
+    """Add the number columns to `rows`, and return each column's faults."""
     table = mapped.table
     described: list[pd.Series] = []
-    rows["omni"] = rows["says_omni"] = False
+    rows["omni"] = False
+    rows["says_omni"] = False
     for quantity, measure in MEASURES.items():
         rows[measure.column] = np.nan
         column = mapped.columns.get(quantity)
@@ -127,7 +132,7 @@ def _read_measures(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
                 omni |= map_distinct(table.texts(column.header), says_indoor, bool)
             rows["omni"] |= omni & (quantity != "vbw")
             faults = faults.mask(omni, "")
-        rows[measure.column] = _with_rivals(mapped, quantity, values, described)
+        rows[measure.column] = _with_alternatives(mapped, quantity, values, described)
         if not spare and quantity != "structure_height":
             described.append(table.describe_faults(column.header, faults))
     rows["eirp_dbm"] = rows.eirp_dbm.fillna(rows.pop("erp_dbm") + DIPOLE_DBI)
@@ -139,27 +144,27 @@ def _read_measures(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
     return described
 
 
-def _with_rivals(
+def _with_alternatives(
     mapped: MappedTable, quantity: str, values: pd.Series, described: list[pd.Series]
 ) -> pd.Series:
-    """Other columns for the same quantity fill blanks if they state another unit; any that disagree are named."""
+    """Fill blanks from other columns of the same quantity that state another unit, and warn of any that disagree."""
     table = mapped.table
     taken = mapped.columns[quantity]
-    for rival in mapped.rivals.get(quantity, []):
-        if quantity in POWERS and (not rival.unit or "pct" in (rival.unit, taken.unit)):
+    for alternative in mapped.alternatives.get(quantity, []):
+        if quantity in POWERS and (not alternative.unit or "pct" in (alternative.unit, taken.unit)):
             continue
-        others, faults = read_measure(table, quantity, rival)
-        if rival.unit and taken.unit and rival.unit != taken.unit:
-            described.append(table.describe_faults(rival.header, faults.where(values.isna(), "")))
+        others, faults = read_measure(table, quantity, alternative)
+        if alternative.unit and taken.unit and alternative.unit != taken.unit:
+            described.append(table.describe_faults(alternative.header, faults.where(values.isna(), "")))
             values = values.fillna(others)
         differing = others.notna() & ~np.isclose(values, others, rtol=0.01, atol=0.1)
         if differing.any():
             message = (
-                f"{table.name}: '{taken.header}' and '{rival.header}' could both be {key_of(quantity)}, and "
+                f"{table.name}: '{taken.header}' and '{alternative.header}' could both be {key_of(quantity)}, and "
                 f"differ in {counted(int(differing.sum()), 'row')} (row {some(values.index[differing])})."
             )
             key = f"network.columns.{key_of(quantity)}"
-            if fold(re.sub(r" #\d+$", "", rival.header)) == fold(taken.header):
+            if fold(re.sub(r" #\d+$", "", alternative.header)) == fold(taken.header):
                 raise InputError(f"{message} Choose with {key}.")
             table.notes.add("rival-columns", f"{message} The first is used.", keys=[key])
     return values
@@ -195,7 +200,7 @@ def _read_frequency(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
         if quantity == "band":
             values = values.mask(named)
         else:
-            values = _with_rivals(mapped, quantity, values, described) if quantity == "freq" else values
+            values = _with_alternatives(mapped, quantity, values, described) if quantity == "freq" else values
             rows["band"] = rows.band.mask(values.isna() & named, texts)
             described.append(table.describe_faults(column.header, faults))
         if count := int((channels.notna() & rows.freq_mhz.isna()).sum()):
@@ -208,10 +213,15 @@ def _read_frequency(mapped: MappedTable, rows: pd.DataFrame) -> list[pd.Series]:
 
 
 def _read_channels(mapped: MappedTable, rows: pd.DataFrame) -> None:
-    """Numbers that may be cdma2000 channels. The technology and the band settle that, once the tables are joined."""
+    """Add the numbers that may be cdma2000 channels.
+
+    The technology and the band settle that, once the tables are joined.
+    """
     rows["channel"] = np.nan
     rows["sure_channel"] = "cdma_channel" in mapped.columns
-    labels = [mapped.columns.get(q) for q in ("cdma_channel", "carrier")] + mapped.rivals.get("carrier", [])
+    labels = [mapped.columns.get(q) for q in ("cdma_channel", "carrier")] + mapped.alternatives.get(
+        "carrier", []
+    )
     for column in filter(None, labels):
         numbers = to_numbers(mapped.table.frame[column.header]).values
         if numbers.between(LEAST_CHANNEL, GREATEST_CHANNEL).any():
@@ -228,21 +238,21 @@ def _read_channels(mapped: MappedTable, rows: pd.DataFrame) -> None:
 
 
 def _prefer_unique_ids(mapped: MappedTable, rows: pd.DataFrame) -> None:
-    """Rows that one id column would merge stay apart if another tells them apart."""
-    rivals = mapped.rivals.get("sector_id", []) if mapped.role == "sites" else []
+    """Take the sector ids from another id column, if the first would merge rows that the other tells apart."""
+    alternatives = mapped.alternatives.get("sector_id", []) if mapped.role == "sites" else []
     if (
-        rivals
+        alternatives
         and rows.duplicated(["site_id", "sector_id", "carrier", "freq_mhz", "band", "technology"]).any()
     ):
-        for rival in rivals:
-            if (ids := mapped.table.texts(rival.header)).is_unique:
+        for alternative in alternatives:
+            if (ids := mapped.table.texts(alternative.header)).is_unique:
                 rows["sector_id"] = ids
-                mapped.columns["sector_id"] = rival
+                mapped.columns["sector_id"] = alternative
                 return
 
 
 def _row_keys(mapped: MappedTable) -> pd.Series:
-    """What tells a row that has no sector id: a column of plain ids, the layer's key, or else the row's number."""
+    """Each row's `source_id`: from a column of plain ids, the layer's key, or else the row's number."""
     table = mapped.table
     keys = table.frame.index.to_series() if table.keys is None else table.keys.loc[table.frame.index]
     header = mapped.header("id") if mapped.header("id") != mapped.header("site_id") else None
@@ -255,6 +265,7 @@ def _row_keys(mapped: MappedTable) -> pd.Series:
 
 
 def _settle_antennas(mapped: MappedTable, rows: pd.DataFrame, settings: NetworkSettings) -> None:
+    """Resolve the paths of pattern files and loss rasters, and mark the antennas that are called omnis."""
     folder = mapped.table.sources[0].parent if mapped.table.sources else Path()
     rows["antenna"] = map_distinct(rows.antenna, lambda name: find_antenna(name, folder))
     rows["loss_raster"] = map_distinct(rows.loss_raster, lambda name: find_raster(name, folder))
@@ -268,6 +279,7 @@ def _settle_antennas(mapped: MappedTable, rows: pd.DataFrame, settings: NetworkS
 
 
 def _settle_tilts(mapped: MappedTable, rows: pd.DataFrame) -> None:
+    """Turn any plain, additional or total tilt into an electrical and a mechanical one."""
     added, bare, total = (rows.pop(f"{name}_deg") for name in ("added_etilt", "tilt", "total_tilt"))
     rows["etilt_add"] = rows.etilt_add.mask(rows.etilt_deg.isna() & added.notna(), 1)
     rows["etilt_deg"] = rows.etilt_deg.fillna(added)
@@ -280,7 +292,7 @@ def _settle_tilts(mapped: MappedTable, rows: pd.DataFrame) -> None:
         else:
             key, kind = ("mtilt_deg", "mechanical") if electrical else ("etilt_deg", "electrical")
             rows[key] = bare
-            mapped.columns[key.removesuffix("_deg")] = Column(header)
+            mapped.columns[key.removesuffix("_deg")] = MappedColumn(header)
             mapped.table.notes.add(
                 "guessed-column" if electrical or mechanical else "column-use",
                 f"{mapped.table.name}: '{header}' is taken as the {kind} tilt. If it is not, name it.",
@@ -291,12 +303,12 @@ def _settle_tilts(mapped: MappedTable, rows: pd.DataFrame) -> None:
     rows["mtilt_deg"] = rows.mtilt_deg.fillna(total - rows.etilt_deg)
 
 
-def _truths(mapped: MappedTable, quantity: str) -> pd.Series | float:
+def _read_yes_no(mapped: MappedTable, quantity: str) -> pd.Series | float:
     """1 for yes, 0 for no, and NaN where the table does not say."""
     if (header := mapped.header(quantity)) is None:
         return np.nan
     texts = mapped.table.texts(header)
-    truths = map_distinct(texts, lambda text: TRUTHS.get(fold(text), np.nan), float)
+    truths = map_distinct(texts, lambda text: YES_NO_WORDS.get(fold(text), np.nan), float)
     unknown = texts[truths.isna() & ~map_distinct(texts, str.lower).isin(BLANKS)]
     if fold(header) in _ALSO_PLACES and len(unknown) > truths.count():
         del mapped.columns[quantity]

@@ -1,4 +1,4 @@
-"""Indoor cells, which tables list among the masts with zeros for their azimuth and height."""
+"""Recognising indoor cells, which tables list among the masts with zeros for their azimuth and height."""
 
 import re
 
@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.common.errors import some
-from cdma_gis.network.reading.columns.meanings import MappedTable, is_free
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading.columns.mapping import MappedTable, is_unmapped
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import factorize_cells, fold, to_text
 
 _MOST_KINDS = 12
 _FIRST_ROWS = 200
-_MOST = 0.8
+_LEAST_SHARE = 0.8
 
 
 def says_indoor(text: str) -> bool:
@@ -46,8 +46,10 @@ def are_indoor(rows: pd.DataFrame) -> pd.Series:
     return called & ~is_mast & _only_north(rows[called]).reindex(rows.index, fill_value=False)
 
 
-def note_set_apart(tables: list[MappedTable], rows: pd.DataFrame, notes: Record) -> None:
-    """Name the column, in any language, that tells the rows with stand-in zeros from the real sectors."""
+def warn_of_placeholder_azimuths(tables: list[MappedTable], rows: pd.DataFrame, notes: ReadingRecord) -> None:
+    """Warn of rows whose azimuth of 0 may be a placeholder, and name the column that tells them from the real
+    sectors.
+    """
     if not (rows.azimuth % 360 == 0).any():
         return
     aimed = ~rows.omni & (rows.hbw_deg != 360) & ~are_indoor(rows)
@@ -60,7 +62,7 @@ def note_set_apart(tables: list[MappedTable], rows: pd.DataFrame, notes: Record)
     }
     for problem, suspicious in signs.items():
         places = rows.loc[suspicious, ["lon", "lat"]].drop_duplicates()  # any column may set one place apart
-        if len(places) >= 2 and (apart := _setting_apart(tables, rows, suspicious)):
+        if len(places) >= 2 and (apart := _distinguishing_column(tables, rows, suspicious)):
             cure = (
                 f"They stand apart in column {apart}, and are mapped as masts that face north. If they are "
                 "indoor cells or omnis, leave their azimuth blank, or filter them out by that column."
@@ -76,7 +78,7 @@ def _only_north(rows: pd.DataFrame) -> pd.Series:
     return (turn_deg == 0) & ~aimed & ~rows.omni & (rows.hbw_deg != 360)
 
 
-def _setting_apart(tables: list[MappedTable], rows: pd.DataFrame, suspicious: pd.Series) -> str:
+def _distinguishing_column(tables: list[MappedTable], rows: pd.DataFrame, suspicious: pd.Series) -> str:
     """The column, with its values, that most of the suspicious rows have and few of the others; or ""."""
     found = []
     for mapped in tables:
@@ -86,10 +88,10 @@ def _setting_apart(tables: list[MappedTable], rows: pd.DataFrame, suspicious: pd
             named = name_of_kind[np.append(codes, -1)[places]]  # a row that is not in this table is blank
             counts = np.bincount(named)
             hits = np.bincount(named, suspicious.to_numpy())
-            is_theirs = hits / np.maximum(counts, 1) >= _MOST
+            is_theirs = hits / np.maximum(counts, 1) >= _LEAST_SHARE
             theirs = names[np.flatnonzero(is_theirs)]
             caught = hits[is_theirs].sum() / hits.sum()
-            if caught >= _MOST and len(theirs) < np.count_nonzero(counts) <= max(2, len(rows) / 2):
+            if caught >= _LEAST_SHARE and len(theirs) < np.count_nonzero(counts) <= max(2, len(rows) / 2):
                 in_words = any(letter.isalpha() for kind in theirs for letter in kind)
                 found.append((in_words, caught, f"'{header}' ({some(kind or 'blank' for kind in theirs)})"))
     return max(found)[2] if found else ""
@@ -99,7 +101,7 @@ def _columns_of_kinds(mapped: MappedTable) -> dict[str, tuple[np.ndarray, list[s
     """The columns that give nothing else and have few distinct texts, as codes into a list of texts."""
     found = {}
     for header in mapped.table.columns:
-        if is_free(mapped, header) or header == mapped.header("antenna_kind"):
+        if is_unmapped(mapped, header) or header == mapped.header("antenna_kind"):
             cells = mapped.table.frame[header]
             if len(set(map(to_text, factorize_cells(cells.head(_FIRST_ROWS))[1]))) > _MOST_KINDS:
                 continue  # which spares reading most large columns

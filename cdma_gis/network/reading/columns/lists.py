@@ -6,7 +6,7 @@ import pandas as pd
 
 from cdma_gis.common.errors import counted, some
 from cdma_gis.network import bands
-from cdma_gis.network.reading.columns.meanings import MappedTable
+from cdma_gis.network.reading.columns.mapping import MappedTable
 from cdma_gis.network.reading.columns.quantities import MEASURES
 from cdma_gis.tables.cells import fold, map_distinct, to_numbers
 
@@ -85,7 +85,7 @@ def _place_of_wanted(technologies: str, wanted: list[str]) -> int:
     places = [
         place
         for place, name in enumerate(_BETWEEN.split(technologies))
-        if (fold(name).startswith(starts) if wanted else bands.kind_of(name) == "cdma")
+        if (fold(name).startswith(starts) if wanted else bands.technology_kind(name) == "cdma")
     ]
     return places[0] if len(places) == 1 else -1
 

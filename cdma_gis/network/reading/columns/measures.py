@@ -1,4 +1,4 @@
-"""One number column, from its cells to our unit."""
+"""Reading one column of numbers, and converting it to our unit."""
 
 import re
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.common.errors import InputError, counted
-from cdma_gis.network.reading.columns.meanings import Column, in_tenths
+from cdma_gis.network.reading.columns.mapping import MappedColumn, in_tenths
 from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, UNIT_NAMES, converters, key_of
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import factorize_cells, fold, map_distinct, to_numbers
@@ -16,6 +16,7 @@ _OMNI = re.compile(r"omn[iy].*|nd|nondirectional|naodiretiva|全向")
 
 
 def says_omni(table: UserTable, header: str) -> pd.Series:
+    """A mask of the cells in this column that call the antenna omnidirectional."""
     return map_distinct(table.texts(header), lambda text: bool(_OMNI.fullmatch(fold(text))), bool)
 
 
@@ -25,18 +26,17 @@ def unit_column(table: UserTable, header: str) -> str | None:
     return next((other for other in table.columns if fold(other) in names), None)
 
 
-def read_measure(table: UserTable, quantity: str, column: Column) -> tuple[pd.Series, pd.Series]:
+def read_measure(table: UserTable, quantity: str, column: MappedColumn) -> tuple[pd.Series, pd.Series]:
     """The values in our unit, NaN where blank or faulty, and each cell's fault."""
     measure = MEASURES[quantity]
     units = headers.units_of(quantity)
     unit = column.unit or (frequency_unit(table, column.header) if quantity == "freq" else units[0])
     low, high = (0.1, 100) if unit == "pct" else map(converters(unit)[1], (measure.low, measure.high))
-    # For telling 2,140 from 2.140 only: no transmitter has a thousand watts, though its EIRP may.
     cells = table.frame[column.header]
     if quantity == "fb":  # data sheets promise "> 25"
         cells = map_distinct(cells, lambda cell: cell.lstrip(" >=≥") if isinstance(cell, str) else cell)
     numbers, cell_units, faults = to_numbers(
-        cells, low, min(high, _most(quantity, unit)), table.decimal_marks
+        cells, low, min(high, _plausible_maximum(quantity, unit)), table.decimal_marks
     )
     cell_units = map_distinct(cell_units, headers.unit_named)
     faults = faults.mask(~cell_units.isin(["", *units]), "is not a number")
@@ -75,13 +75,17 @@ def read_measure(table: UserTable, quantity: str, column: Column) -> tuple[pd.Se
 
 
 def frequency_unit(table: UserTable, header: str) -> str:
-    """Mobile bands span less than a factor of ten, so a bare frequency's size tells its unit."""
+    """The unit of a frequency column that states none.
+
+    Mobile bands span less than a factor of ten, so the size tells.
+    """
     numbers = to_numbers(table.frame[header], 30).values.dropna()
     typical = numbers.median() if len(numbers) else 0
     return "hz" if 4e8 <= typical <= 3e9 else "khz" if 4e5 <= typical <= 3e6 else "mhz"
 
 
-def _most(quantity: str, unit: str) -> float:
+def _plausible_maximum(quantity: str, unit: str) -> float:
+    """A ceiling for telling 2,140 from 2.140 only: no transmitter has a thousand watts, though its EIRP may."""
     return 999 if (quantity, unit) in (("power", "w"), ("pilot", "w"), ("height", "m")) else np.inf
 
 

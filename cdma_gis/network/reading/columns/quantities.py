@@ -14,6 +14,8 @@ _FOOT_M = 0.3048
 
 
 class Measure(NamedTuple):
+    """A numeric quantity's column in the sector table, and the range of its possible values."""
+
     column: str  # where it goes, in the quantity's first unit
     low: float
     high: float
@@ -81,7 +83,7 @@ def key_of(quantity: str, unit: str = "") -> str:
 
 
 @functools.cache
-def keys() -> dict[str, tuple[str, str]]:
+def column_keys() -> dict[str, tuple[str, str]]:
     """Every key of `columns`, with its quantity and unit."""
     found: dict[str, tuple[str, str]] = {}
     for quantity in aliases()["quantities"]:
@@ -91,7 +93,8 @@ def keys() -> dict[str, tuple[str, str]]:
 
 
 def parse_key(key: str, section: str) -> tuple[str, str]:
-    known = keys()
+    """The quantity and unit of a key such as ``height_ft``. `section` names its setting, for the error."""
+    known = column_keys()
     if key not in known:
         near = [name for name, (quantity, _) in known.items() if quantity == key]
         cure = f"Add the unit: {', '.join(near)}." if near else suggestion(key, known)

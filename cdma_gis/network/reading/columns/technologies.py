@@ -1,4 +1,4 @@
-"""What shows a row's technology where no cell states it: its folder, its channel columns, its frequency."""
+"""Inferring a row's technology where no cell states it: from its KML folder, its channel columns or its frequency."""
 
 import math
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.network import bands
-from cdma_gis.network.reading.columns.meanings import MappedTable
+from cdma_gis.network.reading.columns.mapping import MappedTable
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import BLANKS, map_distinct, to_numbers
 from cdma_gis.tables.kml import FOLDER
@@ -18,7 +18,7 @@ _MARKS |= dict.fromkeys(("uarfcn", "psc", "sc", "scr", "scrambling", "pn"), "CDM
 ABOVE_BANDS = "above every CDMA band"
 
 
-def signs_of_other(mapped: MappedTable, rows: pd.DataFrame) -> pd.Series:
+def other_technology_signs(mapped: MappedTable, rows: pd.DataFrame) -> pd.Series:
     """For each row, the other technology that the evidence points to, or "". Fills in what a folder states."""
     table = mapped.table
     signs = pd.Series("", rows.index, object)
@@ -46,12 +46,15 @@ def signs_of_other(mapped: MappedTable, rows: pd.DataFrame) -> pd.Series:
             filled = map_distinct(
                 table.texts(header), lambda text: text.lower() not in (*BLANKS, "0", "-1"), bool
             )
-            signs, ours = (signs, ours | filled) if name == "CDMA" else (signs.mask(filled, name), ours)
+            if name == "CDMA":
+                ours = ours | filled
+            else:
+                signs = signs.mask(filled, name)
         signs = signs.mask(ours & (signs != ABOVE_BANDS), "")
 
     if FOLDER in table.columns and FOLDER not in mapped.ignored:
         named = map_distinct(table.texts(FOLDER), _in_folders)
-        ours = map_distinct(named, bands.kind_of) == "cdma"
+        ours = map_distinct(named, bands.technology_kind) == "cdma"
         rows["technology"] = rows.technology.mask((rows.technology == "") & ours, named)
         signs = signs.mask((named != "") & ~ours, named)
     return signs

@@ -1,4 +1,4 @@
-"""Unread columns that may hold what would otherwise be a default, by their names or by their values."""
+"""Warning of unread columns whose names or values suggest a quantity that would otherwise get a default."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,11 @@ import pandas as pd
 
 from cdma_gis.common.errors import some
 from cdma_gis.network.channels import are_usual_at_800
-from cdma_gis.network.reading.columns import fits
-from cdma_gis.network.reading.columns.indoor import note_set_apart
-from cdma_gis.network.reading.columns.meanings import MappedTable, hinted, is_free
-from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, key_of, keys
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading.columns import usual_values
+from cdma_gis.network.reading.columns.indoor import warn_of_placeholder_azimuths
+from cdma_gis.network.reading.columns.mapping import MappedTable, hinted_quantities, is_unmapped
+from cdma_gis.network.reading.columns.quantities import MEASURES, POWERS, column_keys, key_of
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import map_distinct, plain_number, to_text
@@ -19,49 +19,54 @@ from cdma_gis.tables.cells import map_distinct, plain_number, to_text
 _FREQUENCY = {"freq", "uarfcn", "cdma_channel", "band"}
 # Most sheets lack these, so values alone speak for them only where little else is unread.
 _MINOR = {"pilot", "loss", "fb", "vbw"}
-_TELLING = {"pilot", "eirp", "erp", "technology", "uarfcn"}  # their hints or values leave little doubt
+_UNMISTAKABLE = {"pilot", "eirp", "erp", "technology", "uarfcn"}  # their hints or values leave little doubt
 _FEW_COLUMNS = 5
 _MOST_NAMED = 15
-_WORDY = 3  # with so many words that say something else, a header's hint is weak
+_MANY_OTHER_WORDS = 3  # with so many words that say something else, a header's hint is weak
 
 
-class _Hint(NamedTuple):
+class _HeaderHint(NamedTuple):
     """An unread column whose header suggests a quantity."""
 
     header: str
-    values: fits.Sample
+    values: usual_values.ColumnSample
     suggested: str  # the key that the header speaks for
     fitting: list[str]  # the keys under which the values make sense
     other_words: int
 
 
 def note_unread(
-    tables: list[MappedTable], rows: pd.DataFrame, settings: NetworkSettings, notes: Record
+    tables: list[MappedTable], rows: pd.DataFrame, settings: NetworkSettings, notes: ReadingRecord
 ) -> None:
-    """`rows` are the joined rows that stay, with their blanks still blank."""
-    note_set_apart(tables, rows, notes)
+    """Warn of the unread columns that may matter.
+
+    `rows` are the joined rows that stay, with their blanks still blank.
+    """
+    warn_of_placeholder_azimuths(tables, rows, notes)
     used = {column["source"] for table in notes.tables for column in table["columns"] if column["read_as"]}
     used |= {mapped.table.find([key]) for mapped in tables for key in settings.where}
     used.add("source_id")
     have = _present(tables, rows)
     cautioned = set()
     read = {quantity for mapped in tables for quantity in (*mapped.columns, *mapped.ruled_out)}
-    defaulted = {keys()[key][0] for key in settings.defaults}
+    defaulted = {column_keys()[key][0] for key in settings.defaults}
     for mapped in tables:
         table = mapped.table
-        unread = [header for header in table.columns if header not in used and is_free(mapped, header)]
+        unread = [header for header in table.columns if header not in used and is_unmapped(mapped, header)]
         if not unread:
             continue
         own = pd.Index(rows.row) if mapped is tables[-1] else table.frame.index
-        at = table.frame.index.get_indexer(fits.sample_rows(own))
+        at = table.frame.index.get_indexer(usual_values.sample_rows(own))
         places = (
-            rows.lon.to_numpy()[fits.sample_rows(pd.RangeIndex(len(own)))] if mapped is tables[-1] else None
+            rows.lon.to_numpy()[usual_values.sample_rows(pd.RangeIndex(len(own)))]
+            if mapped is tables[-1]
+            else None
         )
         by_value: dict[str, list[str]] = {}
-        hints: list[_Hint] = []
+        hints: list[_HeaderHint] = []
         numeric = 0
         for header in unread:
-            values = fits.sample(table, header, at)
+            values = usual_values.sample_column(table, header, at)
             words = [word.rstrip("0123456789") for word in headers.words(header)]
             if not values.texts:
                 continue
@@ -73,16 +78,18 @@ def note_unread(
                 words and words[-1].startswith("unit")
             ):
                 continue
-            if suggested := [quantity for quantity in hinted(header) if quantity not in have]:
+            if suggested := [quantity for quantity in hinted_quantities(header) if quantity not in have]:
                 hints += _hints(header, values, suggested)
             elif not (_is_about_something_else(header, words) or _is_code(values)):
                 found = [
-                    key for key in fits.usual_keys(values, header) if keys()[key][0] not in have | defaulted
+                    key
+                    for key in usual_values.usual_keys(values, header)
+                    if column_keys()[key][0] not in have | defaulted
                 ]
                 if found and (found := _by_site(found, table.frame[header].iloc[at], places)):
                     by_value[header] = found
         _note_named(mapped, hints, notes)
-        major = any(keys()[key][0] not in _MINOR for found in by_value.values() for key in found)
+        major = any(column_keys()[key][0] not in _MINOR for found in by_value.values() for key in found)
         if by_value and (major or numeric <= _FEW_COLUMNS):
             _note_fitting(mapped, by_value, notes)
 
@@ -101,10 +108,13 @@ def _present(tables: list[MappedTable], rows: pd.DataFrame) -> set[str]:
     return have | (_FREQUENCY | {"carrier"} if exact else set())
 
 
-def _hints(header: str, values: fits.Sample, suggested: list[str]) -> list[_Hint]:
-    """What the header suggests and the values bear out. It is empty where no advice is likely to be right."""
+def _hints(header: str, values: usual_values.ColumnSample, suggested: list[str]) -> list[_HeaderHint]:
+    """The hint that a header gives and its values bear out.
+
+    The list is empty where no advice is likely to be right.
+    """
     words = [headers.unit_named(word) for word in headers.words(header)]
-    if "pilot" in hinted(header):  # its header says power and channel too
+    if "pilot" in hinted_quantities(header):  # its header says power and channel too
         suggested = [quantity for quantity in suggested if quantity == "pilot"]
     elif "pct" in words:  # only the pilot is given as a share
         return []
@@ -113,21 +123,21 @@ def _hints(header: str, values: fits.Sample, suggested: list[str]) -> list[_Hint
     # A beam's header may say H, and a gain's may say power.
     suggested = sorted(suggested, key=lambda quantity: quantity in ("power", "height"))
     tried = [_keys_to_try(header, quantity, "pct" in words) for quantity in suggested]
-    possible = [[key for key in group if fits.is_possible(values, key)] for group in tried]
+    possible = [[key for key in group if usual_values.is_possible(values, key)] for group in tried]
     fitting = next(filter(None, possible), [])
     for pair in ({"hbw_deg", "vbw_deg"}, {"etilt_deg", "mtilt_deg"}):
         if pair & set(fitting):
             fitting = [key for group in possible for key in group if key in pair]
-    usual = fits.usual_keys(values, header)
+    usual = usual_values.usual_keys(values, header)
     if suggested[0] in ("freq", "carrier"):
-        exact = [key for key in usual if keys()[key][0] in _FREQUENCY]
-        fitting = exact or fitting or ["uarfcn"] * fits.is_possible(values, "uarfcn")
+        exact = [key for key in usual if column_keys()[key][0] in _FREQUENCY]
+        fitting = exact or fitting or ["uarfcn"] * usual_values.is_possible(values, "uarfcn")
     fillers = headers.aliases()["fillers"].split()
-    other_words = sum(len(word) > 3 and word not in fillers and not hinted(word) for word in words)
-    if other_words >= _WORDY:
-        fitting = [key for key in fitting if key in usual or keys()[key][0] in _TELLING]
+    other_words = sum(len(word) > 3 and word not in fillers and not hinted_quantities(word) for word in words)
+    if other_words >= _MANY_OTHER_WORDS:
+        fitting = [key for key in fitting if key in usual or column_keys()[key][0] in _UNMISTAKABLE]
     unfit = values.numbers and suggested[0] in MEASURES.keys() - (_MINOR - {"pilot"}) and other_words < 2
-    return [_Hint(header, values, tried[0][0], fitting, other_words)] if fitting or unfit else []
+    return [_HeaderHint(header, values, tried[0][0], fitting, other_words)] if fitting or unfit else []
 
 
 def _keys_to_try(header: str, quantity: str, is_share: bool) -> list[str]:
@@ -136,13 +146,13 @@ def _keys_to_try(header: str, quantity: str, is_share: bool) -> list[str]:
     return [key_of(quantity, unit), *([key_of(quantity, "w")] if unitless_power else [])]
 
 
-def _note_named(mapped: MappedTable, hints: list[_Hint], notes: Record) -> None:
+def _note_named(mapped: MappedTable, hints: list[_HeaderHint], notes: ReadingRecord) -> None:
     """One warning for each quantity, about its likeliest column: one that fits, with the plainest header."""
-    by_quantity: dict[str, list[_Hint]] = {}
+    by_quantity: dict[str, list[_HeaderHint]] = {}
     for hint in sorted(hints, key=lambda hint: (not hint.fitting, hint.other_words)):
-        by_quantity.setdefault(keys()[(hint.fitting or [hint.suggested])[0]][0], []).append(hint)
+        by_quantity.setdefault(column_keys()[(hint.fitting or [hint.suggested])[0]][0], []).append(hint)
         if hint.fitting:
-            _offer(mapped, hint.header, hint.fitting, notes)
+            _list_candidate(mapped, hint.header, hint.fitting, notes)
     for best, *rest in by_quantity.values():
         start = f"{mapped.table.name}: column '{best.header}' is not read."
         if not best.fitting:
@@ -165,9 +175,9 @@ def _note_named(mapped: MappedTable, hints: list[_Hint], notes: Record) -> None:
         )
 
 
-def _note_fitting(mapped: MappedTable, found: dict[str, list[str]], notes: Record) -> None:
+def _note_fitting(mapped: MappedTable, found: dict[str, list[str]], notes: ReadingRecord) -> None:
     for header, fitting in found.items():
-        _offer(mapped, header, fitting, notes)
+        _list_candidate(mapped, header, fitting, notes)
     every = [key for fitting in found.values() for key in fitting]
     listed = some((f"'{header}' ({' or '.join(fitting)})" for header, fitting in found.items()), _MOST_NAMED)
     notes.add(
@@ -178,7 +188,8 @@ def _note_fitting(mapped: MappedTable, found: dict[str, list[str]], notes: Recor
     )
 
 
-def _offer(mapped: MappedTable, header: str, fitting: list[str], notes: Record) -> None:
+def _list_candidate(mapped: MappedTable, header: str, fitting: list[str], notes: ReadingRecord) -> None:
+    """List the column among the record's candidates, with the keys that it may hold."""
     example = next(filter(None, map(to_text, mapped.table.frame[header].array)), "")
     notes.candidates.append(
         {"table": mapped.table.name, "column": header, "keys": fitting, "example": example[:60]}
@@ -201,8 +212,8 @@ def _is_about_something_else(header: str, words: list[str]) -> bool:
     return any(word in others or word.removesuffix("s") in others for word in words)
 
 
-def _is_code(values: fits.Sample) -> bool:
-    """Flags, row counters and numbers with leading zeros measure nothing."""
+def _is_code(values: usual_values.ColumnSample) -> bool:
+    """Whether the values are flags, row counters or numbers with leading zeros, which measure nothing."""
     distinct = set(values.numbers)
     if not distinct:
         return False
@@ -216,7 +227,7 @@ def _is_code(values: fits.Sample) -> bool:
 
 
 def _by_site(found: list[str], cells: pd.Series, places: np.ndarray | None) -> list[str]:
-    """Without the keys that the way in which the values vary among a site's sectors speaks against."""
+    """Drop the keys that do not fit how the values vary among a site's sectors."""
     if places is None:
         return found
     numbers = map_distinct(cells, lambda cell: plain_number(to_text(cell)), float).to_numpy()

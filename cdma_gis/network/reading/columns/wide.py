@@ -20,8 +20,8 @@ _ORDER = {name: n for names in ("abcdef", ("alpha", "beta", "gamma")) for n, nam
 _LIST = re.compile(r"\d{1,3}(?:[.,]\d+)?°?(?:\s*[/;|]\s*\d{1,3}(?:[.,]\d+)?°?){1,8}")
 
 
-def one_row_a_sector(table: UserTable) -> None:
-    """Spread such a table's rows, in place."""
+def spread_to_sector_rows(table: UserTable) -> None:
+    """Give each sector of such a table a row of its own, in place. Any other table is left alone."""
     plain = [
         header for header in table.columns if quantity_of(header) == "azimuth" and not _MARK.search(header)
     ]
@@ -73,7 +73,7 @@ def _from_columns(table: UserTable) -> dict[int, pd.DataFrame]:
 
 
 def _repeated_headers(table: UserTable) -> dict[int, dict[str, str]]:
-    """Azimuth, Tilt, Azimuth, Tilt, under banners that name the sectors."""
+    """Group headers that repeat for each sector, as in Azimuth, Tilt, Azimuth, Tilt."""
     groups: dict[int, dict[str, str]] = {}
     for header in table.columns:
         if again := re.fullmatch(r"(.+) #([2-9])", header):

@@ -9,21 +9,21 @@ import pandas as pd
 from cdma_gis.antennas.pattern import DIPOLE_DBI
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.network.reading.columns.extract import find_antenna
-from cdma_gis.network.reading.columns.meanings import Column
+from cdma_gis.network.reading.columns.mapping import MappedColumn
 from cdma_gis.network.reading.columns.measures import read_measure
 from cdma_gis.network.reading.columns.quantities import MEASURES, parse_key
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.sector_table import COLUMNS
-from cdma_gis.network.unstated import FROM_NAME, Fill
+from cdma_gis.network.unstated import FROM_NAME, FilledBlanks
 from cdma_gis.tables.cells import to_text
 from cdma_gis.tables.user_table import UserTable
 
 _TEXTS = ("antenna", "carrier", "operator", "technology", "band")
-_WEIGHTY = ("height_m", "power_dbm", "gain_dbi")
+_WARNED_DEFAULTS = ("height_m", "power_dbm", "gain_dbi")
 
 
 def parse_defaults(written: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """`network.defaults` by our column, in our units."""
+    """Convert `network.defaults` to our columns and units. Pattern files are sought in `folder`."""
     parsed: dict[str, Any] = {}
     for key, value in written.items():
         quantity, unit = parse_key(key, "defaults")
@@ -34,7 +34,7 @@ def parse_defaults(written: dict[str, Any], folder: Path) -> dict[str, Any]:
         if quantity not in MEASURES or MEASURES[quantity].column not in (*COLUMNS, "eirp_dbm", "erp_dbm"):
             raise InputError(f"network.defaults.{key}: this column takes no default. Remove the key.")
         table = UserTable("network.defaults", pd.DataFrame({key: [value]}))
-        (number,), (fault,) = read_measure(table, quantity, Column(key, unit))
+        (number,), (fault,) = read_measure(table, quantity, MappedColumn(key, unit))
         if np.isnan(number) or (quantity in ("hbw", "height") and number <= 0):
             raise InputError(f"network.defaults.{key} = {value!r} {fault or 'is not above 0'}. Correct it.")
         column = {"pct": "pilot_share_db"}.get(unit, MEASURES[quantity].column).replace("erp", "eirp")
@@ -44,7 +44,8 @@ def parse_defaults(written: dict[str, Any], folder: Path) -> dict[str, Any]:
     return parsed
 
 
-def fill_texts(rows: pd.DataFrame, given: dict[str, Any], notes: Record) -> pd.DataFrame:
+def fill_texts(rows: pd.DataFrame, given: dict[str, Any], notes: ReadingRecord) -> pd.DataFrame:
+    """Fill the blanks of text columns with the user's defaults."""
     for column in _TEXTS:
         if column in given and (blank := rows[column] == "").any():
             rows[column] = rows[column].mask(blank, given[column])
@@ -55,7 +56,8 @@ def fill_texts(rows: pd.DataFrame, given: dict[str, Any], notes: Record) -> pd.D
     return rows
 
 
-def use_structure_height(rows: pd.DataFrame, given: dict[str, Any], notes: Record) -> pd.DataFrame:
+def use_structure_height(rows: pd.DataFrame, given: dict[str, Any], notes: ReadingRecord) -> pd.DataFrame:
+    """Let the tower's height stand in, if no antenna height is given at all."""
     known = rows.structure_height_m.notna()
     if rows.height_m.notna().any() or "height_m" in given or not known.any():
         return rows
@@ -68,7 +70,7 @@ def use_structure_height(rows: pd.DataFrame, given: dict[str, Any], notes: Recor
     return rows.assign(height_m=rows.structure_height_m)
 
 
-def note_fills(rows: pd.DataFrame, fills: list[Fill], notes: Record) -> None:
+def note_fills(rows: pd.DataFrame, fills: list[FilledBlanks], notes: ReadingRecord) -> None:
     """Say which blanks were filled, and with what."""
     if (buried := rows.stated_height_m < 0).any():
         cure = "They are mapped as masts of 1 m in the open."
@@ -81,7 +83,7 @@ def note_fills(rows: pd.DataFrame, fills: list[Fill], notes: Record) -> None:
             continue
         sectors = counted(int(filled.sum()), "sector")
         notes.add("filled-value", f"{column}: {origin} for {sectors}.")
-        if column in _WEIGHTY and origin.startswith("the default"):
+        if column in _WARNED_DEFAULTS and origin.startswith("the default"):
             ours.setdefault(column, []).append(f"{origin.removeprefix('the default ')} for {sectors}")
             defaulted |= filled
     if named.any():

@@ -7,10 +7,10 @@ import shapely
 from cdma_gis.common.earth import apart_m
 from cdma_gis.common.errors import counted, some
 from cdma_gis.network.reading.columns.indoor import are_indoor
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.settings import NetworkSettings
-from cdma_gis.network.shapes import facing, find_sites, fit_wedge
-from cdma_gis.network.stale_wedges import find_stale, mended
+from cdma_gis.network.shapes import find_sites, fit_wedge, service_area_bearing
+from cdma_gis.network.stale_wedges import corrected_wedges, find_stale_wedges
 
 _ICON_M = 120
 _NARROWEST_BEAM_DEG = 31
@@ -19,9 +19,9 @@ _LOPSIDED = 0.3  # how far off a service area's middle its site must be, over it
 
 
 def settle_directions(
-    rows: pd.DataFrame, defaults: dict, settings: NetworkSettings, notes: Record
+    rows: pd.DataFrame, defaults: dict, settings: NetworkSettings, notes: ReadingRecord
 ) -> pd.DataFrame:
-    """Afterwards an omni has no azimuth."""
+    """Give each row its azimuth, or make it an omni, which has none. Wedges that disagree are turned or dropped."""
     rows = _indoor_as_omnis(rows, notes)
     width = rows.hbw_deg.fillna(defaults.get("hbw_deg", np.nan))
     weak = (rows.hbw_deg == 0) & (rows.gain_dbi < _OMNI_BELOW_DBI)
@@ -37,10 +37,12 @@ def settle_directions(
         notes.add("converted", f"azimuth: brought into 0° to 360° for {counted(count, 'sector')}.")
     rows["stated_azimuth"] = rows.azimuth % 360 % 360  # twice, since -1e-20 % 360 is 360
     rows["azimuth"] = rows.stated_azimuth.mask(rows.omni)
-    tips, rows["askew"] = find_stale(rows.polygon.to_numpy(), rows)
+    tips, rows["askew"] = find_stale_wedges(rows.polygon.to_numpy(), rows)
     rows["adrift"] = ~np.isnan(tips)
     _from_polygons(rows, tips, "hbw_deg" in defaults, notes)
-    rows["polygon"] = mended(rows.polygon.to_numpy(), rows, rows.adrift.to_numpy(), rows.askew.to_numpy())
+    rows["polygon"] = corrected_wedges(
+        rows.polygon.to_numpy(), rows, rows.adrift.to_numpy(), rows.askew.to_numpy()
+    )
     if "azimuth" in defaults:
         rows["azimuth"] = rows.azimuth.fillna(defaults["azimuth"] % 360).mask(rows.omni)
     if settings.assume_sectors:
@@ -68,7 +70,7 @@ def settle_directions(
     return rows.assign(omni=rows.azimuth.isna())
 
 
-def _indoor_as_omnis(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
+def _indoor_as_omnis(rows: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
     """Take the azimuth of 0 from the cells that a column calls indoor, and say what becomes of all such cells."""
     indoor = are_indoor(rows)
     columns = some(f"'{header}'" for header in rows.indoor_by.unique() if header)
@@ -90,8 +92,13 @@ def _indoor_as_omnis(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
     return rows.assign(omni=rows.omni | indoor, azimuth=rows.azimuth.mask(indoor))
 
 
-def _from_polygons(rows: pd.DataFrame, tips: np.ndarray, width_has_default: bool, notes: Record) -> None:
-    """`tips` are those of the wedges that are off their sites, which still tell a direction and a width."""
+def _from_polygons(
+    rows: pd.DataFrame, tips: np.ndarray, width_has_default: bool, notes: ReadingRecord
+) -> None:
+    """Fill blank azimuths and beamwidths from the polygons.
+
+    `tips` are those of the wedges that are off their sites, which still tell a direction and a width.
+    """
     shaped = rows.polygon.notna() & ~rows.omni
     if not shaped.any():
         return
@@ -119,7 +126,7 @@ def _from_polygons(rows: pd.DataFrame, tips: np.ndarray, width_has_default: bool
             if needs_width[at]:
                 widths[at] = wedge.width_deg
         elif np.isnan(azimuth):
-            bearing, offset, at_corner = facing(polygon, (lon, lat))
+            bearing, offset, at_corner = service_area_bearing(polygon, (lon, lat))
             if offset > _LOPSIDED and (at_corner or siblings[at] > 1):
                 rough[at] = bearing
     if _are_icons(lacking.loc[list(widths)], list(widths.values())):
@@ -151,7 +158,10 @@ def _from_polygons(rows: pd.DataFrame, tips: np.ndarray, width_has_default: bool
 
 
 def _are_icons(wedges: pd.DataFrame, widths_deg: list[float]) -> bool:
-    """Wedges of one width tell nothing of each antenna, and small or narrow ones were not drawn as beams."""
+    """Whether the wedges are only map icons.
+
+    Wedges of one width tell nothing of each antenna, and small or narrow ones were not drawn as beams.
+    """
     if len(widths_deg) < 2:
         return False
     width_deg = np.median(widths_deg)
@@ -162,7 +172,7 @@ def _are_icons(wedges: pd.DataFrame, widths_deg: list[float]) -> bool:
     return bool((alike and radius_m < _ICON_M) or np.quantile(widths_deg, 0.9) < _NARROWEST_BEAM_DEG)
 
 
-def _assume_sectors(rows: pd.DataFrame, count: int, notes: Record) -> pd.DataFrame:
+def _assume_sectors(rows: pd.DataFrame, count: int, notes: ReadingRecord) -> pd.DataFrame:
     """Give `count` sectors to each site and carrier that has no azimuth: its own rows, if it has that many."""
     keys = [rows.site_id, rows.carrier, rows.operator]
     bare = (rows.azimuth.isna() & ~rows.omni).groupby(keys).transform("all")

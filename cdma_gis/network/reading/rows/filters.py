@@ -1,4 +1,4 @@
-"""Which rows stay: CDMA, active, asked for and sound."""
+"""Filtering the rows by technology, status, `network.where` and faults."""
 
 import re
 
@@ -6,11 +6,11 @@ import pandas as pd
 
 from cdma_gis.common.errors import InputError, counted, some, suggestion
 from cdma_gis.network import bands
-from cdma_gis.network.reading.columns.meanings import MappedTable, is_clean
+from cdma_gis.network.reading.columns.mapping import MappedTable, is_own_export
 from cdma_gis.network.reading.columns.technologies import ABOVE_BANDS
 from cdma_gis.network.reading.rows.frequencies import fill_frequency
 from cdma_gis.network.reading.rows.operators import name_key
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.sector_table import COLUMNS
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.tables.cells import fold, map_distinct, to_numbers, to_text
@@ -19,11 +19,14 @@ MOST_FAULTY = 0.05
 
 
 def keep_wanted(
-    rows: pd.DataFrame, tables: list[MappedTable], settings: NetworkSettings, notes: Record
+    rows: pd.DataFrame, tables: list[MappedTable], settings: NetworkSettings, notes: ReadingRecord
 ) -> pd.DataFrame:
-    """The network's rows. The inactive ones stay, since an edit may switch them on, with `active` False."""
-    of_technology = keys_for("technology", tables, settings)
-    of_status = keys_for("active", tables, settings)
+    """Drop notes, other technologies and what `network.where` excludes.
+
+    Inactive rows stay, with `active` False, since an edit may switch them on.
+    """
+    of_technology = where_keys_for("technology", tables, settings)
+    of_status = where_keys_for("active", tables, settings)
     notes_only = rows.remark & (rows.lon.isna() | (rows.fault != ""))
     if notes_only.any() and not notes_only.all():
         notes.add(
@@ -41,7 +44,7 @@ def keep_wanted(
     if dropped:
         notes.dropped = pd.concat(dropped, ignore_index=True)
     if not of_technology:
-        rows = _keep_cdma(rows, any(is_clean(mapped.table) for mapped in tables), notes)
+        rows = _keep_cdma(rows, any(is_own_export(mapped.table) for mapped in tables), notes)
     active = pd.Series(True, rows.index) if of_status else rows.active != 0
     notes.leave_out(int((~active).sum()), "inactive")
     for key in of_status:
@@ -56,7 +59,7 @@ def keep_wanted(
     return rows.assign(active=active)
 
 
-def keys_for(quantity: str, tables: list[MappedTable], settings: NetworkSettings) -> list[str]:
+def where_keys_for(quantity: str, tables: list[MappedTable], settings: NetworkSettings) -> list[str]:
     """The keys of `network.where` that choose by this quantity, under our name for it or the user's."""
     headers = {mapped.header(quantity) for mapped in tables} - {None}
     return [
@@ -66,7 +69,7 @@ def keys_for(quantity: str, tables: list[MappedTable], settings: NetworkSettings
     ]
 
 
-def keep_sound(rows: pd.DataFrame, faults: pd.Series, total: float, notes: Record) -> pd.DataFrame:
+def drop_faulty(rows: pd.DataFrame, faults: pd.Series, total: float, notes: ReadingRecord) -> pd.DataFrame:
     """Leave the faulty rows out by name, or stop if they are over 5% of `total`."""
     bad = faults != ""
     if not bad.any():
@@ -90,8 +93,8 @@ def keep_sound(rows: pd.DataFrame, faults: pd.Series, total: float, notes: Recor
     return _without(rows, bad, "faulty", notes)
 
 
-def worded(rows: pd.DataFrame, faulty: pd.Series, cause: str | pd.Series) -> pd.Series:
-    """Each row's fault so far, or else this one with its place."""
+def with_fault(rows: pd.DataFrame, faulty: pd.Series, cause: str | pd.Series) -> pd.Series:
+    """Each row's fault. A `faulty` row that has none yet gets `cause`, with its table and row number."""
     if not faulty.any():
         return rows.fault
     new = rows[faulty & (rows.fault == "")]
@@ -106,15 +109,15 @@ def worded(rows: pd.DataFrame, faulty: pd.Series, cause: str | pd.Series) -> pd.
 def _on_the_air(rows: pd.DataFrame, among: pd.Series) -> pd.DataFrame:
     """The places and carriers of those of these rows that would have been mapped."""
     rows = rows[among & (rows.active != 0) & (rows.fault == "") & rows.lon.notna()]
-    rows, vague = fill_frequency(rows[_kinds(rows)[0] != "other"], {}, Record())
+    rows, vague = fill_frequency(rows[_kinds(rows)[0] != "other"], {}, ReadingRecord())
     return rows[["lon", "lat", "carrier", "freq_mhz", "operator"]].assign(vague=vague)
 
 
 def _kinds(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     """Each row's kind of technology and its name: as stated, else by its band, else by other signs."""
-    kinds = map_distinct(rows.technology, bands.kind_of)
+    kinds = map_distinct(rows.technology, bands.technology_kind)
     names = rows.technology
-    by_band = map_distinct(rows.band, bands.kind_of)
+    by_band = map_distinct(rows.band, bands.technology_kind)
     if (banded := kinds.isin(["", "unknown"]) & by_band.isin(["cdma", "other"])).any():
         kinds = kinds.mask(banded, by_band)
         names = names.mask(banded, rows.band)
@@ -124,15 +127,18 @@ def _kinds(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     return kinds, names
 
 
-def _without(rows: pd.DataFrame, unwanted: pd.Series, reason: str, notes: Record) -> pd.DataFrame:
+def _without(rows: pd.DataFrame, unwanted: pd.Series, reason: str, notes: ReadingRecord) -> pd.DataFrame:
     if not unwanted.any():
         return rows
     notes.set_aside(rows[unwanted], reason)
     return rows[~unwanted]
 
 
-def _keep_cdma(rows: pd.DataFrame, chosen_already: bool, notes: Record) -> pd.DataFrame:
-    """The rows of a network's own table, or of its export, were `chosen_already`."""
+def _keep_cdma(rows: pd.DataFrame, chosen_already: bool, notes: ReadingRecord) -> pd.DataFrame:
+    """Drop the rows of other technologies.
+
+    Those of a network's own table, or of its export, were `chosen_already`.
+    """
     kinds, names = _kinds(rows)
     foreign = (kinds == "other") | ((kinds == "unknown") & (kinds == "cdma").any())
     tally = some((f"{name} ({count:,})" for name, count in names[foreign].value_counts().items()), 12)
@@ -141,7 +147,7 @@ def _keep_cdma(rows: pd.DataFrame, chosen_already: bool, notes: Record) -> pd.Da
             text = f"A clean network's table is used whole, also its sectors that are not CDMA: {tally}."
             notes.add("not-cdma", text, rows=rows[kinds == "other"], keys=["network.where.technology"])
         return rows
-    if foreign.all() and (map_distinct(rows.technology, bands.kind_of) == "other").all():
+    if foreign.all() and (map_distinct(rows.technology, bands.technology_kind) == "other").all():
         raise InputError(
             f"{rows.table.iloc[0]} has no CDMA or UMTS rows, only {tally}. To use them all the same, set "
             f'network.where.technology = "{names.iloc[0]}".'

@@ -7,21 +7,21 @@ import pandas as pd
 
 from cdma_gis.common.errors import counted, some
 from cdma_gis.network import bands, channels
-from cdma_gis.network.blank_carriers import join_neighbours
-from cdma_gis.network.record import Record
+from cdma_gis.network.blank_carriers import take_neighbours_carrier
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.systems import family_of, is_cdma2000
 from cdma_gis.tables.cells import map_distinct, to_text
 
 
 def fill_frequency(
-    rows: pd.DataFrame, given: dict[str, Any], notes: Record
+    rows: pd.DataFrame, given: dict[str, Any], notes: ReadingRecord
 ) -> tuple[pd.DataFrame, pd.Series]:
-    """The rows, and which of them have no exact frequency."""
+    """Fill blank frequencies. Return the rows, and a mask of those that have no exact frequency."""
     if rows.channel.notna().any():
         rows = _from_channels(rows, given, notes)
     vague = rows.freq_mhz.isna() | rows.freq_mhz.isin(list(bands.DOWNLINK_MHZ))
     if rows.freq_mhz.notna().all():
-        return join_neighbours(rows, rows.freq_mhz.isna(), notes)[0], vague
+        return take_neighbours_carrier(rows, rows.freq_mhz.isna(), notes)[0], vague
     from_band = pd.Series(np.nan, rows.index)
     for column in ("band", "technology", "carrier"):
         texts = rows[column].mask(rows[column].str.isdigit(), "") if column == "carrier" else rows[column]
@@ -38,7 +38,7 @@ def fill_frequency(
         rows = rows.assign(freq_mhz=rows.freq_mhz.mask(blank, default_mhz))
     else:
         # A band that is not understood is probably not the neighbours'.
-        rows, exact = join_neighbours(rows, (blank & (rows.band == "")) | from_band.notna(), notes)
+        rows, exact = take_neighbours_carrier(rows, (blank & (rows.band == "")) | from_band.notna(), notes)
         vague &= ~exact | rows.freq_mhz.isin(list(bands.DOWNLINK_MHZ))
         from_band = from_band.mask(exact)
         _warn_of_unknown(rows[blank & rows.freq_mhz.isna()], notes)
@@ -50,7 +50,7 @@ def fill_frequency(
 
 
 def tell_1x_from_do(rows: pd.DataFrame, vague: pd.Series) -> pd.Series:
-    """The carriers, with a mark on EV-DO's where 1X has the same: the two never share one."""
+    """The carrier labels, with "-DO" added where EV-DO has the same label as 1X: the two never share a carrier."""
     families = map_distinct(rows.technology, family_of)
     if not (data := families == "EV-DO").any():
         return rows.carrier
@@ -58,7 +58,8 @@ def tell_1x_from_do(rows: pd.DataFrame, vague: pd.Series) -> pd.Series:
     return rows.carrier.mask(shared, (rows.carrier + "-DO").str.lstrip("-"))
 
 
-def _from_channels(rows: pd.DataFrame, given: dict[str, Any], notes: Record) -> pd.DataFrame:
+def _from_channels(rows: pd.DataFrame, given: dict[str, Any], notes: ReadingRecord) -> pd.DataFrame:
+    """Fill frequencies and carrier labels from cdma2000 channel numbers."""
     nominal = rows.freq_mhz.isin(list(bands.DOWNLINK_MHZ))
     channel = rows.channel.where(rows.freq_mhz.isna() | nominal)
     known = rows.sure_channel | map_distinct(rows.technology, is_cdma2000, bool)
@@ -105,7 +106,7 @@ def _from_channels(rows: pd.DataFrame, given: dict[str, Any], notes: Record) -> 
     return rows.assign(freq_mhz=freq_mhz.fillna(rows.freq_mhz), carrier=label, channel=channel)
 
 
-def _warn_of_unknown(blank: pd.DataFrame, notes: Record) -> None:
+def _warn_of_unknown(blank: pd.DataFrame, notes: ReadingRecord) -> None:
     if len(unread := blank[blank.band != ""]):
         notes.add(
             "unknown-band",

@@ -1,11 +1,11 @@
-"""Spellings of one name are one operator."""
+"""Counting the different spellings of an operator's name as one operator."""
 
 import re
 
 import pandas as pd
 
 from cdma_gis.common.errors import some
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.tables.cells import fold, map_distinct
 
 _COMPANY_FORMS = (
@@ -23,8 +23,8 @@ def name_key(name: str) -> str:
     return "".join(words[:start])
 
 
-def unify(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
-    """Each operator under its commonest spelling."""
+def unify_spellings(rows: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
+    """The rows, with each operator under its commonest spelling."""
     spellings: dict[str, list[str]] = {}
     for name in rows.operator.value_counts(sort=False).sort_values(ascending=False, kind="stable").index:
         spellings.setdefault(name_key(name), []).append(name)

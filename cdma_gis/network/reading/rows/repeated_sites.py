@@ -3,18 +3,18 @@
 import pandas as pd
 
 from cdma_gis.common.errors import counted, some
-from cdma_gis.network.reading.columns.meanings import MappedTable, is_clean, is_free
-from cdma_gis.network.reading.rows.identity import ONE_SITE_M, number_places
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading.columns.mapping import MappedTable, is_own_export, is_unmapped
+from cdma_gis.network.reading.rows.ids import ONE_SITE_M, number_places
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.tables import headers
 
 _SLIPS = 0.02  # the share of the sites whose ids or positions may simply be mistyped
 
 
-def tell_sites_apart(mapped: MappedTable, rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
+def tell_sites_apart(mapped: MappedTable, rows: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
     """Where many site ids stand at distant places, lengthen them by a column that parts just those places."""
     header = mapped.header("site_id")
-    if header is None or "site_id" in mapped.named or is_clean(mapped.table):
+    if header is None or "site_id" in mapped.named or is_own_export(mapped.table):
         return rows
     placed = rows[rows.lon.notna() & (rows.site_id != "")]
     places = number_places(placed, placed.site_id, ONE_SITE_M)
@@ -43,7 +43,9 @@ def tell_sites_apart(mapped: MappedTable, rows: pd.DataFrame, notes: Record) -> 
 def _region_columns(mapped: MappedTable, masts: int) -> list[str]:
     """The operator's and the unread columns that have fewer values than there are masts, the coarsest first."""
     table = mapped.table
-    unread = [header for header in table.columns if is_free(mapped, header) and not headers.meaning(header)]
+    unread = [
+        header for header in table.columns if is_unmapped(mapped, header) and not headers.meaning(header)
+    ]
     counts = {
         header: table.texts(header).nunique() for header in (mapped.header("operator"), *unread) if header
     }
@@ -52,12 +54,12 @@ def _region_columns(mapped: MappedTable, masts: int) -> list[str]:
 
 def _name_columns(mapped: MappedTable) -> list[str]:
     """The other columns that may name sites."""
-    names = [*(column.header for column in mapped.rivals.get("site_id", [])), mapped.header("name")]
+    names = [*(column.header for column in mapped.alternatives.get("site_id", [])), mapped.header("name")]
     return [header for header in names if header and header != mapped.header("sector_id")]
 
 
 def _lengthened(site_ids: pd.Series, regions: pd.Series) -> pd.Series:
-    """An id that was written back into the table has its region already."""
+    """The site ids with their region in front. An id that was written back into the table has it already."""
     joined = [
         f"{region}-{site}" if site and region and not site.startswith(f"{region}-") else site
         for region, site in zip(regions, site_ids, strict=True)

@@ -3,12 +3,12 @@
 import pandas as pd
 
 from cdma_gis.common.errors import counted, some
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 
 TILTS = ("etilt_deg", "mtilt_deg")
 
 
-def mark_reversed(rows: pd.DataFrame) -> pd.DataFrame:
+def add_negative_shares(rows: pd.DataFrame) -> pd.DataFrame:
     """Add each operator's share of negative tilts, judged on the whole file so that filters do not change it."""
     for column in TILTS:
         if not (rows[column] < 0).any():
@@ -19,7 +19,7 @@ def mark_reversed(rows: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def settle_sign(rows: pd.DataFrame, rule: str, notes: Record) -> pd.DataFrame:
+def apply_tilt_sign(rows: pd.DataFrame, rule: str, notes: ReadingRecord) -> pd.DataFrame:
     """Apply `tilt_sign`; under "auto", only warn."""
     for column in TILTS:
         tilts = rows[column]

@@ -1,4 +1,4 @@
-"""Values that are possible but unlikely. They are kept, and named."""
+"""Warning of values that are possible but unlikely. They are kept."""
 
 from collections.abc import Iterable
 
@@ -6,13 +6,14 @@ import pandas as pd
 
 from cdma_gis.common.errors import some
 from cdma_gis.network.bands import in_a_band, uarfcn_mhz
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.tables.cells import map_distinct
 
 _UPLINKS_MHZ = ((824, 849), (901, 915), (1710, 1785))
 
 
-def warn_of_unlikely(rows: pd.DataFrame, merged: Iterable[str], notes: Record) -> None:
+def warn_of_unlikely(rows: pd.DataFrame, merged: Iterable[str], notes: ReadingRecord) -> None:
+    """Warn of each kind of unlikely value. The `merged` carriers may hold several frequencies."""
     tilt_deg = rows.etilt_deg + rows.mtilt_deg
     in_radians = rows.azimuth.nunique() > 2 and rows.azimuth.max() < 6.3
     all_north = rows.site_id.nunique() > 2 and (rows.azimuth == 0).all()

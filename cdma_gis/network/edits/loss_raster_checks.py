@@ -1,4 +1,7 @@
-"""A loss raster holds for the position, height and frequency that its sector had when it was given."""
+"""Checking that loss rasters still apply.
+
+Each holds only for the position, height and frequency that its sector had when it was given.
+"""
 
 from collections.abc import Mapping
 from typing import Any

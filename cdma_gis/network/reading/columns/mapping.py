@@ -1,4 +1,4 @@
-"""Which column holds what: by the user's word, then the table's dialect, then the aliases."""
+"""Mapping a table's columns to quantities: by the user's settings, then the table's dialect, then the aliases."""
 
 import functools
 import re
@@ -17,18 +17,24 @@ from cdma_gis.tables.position_columns import QUANTITIES as POSITIONS
 from cdma_gis.tables.user_table import UserTable
 
 
-class Column(NamedTuple):
+class MappedColumn(NamedTuple):
+    """The header of the column that holds a quantity, and its unit."""
+
     header: str
     unit: str = ""  # "" where nothing states it
 
 
 @dataclass(eq=False)
 class MappedTable:
+    """One of the user's tables, with its role and the quantity that each column holds."""
+
     table: UserTable
     as_saved: UserTable  # without the columns that reading adds
     role: str = "sites"
-    columns: dict[str, Column] = field(default_factory=dict)  # by quantity
-    rivals: dict[str, list[Column]] = field(default_factory=dict)  # other columns that could have been taken
+    columns: dict[str, MappedColumn] = field(default_factory=dict)  # by quantity
+    alternatives: dict[str, list[MappedColumn]] = field(
+        default_factory=dict
+    )  # other columns that could have been taken
     positions: dict[str, str] = field(default_factory=dict)  # position columns that the user named
     ruled_out: set[str] = field(default_factory=set)  # quantities that the user says no column holds
     named: set[str] = field(default_factory=set)  # quantities whose column the user or the dialect names
@@ -40,6 +46,7 @@ class MappedTable:
 
 
 def map_columns(table: UserTable, settings: NetworkSettings) -> MappedTable:
+    """Find which of the table's columns holds each quantity, and in which unit."""
     mapped = MappedTable(table, replace(table, notes=Notes()))
     for name, dialect in headers.aliases()["dialects"].items():
         present = {table.find([header]) for header in dialect["signature"]} - {None}
@@ -48,7 +55,7 @@ def map_columns(table: UserTable, settings: NetworkSettings) -> MappedTable:
     mapped.ignored = {
         table.find([name]) or "" for name in (*settings.ignore, *mapped.dialect.get("ignore", ()))
     }
-    if is_clean(table):  # its other columns are only carried along
+    if is_own_export(table):  # its other columns are only carried along
         mapped.ignored |= {"source_id", *settings.keep} - {*COLUMNS, CODE}
     for key, name in settings.columns.items():
         _take_named(mapped, key, name)
@@ -58,13 +65,13 @@ def map_columns(table: UserTable, settings: NetworkSettings) -> MappedTable:
         if header and unit == "dbm10" and not in_tenths(table, header):  # someone has converted it
             continue
         # A column that has our own name was added by the user, and wins.
-        if header and is_free(mapped, header) and not {quantity} & {*mapped.columns, *mapped.ruled_out}:
-            mapped.columns[quantity] = Column(key if key in table.columns else header, unit)
+        if header and is_unmapped(mapped, header) and not {quantity} & {*mapped.columns, *mapped.ruled_out}:
+            mapped.columns[quantity] = MappedColumn(key if key in table.columns else header, unit)
     _take_by_alias(mapped)
     return mapped
 
 
-def is_clean(table: UserTable) -> bool:
+def is_own_export(table: UserTable) -> bool:
     """Whether it is a network's own table of sectors, or an export of one."""
     return set(COLUMNS) <= set(table.columns)
 
@@ -75,7 +82,7 @@ def in_tenths(table: UserTable, header: str) -> bool:
 
 
 def check_names(tables: list[UserTable], settings: NetworkSettings) -> None:
-    """Every column that the settings name must be in some table."""
+    """Raise an `InputError` if the settings name a column that no table has."""
     named = [(f"columns.{key}", name) for key, name in settings.columns.items() if name]
     for key, name in named + [("ignore", name) for name in settings.ignore]:
         if not any(table.find([name]) for table in tables):
@@ -87,7 +94,7 @@ def check_names(tables: list[UserTable], settings: NetworkSettings) -> None:
 
 
 @functools.lru_cache(maxsize=4096)
-def hinted(header: str) -> tuple[str, ...]:
+def hinted_quantities(header: str) -> tuple[str, ...]:
     """The quantities that a header's words, or parts of them, suggest."""
     words = [word.rstrip("0123456789") for word in headers.words(header)]
     whole = "".join(words)
@@ -101,7 +108,8 @@ def hinted(header: str) -> tuple[str, ...]:
     return tuple(found or ([near.quantity] if near and near.quantity in POWERS else []))
 
 
-def is_free(mapped: MappedTable, header: str) -> bool:
+def is_unmapped(mapped: MappedTable, header: str) -> bool:
+    """Whether a column is neither mapped to a quantity nor ignored."""
     taken = {column.header for column in mapped.columns.values()} | set(mapped.positions.values())
     return header not in taken and header not in mapped.ignored
 
@@ -127,14 +135,18 @@ def _take_named(mapped: MappedTable, key: str, name: str) -> None:
                 f"{mapped.table.name}: '{header}' is read in {UNIT_NAMES.get(unit, unit)}, as its header says, "
                 f"and converted to {key}.",
             )
-        mapped.columns[quantity] = Column(header, unit)
+        mapped.columns[quantity] = MappedColumn(header, unit)
 
 
 def _take_by_alias(mapped: MappedTable) -> None:
     found = []
     for header in mapped.table.columns:
         meaning = headers.meaning(re.sub(r" #\d+$", "", header))
-        if meaning and is_free(mapped, header) and meaning.quantity not in (*POSITIONS, *mapped.ruled_out):
+        if (
+            meaning
+            and is_unmapped(mapped, header)
+            and meaning.quantity not in (*POSITIONS, *mapped.ruled_out)
+        ):
             blank = mapped.table.is_blank(header)
             unitless_power = meaning.quantity in POWERS and not meaning.unit
             if unitless_power and not blank and to_numbers(mapped.table.frame[header]).values.isna().all():
@@ -142,11 +154,11 @@ def _take_by_alias(mapped: MappedTable) -> None:
             found.append(((blank, unitless_power, meaning.rank), meaning, header))
     mapped.named = set(mapped.columns)
     for (blank, _, _), meaning, header in sorted(found, key=lambda entry: entry[0]):
-        column = Column(header, meaning.unit)
+        column = MappedColumn(header, meaning.unit)
         if meaning.quantity not in mapped.columns:
             mapped.columns[meaning.quantity] = column
         elif meaning.quantity not in mapped.named and not blank:
-            mapped.rivals.setdefault(meaning.quantity, []).append(column)
+            mapped.alternatives.setdefault(meaning.quantity, []).append(column)
 
 
 def _join(table: UserTable, names: list[str]) -> str:

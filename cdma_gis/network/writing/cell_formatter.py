@@ -1,4 +1,4 @@
-"""How one of the user's tables spells a sector's values: the reader's conversions, the other way round."""
+"""Formatting a sector's values as cells of the user's table: the reader's conversions, the other way round."""
 
 import math
 import re
@@ -14,13 +14,13 @@ from cdma_gis.antennas.pattern import DIPOLE_DBI
 from cdma_gis.common.earth import GEOD
 from cdma_gis.network import bands
 from cdma_gis.network.reading import roles
-from cdma_gis.network.reading.columns.extract import TEXTS, TRUTHS, extract
-from cdma_gis.network.reading.columns.meanings import MappedTable
+from cdma_gis.network.reading.columns.extract import TEXT_COLUMNS, YES_NO_WORDS, extract_rows
+from cdma_gis.network.reading.columns.mapping import MappedTable
 from cdma_gis.network.reading.columns.measures import frequency_unit, unit_column
 from cdma_gis.network.reading.columns.quantities import QUANTITY_OF_COLUMN, converters
-from cdma_gis.network.reading.links import settle_ids
-from cdma_gis.network.reading.rows.filters import keys_for
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading.id_columns import choose_id_columns
+from cdma_gis.network.reading.rows.filters import where_keys_for
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.network.sector_table import CODE, SectorTable
 from cdma_gis.network.settings import NetworkSettings
 from cdma_gis.network.unstated import figures_in_name, pattern_choice
@@ -31,7 +31,7 @@ from cdma_gis.tables.positions import locate
 from cdma_gis.tables.projection import to_wgs84
 
 GEOMETRY = ""  # stands for a layer's geometry among the headers, of which none is blank
-Sector = Mapping[str, Any]  # a row of the sector table
+SectorValues = Mapping[str, Any]  # a row of the sector table
 Cells = dict[str, Any]  # by header
 
 _ON_AND_OFF = "1:0 true:false t:f yes:no y:n on:off active:inactive activated:deactivated enabled:disabled "
@@ -41,35 +41,40 @@ _ON_AND_OFF += (
 _ON_AND_OFF += "activa:inactiva verdadero:falso oui:non vrai:faux actif:inactif wahr:falsch"
 
 
-def spellings_of(table: SectorTable) -> dict[str, "Spelling"]:
-    """For each of the user's tables, by role."""
+def formatters_of(table: SectorTable) -> dict[str, "CellFormatter"]:
+    """A formatter for each of the user's tables, by role."""
     settings = table.source.settings
-    tables = roles.load_again(table.source.tables, settings)
-    settle_ids(tables)
-    return {mapped.role: Spelling(mapped, settings, table.library) for mapped in tables}
+    tables = roles.map_saved_tables(table.source.tables, settings)
+    choose_id_columns(tables)
+    return {mapped.role: CellFormatter(mapped, settings, table.library) for mapped in tables}
 
 
-def whole_code(sector: Sector) -> int | None:
+def whole_code(sector: SectorValues) -> int | None:
+    """The sector's scrambling code or PN offset as an integer, or None."""
     return None if math.isnan(sector[CODE]) else int(sector[CODE])
 
 
-class Spelling:
+class CellFormatter:
+    """Formats a sector's values for one of the user's tables: under its headers, and in its units, CRS and words."""
+
     def __init__(self, mapped: MappedTable, settings: NetworkSettings, library: Library) -> None:
         self._mapped = mapped
         self._table = mapped.table
         self._library = library
-        self._as_read = extract(mapped, settings, Record()).set_index("row")  # which settles the last columns
+        self._as_read = extract_rows(mapped, settings, ReadingRecord()).set_index(
+            "row"
+        )  # which settles the last columns
         self._located = locate(mapped.table, settings.crs, mapped.positions, ignore=mapped.ignored)
         pair = find_pair(mapped.table, find_columns(mapped.table, mapped.positions, mapped.ignored))
         self._pair = pair.columns if pair else {}
         self._wanted = [
-            settings.where[key] for key in keys_for("active", [mapped], settings) if key != "active"
+            settings.where[key] for key in where_keys_for("active", [mapped], settings) if key != "active"
         ]
         self.has_positions = bool(self._as_read.lon.notna().any())
         self._has_polygons = bool(self._as_read.polygon.notna().any())
         self.read_headers = self._headers_that_are_read(settings)
 
-    def cells(self, name: str, sector: Sector, row: float) -> Cells:
+    def cells(self, name: str, sector: SectorValues, row: float) -> Cells:
         """The cells of this row that hold one of a sector's values. Empty if the table has no column for it.
 
         `name` is one of the network's columns, `position`, `geometry`, `active` or `eirp_dbm`.
@@ -82,7 +87,7 @@ class Spelling:
             return {header: self._status(header, sector[name])} if (header := self._header(name)) else {}
         if name == CODE:
             return {header: whole_code(sector)} if (header := self._header(name)) else {}
-        if name in TEXTS:
+        if name in TEXT_COLUMNS:
             value = sector["stated_sector_id" if name == "sector_id" else name]
             return {header: value} if (header := self._header(name)) else {}
         found = {
@@ -118,7 +123,7 @@ class Spelling:
         return header if header in self._mapped.as_saved.columns else None
 
     def _headers_that_are_read(self, settings: NetworkSettings) -> set[str]:
-        """But for ids and names, which are each row's own."""
+        """The headers that the reader uses, except ids and names, which are each row's own."""
         columns = self._mapped.columns
         read = {column.header for quantity, column in columns.items() if quantity not in ("id", "name")}
         units = {unit_column(self._table, header) for header in read}
@@ -126,7 +131,7 @@ class Spelling:
         zone = find_columns(self._table).get("zone")
         return {header for header in (*read, *units, *filtered, *self._pair.values(), zone) if header}
 
-    def _quantities(self, name: str, sector: Sector) -> dict[str, float]:
+    def _quantities(self, name: str, sector: SectorValues) -> dict[str, float]:
         """Each way in which a table may hold this value, in our units."""
         value = sector[name]
         total_deg = sector["etilt_sign"] * sector["etilt_deg"] + sector["mtilt_sign"] * sector["mtilt_deg"]
@@ -151,7 +156,7 @@ class Spelling:
                 return {"freq": value, "uarfcn": channel}
         return {QUANTITY_OF_COLUMN[name]: value}
 
-    def _added_deg(self, sector: Sector) -> float:
+    def _added_deg(self, sector: SectorValues) -> float:
         """The part of the tilt that is not the antenna's own."""
         whole_deg = sector["etilt_deg"]
         asked = (self._library, sector["antenna"], sector["freq_mhz"])
@@ -183,13 +188,13 @@ class Spelling:
         return text + re.sub(r"^.*?\d(?=\s*[^\d\s.,]|$)", "", example)
 
     def _status(self, header: str, on: bool) -> Any:
-        """A word that the column uses already, or else the opposite of one."""
+        """The cell for on or off: a word that the column uses already, or else the opposite of one."""
         cells = self._table.frame[header].dropna()
         used = [cell for cell in cells.value_counts().index.tolist() if to_text(cell)]
         for cell in used:
             word = fold(to_text(cell))
-            is_on = word in map(fold, self._wanted[0]) if self._wanted else TRUTHS.get(word)
-            if is_on == on and (on or TRUTHS.get(word) != 1):
+            is_on = word in map(fold, self._wanted[0]) if self._wanted else YES_NO_WORDS.get(word)
+            if is_on == on and (on or YES_NO_WORDS.get(word) != 1):
                 return cell
         if not used or not isinstance(used[0], str):
             return on if used and isinstance(used[0], bool) else int(on)
@@ -197,7 +202,7 @@ class Spelling:
         word = next((pair[not on] for pair in pairs if fold(used[0]) in map(fold, pair)), pairs[5][not on])
         return word.upper() if used[0].isupper() else word.title() if used[0][0].isupper() else word
 
-    def _position(self, sector: Sector, row: float) -> Cells:
+    def _position(self, sector: SectorValues, row: float) -> Cells:
         offset_m = sector.get("offset_m", 0j)
         located = self._located
         bearing_deg = math.degrees(math.atan2(-offset_m.real, -offset_m.imag))
@@ -209,7 +214,9 @@ class Spelling:
         if not self._pair or (not by_columns and "lon" not in self._pair):
             return cells
         x, y = _projected(place, located.crs) if by_columns and located.crs else place
-        x, y = (round(each, 3 if abs(x) > 360 else 9) for each in (x, y))
+        decimals = 3 if abs(x) > 360 else 9
+        x = round(x, decimals)
+        y = round(y, decimals)
         for quantity, header in self._pair.items():
             value = {"lon": x, "x": x, "lat": y, "y": y, "lon_lat": f"{x}, {y}", "lat_lon": f"{y}, {x}"}.get(
                 quantity

@@ -11,11 +11,24 @@ from cdma_gis.common.notes import Notes
 
 MOST_LISTED = 200
 _ORIGIN = ["table", "row"]
-SET_ASIDE = ["row", "site_id", "sector_id", "lon", "lat", "azimuth", "technology", "twin_of", "reason"]
+SET_ASIDE_COLUMNS = [
+    "row",
+    "site_id",
+    "sector_id",
+    "lon",
+    "lat",
+    "azimuth",
+    "technology",
+    "twin_of",
+    "reason",
+]
 
 
-class Record(Notes):
-    """Sectors get their ids last, so until `name_sectors` a note keeps the rows that it concerns."""
+class ReadingRecord(Notes):
+    """The notes of a network's reading, with the tables read and the rows doubted or left out.
+
+    Sectors get their ids last, so until `name_sectors` a note keeps the rows that it concerns.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -25,7 +38,7 @@ class Record(Notes):
         self.candidates: list[dict[str, Any]] = []  # unread columns, with the keys that their values fit
         self.dropped: pd.DataFrame | None = None  # the sectors on the air that `where` left out
         self.implied_family = ""  # the technology that the channel numbers belong to
-        self.aims: pd.DataFrame | None = None  # as they were when the wedges were checked
+        self.wedge_fingerprint: pd.DataFrame | None = None  # as they were when the wedges were checked
         self.unplaced = 0  # sectors that were left without a frequency
         self.system_mhz = math.nan  # the frequency that those were given
         self.set_aside_rows: list[pd.DataFrame] = []  # until the sector table takes them over
@@ -43,7 +56,7 @@ class Record(Notes):
             self._origins[code, text] = pd.MultiIndex.from_frame(rows[_ORIGIN])
 
     def name_sectors(self, rows: pd.DataFrame) -> None:
-        """From the final rows, with their ids."""
+        """Give each note the ids of its sectors, from the final rows."""
         origins = pd.MultiIndex.from_frame(rows[_ORIGIN])
         for key, concerned in self._origins.items():
             self._notes[key] = self._notes[key]._replace(
@@ -52,6 +65,7 @@ class Record(Notes):
         self._origins = {}
 
     def leave_out(self, count: int, reason: str) -> None:
+        """Count and note rows that are left out for this reason."""
         if count:
             self.left_out[reason] = self.left_out.get(reason, 0) + int(count)
             self.add("left-out", f"Left out {counted(int(count), 'row')}: {reason}.")
@@ -60,7 +74,7 @@ class Record(Notes):
         """Leave out these rows of the sector table, and remember why. Their index stays as it is."""
         self.leave_out(len(rows), reason)
         if len(rows):
-            self.set_aside_rows.append(rows.reindex(columns=SET_ASIDE).assign(reason=reason))
+            self.set_aside_rows.append(rows.reindex(columns=SET_ASIDE_COLUMNS).assign(reason=reason))
 
     def list_rows(self, rows: pd.DataFrame, problems: Any, action: str) -> None:
         """Add the first of these rows to the suspicious ones. `problems` is one text, or one for each row."""

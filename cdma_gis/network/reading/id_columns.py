@@ -1,4 +1,4 @@
-"""Which columns hold the ids, and which of them link one table to the next."""
+"""Choosing the columns that hold the ids, and those that join one table to the next."""
 
 import itertools
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.common.earth import WGS84
-from cdma_gis.network.reading.columns.meanings import Column, MappedTable, is_free
+from cdma_gis.network.reading.columns.mapping import MappedColumn, MappedTable, is_unmapped
 from cdma_gis.network.wedge_tips import find_tips
 from cdma_gis.tables import headers
 from cdma_gis.tables.cells import fold, map_distinct
@@ -16,7 +16,7 @@ _MOST_TRIED = 8
 _MOSTLY = 0.8
 
 
-def settle_ids(tables: list[MappedTable]) -> None:
+def choose_id_columns(tables: list[MappedTable]) -> None:
     """Decide what a bare "name" or "id" column names, and which columns join the tables."""
     first = tables[0]
     for parent, child in itertools.pairwise(tables):
@@ -69,8 +69,8 @@ def _link_by_values(parent: MappedTable, child: MappedTable, key: str) -> None:
                 found.append((alike, share, header, other))
     if found:
         alike, _, header, other = max(found, key=lambda link: link[:2])
-        parent.columns[key] = Column(header)
-        child.columns[key] = Column(other)
+        parent.columns[key] = MappedColumn(header)
+        child.columns[key] = MappedColumn(other)
         child.table.notes.add(
             "column-use" if alike else "guessed-column",
             f"{child.table.name}: '{other}' is joined to '{header}' of {parent.table.name}, since their values match.",
@@ -80,7 +80,9 @@ def _link_by_values(parent: MappedTable, child: MappedTable, key: str) -> None:
 
 def _may_link(mapped: MappedTable, key: str) -> list[str]:
     ids = [column.header for column in _id_columns(mapped, key)]
-    return [h for h in mapped.table.columns if h in ids or (is_free(mapped, h) and not headers.meaning(h))]
+    return [
+        h for h in mapped.table.columns if h in ids or (is_unmapped(mapped, h) and not headers.meaning(h))
+    ]
 
 
 def _holds_wedges(mapped: MappedTable) -> bool:
@@ -97,8 +99,8 @@ def _holds_wedges(mapped: MappedTable) -> bool:
     return bool((~np.isnan(find_tips(polygons, np.zeros(len(polygons), complex), 0).place)).any())
 
 
-def _id_columns(mapped: MappedTable, key: str) -> list[Column]:
-    named = [mapped.columns[key], *mapped.rivals.get(key, [])] if key in mapped.columns else []
+def _id_columns(mapped: MappedTable, key: str) -> list[MappedColumn]:
+    named = [mapped.columns[key], *mapped.alternatives.get(key, [])] if key in mapped.columns else []
     return named + [
         mapped.columns[q] for q in ("name", "id") if q in mapped.columns and key not in mapped.ruled_out
     ]

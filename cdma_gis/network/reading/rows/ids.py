@@ -8,7 +8,7 @@ import shapely
 
 from cdma_gis.common.earth import apart_m
 from cdma_gis.common.errors import counted, some
-from cdma_gis.network.record import Record
+from cdma_gis.network.reading_record import ReadingRecord
 from cdma_gis.tables.cells import factorize_cells, fold, map_distinct
 
 _ONE_MAST_DEG = 0.00002  # about 2 m
@@ -19,8 +19,11 @@ _RANKED_BY = ("freq_mhz", "carrier", "azimuth", "height_m", "lon", "lat", "state
 _RADIO = ("power_dbm", "eirp_dbm", "gain_dbi", "hbw_deg", "etilt_deg", "mtilt_deg", "antenna", "loss_raster")
 
 
-def name_sites(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
-    """Rows without a site id share one where they share a mast. Masts are numbered from west to east."""
+def name_sites(rows: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
+    """Make up missing site ids.
+
+    Rows without a site id share one where they share a mast. Masts are numbered from west to east.
+    """
     placed = rows[rows.lon.notna()]
     unnamed = (placed.site_id == "").to_numpy()
     if unnamed.any():
@@ -58,7 +61,9 @@ def number_places(rows: pd.DataFrame, groups: pd.Series, within_m: float) -> pd.
     return pd.Series(numbers, rows.index)
 
 
-def merge_twins(rows: pd.DataFrame, height_m: float, merged: Iterable[str], notes: Record) -> pd.DataFrame:
+def merge_duplicates(
+    rows: pd.DataFrame, height_m: float, merged: Iterable[str], notes: ReadingRecord
+) -> pd.DataFrame:
     """Keep the first of the rows that describe one antenna. `height_m` is what a blank height will become."""
     keys = _antenna_keys(rows).assign(
         site=rows.site_id,
@@ -94,7 +99,8 @@ def merge_twins(rows: pd.DataFrame, height_m: float, merged: Iterable[str], note
     return rows
 
 
-def warn_of_twins(rows: pd.DataFrame, notes: Record) -> None:
+def warn_of_duplicates(rows: pd.DataFrame, notes: ReadingRecord) -> None:
+    """Warn of sectors that have the same place, carrier and direction as another."""
     twins = _antenna_keys(rows).assign(lon=rows.lon.round(4), lat=rows.lat.round(4)).duplicated(keep=False)
     notes.suspect(
         "twin-sectors",
@@ -104,7 +110,7 @@ def warn_of_twins(rows: pd.DataFrame, notes: Record) -> None:
     )
 
 
-def name_sectors(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
+def name_sectors(rows: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
     """Make up missing sector ids, and lengthen repeated ones until they differ.
 
     A site's sectors are numbered by frequency and azimuth, inactive ones too, so neither the order of the rows
@@ -138,6 +144,7 @@ def name_sectors(rows: pd.DataFrame, notes: Record) -> pd.DataFrame:
 
 
 def _lengthened(rows: pd.DataFrame) -> pd.Series:
+    """The sector ids, with the site or the carrier added where they repeat."""
     ids = rows.sector_id
     named = rows.sector_id != ""
     # Sectors numbered within their site, as 1, 2, 3.
@@ -153,7 +160,7 @@ def _numbered(names: pd.Series) -> pd.Series:
 
 
 def _antenna_keys(rows: pd.DataFrame) -> pd.DataFrame:
-    # Until the system's frequency gives them a carrier, rivals are told apart by name.
+    # Until the system's frequency gives them a carrier, operators are told apart by name.
     operator = map_distinct(rows.operator, fold).where(rows.carrier == "", "")
     return pd.DataFrame(
         {"carrier": rows.carrier, "operator": operator, "azimuth": rows.azimuth.round(2).fillna(-1)}

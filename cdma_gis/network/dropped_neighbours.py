@@ -1,4 +1,4 @@
-"""Sectors that `where` leaves out, although they would interfere on the map."""
+"""Warning of sectors that `network.where` leaves out, although they would interfere on the map."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,9 @@ _ONE_CARRIER_MHZ = 0.6  # half the narrowest carrier
 
 
 def note_dropped_neighbours(network: Network, lon: Array, lat: Array, range_m: float, notes: Notes) -> None:
-    """Warn if any is on a carrier of the network, and within range of one of these points of the map."""
+    """Warn if a filtered-out sector is on a carrier of the network, and within range of one of these points of the
+    map.
+    """
     dropped = network._record.dropped
     if dropped is None or not len(lon):
         return
