@@ -7,44 +7,46 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdma_gis.antennas.pattern import DIPOLE_DBI, HORIZONTAL_DEG, VERTICAL_DEG, Pattern
+from cdma_gis.antennas.pattern import DIPOLE_DBI, HORIZONTAL_DEG, VERTICAL_DEG, AntennaPattern
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 
-CURE = (
+BROKEN_FILE_ADVICE = (
     "Get a whole copy of the file from its maker, or clear the antenna column to use the parametric pattern."
 )
 NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _CELL = re.compile(NUMBER + r"(?:[eE][-+]?\d{1,2})?")
 _BETWEEN_CELLS = re.compile(r"\s*;\s*|,?\s+")
 
-Line = tuple[int, str]
+NumberedLine = tuple[int, str]
 
 
-class Listed(NamedTuple):
+class ListedPattern(NamedTuple):
     """One pattern of a file, whose cuts are read only when it is wanted."""
 
     name: str
     model: str
-    read: Callable[[], Pattern]
+    read: Callable[[], AntennaPattern]
 
 
-def lines_of(text: str) -> list[Line]:
+def lines_of(text: str) -> list[NumberedLine]:
+    """Number the lines, and leave out blank ones and comments."""
     lines = enumerate((line.strip().strip("\x1a") for line in text.splitlines()), start=1)
     return [(number, line) for number, line in lines if line and not line.startswith("#")]
 
 
-def numbers(where: object, lines: list[Line], width: int) -> Array:
+def numbers(where: object, lines: list[NumberedLine], width: int) -> Array:
+    """Read lines of `width` numbers each. Here and below, `where` names the file in an error."""
     if not lines:
-        raise InputError(f"{where} has a section with no values. {CURE}")
+        raise InputError(f"{where} has a section with no values. {BROKEN_FILE_ADVICE}")
     rows = []
     for number, line in lines:
         cells = _BETWEEN_CELLS.split(line.rstrip(";"))
         if len(cells) < width:
             cells = line.split(",")
         if len(cells) != width or not all(map(_CELL.fullmatch, cells)):
-            raise broken(
+            raise line_error(
                 where, number, f"'{line[:40]}' is not {'one number' if width == 1 else 'two numbers'}"
             )
         rows.append([float(cell.replace(",", ".")) for cell in cells])
@@ -52,8 +54,9 @@ def numbers(where: object, lines: list[Line], width: int) -> Array:
 
 
 def number_list(where: object, cells: list[str]) -> Array:
+    """Read cells that each hold one number."""
     if wrong := [cell for cell in cells if not _CELL.fullmatch(cell)]:
-        raise InputError(f"{where}: '{wrong[0][:40]}' is not a number. {CURE}")
+        raise InputError(f"{where}: '{wrong[0][:40]}' is not a number. {BROKEN_FILE_ADVICE}")
     return np.array([float(cell.replace(",", ".")) for cell in cells])
 
 
@@ -62,17 +65,18 @@ def first_number(text: str | None) -> float | None:
 
 
 def _numbers_in(text: str | None) -> list[float]:
-    """None in a spreadsheet's error, such as ``#DIV/0!``."""
+    """Find the numbers in a text. A spreadsheet's error, such as ``#DIV/0!``, has none."""
     plain = unicodedata.normalize("NFKC", text or "").replace("−", "-").strip()
     return [] if plain.startswith("#") else [float(each.replace(",", ".")) for each in _CELL.findall(plain)]
 
 
 def gain_in_dbi(where: object, text: str, in_dbi: bool) -> float | None:
+    """Read the gain in a text, which is in dBd unless `in_dbi`. None if it holds no number."""
     if (gain := first_number(text)) is None:
         return None
     gain_dbi = gain + (0 if in_dbi else DIPOLE_DBI)
     if not -30 <= gain_dbi <= 60:
-        raise InputError(f"{where}: '{text}' is no antenna's gain. {CURE}")
+        raise InputError(f"{where}: '{text}' is no antenna's gain. {BROKEN_FILE_ADVICE}")
     return gain_dbi
 
 
@@ -100,11 +104,12 @@ def attenuation_db(where: object, values_db: Array) -> Array:
 
 
 def horizontal_cut(where: object, clockwise_deg: Array, loss_db: Array) -> Array:
+    """Resample a horizontal cut at `HORIZONTAL_DEG`, and refuse one with a gap."""
     return _round_cut(where, clockwise_deg, loss_db, HORIZONTAL_DEG)
 
 
 def vertical_cut(where: object, downwards_deg: Array, loss_db: Array) -> Array:
-    """Only the front half is used, so it may be all that there is."""
+    """Resample a vertical cut at `VERTICAL_DEG`. Only the front half is used, so it may be all that there is."""
     signed_deg = (downwards_deg + 180) % 360 - 180
     if len(signed_deg) > 4 and signed_deg.min() == -90 and signed_deg.max() == 90:
         inner = np.abs(signed_deg) < 90
@@ -117,10 +122,10 @@ def _round_cut(where: object, angle_deg: Array, loss_db: Array, wanted_deg: Arra
     distinct_deg, first = np.unique(angle_deg % 360, return_index=True)
     gaps_deg = np.diff(distinct_deg, append=distinct_deg[0] + 360)
     if len(angle_deg) - len(distinct_deg) > 1:
-        raise InputError(f"{where} gives the same angle more than once in a cut. {CURE}")
+        raise InputError(f"{where} gives the same angle more than once in a cut. {BROKEN_FILE_ADVICE}")
     if gaps_deg.max() > min(45, 10 * np.median(gaps_deg)):
         raise InputError(
-            f"{where} has no values for the {gaps_deg.max():g}° after {distinct_deg[gaps_deg.argmax()]:g}°. {CURE}"
+            f"{where} has no values for the {gaps_deg.max():g}° after {distinct_deg[gaps_deg.argmax()]:g}°. {BROKEN_FILE_ADVICE}"
         )
     return np.interp(wanted_deg, distinct_deg, loss_db[first], period=360)
 
@@ -134,7 +139,7 @@ def whole_horizontal_cut(where: object, clockwise_deg: Array, loss_db: Array) ->
     if steps_deg[-1] > np.clip(steps_deg[:-1].max(), 10, 90) or steps_deg.max() >= 180:
         raise InputError(
             f"{where}: the horizontal cut does not go all round, in its angles from {angle_deg[0]:g}° to "
-            f"{angle_deg[-1]:g}°. {CURE}"
+            f"{angle_deg[-1]:g}°. {BROKEN_FILE_ADVICE}"
         )
     within_deg = (HORIZONTAL_DEG - angle_deg[0]) % 360 + angle_deg[0]
     return np.interp(within_deg, closed_deg, np.append(loss_db, loss_db[0]))
@@ -148,7 +153,9 @@ def whole_vertical_cut(where: object, downwards_deg: Array, loss_db: Array, note
     angle_deg = signed_deg[order]
     loss_db = loss_db[order]
     if not angle_deg[0] < 0 < angle_deg[-1]:
-        raise InputError(f"{where}: the vertical cut does not cross the horizon, which must be at 0°. {CURE}")
+        raise InputError(
+            f"{where}: the vertical cut does not cross the horizon, which must be at 0°. {BROKEN_FILE_ADVICE}"
+        )
     if angle_deg[0] > -80 or angle_deg[-1] < 80:
         notes.add(
             "doubtful-pattern",
@@ -171,7 +178,7 @@ def flat_vertical_cut(where: object, notes: Notes) -> Array:
 def _rising(where: object, angle_deg: Array, loss_db: Array) -> tuple[Array, Array]:
     """The cut in order of angle. An envelope gives an angle twice where it steps."""
     if len(angle_deg) < 3 or np.ptp(angle_deg) > 360:
-        raise InputError(f"{where} has a cut of under three angles, or of over 360°. {CURE}")
+        raise InputError(f"{where} has a cut of under three angles, or of over 360°. {BROKEN_FILE_ADVICE}")
     if angle_deg[0] > angle_deg[-1]:
         angle_deg = angle_deg[::-1]
         loss_db = loss_db[::-1]
@@ -179,5 +186,6 @@ def _rising(where: object, angle_deg: Array, loss_db: Array) -> tuple[Array, Arr
     return angle_deg[order], loss_db[order]
 
 
-def broken(where: object, number: int, cause: str) -> InputError:
-    return InputError(f"{where}, line {number}: {cause}. {CURE}")
+def line_error(where: object, number: int, cause: str) -> InputError:
+    """Make the error for a faulty line of a pattern file."""
+    return InputError(f"{where}, line {number}: {cause}. {BROKEN_FILE_ADVICE}")

@@ -4,25 +4,31 @@ import re
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
-from cdma_gis.antennas.cuts import Listed
+from cdma_gis.antennas.cuts import ListedPattern
 from cdma_gis.antennas.pattern_files import SUFFIXES, NoPatternError, list_patterns
 from cdma_gis.antennas.stored import StoredFile
 from cdma_gis.common.errors import InputError, some, suggestion
 
-Found = list[tuple[StoredFile, Listed]]
-_NO_PATTERNS = ".pdf .png .jpg .jpeg .gif .bmp .tif .tiff .doc .docx .exe .dll .dwg .shp .dbf .gpkg .html"
+FoundPatterns = list[tuple[StoredFile, ListedPattern]]
+_OTHER_SUFFIXES = ".pdf .png .jpg .jpeg .gif .bmp .tif .tiff .doc .docx .exe .dll .dwg .shp .dbf .gpkg .html"
 
 
-class Finder:
-    """`root` is a folder, a zip, one file of many patterns, or None. A file is read once, and only if need be."""
+class PatternFinder:
+    """Finds patterns by name.
+
+    `root` is a folder, a zip, one file of many patterns, or None. A file is read once, and only if need be.
+    """
 
     def __init__(self, root: Path | None, splat_ratio: str | None) -> None:
         self._root = root
         self._splat_ratio = splat_ratio
-        self._listed: dict[StoredFile, list[Listed] | InputError] = {}
+        self._listed: dict[StoredFile, list[ListedPattern] | InputError] = {}
 
-    def find(self, name: str) -> Found:
-        """Nothing for a model's name with no library to look in; any other miss is an error."""
+    def find(self, name: str) -> FoundPatterns:
+        """Find the patterns that a name stands for.
+
+        A model's name with no library gives none; any other miss is an error.
+        """
         root = self._root
         relative = name.replace("\\", "/")
         if root and not root.exists():
@@ -32,7 +38,7 @@ class Finder:
         path = (root or Path()) / relative
         if _is_file(path) and (root or path.is_absolute() or path.suffix):
             files = list(StoredFile(path).unpacked())
-            if found := self._in(files, strict=len(files) == 1):
+            if found := self._patterns_in(files, strict=len(files) == 1):
                 return found
         if root is None:
             if path.suffix.lower() in SUFFIXES:
@@ -42,14 +48,20 @@ class Finder:
                 )
             return []
         named = self._named(relative)
-        found = self._in(named, strict=False) or self._of_model(name) or self._in(named, strict=True)
+        found = (
+            self._patterns_in(named, strict=False)
+            or self._of_model(name)
+            or self._patterns_in(named, strict=True)
+        )
         if not found:
-            self._in([file for file in self._files if file.path == root and not file.members], strict=True)
-            names = {listed.name.casefold() for _, listed in self._in(self._files, strict=False)}
+            self._patterns_in(
+                [file for file in self._files if file.path == root and not file.members], strict=True
+            )
+            names = {listed.name.casefold() for _, listed in self._patterns_in(self._files, strict=False)}
             names = {PurePosixPath(each).stem if each.endswith(SUFFIXES) else each for each in names}
-            cure = suggestion(name, sorted(names)) if names else "It holds no pattern file."
+            advice = suggestion(name, sorted(names)) if names else "It holds no pattern file."
             raise InputError(
-                f"antenna = '{name}' is not in {root}. {cure} A blank gives the parametric pattern."
+                f"antenna = '{name}' is not in {root}. {advice} A blank gives the parametric pattern."
             )
         return found
 
@@ -66,7 +78,8 @@ class Finder:
         return [
             file
             for file in files
-            if not file.place.name.startswith(".") and file.place.suffix.lower() not in _NO_PATTERNS.split()
+            if not file.place.name.startswith(".")
+            and file.place.suffix.lower() not in _OTHER_SUFFIXES.split()
         ]
 
     @cached_property
@@ -81,37 +94,40 @@ class Finder:
         """The one file of that name, with or without its suffix."""
         found = self._by_name.get(PurePosixPath(name).name.casefold(), [])
         found = [file for file in found if f"/{name.casefold()}" in str(file.place).casefold()] or found
-        rivals = [file for file in found if file.place.suffix.lower() == found[0].place.suffix.lower()]
-        if any(file.read() != found[0].read() for file in rivals[1:]):
+        namesakes = [file for file in found if file.place.suffix.lower() == found[0].place.suffix.lower()]
+        if any(file.read() != found[0].read() for file in namesakes[1:]):
             raise InputError(
-                f"antenna = '{name}' may be any of {some(rivals)}. Give its path within {self._root}."
+                f"antenna = '{name}' may be any of {some(namesakes)}. Give its path within {self._root}."
             )
         return found[:1]
 
-    def _of_model(self, name: str) -> Found:
-        """By the files' names if they tell, since a library may hold thousands; else by what the files say."""
+    def _of_model(self, name: str) -> FoundPatterns:
+        """Find a model's patterns: by the files' names if they tell, since a library may hold thousands; else by
+        their content.
+        """
         files = sorted(self._files, key=_preference)
-        fits = [_fit(name, file.place.stem) for file in files]
-        if found := self._in(
-            [file for file, fit in zip(files, fits, strict=True) if fit >= _PART], strict=False
+        fits = [_name_match(name, file.place.stem) for file in files]
+        if found := self._patterns_in(
+            [file for file, fit in zip(files, fits, strict=True) if fit >= _MATCHES_START], strict=False
         ):
             return found
-        found = self._in(files, strict=False)
+        found = self._patterns_in(files, strict=False)
         fits = [
             max(
-                _fit(name, listed.name)
-                + (_fit(name, listed.name) == _WHOLE),  # a row, before its model's others
-                _fit(name, listed.model),
-                _PART * (_fit(name, file.place.parent.name.removesuffix(".zip")) == _WHOLE),
+                _name_match(name, listed.name)
+                + (_name_match(name, listed.name) == _MATCHES_WHOLE),  # a row, before its model's others
+                _name_match(name, listed.model),
+                _MATCHES_START
+                * (_name_match(name, file.place.parent.name.removesuffix(".zip")) == _MATCHES_WHOLE),
             )
             for file, listed in found
         ]
         best = max([1, *fits])
         return [each for each, fit in zip(found, fits, strict=True) if fit == best]
 
-    def _in(self, files: list[StoredFile], strict: bool) -> Found:
-        """Unless `strict`, files that hold no pattern are passed over."""
-        found: Found = []
+    def _patterns_in(self, files: list[StoredFile], strict: bool) -> FoundPatterns:
+        """List the files' patterns. Unless `strict`, files that hold no pattern are passed over."""
+        found: FoundPatterns = []
         for file in files:
             if file not in self._listed:
                 try:
@@ -132,16 +148,16 @@ class Finder:
             for file, error in self._listed.items()
             if isinstance(error, InputError)
             and (not isinstance(error, NoPatternError) or file.place.suffix.lower() in SUFFIXES[:-1])
-            and _fit(name, file.place.stem) == _PART
+            and _name_match(name, file.place.stem) == _MATCHES_START
         ]
 
 
-_WORDS = 1
-_PART = 2
-_WHOLE = 3
+_MATCHES_WORDS = 1
+_MATCHES_START = 2
+_MATCHES_WHOLE = 3
 
 
-def _fit(name: str, text: str) -> int:
+def _name_match(name: str, text: str) -> int:
     """Whether the name is the whole text, its first part, or some of its words; 0 if not.
 
     Case and punctuation are ignored. A hyphen may belong to a longer model's name, so it does not end a part.
@@ -151,7 +167,9 @@ def _fit(name: str, text: str) -> int:
     if not found or (found.start() > 0 and len(letters) < 5):
         return 0
     rest = text.casefold()[found.end() :]
-    return _WORDS if found.start() > 0 or rest.startswith("-") else _PART if rest else _WHOLE
+    if found.start() > 0 or rest.startswith("-"):
+        return _MATCHES_WORDS
+    return _MATCHES_START if rest else _MATCHES_WHOLE
 
 
 def _preference(file: StoredFile) -> int:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cdma_gis.antennas.finding import Finder
-from cdma_gis.antennas.pattern import Pattern
+from cdma_gis.antennas.finding import PatternFinder
+from cdma_gis.antennas.pattern import AntennaPattern
 from cdma_gis.antennas.pattern_files import pattern_sources, read_listed
 from cdma_gis.antennas.plausibility import is_for_another_band
 from cdma_gis.common.errors import InputError, some
@@ -19,47 +19,55 @@ _SAME_BAND = 0.06  # a file this much farther in frequency than the nearest may 
 _FREQUENCY_IN_NAME = re.compile(r"(?i)[_\s-](\d{3,4})(?:MHz)?(?![a-z\d])")
 
 
-class Choice(NamedTuple):
+class PatternChoice(NamedTuple):
     """A sector's pattern, and how much further it must be tilted."""
 
-    pattern: Pattern
+    pattern: AntennaPattern
     extra_tilt_deg: float
     notes: tuple[Note, ...]
     sources: list[Path]
     among: int  # the patterns that the name stands for
 
 
-class Library:
-    """`root` is a folder, a zip, or a file of many patterns. Without one, names are paths."""
+class AntennaLibrary:
+    """The antenna patterns that sectors can name.
+
+    `root` is a folder, a zip, or a file of many patterns. Without one, names are paths.
+    """
 
     def __init__(self, root: Path | None, mirror: bool = False, splat_ratio: str | None = None) -> None:
         self.root = root
         self._arguments = root, mirror, splat_ratio
-        self._finder = Finder(root, splat_ratio)
+        self._finder = PatternFinder(root, splat_ratio)
         self._mirror = mirror
-        self._patterns: dict[Any, Pattern] = {}
-        self._models: dict[str, tuple[dict[Pattern, list[Path]], list[Note]]] = {"": ({}, [])}
-        self._choices: dict[tuple[str, float, float, bool], Choice | None] = {}
+        self._patterns: dict[Any, AntennaPattern] = {}
+        self._models: dict[str, tuple[dict[AntennaPattern, list[Path]], list[Note]]] = {"": ({}, [])}
+        self._choices: dict[tuple[str, float, float, bool], PatternChoice | None] = {}
 
     def __getstate__(self) -> Any:
         """A worker gets the choices made so far, and not all the files' text."""
         return self._arguments, self._choices
 
     def __setstate__(self, state: Any) -> None:
-        vars(self).update(vars(Library(*state[0])), _choices=state[1])
+        vars(self).update(vars(AntennaLibrary(*state[0])), _choices=state[1])
 
-    def patterns(self, name: str) -> list[Pattern]:
-        """All that a name stands for."""
+    def patterns(self, name: str) -> list[AntennaPattern]:
+        """Return all the patterns that a name stands for."""
         return list(self._model(name)[0])
 
-    def choose(self, name: str, freq_mhz: float, etilt_deg: float, additional: bool = False) -> Choice | None:
-        """None for a blank, and for a model's name where there is no library. An unknown frequency is 0."""
+    def choose(
+        self, name: str, freq_mhz: float, etilt_deg: float, additional: bool = False
+    ) -> PatternChoice | None:
+        """Choose a name's pattern for a frequency, which is 0 if unknown, and a tilt.
+
+        None for a blank, and for a model's name where there is no library.
+        """
         key = name, freq_mhz, etilt_deg, additional
         if key not in self._choices:
             self._choices[key] = self._choose(*key)
         return self._choices[key]
 
-    def _model(self, name: str) -> tuple[dict[Pattern, list[Path]], list[Note]]:
+    def _model(self, name: str) -> tuple[dict[AntennaPattern, list[Path]], list[Note]]:
         if name not in self._models:
             found = self._finder.find(name)
             patterns = {}
@@ -84,15 +92,15 @@ class Library:
             self._models[name] = patterns, notes
         return self._models[name]
 
-    def _choose(self, name: str, freq_mhz: float, etilt_deg: float, additional: bool) -> Choice | None:
+    def _choose(self, name: str, freq_mhz: float, etilt_deg: float, additional: bool) -> PatternChoice | None:
         patterns, faults = self._model(name)
         if not patterns:
             return None
 
-        def off_band(pattern: Pattern) -> float:
+        def off_band(pattern: AntennaPattern) -> float:
             return abs(math.log(pattern.freq_mhz / freq_mhz)) if pattern.freq_mhz and freq_mhz > 0 else 0.1
 
-        def misfit(pattern: Pattern) -> tuple[float, float]:
+        def misfit(pattern: AntennaPattern) -> tuple[float, float]:
             return abs(pattern.nominal_tilt_deg - etilt_deg), off_band(pattern)
 
         nearest = min(map(off_band, patterns))
@@ -123,17 +131,17 @@ class Library:
             for each in in_band
             if each.nominal_tilt_deg == best.nominal_tilt_deg and off_band(each) == off_band(best)
         ]
-        if rivals := [each.name for each in alike if _differ(each, best)]:
+        if differing := [each.name for each in alike if _differ(each, best)]:
             notes.append(
                 Note(
                     "pattern-choice",
                     f"{name} has different patterns for one frequency and tilt. {best.name} is used, and not "
-                    f"{some(rivals, 3)}. Name the file in the antenna column.",
+                    f"{some(differing, 3)}. Name the file in the antenna column.",
                 )
             )
         # Where the tilt picks the file, there is no file's tilt to add it to.
         extra_deg = best.extra_tilt_deg(etilt_deg, additional and not adjustable)
-        return Choice(best, extra_deg, tuple(notes), patterns[best], len(patterns))
+        return PatternChoice(best, extra_deg, tuple(notes), patterns[best], len(patterns))
 
 
 def _named_mhz(file_name: str, model: str) -> float | None:
@@ -141,8 +149,8 @@ def _named_mhz(file_name: str, model: str) -> float | None:
     return next((number for number in numbers if 380 <= number <= 6000), None)
 
 
-def _differ(one: Pattern, other: Pattern) -> bool:
-    """By more, in the main beam, than the ports of one antenna do."""
+def _differ(one: AntennaPattern, other: AntennaPattern) -> bool:
+    """Whether two patterns differ by more, in the main beam, than the ports of one antenna do."""
     gain_db = (one.gain_dbi or 0) - (other.gain_dbi or 0)
     pairs = (one.horizontal_db, other.horizontal_db), (one.vertical_db, other.vertical_db)
     return any(

@@ -16,7 +16,7 @@ VERTICAL_DEG = np.arange(-90 * SAMPLES_PER_DEG, 90 * SAMPLES_PER_DEG + 1) / SAMP
 
 
 @dataclass(frozen=True, eq=False)
-class Pattern:
+class AntennaPattern:
     """Two cuts of attenuation below the peak gain: clockwise from boresight, and downwards from the horizon.
 
     In any direction the attenuation is their sum less `overlap_db`, kept between 0 and `floor_db`.
@@ -33,7 +33,7 @@ class Pattern:
 
     @cached_property
     def overlap_db(self) -> float:
-        """What both cuts hold, and a sum would count twice."""
+        """The attenuation that both cuts hold, and that a sum would count twice."""
         least = self.horizontal_db.min(), self.vertical_db.min()
         ahead = self.horizontal_db[HORIZONTAL_DEG == 0][0], self.vertical_db[VERTICAL_DEG == 0][0]
         cuts_cross_ahead = abs(ahead[0] - ahead[1]) < 0.05 and ahead[0] < sum(least) + 0.05
@@ -71,7 +71,10 @@ class Pattern:
         return stated_deg if stated_deg is not None and self.peaks_near(stated_deg) else self.tilt_deg
 
     def peaks_near(self, tilt_deg: float) -> bool:
-        """A real beam peaks a little off its setting, and a wide one more."""
+        """Whether the vertical cut peaks near this tilt.
+
+        A real beam peaks a little off its setting, and a wide one more.
+        """
         return abs(tilt_deg - self.tilt_deg) <= max(1.0, self.beamwidths_deg[1] / 6)
 
     def extra_tilt_deg(self, etilt_deg: float, additional: bool) -> float:
@@ -82,8 +85,8 @@ class Pattern:
         return 0.0 if abs(difference_deg) <= 0.5 or etilt_deg == self.nominal_tilt_deg else difference_deg
 
 
-def describe_pattern(pattern: Pattern) -> dict[str, Any]:
-    """Its figures as plain values."""
+def describe_pattern(pattern: AntennaPattern) -> dict[str, Any]:
+    """Return a pattern's name, frequency, gain, tilt and beamwidths as plain values."""
     return {
         "pattern": pattern.name,
         "freq_mhz": pattern.freq_mhz,

@@ -1,4 +1,4 @@
-"""Vendors' pattern files, each known by its content."""
+"""Reading vendors' pattern files, whose format is recognised by their content."""
 
 import functools
 import re
@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from cdma_gis.antennas import cuts
-from cdma_gis.antennas.cuts import Listed
+from cdma_gis.antennas.cuts import ListedPattern
 from cdma_gis.antennas.formats import amateur, atoll, edx, nsma, planet
-from cdma_gis.antennas.pattern import Pattern
-from cdma_gis.antennas.plausibility import checked
+from cdma_gis.antennas.pattern import AntennaPattern
+from cdma_gis.antennas.plausibility import check_pattern
 from cdma_gis.antennas.stored import StoredFile
 from cdma_gis.common.decoding import decode
 from cdma_gis.common.errors import InputError
@@ -24,7 +24,7 @@ class NoPatternError(InputError):
     """The file is of another kind, as a library's data sheets are."""
 
 
-def list_patterns(file: StoredFile, splat_ratio: str | None = None) -> list[Listed]:
+def list_patterns(file: StoredFile, splat_ratio: str | None = None) -> list[ListedPattern]:
     """The patterns that a file holds."""
     content = file.read()
     name = file.place.name
@@ -46,9 +46,9 @@ def list_patterns(file: StoredFile, splat_ratio: str | None = None) -> list[List
         if listed := edx.list_edx(file, text):
             return listed
         if suffix in _SPLAT:
-            return [Listed(name, "", functools.partial(amateur.read_splat, file, splat_ratio))]
+            return [ListedPattern(name, "", functools.partial(amateur.read_splat, file, splat_ratio))]
         if re.match(rf"(\s*{cuts.NUMBER}[ \t]*\n){{20}}", text[:1000]):
-            return [Listed(name, "", functools.partial(amateur.read_radio_mobile, file))]
+            return [ListedPattern(name, "", functools.partial(amateur.read_radio_mobile, file))]
         if atoll.PATTERN_CELL.search(text):
             listed = atoll.list_text_table(file, text)
         elif re.search(r"(?im)^\s*HORIZONTAL\b.*\n\s*[-\d]", text):
@@ -70,15 +70,15 @@ def _as_text(content: bytes, file: StoredFile) -> str:
         return ""
 
 
-def read_listed(listed: Listed, mirror: bool = False) -> Pattern:
-    """The pattern, with the faults that it shows put right or noted."""
+def read_listed(listed: ListedPattern, mirror: bool = False) -> AntennaPattern:
+    """Read a listed pattern, with the faults that it shows put right or noted."""
     pattern = replace(listed.read(), name=listed.name)
     if pattern.stated_tilt_deg is None and (named := _TILT_IN_NAME.search(listed.name)):
         pattern = replace(pattern, stated_tilt_deg=float(named[1] or named[2]))
-    return checked(replace(pattern, horizontal_db=pattern.horizontal_db[::-1]) if mirror else pattern)
+    return check_pattern(replace(pattern, horizontal_db=pattern.horizontal_db[::-1]) if mirror else pattern)
 
 
-def read_pattern(path: Path, mirror: bool = False, splat_ratio: str | None = None) -> Pattern:
+def read_pattern(path: Path, mirror: bool = False, splat_ratio: str | None = None) -> AntennaPattern:
     """A file's first pattern."""
     return read_listed(list_patterns(StoredFile(path), splat_ratio)[0], mirror)
 

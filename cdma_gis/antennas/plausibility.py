@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from cdma_gis.antennas.pattern import HORIZONTAL_DEG, Pattern
+from cdma_gis.antennas.pattern import HORIZONTAL_DEG, AntennaPattern
 from cdma_gis.common.notes import Note
 
 _OTHER_BAND = 1.15  # more than between a band's uplink and downlink
 
 
-def checked(pattern: Pattern) -> Pattern:
-    """With a warning for each fault, and put right where the file itself shows how."""
+def check_pattern(pattern: AntennaPattern) -> AntennaPattern:
+    """Return the pattern with a warning for each fault, put right where the file itself shows how."""
     if _is_linear(pattern):
         pattern = _noted(
             pattern,
@@ -50,15 +50,15 @@ def checked(pattern: Pattern) -> Pattern:
     return pattern
 
 
-def is_for_another_band(pattern: Pattern, freq_mhz: float) -> bool:
+def is_for_another_band(pattern: AntennaPattern, freq_mhz: float) -> bool:
     if pattern.freq_mhz is None:
         return False
     low_mhz, high_mhz = pattern.band_mhz or (pattern.freq_mhz, pattern.freq_mhz)
     return freq_mhz < low_mhz / _OTHER_BAND or freq_mhz > high_mhz * _OTHER_BAND
 
 
-def _is_linear(pattern: Pattern) -> bool:
-    """No real antenna is within 1 dB of isotropic, and weakest ahead."""
+def _is_linear(pattern: AntennaPattern) -> bool:
+    """Whether the cuts hold ratios rather than dB. No real antenna is within 1 dB of isotropic, and weakest ahead."""
     both = pattern.horizontal_db, pattern.vertical_db
     return bool(
         all(0.7 <= cut.max() <= 1.01 for cut in both)
@@ -67,6 +67,6 @@ def _is_linear(pattern: Pattern) -> bool:
     )
 
 
-def _noted(pattern: Pattern, text: str, **changes: Any) -> Pattern:
+def _noted(pattern: AntennaPattern, text: str, **changes: Any) -> AntennaPattern:
     note = Note("doubtful-pattern", f"The pattern {pattern.name} {text}")
     return replace(pattern, notes=(*pattern.notes, note), **changes)

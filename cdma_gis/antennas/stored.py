@@ -17,7 +17,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, KeyE
 
 
 class StoredFile(NamedTuple):
-    """`members` leads from the zip file at `path` inwards."""
+    """A file on disk, or inside zip files. `members` leads from the zip file at `path` inwards."""
 
     path: Path
     members: tuple[str, ...] = ()
@@ -89,5 +89,8 @@ class StoredFile(NamedTuple):
 
 @functools.lru_cache(maxsize=4)
 def _opened(file: StoredFile, edition: tuple[int, int]) -> zipfile.ZipFile:
-    """In memory, so that no file stays open: Windows could not then replace it."""
+    """Open a zip in memory, so that no file stays open: Windows could not then replace it.
+
+    `edition` only keys the cache.
+    """
     return zipfile.ZipFile(io.BytesIO(file.read()))

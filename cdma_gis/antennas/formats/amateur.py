@@ -3,29 +3,30 @@
 import numpy as np
 
 from cdma_gis.antennas import cuts
-from cdma_gis.antennas.cuts import CURE
-from cdma_gis.antennas.pattern import HORIZONTAL_DEG, VERTICAL_DEG, Pattern
+from cdma_gis.antennas.cuts import BROKEN_FILE_ADVICE
+from cdma_gis.antennas.pattern import HORIZONTAL_DEG, VERTICAL_DEG, AntennaPattern
 from cdma_gis.antennas.stored import StoredFile
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 
 
-def read_radio_mobile(file: StoredFile) -> Pattern:
+def read_radio_mobile(file: StoredFile) -> AntennaPattern:
     level_db = cuts.numbers(file, cuts.lines_of(file.text()), 1)[:, 0]
     if len(level_db) not in (360, 540, 541, 720):
         raise InputError(
-            f"{file} has {len(level_db)} values; a Radio Mobile pattern has 360, 541 or 720. {CURE}"
+            f"{file} has {len(level_db)} values; a Radio Mobile pattern has 360, 541 or 720. {BROKEN_FILE_ADVICE}"
         )
     loss_db = cuts.attenuation_db(file, level_db)
     front_db = loss_db[360:541] if len(loss_db) > 360 else np.zeros(181)
-    return Pattern(
+    return AntennaPattern(
         cuts.horizontal_cut(file, np.arange(360.0), loss_db[:360]),
         np.interp(VERTICAL_DEG, np.arange(len(front_db)) - 90.0, front_db),
     )
 
 
-def read_splat(file: StoredFile, ratio: str | None) -> Pattern:
+def read_splat(file: StoredFile, ratio: str | None) -> AntennaPattern:
+    """Read SPLAT!'s pair of files. `ratio` says whether they hold "power" or "field" ratios; None infers it."""
     azimuth_file = file.beside(".az")
     elevation_file = file.beside(".el")
     horizontal_db = 0 * HORIZONTAL_DEG
@@ -38,7 +39,9 @@ def read_splat(file: StoredFile, ratio: str | None) -> Pattern:
     if elevation_file:
         (tilt_deg, _), angle_deg, loss_db = _splat_cut(elevation_file, 2)
         if (np.diff(angle_deg) <= 0).any() or angle_deg[0] > 0 or angle_deg[-1] < 80:
-            raise InputError(f"{elevation_file}: the angles must rise from -10 to 90 degrees. {CURE}")
+            raise InputError(
+                f"{elevation_file}: the angles must rise from -10 to 90 degrees. {BROKEN_FILE_ADVICE}"
+            )
         vertical_db = np.interp(VERTICAL_DEG, angle_deg, loss_db)
         if tilt_deg:
             notes.add(
@@ -66,11 +69,14 @@ def read_splat(file: StoredFile, ratio: str | None) -> Pattern:
             keys=["propagation.splat_ratio"],
         )
     scale = 0.5 if ratio == "power" else 1.0
-    return Pattern(scale * horizontal_db, scale * vertical_db, notes=tuple(notes))
+    return AntennaPattern(scale * horizontal_db, scale * vertical_db, notes=tuple(notes))
 
 
 def _converted_as_power(file: StoredFile, field_db: Array) -> bool:
-    """Conversions from Radio Mobile's format circulate with every loss doubled; their original shows it."""
+    """Whether the file was converted from a .ant beside it as power ratios.
+
+    Conversions from Radio Mobile's format circulate with every loss doubled; their original shows it.
+    """
     original = file.beside(".ant")
     if original is None or field_db.max() < 1:
         return False
@@ -89,5 +95,7 @@ def _splat_cut(file: StoredFile, header_width: int) -> tuple[Array, Array, Array
     header = cuts.numbers(file, lines[:1], header_width)[0]
     angle_deg, field = cuts.numbers(file, lines[1:], 2).T
     if (outside := np.flatnonzero((field < 0) | (field > 1.001))).size:
-        raise cuts.broken(file, lines[1 + outside[0]][0], f"{field[outside[0]]:g} is not a ratio from 0 to 1")
+        raise cuts.line_error(
+            file, lines[1 + outside[0]][0], f"{field[outside[0]]:g} is not a ratio from 0 to 1"
+        )
     return header, angle_deg, -20 * np.log10(np.clip(field, 1e-5, 1))

@@ -6,8 +6,8 @@ import re
 import numpy as np
 
 from cdma_gis.antennas import cuts
-from cdma_gis.antennas.cuts import CURE, Line, Listed
-from cdma_gis.antennas.pattern import Pattern
+from cdma_gis.antennas.cuts import BROKEN_FILE_ADVICE, ListedPattern, NumberedLine
+from cdma_gis.antennas.pattern import AntennaPattern
 from cdma_gis.antennas.stored import StoredFile
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Notes
@@ -18,7 +18,7 @@ _HEADER = re.compile(r"(.*[^,\s])[,\s]+([-+]?[\d.]+)[,\s]+([12])(?:\.0*)?[,\s]*"
 _END_OF_HORIZONTAL = re.compile(r"999(?:\.0*)?(?: |$)")
 
 
-def list_edx(file: StoredFile, text: str) -> list[Listed]:
+def list_edx(file: StoredFile, text: str) -> list[ListedPattern]:
     """The file's one pattern, or none if it is not EDX's."""
     lines = cuts.lines_of(text)
     header = _HEADER.fullmatch(lines[0][1][:200]) if lines else None
@@ -29,15 +29,17 @@ def list_edx(file: StoredFile, text: str) -> list[Listed]:
     end = next((index for index, (_, row) in enumerate(rows) if _END_OF_HORIZONTAL.match(row)), None)
     if end is None:
         if file.place.suffix.lower() == ".pat":
-            raise InputError(f"{file} lacks the line 999, which ends an EDX pattern's horizontal cut. {CURE}")
+            raise InputError(
+                f"{file} lacks the line 999, which ends an EDX pattern's horizontal cut. {BROKEN_FILE_ADVICE}"
+            )
         return []
     read = functools.partial(_read, file, header[2], header[3] == "1", rows[:end], rows[end + 1 :])
-    return [Listed(file.place.name, header[1].strip("'\"‘’ "), read)]
+    return [ListedPattern(file.place.name, header[1].strip("'\"‘’ "), read)]
 
 
 def _read(
-    file: StoredFile, gain: str, in_ratios: bool, horizontal: list[Line], slices: list[Line]
-) -> Pattern:
+    file: StoredFile, gain: str, in_ratios: bool, horizontal: list[NumberedLine], slices: list[NumberedLine]
+) -> AntennaPattern:
     notes = Notes()
     horizontal_db = cuts.whole_horizontal_cut(file, *_cut(file, horizontal, in_ratios))
     if front := _front_slice(file, slices):
@@ -47,10 +49,10 @@ def _read(
         vertical_db = cuts.flat_vertical_cut(file, notes)
     # EDX itself does not use the gain, so 0 may be no more than a filler.
     gain_dbi = cuts.gain_in_dbi(file, gain, in_dbi=True) or None
-    return Pattern(horizontal_db, vertical_db, gain_dbi, notes=tuple(notes))
+    return AntennaPattern(horizontal_db, vertical_db, gain_dbi, notes=tuple(notes))
 
 
-def _front_slice(file: StoredFile, lines: list[Line]) -> list[Line]:
+def _front_slice(file: StoredFile, lines: list[NumberedLine]) -> list[NumberedLine]:
     """The lines of the slice at azimuth 0; none if the file has no slices."""
     if not lines:
         return []
@@ -59,18 +61,18 @@ def _front_slice(file: StoredFile, lines: list[Line]) -> list[Line]:
         return []
     if len(lines) - 1 != count * (length + 1):
         cause = f"{count} slices of {length} values are announced, and {len(lines) - 1} lines follow"
-        raise cuts.broken(file, lines[0][0], cause)
+        raise cuts.line_error(file, lines[0][0], cause)
     for start in range(1, len(lines), length + 1):
         if cuts.numbers(file, [lines[start]], 1)[0, 0] % 360 == 0:
             return lines[start + 1 : start + 1 + length]
-    raise InputError(f"{file} has no vertical slice at azimuth 0. {CURE}")
+    raise InputError(f"{file} has no vertical slice at azimuth 0. {BROKEN_FILE_ADVICE}")
 
 
-def _cut(file: StoredFile, lines: list[Line], in_ratios: bool) -> tuple[Array, Array]:
+def _cut(file: StoredFile, lines: list[NumberedLine], in_ratios: bool) -> tuple[Array, Array]:
     """Angles, and losses below the cut's peak: the file's gains may be absolute or relative."""
     angle_deg, gains = cuts.numbers(file, lines, 2).T
     if in_ratios and gains.min() < 0:
         cause = f"{gains.min():g} is negative, though the first line announces field ratios"
-        raise cuts.broken(file, lines[gains.argmin()][0], cause)
+        raise cuts.line_error(file, lines[gains.argmin()][0], cause)
     gains_db = 20 * np.log10(np.maximum(gains, 1e-5)) if in_ratios else gains
     return angle_deg, gains_db.max() - gains_db

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cdma_gis.antennas import cuts
-from cdma_gis.antennas.cuts import CURE, Line, Listed
-from cdma_gis.antennas.pattern import HORIZONTAL_DEG, Pattern
+from cdma_gis.antennas.cuts import BROKEN_FILE_ADVICE, ListedPattern, NumberedLine
+from cdma_gis.antennas.pattern import HORIZONTAL_DEG, AntennaPattern
 from cdma_gis.antennas.stored import StoredFile
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Notes
@@ -20,16 +20,18 @@ _VERTICAL = ("V", "EL")
 
 
 @dataclass
-class _Cut:
+class _NsmaCut:
+    """One cut of a file: its plane, its keys and its lines of numbers."""
+
     plane: str
     keys: dict[str, str] = field(default_factory=dict)
-    lines: list[Line] = field(default_factory=list)
+    lines: list[NumberedLine] = field(default_factory=list)
 
 
-def list_nsma(file: StoredFile, text: str) -> list[Listed]:
-    """A pattern for each frequency."""
+def list_nsma(file: StoredFile, text: str) -> list[ListedPattern]:
+    """List a file's patterns, one for each frequency."""
     header: dict[str, str] = {}
-    by_frequency: dict[str, list[_Cut]] = {}
+    by_frequency: dict[str, list[_NsmaCut]] = {}
     frequency = ""
     cut = None
     for number, whole in cuts.lines_of(text):
@@ -44,14 +46,15 @@ def list_nsma(file: StoredFile, text: str) -> list[Listed]:
             frequency = value
             cut = None
         elif key == "PATCUT":
-            by_frequency.setdefault(frequency, []).append(cut := _Cut(value.upper()))
+            cut = _NsmaCut(value.upper())
+            by_frequency.setdefault(frequency, []).append(cut)
         elif key == "ENDFIL":
             header[key] = value
             cut = None
         else:
             (cut.keys if cut else header)[key] = value
     return [
-        Listed(
+        ListedPattern(
             file.place.name if len(by_frequency) == 1 else f"{file.place.name} at {frequency} MHz",
             header.get("MODNUM", ""),
             functools.partial(_read, file, header, frequency, found),
@@ -60,25 +63,25 @@ def list_nsma(file: StoredFile, text: str) -> list[Listed]:
     ]
 
 
-def list_early_nsma(file: StoredFile, text: str) -> list[Listed]:
+def list_early_nsma(file: StoredFile, text: str) -> list[ListedPattern]:
     """The layout of 1989 (.nsm): ten lines of header with no keys, then cuts that each open as `HH 37` does."""
     lines = [line.strip() for line in text.splitlines()]
-    found: list[_Cut] = []
+    found: list[_NsmaCut] = []
     for number, line in cuts.lines_of(text):
         if opening := EARLY_CUT.fullmatch(line):
             keys = {"POLARI": f"{opening[2]}/{opening[3]}", "NUPOIN": opening[4]}
-            found.append(_Cut("EL" if opening[1] else "AZ", keys))
+            found.append(_NsmaCut("EL" if opening[1] else "AZ", keys))
             if len(found) == 1 and number != 11:
-                raise cuts.broken(file, number, "the first cut must follow ten lines of header")
+                raise cuts.line_error(file, number, "the first cut must follow ten lines of header")
         elif found:
             found[-1].lines.append((number, line))
     if not found:
         return []
     header = {"LOWFRQ": lines[7], "MDGAIN": lines[8], "ENDFIL": ""}
-    return [Listed(file.place.name, lines[1], functools.partial(_read, file, header, "", found))]
+    return [ListedPattern(file.place.name, lines[1], functools.partial(_read, file, header, "", found))]
 
 
-def _read(file: StoredFile, header: dict[str, str], frequency: str, found: list[_Cut]) -> Pattern:
+def _read(file: StoredFile, header: dict[str, str], frequency: str, found: list[_NsmaCut]) -> AntennaPattern:
     gain_unit, _, cut_unit = re.sub(r"\W+", "/", header.get("GUNITS", "DBI/DBR").upper()).partition("/")
     middle_mhz, band_mhz = cuts.frequencies_mhz(f"{header.get('LOWFRQ', '')} {header.get('HGHFRQ', '')}")
     planes = {cut.plane for cut in found}
@@ -102,7 +105,7 @@ def _read(file: StoredFile, header: dict[str, str], frequency: str, found: list[
             vertical_db = cuts.whole_vertical_cut(file, -upwards_deg, loss_db, notes)
         else:
             vertical_db = cuts.vertical_cut(file, -upwards_deg, loss_db)
-    return Pattern(
+    return AntennaPattern(
         horizontal_db,
         vertical_db,
         cuts.gain_in_dbi(file, header.get("MDGAIN", "").partition(",")[0], gain_unit != "DBD"),
@@ -114,15 +117,17 @@ def _read(file: StoredFile, header: dict[str, str], frequency: str, found: list[
 
 
 def _cut(
-    file: StoredFile, found: list[_Cut], planes: tuple[str, str], unit: str
+    file: StoredFile, found: list[_NsmaCut], planes: tuple[str, str], unit: str
 ) -> tuple[Array, Array, bool]:
     """The angles and losses of the first co-polar cut in a plane, and whether a count shows that none is missing."""
     fitting = [cut for cut in found if cut.plane in planes and _is_copolar(cut.keys.get("POLARI", ""))]
     if not fitting:
-        raise InputError(f"{file} has no co-polar cut in the plane {' or '.join(planes)}. {CURE}")
+        raise InputError(
+            f"{file} has no co-polar cut in the plane {' or '.join(planes)}. {BROKEN_FILE_ADVICE}"
+        )
     angle_deg, values = cuts.numbers(file, fitting[0].lines, 2).T
     if (count := cuts.first_number(fitting[0].keys.get("NUPOIN"))) and count != len(values):
-        raise cuts.broken(
+        raise cuts.line_error(
             file, fitting[0].lines[0][0], f"{count:g} values are announced and {len(values)} follow"
         )
     if unit == "LIN":

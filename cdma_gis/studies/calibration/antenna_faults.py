@@ -245,16 +245,16 @@ def _with_swaps(suspects: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _note_findings(study: Study, findings: list[dict[str, Any]]) -> None:
-    cure = "Check on site, correct the site file or the mast, and calibrate again."
+    advice = "Check on site, correct the site file or the mast, and calibrate again."
     if swaps := [each for each in findings if each["kind"] == "swap"]:
         listed = some(
             (f"{each['sector_id']} is heard where {each['aims_like']} should be" for each in swaps), 12
         )
         sectors = [each["sector_id"] for each in swaps]
-        study.notes.add("swapped-feeders", f"Feeders seem to be swapped: {listed}. {cure}", sectors=sectors)
+        study.notes.add("swapped-feeders", f"Feeders seem to be swapped: {listed}. {advice}", sectors=sectors)
     if turned := [each for each in findings if each["kind"] == "azimuth"]:
         texts = (f"{e['sector_id']} to {e['found_azimuth']:.0f}°, not {e['azimuth']:.0f}°" for e in turned)
         sectors = [each["sector_id"] for each in turned]
         study.notes.add(
-            "wrong-azimuth", f"Sectors seem to point elsewhere: {some(texts, 12)}. {cure}", sectors=sectors
+            "wrong-azimuth", f"Sectors seem to point elsewhere: {some(texts, 12)}. {advice}", sectors=sectors
         )

@@ -85,9 +85,9 @@ def _note_worse(notes: Notes, summary: dict[str, Any]) -> None:
         if after["lk_rms_db"] > before["lk_rms_db"] + _LK_DB:
             worse.append(f"L_k is {after['lk_rms_db']:.1f} dB RMS off, against {before['lk_rms_db']:.1f}")
     if worse:
-        cure = "Keep the slope, or the whole model" if summary["slope"]["fitted"] else "Keep the model"
+        advice = "Keep the slope, or the whole model" if summary["slope"]["fitted"] else "Keep the model"
         notes.add(
             "fit-worse",
-            f"On held-out points the fit is worse than the model was: {'; '.join(worse)}. {cure}, or measure more "
+            f"On held-out points the fit is worse than the model was: {'; '.join(worse)}. {advice}, or measure more "
             "sectors.",
         )

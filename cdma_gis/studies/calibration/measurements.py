@@ -221,18 +221,18 @@ def _within_range(study: Study, table: UserTable, points: pd.DataFrame) -> pd.Da
             f"{middle.km:,.0f} km from its "
             f"points{_likely_typo(sector.lon, sector.lat, middle.lon, middle.lat, most_km)}"
         )
-    cure = "Correct the positions, or raise propagation.max_distance_km."
+    advice = "Correct the positions, or raise propagation.max_distance_km."
     if len(faults) == len(medians):
-        cure = f"Since every sector is off, the fault may as well be in {table.name}. {cure}"
+        advice = f"Since every sector is off, the fault may as well be in {table.name}. {advice}"
     if faults:
         raise InputError(
-            f"{counted(len(faults), 'sector')} cannot be where the site file says: {'; '.join(faults[:10])}. {cure}"
+            f"{counted(len(faults), 'sector')} cannot be where the site file says: {'; '.join(faults[:10])}. {advice}"
         )
     if (far := distance_km > most_km).any():
         which = f"{counted(far.sum(), 'point')} (rows {some(points.row[far])})"
         message = f"{table.name}: {which} lie over {most_km:g} km from their sector."
         if far.mean() > MOST_FAULTY_SHARE:
-            raise InputError(f"{message} {cure}")
+            raise InputError(f"{message} {advice}")
         study.notes.add("rows-left-out", f"{message} They are left out.")
     return points[~far]
 

@@ -6,11 +6,13 @@ from cdma_gis.common.types import Array
 from cdma_gis.studies.codes.pairs import PairCosts
 
 BLANK = -1
-_UNWANTED = 10**9
+_UNWANTED_CODE_COST = 10**9
 
 
-class Assignment:
-    """Codes are held as columns of its tables: first the `choices` allowed ones, then any others in use.
+class CodeAssignment:
+    """A code for each sector, and what every other code would cost it.
+
+    Codes are held as columns of its tables: first the `choices` allowed ones, then any others in use.
 
     Attributes
     ----------
@@ -47,22 +49,24 @@ class Assignment:
     @property
     def fault_cost(self) -> int:
         """The cost of all the faults. Both sectors of a pair pay for theirs, so it is halved."""
-        unwanted = _UNWANTED * np.count_nonzero(self.unwanted & (self.now == self.old))
+        unwanted = _UNWANTED_CODE_COST * np.count_nonzero(self.unwanted & (self.now == self.old))
         return int(self.own_faults.sum() + unwanted) // 2
 
-    def rivals(self, sector: int) -> Array:
+    def conflicting(self, sector: int) -> Array:
         """The sectors with which sharing a code is a collision or a confusion."""
         faults = self.costs.faults
         return np.asarray(faults.indices[faults.indptr[sector] : faults.indptr[sector + 1]])
 
-    def prices(self, sectors: int | Array) -> Array:
+    def code_costs(self, sectors: int | Array) -> Array:
         """The whole cost of each allowed code."""
         return np.asarray(self.faults[sectors, : self.choices] + self.reuse[sectors, : self.choices])
 
     def cheapest(self, sector: int) -> int:
-        return int(self.prices(sector).argmin())
+        """Return the column of the sector's cheapest allowed code."""
+        return int(self.code_costs(sector).argmin())
 
     def move(self, sector: int, column: int) -> None:
+        """Give a sector the code in this column, and update the other sectors' costs."""
         for matrix, table in ((self.costs.faults, self.faults), (self.costs.reuse, self.reuse)):
             span = slice(matrix.indptr[sector], matrix.indptr[sector + 1])
             if self.now[sector] != BLANK:
@@ -70,9 +74,11 @@ class Assignment:
             if column != BLANK:
                 table[matrix.indices[span], column] += matrix.data[span]
         self.now[sector] = column
-        touched = np.append(self.rivals(sector), sector)
+        touched = np.append(self.conflicting(sector), sector)
         keeps_unwanted = self.unwanted[touched] & (self.now[touched] == self.old[touched])
-        self.own_faults[touched] = self.faults[touched, self.now[touched]] + _UNWANTED * keeps_unwanted
+        self.own_faults[touched] = (
+            self.faults[touched, self.now[touched]] + _UNWANTED_CODE_COST * keeps_unwanted
+        )
 
     def move_all(self, columns: Array) -> None:
         for sector in np.flatnonzero(columns != self.now).tolist():

@@ -12,7 +12,7 @@ from cdma_gis.engine.running.executors import Executor
 from cdma_gis.engine.strongest import by_row
 from cdma_gis.studies.codes.offsets import CHIP_M
 from cdma_gis.studies.neighbours.pilots import strongest_pilots, without_polygons
-from cdma_gis.studies.workload import Job, Workload
+from cdma_gis.studies.workload import BlockJob, Workload
 
 _STAGE = "Timing the pilots"
 _WINDOW_DB = 20.0
@@ -29,7 +29,7 @@ def find_delays(workload: Workload, executor: Executor, progress: Progress) -> p
     stride = math.ceil(workload.grid.width * workload.grid.height / _SAMPLED_PIXELS) | 1
     carriers = {label: without_polygons(each) for label, each in workload.study.carriers.items()}
     parts = [pd.DataFrame(columns=[*_KEYS, "size"], dtype=int)]
-    blocks = executor.run(partial(_time_block, job, stride) for job in workload.jobs(carriers))
+    blocks = executor.run(partial(_block_delays, job, stride) for job in workload.jobs(carriers))
     for done, found in enumerate(blocks, 1):
         parts += found
         progress(_STAGE, done / len(workload.blocks))
@@ -39,7 +39,7 @@ def find_delays(workload: Workload, executor: Executor, progress: Progress) -> p
     return pd.DataFrame(delays[delays.row != delays.other])
 
 
-def _time_block(job: Job, stride: int) -> list[pd.DataFrame]:
+def _block_delays(job: BlockJob, stride: int) -> list[pd.DataFrame]:
     """Count the sampled pixels by server, other and delay, on each carrier. A server is paired with itself too."""
     places = job.medium.pixels(BlockTiling(job.grid, job.block))
     parts = []

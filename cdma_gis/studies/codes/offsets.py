@@ -41,7 +41,7 @@ def least_safe_pilot_inc(delays: pd.DataFrame, window_chips: int) -> int:
 
 
 def aliases(codes: Array, delays: pd.DataFrame, listed: sparse.csr_array, window_chips: int) -> pd.DataFrame:
-    """Each server and pilot that arrives in the window of another offset, which that server has or lists.
+    """Find each server and pilot that arrives in the window of another offset, which that server has or lists.
 
     `delays` is as `find_delays` gives it. The findings' `share` is of the server's ground.
     """

@@ -11,13 +11,13 @@ from cdma_gis.common.types import Array
 COLLISION = 10_000
 CONFUSION = 1_000
 _MERGED_CONFUSION = 1.0
-_OVERLAP = 10.0
-_MATCH = 30.0  # outweighs the small costs, and never a fault
+_OVERLAP_COST = 10.0
+_MATCH_REWARD = 30.0  # outweighs the small costs, and never a fault
 
 
 @dataclass(frozen=True)
 class PairCosts:
-    """Symmetric matrices of sectors by sectors, with nothing on the diagonal."""
+    """What it costs if two sectors share a code: symmetric matrices of sectors by sectors, with an empty diagonal."""
 
     faults: sparse.csr_array  # COLLISION or CONFUSION, whichever comes first
     merged: sparse.csr_array  # bool: in the lists of two neighbours
@@ -44,15 +44,17 @@ def pair_costs(
         merged = merged + _pairs(listed.T @ (listed @ listed)).astype(bool)
     nearness = sparse.csr_array(distance_ratio, dtype="float32", copy=True)
     nearness.data = 1 / (1 + nearness.data**2)
-    reuse = _OVERLAP * (within_20_db + within_20_db.T) + nearness.maximum(nearness.T)
+    reuse = _OVERLAP_COST * (within_20_db + within_20_db.T) + nearness.maximum(nearness.T)
     reuse = _off_diagonal(reuse).astype("float32") + merged.astype("float32") * _MERGED_CONFUSION
     return PairCosts(faults, merged, reuse)
 
 
 def favouring_matches(costs: PairCosts, antennas: Array) -> PairCosts:
-    """With a reward for sharing a code between sectors that have one number in `antennas`."""
+    """Add a reward for sharing a code between sectors that have one number in `antennas`."""
     on_antenna = sparse.csr_array((np.ones(len(antennas), bool), (np.arange(len(antennas)), antennas)))
-    return replace(costs, reuse=costs.reuse - _MATCH * _pairs(on_antenna @ on_antenna.T).astype("float32"))
+    return replace(
+        costs, reuse=costs.reuse - _MATCH_REWARD * _pairs(on_antenna @ on_antenna.T).astype("float32")
+    )
 
 
 def _pairs(relation: sparse.csr_array) -> sparse.csr_array:

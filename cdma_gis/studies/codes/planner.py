@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cdma_gis.common.types import Array
-from cdma_gis.studies.codes.assignment import BLANK, Assignment
+from cdma_gis.studies.codes.assignment import BLANK, CodeAssignment
 from cdma_gis.studies.codes.pairs import CONFUSION
 
 _MOST_STEPS = 20_000
@@ -18,12 +18,17 @@ _CHANGE_COST = CONFUSION / 2
 _ROUNDING = 1e-6
 
 
-class Planner:
-    """Changes an `Assignment`. `tick` is called often with the share done, and may raise to cancel."""
+class CodePlanner:
+    """Improves a `CodeAssignment` in place.
 
-    def __init__(self, plan: Assignment, locked: Array, seed: int, tick: Callable[[float], object]) -> None:
+    `on_progress` is called often with the share done, and may raise to cancel.
+    """
+
+    def __init__(
+        self, plan: CodeAssignment, locked: Array, seed: int, on_progress: Callable[[float], object]
+    ) -> None:
         self._plan = plan
-        self._on_tick = tick
+        self._on_progress = on_progress
         self._done = 0.0
         self._blank = plan.old == BLANK
         self._movable = ~locked | self._blank
@@ -32,8 +37,8 @@ class Planner:
     def plan_afresh(self) -> None:
         """Give every sector that is not locked a code, whatever it had."""
         self._fill(self._movable)
-        self._search(self._movable, 0)
-        self._settle(self._movable)
+        self._tabu_search(self._movable, 0)
+        self._move_to_cheapest(self._movable)
 
     def mend(self, max_changes: int | None) -> None:
         """Fill the blanks, and remove the faults that `max_changes` allows, the worst first."""
@@ -45,13 +50,13 @@ class Planner:
         if 0 < chosen.sum() <= most:
             self._try_recoding(chosen)
         else:
-            self._search(self._blank, 0)
+            self._tabu_search(self._blank, 0)
         self._recode_worst(most)
         if plan.changed.sum() < most:
-            self._search(self._movable, _CHANGE_COST, most)
-        self._restore()
-        self._settle(plan.changed | self._blank)
-        self._restore()
+            self._tabu_search(self._movable, _CHANGE_COST, most)
+        self._restore_old_codes()
+        self._move_to_cheapest(plan.changed | self._blank)
+        self._restore_old_codes()
 
     def _try_recoding(self, sectors: Array) -> None:
         """Give these and the blanks new codes. Where codes are scarce that may do harm, and is then undone."""
@@ -59,15 +64,15 @@ class Planner:
         columns = plan.now.copy()
         cost = plan.fault_cost
         self._fill(sectors | self._blank)
-        self._search(sectors | self._blank, 0)
-        self._restore()
+        self._tabu_search(sectors | self._blank, 0)
+        self._restore_old_codes()
         if plan.fault_cost >= cost:
             plan.move_all(columns)
 
-    def _tick(self, done: float) -> None:
-        """Steps are repeated, and the share done must not fall."""
+    def _report_progress(self, done: float) -> None:
+        """Report the share done, which must not fall though steps are repeated."""
         self._done = max(self._done, done)
-        self._on_tick(self._done)
+        self._on_progress(self._done)
 
     def _fewest_to_change(self) -> Array:
         """A small set of sectors that has one of every faulty pair: a vertex cover.
@@ -78,7 +83,7 @@ class Planner:
         plan = self._plan
         chosen = np.zeros(len(plan.old), bool)
         faulty = np.flatnonzero(plan.own_faults).tolist()
-        sharing = {a: {b for b in plan.rivals(a).tolist() if plan.old[b] == plan.old[a]} for a in faulty}
+        sharing = {a: {b for b in plan.conflicting(a).tolist() if plan.old[b] == plan.old[a]} for a in faulty}
         queue: list[tuple[bool, int, int]] = []
 
         def entry(sector: int) -> tuple[bool, int, int]:
@@ -110,7 +115,7 @@ class Planner:
         (other,) = sharing[leaf]
         if len(sharing[other]) > 1:
             return other
-        return min(other, leaf, key=lambda sector: self._plan.prices(sector).min())
+        return min(other, leaf, key=lambda sector: self._plan.code_costs(sector).min())
 
     def _fill(self, sectors: Array) -> None:
         """Give these new codes, first to whichever has the fewest free ones left."""
@@ -123,24 +128,24 @@ class Planner:
         for done in range(count):
             sector = int(urgency.argmax())
             column = plan.cheapest(sector)
-            rivals = plan.rivals(sector)
-            urgency[rivals] += plan.faults[rivals, column] == 0
+            conflicting = plan.conflicting(sector)
+            urgency[conflicting] += plan.faults[conflicting, column] == 0
             urgency[sector] = -np.inf
             plan.move(sector, column)
             if done % 500 == 0:
-                self._tick(0.3 * done / count)
-        self._settle(sectors)
+                self._report_progress(0.3 * done / count)
+        self._move_to_cheapest(sectors)
 
-    def _settle(self, sectors: Array) -> None:
+    def _move_to_cheapest(self, sectors: Array) -> None:
         """Move each of these to its cheapest code, until none moves."""
         plan = self._plan
         for _ in range(_MOST_PASSES):
             before = plan.now.copy()
             for sector in np.flatnonzero(sectors & (plan.now < plan.choices)).tolist():
-                prices = plan.prices(sector)
-                if prices.min() < prices[plan.now[sector]] - _ROUNDING:
-                    plan.move(sector, int(prices.argmin()))
-            self._tick(0.3)
+                code_costs = plan.code_costs(sector)
+                if code_costs.min() < code_costs[plan.now[sector]] - _ROUNDING:
+                    plan.move(sector, int(code_costs.argmin()))
+            self._report_progress(0.3)
             if (before == plan.now).all():
                 return
 
@@ -157,10 +162,10 @@ class Planner:
             if open_gains[sector] <= 0:
                 return
             fewest = plan.faults[sector, : plan.choices] == plan.faults[sector, : plan.choices].min()
-            plan.move(sector, int(np.where(fewest, plan.prices(sector), np.inf).argmin()))
-            stale = np.append(plan.rivals(sector), sector)
+            plan.move(sector, int(np.where(fewest, plan.code_costs(sector), np.inf).argmin()))
+            stale = np.append(plan.conflicting(sector), sector)
 
-    def _search(self, sectors: Array, change_cost: float, most: int | None = None) -> None:
+    def _tabu_search(self, sectors: Array, change_cost: float, most: int | None = None) -> None:
         """Tabu search: make the best move of a faulty sector, even uphill, and keep the best plan seen."""
         plan = self._plan
         barred_until = np.zeros((len(plan.old), plan.choices), np.int32)
@@ -178,7 +183,7 @@ class Planner:
                 faulty = self._random.choice(faulty, _MOST_WEIGHED, replace=False)
             now = plan.now[faulty]
             paid = plan.own_faults[faulty] + plan.reuse[faulty, now] - change_cost * (now == plan.old[faulty])
-            rises = plan.prices(faulty) - paid[:, None]
+            rises = plan.code_costs(faulty) - paid[:, None]
             rises[(barred_until[faulty] > step) | (np.arange(plan.choices) == now[:, None])] = np.inf
             index, column = divmod(int(rises.argmin()), plan.choices)
             if np.isinf(rises[index, column]):
@@ -193,10 +198,10 @@ class Planner:
                 best = score
                 best_columns = plan.now.copy()
             if step % 500 == 0:
-                self._tick(0.3 + 0.7 * step / steps)
+                self._report_progress(0.3 + 0.7 * step / steps)
         plan.move_all(best_columns)
 
-    def _restore(self) -> None:
+    def _restore_old_codes(self) -> None:
         """Give back each old code that is no worse than the new one."""
         plan = self._plan
         restored = True

@@ -1,4 +1,4 @@
-"""The code plan of a study: its limits, its audit before and after, and what is said of it."""
+"""The code plan of a study: its limits, its audit before and after, and its notes."""
 
 import math
 from functools import partial
@@ -15,13 +15,13 @@ from cdma_gis.network.edits.antenna_groups import antenna_numbers
 from cdma_gis.network.sector_table import CODE
 from cdma_gis.scenario.neighbour_sections import CODE_COUNT, Codes
 from cdma_gis.studies.codes import offsets
-from cdma_gis.studies.codes.assignment import BLANK, Assignment
-from cdma_gis.studies.codes.audit import FAULTS, KINDS, NOBODY, findings, shared_codes, worst_first
+from cdma_gis.studies.codes.assignment import BLANK, CodeAssignment
+from cdma_gis.studies.codes.audit import FAULTS, KINDS, NO_SECTOR, findings, shared_codes, worst_first
 from cdma_gis.studies.codes.pairs import PairCosts, fault_costs, favouring_matches, pair_costs
-from cdma_gis.studies.codes.planner import Planner
+from cdma_gis.studies.codes.planner import CodePlanner
 from cdma_gis.studies.neighbours.layout import pair_matrix, values_at
 from cdma_gis.studies.neighbours.lists import NeighbourLists, known_pairs
-from cdma_gis.studies.neighbours.overlap import Overlap
+from cdma_gis.studies.neighbours.overlap import SectorOverlap
 from cdma_gis.studies.prepared import Study
 
 _STAGE = "Planning the codes"
@@ -30,13 +30,15 @@ _RANGE_OVER_ALIAS_PATH = 1.5  # the pilot must also cross the server's own cell
 
 
 class PlannedCodes(NamedTuple):
+    """A code for each sector, with the audit's findings and the summary's figures."""
+
     codes: Array
     findings: dict[str, pd.DataFrame]  # "before" and "after", worst first
     figures: dict[str, Any]
 
 
 class CodeStudy:
-    """Checks the `[codes]` section against the network as it is made, before any long work.
+    """Plans a network's codes. Making one checks the `[codes]` section against the network, before any long work.
 
     Attributes
     ----------
@@ -66,7 +68,7 @@ class CodeStudy:
             self._note_short_range(self.pilot_inc)
 
     def plan(
-        self, overlap: Overlap, lists: NeighbourLists, delays: pd.DataFrame | None, progress: Progress
+        self, overlap: SectorOverlap, lists: NeighbourLists, delays: pd.DataFrame | None, progress: Progress
     ) -> PlannedCodes:
         """Plan on the new lists and the operator's own. `delays` are needed for PN offsets."""
         progress(_STAGE, 0.0)
@@ -83,7 +85,7 @@ class CodeStudy:
                 ends = shared.row.to_numpy(), shared.other.to_numpy()
                 shared["on_existing_lists"] = values_at(existing_faults, *ends) > 0
             parts = [shared, findings("not_allowed", np.flatnonzero(self._is_outside(codes)))]
-            parts.append(findings("illegal_offset", np.flatnonzero(_is_stray(codes, self.pilot_inc))))
+            parts.append(findings("illegal_offset", np.flatnonzero(_is_off_pilot_inc(codes, self.pilot_inc))))
             if delays is not None:
                 listed = lists.listed + existing
                 parts.append(offsets.aliases(codes, delays, listed, self.settings.window_chips))
@@ -98,9 +100,9 @@ class CodeStudy:
         if settings.match_carriers:
             costs = favouring_matches(costs, antenna_numbers(self._sectors))
         # An inferred PILOT_INC may be wrong, so it changes no code.
-        unwanted = self._is_outside(self.old) | _is_stray(self.old, settings.pilot_inc)
-        plan = Assignment(costs, self.old, self._allowed, unwanted)
-        planner = Planner(plan, self._locked, settings.seed, partial(progress, _STAGE))
+        unwanted = self._is_outside(self.old) | _is_off_pilot_inc(self.old, settings.pilot_inc)
+        plan = CodeAssignment(costs, self.old, self._allowed, unwanted)
+        planner = CodePlanner(plan, self._locked, settings.seed, partial(progress, _STAGE))
         if settings.afresh:
             planner.plan_afresh()
             if settings.max_changes is None or plan.changed.sum() <= settings.max_changes:
@@ -125,7 +127,7 @@ class CodeStudy:
         return pair_matrix(first[kept], second[kept], np.ones(kept.sum(), bool), len(carrier))
 
     def _find_locked(self) -> Array:
-        """By site or sector, or else by the id in the user's own table."""
+        """Mask the sectors that `codes.locked` names: by site or sector, or else by the id in the user's own table."""
         sectors = self._sectors
         names = set(self.settings.locked)
         ours = dict.fromkeys([*sectors.site_id, *sectors.sector_id])
@@ -224,8 +226,8 @@ class CodeStudy:
 
     def _ids_in(self, found: pd.DataFrame) -> list[str]:
         rows = pd.unique(found[["row", "other"]].to_numpy(int).ravel())
-        return list(self._sectors.sector_id.iloc[rows[rows != NOBODY]])
+        return list(self._sectors.sector_id.iloc[rows[rows != NO_SECTOR]])
 
 
-def _is_stray(codes: Array, pilot_inc: int | None) -> Array:
+def _is_off_pilot_inc(codes: Array, pilot_inc: int | None) -> Array:
     return np.asarray((codes != BLANK) & (codes % (pilot_inc or 1) != 0))

@@ -18,13 +18,8 @@ CHANGES = ("added", "removed", "changed", "affected")
 _DECIMALS = {"lon": 7, "lat": 7}  # a centimetre; other numbers are compared to four decimals
 _LABELS = ("site_id", "sector_id", "operator", "technology")
 _RESULTS = ("area_km2", "lk_mean", "load")
-_NO_MATTER = (
-    "output.",
-    "grid.crs",
-    "grid.bounds",
-    "grid.resolution_m",
-    "grid.margin_km",
-)  # the pixels coincide
+# The grid's keys do not matter, since the pixels coincide.
+_IGNORED_KEYS = ("output.", "grid.crs", "grid.bounds", "grid.resolution_m", "grid.margin_km")
 _PICKED_BY = ("freq_mhz", "etilt_deg")
 _AFFECTED_SHARE = 0.01
 
@@ -56,18 +51,21 @@ def flat_settings(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[
 
 
 def changed_settings(before: dict[str, Any], after: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """From two summaries. How the network was read is left out, since its sectors tell what came of that."""
+    """Find the settings that differ between two runs' summaries.
+
+    How the network was read is left out, since its sectors tell what came of that.
+    """
     old, new = (dict(flat_settings(summary["settings"])) for summary in (before, after))
     changed = {}
     for key in old | new:
-        if key.startswith(_NO_MATTER) or (key.startswith("network.") and key != "network.serving"):
+        if key.startswith(_IGNORED_KEYS) or (key.startswith("network.") and key != "network.serving"):
             continue
         if (key not in old or key not in new) and _is_default(key, (old | new)[key]):
             continue  # a run of an earlier release lacks the keys that came later
         contents = [_content(old.get(key), before), _content(new.get(key), after)]
         section_key = f"{key.partition('.')[0]}.{key.rpartition('.')[2]}"  # without a service's name
-        prints = [summary.get("fingerprints", {}).get(section_key) for summary in (before, after)]
-        was, now = prints if all(prints) and key in old and key in new else contents
+        fingerprints = [summary.get("fingerprints", {}).get(section_key) for summary in (before, after)]
+        was, now = fingerprints if all(fingerprints) and key in old and key in new else contents
         if was != now:
             was = file_name(old.get(key))
             now = file_name(new.get(key))
@@ -77,9 +75,9 @@ def changed_settings(before: dict[str, Any], after: dict[str, Any]) -> dict[str,
 
 def changed_sectors(before: Any, after: Any) -> pd.DataFrame:
     """From two results, a row for each sector that was edited or whose figures moved, with its row in each run."""
-    old = _described(before, set())
-    new = _described(after, _other_patterns(before, after))
-    pairs = _pair(old, new, by_id=not (_has_made_up_ids(before) or _has_made_up_ids(after)))
+    old = _sectors_with_settings(before, set())
+    new = _sectors_with_settings(after, _changed_patterns(before, after))
+    pairs = _pair_sectors(old, new, by_id=not (_has_made_up_ids(before) or _has_made_up_ids(after)))
     was, now = (
         table.reindex(pairs[side]).reset_index(drop=True) for table, side in ((old, "before"), (new, "after"))
     )
@@ -95,7 +93,7 @@ def changed_sectors(before: Any, after: Any) -> pd.DataFrame:
         moved |= (now[name] - was[name]).abs() > _AFFECTED_SHARE * np.maximum(was[name], now[name])
     table["change"] = np.select([is_added, is_removed, edited, moved], CHANGES, "")
     table.loc[edited, "what"] = [
-        _what(*pair) for pair in zip(was.settings[edited], now.settings[edited], strict=True)
+        _describe_edit(*pair) for pair in zip(was.settings[edited], now.settings[edited], strict=True)
     ]
     table = table.assign(row_before=pairs.before, row_after=pairs.after)[table.change != ""]
     shift_km2 = (table.area_km2_after.fillna(0) - table.area_km2_before.fillna(0)).abs()
@@ -117,7 +115,7 @@ def _has_made_up_ids(result: Any) -> bool:
     )
 
 
-def _other_patterns(before: Any, after: Any) -> set[str]:
+def _changed_patterns(before: Any, after: Any) -> set[str]:
     """The antenna models whose patterns are not the same in the two runs, though their names are."""
     old, new = (
         {
@@ -144,7 +142,7 @@ def _other_patterns(before: Any, after: Any) -> set[str]:
 
 
 def _content(value: Any, summary: dict[str, Any]) -> Any:
-    """A file stands for its checksum, so that a copy elsewhere is no change and an edit in place is one."""
+    """Replace a file's path by its checksum, so that a copy elsewhere is no change and an edit in place is one."""
     if isinstance(value, list):
         return [_content(item, summary) for item in value]
     if file_name(value) == value:
@@ -154,7 +152,7 @@ def _content(value: Any, summary: dict[str, Any]) -> Any:
     return sorted(str(each["sha256"] or each["bytes"]) for each in parts) or file_name(value)
 
 
-def _described(result: Any, other_patterns: set[str]) -> pd.DataFrame:
+def _sectors_with_settings(result: Any, other_patterns: set[str]) -> pd.DataFrame:
     """The sector table, with each sector's radio settings as one tuple of pairs."""
     sectors = result.network.sectors
     columns = {}
@@ -179,12 +177,14 @@ def _described(result: Any, other_patterns: set[str]) -> pd.DataFrame:
 
 
 def _outline_keys(outlines: Any) -> list[bytes | None]:
-    """The same whether a file stored a polygon as one part or as several, and from whichever vertex."""
+    """Make a key for each polygon that is the same whether it was stored as one part or several, and from whichever
+    vertex.
+    """
     single = np.where(shapely.get_num_geometries(outlines) == 1, shapely.get_geometry(outlines, 0), outlines)
     return shapely.to_wkb(shapely.normalize(single)).tolist()
 
 
-def _pair(old: pd.DataFrame, new: pd.DataFrame, by_id: bool) -> pd.DataFrame:
+def _pair_sectors(old: pd.DataFrame, new: pd.DataFrame, by_id: bool) -> pd.DataFrame:
     """Rows of the two runs that are one sector; NaN where it is in one only.
 
     Made-up ids shift when a row is deleted, so equal settings count for more than equal ids, unless `by_id`.
@@ -215,8 +215,8 @@ def _keys(table: pd.DataFrame, rows: set[int], keys: list[str]) -> list[tuple[in
     return list(zip(chosen.index, values, strict=True))
 
 
-def _what(before: Any, after: Any) -> str:
-    """``moved 120 m; etilt_deg 4 to 6``."""
+def _describe_edit(before: Any, after: Any) -> str:
+    """Describe a sector's edit, as in ``moved 120 m; etilt_deg 4 to 6``."""
     old = dict(before)
     new = dict(after)
     parts = []
@@ -239,4 +239,6 @@ def _what(before: Any, after: Any) -> str:
 def _text(value: Any) -> str:
     if isinstance(value, tuple):
         return str(value[0])
-    return "none" if value is None else f"{value:.7g}" if isinstance(value, float) else str(value)
+    if value is None:
+        return "none"
+    return f"{value:.7g}" if isinstance(value, float) else str(value)

@@ -1,4 +1,7 @@
-"""Switching sectors off can raise the served share, since they interfere. What it costs shows only under traffic."""
+"""The load in a comparison.
+
+Switching sectors off can raise the served share, since they interfere. What it costs shows only under traffic.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +11,7 @@ from cdma_gis.common.notes import Notes
 
 
 def load_figures(before: dict[str, Any], after: dict[str, Any]) -> dict[str, dict[str, float | None]]:
-    """From two summaries. Empty unless both are of capacity runs."""
+    """Return the load figures before and after, from two summaries. It is empty unless both are of capacity runs."""
     if "capacity" not in before or "capacity" not in after:
         return {}
     return {
@@ -18,7 +21,7 @@ def load_figures(before: dict[str, Any], after: dict[str, Any]) -> dict[str, dic
 
 
 def note_load_not_counted(gains: Mapping[str, Mapping[str, Any]], notes: Notes) -> None:
-    """For a change that takes sectors off the air. `gains` are each service's shares before and after."""
+    """Warn if taking sectors off the air seems to gain ground. `gains` are each service's shares before and after."""
     keys = [(f"{kind}before_pct", f"{kind}after_pct") for kind in ("served_", "")]
     if raised := [
         name for name, each in gains.items() if any((each[now] or 0) > (each[was] or 0) for was, now in keys)

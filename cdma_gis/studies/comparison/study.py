@@ -21,7 +21,7 @@ LK_STEP = 0.05  # a smaller change in L_k is drawn, and counted, as none
 _ALIGNED_PIXELS = 1e-3
 
 
-class Level(NamedTuple):
+class ComparedLevel(NamedTuple):
     """A layer of which more is better. A change of under `step` is drawn, and counted, as none."""
 
     title: str
@@ -30,9 +30,9 @@ class Level(NamedTuple):
 
 
 LEVELS = {
-    "rscp": Level("RSCP", "dB", 1),
-    "ecio": Level("Ec/Io", "dB", 0.25),
-    "rate": Level("packet rate", "kbit/s", 100),
+    "rscp": ComparedLevel("RSCP", "dB", 1),
+    "ecio": ComparedLevel("Ec/Io", "dB", 0.25),
+    "rate": ComparedLevel("packet rate", "kbit/s", 100),
 }
 _BETTER_TO_WORSE = ("#2166ac", "#67a9cf", "#c7e2ef", CLEAR, "#fdd9a0", "#e8663d", "#a50f26")
 _TITLES = {"lk": "Change in L_k"} | {kind: f"Change in {level.title}" for kind, level in LEVELS.items()}
@@ -60,8 +60,8 @@ CHANGE_CLASSES = {
 }
 
 
-class Difference:
-    """Iterate `blocks`, then ask for the summary."""
+class RunDifference:
+    """The difference between two runs' maps. Iterate `blocks` for its rasters, then call `summary`."""
 
     def __init__(self, before: Maps, after: Maps) -> None:
         self._runs = (before, after)
@@ -229,10 +229,8 @@ def _common_grid(before: MapGrid, after: MapGrid) -> tuple[MapGrid, list[tuple[i
             f"{cause} Run the second again with --like and the first one's folder, or like= in Python."
         )
     corner = before.block_transform(Block(top, left, height, width))
-    return replace(before, transform=corner, height=height, width=width), [
-        (top, left),
-        (top - row, left - col),
-    ]
+    starts = [(top, left), (top - row, left - col)]
+    return replace(before, transform=corner, height=height, width=width), starts
 
 
 def _coverage_names(run: Maps, service: str) -> list[str]:
@@ -268,7 +266,7 @@ def _service_figures(sums: Array) -> dict[str, float]:
 
 
 def _value_figures(sums: Array) -> dict[str, float | None]:
-    """Over the ground that has a value in both runs."""
+    """Summarise a level's change over the ground that has a value in both runs."""
     area_km2, before, after, better_km2, worse_km2 = sums
     means = rounded([before / area_km2, after / area_km2]).tolist() if area_km2 else [None, None]
     areas = rounded([area_km2, better_km2, worse_km2]).tolist()

@@ -31,7 +31,7 @@ _GROUND, _PEOPLE = range(2)
 
 @dataclass
 class DistrictTable:
-    """`rows` add up to `whole`, which has one row."""
+    """The ground and the people covered in each district. `rows` add up to `whole`, which has one row."""
 
     rows: pd.DataFrame
     whole: pd.DataFrame
@@ -50,12 +50,14 @@ class DistrictTable:
 
 @dataclass
 class _Districts:
+    """The districts as they were read."""
+
     names: list[str]
     shapes: Array  # in columns and rows
     people: Array | None  # each one's own count
 
 
-def tabulate(
+def tabulate_districts(
     maps: Maps,
     districts: Any,
     name_field: str | None,
@@ -64,7 +66,10 @@ def tabulate(
     progress: Progress,
     raster_keys: RasterKeys | str = "population",
 ) -> DistrictTable:
-    """Without `population`, `population_field` is a column of the districts."""
+    """Count the ground and the people that a run covers, by district.
+
+    Without `population`, `population_field` is a column of the districts.
+    """
     if districts is None and population is None:
         raise InputError("Give districts (--districts), a population (--population), or both.")
     if districts is None and name_field is not None:
@@ -93,7 +98,11 @@ def tabulate(
     )
 
     tally, mapped_share = _count(maps, list(layers.values()), zones, spread, progress)
-    everyone = spread.total if spread else None if zones.people is None else float(zones.people.sum())
+    everyone = None
+    if spread:
+        everyone = spread.total
+    elif zones.people is not None:
+        everyone = float(zones.people.sum())
     table = _table(
         [*zones.names, NO_DISTRICT, OVERLAPS, WHOLE_MAP], tally, list(layers), everyone is not None
     )
@@ -124,9 +133,9 @@ def _layers_to_count(maps: Maps, notes: Provenance) -> dict[tuple[str, str], tup
     grades = list(maps.summary.get("grades", ()))
     if not any(found.values()) and "grade" not in maps.layers:
         raise InputError(f"This run kept no coverage layer to count. {KEEP_LAYERS}")
-    for word, cure in (("served", KEEP_SERVED), ("covered", KEEP_LAYERS)):
+    for word, advice in (("served", KEEP_SERVED), ("covered", KEEP_LAYERS)):
         if lacking := [name for name in maps.summary["services"] if name not in found[word]]:
-            text = f"The {word} ground is not counted, since the run kept no layer for it: {some(lacking)}. {cure}"
+            text = f"The {word} ground is not counted, since the run kept no layer for it: {some(lacking)}. {advice}"
             notes.add("layers-missing", text, keys=["output.layers"])
     if grades and "grade" not in maps.layers:
         text = "The grades are not counted, since the run did not keep the layer 'grade'. Run it again with that."
@@ -172,7 +181,7 @@ def _names(table: UserTable, field: str | None, notes: Provenance) -> list[str]:
 
 
 def _are_names(cells: pd.Series) -> bool:
-    """Distinct, and neither numbers nor shapes."""
+    """Whether the cells can be names: distinct, and neither numbers nor shapes."""
     return cells.is_unique and not cells.str.match(r"(?i)[\d\s.,+-]*$|(multi)?polygon\s*\(").all()
 
 

@@ -12,9 +12,9 @@ from cdma_gis.studies.neighbours.lists import (
     NeighbourLists,
     known_pairs,
     make_lists,
-    settings_of,
+    neighbour_settings,
 )
-from cdma_gis.studies.neighbours.overlap import Overlap
+from cdma_gis.studies.neighbours.overlap import SectorOverlap
 from cdma_gis.studies.neighbours.pair_tables import UNKNOWN
 from cdma_gis.studies.prepared import Study
 
@@ -32,7 +32,7 @@ KINDS = {
 }
 
 
-def audit_lists(study: Study, overlap: Overlap, lists: NeighbourLists) -> pd.DataFrame:
+def audit_lists(study: Study, overlap: SectorOverlap, lists: NeighbourLists) -> pd.DataFrame:
     """List the faults, worst first: their `kind`, the columns of `read_pairs`, `worth` and `planned`.
 
     An entry has one fault at most, and `planned` says whether the new lists hold its pair.
@@ -62,11 +62,11 @@ def audit_lists(study: Study, overlap: Overlap, lists: NeighbourLists) -> pd.Dat
     entries = entries.assign(kind=np.select(list(tests.values()), list(tests), ""))
     lengths = entries[on_one_carrier].groupby("first")["second"].nunique()
     overlong = pd.DataFrame(
-        {"first": lengths.index[lengths > settings_of(study).max_count], "second": UNKNOWN}
+        {"first": lengths.index[lengths > neighbour_settings(study).max_count], "second": UNKNOWN}
     )
     parts = [entries[entries.kind != ""], stated.existing.drop(entries.index).assign(kind="unknown")]
     parts.append(overlong.assign(kind="overlong"))
-    if settings_of(study).existing is not None:
+    if neighbour_settings(study).existing is not None:
         ideal = make_lists(study, overlap, replace(stated, existing=stated.existing.head(0))).entries
         ends = ideal["first"].to_numpy(), ideal["second"].to_numpy()
         # A table for one carrier or operator says nothing of the others.
@@ -77,7 +77,7 @@ def audit_lists(study: Study, overlap: Overlap, lists: NeighbourLists) -> pd.Dat
     return _worst_first(pd.concat(parts, ignore_index=True), overlap, lists)
 
 
-def _worst_first(faults: pd.DataFrame, overlap: Overlap, lists: NeighbourLists) -> pd.DataFrame:
+def _worst_first(faults: pd.DataFrame, overlap: SectorOverlap, lists: NeighbourLists) -> pd.DataFrame:
     pairs = known_pairs(faults)
     ends = pairs["first"].to_numpy(), pairs["second"].to_numpy()
     faults["worth"] = pd.Series(values_at(overlap.worth, *ends), pairs.index, float)

@@ -79,7 +79,9 @@ def distance_ratios(sectors: pd.DataFrame) -> csr_array:
 
 
 def closeness(sectors: pd.DataFrame, ratios: csr_array) -> csr_array:
-    """exp(-ratio), scaled down to a quarter by each of the two that faces away from the other."""
+    """Return how close each pair is: exp(-ratio), scaled down to a quarter by each of the two that faces away from
+    the other.
+    """
     positions_m = _positions_m(sectors)
     east, north = east_and_north(sectors.lon.to_numpy(float), sectors.lat.to_numpy(float))
     azimuth_rad = np.radians(sectors.azimuth.to_numpy(float))[:, None]

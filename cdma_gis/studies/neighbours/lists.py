@@ -11,7 +11,7 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.ownership import operator_keys
 from cdma_gis.scenario.neighbour_sections import Neighbours
 from cdma_gis.studies.neighbours.layout import co_sited_pairs, keep_where, pair_matrix, values_at
-from cdma_gis.studies.neighbours.overlap import Overlap
+from cdma_gis.studies.neighbours.overlap import SectorOverlap
 from cdma_gis.studies.neighbours.pair_tables import UNKNOWN, read_pairs
 from cdma_gis.studies.prepared import Study
 
@@ -23,7 +23,7 @@ _MOST_ON_OTHER_CARRIERS = 32
 
 @dataclass(frozen=True)
 class StatedPairs:
-    """The user's three tables. The matrices are symmetric."""
+    """The pairs that the user states: existing, forced and forbidden. The matrices are symmetric."""
 
     existing: pd.DataFrame  # as `read_pairs` gives it
     forced: csr_array
@@ -32,7 +32,10 @@ class StatedPairs:
 
 @dataclass(frozen=True)
 class NeighbourLists:
-    """Each frame has a row for each direction of a pair: the rows `first` and `second`, `worth` and `reason`."""
+    """The planned neighbour lists.
+
+    Each frame has a row for each direction of a pair: the rows `first` and `second`, `worth` and `reason`.
+    """
 
     listed: csr_array  # bool and symmetric: the row lists the column, on their own carrier
     entries: pd.DataFrame  # the same, with each one's `rank` from 1
@@ -41,7 +44,7 @@ class NeighbourLists:
     stated: StatedPairs
 
 
-def read_stated(study: Study) -> StatedPairs:
+def read_stated_pairs(study: Study) -> StatedPairs:
     """Read the tables that `[neighbours]` names, and refuse forced pairs that cannot be listed."""
     sectors = study.network.sectors
     existing, forced, forbidden = (read_pairs(study, key) for key in ("existing", "forced", "forbidden"))
@@ -61,22 +64,22 @@ def read_stated(study: Study) -> StatedPairs:
                 "Correct the row or delete it."
             )
     carrier = pd.factorize(sectors.carrier)[0]
-    (first, second) = stated.forced.nonzero()
+    first, second = stated.forced.nonzero()
     on_one = carrier[first] == carrier[second]
-    for rows, most, cure in (
-        (first[on_one], settings_of(study).max_count, ", or raise neighbours.max_count"),
+    for rows, most, advice in (
+        (first[on_one], neighbour_settings(study).max_count, ", or raise neighbours.max_count"),
         (first[~on_one], _MOST_ON_OTHER_CARRIERS, " on other carriers"),
     ):
         if len(ids := sectors.sector_id[np.bincount(rows, minlength=len(sectors)) > most]):
             raise InputError(
                 f"neighbours.forced gives {some(ids)} more than the {counted(most, 'neighbour')} that a list "
-                f"holds. Force fewer{cure}."
+                f"holds. Force fewer{advice}."
             )
     return stated
 
 
-def settings_of(study: Study) -> Neighbours:
-    """The scenario's section, or the defaults."""
+def neighbour_settings(study: Study) -> Neighbours:
+    """Return the scenario's `[neighbours]` section, or the defaults."""
     return study.scenario.neighbours or Neighbours()
 
 
@@ -85,11 +88,11 @@ def known_pairs(pairs: pd.DataFrame) -> pd.DataFrame:
     return pairs[(pairs["first"] != UNKNOWN) & (pairs["second"] != UNKNOWN)]
 
 
-def make_lists(study: Study, overlap: Overlap, stated: StatedPairs | None = None) -> NeighbourLists:
-    """Take forced pairs, then co-sited ones, then the rest by worth, each if both lists have room."""
-    settings = settings_of(study)
+def make_lists(study: Study, overlap: SectorOverlap, stated: StatedPairs | None = None) -> NeighbourLists:
+    """Make the lists: take forced pairs, then co-sited ones, then the rest by worth, each if both lists have room."""
+    settings = neighbour_settings(study)
     sectors = study.network.sectors
-    stated = stated or read_stated(study)
+    stated = stated or read_stated_pairs(study)
     pairs = _candidates(sectors, overlap, stated, keep_existing=not settings.afresh)
     own = pairs[pairs.on_one_carrier]
     other = pairs[~pairs.on_one_carrier]
@@ -109,7 +112,7 @@ def make_lists(study: Study, overlap: Overlap, stated: StatedPairs | None = None
 
 
 def _candidates(
-    sectors: pd.DataFrame, overlap: Overlap, stated: StatedPairs, keep_existing: bool
+    sectors: pd.DataFrame, overlap: SectorOverlap, stated: StatedPairs, keep_existing: bool
 ) -> pd.DataFrame:
     """Each pair that deserves a place, once, in the order in which places are given."""
     co_sited = co_sited_pairs(sectors)
@@ -150,14 +153,14 @@ def _candidates(
 
 def _fits(pairs: pd.DataFrame, count: int, most: int) -> Array:
     """Go through the pairs in order, and mark those for which both lists still have room."""
-    room = [most] * count
+    free_places = [most] * count
     fits = np.zeros(len(pairs), bool)
     for index, (first, second) in enumerate(
         zip(pairs["first"].tolist(), pairs["second"].tolist(), strict=True)
     ):
-        if room[first] and room[second]:
-            room[first] -= 1
-            room[second] -= 1
+        if free_places[first] and free_places[second]:
+            free_places[first] -= 1
+            free_places[second] -= 1
             fits[index] = True
     return fits
 

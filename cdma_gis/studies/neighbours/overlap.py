@@ -1,4 +1,4 @@
-"""How much each pair of sectors has to do with each other, from their pilots and their layout."""
+"""How much each pair of sectors overlaps, from their pilots and their layout."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -19,7 +19,7 @@ from cdma_gis.studies.neighbours.layout import (
     pair_matrix,
     rows_of,
 )
-from cdma_gis.studies.neighbours.pilots import WEAKEST_SERVER_DBM, hear_block, without_polygons
+from cdma_gis.studies.neighbours.pilots import WEAKEST_SERVER_DBM, sum_block_overlaps, without_polygons
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_counts
 from cdma_gis.studies.workload import Workload
@@ -30,8 +30,10 @@ _MOST_UNMAPPED_SHARE = 0.1
 
 
 @dataclass(frozen=True)
-class Overlap:
-    """Sparse matrices over the rows of `network.sectors`. None pairs two carriers, or a sector with itself.
+class SectorOverlap:
+    """How much each pair of sectors overlaps.
+
+    Sparse matrices over the rows of `network.sectors`. None pairs two carriers, or a sector with itself.
 
     Only `worth` is confined to one operator: those that share a carrier hear each other's codes.
     """
@@ -42,8 +44,8 @@ class Overlap:
     co_sited: csr_array  # symmetric, bool: on one site or within 50 m
 
 
-def find_overlap(study: Study, workload: Workload, executor: Executor, progress: Progress) -> Overlap:
-    """Find the `Overlap` on the workload's grid, which is divided here unless it has been.
+def find_overlap(study: Study, workload: Workload, executor: Executor, progress: Progress) -> SectorOverlap:
+    """Find the `SectorOverlap` on the workload's grid, which is divided here unless it has been.
 
     The strongest pilot serves, whatever the polygons. The worth is the mean of four shares: of each sector's
     overlap by pilots, and of its closeness by layout, which catches the handovers that a model misses.
@@ -51,7 +53,7 @@ def find_overlap(study: Study, workload: Workload, executor: Executor, progress:
     sectors = study.network.sectors
     count = len(sectors)
     groups, whole_carriers, one_operators = _groups(study)
-    pixels, weights = _hear(study, workload, groups, executor, progress)
+    pixels, weights = _sum_overlaps(study, workload, groups, executor, progress)
     worth, within, ratios = (csr_array((count, count), dtype=np.float32) for _ in range(3))
     served = np.zeros(count)
     for label, transmitters in groups.items():
@@ -71,7 +73,7 @@ def find_overlap(study: Study, workload: Workload, executor: Executor, progress:
     co_sited = co_sited_pairs(sectors)
     co_sited = keep_where(co_sited, carrier[rows_of(co_sited)] == carrier[co_sited.indices])
     progress(_STAGE, 1.0)
-    return Overlap(worth, within, ratios, co_sited)
+    return SectorOverlap(worth, within, ratios, co_sited)
 
 
 def _groups(study: Study) -> tuple[dict[str, Transmitters], set[str], set[str]]:
@@ -90,23 +92,22 @@ def _groups(study: Study) -> tuple[dict[str, Transmitters], set[str], set[str]]:
     return groups, whole_carriers, one_operators
 
 
-def _hear(
+def _sum_overlaps(
     study: Study, workload: Workload, groups: dict[str, Transmitters], executor: Executor, progress: Progress
 ) -> tuple[dict[str, csr_array], dict[str, csr_array]]:
-    """The `pixels` and the `weight` of `Heard` over the whole map, for each group."""
+    """The `pixels` and the `weight` of `OverlapSums` over the whole map, for each group."""
     if not hasattr(workload, "blocks"):
         workload.divide(executor.workers)
     count = len(study.network.sectors)
-    pixels, weights = (
-        {label: csr_array((count, count), dtype=np.int64) for label in groups} for _ in range(2)
-    )
+    pixels = {label: csr_array((count, count), dtype=np.int64) for label in groups}
+    weights = {label: csr_array((count, count), dtype=np.int64) for label in groups}
     progress(_STAGE, 0.0)
-    blocks = executor.run(partial(hear_block, job) for job in workload.jobs(groups))
+    blocks = executor.run(partial(sum_block_overlaps, job) for job in workload.jobs(groups))
     for (found, census), done_s in zip(blocks, np.cumsum(workload.cost_s), strict=True):
         study.census.add(census)
-        for label, heard in found.items():
-            pixels[label] += pair_matrix(heard.server, heard.other, heard.pixels, count)
-            weights[label] += pair_matrix(heard.server, heard.other, heard.weight, count)
+        for label, sums in found.items():
+            pixels[label] += pair_matrix(sums.server, sums.other, sums.pixels, count)
+            weights[label] += pair_matrix(sums.server, sums.other, sums.weight, count)
         progress(_STAGE, 0.9 * float(done_s / workload.cost_s.sum()))
     if not any(each.nnz for each in pixels.values()):
         raise InputError(

@@ -82,7 +82,10 @@ def read_pairs(study: Study, key: str) -> pd.DataFrame:
 
 
 def _id_columns(study: Study, table: UserTable, key: str) -> tuple[str, str]:
-    """By their headers. In a table of two columns, the sector comes first unless a header says otherwise."""
+    """Find the columns of the sector and its neighbour, by their headers.
+
+    Of only two, the sector's comes first unless a header says otherwise.
+    """
     first = table.find(_SECTOR)
     second = table.find(_NEIGHBOUR)
     if len(table.columns) == 2 and _rows_named(study, pd.Series(table.columns)).empty:

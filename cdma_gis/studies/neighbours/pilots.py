@@ -7,13 +7,13 @@ import numpy as np
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32, kernel
 from cdma_gis.engine.grid.tiles import TILE, BlockTiling
+from cdma_gis.engine.pilots_in_window import PilotsInWindow
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.reception import receive
-from cdma_gis.engine.rivals import Rivals
-from cdma_gis.engine.strongest import Strongest
+from cdma_gis.engine.strongest import StrongestPilots
 from cdma_gis.engine.transmitters import Transmitters
-from cdma_gis.rasters.census import Census
-from cdma_gis.studies.workload import Job
+from cdma_gis.rasters.census import RasterCensus
+from cdma_gis.studies.workload import BlockJob
 
 WEAKEST_SERVER_DBM = -115.0  # the lowest level at which a UMTS cell can let a handset camp
 
@@ -21,10 +21,10 @@ _SLOTS = 12
 _WINDOW_DB = 20.0
 _WINDOW = 10 ** (-_WINDOW_DB / 10)
 _EXPONENT = 10 / (6 * np.log(10))  # a ratio of pilots to this power is exp(-margin / 6 dB)
-_WHOLE = 1 << 20  # weights are whole numbers, so that their sum does not depend on the blocks
+_WEIGHT_SCALE = 1 << 20  # weights are whole numbers, so that their sum does not depend on the blocks
 
 
-class Heard(NamedTuple):
+class OverlapSums(NamedTuple):
     """Sums over pixels, for pairs of rows that may repeat. A server paired with itself counts its own pixels."""
 
     server: Array
@@ -41,17 +41,19 @@ def without_polygons(transmitters: Transmitters) -> Transmitters:
     return transmitters._replace(sectors=sectors, edges_m=transmitters.edges_m[:0])
 
 
-def strongest_pilots(job: Job, transmitters: Transmitters, places: Places) -> tuple[Strongest, Array]:
+def strongest_pilots(
+    job: BlockJob, transmitters: Transmitters, places: Places
+) -> tuple[StrongestPilots, Array]:
     """Each place's strongest pilots, and whether the first is strong enough to serve it."""
-    rivals = Rivals(transmitters, places, _SLOTS, _WINDOW_DB)
+    in_window = PilotsInWindow(transmitters, places, _SLOTS, _WINDOW_DB)
     strips = job.medium.strips(transmitters, places, window_db=_WINDOW_DB)
-    reception = receive(transmitters, places, strips, rivals)
+    reception = receive(transmitters, places, strips, in_window)
     loss_db = 0.0 if places.clutter_db is None else places.clutter_db
     weakest = 10 ** ((WEAKEST_SERVER_DBM - transmitters.unit_dbm + loss_db) / 10)
-    return rivals.found(), places.active & (reception.server >= 0) & (reception.pilot >= weakest)
+    return in_window.strongest(), places.active & (reception.server >= 0) & (reception.pilot >= weakest)
 
 
-def hear_block(job: Job) -> tuple[dict[str, Heard], Census]:
+def sum_block_overlaps(job: BlockJob) -> tuple[dict[str, OverlapSums], RasterCensus]:
     """Sum up one block, for each of the job's sets of transmitters."""
     places = job.medium.pixels(BlockTiling(job.grid, job.block))
     found = {}
@@ -61,12 +63,12 @@ def hear_block(job: Job) -> tuple[dict[str, Heard], Census]:
         strongest, served = strongest_pilots(job, transmitters, places)
         sums = np.empty((int(served.sum()) * _SLOTS, 4), np.int64)
         count = _sum_pairs(strongest, served, int(transmitters.sectors["row"].max()) + 1, sums)
-        found[label] = Heard(*sums[:count].T.copy())
+        found[label] = OverlapSums(*sums[:count].T.copy())
     return found, places.census
 
 
 @kernel
-def _sum_pairs(strongest: Strongest, served: Array, row_count: int, sums: Array) -> int:
+def _sum_pairs(strongest: StrongestPilots, served: Array, row_count: int, sums: Array) -> int:
     """Write a line of `sums` for each tile, server and other sector. Clears `served`, and returns the count."""
     line_of = np.full(row_count, -1, np.int64)
     count = 0
@@ -96,5 +98,5 @@ def _sum_pairs(strongest: Strongest, served: Array, row_count: int, sums: Array)
                         sums[count, 3] = 0
                         count += 1
                     sums[line_of[other], 2] += 1
-                    sums[line_of[other], 3] += np.int64(f32(_WHOLE) * ratio ** f32(_EXPONENT))
+                    sums[line_of[other], 3] += np.int64(f32(_WEIGHT_SCALE) * ratio ** f32(_EXPONENT))
     return count

@@ -1,4 +1,4 @@
-"""Where the points are, when some of them may not say."""
+"""Reading the points' positions, when some rows may lack one."""
 
 import numpy as np
 import pandas as pd

@@ -61,7 +61,10 @@ def _evaluate_tile(study: Study, points: Array, lon: Array, lat: Array) -> tuple
     places = study.medium.points(lon, lat, np.array([len(points)]))
     tables = [
         pd.DataFrame(
-            {"carrier": label, **_columns(study, *_evaluate(study, _transmitters_in_range(study, label, places), places))},
+            {
+                "carrier": label,
+                **_columns(study, *_evaluate(study, _transmitters_in_range(study, label, places), places)),
+            },
             points,
         )
         for label in study.carriers
@@ -117,7 +120,7 @@ def _columns(study: Study, quality: CarrierQuality, chances: dict[str, Array]) -
 
 
 def _pilot_ids(study: Study, quality: CarrierQuality, first: int, counts: Array) -> list[list[str]]:
-    """For each place, the ids of so many of its pilots."""
+    """List for each place the sector ids of `counts` of its strongest pilots, from the slot `first`."""
     rows = quality.arrange(quality.active_set.rows.transpose(0, 2, 1))
     ids = study.network.sectors.sector_id.iloc[rows.ravel()].to_numpy(object).reshape(rows.shape)
     return [each[first : first + count] for each, count in zip(ids.tolist(), counts.tolist(), strict=True)]
@@ -149,7 +152,10 @@ def _link_entries(study: Study, quality: CarrierQuality, found: dict[str, Any]) 
 
 
 def link_budget(study: Study, lon: float, lat: float) -> dict[str, Any]:
-    """One place on each carrier. The top level is that of the carrier which serves most services."""
+    """Return the link budget of one place on each carrier.
+
+    The top level is that of the carrier which serves most services.
+    """
     position = np.array([lon]), np.array([lat])
     places = study.medium.points(*position, np.array([1]))
     budgets = [_carrier_budget(study, label, places, position) for label in study.carriers]
@@ -210,7 +216,9 @@ def _carrier_budget(
             totals[index] / totals[is_server][0] if is_server.any() and not is_server[index] else None
         )
         entry = {name: _plain_value(value) for name, value in entry.items()}
-        return entry | {free_name(name, entry): _json_cell(sector[name]) for name in kept_names(study.network)}
+        return entry | {
+            free_name(name, entry): _json_cell(sector[name]) for name in kept_names(study.network)
+        }
 
     server = describe(int(is_server.argmax())) if is_server.any() else None
     strongest = [
@@ -276,4 +284,6 @@ def _plain_value(value: Any) -> Any:
 def _json_cell(cell: Any) -> Any:
     """One of the user's own cells, as JSON holds it."""
     cell = cell.item() if isinstance(cell, np.generic) else cell
-    return None if pd.isna(cell) is True else cell if isinstance(cell, str | int | float) else str(cell)
+    if pd.isna(cell) is True:
+        return None
+    return cell if isinstance(cell, str | int | float) else str(cell)

@@ -9,12 +9,12 @@ from cdma_gis.engine import link
 from cdma_gis.engine.buildings import depth_term
 from cdma_gis.engine.grid.tiles import group_points
 from cdma_gis.engine.transmitters import Transmitters, peak_gain_dbi
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.studies.prepared import Study, check_ground_under
 
 
-def trace_links(study: Study, row: int, lon: Array, lat: Array, census: Census) -> pd.DataFrame:
-    """From the sector in this row of the network to each point, by the kernels that draw the map.
+def trace_links(study: Study, row: int, lon: Array, lat: Array, census: RasterCensus) -> pd.DataFrame:
+    """Take apart the link from the sector in this row of the network to each point, by the kernels that draw the map.
 
     `path_loss_db` includes the weighted diffraction, and leaves out `clutter_db` and the scenario's extra loss.
     `diffraction_db` is before its weight. Beyond `max_distance_km`, levels and losses are NaN. A model with a
@@ -58,7 +58,7 @@ def trace_links(study: Study, row: int, lon: Array, lat: Array, census: Census) 
 
 
 def _trace_tile(
-    study: Study, transmitters: Transmitters, lon: Array, lat: Array, census: Census
+    study: Study, transmitters: Transmitters, lon: Array, lat: Array, census: RasterCensus
 ) -> tuple[Array, Array]:
     count = len(lon)
     path = link.new_path()
@@ -78,13 +78,13 @@ def _trace_tile(
     pilot_dbm = (
         transmitters.unit_dbm
         + transmitters.sectors["pilot_db"][0]
-        - parts[link.FADE]
+        - parts[link.ANTENNA_LOSS]
         - parts[link.LOSS]
         - clutter_db
     )
     values = [
         parts[link.ELEVATION],
-        -parts[link.FADE],
+        -parts[link.ANTENNA_LOSS],
         parts[link.HEIGHT],
         parts[link.DIFFRACTION],
         parts[link.LOSS],

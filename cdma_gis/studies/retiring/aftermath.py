@@ -23,8 +23,8 @@ from cdma_gis.studies.neighbours.lists import (
     StatedPairs,
     known_pairs,
     make_lists,
-    read_stated,
-    settings_of,
+    neighbour_settings,
+    read_stated_pairs,
 )
 from cdma_gis.studies.neighbours.overlap import find_overlap
 from cdma_gis.studies.optimising.full_runs import FullRuns
@@ -104,7 +104,7 @@ class SurvivorPlanner:
     def __init__(self, study: Study, grid: MapGrid) -> None:
         self._study = study
         self._grid = grid
-        self._stated = read_stated(study)
+        self._stated = read_stated_pairs(study)
         sectors = study.network.sectors
         self._has_codes = CODE in sectors and bool(sectors[CODE].notna().any())
         if self._has_codes:
@@ -115,7 +115,7 @@ class SurvivorPlanner:
         today = self._study
         stated = self._stated
         old = known_pairs(stated.existing)
-        if settings_of(today).existing is None:
+        if neighbour_settings(today).existing is None:
             overlap = find_overlap(today, self._workload(today, executor), executor, progress)
             old = _pairs(make_lists(today, overlap, stated))
         old = old[_ENDS].drop_duplicates()

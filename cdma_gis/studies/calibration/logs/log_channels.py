@@ -91,10 +91,12 @@ def leave_out_other_channels(table: UserTable, samples: pd.DataFrame, network: N
             f"{table.name}: {counted(off.sum(), 'point')} of {len(samples):,} are on another channel "
             f"({some(samples.channel[off].unique())}) than any sector that could be theirs ({some(tuned)} MHz)."
         )
-        cure = "Check the site file's frequencies, or pass --column channel= if the log's channels are wrong."
+        advice = (
+            "Check the site file's frequencies, or pass --column channel= if the log's channels are wrong."
+        )
         if off.all():
-            raise InputError(f"{message} {cure}")
-        table.notes.add("rows-left-out", f"{message} They are left out. {cure}")
+            raise InputError(f"{message} {advice}")
+        table.notes.add("rows-left-out", f"{message} They are left out. {advice}")
     return samples[~off]
 
 

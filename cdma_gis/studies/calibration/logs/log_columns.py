@@ -114,8 +114,8 @@ def find_slots(
     options = {kind: slots for kind, slots in options.items() if slots}
     sound = {kind: slots for kind, slots in options.items() if _holds_levels(table, slots[0].level, kind)}
     if kinds or len(sound or options) != 1:
-        cure = "Name the one to fit, with --column rscp_dbm=NAME or --column path_loss_db=NAME."
-        raise table.missing_error("single column of pilot levels or of path losses", cure)
+        advice = "Name the one to fit, with --column rscp_dbm=NAME or --column path_loss_db=NAME."
+        raise table.missing_error("single column of pilot levels or of path losses", advice)
     return next(iter((sound or options).items()))
 
 

@@ -93,13 +93,13 @@ def read_log(
 
 def no_sectors_error(table: UserTable) -> InputError:
     """Make the error for a log that does not say whose signal each sample is."""
-    cure = "Add sector_id, or use --column sector_id=NAME."
+    advice = "Add sector_id, or use --column sector_id=NAME."
     if masts := [name for name in table.columns if _MAST_LATITUDE.fullmatch(fold(name))]:
-        cure = (
+        advice = (
             f"Each row seems to give its own mast, in '{masts[0]}'. Make a site table from the transmitter's columns, "
             "with one row and one sector_id for each, and give every measurement its sector_id."
         )
-    return table.missing_error("column that names each point's sector", cure)
+    return table.missing_error("column that names each point's sector", advice)
 
 
 def _blank(table: UserTable, slots: list[LevelSlot]) -> Array:
