@@ -16,7 +16,7 @@ SchedulerLike: TypeAlias = Union[str, "Client"]  # a Dask scheduler's address, o
 
 
 class ServiceVerdict(TypedDict):
-    """One service at one place. The figures are None where there is no server."""
+    """Whether one service is covered at one place, and why. The figures are None where there is no server."""
 
     covered: bool
     verdict: str
@@ -66,7 +66,7 @@ class TerrainProfile(TypedDict):
 
 
 class UplinkBudget(TypedDict):
-    """The uplink at the server."""
+    """The uplink's noise rise at the serving sector."""
 
     noise_rise_db: float
 
@@ -80,7 +80,7 @@ class HandoverState(TypedDict):
 
 
 class PacketBudget(TypedDict):
-    """What one user gets from the packet downlink."""
+    """The SINR and the rate that one user gets from the packet downlink."""
 
     technology: str
     sinr_db: float | None
@@ -88,7 +88,7 @@ class PacketBudget(TypedDict):
 
 
 class CarrierBudget(TypedDict):
-    """One place on one carrier."""
+    """The link budget of one place on one carrier."""
 
     carrier: str
     server: SectorLink | None
@@ -109,7 +109,7 @@ class CarrierBudget(TypedDict):
 
 
 class LinkBudget(CarrierBudget):
-    """What `point` returns: the carrier that serves best, and the others."""
+    """The link budget that `point` returns: that of the carrier that serves best, and those of the others."""
 
     lon: float
     lat: float

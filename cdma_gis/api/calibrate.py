@@ -1,4 +1,4 @@
-"""`calibrate`."""
+"""`calibrate`: fitting the path-loss model to a drive test."""
 
 from collections.abc import Mapping
 
@@ -6,9 +6,9 @@ from cdma_gis.api.arguments import ScenarioLike
 from cdma_gis.common.notes import Strict, obeys_strict
 from cdma_gis.common.types import CrsLike, StrPath, TableLike
 from cdma_gis.export.calibration_folder import Calibration
-from cdma_gis.studies.calibration.study import Options, fit_model
+from cdma_gis.studies.calibration.study import CalibrationOptions, fit_model
 from cdma_gis.studies.preparation import as_scenario, prepare
-from cdma_gis.studies.prepared import Announcer
+from cdma_gis.studies.prepared import WarningIssuer
 
 
 @obeys_strict
@@ -69,7 +69,7 @@ def calibrate(
     >>> fit = cg.calibrate(site, synthetic)
     >>> scenario = cg.Scenario(network=site, propagation=fit.propagation)
     """
-    options = Options(hold_out, block_m, slope, local)
+    options = CalibrationOptions(hold_out, block_m, slope, local)
     scenario = as_scenario(scenario)
     options.check()
     earlier = scenario.propagation.local
@@ -79,7 +79,7 @@ def calibrate(
     if earlier:
         study.notes.add("local-part", "The model's earlier local correction is set aside, in 'before' too.")
     result = Calibration(fit_model(study, measurements, columns or {}, crs, options))
-    Announcer(study)()
+    WarningIssuer(study)()
     if out is not None:
         result.write(out, overwrite=overwrite)
     return result

@@ -1,4 +1,4 @@
-"""`capacity`."""
+"""`capacity`: each sector's load and power under traffic, and the map at those powers."""
 
 from cdma_gis.api.arguments import ScenarioLike, SchedulerLike
 from cdma_gis.api.finished_runs import RunLike
@@ -8,7 +8,7 @@ from cdma_gis.api.result import Result
 from cdma_gis.common.notes import Strict, obeys_strict
 from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.types import ProgressLike, StrPath
-from cdma_gis.studies.capacity.study import Capacity
+from cdma_gis.studies.capacity.study import CapacityStudy
 from cdma_gis.studies.preparation import as_scenario
 
 
@@ -64,6 +64,6 @@ def capacity(
     >>> "solved_dbm" in run.sectors
     True
     """
-    study = Capacity(prepare_like(as_scenario(scenario), like))
-    running = RunOptions(out, overwrite, threads, scheduler, progress)
-    return run_map(study.coverage, "capacity", study.blocks, study.conclude, running)
+    study = CapacityStudy(prepare_like(as_scenario(scenario), like))
+    options = RunOptions(out, overwrite, threads, scheduler, progress)
+    return run_map(study.coverage, "capacity", study.blocks, study.conclude, options)

@@ -68,16 +68,16 @@ def check(
         check_format(target)
     if not isinstance(source, Scenario):
         source = read_scenario(source) if isinstance(source, str | os.PathLike) else Scenario(network=source)
-    from cdma_gis.studies.survey import survey
+    from cdma_gis.studies.survey import survey_inputs
 
     network = source.load_network()
-    understood, notes = survey(source, network)
-    lasting = {"serving": network.settings.serving != "polygons", "antenna_dir": network.settings.antenna_dir}
-    if (
-        target
-        and target.suffix.lower() != ".gpkg"
-        and (lost := [key for key, given in lasting.items() if given])
-    ):
+    understood, notes = survey_inputs(source, network)
+    only_in_gpkg = {
+        "serving": network.settings.serving != "polygons",
+        "antenna_dir": network.settings.antenna_dir,
+    }
+    lost = [key for key, given in only_in_gpkg.items() if given]
+    if target and target.suffix.lower() != ".gpkg" and lost:
         notes.add(
             "settings-not-exported",
             f"{target.name} holds the sectors alone. Give {' and '.join(lost)} again to read it back, or export .gpkg.",
@@ -85,16 +85,20 @@ def check(
         )
     warn(notes)
     if target is not None:
-        written = [target, target.with_name(f"{target.stem}_sites{target.suffix}")]
-        for path in written[: 2 if target.suffix.lower() == ".shp" else 1]:
+        written = [target]
+        if target.suffix.lower() == ".shp":
+            written.append(target.with_name(f"{target.stem}_sites{target.suffix}"))
+        for path in written:
             if path.exists() and any(read.exists() and path.samefile(read) for read in network.sources):
                 raise InputError(f"{path} is an input, and exporting would replace it. Choose another name.")
         with staged_file(target, overwrite) as stage:
             write_network(network, stage, wedge_radius_m)
-    return _Report(network, None if target is None else str(target), understood, notes)
+    return _CheckReport(network, None if target is None else str(target), understood, notes)
 
 
-class _Report(NetworkReport):
+class _CheckReport(NetworkReport):
+    """A network's report, with the check's notes and what it found in the scenario's rasters and patterns."""
+
     def __init__(
         self, network: Network, exported: str | None, understood: dict[str, Any], notes: Notes
     ) -> None:
@@ -113,7 +117,7 @@ class _Report(NetworkReport):
 
 
 def report_text(report: dict[str, Any], with_warnings: bool) -> str:
-    """The network's part, and then that of the other files."""
+    """Format a check's report as text: the network first, and then its rasters and patterns."""
     rows = [
         textwrap.fill(f"{heading}: {text}", 108, initial_indent="  - ", subsequent_indent="    ")
         for heading, text in understood_rows(report.get("understood", {}))

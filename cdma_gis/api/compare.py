@@ -1,4 +1,4 @@
-"""`compare`."""
+"""`compare`: the difference between two runs."""
 
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from cdma_gis.export.comparison_folder import Comparison, expected_files, with_w
 from cdma_gis.results.geotiff import RasterWriter, raw_bytes
 from cdma_gis.studies.comparison.differences import CHANGES, changed_sectors, changed_settings
 from cdma_gis.studies.comparison.load import load_figures, note_load_not_counted
-from cdma_gis.studies.comparison.study import CHANGE_CLASSES, Difference
+from cdma_gis.studies.comparison.study import CHANGE_CLASSES, RunDifference
 
 
 @obeys_strict
@@ -32,7 +32,7 @@ def compare(
     progress: ProgressLike = None,
     strict: Strict = False,
 ) -> Comparison:
-    """The ground that each service gained and lost, the change in L_k, and the sectors that changed.
+    """Compare two runs: the ground that each service gained and lost, the change in L_k, and the changed sectors.
 
     The runs are compared where their maps overlap, and refused if their pixels do not coincide.
 
@@ -70,7 +70,7 @@ def compare(
     old = as_result(before)
     new = as_result(after)
     progress = progress or no_progress
-    difference = Difference(maps_of(old), maps_of(new))
+    difference = RunDifference(maps_of(old), maps_of(new))
     sectors = with_wedges(changed_sectors(old, new), old, new)
     if old.summary["kind"] != new.summary["kind"]:
         difference.notes.add(
@@ -80,8 +80,8 @@ def compare(
 
     def conclude(source: Path | dict[str, Array]) -> Comparison:
         summary = {
-            "before": _describe(old, "before", new),
-            "after": _describe(new, "after", old),
+            "before": _describe_run(old, "before", new),
+            "after": _describe_run(new, "after", old),
             "sectors": {change: int((sectors.change == change).sum()) for change in CHANGES},
             "settings": changed_settings(old.summary, new.summary),
         }
@@ -94,7 +94,7 @@ def compare(
         return Comparison(summary, sectors, new.network.sites, source)
 
     if out is None:
-        comparison = conclude(_in_memory(difference, progress))
+        comparison = conclude(_layers_in_memory(difference, progress))
     else:
         folder = Path(out).resolve()
         if (folder / "network.gpkg").exists() and (folder / SUMMARY).exists():
@@ -117,12 +117,13 @@ def compare(
     return comparison
 
 
-def _describe(run: Result, role: str, other: Result) -> dict[str, Any]:
+def _describe_run(run: Result, role: str, other: Result) -> dict[str, Any]:
+    """A run's name and size. `role` stands in for the name unless its folder's name tells it from `other`."""
     distinct = run.folder and not (other.folder and other.folder.name == run.folder.name)
     return {"name": run.folder.name if run.folder and distinct else role, **run.summary["network"]}
 
 
-def _in_memory(difference: Difference, progress: Progress) -> dict[str, Array]:
+def _layers_in_memory(difference: RunDifference, progress: Progress) -> dict[str, Array]:
     grid = difference.grid
     if (size_bytes := raw_bytes(grid, difference.layers)) > 0.8 * psutil.virtual_memory().available:
         raise InputError(

@@ -1,4 +1,4 @@
-"""`coverage`."""
+"""`coverage`: the maps at the sectors' stated powers."""
 
 from cdma_gis.api.arguments import ScenarioLike, SchedulerLike
 from cdma_gis.api.finished_runs import RunLike
@@ -8,7 +8,7 @@ from cdma_gis.api.result import Result
 from cdma_gis.common.notes import Strict, obeys_strict
 from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.types import ProgressLike, StrPath
-from cdma_gis.studies.coverage.study import Coverage
+from cdma_gis.studies.coverage.study import CoverageStudy
 from cdma_gis.studies.preparation import as_scenario
 
 
@@ -25,7 +25,7 @@ def coverage(
     progress: ProgressLike = None,
     strict: Strict = False,
 ) -> Result:
-    """Map L_k, each service's load, and its coverage.
+    """Map each service's coverage and load, and the interference ratio L_k.
 
     Parameters
     ----------
@@ -62,8 +62,8 @@ def coverage(
     >>> len(run.sectors), "lk" in run.layers
     (7, True)
     """
-    study = Coverage(prepare_like(as_scenario(scenario), like))
-    running = RunOptions(out, overwrite, threads, scheduler, progress)
+    study = CoverageStudy(prepare_like(as_scenario(scenario), like))
+    options = RunOptions(out, overwrite, threads, scheduler, progress)
     return run_map(
-        study, "coverage", study.blocks, lambda: ({"sectors": study.sectors()}, study.summary()), running
+        study, "coverage", study.blocks, lambda: ({"sectors": study.sectors()}, study.summary()), options
     )

@@ -1,4 +1,4 @@
-"""`by_district`."""
+"""`by_district`: a run's coverage by district and population."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -14,7 +14,7 @@ from cdma_gis.common.staging import staged_file
 from cdma_gis.common.types import ProgressLike, StrPath, TableLike, no_progress
 from cdma_gis.rasters.discovery import RasterKeys
 from cdma_gis.results.views import handed_over
-from cdma_gis.studies.districts.study import tabulate
+from cdma_gis.studies.districts.study import tabulate_districts
 
 
 @obeys_strict
@@ -36,7 +36,9 @@ def by_district(
     progress: ProgressLike = None,
     strict: Strict = False,
 ) -> pd.DataFrame:
-    """The ground and the people that each service serves and covers, in each district. The rows add up to the map.
+    """Count the ground and the people that each service serves and covers, by district.
+
+    The rows add up to the map.
 
     Parameters
     ----------
@@ -92,7 +94,7 @@ def by_district(
     result = as_result(run)
     path = None if out is None else target_file(out, result, ".csv")
     keys = RasterKeys("population", population_nodata, population_crs, population_band, population_unit)
-    found = tabulate(
+    found = tabulate_districts(
         maps_of(handed_over(result, operator)),
         districts,
         name_field,

@@ -1,4 +1,4 @@
-"""`export_run` and `to_polygons`."""
+"""`export_run` and `to_polygons`: a run as polygons, a KMZ or a web map."""
 
 import contextlib
 from pathlib import Path
@@ -29,7 +29,7 @@ _WEB_ENDINGS = (".html", ".htm")
 def to_polygons(
     run: RunLike, *, min_area_km2: float = 0, simplify_m: float = 0, operator: str | None = None
 ) -> dict[str, gpd.GeoDataFrame]:
-    """A run's served, covered and best-server areas as polygons, by layer name, in the run's coordinate system.
+    """Convert a run's served, covered and best-server areas to polygons, in the run's coordinate system.
 
     Each frame's `attrs` has the `added_km2` and `removed_km2`.
 
@@ -130,12 +130,11 @@ def export_run(
     whole = as_result(run)
     progress = progress or no_progress
     kind = _format_of(Path(out), format)
-    endings = _WEB_ENDINGS if kind == "web" else () if kind in ONE_LAYER_FORMATS else (f".{kind}",)
-    path = target_file(out, whole, *endings)
+    path = target_file(out, whole, *_endings_of(kind))
     result = handed_over(whole, operator)
-    system = None if crs is None else _system(crs)
+    system = None if crs is None else _parse_crs(crs)
     files = [path]
-    notes = _missing_layers(result)
+    notes = _missing_layer_notes(result)
     if kind in ("kmz", "web") and (min_area_km2 or simplify_m or system):
         raise InputError(
             f"--min-area, --simplify and --crs apply to polygons, and a {'KMZ' if kind == 'kmz' else 'web map'} holds "
@@ -174,7 +173,14 @@ def export_run(
     return {"format": kind, "path": path, "files": files, "layers": figures, **notes.to_json()}
 
 
-def _system(given: str | int | CRS) -> CRS:
+def _endings_of(kind: str) -> tuple[str, ...]:
+    """The endings that a format's `out` must have. There are none where it may be a folder."""
+    if kind == "web":
+        return _WEB_ENDINGS
+    return () if kind in ONE_LAYER_FORMATS else (f".{kind}",)
+
+
+def _parse_crs(given: str | int | CRS) -> CRS:
     with contextlib.suppress(CRSError):
         if (crs := CRS.from_user_input(given)).is_projected or crs.is_geographic:
             return crs
@@ -199,7 +205,7 @@ def _format_of(out: Path, given: str | None) -> str:
     return given or ending
 
 
-def _missing_layers(result: Run) -> Notes:
+def _missing_layer_notes(result: Run) -> Notes:
     names = (f"{kind}_{name}" for kind in VERDICTS for name in result.summary["services"])
     notes = Notes()
     lacking = [name for name in names if name not in result.layers]

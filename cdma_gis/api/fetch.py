@@ -9,7 +9,7 @@ from cdma_gis.common.types import ProgressLike
 from cdma_gis.engine.grid.extent import choose_grid
 from cdma_gis.engine.grid.spread import population_tiles
 from cdma_gis.rasters.open_data import cache
-from cdma_gis.rasters.open_data.data_sets import GHS_POP, credits_for, is_sea, names
+from cdma_gis.rasters.open_data.data_sets import GHS_POP, credits_for, is_sea, names_data_set
 from cdma_gis.studies.open_ground import ground_tiles
 from cdma_gis.studies.preparation import as_scenario
 
@@ -52,15 +52,15 @@ def fetch(
     network = scenario.load_network()
     tiles = [tile for each in ground_tiles(scenario, network).values() for tile in each]
     in_traffic = [
-        names(getattr(traffic, key), GHS_POP, f"traffic.{key}")
+        names_data_set(getattr(traffic, key), GHS_POP, f"traffic.{key}")
         for traffic in scenario.traffic
         for key in ("source", "weights")
     ]
     if population or any(in_traffic):
         tiles += population_tiles(choose_grid(scenario.grid, network, Provenance()))
     missing = cache.sizes_mb(tiles) if dry_run else {}
-    download_mb = sum(missing.values()) if dry_run else cache.fill(tiles)
-    files = [path for tile in tiles if (path := cache.cached(tile)) and not is_sea(path)]
+    download_mb = sum(missing.values()) if dry_run else cache.download_missing(tiles)
+    files = [path for tile in tiles if (path := cache.cached_file(tile)) and not is_sea(path)]
     folder = cache.cache_folder()
     return {
         "folder": str(folder),

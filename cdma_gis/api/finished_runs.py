@@ -15,6 +15,7 @@ RunLike: TypeAlias = Result | StrPath
 
 
 def as_result(run: RunLike) -> Result:
+    """Take a `Result` as it is, or open a run's folder."""
     if isinstance(run, Result):
         return run
     if not isinstance(run, str | os.PathLike):
@@ -25,11 +26,12 @@ def as_result(run: RunLike) -> Result:
 
 
 def maps_of(result: Run) -> Maps:
+    """Wrap a run so that its layers can be read block by block."""
     return Maps(result.summary, grid_of(result), layers_of(result), functools.partial(read_layer, result))
 
 
 def target_file(out: StrPath, result: Result, *suffixes: str) -> Path:
-    """Where to write, once it is certain that the name fits and that the run itself stays whole."""
+    """Resolve the path to write to. Refuse a wrong ending, or a file that is part of the run itself."""
     path = Path(out).resolve()
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write '{out}'. End the name in {' or '.join(suffixes)}.")

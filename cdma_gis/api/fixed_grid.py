@@ -13,14 +13,14 @@ from cdma_gis.studies.prepared import Study
 
 
 def on_grid(scenario: Scenario, grid: MapGrid) -> Scenario:
-    """The scenario's own `grid.area` still applies."""
+    """Return the scenario with this grid's CRS, bounds and resolution. Its own `grid.area` still applies."""
     return scenario.replace(
         grid=scenario.grid.replace(crs=grid.crs, bounds=grid.bounds, resolution_m=grid.resolution_m)
     )
 
 
 def prepare_like(scenario: Scenario, like: RunLike | None) -> Study:
-    """As `prepare`, on the pixels of a run if one is given, and in its area unless the scenario has its own."""
+    """Prepare a study. With `like`, it takes that run's pixels, and its area unless the scenario has its own."""
     if like is None:
         return prepare(scenario)
     run = as_result(like)
@@ -40,14 +40,14 @@ def prepare_like(scenario: Scenario, like: RunLike | None) -> Study:
 
 
 def note_sites_outside(study: Study, grid: MapGrid, earlier: Network) -> None:
-    """Of the sites that are new or moved. Others may have been left outside on purpose, to interfere."""
+    """Warn of new or moved sites outside the grid. Others may have been left outside on purpose, to interfere."""
     table = study.network.sectors
     old = earlier.sectors
     known = set(zip(old.lon.to_numpy().round(6).tolist(), old.lat.to_numpy().round(6).tolist(), strict=True))
     lon = table.lon.to_numpy()
     lat = table.lat.to_numpy()
-    (x, y) = transformer(WGS84, grid.crs).transform(lon, lat)
-    (west, south, east, north) = grid.bounds
+    x, y = transformer(WGS84, grid.crs).transform(lon, lat)
+    west, south, east, north = grid.bounds
     (beyond,) = (~((x >= west) & (x <= east) & (y >= south) & (y <= north))).nonzero()
     if rows := [row for row in beyond if (float(lon[row].round(6)), float(lat[row].round(6))) not in known]:
         sites = table.site_id.iloc[rows].unique()

@@ -15,7 +15,7 @@ from cdma_gis.api.result import Result
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.memory import release_freed_memory
 from cdma_gis.common.staging import FORMAT_VERSION, staged_folder
-from cdma_gis.common.types import Array, Progress, ProgressLike, StrPath
+from cdma_gis.common.types import Array, Progress, ProgressLike, StrPath, no_progress
 from cdma_gis.engine.running.executors import Executor, open_executor, thread_count
 from cdma_gis.export.run_folder import expected_files, seal, write_companions
 from cdma_gis.results.catalogue import legend_of, pictured_layers
@@ -23,8 +23,8 @@ from cdma_gis.results.geotiff import RasterWriter, raw_bytes
 from cdma_gis.results.run import PICTURE_SIDE
 from cdma_gis.scenario.scenario import to_document
 from cdma_gis.studies.coverage.block import BlockMap
-from cdma_gis.studies.coverage.study import Coverage
-from cdma_gis.studies.prepared import Announcer
+from cdma_gis.studies.coverage.study import CoverageStudy
+from cdma_gis.studies.prepared import WarningIssuer
 
 Tables = dict[str, pd.DataFrame]
 
@@ -40,19 +40,19 @@ class RunOptions(NamedTuple):
 
 
 def run_map(
-    coverage: Coverage,
+    coverage: CoverageStudy,
     kind: str,
     blocks: Callable[[Executor, Progress], Iterable[BlockMap]],
     conclude: Callable[[], tuple[Tables, dict[str, Any]]],
-    running: RunOptions,
+    options: RunOptions,
 ) -> Result:
-    """Consume `blocks`, then take the tables and the summary from `conclude`."""
+    """Compute a map from `blocks`, into memory or a folder. `conclude` then gives its tables and summary."""
     study = coverage.study
     grid = coverage.workload.grid
     layers = coverage.layers
-    out, overwrite, threads, scheduler, _ = running
-    progress = running.progress or (lambda *_: None)
-    announce = Announcer(study)
+    out, overwrite, threads, scheduler, _ = options
+    progress = options.progress or no_progress
+    announce = WarningIssuer(study)
 
     def compute() -> Generator[BlockMap, None, None]:
         with open_executor(threads, scheduler) as executor:
@@ -102,10 +102,12 @@ def run_map(
 
 
 def full_summary(kind: str, content: dict[str, Any]) -> dict[str, Any]:
+    """Put the versions and the kind of result at the head of a summary."""
     return {"format_version": FORMAT_VERSION, "program_version": __version__, "kind": kind, **content}
 
 
-def _allocate(coverage: Coverage) -> dict[str, Array]:
+def _allocate(coverage: CoverageStudy) -> dict[str, Array]:
+    """Make an empty array for each layer, or refuse if they would not fit in memory."""
     grid = coverage.workload.grid
     size_bytes = raw_bytes(grid, coverage.layers)
     free_bytes = psutil.virtual_memory().available
@@ -118,6 +120,7 @@ def _allocate(coverage: Coverage) -> dict[str, Array]:
 
 
 def _add_preview(previews: dict[str, Array], result: BlockMap, stride: int) -> None:
+    """Copy every `stride`-th pixel of a block into the small rasters that the pictures are drawn from."""
     row = -(-result.block.row // stride)
     col = -(-result.block.col // stride)
     for name, preview in previews.items():

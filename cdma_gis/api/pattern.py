@@ -1,4 +1,4 @@
-"""`antenna_pattern`."""
+"""`antenna_pattern`: the pattern that a sector gets, as figures and as a plot."""
 
 import math
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cdma_gis.antennas.library import Library
+from cdma_gis.antennas.library import AntennaLibrary
 from cdma_gis.antennas.pattern import HORIZONTAL_DEG, VERTICAL_DEG, describe_pattern
 from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.notes import Notes, Strict, obeys_strict, warn
@@ -29,7 +29,7 @@ def antenna_pattern(
     overwrite: bool = False,
     strict: Strict = False,
 ) -> dict[str, Any]:
-    """The pattern that a sector with this `antenna`, frequency and tilt gets: its figures, and both cuts.
+    """Describe the pattern that a sector with this `antenna`, frequency and tilt gets: its figures, and both cuts.
 
     Parameters
     ----------
@@ -74,7 +74,7 @@ def antenna_pattern(
     if not (abs(etilt_deg) <= 90 and (freq_mhz is None or 0 < freq_mhz < math.inf)):
         raise InputError("The tilt must be from -90 to 90 degrees, and the frequency above 0 MHz.")
     ratio = Propagation(splat_ratio=splat_ratio).splat_ratio
-    library = Library(None if antenna_dir is None else Path(antenna_dir), mirror, ratio)
+    library = AntennaLibrary(None if antenna_dir is None else Path(antenna_dir), mirror, ratio)
     name = str(Path(antenna).absolute() if antenna_dir is None else antenna)
     if (choice := library.choose(name, freq_mhz or 0, etilt_deg)) is None:
         raise InputError(

@@ -1,4 +1,4 @@
-"""`report`."""
+"""`report`: a run's report for the engineer or the customer."""
 
 from pathlib import Path
 from typing import Literal
@@ -15,7 +15,7 @@ from cdma_gis.export.report.customer_page import customer_report
 from cdma_gis.export.report.run_page import run_report
 from cdma_gis.rasters.discovery import RasterKeys
 from cdma_gis.results.views import handed_over
-from cdma_gis.studies.districts.study import tabulate
+from cdma_gis.studies.districts.study import tabulate_districts
 
 
 @obeys_strict
@@ -96,7 +96,9 @@ def report(
     counted = None
     if any(given is not None for given in (districts, name_field, population, population_field)):
         keys = RasterKeys("population", population_nodata, population_crs, population_band, population_unit)
-        counted = tabulate(maps_of(view), districts, name_field, population, population_field, progress, keys)
+        counted = tabulate_districts(
+            maps_of(view), districts, name_field, population, population_field, progress, keys
+        )
         warn(counted.notes)
     title = title or (result.folder.name if result.folder else "Network plan")
     if customer:

@@ -18,7 +18,8 @@ def reproduce_dissertation(
     overwrite: bool = False,
     progress: ProgressLike = None,
 ) -> dict[str, Any]:
-    """Write Figures 3.1 to 3.14 and 4.1 to 4.6 as PNG, and the tables as CSV, printed beside computed.
+    """Redraw the dissertation's Figures 3.1 to 3.14 and 4.1 to 4.6 as PNG, and write its tables as CSV. Each table
+    has the printed values beside the computed ones.
 
     Parameters
     ----------

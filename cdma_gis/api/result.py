@@ -1,4 +1,4 @@
-"""`Result` and `open_run`."""
+"""`Result` and `open_run`: a finished run, with its pictures and conversions."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# True for users' editors. Our own mypy run takes it as false, since the package passes summaries as plain dicts.
+# A switch for type checkers alone. Users' editors read it as true, and so see `Result.summary` as a `RunSummary` whose
+# keys they can complete. The package itself builds and passes summaries as plain dicts, so `always_false` in
+# pyproject.toml makes our own mypy run skip that annotation.
 TYPED_SUMMARY = True
 
 
@@ -194,7 +196,7 @@ class Result(Run):
         return to_dataset(self._with_served(names), names)
 
     def write(self, folder: StrPath, *, overwrite: bool = False) -> None:
-        """Write the folder that the command line would.
+        """Write the result to a folder, as the command line would.
 
         Parameters
         ----------
@@ -230,7 +232,7 @@ class Result(Run):
 
     def _repr_html_(self) -> str:
         summary = self.summary
-        grid = self.summary["grid"]
+        grid = summary["grid"]
         operators = summary.get("operators", {})
         rows = [
             (
@@ -242,9 +244,8 @@ class Result(Run):
         for name, each in summary["services"].items():
             shares = f"{each['served_pct']:.1f}% served ({each['served_km2']:,.1f} km²), {each['covered_pct']:.1f}% covered"
             rows.append((name + ", any operator" * bool(operators), shares))
-        if (
-            unserved_pct := summary["capacity"].get("unserved_pct") if "capacity" in summary else None
-        ) is not None:
+        unserved_pct = summary["capacity"].get("unserved_pct") if "capacity" in summary else None
+        if unserved_pct is not None:
             rows.append(("Traffic", f"{unserved_pct:.1f}% unserved"))
         size = summary["network"]
         rows += [

@@ -67,7 +67,10 @@ for _spelling, _command in (("optimize", optimise), ("neighbors", neighbours)):
 
 
 def run() -> None:
-    """`main` as a process of its own, which need not search the imported libraries for garbage again and again."""
+    """Run the command as a process of its own.
+
+    Garbage is collected rarely, since each collection searches the imported libraries again.
+    """
     gc.set_threshold(200_000)
     if sys.platform == "win32":  # Ctrl+Break would end it without clearing away
         signal.signal(signal.SIGBREAK, signal.default_int_handler)

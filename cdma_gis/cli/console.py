@@ -18,6 +18,7 @@ from cdma_gis._version import __version__
 from cdma_gis.common.errors import CdmaGisWarning, InputError
 from cdma_gis.common.notes import strictly
 from cdma_gis.common.progress_bar import ProgressBar
+from cdma_gis.resident.messages import EngineEvent, ProgressEvent
 
 _HEARTBEAT_S = 1.0
 _GRACE_S = 3.0
@@ -38,12 +39,13 @@ class Console:
         self._bar(stage, fraction, detail)
 
     def warning(self, warning: Warning | str) -> None:
+        """Print a warning, unless the same text was printed before."""
         message = str(warning)
         if message in self._warned:
             return
         self._warned.add(message)
         if self._as_events:
-            self.event("warning", message=message, note=getattr(warning, "note", None))
+            self.event({"type": "warning", "message": message, "note": getattr(warning, "note", None)})
         self._bar.close()
         click.echo(f"warning: {message}", err=True)
 
@@ -51,9 +53,9 @@ class Console:
         """Print `data` for a program, or `text` for a person."""
         self._bar.close()
         if self._as_events:
-            self.event("result", result=data)
+            self.event({"type": "result", "result": data})
         else:
-            click.echo(json.dumps(_plain(data), indent=2) if self._as_json else text)
+            click.echo(json.dumps(_json_safe(data), indent=2) if self._as_json else text)
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
@@ -62,8 +64,8 @@ class Console:
         if threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGTERM, signal.default_int_handler)
         if self._as_events:
-            self.event("version", version=__version__)
-            threading.Thread(target=self._beat, args=(finished,), daemon=True).start()
+            self.event({"type": "version", "version": __version__})
+            threading.Thread(target=self._send_heartbeats, args=(finished,), daemon=True).start()
         with warnings.catch_warnings():
             warnings.simplefilter("always", CdmaGisWarning)
             warnings.showwarning = lambda message, *_, **__: self.warning(message)
@@ -86,20 +88,20 @@ class Console:
         self._bar.close()
         with contextlib.suppress(OSError):
             if self._as_events:
-                self.event("error", message=message)
+                self.event({"type": "error", "message": message})
             click.echo(f"error: {message}", err=True)
         sys.exit(code)
 
-    def event(self, kind: str, **fields: Any) -> None:
+    def event(self, event: EngineEvent) -> None:
         """Print one line of JSON."""
         with self._lock:
-            click.echo(json.dumps(_plain({"type": kind, **fields})))
+            click.echo(json.dumps(_json_safe(event)))
 
-    def _beat(self, finished: threading.Event) -> None:
+    def _send_heartbeats(self, finished: threading.Event) -> None:
         # Writing fails once the reader is gone, which is how the engine learns that QGIS has died.
         while not finished.wait(_HEARTBEAT_S):
             try:
-                self.event("heartbeat")
+                self.event({"type": "heartbeat"})
             except (OSError, ValueError):
                 signal.raise_signal(signal.SIGTERM)
                 if not finished.wait(_GRACE_S):
@@ -107,15 +109,22 @@ class Console:
 
 
 class _ProgressEvents(ProgressBar):
-    """The bar's figures, for a program."""
+    """A progress bar that sends its figures as JSON events, for a program to read."""
 
-    def __init__(self, event: Callable[..., None]) -> None:
+    def __init__(self, event: Callable[[EngineEvent], None]) -> None:
         super().__init__()
         self._event = event
 
     def show(self, stage: str, fraction: float, left_s: int | None, detail: str) -> None:
-        more = {"detail": detail} if detail else {}
-        self._event("progress", stage=stage, fraction=round(fraction, 4), seconds_left=left_s, **more)
+        event: ProgressEvent = {
+            "type": "progress",
+            "stage": stage,
+            "fraction": round(fraction, 4),
+            "seconds_left": left_s,
+        }
+        if detail:
+            event["detail"] = detail
+        self._event(event)
 
 
 def with_console(command: Callable[..., None]) -> Callable[..., None]:
@@ -153,14 +162,14 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     )
 
 
-def _plain(value: Any) -> Any:
+def _json_safe(value: Any) -> Any:
     """The value as strict JSON can hold it: NaN becomes null."""
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): _json_safe(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_json_safe(item) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if hasattr(value, "tolist"):
-        return _plain(value.tolist())
+        return _json_safe(value.tolist())
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -29,7 +29,7 @@ def coverage(console: Console, scenario: "cg.Scenario", out: Path, **running: An
 
 
 def describe_run(summary: dict[str, Any], out: Path) -> str:
-    """A run's figures, for a person."""
+    """Format a run's summary as text for the terminal."""
     grid = summary["grid"]
     network = summary["network"]
     operators = summary.get("operators", {})
@@ -49,7 +49,7 @@ def describe_run(summary: dict[str, Any], out: Path) -> str:
 
 
 def _figures(part: dict[str, Any]) -> str:
-    """Of the whole summary, or of one operator's."""
+    """Format the table of services and the other figures, of the whole summary or of one operator's part."""
     header = ["service", "served km2", "served %", "covered %"]
     rows = []
     for name, each in part["services"].items():

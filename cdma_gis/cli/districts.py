@@ -69,8 +69,9 @@ def districts(console: Console, run: Path, out: Path | None, **choices: Any) -> 
     table = cg.by_district(run, out=out, progress=console.progress, **choices)
     by_people = "population" in table
     word = "served" if any(name.startswith("served_") for name in table) else "covered"
-    total, start = ("population", f"{word}_pop_pct_") if by_people else ("area_km2", f"{word}_pct_")
-    shares = [name for name in table if name.startswith(start)]
+    total = "population" if by_people else "area_km2"
+    prefix = f"{word}_pop_pct_" if by_people else f"{word}_pct_"
+    shares = [name for name in table if name.startswith(prefix)]
     rows = [
         (
             name,
@@ -81,7 +82,7 @@ def districts(console: Console, run: Path, out: Path | None, **choices: Any) -> 
         .head(_MOST_SHOWN)
         .itertuples(index=False)
     ]
-    header = ("district", total.replace("_", " "), *(f"{name.removeprefix(start)} %" for name in shares))
+    header = ("district", total.replace("_", " "), *(f"{name.removeprefix(prefix)} %" for name in shares))
     lines = [
         *table.attrs["assumptions"],
         f"The share of the {'people' if by_people else 'ground'} {word}:\n",

@@ -56,7 +56,7 @@ def with_scenario(command: Command) -> Command:
 
         if click.get_current_context().obj == OWN_PROCESS:
             on_first_compile(lambda: click.echo(_COMPILING, err=True))
-        overrides = dict(_parse(assignment) for assignment in assignments)
+        overrides = dict(_parse_assignment(assignment) for assignment in assignments)
         for flag, key in _FLAG_KEYS.items():
             if (value := options.pop(flag)) is not None:
                 overrides[key] = value
@@ -65,7 +65,8 @@ def with_scenario(command: Command) -> Command:
     return run
 
 
-def _parse(assignment: str) -> tuple[str, Any]:
+def _parse_assignment(assignment: str) -> tuple[str, Any]:
+    """Split a `--set` into its key and its value, which is read as TOML where it can be."""
     key, equals, text = (part.strip() for part in assignment.partition("="))
     if not equals:
         raise InputError(

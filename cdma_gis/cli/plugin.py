@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,12 @@ def plugin() -> None:
     """For the QGIS plugin alone."""
 
 
-def _answer(console: Console, data: dict[str, Any]) -> None:
-    console.result(data, json.dumps(data, indent=2, default=str))
+def _print_json(console: Console, data: Mapping[str, Any]) -> None:
+    console.result(dict(data), json.dumps(data, indent=2, default=str))
 
 
 def full_schema() -> dict[str, Any]:
-    """What the plugin knows before it has an engine."""
+    """Describe the settings, notes and layers. The plugin ships a copy, for use before it has an engine."""
     from cdma_gis.common.notes import note_kinds
     from cdma_gis.export.qgis_styles import LEGEND_FIGURE
     from cdma_gis.results.catalogue import KINDS
@@ -39,7 +40,7 @@ def full_schema() -> dict[str, Any]:
 @with_console
 def schema(console: Console) -> None:
     """Every setting with its choices, default and help, and each note's headline."""
-    _answer(console, full_schema())
+    _print_json(console, full_schema())
 
 
 @plugin.command("self-test")
@@ -55,7 +56,7 @@ def self_test(console: Console) -> None:
     pyproj.CRS.from_epsg(31983)
     rasterio.crs.CRS.from_epsg(31983)
     libraries = {each.__name__: each.__version__ for each in (geopandas, numba, pyogrio, pyproj, rasterio)}
-    _answer(console, {"version": __version__, "python": sys.version.split()[0], "libraries": libraries})
+    _print_json(console, {"version": __version__, "python": sys.version.split()[0], "libraries": libraries})
 
 
 @plugin.command("clear-away")
@@ -67,7 +68,7 @@ def clear_away(console: Console, folders: tuple[Path, ...]) -> None:
 
     for folder in folders:
         clear_abandoned(folder.resolve())
-    _answer(console, {})
+    _print_json(console, {})
 
 
 @plugin.command()
@@ -77,7 +78,7 @@ def read(console: Console, scenario: Path) -> None:
     """A scenario file's keys, as JSON."""
     from cdma_gis.scenario.schema import read_document
 
-    _answer(console, read_document(scenario))
+    _print_json(console, read_document(scenario))
 
 
 @plugin.command()
@@ -90,7 +91,7 @@ def write(console: Console, keys: Any, scenario: Path, overwrite: bool) -> None:
     from cdma_gis.scenario.schema import write_document
 
     write_document(json.load(keys), scenario, overwrite)
-    _answer(console, {"file": scenario.resolve()})
+    _print_json(console, {"file": scenario.resolve()})
 
 
 @plugin.command()
@@ -98,10 +99,12 @@ def write(console: Console, keys: Any, scenario: Path, overwrite: bool) -> None:
 @options.with_scenario
 def survey(console: Console, scenario: Any) -> None:
     """What a run would read, and its grid. After a fault, as much as the user needs to mend it."""
-    from cdma_gis.resident.surveying import survey as look
+    from cdma_gis.resident.surveying import survey as survey_network
 
     whole = scenario.replace(network=scenario.network.replace(carrier=None))
-    _answer(console, look(scenario.network, lambda every_carrier: whole if every_carrier else scenario))
+    _print_json(
+        console, survey_network(scenario.network, lambda every_carrier: whole if every_carrier else scenario)
+    )
 
 
 @plugin.command()
@@ -114,4 +117,4 @@ def serve(console: Console, folder: Path) -> None:
     try:
         server.serve(server.private_stdin(), folder, console.event, console.progress)
     finally:
-        server.clear_away(folder)
+        server.remove_live_files(folder)

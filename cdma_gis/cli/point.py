@@ -81,10 +81,10 @@ def _describe(budget: dict[str, Any]) -> str:
     if budget["rscp_dbm"] is None:
         return heading + "no server, since no sector is in range."
     levels = f"RSCP {budget['rscp_dbm']:.1f} dBm, Ec/Io {budget['ecio_db']:.1f} dB, noise {budget['noise_dbm']:.1f} dBm"
-    heard = list(filter(None, [server, *budget["interferers"]]))
-    columns = {title: column for title, column in _LINK_COLUMNS.items() if column[0] in heard[0]}
+    sectors = list(filter(None, [server, *budget["interferers"]]))
+    columns = {title: column for title, column in _LINK_COLUMNS.items() if column[0] in sectors[0]}
     links = [
-        (each["sector_id"], *(_cell(each[key], style) for key, style in columns.values())) for each in heard
+        (each["sector_id"], *(_cell(each[key], style) for key, style in columns.values())) for each in sectors
     ]
     parts = [text_table(("sector", *columns), links)]
     if server is None:
@@ -109,7 +109,7 @@ def _describe(budget: dict[str, Any]) -> str:
     if lines := _link_lines(budget):
         parts.append("\n".join(lines))
     if budget["profile"]:
-        parts.append(_chart(budget["profile"], server))
+        parts.append(_terrain_chart(budget["profile"], server))
     return "\n\n".join(
         [
             f"{heading}server {server['sector_id']}, L_k {budget['lk']:.4f} from "
@@ -137,7 +137,7 @@ def _link_lines(budget: dict[str, Any]) -> list[str]:
     return lines
 
 
-def _chart(profile: dict[str, Any], server: dict[str, Any]) -> str:
+def _terrain_chart(profile: dict[str, Any], server: dict[str, Any]) -> str:
     """The ground as # and the direct ray as dots, with the mast on the left."""
     import numpy as np
 

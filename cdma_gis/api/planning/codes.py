@@ -1,28 +1,20 @@
-"""`codes`."""
+"""`codes`: planning scrambling codes or PN offsets."""
 
 from pathlib import Path
 
 from cdma_gis.api.arguments import ScenarioLike
 from cdma_gis.api.finished_runs import RunLike
-from cdma_gis.api.fixed_grid import prepare_like
-from cdma_gis.api.map_runs import full_summary
+from cdma_gis.api.planning.relation_runs import RelationRun
 from cdma_gis.common.notes import Strict, obeys_strict
 from cdma_gis.common.progress_bar import shows_progress
-from cdma_gis.common.staging import check_replaceable
 from cdma_gis.common.types import ProgressLike, StrPath, no_progress
 from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.export.relations.codes_folder import CODE_FILES, CodePlan, code_tables
 from cdma_gis.export.relations.neighbours_folder import named_pairs
-from cdma_gis.export.scenario_folder import refuse_own_inputs
-from cdma_gis.results.summary import checksums
-from cdma_gis.scenario.document import plain_values
 from cdma_gis.studies.codes.delays import find_delays
 from cdma_gis.studies.codes.study import CodeStudy
-from cdma_gis.studies.neighbours.lists import make_lists, read_stated, settings_of
+from cdma_gis.studies.neighbours.lists import make_lists, neighbour_settings, read_stated_pairs
 from cdma_gis.studies.neighbours.overlap import find_overlap
-from cdma_gis.studies.preparation import as_scenario
-from cdma_gis.studies.prepared import Announcer
-from cdma_gis.studies.workload import Workload
 
 
 @obeys_strict
@@ -73,36 +65,25 @@ def codes(
     >>> sorted(cg.codes(scenario).codes.code.tolist())
     [0, 1, 2, 3, 4, 5, 6]
     """
-    study = prepare_like(as_scenario(scenario), like)
+    run = RelationRun(scenario, like)
+    study = run.study
     progress = progress or no_progress
-    workload = Workload(study)
-    announce = Announcer(study)
-    workload.check()
-    stated = read_stated(study)
+    stated = read_stated_pairs(study)
     planner = CodeStudy(study)
     if out is not None:
-        refuse_own_inputs(study.notes.sources, Path(out), CODE_FILES)
-        check_replaceable(Path(out), overwrite, CODE_FILES)
+        run.check_folder(Path(out), overwrite, CODE_FILES)
     with open_executor(threads, None) as executor:
-        workload.divide(executor.workers)
-        workload.warn_if_long(executor.workers)
-        announce()
-        overlap = find_overlap(study, workload, executor, progress)
-        delays = find_delays(workload, executor, progress) if planner.pilot_inc else None
+        run.start_on(executor)
+        overlap = find_overlap(study, run.workload, executor, progress)
+        delays = find_delays(run.workload, executor, progress) if planner.pilot_inc else None
     lists = make_lists(study, overlap, stated)
     planned = planner.plan(overlap, lists, delays, progress)
-    announce()
-    sections = {"neighbours": settings_of(study), "codes": planner.settings}
-    content = {
-        **planned.figures,
-        "grid": {key: getattr(workload.grid, key) for key in ("crs", "resolution_m", "width", "height")},
-        **study.notes.to_json(),
-        "settings": {name: plain_values(section, True) for name, section in sections.items()},
-        "inputs": checksums(study.notes.sources),
-    }
+    run.issue_warnings()
+    sections = {"neighbours": neighbour_settings(study), "codes": planner.settings}
+    summary = run.summary("codes", planned.figures, sections)
     tables = code_tables(study.network, planner.old, planned)
     tables["neighbours"] = named_pairs(study.network, lists.entries)
-    result = CodePlan(full_summary("codes", content), tables, study.network, study.notes.sources)
+    result = CodePlan(summary, tables, study.network, study.notes.sources)
     if out is not None:
         result.write(out, overwrite=overwrite)
     return result

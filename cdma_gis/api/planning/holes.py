@@ -1,4 +1,4 @@
-"""`holes`."""
+"""`holes`: listing a run's coverage holes."""
 
 import geopandas as gpd
 
@@ -9,7 +9,7 @@ from cdma_gis.studies.planning.holes import find_holes
 def holes(
     run: RunLike, service: str | None = None, *, carrier: str | None = None, most: int = 50
 ) -> gpd.GeoDataFrame:
-    """The patches where a service is not served.
+    """List the coverage holes: the patches where a service is not served.
 
     Holes inside the network come first, from the largest. Then come those with `at_edge`: they lie beyond the
     outer sites, in unserved ground that reaches the edge of the map.

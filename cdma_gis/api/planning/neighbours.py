@@ -1,4 +1,4 @@
-"""`neighbours`."""
+"""`neighbours`: planning and auditing neighbour lists."""
 
 from pathlib import Path
 from typing import Any
@@ -8,11 +8,9 @@ import pandas as pd
 
 from cdma_gis.api.arguments import ScenarioLike
 from cdma_gis.api.finished_runs import RunLike
-from cdma_gis.api.fixed_grid import prepare_like
-from cdma_gis.api.map_runs import full_summary
+from cdma_gis.api.planning.relation_runs import RelationRun
 from cdma_gis.common.notes import Strict, obeys_strict
 from cdma_gis.common.progress_bar import shows_progress
-from cdma_gis.common.staging import check_replaceable
 from cdma_gis.common.types import ProgressLike, StrPath, no_progress
 from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.export.relations.neighbours_folder import (
@@ -20,21 +18,16 @@ from cdma_gis.export.relations.neighbours_folder import (
     NeighbourPlan,
     named_pairs,
 )
-from cdma_gis.export.scenario_folder import refuse_own_inputs
-from cdma_gis.results.summary import checksums
-from cdma_gis.scenario.document import plain_values
 from cdma_gis.studies.neighbours.audit import KINDS, audit_lists
 from cdma_gis.studies.neighbours.lists import (
     NeighbourLists,
     known_pairs,
     make_lists,
-    read_stated,
-    settings_of,
+    neighbour_settings,
+    read_stated_pairs,
 )
 from cdma_gis.studies.neighbours.overlap import find_overlap
-from cdma_gis.studies.preparation import as_scenario
-from cdma_gis.studies.prepared import Announcer, Study
-from cdma_gis.studies.workload import Workload
+from cdma_gis.studies.prepared import Study
 
 
 @obeys_strict
@@ -85,22 +78,17 @@ def neighbours(
     >>> int(cg.neighbours(scenario).neighbours["rank"].max())
     3
     """
-    study = prepare_like(as_scenario(scenario), like)
-    workload = Workload(study)
-    announce = Announcer(study)
-    workload.check()
-    stated = read_stated(study)
+    run = RelationRun(scenario, like)
+    study = run.study
+    stated = read_stated_pairs(study)
     if out is not None:
-        refuse_own_inputs(study.notes.sources, Path(out), NEIGHBOUR_FILES)
-        check_replaceable(Path(out), overwrite, NEIGHBOUR_FILES)
+        run.check_folder(Path(out), overwrite, NEIGHBOUR_FILES)
     with open_executor(threads, None) as executor:
-        workload.divide(executor.workers)
-        workload.warn_if_long(executor.workers)
-        announce()
-        overlap = find_overlap(study, workload, executor, progress or no_progress)
+        run.start_on(executor)
+        overlap = find_overlap(study, run.workload, executor, progress or no_progress)
     lists = make_lists(study, overlap, stated)
     faults = audit_lists(study, overlap, lists)
-    announce()
+    run.issue_warnings()
     audit = named_pairs(study.network, faults.rename(columns={"line": "row"}).astype({"row": "Int64"}))
     audit.insert(0, "kind", audit.pop("kind"))
     tables = {
@@ -109,7 +97,9 @@ def neighbours(
         "cut": named_pairs(study.network, lists.cut.sort_values("worth", ascending=False, ignore_index=True)),
         "audit": audit,
     }
-    summary = full_summary("neighbours", _figures(study, workload, lists, faults))
+    summary = run.summary(
+        "neighbours", _figures(study, lists, faults), {"neighbours": neighbour_settings(study)}
+    )
     result = NeighbourPlan(summary, tables, study.network, study.notes.sources)
     if out is not None:
         result.write(out, overwrite=overwrite)
@@ -119,10 +109,11 @@ def neighbours(
 neighbors = neighbours
 
 
-def _figures(study: Study, workload: Workload, lists: NeighbourLists, faults: pd.DataFrame) -> dict[str, Any]:
-    settings = settings_of(study)
+def _figures(study: Study, lists: NeighbourLists, faults: pd.DataFrame) -> dict[str, Any]:
+    settings = neighbour_settings(study)
     lengths = np.diff(lists.listed.indptr)
-    audit = changes = None
+    audit = None
+    changes = None
     if settings.existing is not None:
         audit = {kind: int((faults.kind == kind).sum()) for kind in KINDS}
         old = pd.MultiIndex.from_frame(known_pairs(lists.stated.existing)[["first", "second"]]).unique()
@@ -139,8 +130,4 @@ def _figures(study: Study, workload: Workload, lists: NeighbourLists, faults: pd
         "other_carrier_entries": len(lists.other_carriers),
         "audit": audit,
         "changes": changes,
-        "grid": {key: getattr(workload.grid, key) for key in ("crs", "resolution_m", "width", "height")},
-        **study.notes.to_json(),
-        "settings": {"neighbours": plain_values(settings, True)},
-        "inputs": checksums(study.notes.sources),
     }

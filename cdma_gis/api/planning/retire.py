@@ -137,7 +137,8 @@ def retire(
         check_replaceable(Path(out), overwrite, RETIREMENT_FILES)
     is_assumed = not study.scenario.traffic
     with open_executor(threads, None) as executor:
-        study = workload.study = with_traffic(study, grid, executor)
+        study = with_traffic(study, grid, executor)
+        workload.study = study
         workload.divide(executor.workers)
         demand = Demand(study, grid, executor)
         note_unowned_traffic(study)

@@ -42,13 +42,16 @@ def optimise(console: Console, scenario: "cg.Scenario", out: Path, **given: Any)
         if (value := given.pop(key)) is not None
     }
     scenario = scenario.replace(optimise=(scenario.optimise or cg.Optimise()).replace(**flags))
-    with Watcher(console, [_SEARCHING], "about {:+.1f} points").taking_interrupts() as watcher:
+    with SearchWatcher(console, [_SEARCHING], "about {:+.1f} points").taking_interrupts() as watcher:
         found = cg.optimise(scenario, out=out, progress=watcher.progress, watch=watcher.watch, **given)
     console.result(found.summary | {"folder": out.resolve()}, _describe(found, out))
 
 
-class Watcher:
-    """Shows a search's figures so far in `wording`. During its `stages`, the first Ctrl+C asks it to stop."""
+class SearchWatcher:
+    """Shows a search's figures beside the progress bar, and lets Ctrl+C end the search early.
+
+    `wording` formats the figures. Only the first Ctrl+C during one of `stages` is taken so; any other cancels.
+    """
 
     def __init__(self, console: Console, stages: Sequence[str], wording: str) -> None:
         self._console = console
@@ -63,11 +66,12 @@ class Watcher:
         self._console.progress(stage, fraction, self._text if stage in self._stages else "")
 
     def watch(self, *figures: float) -> bool:
+        """Take the search's latest figures, and return whether it should stop."""
         self._text = self._wording.format(*figures)
         return self._stop
 
     @contextlib.contextmanager
-    def taking_interrupts(self) -> Iterator["Watcher"]:
+    def taking_interrupts(self) -> Iterator["SearchWatcher"]:
         def interrupted(*_: object) -> None:
             if self._stop or self._stage not in self._stages:
                 raise KeyboardInterrupt
@@ -81,7 +85,7 @@ class Watcher:
 
 def _describe(found: "cg.Optimisation", out: Path) -> str:
     summary = found.summary
-    objective = found.summary["objective"]
+    objective = summary["objective"]
     if not summary["proposals"]:
         return f"No worthwhile change was found within the limits. See {out / 'report.html'}."
     keys = ("served_before_pct", "served_after_pct", "served_gained_km2", "served_lost_km2")
@@ -98,7 +102,7 @@ def _describe(found: "cg.Optimisation", out: Path) -> str:
         (
             row["sector_id"],
             row["rank"],
-            *(_cell(row, key) for key in ("etilt_deg", "azimuth", "power_dbm", "pilot_dbm")),
+            *(_change_text(row, key) for key in ("etilt_deg", "azimuth", "power_dbm", "pilot_dbm")),
             f"{row['gain_so_far']:.2f}",
         )
         for row in found.changes.head(_MOST_SHOWN).to_dict("records")
@@ -113,7 +117,9 @@ def _describe(found: "cg.Optimisation", out: Path) -> str:
     )
 
 
-def _cell(row: dict[Any, Any], key: str) -> str:
+def _change_text(row: dict[Any, Any], key: str) -> str:
     old = row[f"old_{key}"]
     new = row[f"new_{key}"]
-    return "" if old == new or new != new else f"{new:.4g}" if old != old else f"{old:.4g} to {new:.4g}"
+    if old == new or new != new:  # only NaN differs from itself
+        return ""
+    return f"{new:.4g}" if old != old else f"{old:.4g} to {new:.4g}"

@@ -61,7 +61,9 @@ def plan(console: Console, source: Path, undo: int, lists: tuple[Path, ...], **g
     order = edited.work_order()
     tables = {given["work_order"]: lambda: order, given["edited_table"]: edited.edited_table}
     with contextlib.ExitStack() as stack:  # all the files are written, or none
-        for path, table in ((path, table) for path, table in tables.items() if path):
+        for path, table in tables.items():
+            if not path:
+                continue
             edited._refuse_input(path)
             write_user_table(table(), stack.enter_context(staged_file(path, given["overwrite"])))
         if given["out"]:  # so that it cannot fail after the site files are written

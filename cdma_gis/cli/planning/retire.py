@@ -9,7 +9,7 @@ import cdma_gis as cg
 from cdma_gis.cli import options
 from cdma_gis.cli.console import Console, text_table, with_console
 from cdma_gis.cli.districts import with_population
-from cdma_gis.cli.planning.optimise import Watcher
+from cdma_gis.cli.planning.optimise import SearchWatcher
 from cdma_gis.common.errors import counted
 
 _MOST_SHOWN = 10
@@ -40,7 +40,7 @@ def retire(console: Console, scenario: "cg.Scenario", out: Path, **given: Any) -
     flags = {"sites": given.pop("count"), "max_loss_pct": given.pop("max_loss_pct")}
     if flags := {key: value for key, value in flags.items() if value is not None}:
         scenario = scenario.replace(retire=(scenario.retire or cg.Retire()).replace(**flags))
-    with Watcher(console, _SEARCHING, "{} off, about {:.1f}% lost").taking_interrupts() as watcher:
+    with SearchWatcher(console, _SEARCHING, "{} off, about {:.1f}% lost").taking_interrupts() as watcher:
         given |= {"progress": watcher.progress, "watch": lambda steps, pct: watcher.watch(len(steps), pct)}
         found = cg.retire(scenario, out=out, **given)
     console.result(found.summary | {"folder": out.resolve()}, _describe(found, out))
@@ -48,7 +48,7 @@ def retire(console: Console, scenario: "cg.Scenario", out: Path, **given: Any) -
 
 def _describe(found: "cg.Retirement", out: Path) -> str:
     summary = found.summary
-    harsher = found.summary["harsher"]
+    harsher = summary["harsher"]
     if not summary["steps"]:
         return f"Nothing is retired. See {out / 'report.html'}."
     people = "" if summary["lost_people"] is None else f", where {summary['lost_people']:,} people live"
