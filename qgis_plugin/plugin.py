@@ -16,6 +16,8 @@ from .core.text import HOME, load_translator, tr
 
 
 class Plugin:
+    """The object that QGIS loads. It adds the Processing provider, the panel and its toolbar button."""
+
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: Any = None
@@ -31,10 +33,10 @@ class Plugin:
             QgsApplication.processingRegistry().addProvider(self.provider)
 
     def initGui(self) -> None:
-        from .panel.dock import Panel
+        from .panel.dock import DockPanel
 
         self.initProcessing()
-        self.panel = Panel(
+        self.panel = DockPanel(
             self.iface.mainWindow(), self.iface.mapCanvas(), self.iface.messageBar(), QgsProject.instance()
         )
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
@@ -57,4 +59,6 @@ class Plugin:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         if self._translator is not None:
             QCoreApplication.removeTranslator(self._translator)
-        self.panel = self.action = self.provider = None
+        self.panel = None
+        self.action = None
+        self.provider = None

@@ -30,7 +30,7 @@ from qgis.PyQt.QtCore import QThread, QVariant
 from qgis.PyQt.QtGui import QIcon
 
 from ..core import layers, runs
-from ..core.command import Command
+from ..core.command import EngineCommand
 from ..core.errors import Cancelled, Failure, explain
 from ..core.text import HOME, page, tr
 
@@ -39,15 +39,18 @@ SourceType = QgsProcessing.SourceType
 HTML = "HTML (*.html)"
 
 
-class Algorithm(QgsProcessingAlgorithm):
-    """A subclass gives `identifier`, `displayName`, `shortHelpString`, `define`, `command` and `outputs`."""
+class EngineAlgorithm(QgsProcessingAlgorithm):
+    """A Processing algorithm that runs one command of the engine.
+
+    A subclass gives `identifier`, `displayName`, `shortHelpString`, `define`, `command` and `outputs`.
+    """
 
     identifier = ""
 
     def name(self) -> str:
         return self.identifier
 
-    def createInstance(self) -> Algorithm:
+    def createInstance(self) -> EngineAlgorithm:
         return type(self)()
 
     def icon(self) -> QIcon:
@@ -60,19 +63,21 @@ class Algorithm(QgsProcessingAlgorithm):
             self.add(strict, advanced=True)
 
     def define(self) -> None:
+        """Add the parameters and the outputs."""
         raise NotImplementedError
 
-    def command(self) -> Command:
-        """Runs on the main thread, where layers may be read."""
+    def command(self) -> EngineCommand:
+        """Build the engine's command from the parameters. It runs on the main thread, where layers may be read."""
         raise NotImplementedError
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
+        """Turn the engine's result into the algorithm's outputs."""
         raise NotImplementedError
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         self.values = parameters
         self.context = context
-        self._prepared: Command | str
+        self._prepared: EngineCommand | str
         try:
             self._prepared = self.command()
             if self.given("STRICT") and self.parameterAsBoolean(parameters, "STRICT", context):
@@ -118,7 +123,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_choice(
         self, name: str, label: str, choices: list[str], help_text: str = "", advanced: bool = False
     ) -> None:
-        """Its value is the choice's name, so that stored models survive a longer list."""
+        """Add a list to choose from. Its value is the choice's name, so that stored models survive a longer list."""
         parameter = QgsProcessingParameterEnum(name, label, choices, optional=True, usesStaticStrings=True)
         self.add(parameter, help_text, advanced)
 
@@ -140,13 +145,16 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addParameter(QgsProcessingParameterFileDestination(name, label, file_filter, **options))
 
     def given(self, name: str) -> bool:
+        """Whether a parameter has a value that is not blank."""
         value = self.values.get(name)
         return not (
             value is None or isinstance(value, QVariant) or (isinstance(value, (str, list)) and not value)
         )
 
     def text(self, name: str) -> str | None:
-        return self.parameterAsString(self.values, name, self.context) or None if self.given(name) else None
+        if not self.given(name):
+            return None
+        return self.parameterAsString(self.values, name, self.context) or None
 
     def number(self, name: str) -> float | None:
         if not self.given(name):
@@ -175,8 +183,11 @@ class Algorithm(QgsProcessingAlgorithm):
         path = self.parameterAsFileOutput(self.values, name, self.context)
         return Path(path).absolute() if path else None
 
-    def source(self, name: str, whole_file: bool = True) -> layers.File | layers.Snapshot | None:
-        """A layer parameter. With `whole_file`, one layer out of a file's several is copied."""
+    def source(self, name: str, whole_file: bool = True) -> layers.LayerFile | layers.LayerSnapshot | None:
+        """Return a layer parameter as a file or a copy.
+
+        With `whole_file`, one layer of a file's several is copied.
+        """
         if not self.given(name):
             return None
         value = self.values[name]
@@ -197,9 +208,8 @@ class Algorithm(QgsProcessingAlgorithm):
             and layer is not None
             and layers.path_of(layer) == Path(value).absolute()
         ):
-            return layers.File(
-                Path(value).absolute()
-            )  # the engine reads an operator's file better than GDAL does
+            # The engine reads an operator's file better than GDAL does.
+            return layers.LayerFile(Path(value).absolute())
         if layer is None:
             raise Failure(self.invalidSourceError(self.values, name))
         if narrowed:
@@ -208,12 +218,12 @@ class Algorithm(QgsProcessingAlgorithm):
         source = layers.source_of(layer)
         return (
             layers.snapshot(layer)
-            if whole_file and isinstance(source, layers.File) and source.layer
+            if whole_file and isinstance(source, layers.LayerFile) and source.layer
             else source
         )
 
-    def file(self, command: Command, name: str) -> Path | None:
-        """Where the engine will find a layer parameter."""
+    def file(self, command: EngineCommand, name: str) -> Path | None:
+        """Return the path at which the engine will find a layer parameter."""
         source = self.source(name)
         return None if source is None else command.file(source)
 
@@ -239,6 +249,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return target
 
     def write_page(self, body: str) -> str:
+        """Write an HTML page to OUTPUT, if that is set, and return its path."""
         path = self.destination()
         if path is None:
             return ""
@@ -247,7 +258,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return str(path)
 
 
-class FolderOutput(Algorithm):
+class FolderAlgorithm(EngineAlgorithm):
     """An algorithm that writes a folder, and may load it as a styled group."""
 
     _written: Path | None = None
@@ -268,7 +279,8 @@ class FolderOutput(Algorithm):
             self.addOutput(QgsProcessingOutputFile("LAYERS", tr("Styled layer group")))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Output folder")))
 
-    def into_folder(self, command: Command, flag: str = "--out=") -> Command:
+    def with_output_folder(self, command: EngineCommand, flag: str = "--out=") -> EngineCommand:
+        """Add the output folder to a command. Refuse to replace a result whose layers are open."""
         self.folder = self.destination() or Path(QgsProcessingUtils.generateTempFilename("OUTPUT"))
         if self.parameterAsBoolean(self.values, "OVERWRITE", self.context):
             project = self.context.project()
@@ -289,7 +301,8 @@ class FolderOutput(Algorithm):
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
         found = {"OUTPUT": str(self.folder)}
         if self.outputDefinition("LAYERS"):
-            self._written, found["LAYERS"] = self.folder, str(self.folder / "layers.qlr")
+            self._written = self.folder
+            found["LAYERS"] = str(self.folder / "layers.qlr")
         return found
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
@@ -307,7 +320,9 @@ class FolderOutput(Algorithm):
             try:
                 unnamed = self._written.name == "OUTPUT"  # a temporary folder
                 runs.load(
-                    context.project(), self._written, title=runs.timed(self.displayName()) if unnamed else ""
+                    context.project(),
+                    self._written,
+                    title=runs.with_time(self.displayName()) if unnamed else "",
                 )
             except Failure as error:
                 feedback.reportError(str(error))

@@ -8,12 +8,14 @@ from typing import Any
 from qgis.core import QgsProcessingOutputString
 
 from ..core import reports, schema
-from ..core.command import Command
+from ..core.command import EngineCommand
 from ..core.text import tr
-from .base import HTML, Algorithm, FolderOutput
+from .base import HTML, EngineAlgorithm, FolderAlgorithm
 
 
-class Learning(Algorithm):
+class LearningAlgorithm(EngineAlgorithm):
+    """An algorithm of the group "Theory and samples", which needs no network."""
+
     def groupId(self) -> str:
         return "learning"
 
@@ -21,7 +23,9 @@ class Learning(Algorithm):
         return tr("Theory and samples")
 
 
-class Hexagons(Learning):
+class HexagonsAlgorithm(LearningAlgorithm):
+    """Reports on one cell of an ideal hexagonal network."""
+
     identifier = "hex"
 
     def displayName(self) -> str:
@@ -53,8 +57,8 @@ class Hexagons(Learning):
             "RHO_MAX": system["rho_max"],
         }
 
-    def command(self) -> Command:
-        command = Command(None, "theory", "hex").option("--system", self.choice("SYSTEM"))
+    def command(self) -> EngineCommand:
+        command = EngineCommand(None, "theory", "hex").option("--system", self.choice("SYSTEM"))
         for name in ("RINGS", *self._numbers(), "SHADOWING_DB", "CELL"):
             command.option("--" + name.lower().replace("_", "-"), self.number(name))
         for line in self.lines("POWER_OFFSETS"):
@@ -65,7 +69,9 @@ class Hexagons(Learning):
         return {"OUTPUT": self.write_page(reports.hexagons(result)), "JSON": json.dumps(result)}
 
 
-class Reproduce(Learning, FolderOutput):
+class ReproduceAlgorithm(LearningAlgorithm, FolderAlgorithm):
+    """Writes the dissertation's figures and tables."""
+
     identifier = "reproduce"
 
     def displayName(self) -> str:
@@ -77,11 +83,13 @@ class Reproduce(Learning, FolderOutput):
     def define(self) -> None:
         self.add_folder_output(with_layers=False)
 
-    def command(self) -> Command:
-        return self.into_folder(Command(None, "theory", "reproduce"))
+    def command(self) -> EngineCommand:
+        return self.with_output_folder(EngineCommand(None, "theory", "reproduce"))
 
 
-class Example(Learning, FolderOutput):
+class ExampleAlgorithm(LearningAlgorithm, FolderAlgorithm):
+    """Copies the synthetic samples into a folder."""
+
     identifier = "example"
 
     def displayName(self) -> str:
@@ -93,5 +101,5 @@ class Example(Learning, FolderOutput):
     def define(self) -> None:
         self.add_folder_output(with_layers=False)
 
-    def command(self) -> Command:
-        return self.into_folder(Command(None, "example"), flag="")
+    def command(self) -> EngineCommand:
+        return self.with_output_folder(EngineCommand(None, "example"), flag="")

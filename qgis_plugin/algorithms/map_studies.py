@@ -13,12 +13,12 @@ from qgis.core import (
 )
 
 from ..core import open_data, schema
-from ..core.command import Command
+from ..core.command import EngineCommand
 from ..core.errors import Failure
 from ..core.schema import Document
 from ..core.text import tr
-from .base import FolderOutput
-from .scenario_parameters import MAP_KEYS, ScenarioInput
+from .base import FolderAlgorithm
+from .scenario_parameters import MAP_KEYS, ScenarioAlgorithm
 
 _TRAFFIC_KEYS = {
     "SERVICE": "service",
@@ -33,7 +33,9 @@ _TRAFFIC_KEYS = {
 }
 
 
-class Coverage(ScenarioInput, FolderOutput):
+class CoverageAlgorithm(ScenarioAlgorithm, FolderAlgorithm):
+    """Maps coverage at the sectors' stated powers."""
+
     identifier = "coverage"
     scenario_keys = MAP_KEYS | {"POWER_USED": "system.power_used_pct"}
 
@@ -48,7 +50,7 @@ class Coverage(ScenarioInput, FolderOutput):
 
     def define(self) -> None:
         self.add_scenario()
-        self.add_own()
+        self.add_extra_parameters()
         self.add(
             QgsProcessingParameterBoolean("GRADES", tr("Signal grades"), False, True),
             tr("Adds the grades indoor, in-car and outdoor. A scenario file can list others."),
@@ -64,8 +66,8 @@ class Coverage(ScenarioInput, FolderOutput):
         self.addOutput(QgsProcessingOutputRasterLayer("LK", tr("Interference ratio")))
         self.addOutput(QgsProcessingOutputFile("SECTOR_TABLE", tr("Table of sectors")))
 
-    def add_own(self) -> None:
-        """Parameters that a subclass puts after the scenario's."""
+    def add_extra_parameters(self) -> None:
+        """Add the parameters that a subclass puts after the scenario's."""
 
     def document(self) -> Document:
         document = super().document()
@@ -73,10 +75,10 @@ class Coverage(ScenarioInput, FolderOutput):
             document["grades"] = schema.schema()["default_grades"]
         return document
 
-    def command(self) -> Command:
-        command = self.on_scenario(self.identifier).option("--threads", self.number("THREADS") or None)
+    def command(self) -> EngineCommand:
+        command = self.scenario_command(self.identifier).option("--threads", self.number("THREADS") or None)
         command.option("--like", self.path("LIKE"))
-        return self.into_folder(command.option("--scheduler", self.text("SCHEDULER")))
+        return self.with_output_folder(command.option("--scheduler", self.text("SCHEDULER")))
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
         files = {layer["name"]: str(self.folder / f"{layer['name']}.tif") for layer in result["layers"]}
@@ -87,7 +89,9 @@ class Coverage(ScenarioInput, FolderOutput):
         }
 
 
-class Capacity(Coverage):
+class CapacityAlgorithm(CoverageAlgorithm):
+    """Solves the sectors' powers under traffic, and maps coverage at those powers."""
+
     identifier = "capacity"
     scenario_keys = MAP_KEYS
 
@@ -100,21 +104,21 @@ class Capacity(Coverage):
             "Give one service's traffic here, or any number in a scenario file."
         )
 
-    def add_own(self) -> None:
+    def add_extra_parameters(self) -> None:
         for name, key in _TRAFFIC_KEYS.items():
             if key in ("source", "weights"):
                 label = tr("Traffic map") if key == "source" else schema.label(schema.keys("traffic")[key])
                 parameter = QgsProcessingParameterMapLayer(name, label, optional=True)
                 self.add(parameter, tr(schema.keys("traffic")[key]["help"]))
             else:
-                self.add_key(name, f"traffic.{key}")
+                self.add_key_parameter(name, f"traffic.{key}")
         self.add(
             QgsProcessingParameterBoolean("OPEN_POPULATION", tr("Use open population"), False, True),
             tr(
                 "GHS-POP as the traffic map, or as the weights of counters. Downloads the tiles that are missing."
             ),
         )
-        self.add_key("CALLS", "simulation.calls")
+        self.add_key_parameter("CALLS", "simulation.calls")
 
     def document(self) -> Document:
         document = super().document()

@@ -6,18 +6,18 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputFile, QgsProcessingOutputHtml, QgsProcessingParameterString
 
-from ..core.command import Command
+from ..core.command import EngineCommand
 from ..core.text import tr
-from .base import Algorithm, FolderOutput
-from .scenario_parameters import MAP_KEYS, ScenarioInput
+from .base import EngineAlgorithm, FolderAlgorithm
+from .scenario_parameters import MAP_KEYS, ScenarioAlgorithm
 
-_LIMITS = {
+_OPTIMISE_KEYS = {
     "OBJECTIVE": "optimise.objective",
     "MAX_CHANGES": "optimise.max_changes",
     "NEW_SITES": "optimise.new_sites",
     "CANDIDATES": "optimise.candidates",
 }
-_RETIRING = {
+_RETIRE_KEYS = {
     "WHAT": "retire.what",
     "COUNT": "retire.sites",
     "MAX_LOSS_PCT": "retire.max_loss_pct",
@@ -27,9 +27,11 @@ _RETIRING = {
 }
 
 
-class Optimise(ScenarioInput, FolderOutput):
+class OptimiseAlgorithm(ScenarioAlgorithm, FolderAlgorithm):
+    """Proposes tilts, azimuths, powers and new sites."""
+
     identifier = "optimise"
-    scenario_keys = MAP_KEYS | _LIMITS
+    scenario_keys = MAP_KEYS | _OPTIMISE_KEYS
 
     def displayName(self) -> str:
         return tr("Optimise a network")
@@ -38,9 +40,9 @@ class Optimise(ScenarioInput, FolderOutput):
         return tr("Proposes tilts, azimuths, powers and new sites, best first. No input is changed.")
 
     def define(self) -> None:
-        self.add_search(with_layers=False)
+        self.add_search_parameters(with_layers=False)
 
-    def add_search(self, with_layers: bool) -> None:
+    def add_search_parameters(self, with_layers: bool) -> None:
         self.add_scenario()
         self.add_optional_run("LIKE", tr("On the pixels of a run"), tr("So that the two can be compared."))
         self.add_folder_output(with_layers)
@@ -48,17 +50,21 @@ class Optimise(ScenarioInput, FolderOutput):
         self.addOutput(QgsProcessingOutputFile("SCENARIO_FILE", tr("Scenario file")))
         self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
 
-    def command(self) -> Command:
-        return self.into_folder(self.on_scenario(self.identifier).option("--like", self.path("LIKE")))
+    def command(self) -> EngineCommand:
+        return self.with_output_folder(
+            self.scenario_command(self.identifier).option("--like", self.path("LIKE"))
+        )
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
         files = {"CHANGES": "changes.csv", "SCENARIO_FILE": "scenario.toml", "REPORT": "report.html"}
         return super().outputs(result) | {name: str(self.folder / file) for name, file in files.items()}
 
 
-class Retire(Optimise):
+class RetireAlgorithm(OptimiseAlgorithm):
+    """Finds the order in which to switch off sites or carriers."""
+
     identifier = "retire"
-    scenario_keys = MAP_KEYS | _RETIRING
+    scenario_keys = MAP_KEYS | _RETIRE_KEYS
 
     def displayName(self) -> str:
         return tr("Retire sites and carriers")
@@ -70,7 +76,7 @@ class Retire(Optimise):
         )
 
     def define(self) -> None:
-        self.add_search(with_layers=True)
+        self.add_search_parameters(with_layers=True)
         self.addOutput(QgsProcessingOutputFile("RETIRED", tr("Order of retirement")))
 
     def key_value(self, name: str, dotted: str) -> Any:
@@ -83,10 +89,12 @@ class Retire(Optimise):
         return super().outputs(result) | {"RETIRED": str(self.folder / "retired.csv")}
 
 
-class Pattern(Algorithm):
+class PatternAlgorithm(EngineAlgorithm):
+    """Plots an antenna's pattern."""
+
     identifier = "pattern"
-    groupId = ScenarioInput.groupId
-    group = ScenarioInput.group
+    groupId = ScenarioAlgorithm.groupId
+    group = ScenarioAlgorithm.group
 
     def displayName(self) -> str:
         return tr("Plot an antenna's pattern")
@@ -101,8 +109,8 @@ class Pattern(Algorithm):
         self.add_number("TILT", tr("Tilt"))
         self.add_file_output(tr("Plot"), "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)")
 
-    def command(self) -> Command:
-        command = Command(self.context.project(), "pattern", self.text("ANTENNA"), "--overwrite")
+    def command(self) -> EngineCommand:
+        command = EngineCommand(self.context.project(), "pattern", self.text("ANTENNA"), "--overwrite")
         command.option("--antenna-dir", self.text("LIBRARY")).option(
             "--freq", self.number("FREQUENCY") or None
         )

@@ -4,23 +4,49 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.text import HOME, NAME
-from .handover import Compare, Districts, Export, Holes, Report
-from .learning import Example, Hexagons, Reproduce
-from .map_studies import Capacity, Coverage
-from .planning import Optimise, Pattern, Retire
-from .relations import Codes, Neighbours
-from .studies import Calibrate, Check, Fetch, Point, Points, Wedges
+from .finished_runs import (
+    CompareAlgorithm,
+    DistrictsAlgorithm,
+    ExportAlgorithm,
+    HolesAlgorithm,
+    ReportAlgorithm,
+)
+from .learning import ExampleAlgorithm, HexagonsAlgorithm, ReproduceAlgorithm
+from .map_studies import CapacityAlgorithm, CoverageAlgorithm
+from .planning import OptimiseAlgorithm, PatternAlgorithm, RetireAlgorithm
+from .relations import CodesAlgorithm, NeighboursAlgorithm
+from .studies import (
+    CalibrateAlgorithm,
+    CheckAlgorithm,
+    FetchAlgorithm,
+    PointAlgorithm,
+    PointsAlgorithm,
+    WedgesAlgorithm,
+)
 
 PROVIDER_ID = "cdmagis"
 ALGORITHMS = (
-    *(Coverage, Capacity, Check, Fetch, Wedges, Point, Points, Calibrate, Optimise, Pattern),
-    *(Retire, Neighbours, Codes),
-    *(Export, Report, Districts, Holes, Compare),
-    *(Hexagons, Reproduce, Example),
+    *(
+        CoverageAlgorithm,
+        CapacityAlgorithm,
+        CheckAlgorithm,
+        FetchAlgorithm,
+        WedgesAlgorithm,
+        PointAlgorithm,
+        PointsAlgorithm,
+        CalibrateAlgorithm,
+        OptimiseAlgorithm,
+        PatternAlgorithm,
+    ),
+    *(RetireAlgorithm, NeighboursAlgorithm, CodesAlgorithm),
+    *(ExportAlgorithm, ReportAlgorithm, DistrictsAlgorithm, HolesAlgorithm, CompareAlgorithm),
+    *(HexagonsAlgorithm, ReproduceAlgorithm, ExampleAlgorithm),
 )
 
 
 class Provider(QgsProcessingProvider):
+    """Lists the plugin's algorithms in the Processing toolbox."""
+
     def id(self) -> str:
         return PROVIDER_ID
 

@@ -6,15 +6,17 @@ from typing import Any
 
 from qgis.core import QgsProcessingOutputFile
 
-from ..core.command import Command
+from ..core.command import EngineCommand
 from ..core.text import tr
-from .base import FolderOutput
-from .scenario_parameters import MAP_KEYS, ScenarioInput
+from .base import FolderAlgorithm
+from .scenario_parameters import MAP_KEYS, ScenarioAlgorithm
 
 _LIST_KEYS = {"MAX_COUNT": "neighbours.max_count", "EXISTING": "neighbours.existing"}
 
 
-class _Relations(ScenarioInput, FolderOutput):
+class _RelationsAlgorithm(ScenarioAlgorithm, FolderAlgorithm):
+    """What the neighbour and code algorithms share: a scenario in, and a folder of tables out."""
+
     def tables(self) -> dict[str, tuple[str, str]]:
         """Each output's file and label."""
         raise NotImplementedError
@@ -26,15 +28,19 @@ class _Relations(ScenarioInput, FolderOutput):
         for name, (_, label) in self.tables().items():
             self.addOutput(QgsProcessingOutputFile(name, label))
 
-    def command(self) -> Command:
-        return self.into_folder(self.on_scenario(self.identifier).option("--like", self.path("LIKE")))
+    def command(self) -> EngineCommand:
+        return self.with_output_folder(
+            self.scenario_command(self.identifier).option("--like", self.path("LIKE"))
+        )
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
         files = {name: str(self.folder / file) for name, (file, _) in self.tables().items()}
         return super().outputs(result) | files
 
 
-class Neighbours(_Relations):
+class NeighboursAlgorithm(_RelationsAlgorithm):
+    """Plans and audits neighbour lists."""
+
     identifier = "neighbours"
     scenario_keys = MAP_KEYS | _LIST_KEYS | {"AFRESH": "neighbours.afresh"}
 
@@ -51,7 +57,9 @@ class Neighbours(_Relations):
         }
 
 
-class Codes(_Relations):
+class CodesAlgorithm(_RelationsAlgorithm):
+    """Plans and audits scrambling codes or PN offsets."""
+
     identifier = "codes"
     scenario_keys = MAP_KEYS | {
         "ALLOWED": "codes.allowed",

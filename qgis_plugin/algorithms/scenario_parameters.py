@@ -14,11 +14,11 @@ from qgis.core import (
 )
 
 from ..core import grid_keys, open_data, schema
-from ..core.command import Command
+from ..core.command import EngineCommand
 from ..core.errors import Failure
 from ..core.schema import Document
 from ..core.text import tr
-from .base import Algorithm, Flag, SourceType
+from .base import EngineAlgorithm, Flag, SourceType
 
 # The keys that have a parameter of their own. SET reaches all the others.
 NETWORK_KEYS = {"SITES": "network.sites", "SECTORS": "network.sectors", "CARRIER": "network.carrier"}
@@ -33,8 +33,11 @@ LINK_KEYS = NETWORK_KEYS | {
 MAP_KEYS = LINK_KEYS | {"RESOLUTION": "grid.resolution_m", "AREA": "grid.area"}
 
 
-class ScenarioInput(Algorithm):
-    """Parameters that are set win over the scenario file; those that are not leave it, or the default, alone."""
+class ScenarioAlgorithm(EngineAlgorithm):
+    """An algorithm that takes a scenario, as a file, as parameters, or both.
+
+    Parameters that are set win over the file; those that are not leave it, or the default, alone.
+    """
 
     scenario_keys = LINK_KEYS
     open_ground_by_default = False
@@ -47,7 +50,7 @@ class ScenarioInput(Algorithm):
 
     def add_scenario(self) -> None:
         for name, dotted in self.scenario_keys.items():
-            self.add_key(name, dotted)
+            self.add_key_parameter(name, dotted)
         if "DEM" in self.scenario_keys:
             label = tr("Use open terrain and land cover")
             self.add(
@@ -72,7 +75,8 @@ class ScenarioInput(Algorithm):
         from_panel.setFlags(from_panel.flags() | Flag.FlagHidden)
         self.addParameter(from_panel)
 
-    def add_key(self, name: str, dotted: str) -> None:
+    def add_key_parameter(self, name: str, dotted: str) -> None:
+        """Add the parameter `name` for a scenario key, such as `grid.area`, with the type and help of the schema."""
         key = _key(dotted)
         label = schema.label(key)
         help_text = tr(key["help"])
@@ -91,6 +95,7 @@ class ScenarioInput(Algorithm):
             self.add_text(name, label, help_text)
 
     def key_value(self, name: str, dotted: str) -> Any:
+        """Return the value that a parameter gives its scenario key, or None if it is not set."""
         key = _key(dotted)
         if "path" in key:
             return self.source(name, whole_file=name not in ("SITES", "SECTORS"))
@@ -101,6 +106,7 @@ class ScenarioInput(Algorithm):
         return self.number(name) if key["type"] in ("number", "integer") else self.text(name)
 
     def document(self) -> Document:
+        """Collect the scenario keys that the panel and the parameters set."""
         document = json.loads(self.text("PANEL") or "{}")
         for name, dotted in self.scenario_keys.items():
             section, key = dotted.split(".")
@@ -120,9 +126,9 @@ class ScenarioInput(Algorithm):
             grid |= grid_keys.grid_keys(box, crs, self.context.transformContext(), grid)
         return document
 
-    def on_scenario(self, name: str) -> Command:
-        """The command of this name, with its INPUT."""
-        command = Command(self.context.project(), name)
+    def scenario_command(self, name: str) -> EngineCommand:
+        """Start the command of this name, with the scenario as its INPUT."""
+        command = EngineCommand(self.context.project(), name)
         document = self.document()
         command.offline = self.given("PANEL")  # the panel asks before it downloads
         if file := self.path("SCENARIO"):

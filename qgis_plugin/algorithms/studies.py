@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from qgis.core import (
     QgsProcessingOutputFile,
@@ -18,14 +18,19 @@ from qgis.core import (
 )
 
 from ..core import link_budget, reports
-from ..core.command import Command
+from ..core.command import EngineCommand
 from ..core.grid_keys import wgs84
 from ..core.text import tr
-from .base import HTML, FolderOutput, SourceType
-from .scenario_parameters import MAP_KEYS, NETWORK_KEYS, ScenarioInput
+from .base import HTML, FolderAlgorithm, SourceType
+from .scenario_parameters import MAP_KEYS, NETWORK_KEYS, ScenarioAlgorithm
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import CheckReply, LinkBudget
 
 
-class Check(ScenarioInput):
+class CheckAlgorithm(ScenarioAlgorithm):
+    """Reports how a network was read, and may export it clean."""
+
     identifier = "check"
     scenario_keys = NETWORK_KEYS
 
@@ -44,18 +49,22 @@ class Check(ScenarioInput):
         self.add_file_output(tr("Report"), HTML)
         self.addOutput(QgsProcessingOutputString("JSON", "JSON"))
 
-    def command(self) -> Command:
-        return self.on_scenario("check").option("--export", self.destination("EXPORT")).add("--overwrite")
+    def command(self) -> EngineCommand:
+        return (
+            self.scenario_command("check").option("--export", self.destination("EXPORT")).add("--overwrite")
+        )
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
         return {
-            "OUTPUT": self.write_page(reports.network(result)),
+            "OUTPUT": self.write_page(reports.network(cast("CheckReply", result))),
             "EXPORT": result["exported"],
             "JSON": json.dumps(result),
         }
 
 
-class Fetch(ScenarioInput):
+class FetchAlgorithm(ScenarioAlgorithm):
+    """Downloads the open data that a map needs."""
+
     identifier = "fetch"
     scenario_keys = MAP_KEYS
     open_ground_by_default = True
@@ -76,18 +85,20 @@ class Fetch(ScenarioInput):
         self.addOutput(QgsProcessingOutputNumber("DOWNLOAD_MB", tr("Download (MB)")))
         self.addOutput(QgsProcessingOutputString("JSON", "JSON"))
 
-    def command(self) -> Command:
+    def command(self) -> EngineCommand:
         flags = {"OPEN_POPULATION": "--population", "DRY_RUN": "--dry-run"}
         ticked = [
             flag for name, flag in flags.items() if self.parameterAsBoolean(self.values, name, self.context)
         ]
-        return self.on_scenario("fetch").add(*ticked)
+        return self.scenario_command("fetch").add(*ticked)
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
         return {"FOLDER": result["folder"], "DOWNLOAD_MB": result["download_mb"], "JSON": json.dumps(result)}
 
 
-class Wedges(ScenarioInput):
+class WedgesAlgorithm(ScenarioAlgorithm):
+    """Draws each sector as a wedge."""
+
     identifier = "wedges"
     scenario_keys = NETWORK_KEYS
 
@@ -107,15 +118,17 @@ class Wedges(ScenarioInput):
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Wedges"), SourceType.TypeVectorPolygon)
         )
 
-    def command(self) -> Command:
-        command = self.on_scenario("check").option("--export", self.scratch_file())
+    def command(self) -> EngineCommand:
+        command = self.scenario_command("check").option("--export", self.scratch_file())
         return command.option("--wedge-radius", self.number("RADIUS") or None)
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
         return {"OUTPUT": self.fill_sink(Path(result["exported"]), "sectors")}
 
 
-class Point(ScenarioInput):
+class PointAlgorithm(ScenarioAlgorithm):
+    """Reports the link budget at one place."""
+
     identifier = "point"
 
     def displayName(self) -> str:
@@ -132,16 +145,21 @@ class Point(ScenarioInput):
         self.add_file_output(tr("Report"), HTML)
         self.addOutput(QgsProcessingOutputString("JSON", "JSON"))
 
-    def command(self) -> Command:
+    def command(self) -> EngineCommand:
         place = self.parameterAsPoint(self.values, "POINT", self.context, wgs84())
-        command = self.on_scenario("point").option("--powers", self.path("POWERS"))
+        command = self.scenario_command("point").option("--powers", self.path("POWERS"))
         return command.option("--lon", place.x()).option("--lat", place.y())
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
-        return {"OUTPUT": self.write_page(link_budget.places(result)), "JSON": json.dumps(result)}
+        return {
+            "OUTPUT": self.write_page(link_budget.link_budget_html(cast("LinkBudget", result))),
+            "JSON": json.dumps(result),
+        }
 
 
-class Points(ScenarioInput):
+class PointsAlgorithm(ScenarioAlgorithm):
+    """Adds the server and each service's verdict to a layer of points."""
+
     identifier = "points"
 
     def displayName(self) -> str:
@@ -157,8 +175,8 @@ class Points(ScenarioInput):
         self.add_scenario()
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Evaluated points")))
 
-    def command(self) -> Command:
-        command = self.on_scenario("point")
+    def command(self) -> EngineCommand:
+        command = self.scenario_command("point")
         return command.option("--points", self.file(command, "POINTS")).option("--out", self.scratch_file())
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
@@ -172,7 +190,9 @@ def _nemo_log(parameters: dict[str, Any]) -> Path | None:
     return Path(str(value)).absolute() if is_log else None
 
 
-class Calibrate(ScenarioInput, FolderOutput):
+class CalibrateAlgorithm(ScenarioAlgorithm, FolderAlgorithm):
+    """Fits the path-loss model to a drive test."""
+
     identifier = "calibrate"
 
     def displayName(self) -> str:
@@ -213,8 +233,8 @@ class Calibrate(ScenarioInput, FolderOutput):
             parameters = {**parameters, "MEASUREMENTS": QgsVectorLayer("Point?crs=EPSG:4326", "", "memory")}
         return super().checkParameterValues(parameters, context)
 
-    def command(self) -> Command:
-        command = self.on_scenario("calibrate")
+    def command(self) -> EngineCommand:
+        command = self.scenario_command("calibrate")
         command.add(_nemo_log(self.values) or self.file(command, "MEASUREMENTS"))
         command.option("--hold-out", self.choice("HOLD_OUT"))
         command.option("--block-m", self.number("BLOCK_M") or None).option("--slope", self.choice("SLOPE"))
@@ -222,7 +242,7 @@ class Calibrate(ScenarioInput, FolderOutput):
             command.add("--local")
         for line in self.lines("COLUMNS"):
             command.option("--column", line)
-        return self.into_folder(command.option("--crs", self.text("CRS")))
+        return self.with_output_folder(command.option("--crs", self.text("CRS")))
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
         return super().outputs(result) | {

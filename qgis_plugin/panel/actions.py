@@ -16,31 +16,32 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialogButtonBox, QWidget
 from ..algorithms.provider import PROVIDER_ID
 from ..core import notes, runs, schema
 from ..core.calibration_report import calibration, is_worse, use_text
-from ..core.command import unused
+from ..core.command import unused_path
 from ..core.datums import settle_datums
 from ..core.errors import Failure
 from ..core.text import tr
-from .anchor import Anchor
-from .editing.editor import Editor
-from .forms.form import Form, More, common_keys
-from .forms.picker import Picker
-from .jobs import Jobs
-from .messages import Messages
-from .preview import Preview
-from .sources import Sources
-from .state import State
+from .anchor import GridAnchor
+from .editing.editor import PlanEditor
+from .forms.form import MoreSettings, SectionForm, common_keys
+from .forms.picker import SourcePicker
+from .jobs import JobRunner
+from .messages import PanelMessages
+from .preview import NetworkPreview
+from .sources import EngineInputs
+from .state import PanelSettings
 from .view import reveal, style_input
-from .widgets import Note, Page, dialog
+from .widgets import HtmlView, WrappedLabel, dialog
 
 _SETTLE_MS = 100
 _MAP_SECTIONS = {"coverage": ("grid", "output"), "capacity": ("grid", "output", "traffic", "simulation")}
 
 
 def open_file(path: Path | str) -> None:
+    """Open a file or a folder in the desktop's own program for it."""
     QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
 
 
-def open_algorithm(name: str, parameters: dict[str, Any], messages: Messages) -> None:
+def open_algorithm(name: str, parameters: dict[str, Any], messages: PanelMessages) -> None:
     """Show an algorithm's own dialog, which has all its options."""
     if "processing" not in qgis.utils.plugins:
         messages.error(tr("Switch on the Processing plugin, in Plugins → Manage and Install Plugins."))
@@ -50,19 +51,21 @@ def open_algorithm(name: str, parameters: dict[str, Any], messages: Messages) ->
     processing.execAlgorithmDialog(f"{PROVIDER_ID}:{name}", parameters)
 
 
-class Actions(QObject):
+class PanelActions(QObject):
+    """Runs the studies behind the panel's buttons and menus, and loads their results into the project."""
+
     loaded = pyqtSignal(object)  # a result's folder
 
     def __init__(
         self,
         panel: QWidget,
-        state: State,
-        sources: Sources,
-        anchor: Anchor,
-        jobs: Jobs,
-        editor: Editor,
-        preview: Preview,
-        messages: Messages,
+        state: PanelSettings,
+        sources: EngineInputs,
+        anchor: GridAnchor,
+        jobs: JobRunner,
+        editor: PlanEditor,
+        preview: NetworkPreview,
+        messages: PanelMessages,
         canvas: Any,
     ) -> None:
         super().__init__(panel)
@@ -78,11 +81,13 @@ class Actions(QObject):
         self._preview = preview
 
     def run_map(self, kind: str) -> None:
-        """On the grid of the first run of this network and area, or else of the live map."""
-        title = runs.timed(tr("Coverage") if kind == "coverage" else tr("Capacity"))
+        """Run `coverage` or `capacity`, on the grid of the first run of this network and area, or else of the live
+        map.
+        """
+        title = runs.with_time(tr("Coverage") if kind == "coverage" else tr("Capacity"))
         names = (*schema.link_sections(), *_MAP_SECTIONS[kind])
         folder = runs.new_folder(self._project, kind)
-        settings = self._in_force(*names)
+        settings = self._sections_in_force(*names)
         key = self._anchor.key()
         first = self._anchor.run()
         if first is None and (grid := self._anchor.grid()):
@@ -93,17 +98,18 @@ class Actions(QObject):
             "OUTPUT": str(folder),
             "LOAD": False,
         }
-        self._study(kind, parameters, lambda _: self.show_run(folder, title, key), warn=False)
+        self._run_study(kind, parameters, lambda _: self.show_run(folder, title, key), warn=False)
 
     def show_run(self, folder: Path, title: str, anchor_key: str) -> None:
+        """Load a run, and mark it so that reruns of the same settings keep to its grid."""
         self.show(folder, title)
         self._anchor.mark(folder, anchor_key)
 
     def compare(self, before: Path, after: Path, title: str) -> None:
-        self._into_group("compare", {"BEFORE": str(before), "AFTER": str(after)}, title)
+        self._run_into_group("compare", {"BEFORE": str(before), "AFTER": str(after)}, title)
 
     def report(self, run: Path, title: str = "") -> None:
-        parameters = {"RUN": str(run), "TITLE": title, "OUTPUT": str(unused(run / "report.html"))}
+        parameters = {"RUN": str(run), "TITLE": title, "OUTPUT": str(unused_path(run / "report.html"))}
         self._jobs.run_algorithm("report", parameters, lambda found: open_file(found["OUTPUT"]))
 
     def export(self, run: Path, target: Path) -> None:
@@ -114,11 +120,11 @@ class Actions(QObject):
         self._jobs.run_algorithm("export", {"RUN": str(run), "OUTPUT": str(target)}, done)
 
     def wedges(self) -> None:
-        self._into_layer("wedges", self._settings("network", "system"), tr("Wedges"))
+        self._run_into_layer("wedges", self._panel_parameter("network", "system"), tr("Wedges"))
 
     def pattern(self, sector_id: str) -> None:
         def done(found: dict[str, Any]) -> None:
-            page = Page()
+            page = HtmlView()
             picture = QImage(found["file"])
             page.document().addResource(2, QUrl("pattern.png"), picture)
             page.setHtml('<img src="pattern.png">' + notes.notes(found, links=False))
@@ -135,8 +141,10 @@ class Actions(QObject):
 
     def points(self) -> None:
         def run(source: Any) -> None:
-            self._into_layer(
-                "points", self._settings(*schema.link_sections()) | {"POINTS": source}, tr("Evaluated points")
+            self._run_into_layer(
+                "points",
+                self._panel_parameter(*schema.link_sections()) | {"POINTS": source},
+                tr("Evaluated points"),
             )
 
         self._ask_for_layer(tr("Evaluate at points"), tr("Customers, complaints, or any other places."), run)
@@ -148,9 +156,9 @@ class Actions(QObject):
                 "LOCAL": local.isChecked(),
                 "OUTPUT": str(runs.new_folder(self._project, "calibration")),
             }
-            self._study(
+            self._run_study(
                 "calibrate",
-                self._settings(*schema.link_sections()) | parameters,
+                self._panel_parameter(*schema.link_sections()) | parameters,
                 self._offer_model,
                 warn=False,
             )
@@ -164,18 +172,20 @@ class Actions(QObject):
 
         def run() -> None:
             folder = runs.new_folder(self._project, kind)
-            title = runs.timed(schema.section_title(kind))
-            parameters = self._settings(*schema.link_sections(), "grid", "neighbours", kind)
+            title = runs.with_time(schema.section_title(kind))
+            parameters = self._panel_parameter(*schema.link_sections(), "grid", "neighbours", kind)
             parameters |= {"OUTPUT": str(folder), "LOAD": False}
-            self._study(kind, parameters, lambda _: self.show(folder, title), warn=False)
+            self._run_study(kind, parameters, lambda _: self.show(folder, title), warn=False)
 
         algorithm = QgsApplication.processingRegistry().algorithmById(f"{PROVIDER_ID}:{kind}")
         shown = common_keys(kind)
-        forms = Form(self._state, kind, shown), More(self._state, kind, shown)
-        hint = Note(algorithm.shortHelpString())
+        forms = SectionForm(self._state, kind, shown), MoreSettings(self._state, kind, shown)
+        hint = WrappedLabel(algorithm.shortHelpString())
         dialog(self._panel, algorithm.displayName(), hint, *forms, None).accepted.connect(run)
 
     def show(self, folder: Path, title: str = "") -> None:
+        """Load a result's folder as a group of layers, and move the map to it."""
+
         def move_map() -> None:
             for run in runs.loaded(self._project):
                 if run.folder.resolve() == folder.resolve():
@@ -193,20 +203,21 @@ class Actions(QObject):
         later.timeout.connect(later.deleteLater)
         later.start(_SETTLE_MS)
 
-    def _settings(self, *sections: str) -> dict[str, Any]:
-        return {"PANEL": json.dumps(self._in_force(*sections))}
+    def _panel_parameter(self, *sections: str) -> dict[str, Any]:
+        return {"PANEL": json.dumps(self._sections_in_force(*sections))}
 
-    def _in_force(self, *sections: str) -> dict[str, Any]:
-        """An open plan is the network."""
+    def _sections_in_force(self, *sections: str) -> dict[str, Any]:
+        """These sections of the settings, with an open plan as the network."""
         plan = {"network": {"sites": self._editor.file.as_posix()}} if self._editor.file else {}
         return self._state.in_force(*sections) | plan
 
-    def _study(
+    def _run_study(
         self, name: str, parameters: dict[str, Any], done: Callable[[Any], None], warn: bool = True
     ) -> None:
+        """Run an algorithm once the open plan, if there is one, has been saved."""
         self._editor.when_saved(lambda: self._jobs.run_algorithm(name, parameters, done, warn))
 
-    def _into_group(self, name: str, parameters: dict[str, Any], title: str) -> None:
+    def _run_into_group(self, name: str, parameters: dict[str, Any], title: str) -> None:
         folder = runs.new_folder(self._project, name)
         self._jobs.run_algorithm(
             name,
@@ -215,7 +226,7 @@ class Actions(QObject):
             warn=False,
         )
 
-    def _into_layer(self, name: str, parameters: dict[str, Any], title: str) -> None:
+    def _run_into_layer(self, name: str, parameters: dict[str, Any], title: str) -> None:
         def done(found: dict[str, Any]) -> None:
             layer = self._jobs.context.takeResultLayer(found["OUTPUT"])
             layer.setName(title)
@@ -223,7 +234,7 @@ class Actions(QObject):
                 style_input(layer)
             self._project.addMapLayer(layer)
 
-        self._study(name, parameters | {"OUTPUT": "memory:"}, done)
+        self._run_study(name, parameters | {"OUTPUT": "memory:"}, done)
 
     def _ask_for_layer(self, title: str, hint: str, run: Any, *more: QWidget) -> None:
         def accept() -> None:
@@ -236,15 +247,16 @@ class Actions(QObject):
             elif picker.value:
                 run(picker.value)
 
-        picker = Picker(self._project, "vector")
-        dialog(self._panel, title, Note(hint), picker, *more, None).accepted.connect(accept)
+        picker = SourcePicker(self._project, "vector")
+        dialog(self._panel, title, WrappedLabel(hint), picker, *more, None).accepted.connect(accept)
 
     def _offer_model(self, found: dict[str, Any]) -> None:
+        """Show a calibration's fit, and ask whether to use the calibrated model."""
         folder = Path(found["OUTPUT"])
         if (folder / "layers.qlr").is_file():
-            self.show(folder, runs.timed(tr("Calibration")))
+            self.show(folder, runs.with_time(tr("Calibration")))
         picture = QImage(str(folder / "fit.png"))
-        page = Page()
+        page = HtmlView()
         picture = picture.scaledToWidth(740, Qt.TransformationMode.SmoothTransformation)
         page.document().addResource(2, QUrl("fit.png"), picture)  # 2 is an image, in Qt 5 and 6 alike
         summary = runs.summary_of(folder)

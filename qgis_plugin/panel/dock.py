@@ -16,59 +16,66 @@ from ..algorithms.provider import PROVIDER_ID
 from ..core import runs
 from ..core.errors import Failure
 from ..core.text import BAD, NAME, tr
-from .actions import Actions, open_algorithm
-from .anchor import Anchor
-from .editing.editor import Editor
+from .actions import PanelActions, open_algorithm
+from .anchor import GridAnchor
+from .editing.editor import PlanEditor
 from .engine_box import EngineBox
-from .jobs import Jobs
-from .links import Links
-from .messages import Messages
+from .jobs import JobRunner
+from .links import LinkHandler
+from .messages import PanelMessages
 from .place import PlacePage
-from .planning.live import Live
+from .planning.live import LivePlanning
 from .planning.plan_page import PlanPage
-from .planning.plans import Plans
-from .planning.relations import Relations
-from .preview import Preview
+from .planning.plans import PlanManager
+from .planning.relations import RelationsView
+from .preview import NetworkPreview
 from .results import ResultsPage
 from .scenario_files import ScenarioFiles
-from .sources import Sources
-from .state import State
-from .steps.open_ground import OpenGround
+from .sources import EngineInputs
+from .state import PanelSettings
+from .steps.open_ground import OpenDataSwitch
 from .steps.setup_page import SetupPage
-from .survey import Survey
-from .widgets import Note, add_item, column, icon, row, tool, with_menu
+from .survey import NetworkSurvey
+from .widgets import WrappedLabel, add_item, column, icon, row, tool, with_menu
 
 _WIDTH_CHARACTERS = 48
 _FAULT_CHARACTERS = 400
 
 
-class Panel(QgsDockWidget):
+class DockPanel(QgsDockWidget):
+    """The plugin's dock. It makes the pages and the objects that they share, and connects them."""
+
     def __init__(self, window: Any, canvas: Any, bar: Any, project: QgsProject) -> None:
         super().__init__(NAME, window)
         self.setObjectName("cdmaGisPanel")
-        self._tested = False
-        self.messages = Messages(bar)
-        self.state, self.jobs = State(project, self), Jobs(project, self)
+        self._engine_tested = False
+        self.messages = PanelMessages(bar)
+        self.state = PanelSettings(project, self)
+        self.jobs = JobRunner(project, self)
         state = self.state
         jobs = self.jobs
         messages = self.messages
-        self.sources, self.anchor = Sources(state, self), Anchor(state, self)
-        self.survey = Survey(state, self.sources, jobs, self)
-        self.editor = editor = Editor(project, self.sources, jobs, messages.error, self)
-        self.preview = Preview(state, self.sources, self.survey, jobs, editor, canvas)
-        self.plans = Plans(state, self.sources, self.survey, editor, messages)
-        self.links = Links(state, self.survey, editor, self.preview, messages, canvas)
-        self.commands = Actions(
+        self.sources = EngineInputs(state, self)
+        self.anchor = GridAnchor(state, self)
+        self.survey = NetworkSurvey(state, self.sources, jobs, self)
+        self.editor = PlanEditor(project, self.sources, jobs, messages.error, self)
+        editor = self.editor
+        self.preview = NetworkPreview(state, self.sources, self.survey, jobs, editor, canvas)
+        self.plans = PlanManager(state, self.sources, self.survey, editor, messages)
+        self.links = LinkHandler(state, self.survey, editor, self.preview, messages, canvas)
+        self.commands = PanelActions(
             self, state, self.sources, self.anchor, jobs, editor, self.preview, messages, canvas
         )
-        self.live = Live(state, self.sources, self.survey, jobs, self.anchor, editor, self.commands, canvas)
+        self.live = LivePlanning(
+            state, self.sources, self.survey, jobs, self.anchor, editor, self.commands, canvas
+        )
         self.files = ScenarioFiles(self, state, jobs, self.anchor, editor, messages, canvas)
         self.engine = EngineBox(jobs)
-        self.ground = OpenGround(state, jobs, self.anchor, editor, messages)
+        self.ground = OpenDataSwitch(state, jobs, self.anchor, editor, messages)
         self.setup = SetupPage(
             state, self.survey, self.anchor, self.links, self.ground, canvas, messages.error
         )
-        self.relations = Relations(self.sources, jobs, editor, self.live)
+        self.relations = RelationsView(self.sources, jobs, editor, self.live)
         self.plan = PlanPage(
             state, self.plans, self.live, self.relations, editor, self.links, messages, canvas
         )
@@ -93,7 +100,7 @@ class Panel(QgsDockWidget):
         self.editor.close()
         self.jobs.shut_down(self.sources.resident.interrupt)
         self.plan.shut_down()
-        self.editor.errands.finish_now()
+        self.editor.requests.finish_now()
         self.preview.layers.remove()
         self.sources.shut_down()
         self.place.shut_down()
@@ -101,8 +108,8 @@ class Panel(QgsDockWidget):
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
-        if not self._tested:
-            self._tested = True
+        if not self._engine_tested:
+            self._engine_tested = True
             self.engine.test()
         self._resume_survey()
 
@@ -158,7 +165,7 @@ class Panel(QgsDockWidget):
         self.capacity.setToolTip(tr("Solve each sector's load and blocking under the traffic of step 5"))
         self.capacity.clicked.connect(lambda: self._run("capacity"))
         self.progress = QProgressBar()
-        self._stage = Note()
+        self._stage = WrappedLabel()
         self.cancel = QPushButton(tr("Cancel"))
         self.cancel.clicked.connect(self.jobs.cancel)
         self.cancel.clicked.connect(lambda: self.sources.resident.interrupt())
@@ -169,16 +176,16 @@ class Panel(QgsDockWidget):
         self._working = column(self._stage, row(self.progress, self.enough, self.cancel))
         self._idle.layout().setStretch(0, 2)
         self._idle.layout().setStretch(1, 1)
-        self.fault = Note()  # the message bar shows one line, and the cure comes last
+        self.fault = WrappedLabel()  # the message bar shows one line, and the cure comes last
         self.fault.hide()
         self._size = column(self.setup.area.resolution, self.setup.area.pixels)
         return self._size, self.fault, self._idle, self._working
 
     def _connect(self, project: QgsProject) -> None:
         jobs = self.jobs
-        jobs.began.connect(self._began)
-        jobs.staged.connect(self._staged)
-        jobs.progressed.connect(self._progressed)
+        jobs.began.connect(self._job_began)
+        jobs.staged.connect(self._show_stage)
+        jobs.progressed.connect(self._show_progress)
         jobs.ended.connect(self._refresh)
         jobs.failed.connect(self.messages.error)
         jobs.failed.connect(lambda text: self.fault.say(textwrap.shorten(text, _FAULT_CHARACTERS), BAD))
@@ -196,7 +203,10 @@ class Panel(QgsDockWidget):
         self.closed.connect(self.place.deactivate)
         self.closed.connect(self.plan.deactivate)
         self.links.handlers |= {"setting": self._show_setting, "pattern": self.commands.pattern}
-        self.links.handlers |= {"ground": self.ground.use, "download": lambda _: self.ground.top_up()}
+        self.links.handlers |= {
+            "ground": self.ground.use,
+            "download": lambda _: self.ground.offer_missing_tiles(),
+        }
         self.ground.downloaded.connect(self.live.refresh)
 
     def _plan_from_run(self, name: str, folder: Path) -> None:
@@ -204,7 +214,7 @@ class Panel(QgsDockWidget):
             self.messages.error(tr("Choose the sites."))
             return
         self.tabs.setCurrentWidget(self.plan)
-        self.plans.start(runs.timed(name) if name in self.plans.list.names().values() else name, folder)
+        self.plans.start(runs.with_time(name) if name in self.plans.list.names().values() else name, folder)
 
     def _show_setting(self, dotted: str) -> None:
         self.tabs.setCurrentWidget(self.setup)
@@ -246,17 +256,17 @@ class Panel(QgsDockWidget):
         self.results.refresh(folder)
         self.tabs.setCurrentWidget(self.results)
 
-    def _began(self) -> None:
+    def _job_began(self) -> None:
         self.messages.clear()
-        self._staged(tr("Starting the engine"))
+        self._show_stage(tr("Starting the engine"))
         self.progress.setRange(0, 0)
         self._refresh()
 
-    def _staged(self, text: str) -> None:
+    def _show_stage(self, text: str) -> None:
         self._stage.setText(text)
         self.enough.setVisible(text in (tr("Searching"), tr("Choosing what to retire")))
 
-    def _progressed(self, done_pct: float) -> None:
+    def _show_progress(self, done_pct: float) -> None:
         self.progress.setRange(0, 100)
         self.progress.setValue(int(done_pct))
 

@@ -13,21 +13,21 @@ from ..core import engine
 from ..core.errors import log
 from ..core.install.installer import announcement, install
 from ..core.text import BAD, tr
-from .jobs import Jobs
-from .widgets import Note, column, row, tool
+from .jobs import JobRunner
+from .widgets import WrappedLabel, column, row, tool
 
 
 class EngineBox(QFrame):
-    """Out of sight while the engine works."""
+    """The box that offers to install or choose the engine. It is hidden while the engine works."""
 
     became_ready = pyqtSignal()
 
-    def __init__(self, jobs: Jobs) -> None:
+    def __init__(self, jobs: JobRunner) -> None:
         super().__init__()
         self._jobs = jobs
         self.ready = False
-        self.note = Note()
-        self.downloads = Note()
+        self.note = WrappedLabel()
+        self.downloads = WrappedLabel()
         self.install = QPushButton(tr("Install"))
         self.choose = QPushButton(tr("Choose Python…"))
         self.install.clicked.connect(self._install)
@@ -58,6 +58,7 @@ class EngineBox(QFrame):
         )
 
     def use(self, python: str) -> None:
+        """Run the engine with this Python from now on, and test it. A blank forgets the choice."""
         QgsSettings().setValue(engine.SETTING, python)
         self.test()
 

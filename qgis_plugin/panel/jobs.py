@@ -19,11 +19,13 @@ from qgis.PyQt.QtCore import QObject, Qt, QThread, pyqtSignal, pyqtSlot
 from ..algorithms.provider import PROVIDER_ID
 from ..core.errors import explain
 
-Work = Callable[[Any], Any]  # from a feedback to a result
+JobFunction = Callable[[Any], Any]  # from a feedback to a result
 _SHUT_DOWN_MS = 10_000
 
 
-class Feedback(QgsProcessingFeedback):
+class JobFeedback(QgsProcessingFeedback):
+    """Collects one job's warnings and first error, and signals each stage that it reaches."""
+
     staged = pyqtSignal(str)
 
     def __init__(self) -> None:
@@ -42,9 +44,12 @@ class Feedback(QgsProcessingFeedback):
 
 
 class _Worker(QThread):
-    def __init__(self, parent: QObject, work: Work, ended: Callable[[Feedback, Any], None]) -> None:
+    """A thread that runs one function, and keeps its result or its error."""
+
+    def __init__(self, parent: QObject, work: JobFunction, ended: Callable[[JobFeedback, Any], None]) -> None:
         super().__init__(parent)
-        self.feedback, self.ended = Feedback(), ended
+        self.feedback = JobFeedback()
+        self.ended = ended
         self.result: Any = None
         self._work = work
 
@@ -55,7 +60,9 @@ class _Worker(QThread):
             self.feedback.error = explain(error)
 
 
-class Jobs(QObject):
+class JobRunner(QObject):
+    """Runs the panel's work in the background, and calls back on the main thread."""
+
     began = pyqtSignal()
     staged = pyqtSignal(str)
     progressed = pyqtSignal(float)
@@ -66,10 +73,10 @@ class Jobs(QObject):
     def __init__(self, project: QgsProject, parent: QObject) -> None:
         super().__init__(parent)
         self._project = project
-        self._current: Feedback | None = None
+        self._current: JobFeedback | None = None
         self._task: Any = None
         self._warn = True
-        self._questions: dict[str, Feedback] = {}
+        self._questions: dict[str, JobFeedback] = {}
         self.context: Any = None
         self.repeat: Callable[[], None] = lambda: None  # starts the latest job again
 
@@ -80,10 +87,13 @@ class Jobs(QObject):
     def run_algorithm(
         self, name: str, parameters: dict[str, Any], done: Callable[[Any], None], warn: bool = True
     ) -> None:
-        """Without `warn`, `done` shows the warnings itself."""
+        """Run a Processing algorithm under the progress bar, unless a job is running.
+
+        Without `warn`, `done` shows the warnings itself.
+        """
         if self.busy:
             return
-        feedback = Feedback()
+        feedback = JobFeedback()
         self.context = QgsProcessingContext()
         self._warn = warn
         self.repeat = functools.partial(self.run_algorithm, name, parameters, done, warn)
@@ -91,18 +101,17 @@ class Jobs(QObject):
         self._begin(feedback)
         algorithm = QgsApplication.processingRegistry().algorithmById(f"{PROVIDER_ID}:{name}")
         self._task = QgsProcessingAlgRunnerTask(algorithm, parameters, self.context, feedback)
-        self._task.needs = (
-            feedback,
-            self.context,
-        )  # QGIS keeps bare pointers to them, also after we are unloaded
+        # QGIS keeps bare pointers to these, also after the plugin is unloaded.
+        self._task.needs = (feedback, self.context)
         self._task_done = done
         # Queued, so that our message lands on top of QGIS's own notice that a task has ended.
-        self._task.executed.connect(self._executed, Qt.ConnectionType.QueuedConnection)
+        self._task.executed.connect(self._task_finished, Qt.ConnectionType.QueuedConnection)
         QgsApplication.taskManager().addTask(self._task)
 
     def run(
-        self, work: Work, done: Callable[[Any], None], failed: Callable[[str], None] | None = None
+        self, work: JobFunction, done: Callable[[Any], None], failed: Callable[[str], None] | None = None
     ) -> None:
+        """Run a function under the progress bar, unless a job is running."""
         if not self.busy:
             worker = _Worker(self, work, functools.partial(self._end, done=done, failed=failed))
             self._warn = True
@@ -111,13 +120,17 @@ class Jobs(QObject):
             self._start(worker)
 
     def ask(
-        self, topic: str, work: Work, answered: Callable[[Any], None], failed: Callable[[str], None]
-    ) -> Feedback:
-        """Run quietly. An earlier question on this topic is dropped."""
+        self, topic: str, work: JobFunction, answered: Callable[[Any], None], failed: Callable[[str], None]
+    ) -> JobFeedback:
+        """Run a function without the progress bar, beside any job. An earlier question on this topic is dropped."""
 
-        def ended(feedback: Feedback, result: Any) -> None:
-            if not feedback.isCanceled():
-                failed(feedback.error) if feedback.error else answered(result)
+        def ended(feedback: JobFeedback, result: Any) -> None:
+            if feedback.isCanceled():
+                return
+            if feedback.error:
+                failed(feedback.error)
+            else:
+                answered(result)
 
         self.drop(topic)
         worker = _Worker(self, work, ended)
@@ -126,6 +139,7 @@ class Jobs(QObject):
         return worker.feedback
 
     def drop(self, topic: str) -> None:
+        """Cancel the question on this topic, so that its answer never comes."""
         if topic in self._questions:
             self._questions.pop(topic).cancel()
 
@@ -134,7 +148,7 @@ class Jobs(QObject):
             self._current.cancel()
 
     def shut_down(self, interrupt: Callable[[], None]) -> None:
-        """`interrupt` ends the resident engine's work on a cancelled question."""
+        """Cancel all work, and wait for it. `interrupt` ends the resident engine's work on a cancelled question."""
         workers = self.findChildren(_Worker)
         self.cancel()
         for worker in workers:
@@ -147,11 +161,11 @@ class Jobs(QObject):
             worker.wait()
 
     def _start(self, worker: _Worker) -> None:
-        worker.finished.connect(self._worked)
+        worker.finished.connect(self._worker_finished)
         worker.start()
 
     @pyqtSlot()
-    def _worked(self) -> None:
+    def _worker_finished(self) -> None:
         for worker in self.findChildren(_Worker):
             if worker is self.sender():
                 worker.wait()
@@ -159,12 +173,12 @@ class Jobs(QObject):
                 worker.ended(worker.feedback, worker.result)
 
     @pyqtSlot(bool, "QVariantMap")
-    def _executed(self, _: bool, results: dict[str, Any]) -> None:
+    def _task_finished(self, _: bool, results: dict[str, Any]) -> None:
         self._task = None
         if self._current is not None:
             self._end(self._current, results, self._task_done)
 
-    def _begin(self, feedback: Feedback) -> None:
+    def _begin(self, feedback: JobFeedback) -> None:
         self._current = feedback
         feedback.staged.connect(self.staged)
         feedback.progressChanged.connect(self.progressed)
@@ -172,7 +186,7 @@ class Jobs(QObject):
 
     def _end(
         self,
-        feedback: Feedback,
+        feedback: JobFeedback,
         result: Any,
         done: Callable[[Any], None],
         failed: Callable[[str], None] | None = None,

@@ -11,20 +11,26 @@ from qgis.core import QgsCoordinateTransform, QgsCsException, QgsExpression, Qgs
 from ..core import runs
 from ..core.grid_keys import wgs84
 from ..core.text import link_target, tr
-from .editing.editor import Editor
-from .messages import Messages
-from .preview import Preview
-from .state import State
-from .survey import Survey
+from .editing.editor import PlanEditor
+from .messages import PanelMessages
+from .preview import NetworkPreview
+from .state import PanelSettings
+from .survey import NetworkSurvey
 
 _LEAST_VIEW_DEG = 0.03  # about 3 km, so that the sites round a small hole are in sight
 
 
-class Links:
-    """A page that has links of its own adds them to `handlers`."""
+class LinkHandler:
+    """Acts on a link that is clicked in a page's HTML. A page that has links of its own adds them to `handlers`."""
 
     def __init__(
-        self, state: State, survey: Survey, editor: Editor, preview: Preview, messages: Messages, canvas: Any
+        self,
+        state: PanelSettings,
+        survey: NetworkSurvey,
+        editor: PlanEditor,
+        preview: NetworkPreview,
+        messages: PanelMessages,
+        canvas: Any,
     ) -> None:
         self._state = state
         self._survey = survey
@@ -36,7 +42,7 @@ class Links:
             "sector": lambda name: self.select([name], zoom=False),
             "sectors": self.select,
             "hole": self._show_hole,
-            "apply": self._apply,
+            "apply": self._apply_advice,
         }
 
     def follow(self, address: str) -> None:
@@ -44,6 +50,7 @@ class Links:
         self.handlers[action](argument)
 
     def select(self, names: list[str], zoom: bool = True) -> None:
+        """Select the sectors with these ids, and show them on the map."""
         layer, column = self._sector_layer()
         if layer is None:
             self._messages.news(tr("Sectors: {names}").format(names=", ".join(names[:30])))
@@ -67,7 +74,10 @@ class Links:
             self._canvas.flashGeometries(shapes, crs)
 
     def _sector_layer(self) -> tuple[Any, str]:
-        """The plan's or the preview's; or else the user's own, if it names its sectors; or else the newest run's."""
+        """Find the layer to select sectors in, and its column of ids.
+
+        It is the plan's or the preview's; or else the user's own, if it names its sectors; or else the newest run's.
+        """
         for shown in (self._editor.layers, self._preview.layers):
             if shown.sectors is not None:
                 return shown.sectors, "sector_id"
@@ -101,7 +111,7 @@ class Links:
             self._canvas.setExtent(transform.transformBoundingBox(box.buffered(margin)))
             self._canvas.refresh()
 
-    def _apply(self, advice: dict[str, Any]) -> None:
+    def _apply_advice(self, advice: dict[str, Any]) -> None:
         earlier = self._state.document
         for dotted, value in advice.items():
             self._state.set_dotted(dotted, value)

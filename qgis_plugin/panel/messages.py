@@ -12,7 +12,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QPushButton
 
 from ..core.text import NAME, markup, tr
-from .widgets import Page, dialog
+from .widgets import HtmlView, dialog
 
 _WARNING_S = 12
 _NEWS_S = 8
@@ -20,13 +20,15 @@ _FITS_CHARACTERS = 70
 _BUTTONS_PX = 360
 
 
-class Messages:
+class PanelMessages:
+    """Shows errors, warnings and news in QGIS's message bar, and clears its own from it."""
+
     def __init__(self, bar: QgsMessageBar) -> None:
         self._bar = bar
         self._items: list[Any] = []
 
     def error(self, text: str) -> None:
-        self._push(text, Qgis.MessageLevel.Critical, 0, self._read_all(text))
+        self._push(text, Qgis.MessageLevel.Critical, 0, self._read_all_button(text))
 
     def warnings(self, texts: list[str]) -> None:
         text = (
@@ -35,7 +37,7 @@ class Messages:
         line = self._bar.fontMetrics().elidedText(
             text, Qt.TextElideMode.ElideRight, max(self._bar.width() - _BUTTONS_PX, 200)
         )
-        buttons = self._read_all("\n\n".join(texts), always=line != texts[0])
+        buttons = self._read_all_button("\n\n".join(texts), always=line != texts[0])
         self._push(line, Qgis.MessageLevel.Warning, _WARNING_S, buttons)
 
     def news(self, text: str, buttons: dict[str, Callable[[], Any]] | None = None) -> None:
@@ -47,12 +49,12 @@ class Messages:
                 self._bar.popWidget(item)
         self._items.clear()
 
-    def _read_all(self, text: str, always: bool = False) -> dict[str, Callable[[], Any]]:
-        """The bar shows one line."""
+    def _read_all_button(self, text: str, always: bool = False) -> dict[str, Callable[[], Any]]:
+        """A button that opens the whole text, if that is too long for the bar's one line."""
         if always or len(text) > _FITS_CHARACTERS:
             return {
                 tr("Read all"): lambda: dialog(
-                    self._bar.window(), NAME, Page(markup(text)), closing_only=True
+                    self._bar.window(), NAME, HtmlView(markup(text)), closing_only=True
                 )
             }
         return {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
     QgsCoordinateTransform,
@@ -23,25 +23,36 @@ from ..core import link_budget, runs, schema
 from ..core.errors import Failure
 from ..core.grid_keys import wgs84
 from ..core.text import BAD, DOUBTFUL, coloured, paragraph, tr
-from .jobs import Jobs
-from .links import Links
-from .profile import Profile
-from .sources import Sources
-from .state import State
-from .survey import Survey
-from .widgets import Note, Page, column, timer, tool
+from .jobs import JobRunner
+from .links import LinkHandler
+from .profile import ProfileChart
+from .sources import EngineInputs
+from .state import PanelSettings
+from .survey import NetworkSurvey
+from .widgets import HtmlView, WrappedLabel, column, timer, tool
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import PointReply, PointRequest
 
 _AFTER_AN_EDIT_MS = 300  # the live map goes first
-_LEAST_DRAWN = 0.005  # a smaller part of L_k shows as 0.00, and its line would blame the wrong sector
-_SERVER = "#00a651"
-_INTERFERER = "#e0201b"
+_LEAST_DRAWN_LK_PART = 0.005  # a smaller part of L_k shows as 0.00, and its line would blame the wrong sector
+_SERVER_COLOUR = "#00a651"
+_INTERFERER_COLOUR = "#e0201b"
 
 
 class PlacePage(QWidget):
+    """The Place page: shows the link budget of a clicked place, and draws lines to its server and interferers."""
+
     clicked = pyqtSignal()
 
     def __init__(
-        self, state: State, sources: Sources, survey: Survey, jobs: Jobs, links: Links, canvas: Any
+        self,
+        state: PanelSettings,
+        sources: EngineInputs,
+        survey: NetworkSurvey,
+        jobs: JobRunner,
+        links: LinkHandler,
+        canvas: Any,
     ) -> None:
         super().__init__()
         self._state = state
@@ -51,8 +62,8 @@ class PlacePage(QWidget):
         self._canvas = canvas
         self._place: QgsPointXY | None = None
         self._powers: str | None = None
-        self._again = timer(self, self._ask)
-        self.budget: dict[str, Any] | None = None
+        self._ask_timer = timer(self, self._ask)
+        self.budget: PointReply | None = None
         self.marks: list[QgsRubberBand] = []
         self.button = tool(tr("Inspect"), "mActionIdentify", self._toggle, labelled=True)
         self.button.setToolTip(tr("Click a place on the map to see its server, interferers and services."))
@@ -61,33 +72,30 @@ class PlacePage(QWidget):
         self.map_tool.setButton(self.button)
         self.map_tool.canvasClicked.connect(self._inspect)
         self.map_tool.deactivated.connect(self._clear_marks)
-        self._where = Note()
-        self.page = Page(follow=links.follow)
-        self.profile = Profile()
+        self._where = WrappedLabel()
+        self.page = HtmlView(follow=links.follow)
+        self.profile = ProfileChart()
         column(self._where, self.profile, self.page, margin=4, on=self)
         state.project.cleared.connect(self._reset)
         sources.changed.connect(self._sources_changed)
         state.project.layerTreeRoot().visibilityChanged.connect(self._shown_run_changed)
         state.project.layerTreeRoot().addedChildren.connect(self._shown_run_changed)
         state.project.layerTreeRoot().removedChildren.connect(self._shown_run_changed)
-        self._tree_settled = timer(
-            self, lambda: self._outdate() if self._shown_powers() != self._powers else None
-        )
+        self._tree_settled = timer(self, self._check_shown_powers)
         self._reset()
 
     def activate(self) -> None:
         self._canvas.setMapTool(self.map_tool)
         if self._place is None and (report := self._survey.found.get("network")):
-            with contextlib.suppress(
-                Failure
-            ):  # the engine's first answer is slow, so it is not the first click's
+            # The engine's first answer is slow, so ask for one now, before the first click.
+            with contextlib.suppress(Failure):
                 place = QgsRectangle(*report["bounds"]).center()
                 self._jobs.ask("place", self._question(place), lambda _: None, lambda _: None)
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
         if self.budget is None:
-            self._again.start(0)
+            self._ask_timer.start(0)
 
     def deactivate(self) -> None:
         self._canvas.unsetMapTool(self.map_tool)
@@ -98,13 +106,17 @@ class PlacePage(QWidget):
         sip.delete(self.map_tool)
 
     def _toggle(self) -> None:
-        self.activate() if self.button.isChecked() else self.deactivate()
+        if self.button.isChecked():
+            self.activate()
+        else:
+            self.deactivate()
 
     def _reset(self) -> None:
         self._jobs.drop("place")
         self._clear_marks()
-        self._again.stop()
-        self.budget = self._place = None
+        self._ask_timer.stop()
+        self.budget = None
+        self._place = None
         self._where.say("")
         self.profile.show_profile(None)
         self.page.setHtml(paragraph(self.button.toolTip()))
@@ -122,7 +134,7 @@ class PlacePage(QWidget):
         except QgsCsException:
             self._failed(tr("This place is not on the earth. Check the project's CRS."))
         else:
-            self._outdate()
+            self._invalidate()
             self._ask()
 
     def _shown_powers(self) -> str | None:
@@ -130,16 +142,20 @@ class PlacePage(QWidget):
         shown = next((run.folder for run in runs.loaded(self._state.project) if run.group.isVisible()), None)
         return str(shown) if shown and runs.kind_of(shown) == "capacity" else None
 
+    def _check_shown_powers(self) -> None:
+        if self._shown_powers() != self._powers:
+            self._invalidate()
+
     def _shown_run_changed(self, *_: object) -> None:
         if self._place is not None:
             self._tree_settled.start(0)
 
     def _sources_changed(self, names: set[str]) -> None:
         if not names.isdisjoint(("plan", *schema.link_sections())):
-            self._outdate()
+            self._invalidate()
 
-    def _outdate(self) -> None:
-        """No figure stays that an edit may have made wrong."""
+    def _invalidate(self) -> None:
+        """Clear the figures, which an edit may have made wrong, and ask again if the page is in sight."""
         if self._place is None:
             return
         self._jobs.drop("place")
@@ -150,19 +166,23 @@ class PlacePage(QWidget):
         if self.map_tool.isActive():
             self._mark_place(self._place)
         if self.isVisible():
-            self._again.start(_AFTER_AN_EDIT_MS)
+            self._ask_timer.start(_AFTER_AN_EDIT_MS)
 
     def _question(self, place: QgsPointXY) -> Any:
         if not self._state.has_network():
             raise Failure(tr("Choose the sites."))
         sections = self._sources.planned(*schema.link_sections())
         self._powers = self._shown_powers()
-        return self._sources.question(
-            "point", sections=sections, lon=place.x(), lat=place.y(), powers=self._powers
-        )
+        request: PointRequest = {
+            "sections": sections,
+            "lon": place.x(),
+            "lat": place.y(),
+            "powers": self._powers,
+        }
+        return self._sources.question("point", **request)
 
     def _ask(self) -> None:
-        self._again.stop()
+        self._ask_timer.stop()
         try:
             if self._place is not None:
                 self._jobs.ask("place", self._question(self._place), self._show, self._failed)
@@ -173,7 +193,7 @@ class PlacePage(QWidget):
         self._where.say("")
         self.page.setHtml(paragraph(coloured(message, BAD)))
 
-    def _show(self, budget: dict[str, Any]) -> None:
+    def _show(self, budget: PointReply) -> None:
         self.budget = budget
         powers = {
             "full": tr("every sector at its stated power"),
@@ -182,7 +202,7 @@ class PlacePage(QWidget):
         }
         where = f"{budget['lat']:.5f}, {budget['lon']:.5f} · {powers[budget['powers']]}"
         self._where.say(where, DOUBTFUL if budget["powers"] == "outdated" else "")
-        self.page.setHtml(link_budget.places(budget, self.page.palette().text().color().name()))
+        self.page.setHtml(link_budget.link_budget_html(budget, self.page.palette().text().color().name()))
         self.profile.show_profile(budget["profile"])
         self._clear_marks()
         if not self.map_tool.isActive():
@@ -192,13 +212,13 @@ class PlacePage(QWidget):
         links = [
             (
                 each,
-                _INTERFERER,
+                _INTERFERER_COLOUR,
                 1 + round(3 * 10 ** ((each["received_dbm"] - interferers[0]["received_dbm"]) / 20)),
             )
             for each in reversed(interferers)  # of one mast's sectors, the strongest goes on top
-            if each["lk_part"] is None or each["lk_part"] >= _LEAST_DRAWN
+            if each["lk_part"] is None or each["lk_part"] >= _LEAST_DRAWN_LK_PART
         ]
-        links += [(budget["server"], _SERVER, 4)] if budget["server"] else []
+        links += [(budget["server"], _SERVER_COLOUR, 4)] if budget["server"] else []
         for sector, colour, width_px in links:
             line = QgsGeometry.fromPolylineXY([QgsPointXY(sector["lon"], sector["lat"]), place])
             band = self._mark(line, QgsWkbTypes.GeometryType.LineGeometry, colour)

@@ -1,31 +1,42 @@
-"""A spreadsheet or a register on the map, as soon as it is read. Its layers are only for show."""
+"""Drawing a network that comes from a spreadsheet or a register, as soon as it is read."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsRectangle
 from qgis.PyQt.QtCore import QObject
 
 from ..core.errors import Failure
-from .editing.editor import Editor
+from .editing.editor import PlanEditor
 from .editing.feature_layers import FeatureLayers
-from .jobs import Jobs
-from .sources import Sources
-from .state import State
-from .survey import Survey
+from .jobs import JobRunner
+from .sources import EngineInputs
+from .state import PanelSettings
+from .survey import NetworkSurvey
 from .view import zoom_to_bounds
 from .widgets import timer
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import PreviewReply
 
 _MOST_SECTORS = 20_000
 _SETTLE_MS = 100  # QGIS first zooms to the whole of a project's first layers, strays and all
 _EARLIER_PREVIEW = "cdma_gis/copy_of"  # marks the unedited copies in a project of the first release
 
 
-class Preview(QObject):
+class NetworkPreview(QObject):
+    """Shows a network that is no layer of the project as read-only layers, while no plan is open."""
+
     def __init__(
-        self, state: State, sources: Sources, survey: Survey, jobs: Jobs, editor: Editor, canvas: Any
+        self,
+        state: PanelSettings,
+        sources: EngineInputs,
+        survey: NetworkSurvey,
+        jobs: JobRunner,
+        editor: PlanEditor,
+        canvas: Any,
     ) -> None:
         super().__init__(state)
         self._state = state
@@ -34,10 +45,9 @@ class Preview(QObject):
         self._jobs = jobs
         self._editor = editor
         self.layers = FeatureLayers(state.project, self)
-        self._shown: object = (
-            None  # the network's section, so that layers which the planner removed stay away
-        )
-        self._looked_at = ""
+        # The network's section that was last drawn, so that layers which the planner removed stay away.
+        self._shown: object = None
+        self._zoomed_source = ""
         self._bounds = QgsRectangle()
         self._zoom = timer(self, lambda: zoom_to_bounds(canvas, self._bounds))
         survey.changed.connect(self._refresh)
@@ -64,7 +74,7 @@ class Preview(QObject):
                 work = self._sources.question("preview", sections=sections)
                 self._jobs.ask("preview", work, self._show, lambda _: self.layers.remove())
 
-    def _show(self, found: dict[str, Any]) -> None:
+    def _show(self, found: PreviewReply) -> None:
         project = self._state.project
         settings = self._state.values("network")
         source = settings.get("sites") or settings["sectors"]
@@ -74,7 +84,7 @@ class Preview(QObject):
         self.layers.show(found["features"], Path(source).stem)
         for layer in self.layers.both():
             layer.setReadOnly(True)
-        if is_first or source != self._looked_at:
-            self._looked_at = source
+        if is_first or source != self._zoomed_source:
+            self._zoomed_source = source
             self._bounds = QgsRectangle(*found["bounds"])
             self._zoom.start(_SETTLE_MS)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen, QPolygonF
@@ -10,17 +10,22 @@ from qgis.PyQt.QtWidgets import QWidget
 
 from ..core.text import BAD, GOOD, number, tr
 
+if TYPE_CHECKING:
+    from cdma_gis.api.arguments import TerrainProfile
+
 _GROUND = "#b9a27a"
 
 
-class Profile(QWidget):
+class ProfileChart(QWidget):
+    """A chart of the ground and the direct ray, from the mast to the place."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.profile: dict[str, Any] | None = None
+        self.profile: TerrainProfile | None = None
         self.setFixedHeight(8 * self.fontMetrics().height())
         self.hide()
 
-    def show_profile(self, profile: dict[str, Any] | None) -> None:
+    def show_profile(self, profile: TerrainProfile | None) -> None:
         self.profile = profile
         self.setVisible(profile is not None)
         self.update()
@@ -28,7 +33,9 @@ class Profile(QWidget):
     def paintEvent(self, event: Any) -> None:
         if self.profile is None:
             return
-        distance_km, ground_m, ray_m = (self.profile[key] for key in ("distance_km", "ground_m", "ray_m"))
+        distance_km = self.profile["distance_km"]
+        ground_m = self.profile["ground_m"]
+        ray_m = self.profile["ray_m"]
         low_m = min(ground_m + ray_m)
         high_m = max(ground_m + ray_m)
         line_px = self.fontMetrics().height()
@@ -45,7 +52,9 @@ class Profile(QWidget):
                 for km, height_m in zip(distance_km, heights_m)
             ]
 
-        ground, ray, floor = points(ground_m), points(ray_m), plot.bottom() + 0.5 * line_px
+        ground = points(ground_m)
+        ray = points(ray_m)
+        floor = plot.bottom() + 0.5 * line_px
         clear = self.profile["line_of_sight"]
         # A theme's style sheet may colour the panel without the palette's text, so paper and ink are chosen as a pair.
         paper = self.palette().window().color()

@@ -15,6 +15,7 @@ _MOST_FAULTS = 25
 
 
 def fault_name(kind: str) -> str:
+    """The translated name of a kind of neighbour or code fault."""
     names = {
         "collision": tr("Collision"),
         "confusion": tr("Confusion"),
@@ -36,7 +37,8 @@ def fault_name(kind: str) -> str:
     return names.get(kind, kind.replace("_", " ").capitalize())
 
 
-def relations(summary: dict[str, Any], folder: Path) -> str:
+def relations_html(summary: dict[str, Any], folder: Path) -> str:
+    """Format a result of `neighbours` or `codes` as HTML: its figures, notes and worst faults."""
     figures = _codes(summary) if summary["kind"] == "codes" else _neighbours(summary)
     return figures + of_level(summary, "warning") + _worst_faults(folder) + of_level(summary, "assumption")
 

@@ -1,4 +1,4 @@
-"""The second page: the figures of each result in the project, and what can be made of it."""
+"""The Results page: the figures of each result in the project, and what can be made of it."""
 
 from __future__ import annotations
 
@@ -10,30 +10,32 @@ from qgis.core import QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
-from ..algorithms.handover import EXPORT_FORMATS
+from ..algorithms.finished_runs import EXPORT_FORMATS
 from ..core import reports, runs
 from ..core.calibration_report import calibration
 from ..core.errors import Failure
 from ..core.text import paragraph, tr
-from .actions import Actions, open_algorithm, open_file
-from .links import Links
+from .actions import PanelActions, open_algorithm, open_file
+from .links import LinkHandler
 from .maps.chooser import MapChooser
-from .maps.one_raster import OneRaster
+from .maps.one_raster import RasterSwitcher
 from .maps.print_layout import open_layout
-from .relation_reports import relations
-from .widgets import Combo, Page, add_item, ask_name, column, row, tool, with_menu
+from .relation_reports import relations_html
+from .widgets import HtmlView, NarrowCombo, add_item, ask_name, column, row, tool, with_menu
 
 
 class ResultsPage(QWidget):
+    """Shows the chosen result's figures, with buttons to compare, report, export and print it."""
+
     planned = pyqtSignal(str, object)  # the name and the folder of a run to plan from
 
-    def __init__(self, project: QgsProject, actions: Actions, links: Links) -> None:
+    def __init__(self, project: QgsProject, actions: PanelActions, links: LinkHandler) -> None:
         super().__init__()
         self._project = project
         self._actions = actions
         self._titles: dict[Path, str] = {}
-        self.choice = Combo()
-        self.page = Page(follow=links.follow)
+        self.choice = NarrowCombo()
+        self.page = HtmlView(follow=links.follow)
         self.choice.activated.connect(self._chosen)
         self.compare = with_menu(
             tool(tr("Compare"), "mActionAllEdits", self._compare_with_previous, True), {}, split=True
@@ -65,7 +67,7 @@ class ResultsPage(QWidget):
         )
         self.maps = MapChooser()
         self.maps.chosen.connect(self._show_map)
-        OneRaster(project, self).changed.connect(self._offer_maps)
+        RasterSwitcher(project, self).changed.connect(self._offer_maps)
         self.buttons = row(self.compare, self.report, self.export, self.print_layout, None)
         heading = row(self.choice, self.rename, self.plan, self._folder)
         column(heading, self.maps, self.buttons, self.page, margin=4, on=self)
@@ -97,7 +99,7 @@ class ResultsPage(QWidget):
         self._actions.loaded.emit(self.folder())
         self._show()
 
-    def _run(self) -> runs.Run | None:
+    def _run(self) -> runs.LoadedRun | None:
         chosen = self.folder() if self._titles else None
         return next((run for run in runs.loaded(self._project) if run.folder.resolve() == chosen), None)
 
@@ -126,7 +128,7 @@ class ResultsPage(QWidget):
         ask_name(self, self.rename.text(), self.choice.currentText(), rename)
 
     def _print(self) -> None:
-        """The raster on show; or else the sectors' loads, with which a capacity run opens."""
+        """Open a print layout of the raster on show, or else of the sectors' loads, with which a capacity run opens."""
         run = self._run()
         shown = self._maps().get(self.maps.current or "")
         if run is None:
@@ -159,7 +161,7 @@ class ResultsPage(QWidget):
                 if kind == "calibration":
                     html = calibration(summary, model_file=model_file)
                 elif kind in ("neighbours", "codes"):
-                    html = relations(summary, self.folder())
+                    html = relations_html(summary, self.folder())
                 else:
                     html = reports.run(summary)
             except Failure as error:
@@ -175,7 +177,10 @@ class ResultsPage(QWidget):
         self.report.menu().setEnabled(self._is_map)
 
     def _other_maps(self) -> list[Path]:
-        """The previous run of the same kind comes first. Runs get older down the layer tree."""
+        """List the runs to compare with, the previous one of the same kind first.
+
+        Runs get older down the layer tree.
+        """
         folders = list(self._titles)
         at = self.choice.currentIndex()
         kinds = {folder: runs.kind_of(folder) for folder in folders}

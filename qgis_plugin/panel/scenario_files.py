@@ -9,31 +9,33 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ..core import engine, runs
-from ..core.command import LAYER_KEYS, Command, unused
+from ..core.command import LAYER_KEYS, EngineCommand, unused_path
 from ..core.errors import Failure
-from ..core.layers import File, own_file
+from ..core.layers import LayerFile, own_file
 from ..core.schema import Document
 from ..core.sections import LAYER_SUFFIXES
 from ..core.text import numbered, tr
-from .anchor import Anchor
-from .editing.editor import Editor
-from .jobs import Jobs
-from .messages import Messages
-from .state import State
+from .anchor import GridAnchor
+from .editing.editor import PlanEditor
+from .jobs import JobRunner
+from .messages import PanelMessages
+from .state import PanelSettings
 from .view import add_input, zoom_to
 
 _FILTER = "TOML (*.toml)"
 
 
 class ScenarioFiles:
+    """Loads a scenario file or a sample into the panel's settings, and saves those as a scenario file."""
+
     def __init__(
         self,
         panel: QWidget,
-        state: State,
-        jobs: Jobs,
-        anchor: Anchor,
-        editor: Editor,
-        messages: Messages,
+        state: PanelSettings,
+        jobs: JobRunner,
+        anchor: GridAnchor,
+        editor: PlanEditor,
+        messages: PanelMessages,
         canvas: Any,
     ) -> None:
         self._anchor = anchor
@@ -44,39 +46,40 @@ class ScenarioFiles:
         self._messages = messages
         self._canvas = canvas
         self._project = state.project
-        self._last = ""
+        self._last_path = ""
 
     def ask_to_open(self) -> None:
         if path := QFileDialog.getOpenFileName(
-            self._panel, tr("Open a scenario"), self._suggestion(), _FILTER
+            self._panel, tr("Open a scenario"), self._suggested_path(), _FILTER
         )[0]:
             self.open(Path(path))
 
     def ask_to_save(self) -> None:
         if path := QFileDialog.getSaveFileName(
-            self._panel, tr("Save the scenario"), self._suggestion(), _FILTER
+            self._panel, tr("Save the scenario"), self._suggested_path(), _FILTER
         )[0]:
             # The dialog asked before replacing only the name as it was typed.
-            self.save(Path(path) if path.lower().endswith(".toml") else unused(Path(f"{path}.toml")))
+            self.save(Path(path) if path.lower().endswith(".toml") else unused_path(Path(f"{path}.toml")))
 
     def open(self, path: Path) -> None:
-        self._last = str(path)
-        self._jobs.run(Command(None, "plugin", "read", path).run, self._take)
+        self._last_path = str(path)
+        self._jobs.run(EngineCommand(None, "plugin", "read", path).run, self._adopt_scenario)
 
     def open_sample(self, name: str = "city") -> None:
-        folder = unused(
-            runs.results_folder(self._project) / "samples"
-        )  # an earlier copy may have been edited
+        # A new folder, since an earlier copy may have been edited.
+        folder = unused_path(runs.results_folder(self._project) / "samples")
 
         def copy_and_read(feedback: Any) -> Document:
             scenarios = engine.call(["example", folder], feedback)["scenarios"]
             return engine.call(["plugin", "read", scenarios[name]], feedback)
 
-        self._jobs.run(copy_and_read, self._take)
+        self._jobs.run(copy_and_read, self._adopt_scenario)
 
     def save(self, path: Path) -> None:
-        """While a plan is open, the scenario has its grid, and a copy of it as the network."""
-        self._last, document, plan = str(path), self._state.document, self._editor.file
+        """Save the settings. While a plan is open, the scenario has its grid, and a copy of it as the network."""
+        self._last_path = str(path)
+        document = self._state.document
+        plan = self._editor.file
         if plan is None:
             self._write(document, path)
             return
@@ -88,23 +91,25 @@ class ScenarioFiles:
 
     def _write(self, document: Document, path: Path) -> None:
         try:
-            command = Command(self._project, "plugin", "write").keys_to_keep(document, path)
+            command = EngineCommand(self._project, "plugin", "write").keys_to_keep(document, path)
         except Failure as error:
             self._messages.error(str(error))
             return
         saved = tr("Saved {path}").format(path=path)
         self._jobs.run(command.add(path, "--overwrite").run, lambda _: self._messages.news(saved))
 
-    def _suggestion(self) -> str:
-        return self._last or str(Path(self._project.homePath(), "scenario.toml"))
+    def _suggested_path(self) -> str:
+        return self._last_path or str(Path(self._project.homePath(), "scenario.toml"))
 
-    def _take(self, document: Document) -> None:
+    def _adopt_scenario(self, document: Document) -> None:
+        """Replace the settings with an opened scenario, and add its network's files as layers where they can be."""
         earlier = self._state.document
         network = document["network"]
         shown = None
-        for name in ("sectors", "sites") if "sectors" in network or "sectors_layer" not in network else ():
+        sectors_in_sites_file = "sectors_layer" in network and "sectors" not in network
+        for name in () if sectors_in_sites_file else ("sectors", "sites"):
             layer = (
-                self._layer_for(File(Path(network[name]), network.get(LAYER_KEYS[name])))
+                self._layer_for(LayerFile(Path(network[name]), network.get(LAYER_KEYS[name])))
                 if name in network
                 else None
             )
@@ -120,8 +125,8 @@ class ScenarioFiles:
                 {tr("Undo"): lambda: self._state.replace(earlier)},
             )
 
-    def _layer_for(self, file: File) -> QgsVectorLayer | None:
-        """The file as a layer of the project, if it is exactly that."""
+    def _layer_for(self, file: LayerFile) -> QgsVectorLayer | None:
+        """Find or add the layer that shows exactly this file. None if QGIS cannot open it as one."""
         if file.path.suffix.lower() not in LAYER_SUFFIXES:
             return None
         for layer in self._project.mapLayers().values():

@@ -21,7 +21,9 @@ from ..core.schema import Document
 _ENTRY = ("cdma_gis", "scenario")
 
 
-class State(QObject):
+class PanelSettings(QObject):
+    """The scenario that the panel edits, as the dict `document`. It is saved and restored with the project."""
+
     changed = pyqtSignal()
 
     def __init__(self, project: QgsProject, parent: QObject) -> None:
@@ -53,7 +55,10 @@ class State(QObject):
         self.set_section(section, content)
 
     def set_section(self, section: str, content: Any) -> None:
-        """None removes it. An empty one goes too, unless it is of those that are on when empty."""
+        """Replace a section, or remove it with None.
+
+        An empty one goes too, unless it is of those that are on when empty.
+        """
         merged = self.document | {section: content}
         switches = schema.switches()
         self.replace(
@@ -61,7 +66,10 @@ class State(QObject):
         )
 
     def set_dotted(self, dotted: str, value: Any) -> None:
-        """A key as notes name it: `system.rho_max`, `network.columns.azimuth`, `services.voice.eb_nt_db` or `uplink`."""
+        """Set a key by the name that notes give it.
+
+        That may be `system.rho_max`, `network.columns.azimuth`, `services.voice.eb_nt_db` or `uplink`.
+        """
         section, *names = dotted.split(".", 2)
         entries = self.services() if section == "services" else self.document.get(section)
         if not names:
@@ -129,6 +137,8 @@ class State(QObject):
 
 
 def _with_paths(document: Document, change: Callable[[str], str]) -> Document:
+    """Copy a document, with `change` applied to each file's path."""
+
     def changed(path: str) -> str:
         return path if open_data.is_name(path) else change(path)
 

@@ -14,18 +14,22 @@ _MARK = "cdma_gis/transient"
 
 
 def mark_as_transient(layer: Any) -> None:
+    """Mark a layer to be left out of the saved project."""
     runs.mark_as_result(layer)  # so that no setting can name it
     layer.setCustomProperty(_MARK, True)
     layer.setCustomProperty("skipMemoryLayersCheck", 1)  # nothing is lost with it
 
 
 def make_lasting(layer: Any) -> None:
+    """Remove the plugin's marks from a layer, so that it is saved like any other."""
     for key in layer.customPropertyKeys():
         if key.startswith("cdma_gis/"):
             layer.removeCustomProperty(key)
 
 
-class Transients(QObject):
+class TransientLayers(QObject):
+    """Keeps transient layers out of the saved project, and unticks the layers that they stand in for."""
+
     def __init__(self, project: QgsProject, parent: QObject) -> None:
         super().__init__(parent)
         self._project = project

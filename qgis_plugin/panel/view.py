@@ -1,4 +1,4 @@
-"""How inputs look on the map, and where the map looks."""
+"""Styling the input layers, and moving the map's view."""
 
 from __future__ import annotations
 
@@ -31,13 +31,14 @@ _OFF = "to_string(attribute($currentfeature, 'active')) IN ('0', 'false')"
 
 
 def add_input(project: QgsProject, layer: Any) -> None:
+    """Style a layer of sites or sectors, and add it at the top of the layer tree."""
     style_input(layer)
     project.addMapLayer(layer, False)
     project.layerTreeRoot().insertLayer(0, layer)
 
 
 def style_input(layer: Any) -> None:
-    """Labelled dots, and outlines, which leave the coverage under them in sight."""
+    """Draw sites as labelled dots and sectors as outlines, which leave the coverage under them in sight."""
     if not layer.isSpatial():
         return
     if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
@@ -89,7 +90,7 @@ def zoom_to(canvas: Any, layer: Any, scale: float = 1.35) -> None:
 
 
 def zoom_to_bounds(canvas: Any, bounds: QgsRectangle) -> None:
-    """`bounds` are in WGS 84."""
+    """Zoom to bounds in WGS 84, with a margin."""
     view = canvas.mapSettings()
     margin_deg = max(0.15 * max(bounds.width(), bounds.height()), _LEAST_MARGIN_DEG)
     with contextlib.suppress(QgsCsException):

@@ -30,7 +30,7 @@ def icon(name: str) -> QIcon:
 
 
 def timer(parent: QObject, action: Callable[[], Any]) -> QTimer:
-    """Fires once each time that it is started."""
+    """Make a timer that calls `action` once each time that it is started."""
     made = QTimer(parent)
     made.setSingleShot(True)
     made.timeout.connect(action)
@@ -41,18 +41,22 @@ def _fill(layout: Any, widgets: Sequence[QWidget | None], margin: int) -> Any:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(4)
     for widget in widgets:
-        layout.addStretch() if widget is None else layout.addWidget(widget)
+        if widget is None:
+            layout.addStretch()
+        else:
+            layout.addWidget(widget)
     return layout
 
 
 def row(*widgets: QWidget | None, margin: int = 0, on: QWidget | None = None) -> QWidget:
-    """Side by side, `on` a given widget or a new one. None is a stretch."""
+    """Lay widgets out side by side, `on` a given widget or a new one. None is a stretch."""
     on = QWidget() if on is None else on
     _fill(QHBoxLayout(on), widgets, margin)
     return on
 
 
 def column(*widgets: QWidget | None, margin: int = 0, on: QWidget | None = None) -> QWidget:
+    """Lay widgets out from top to bottom, `on` a given widget or a new one. None is a stretch."""
     on = QWidget() if on is None else on
     _fill(QVBoxLayout(on), widgets, margin)
     return on
@@ -61,6 +65,7 @@ def column(*widgets: QWidget | None, margin: int = 0, on: QWidget | None = None)
 def tool(
     text: str, icon_name: str, action: Callable[[], Any] | None = None, labelled: bool = False
 ) -> QToolButton:
+    """Make a flat button with one of QGIS's icons. `text` is its tooltip, and with `labelled` its label too."""
     button = QToolButton()
     button.setText(text)
     button.setToolTip(text)
@@ -78,7 +83,7 @@ def add_item(menu: QMenu, text: str, action: Callable[[], Any]) -> None:
 
 
 def with_menu(button: QToolButton, items: dict[str, Callable[[], Any]], split: bool = False) -> QToolButton:
-    """With `split` the button keeps its own action, and an arrow opens the menu."""
+    """Give a button a menu. With `split` the button keeps its own action, and an arrow opens the menu."""
     menu = QMenu(button)
     modes = QToolButton.ToolButtonPopupMode
     for text, action in items.items():
@@ -113,8 +118,8 @@ def ask_name(parent: QWidget, title: str, name: str, named: Callable[[str], None
     return window
 
 
-class Note(QLabel):
-    """Wrapped plain text, hidden while it is empty. A long path never widens the panel."""
+class WrappedLabel(QLabel):
+    """A label of wrapped plain text. `say` hides it while it is empty, and a long path never widens the panel."""
 
     def __init__(self, text: str = "") -> None:
         super().__init__(text)
@@ -129,8 +134,8 @@ class Note(QLabel):
         self.setVisible(bool(text))
 
 
-class Page(QTextBrowser):
-    """`follow` is given the address of a clicked link."""
+class HtmlView(QTextBrowser):
+    """A view of HTML. `follow` is called with the address of a clicked link."""
 
     def __init__(self, html: str = "", follow: Callable[[str], None] | None = None) -> None:
         super().__init__()
@@ -141,7 +146,7 @@ class Page(QTextBrowser):
         self.anchorClicked.connect(self._clicked)
 
     def show_html(self, html: str) -> None:
-        """Without losing the reader's place."""
+        """Replace the content, without losing the reader's place."""
         place = self.verticalScrollBar().value()
         self.setHtml(html)
         self.verticalScrollBar().setValue(place)
@@ -153,8 +158,8 @@ class Page(QTextBrowser):
             self._follow(address.toString())
 
 
-class Combo(QComboBox):
-    """It keeps the panel narrow, and lets the wheel scroll the page rather than change a setting."""
+class NarrowCombo(QComboBox):
+    """A drop-down list that keeps the panel narrow, and lets the wheel scroll the page rather than change a setting."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -171,7 +176,7 @@ class Combo(QComboBox):
         super().showPopup()
 
 
-class Fold(QWidget):
+class FoldingBox(QWidget):
     """A heading that folds its content away."""
 
     def __init__(self, title: str, *content: QWidget, opened: bool = False, major: bool = False) -> None:
@@ -195,6 +200,7 @@ class Fold(QWidget):
         self.remark("")
 
     def remark(self, text: str) -> None:
+        """Show a remark in brackets after the title."""
         self.heading.setText(f"{self._title}  ({text})" if text else self._title)
 
     def _show(self, opened: bool) -> None:

@@ -39,10 +39,10 @@ QLocale.setDefault(QLocale("en_GB"))
 sys.path.insert(0, str(make_profile(SCRATCH)))
 
 import cdmagis  # noqa: E402
-from cdmagis.core.resident import Resident  # noqa: E402
+from cdmagis.core.resident import ResidentEngine  # noqa: E402
 from cdmagis.core.text import load_translator  # noqa: E402
-from cdmagis.panel.dock import Panel  # noqa: E402
-from cdmagis.panel.jobs import Feedback  # noqa: E402
+from cdmagis.panel.dock import DockPanel  # noqa: E402
+from cdmagis.panel.jobs import JobFeedback  # noqa: E402
 
 PLUGIN = cdmagis.classFactory(None)
 PLUGIN.initProcessing()
@@ -133,7 +133,7 @@ def run(project):
         parameters = {
             key: str(value) if isinstance(value, Path) else value for key, value in parameters.items()
         }
-        run_algorithm.feedback = feedback = Feedback()
+        run_algorithm.feedback = feedback = JobFeedback()
         run_algorithm.context = context = QgsProcessingContext()
         context.setProject(project)
         assert algorithm.checkParameterValues(parameters, context) == (True, "")
@@ -147,22 +147,22 @@ def run(project):
 @pytest.fixture(scope="session")
 def resident():
     """One engine for all the panels, since each start costs seconds. Its answers do not depend on its past."""
-    shared = Resident()
+    shared = ResidentEngine()
     shared.shut_down = lambda: None
     yield shared
-    Resident.shut_down(shared)
+    ResidentEngine.shut_down(shared)
 
 
 @pytest.fixture
 def panel(project, work, resident, monkeypatch):
     """The panel, not yet shown, in a window with a canvas and a message bar."""
     QgsSettings().setValue("cdma_gis/results_folder", str(work / "results"))
-    monkeypatch.setattr("cdmagis.panel.sources.Resident", lambda: resident)
+    monkeypatch.setattr("cdmagis.panel.sources.ResidentEngine", lambda: resident)
     window = QMainWindow()
     canvas, bar = QgsMapCanvas(window), QgsMessageBar(window)
     window.setCentralWidget(canvas)
     window.resize(1200, 700)
-    panel = Panel(window, canvas, bar, project)
+    panel = DockPanel(window, canvas, bar, project)
     panel.canvas, panel.bar = canvas, bar
     window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, panel)
     yield panel

@@ -41,7 +41,7 @@ def start_plugin():
 
 
 def finish(panel):
-    wait_until(lambda: not (panel.jobs.busy or panel.survey.pending or panel.editor.errands.waiting))
+    wait_until(lambda: not (panel.jobs.busy or panel.survey.pending or panel.editor.requests.waiting))
 
 
 def tidy_window():

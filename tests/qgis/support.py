@@ -171,7 +171,7 @@ def message(panel):
 
 
 def finish(panel):
-    wait_until(lambda: not panel.jobs.busy and not panel.editor.errands.waiting)
+    wait_until(lambda: not panel.jobs.busy and not panel.editor.requests.waiting)
 
 
 def start_planning(panel):
@@ -184,7 +184,7 @@ def start_planning(panel):
 def edited(panel):
     """Wait until the plan has taken every step, and return its sectors' values by their ids."""
     pause(0.002)
-    wait_until(lambda: not panel.editor.errands.waiting)
+    wait_until(lambda: not panel.editor.requests.waiting)
     return {name: each.values for name, each in panel.editor.sectors.items()}
 
 

@@ -4,7 +4,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from cdmagis.panel.jobs import Feedback
+from cdmagis.panel.jobs import JobFeedback
 from provider_surface import lines
 from qgis.core import (
     QgsApplication,
@@ -105,7 +105,7 @@ def test_a_model_chains_wedges_into_coverage(project, work):
         if name == "coverage":
             child.addParameterSources("SECTORS", [source.fromChildOutput("wedges", "OUTPUT")])
         model.addChildAlgorithm(child)
-    context, feedback = QgsProcessingContext(), Feedback()
+    context, feedback = QgsProcessingContext(), JobFeedback()
     context.setProject(project)
     results, succeeded = model.run({}, context, feedback)
     assert succeeded, feedback.error

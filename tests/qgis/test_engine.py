@@ -10,7 +10,7 @@ import pytest
 from cdmagis.core import engine, process
 from cdmagis.core.errors import Failure
 from cdmagis.core.schema import schema
-from cdmagis.panel.jobs import Feedback
+from cdmagis.panel.jobs import JobFeedback
 from qgis.core import QgsApplication, QgsSettings
 from support import ENGINE, SAMPLES, click, engines, message, summary, wait_until
 
@@ -86,11 +86,11 @@ def test_a_missing_or_wrong_engine_gets_a_cure(monkeypatch, work, behaviour, sai
         engine.VARIABLE, script(work / "python", behaviour) if behaviour else str(work / "none")
     )
     with pytest.raises(Failure, match=said):
-        engine.self_test(Feedback())
+        engine.self_test(JobFeedback())
 
 
 def test_the_schema_in_the_zip_is_the_engines():
-    assert engine.call(["plugin", "schema"], Feedback()) == schema()
+    assert engine.call(["plugin", "schema"], JobFeedback()) == schema()
 
 
 def copies():

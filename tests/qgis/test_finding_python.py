@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 from cdmagis.core.install import pythons
-from cdmagis.panel.jobs import Feedback
+from cdmagis.panel.jobs import JobFeedback
 from support import ENGINE
 
 
@@ -52,7 +52,7 @@ def computer(work, monkeypatch):
 
 
 def best():
-    found = pythons.best(Feedback())
+    found = pythons.best_python(JobFeedback())
     return found and found.program
 
 

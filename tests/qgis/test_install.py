@@ -13,8 +13,8 @@ from cdmagis.core import engine
 from cdmagis.core.errors import Cancelled, Failure
 from cdmagis.core.install import installer, pythons
 from cdmagis.core.install.causes import StepFailure
-from cdmagis.core.install.steps import Steps
-from cdmagis.panel.jobs import Feedback
+from cdmagis.core.install.steps import InstallSteps
+from cdmagis.panel.jobs import JobFeedback
 from downloads import LIBRARIES, UV, VERSION, Downloads
 from qgis.core import QgsSettings
 from qgis.PyQt.QtCore import QLockFile
@@ -106,7 +106,7 @@ def test_tested_versions_where_they_have_wheels_and_the_real_cause_where_none_ha
         downloads.add_wheel("kernels", version, needs=[f"compiler=={version}"])
         downloads.add_wheel("plain", version)
     downloads.add_wheel("foreign", "1.0", tag="cp311-cp311-win_arm64")
-    steps = Steps(work, work / "python", Feedback())
+    steps = InstallSteps(work, work / "python", JobFeedback())
     steps.make_environment(work / "venv", work / "venv/bin/python")
     pins = ["compiler==2.0", "kernels==2.0 ; python_version > '3'", "plain==1.0"]
     assert steps.install_libraries(["kernels>=1", "plain"], pins) == ["compiler", "kernels"]
@@ -121,7 +121,7 @@ def test_a_failed_update_names_its_cause_and_keeps_the_earlier_engine(downloads,
 
     def fails(said):
         with pytest.raises(Failure, match=f"(?s){said}.*earlier engine is unchanged") as failure:
-            installer.install(Feedback())
+            installer.install(JobFeedback())
         assert sorted(engine.own_folder().rglob("*")) == before
         assert engine.find() == str(engine.own_python("v000000"))
         return str(failure.value)
@@ -151,7 +151,7 @@ def test_a_failed_update_names_its_cause_and_keeps_the_earlier_engine(downloads,
 @pytest.mark.parametrize("venv", ["v000000", ""], ids=["beside", "as 0.1 laid it out"])
 def test_cancel_keeps_the_earlier_engine(downloads, work, venv):
     put_on_path(work, ENGINE, UV)
-    before, feedback = earlier_engine(venv), Feedback()
+    before, feedback = earlier_engine(venv), JobFeedback()
     feedback.staged.connect(lambda stage: "libraries" in stage and feedback.cancel())
     with pytest.raises(Cancelled):
         installer.install(feedback)
@@ -163,7 +163,7 @@ def test_two_installations_do_not_run_at_once(downloads):
     lock = QLockFile(str(engine.own_folder() / "installing"))
     assert lock.tryLock(0)
     with pytest.raises(Failure, match="Another QGIS"):
-        installer.install(Feedback())
+        installer.install(JobFeedback())
 
 
 def test_a_disk_that_fills_on_the_way():

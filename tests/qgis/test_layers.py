@@ -4,23 +4,23 @@ import shutil
 
 import pytest
 from cdmagis.core import layers
-from cdmagis.core.command import Command
+from cdmagis.core.command import EngineCommand
 from cdmagis.core.errors import Failure
-from cdmagis.panel.jobs import Feedback
+from cdmagis.panel.jobs import JobFeedback
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsField, QgsGeometry, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate, QUrl, QVariant
 from support import SAMPLES, rows
 
 
 def copied(layer, work, selected=False):
-    layers.source_of(layer, selected).write(work / "copy.gpkg", Feedback())
+    layers.source_of(layer, selected).write(work / "copy.gpkg", JobFeedback())
     return QgsVectorLayer(str(work / "copy.gpkg"))
 
 
 def test_a_plain_file_is_read_in_place(add_layer, city, city_run):
-    assert layers.source_of(add_layer(city / "sites.shp")) == layers.File(city / "sites.shp")
+    assert layers.source_of(add_layer(city / "sites.shp")) == layers.LayerFile(city / "sites.shp")
     network = shutil.copy(city_run / "network.gpkg", city / "n.gpkg")
-    assert layers.source_of(add_layer(f"{network}|layername=sectors")) == layers.File(network, "sectors")
+    assert layers.source_of(add_layer(f"{network}|layername=sectors")) == layers.LayerFile(network, "sectors")
 
 
 def test_a_filter_a_selection_and_unsaved_edits_all_count(add_layer, city, work):
@@ -83,4 +83,4 @@ def test_an_empty_selection_or_a_removed_layer_is_refused(add_layer, project, ci
     with pytest.raises(Failure, match="Nothing is selected"):
         layers.source_of(add_layer(city / "sites.shp"), selected=True)
     with pytest.raises(Failure, match="no longer in the project"):
-        Command(project).scenario({"network": {"sites": {"layer": "gone"}}})
+        EngineCommand(project).scenario({"network": {"sites": {"layer": "gone"}}})

@@ -34,8 +34,15 @@ def test_the_zip_keeps_the_repositorys_rules():
 
 
 def test_it_imports_only_qgis_and_the_standard_library():
-    imported = {alias.name for node in nodes() if isinstance(node, ast.Import) for alias in node.names}
-    imported |= {node.module for node in nodes() if isinstance(node, ast.ImportFrom) and not node.level}
+    """At run time. The types of the engine's messages are imported for the type checker alone."""
+    every = list(nodes())
+    guards = [
+        node for node in every if isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"
+    ]
+    never_run = {statement for guard in guards for statement in guard.body}
+    run = [node for node in every if node not in never_run]
+    imported = {alias.name for node in run if isinstance(node, ast.Import) for alias in node.names}
+    imported |= {node.module for node in run if isinstance(node, ast.ImportFrom) and not node.level}
     assert {name.split(".")[0] for name in imported} - (sys.stdlib_module_names - {"tomllib"}) == {"qgis"}
 
 

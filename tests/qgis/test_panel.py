@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from cdmagis.core import runs, schema
 from cdmagis.panel import actions
-from cdmagis.panel.forms.picker import Picker
-from cdmagis.panel.forms.row_editors import Rows
-from cdmagis.panel.steps.column_dialog import Columns
-from cdmagis.panel.widgets import Page
+from cdmagis.panel.forms.picker import SourcePicker
+from cdmagis.panel.forms.row_editors import RecordTable
+from cdmagis.panel.steps.column_dialog import ColumnChooser
+from cdmagis.panel.widgets import HtmlView
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 from qgis.PyQt.QtCore import QLocale, QUrl
 from qgis.PyQt.QtTest import QTest
@@ -164,7 +164,7 @@ def test_services_follow_the_preset_until_they_are_edited(panel):
 
 def test_a_table_key_and_traffic_are_edited(panel):
     click(editor(panel, "network.where"))
-    table = open_dialog(panel).findChild(Rows)
+    table = open_dialog(panel).findChild(RecordTable)
     table.item(0, 0).setText("operator")
     table.item(0, 1).setText("A, Ltd; 007")
     open_dialog(panel).accept()
@@ -191,7 +191,9 @@ def test_counters_are_entered_and_the_result_leads_with_the_unserved_share(panel
     click(panel.capacity)
     finish(panel)
     (text,) = (
-        page.toPlainText() for page in panel.results.findChildren(Page) if "Unserved" in page.toPlainText()
+        page.toPlainText()
+        for page in panel.results.findChildren(HtmlView)
+        if "Unserved" in page.toPlainText()
     )
     assert text.index("Unserved") < text.index("Covered")
 
@@ -252,7 +254,7 @@ def test_columns_are_corrected_and_the_carriers_and_pixels_shown(panel, work):
     surveyed(panel)
     assert "positions" in panel.setup.network.fault.text()
     click(panel.setup.network.columns)
-    choices = open_dialog(panel).findChild(Columns).choices
+    choices = open_dialog(panel).findChild(ColumnChooser).choices
     choose(choices["foo"], "lon")
     choose(choices["bar"], "lat")
     open_dialog(panel).accept()
@@ -311,10 +313,10 @@ def test_calibration_recovers_an_offset_and_becomes_the_model(panel, add_layer, 
     add_layer(work / "drive.csv", "drive")
     panel.state.replace({"network": {"sites": str(work / "site.csv")}})
     panel.commands.calibrate()
-    choose(open_dialog(panel).findChild(Picker).combo, "drive")
+    choose(open_dialog(panel).findChild(SourcePicker).combo, "drive")
     open_dialog(panel).accept()
     finish(panel)
-    assert "−6.00" in open_dialog(panel).findChild(Page).toPlainText()
+    assert "−6.00" in open_dialog(panel).findChild(HtmlView).toPlainText()
     open_dialog(panel).accept()
     assert editor(panel, "propagation.model").currentText().endswith("/model.toml")
     (before,) = panel.state.project.mapLayersByName("Error before")
@@ -353,7 +355,7 @@ def test_the_map_tool_draws_the_terrain(panel):
     panel.editor.choose("H1-A")
     panel.plan.card.pattern.click()
     finish(panel)
-    assert not open_dialog(panel).findChild(Page).document().resource(2, QUrl("pattern.png")).isNull()
+    assert not open_dialog(panel).findChild(HtmlView).document().resource(2, QUrl("pattern.png")).isNull()
     click(panel.place.button)
     assert (panel.place.marks, panel.canvas.mapTool()) == ([], None)
 

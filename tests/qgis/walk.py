@@ -131,7 +131,7 @@ def walk(panel, repeats=1):
 
     open_tab(panel, panel.plan)
     click(panel.plan.bar.write_back)
-    wait_until(lambda: not editor.errands.waiting)
+    wait_until(lambda: not editor.requests.waiting)
     pause(0.3)
     open_dialog(panel).grab().save(str(work / "plan-work-order.png"))
     open_dialog(panel).reject()

@@ -10,11 +10,13 @@ from qgis.PyQt.QtWidgets import QCheckBox, QFileDialog, QLineEdit
 
 from ...core.schema import Key
 from ...core.text import BAD, tr
-from ..widgets import Combo
+from ..widgets import NarrowCombo
 from .values import from_text, is_valid, to_text
 
 
-class Line(QLineEdit):
+class LineEditor(QLineEdit):
+    """Edits a text, a number or a list as one line of text."""
+
     edited = pyqtSignal(object)
 
     def __init__(self, key: Key) -> None:
@@ -25,11 +27,11 @@ class Line(QLineEdit):
         self.editingFinished.connect(self._show_as_read)
 
     def _show_as_read(self) -> None:
-        """So that 1.500 shows whether it became 1500 or 1,5."""
+        """Show the value as it was read, so that 1.500 shows whether it became 1500 or 1,5."""
         self.setText(to_text(from_text(self.text(), self._key)))
 
     def show_default(self, default: Any) -> None:
-        """None for the key's own."""
+        """Show a default as the placeholder. None stands for the key's own."""
         text = to_text(self._key["default"] if default is None else default)
         self.setPlaceholderText(text or (tr("default") if "Default:" in self._key["help"] else tr("none")))
 
@@ -39,7 +41,9 @@ class Line(QLineEdit):
         self.setStyleSheet("" if is_valid(value, self._key) else f"QLineEdit {{ border: 2px solid {BAD} }}")
 
 
-class Tick(QCheckBox):
+class TickEditor(QCheckBox):
+    """Edits a true-or-false key."""
+
     edited = pyqtSignal(object)
 
     def __init__(self, key: Key) -> None:
@@ -51,7 +55,9 @@ class Tick(QCheckBox):
         self.setChecked(self._default if value is None else value)
 
 
-class Choice(Combo):
+class ChoiceEditor(NarrowCombo):
+    """Edits a key by a drop-down list. A value that is not among the choices is listed too."""
+
     edited = pyqtSignal(object)
 
     def __init__(self, key: Key) -> None:
@@ -64,7 +70,7 @@ class Choice(Combo):
         self.offer(({None: tr("default")} if key["default"] is None else {}) | choices)
 
     def offer(self, choices: dict[Any, str]) -> None:
-        """The values, with their texts."""
+        """Set the values to choose from, with their texts."""
         self._choices = choices
         self.show_value(self._value)
 
@@ -85,8 +91,8 @@ class Choice(Combo):
         self.edited.emit(self._values[index])
 
 
-class ModelChoice(Choice):
-    """A model's name, or a calibrated model's file."""
+class ModelEditor(ChoiceEditor):
+    """Chooses a path-loss model by its name, or a calibrated model's file."""
 
     def __init__(self, key: Key) -> None:
         super().__init__(key)

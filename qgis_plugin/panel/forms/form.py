@@ -10,10 +10,10 @@ from qgis.PyQt.QtWidgets import QCheckBox, QGridLayout, QLabel, QWidget
 
 from ...core import open_data, schema
 from ...core.text import tr
-from ..state import State
-from ..widgets import Fold, column
-from .editors import Choice, Line, ModelChoice, Tick
-from .picker import Picker
+from ..state import PanelSettings
+from ..widgets import FoldingBox, column
+from .editors import ChoiceEditor, LineEditor, ModelEditor, TickEditor
+from .picker import SourcePicker
 from .row_editors import TableButton
 from .values import help_of
 
@@ -27,17 +27,20 @@ _PICKER_KINDS = {
 }
 
 
-class Form(QWidget):
-    """Some of a section's keys. `index` picks the entry of a section that is a list."""
+class SectionForm(QWidget):
+    """A label and an editor for each of some keys of a section.
+
+    `index` picks the entry of a section that is a list, and `own` has editors to use in place of the usual ones.
+    """
 
     def __init__(
-        self, state: State, section: str, names: Iterable[str], own: dict[str, Any] | None = None
+        self, state: PanelSettings, section: str, names: Iterable[str], own: dict[str, Any] | None = None
     ) -> None:
         super().__init__()
         self._state = state
         self._section = section
         self.index: int | None = 0 if section == "traffic" else None
-        self.withheld: Collection[str] = ()
+        self.hidden_keys: Collection[str] = ()
         self.editors: dict[str, Any] = {}
         self._labels: dict[str, QLabel] = {}
         self._grid = QGridLayout(self)
@@ -46,7 +49,8 @@ class Form(QWidget):
         self._grid.setColumnStretch(1, 1)
         for name in names:
             key = schema.keys(section)[name]
-            editor = self.editors[name] = own[name] if own and name in own else self._editor(name, key)
+            editor = own[name] if own and name in own else self._editor(name, key)
+            self.editors[name] = editor
             editor.setObjectName(f"{section}.{name}")
             editor.edited.connect(functools.partial(self._edited, name))
             self._labels[name] = self.add_row(schema.label(key), editor, help_of(key, f"{section}.{name}"))
@@ -70,13 +74,13 @@ class Form(QWidget):
         calibrated = "model" in values and values["model"] not in keys["model"]["choices"]
         for name, editor in self.editors.items():
             editor.show_value(values.get(name))
-            if self._section == "system" and isinstance(editor, Line):
+            if self._section == "system" and isinstance(editor, LineEditor):
                 editor.show_default(
                     schema.schema()["system_defaults"].get(self._state.preset(), {}).get(name)
                 )
             matters = schema.applies(keys[name], self._section, values) or (calibrated and name in values)
             for each in (editor, self._labels[name]):
-                each.setVisible(matters and name not in self.withheld)
+                each.setVisible(matters and name not in self.hidden_keys)
 
     def _edited(self, name: str, value: Any) -> None:
         self._state.update(self._section, {name: value}, self.index)
@@ -84,13 +88,14 @@ class Form(QWidget):
     def _editor(self, name: str, key: schema.Key) -> Any:
         if "path" in key:
             kind = _PICKER_KINDS.get(name, key["path"].replace("file", "vector"))
-            return Picker(self._state.project, kind, open_data.NAME_BY_KEY.get(name))
+            return SourcePicker(self._state.project, kind, open_data.NAME_BY_KEY.get(name))
         if "choices" in key:
-            return ModelChoice(key) if name == "model" else Choice(key)
-        return {"boolean": Tick, "table": TableButton}.get(key["type"], Line)(key)
+            return ModelEditor(key) if name == "model" else ChoiceEditor(key)
+        return {"boolean": TickEditor, "table": TableButton}.get(key["type"], LineEditor)(key)
 
 
 def common_keys(section: str) -> list[str]:
+    """The keys of a section that are neither advanced nor hidden."""
     return [
         name
         for name, key in schema.keys(section).items()
@@ -98,14 +103,17 @@ def common_keys(section: str) -> list[str]:
     ]
 
 
-class More(Fold):
-    """Every key of a section that is not shown elsewhere. Its heading counts those that are set."""
+class MoreSettings(FoldingBox):
+    """The folded form "More", with each key of a section that is not shown elsewhere.
 
-    def __init__(self, state: State, section: str, shown: Collection[str], *extra: QWidget) -> None:
+    Its heading counts those that are set.
+    """
+
+    def __init__(self, state: PanelSettings, section: str, shown: Collection[str], *extra: QWidget) -> None:
         names = [
             name for name, key in schema.keys(section).items() if name not in shown and not key.get("hidden")
         ]
-        super().__init__(tr("More"), Form(state, section, names), *extra)
+        super().__init__(tr("More"), SectionForm(state, section, names), *extra)
         self._state = state
         self._section = section
         self._names = set(names)
@@ -117,10 +125,10 @@ class More(Fold):
         self.remark(tr("{count} set").format(count=count) if count else "")
 
 
-class Switch(QWidget):
-    """A section that is off until it is ticked, with its keys."""
+class SectionSwitch(QWidget):
+    """A tick that turns an optional section on, and shows its keys."""
 
-    def __init__(self, state: State, section: str) -> None:
+    def __init__(self, state: PanelSettings, section: str) -> None:
         super().__init__()
         self._state = state
         self._section = section
@@ -128,7 +136,7 @@ class Switch(QWidget):
         shown = common_keys(section)
         self.tick.setObjectName(section)
         self.tick.clicked.connect(lambda on: state.set_section(section, {} if on else None))
-        self._body = column(Form(state, section, shown), More(state, section, shown))
+        self._body = column(SectionForm(state, section, shown), MoreSettings(state, section, shown))
         self._body.layout().setContentsMargins(8, 0, 0, 0)
         column(self.tick, self._body, on=self)
         state.changed.connect(self._refresh)

@@ -11,7 +11,10 @@ from qgis.PyQt.QtWidgets import QDoubleSpinBox, QSizePolicy
 
 
 class NumberBox(QDoubleSpinBox):
-    """Neither mark groups digits, so -15.352 is a latitude in Portuguese too. A number out of range is not taken."""
+    """A spin box in which a point and a comma are both the decimal mark.
+
+    Neither groups digits, so -15.352 is a latitude in Portuguese too. A number out of range is not taken.
+    """
 
     def __init__(self, suffix: str, low: float, high: float, step: float, decimals: int = 2) -> None:
         super().__init__()
@@ -24,7 +27,7 @@ class NumberBox(QDoubleSpinBox):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def validate(self, text: str, position: int) -> tuple[Any, str, int]:
-        """No digit or mark is refused as it is typed: without it, the rest would read as another number."""
+        """Let any digit or mark be typed: without it, the rest would read as another number."""
         if not re.fullmatch(r"[-+]?[\d.,]*", self._bare(text)):
             return QValidator.State.Invalid, text, position
         value = self._read(text)
@@ -32,7 +35,7 @@ class NumberBox(QDoubleSpinBox):
         return QValidator.State.Acceptable if fits else QValidator.State.Intermediate, text, position
 
     def fixup(self, text: str) -> str:
-        """Qt's own would drop the locale's group mark."""
+        """Leave the text as it is. Qt's own method would drop the locale's group mark."""
         return text
 
     def valueFromText(self, text: str) -> float:
@@ -45,7 +48,10 @@ class NumberBox(QDoubleSpinBox):
         return whole + self.locale().decimalPoint() + fraction if fraction else whole
 
     def wheelEvent(self, event: Any) -> None:
-        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
 
     def _bare(self, text: str) -> str:
         return text.strip().removesuffix(self.suffix().strip()).strip().replace("−", "-")

@@ -13,11 +13,14 @@ from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 from ...core import open_data, runs
 from ...core.layers import path_of
 from ...core.text import tr
-from ..widgets import Combo, icon, row, tool
+from ..widgets import NarrowCombo, icon, row, tool
 
 
-class Picker(QWidget):
-    """`kind` is vector, polygons, raster, any, footprints (polygons or a raster), folder, or library (a file or a folder).
+class SourcePicker(QWidget):
+    """A drop-down list that chooses a layer, a file or a folder.
+
+    `kind` is vector, polygons, raster, any, footprints (polygons or a raster), folder, or library (a file or a
+    folder).
 
     A vector layer's value is `{"layer": id}`; others are paths, or `open_name`, which is that of an open data set.
     """
@@ -31,7 +34,7 @@ class Picker(QWidget):
         self._kind = kind
         self.value: Any = None
         self._options: list[Any] = []
-        self.combo = Combo()
+        self.combo = NarrowCombo()
         self.combo.activated.connect(self._chosen)
         self.selected = tool(tr("Selected features only"), "mActionSelectRectangle", self._selection_toggled)
         self.selected.setCheckable(True)
@@ -91,7 +94,9 @@ class Picker(QWidget):
 
     def _chosen(self, index: int) -> None:
         option = self._options[index]
-        self._set(option() or self.value if callable(option) else option)
+        if callable(option):  # a file dialog; cancelling it keeps the value
+            option = option() or self.value
+        self._set(option)
 
     def _selection_toggled(self) -> None:
         self._set(self.value | {"selected": self.selected.isChecked()})

@@ -21,13 +21,13 @@ from qgis.PyQt.QtWidgets import (
 from ...core import legends, schema
 from ...core.schema import Key
 from ...core.text import BAD, tr
-from ..state import State
-from ..widgets import Note, column, dialog, row, tool
+from ..state import PanelSettings
+from ..widgets import WrappedLabel, column, dialog, row, tool
 from .values import from_text, help_of, is_valid, to_text
 
 
-class Rows(QTableWidget):
-    """Records with the given keys, one in each row."""
+class RecordTable(QTableWidget):
+    """An editable table with a column for each key, and a record in each row."""
 
     edited = pyqtSignal()
 
@@ -92,17 +92,17 @@ class _ServiceNames(QStyledItemDelegate):
         return legends.service_name(value)
 
 
-class _Entries(QWidget):
-    """A section that is a list of named entries. A table shows their main keys, and a dialog all of them."""
+class _EntriesEditor(QWidget):
+    """Edits a section that is a list of named entries. A table shows their main keys, and a dialog all of them."""
 
     def __init__(
-        self, state: State, section: str, shown: Collection[str], tips: tuple[str, str, str]
+        self, state: PanelSettings, section: str, shown: Collection[str], tips: tuple[str, str, str]
     ) -> None:
         super().__init__()
         self._state = state
         self._section = section
         keys = schema.keys(section)
-        self.rows = Rows(keys)
+        self.rows = RecordTable(keys)
         self.rows.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for index, (name, key) in enumerate(keys.items()):
             self.rows.horizontalHeaderItem(index).setToolTip(help_of(key, f"{section}.{name}"))
@@ -118,10 +118,10 @@ class _Entries(QWidget):
         return self._state.document.get(self._section, [])
 
     def _open(self) -> None:
-        rows = Rows(schema.keys(self._section))
+        rows = RecordTable(schema.keys(self._section))
         rows.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         rows.show_records(self._entries())
-        window = dialog(self, self.more.text(), Note(tr("A blank takes its default.")), rows)
+        window = dialog(self, self.more.text(), WrappedLabel(tr("A blank takes its default.")), rows)
         window.resize(1000, 300)
         window.accepted.connect(lambda: self._state.set_section(self._section, rows.records()))
 
@@ -137,10 +137,10 @@ class _Entries(QWidget):
         self.remove.setEnabled(len(self._entries()) > 1)
 
 
-class Services(_Entries):
-    """The preset's services, until the first edit makes them the user's own."""
+class ServicesEditor(_EntriesEditor):
+    """Edits the services. It shows the preset's, until the first edit makes them the user's own."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: PanelSettings) -> None:
         keys = schema.keys("services")
         tips = tr("Add a service"), tr("Remove the service"), tr("Every setting of the services")
         super().__init__(
@@ -161,10 +161,10 @@ class Services(_Entries):
         self.reset.setEnabled("services" in self._state.document)
 
 
-class Grades(_Entries):
-    """Off until it is ticked, which brings the default set."""
+class GradesEditor(_EntriesEditor):
+    """Edits the signal grades. They are off until ticked, which brings the default set."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: PanelSettings) -> None:
         tips = tr("Add a grade"), tr("Remove the grade"), tr("Every setting of the grades")
         super().__init__(state, "grades", ("name", "min_rscp_dbm", "loss_db"), tips)
         self.tick = QCheckBox(tr("Signal grades"))
@@ -203,7 +203,7 @@ class TableButton(QPushButton):
         plain = {"unit": "", "type": "text"}
         is_record = item["type"] == "record"
         keys = item["keys"] if is_record else {"value": plain | item | {"label": "Value"}}
-        rows = Rows({"": plain | {"label": "Name"}} | keys)
+        rows = RecordTable({"": plain | {"label": "Name"}} | keys)
         rows.show_records(
             [{"": name} | (value if is_record else {"value": value}) for name, value in self._value.items()]
             or [{}]
@@ -220,6 +220,10 @@ class TableButton(QPushButton):
         remove = tool(tr("Remove"), "symbologyRemove", rows.remove_current, labelled=True)
         hint = " " + tr("Separate the values with semicolons.") if item["type"] == "list" else ""
         window = dialog(
-            self, schema.label(self._key), Note(tr(self._key["help"]) + hint), rows, row(add, remove, None)
+            self,
+            schema.label(self._key),
+            WrappedLabel(tr(self._key["help"]) + hint),
+            rows,
+            row(add, remove, None),
         )
         window.accepted.connect(accept)

@@ -15,6 +15,7 @@ _SIGNS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
 
 
 def to_text(value: Any) -> str:
+    """Write a key's value as the user would type it, with the locale's decimal mark."""
     if isinstance(value, list):  # a list within it is a range
         parts = ("-".join(map(to_text, each)) if isinstance(each, list) else to_text(each) for each in value)
         return "; ".join(parts)
@@ -24,7 +25,10 @@ def to_text(value: Any) -> str:
 
 
 def from_text(text: str, key: Key) -> Any:
-    """None for a blank. What is no number stays text, for the engine to refuse by name."""
+    """Read typed text as a key's value, or None for a blank.
+
+    What is no number stays text, for the engine to refuse by name.
+    """
     text = text.strip()
     if not text:
         return None
@@ -38,7 +42,7 @@ def from_text(text: str, key: Key) -> Any:
 
 
 def _number(text: str, key: Key) -> float | None:
-    """A point or a comma is the decimal mark, unless it groups thousands as the locale does.
+    """Read a number. A point or a comma is the decimal mark, unless it groups thousands as the locale does.
 
     Of 1.500 in Portuguese, or 1,500 in English, the key's limits may allow only the decimal reading. If they do not
     settle it, the first is fifteen hundred and the second is refused.
@@ -64,6 +68,7 @@ def _finite(text: str) -> float | None:
 
 
 def is_valid(value: Any, key: Key) -> bool:
+    """Whether a numeric key's value is a number within its limits. Other keys are left to the engine."""
     if value is None or key["type"] not in ("number", "integer"):
         return True
     if isinstance(value, str) or (key["type"] == "integer" and value % 1):
@@ -73,7 +78,7 @@ def is_valid(value: Any, key: Key) -> bool:
 
 
 def help_of(key: Key, dotted_name: str) -> str:
-    """The tooltip. It ends with the key's name, which the engine's messages use."""
+    """Make a key's tooltip. It ends with the key's name, which the engine's messages use."""
     limits = ", ".join(f"{_SIGNS[name]} {to_text(value)}" for name, value in key["limits"].items())
     remark = tr("Separate the values with semicolons.") if key["type"] == "list" else limits
     return f"<p>{markup(tr(key['help']))} {markup(remark)}</p><code>{dotted_name}</code>"

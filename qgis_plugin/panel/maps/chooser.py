@@ -11,11 +11,11 @@ from qgis.PyQt.QtWidgets import QLabel, QWidget
 
 from ...core import legends
 from ...core.text import tr
-from ..widgets import Combo, column, row
+from ..widgets import NarrowCombo, column, row
 
 
 class _Facets(NamedTuple):
-    """What sets a layer apart, as the three lists word it."""
+    """A layer's quantity, service and carrier, as the three lists word them."""
 
     quantity: str
     service: str
@@ -31,13 +31,19 @@ def _facets(layer: dict[str, Any]) -> _Facets:
 
 
 class MapChooser(QWidget):
-    """Three short lists. Changing one keeps the other two where such a layer exists."""
+    """Chooses a map by three lists: quantity, service and carrier.
+
+    Changing one keeps the other two where such a layer exists.
+    """
 
     chosen = pyqtSignal(str)  # a layer's name; only when the user chooses
 
     def __init__(self) -> None:
         super().__init__()
-        self.quantity, self.service, self.carrier = self._lists = Combo(), Combo(), Combo()
+        self.quantity = NarrowCombo()
+        self.service = NarrowCombo()
+        self.carrier = NarrowCombo()
+        self._lists = (self.quantity, self.service, self.carrier)
         self.current: str | None = None
         self._layers: dict[str, _Facets] = {}
         self._wanted = _Facets("", "", "")
@@ -53,11 +59,11 @@ class MapChooser(QWidget):
         self.offer([], None)
 
     def offer(self, layers: Sequence[dict[str, Any]], current: str | None) -> None:
-        """`layers` are the engine's descriptions, as in a summary. `current` names the one on show, if any."""
+        """List these layers, described as in a summary. `current` names the one on show, if any."""
         self._layers = {layer["name"]: _facets(layer) for layer in layers}
         self._show(current if current in self._layers else None)
 
-    def _choose(self, facet: str, combo: Combo, index: int) -> None:
+    def _choose(self, facet: str, combo: NarrowCombo, index: int) -> None:
         wanted = self._wanted._replace(**{facet: combo.itemText(index)})
 
         def likeness(name: str) -> list[bool]:
@@ -80,8 +86,8 @@ class MapChooser(QWidget):
         self.carrier.setVisible(len({each.carrier for each in every}) > 1 and name is not None)
 
 
-def _fill(combo: Combo, texts: list[str], current: str) -> None:
-    """An unchanged list is left alone, since it may be open."""
+def _fill(combo: NarrowCombo, texts: list[str], current: str) -> None:
+    """Set a list's texts. An unchanged list is left alone, since it may be open."""
     texts = list(dict.fromkeys(texts))
     if texts != [combo.itemText(index) for index in range(combo.count())]:
         combo.clear()

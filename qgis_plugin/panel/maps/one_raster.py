@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...core import runs
 
 
-class OneRaster(QObject):
-    """Ticking a result's raster, in the layer tree or from code, unticks its others."""
+class RasterSwitcher(QObject):
+    """Unticks a result's other rasters when one is ticked, in the layer tree or from code."""
 
     changed = pyqtSignal()
 
@@ -46,7 +46,7 @@ def _untick_others(group: Any, shown: Any) -> None:
 
 
 def _unfold_to(group: Any, shown: Any) -> None:
-    """So that the legend in sight is that of the map."""
+    """Expand only the shown raster and its groups, so that the legend in sight is that of the map."""
     for node in group.children():
         if QgsLayerTree.isGroup(node):
             _unfold_to(node, shown)
@@ -56,7 +56,10 @@ def _unfold_to(group: Any, shown: Any) -> None:
 
 
 def _show_own_sites(group: Any, shown: Any) -> None:
-    """An operator's subgroup has its own sites, and the result's first layer has every operator's."""
+    """Tick the sites of the shown raster's operator.
+
+    An operator's subgroup has its own sites, and the result's first layer has every operator's.
+    """
     operators_sites = [
         (node, shown.layerId() in subgroup.findLayerIds())
         for subgroup in group.findGroups()

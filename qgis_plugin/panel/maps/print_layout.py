@@ -38,7 +38,7 @@ _SIDE_MM = QRectF(214, 22, 73, 166)  # the legend, and the figures under it
 _SCALE_MM = QRectF(10, 190, 100, 12)
 _DATE_MM = QRectF(130, 194, 157, 6)
 _MOST_CLASSES = 16
-_MOST_NAMED = 100
+_MOST_LABELLED_POINTS = 100
 _LEGEND_CHARACTERS = 36
 _SMALLEST_PT = 5
 
@@ -57,13 +57,13 @@ def open_layout(
     names = numbered(title)
     layout.setName(next(name for name in names if manager.layoutByName(name) is None))
     _add_label(layout, "title", [title], _TITLE_MM, 18)
-    drawn = _add_map(layout, layer, layer if grid is None else grid)
+    map_item = _add_map(layout, layer, layer if grid is None else grid)
     below_legend = QRectF(_SIDE_MM)
-    below_legend.setTop(_SIDE_MM.top() + _add_legend(layout, drawn, layer) + 6)
+    below_legend.setTop(_SIDE_MM.top() + _add_legend(layout, map_item, layer) + 6)
     _add_label(layout, "figures", figures, below_legend, 9)
-    _add_scale_bar(layout, drawn)
+    _add_scale_bar(layout, map_item)
     today = QLocale().toString(QDate.currentDate(), QLocale.FormatType.ShortFormat)
-    facts = " · ".join([today, drawn.crs().description(), NAME])
+    facts = " · ".join([today, map_item.crs().description(), NAME])
     _add_label(layout, "date", [facts], _DATE_MM, 8).setHAlign(Qt.AlignmentFlag.AlignRight)
     manager.addLayout(layout)
     if qgis.utils.iface is not None:
@@ -77,8 +77,8 @@ def _place(layout: QgsPrintLayout, item: Any, name: str, box_mm: QRectF) -> None
     item.attemptSetSceneRect(box_mm)
 
 
-def _literal(text: str) -> str:
-    """QGIS would run what stands between [% and %], and a name may hold anything."""
+def _without_expressions(text: str) -> str:
+    """Break each [% in a text. QGIS would run what stands between [% and %], and a name may hold anything."""
     return text.replace("[%", "[\N{WORD JOINER}%")
 
 
@@ -92,7 +92,7 @@ def _font(size_pt: float, bold: bool = False) -> QFont:
 def _add_label(
     layout: QgsPrintLayout, name: str, lines: Sequence[str], box_mm: QRectF, size_pt: float
 ) -> QgsLayoutItemLabel:
-    """In smaller type where the lines need it."""
+    """Add a label in this box, in smaller type if the lines need it."""
 
     def height_mm(font: QFont) -> float:
         rows = sum(1 + QgsLayoutUtils.textWidthMM(font, line) // (0.95 * box_mm.width()) for line in lines)
@@ -101,7 +101,7 @@ def _add_label(
     while size_pt > _SMALLEST_PT and height_mm(_font(size_pt)) > box_mm.height():
         size_pt -= 0.5
     label = QgsLayoutItemLabel(layout)
-    label.setText(_literal("\n".join(lines)))
+    label.setText(_without_expressions("\n".join(lines)))
     label.setFont(_font(size_pt))
     _place(layout, label, name, box_mm)
     return label
@@ -115,18 +115,20 @@ def _add_map(layout: QgsPrintLayout, layer: Any, grid: Any) -> QgsLayoutItemMap:
         if not (isinstance(each, QgsRasterLayer) and runs.is_result(each))
     ]
     layers = [each for each in root.layerOrder() if each is layer or each in ticked]
-    drawn = QgsLayoutItemMap(layout)
-    _place(layout, drawn, "map", _MAP_MM)
-    drawn.setLayers(layers if layer in layers else [*layers, layer])
-    drawn.setKeepLayerSet(True)
-    drawn.setFrameEnabled(True)
-    drawn.setLayerStyleOverrides({each.id(): _unlabelled_style(each) for each in layers if _is_crowded(each)})
-    drawn.setKeepLayerStyles(True)
-    drawn.setCrs(grid.crs())
+    map_item = QgsLayoutItemMap(layout)
+    _place(layout, map_item, "map", _MAP_MM)
+    map_item.setLayers(layers if layer in layers else [*layers, layer])
+    map_item.setKeepLayerSet(True)
+    map_item.setFrameEnabled(True)
+    map_item.setLayerStyleOverrides(
+        {each.id(): _unlabelled_style(each) for each in layers if _is_crowded(each)}
+    )
+    map_item.setKeepLayerStyles(True)
+    map_item.setCrs(grid.crs())
     extent = grid.extent()
     extent.scale(1.02)
-    drawn.zoomToExtent(extent)
-    return drawn
+    map_item.zoomToExtent(extent)
+    return map_item
 
 
 def _is_crowded(layer: Any) -> bool:
@@ -134,7 +136,7 @@ def _is_crowded(layer: Any) -> bool:
     if not isinstance(layer, QgsVectorLayer) or not layer.labelsEnabled():
         return False
     is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
-    return is_points and layer.featureCount() > _MOST_NAMED
+    return is_points and layer.featureCount() > _MOST_LABELLED_POINTS
 
 
 def _unlabelled_style(layer: QgsVectorLayer) -> str:
@@ -145,11 +147,11 @@ def _unlabelled_style(layer: QgsVectorLayer) -> str:
     return style.xmlData()
 
 
-def _add_legend(layout: QgsPrintLayout, drawn: QgsLayoutItemMap, layer: Any) -> float:
-    """Of this layer alone. Returns its height in mm."""
+def _add_legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap, layer: Any) -> float:
+    """Add the legend of this layer alone, and return its height in mm."""
     legend = QgsLayoutItemLegend(layout)
     legend.setAutoUpdateModel(False)
-    legend.setLinkedMap(drawn)
+    legend.setLinkedMap(map_item)
     model = legend.model()
     model.rootGroup().removeAllChildren()
     in_tree = layout.project().layerTreeRoot().findLayer(layer.id())
@@ -161,7 +163,7 @@ def _add_legend(layout: QgsPrintLayout, drawn: QgsLayoutItemMap, layer: Any) -> 
     if len(model.layerLegendNodes(node)) > _MOST_CLASSES:
         QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(_MOST_CLASSES)))
     heading = textwrap.fill(layer.name(), _LEGEND_CHARACTERS, max_lines=3)
-    node.setCustomProperty("legend/title-label", _literal(heading))
+    node.setCustomProperty("legend/title-label", _without_expressions(heading))
     QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Subgroup)
     model.refreshLayerLegend(node)
     legend.setStyleFont(QgsLegendStyle.Style.Subgroup, _font(9, bold=True))
@@ -172,13 +174,13 @@ def _add_legend(layout: QgsPrintLayout, drawn: QgsLayoutItemMap, layer: Any) -> 
     return size_mm.height()
 
 
-def _add_scale_bar(layout: QgsPrintLayout, drawn: QgsLayoutItemMap) -> None:
+def _add_scale_bar(layout: QgsPrintLayout, map_item: QgsLayoutItemMap) -> None:
     bar = QgsLayoutItemScaleBar(layout)
     look = QgsTextFormat()
     _place(layout, bar, "scale", _SCALE_MM)
     look.setSize(8)
     bar.setTextFormat(look)
-    bar.setLinkedMap(drawn)
+    bar.setLinkedMap(map_item)
     bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceKilometers)
     bar.setUnitLabel("km")
     bar.setNumberOfSegmentsLeft(0)

@@ -1,1 +1,1 @@
-"""The first page, step by step."""
+"""The Settings page, step by step."""

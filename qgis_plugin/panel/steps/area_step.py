@@ -11,11 +11,11 @@ from qgis.PyQt.QtWidgets import QWidget
 from ...core import grid_keys
 from ...core.errors import Failure
 from ...core.text import BAD, DOUBTFUL, number, tr
-from ..anchor import Anchor
-from ..forms.form import Form, More
-from ..state import State
-from ..survey import Survey
-from ..widgets import Combo, Note, column, row, tool
+from ..anchor import GridAnchor
+from ..forms.form import MoreSettings, SectionForm
+from ..state import PanelSettings
+from ..survey import NetworkSurvey
+from ..widgets import NarrowCombo, WrappedLabel, column, row, tool
 
 AUTOMATIC, VIEW, POLYGONS = range(3)
 _MANY_PIXELS = 1e8
@@ -31,40 +31,42 @@ def _first_resolution_m(grid: dict[str, Any]) -> float | None:
 
 
 class AreaStep(QWidget):
+    """Chooses the map's extent and resolution, and shows its size in pixels."""
+
     def __init__(
         self,
-        state: State,
-        survey: Survey,
-        anchor: Anchor,
+        state: PanelSettings,
+        survey: NetworkSurvey,
+        anchor: GridAnchor,
         canvas: Any,
-        complain: Callable[[str], None],
+        show_error: Callable[[str], None],
         *extra: QWidget,
     ) -> None:
         super().__init__()
         self._state = state
         self._survey = survey
         self._canvas = canvas
-        self._complain = complain
+        self._show_error = show_error
         self._anchor = anchor
-        self.mode = Combo()
+        self.mode = NarrowCombo()
         self.mode.addItems([tr("Round the sites"), tr("The map view"), tr("Polygons")])
         self.mode.activated.connect(self._choose)
-        self._again = tool(tr("Take the present view"), "mActionRefresh", lambda: self._choose(VIEW))
+        self._retake_view = tool(tr("Take the present view"), "mActionRefresh", lambda: self._choose(VIEW))
         self.refit = tool(
             tr("Leave the first run's grid, and fit a new one"), "mActionZoomFullExtent", anchor.release
         )
-        head = Form(state, "grid", ())
+        head = SectionForm(state, "grid", ())
         shown = ("area", "margin_km", "resolution_m")
-        head.add_row(tr("Extent"), row(self.mode, self._again, self.refit))
-        self._form = Form(state, "grid", shown[:2])
+        head.add_row(tr("Extent"), row(self.mode, self._retake_view, self.refit))
+        self._form = SectionForm(state, "grid", shown[:2])
         # The panel keeps these two in sight, over the Run button.
-        self.resolution = Form(state, "grid", ["resolution_m"])
-        self.pixels = Note()
+        self.resolution = SectionForm(state, "grid", ["resolution_m"])
+        self.pixels = WrappedLabel()
         self._proposing = False
         self._proposed_m: float | None = None
         self.resolution.editors["resolution_m"].edited.connect(self.keep_resolution)
         survey.changed.connect(self._propose)
-        column(head, self._form, More(state, "grid", shown, *extra), on=self)
+        column(head, self._form, MoreSettings(state, "grid", shown, *extra), on=self)
         state.changed.connect(self._refresh)
         for signal in (survey.changed, anchor.changed):
             signal.connect(self._show_size)
@@ -74,6 +76,7 @@ class AreaStep(QWidget):
         self._show_size()
 
     def awaits_polygons(self) -> bool:
+        """Whether the extent is to be polygons, but none are chosen yet."""
         return self.mode.currentIndex() == POLYGONS and "area" not in self._state.values("grid")
 
     def propose_resolution(self) -> None:
@@ -96,7 +99,10 @@ class AreaStep(QWidget):
                 self._state.update("grid", {"resolution_m": self._proposed_m})
 
     def _forget_mode(self) -> None:
-        """Polygons that are yet to be chosen are in no setting, and must not outlive their project."""
+        """Go back to the automatic extent.
+
+        Polygons that are yet to be chosen are in no setting, and must not outlive their project.
+        """
         self.mode.setCurrentIndex(AUTOMATIC)
         self._refresh()
 
@@ -112,18 +118,23 @@ class AreaStep(QWidget):
                     view.visibleExtent(), view.destinationCrs(), view.transformContext(), grid
                 )
             except Failure as error:
-                self._complain(str(error))
+                self._show_error(str(error))
                 changes = {}
         self._state.update("grid", changes)
 
     def _refresh(self) -> None:
         grid = self._state.values("grid")
         awaiting_polygons = self.mode.currentIndex() == POLYGONS and "bounds" not in grid
-        mode = POLYGONS if "area" in grid or awaiting_polygons else VIEW if "bounds" in grid else AUTOMATIC
+        if "area" in grid or awaiting_polygons:
+            mode = POLYGONS
+        elif "bounds" in grid:
+            mode = VIEW
+        else:
+            mode = AUTOMATIC
         self.mode.setCurrentIndex(mode)
-        self._again.setVisible(mode == VIEW)
-        self._form.withheld = [
-            name for name, its in (("area", POLYGONS), ("margin_km", AUTOMATIC)) if its != mode
+        self._retake_view.setVisible(mode == VIEW)
+        self._form.hidden_keys = [
+            name for name, its_mode in (("area", POLYGONS), ("margin_km", AUTOMATIC)) if its_mode != mode
         ]
         self._form.refresh()
 
@@ -137,7 +148,7 @@ class AreaStep(QWidget):
             height = grid["height"]
             size_m = grid["resolution_m"]
             if fixed:
-                (west, south, east, north) = fixed["bounds"]
+                west, south, east, north = fixed["bounds"]
                 size_m = fixed["resolution_m"]
                 width = round((east - west) / size_m)
                 height = round((north - south) / size_m)

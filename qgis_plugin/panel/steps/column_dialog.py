@@ -7,11 +7,14 @@ from typing import Any
 from qgis.PyQt.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...core.text import tr
-from ..widgets import Combo
+from ..widgets import NarrowCombo
 
 
-class Columns(QTableWidget):
-    """A row for each column name. The engine's settings go by name, so one in both tables is listed once."""
+class ColumnChooser(QTableWidget):
+    """A table of the network's columns, in which the user corrects what each is read as.
+
+    The engine's settings go by name, so a name that is in both tables is listed once.
+    """
 
     def __init__(self, survey: dict[str, Any], network: dict[str, Any]) -> None:
         found: dict[str, dict[str, Any]] = {}
@@ -28,11 +31,12 @@ class Columns(QTableWidget):
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
         named = {name: key for key, name in network.get("columns", {}).items()}
-        self.choices: dict[str, Combo] = {}
+        self.choices: dict[str, NarrowCombo] = {}
         self._before: dict[str, str] = {}
         for at, (name, column) in enumerate(found.items()):
             self._before[name] = column["read_as"] or named.get(name) or self._unread
-            combo = self.choices[name] = Combo()
+            combo = NarrowCombo()
+            self.choices[name] = combo
             combo.addItems(
                 dict.fromkeys(
                     [self._unread, *sorted({*survey["column_keys"], self._before[name]} - {self._unread})]
@@ -45,7 +49,7 @@ class Columns(QTableWidget):
             self.setCellWidget(at, 2, combo)
 
     def corrections(self) -> dict[str, Any]:
-        """`columns` and `ignore`, with the user's changes."""
+        """Return the network's keys `columns` and `ignore`, with the user's changes."""
         changed = {
             name: combo.currentText()
             for name, combo in self.choices.items()

@@ -11,13 +11,13 @@ from qgis.PyQt.QtWidgets import QLabel, QPushButton, QSizePolicy, QWidget
 
 from ...core import reports, runs, schema
 from ...core.text import BAD, coloured, link, markup, number, paragraph, tr
-from ..forms.editors import Choice
-from ..forms.form import Form, More
-from ..links import Links
-from ..state import State
-from ..survey import Survey
-from ..widgets import Note, Page, column, dialog, icon, row, tool
-from .column_dialog import Columns
+from ..forms.editors import ChoiceEditor
+from ..forms.form import MoreSettings, SectionForm
+from ..links import LinkHandler
+from ..state import PanelSettings
+from ..survey import NetworkSurvey
+from ..widgets import HtmlView, WrappedLabel, column, dialog, icon, row, tool
+from .column_dialog import ColumnChooser
 from .operator_list import OperatorList
 
 _MOST_OFFERS = 3
@@ -25,33 +25,35 @@ _LAYER_NAMES = {"sites": ("sites", "site", "estações", "erbs"), "sectors": ("s
 
 
 def _offer(candidate: dict[str, Any]) -> str:
-    """An unread column whose values would fit something that took its default."""
+    """Make links that read an unread column as a key that took its default, where its values would fit."""
     text = tr("“{column}”, as in {example}, is not read. Read it as:").format(**candidate)
     keys = [link(key, "apply", {f"network.columns.{key}": candidate["column"]}) for key in candidate["keys"]]
     return f"{markup(text)} {' · '.join(keys[:_MOST_OFFERS])}"
 
 
 class NetworkStep(QWidget):
+    """Chooses the sites, sectors, operator and carrier, and shows how the engine read them."""
+
     chosen = pyqtSignal()  # the user has chosen the sites or the sectors
 
-    def __init__(self, state: State, survey: Survey, links: Links) -> None:
+    def __init__(self, state: PanelSettings, survey: NetworkSurvey, links: LinkHandler) -> None:
         super().__init__()
         self._state = state
         self._survey = survey
         self._links = links
-        self.carrier = Choice(schema.keys("network")["carrier"])
+        self.carrier = ChoiceEditor(schema.keys("network")["carrier"])
         shown = ("sites", "sectors", "carrier")
-        tables = Form(state, "network", shown[:2])
+        tables = SectionForm(state, "network", shown[:2])
         for picker in tables.editors.values():
             picker.edited.connect(self.chosen)
         self.operator = OperatorList(state, survey)
-        self._operator_row = Form(state, "network", ())
+        self._operator_row = SectionForm(state, "network", ())
         self._operator_row.add_row(tr("Operator"), self.operator, tr("Keep this operator only."))
         self.by_name = QPushButton()
         self.by_name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.by_name.clicked.connect(self._take_named_layers)
-        self.status = Note()
-        self.fault = Note()
+        self.status = WrappedLabel()
+        self.fault = WrappedLabel()
         self.offers = QLabel()
         self.offers.setWordWrap(True)
         self.offers.setTextFormat(Qt.TextFormat.RichText)
@@ -65,11 +67,11 @@ class NetworkStep(QWidget):
             self.by_name,
             tables,
             self._operator_row,
-            Form(state, "network", ["carrier"], {"carrier": self.carrier}),
+            SectionForm(state, "network", ["carrier"], {"carrier": self.carrier}),
             found,
             self.fault,
             self.offers,
-            More(state, "network", shown),
+            MoreSettings(state, "network", shown),
             on=self,
         )
         survey.changed.connect(self._refresh)
@@ -112,10 +114,10 @@ class NetworkStep(QWidget):
         carriers = found.get("carriers", [])
         if pending:
             self.status.setText(tr("Reading…"))
+        elif report:
+            self.status.setText(reports.network_line(report))
         else:
-            self.status.setText(
-                reports.network_line(report) if report else "" if found else tr("Choose the sites.")
-            )
+            self.status.setText("" if found else tr("Choose the sites."))
         self.fault.say("" if pending else found.get("network_error", ""), BAD)
         offers = (
             [_offer(each) for each in report["candidates"][:_MOST_OFFERS]] if report and not pending else []
@@ -141,8 +143,10 @@ class NetworkStep(QWidget):
         )
 
     def _edit_columns(self) -> None:
-        table = Columns(self._survey.found, self._state.values("network"))
-        note = Note(tr("Correct what was misjudged. The name gives the unit, as in power_w or power_dbm."))
+        table = ColumnChooser(self._survey.found, self._state.values("network"))
+        note = WrappedLabel(
+            tr("Correct what was misjudged. The name gives the unit, as in power_w or power_dbm.")
+        )
         dialog(self, tr("Columns"), note, table).accepted.connect(
             lambda: self._state.update("network", table.corrections())
         )
@@ -157,7 +161,7 @@ class NetworkStep(QWidget):
                 page.show_html(html)
 
         first = reports.network(self._survey.found["network"], links=True)
-        page = Page(first, follow)
+        page = HtmlView(first, follow)
         window = dialog(self, tr("Check"), page, closing_only=True)
         self._survey.check(
             lambda report: show(reports.network(report, links=True)),

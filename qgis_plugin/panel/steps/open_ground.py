@@ -9,23 +9,33 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QDialogButtonBox, QWidget
 
 from ...core import open_data, schema
-from ...core.command import Command
+from ...core.command import EngineCommand
 from ...core.errors import Failure
 from ...core.text import number, tr
-from ..anchor import Anchor
-from ..editing.editor import Editor
-from ..jobs import Jobs
-from ..messages import Messages
-from ..state import State
-from ..widgets import Note, dialog, row, tool
+from ..anchor import GridAnchor
+from ..editing.editor import PlanEditor
+from ..jobs import JobRunner
+from ..messages import PanelMessages
+from ..state import PanelSettings
+from ..widgets import WrappedLabel, dialog, row, tool
 
 
-class OpenGround(QWidget):
-    """The panel's engines are all kept offline, so every download passes through `ask`."""
+class OpenDataSwitch(QWidget):
+    """Turns open terrain and land cover on, and downloads their tiles once the user agrees.
+
+    The panel's engines are all kept offline, so every download passes through `ask`.
+    """
 
     downloaded = pyqtSignal()
 
-    def __init__(self, state: State, jobs: Jobs, anchor: Anchor, editor: Editor, messages: Messages) -> None:
+    def __init__(
+        self,
+        state: PanelSettings,
+        jobs: JobRunner,
+        anchor: GridAnchor,
+        editor: PlanEditor,
+        messages: PanelMessages,
+    ) -> None:
         super().__init__()
         self._state = state
         self._jobs = jobs
@@ -35,7 +45,7 @@ class OpenGround(QWidget):
         self.tick = QCheckBox(tr("Use open terrain and land cover"))
         self.tick.setToolTip(tr("Copernicus heights and ESA WorldCover. You are told the size first."))
         self.tick.clicked.connect(self._ticked)
-        self.download = tool(tr("Download what this area lacks"), "downloading_svg", self.top_up)
+        self.download = tool(tr("Download what this area lacks"), "downloading_svg", self.offer_missing_tiles)
         row(self.tick, None, self.download, on=self)
         for signal in (state.changed, jobs.began, jobs.ended):
             signal.connect(self._refresh)
@@ -53,7 +63,7 @@ class OpenGround(QWidget):
 
         self.ask(names, apply, apply)
 
-    def top_up(self) -> None:
+    def offer_missing_tiles(self) -> None:
         """Offer the tiles that the present settings lack."""
 
         def tell() -> None:
@@ -66,7 +76,7 @@ class OpenGround(QWidget):
 
         def sized(found: dict[str, Any]) -> None:
             if found["missing"]:
-                self._question(found).accepted.connect(lambda: self._fetch(names, done))
+                self._download_dialog(found).accepted.connect(lambda: self._fetch(names, done))
             else:
                 none_missing()
 
@@ -81,7 +91,9 @@ class OpenGround(QWidget):
             try:
                 if self._jobs.busy:
                     raise Failure(tr("Wait for the work in hand to end, or cancel it."))
-                command = Command(self._state.project, "fetch").scenario(self._document(names)).add(*flags)
+                command = (
+                    EngineCommand(self._state.project, "fetch").scenario(self._document(names)).add(*flags)
+                )
             except Failure as error:
                 self._messages.error(str(error))
             else:
@@ -103,17 +115,17 @@ class OpenGround(QWidget):
         document["grid"] = document.get("grid", {}) | (self._anchor.grid() or {})
         if self._editor.file:
             document["network"] = {"sites": self._editor.file.as_posix()}
-        if traffic := [each for each in self._state.document.get("traffic", ()) if _names_any(each)]:
+        if traffic := [each for each in self._state.document.get("traffic", ()) if _names_open_data(each)]:
             document["traffic"] = traffic
         return document
 
-    def _question(self, found: dict[str, Any]) -> Any:
+    def _download_dialog(self, found: dict[str, Any]) -> Any:
         size = tr("Files to download: {count}, of about {size} MB in all.").format(
             count=number(len(found["missing"])), size=number(found["download_mb"], 1)
         )
         kept = tr("They are kept in {folder}, for every project. The publishers learn only the tiles' names.")
         lines = size, kept.format(folder=found["folder"]), "\n".join(found["credits"])
-        window = dialog(self, tr("Download open data"), *map(Note, lines), None)
+        window = dialog(self, tr("Download open data"), *map(WrappedLabel, lines), None)
         window.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok).setText(tr("Download"))
         self._state.project.cleared.connect(window.reject)
         return window
@@ -134,10 +146,12 @@ class OpenGround(QWidget):
     def _refresh(self) -> None:
         values = self._state.values("propagation")
         self.tick.setChecked(all(values.get(key) == name for key, name in open_data.GROUND.items()))
-        self.download.setVisible(any(map(_names_any, (values, *self._state.document.get("traffic", ())))))
+        self.download.setVisible(
+            any(map(_names_open_data, (values, *self._state.document.get("traffic", ()))))
+        )
         for each in (self.tick, self.download):
             each.setEnabled(not self._jobs.busy)
 
 
-def _names_any(values: dict[str, Any]) -> bool:
+def _names_open_data(values: dict[str, Any]) -> bool:
     return any(map(open_data.is_name, values.values()))

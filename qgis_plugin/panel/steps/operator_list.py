@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 from ...core.text import number, tr
-from ..forms.editors import Choice
-from ..state import State
-from ..survey import Survey
+from ..forms.editors import ChoiceEditor
+from ..state import PanelSettings
+from ..survey import NetworkSurvey
 
 
-class OperatorList(Choice):
-    """Its value is a tuple of names, since a scenario may keep several operators."""
+class OperatorList(ChoiceEditor):
+    """Chooses the operator to keep. Its value is a tuple of names, since a scenario may keep several."""
 
-    def __init__(self, state: State, survey: Survey) -> None:
+    def __init__(self, state: PanelSettings, survey: NetworkSurvey) -> None:
         super().__init__({"default": None})
         self._state = state
         self._survey = survey
@@ -42,7 +42,7 @@ class OperatorList(Choice):
         return "; ".join(map(str, value))
 
     def _keep_only(self, names: tuple[str, ...] | None) -> None:
-        """A chosen carrier stays only if the operator has it."""
+        """Filter the network to these operators. A chosen carrier stays only if one of them has it."""
         network = self._state.values("network")
         where = {key: values for key, values in network.get("where", {}).items() if key != "operator"}
         carrier = network.get("carrier")

@@ -1,4 +1,4 @@
-"""The first page: the settings, top to bottom as the job goes."""
+"""The Settings page, from top to bottom in the order of the work."""
 
 from __future__ import annotations
 
@@ -10,62 +10,72 @@ from qgis.PyQt.QtWidgets import QFrame, QScrollArea, QWidget
 
 from ...core import runs, schema
 from ...core.text import tr
-from ..anchor import Anchor
-from ..forms.form import Form, More, Switch, common_keys
-from ..forms.picker import Picker
-from ..forms.row_editors import Grades, Services
-from ..links import Links
-from ..state import State
-from ..survey import Survey
-from ..widgets import Fold, column, timer
+from ..anchor import GridAnchor
+from ..forms.form import MoreSettings, SectionForm, SectionSwitch, common_keys
+from ..forms.picker import SourcePicker
+from ..forms.row_editors import GradesEditor, ServicesEditor
+from ..links import LinkHandler
+from ..state import PanelSettings
+from ..survey import NetworkSurvey
+from ..widgets import FoldingBox, column, timer
 from .area_step import AreaStep
 from .network_step import NetworkStep
 from .traffic_step import TrafficStep
 
 
 class SetupPage(QScrollArea):
+    """The Settings page: five numbered steps, and then the scenario's other sections."""
+
     def __init__(
         self,
-        state: State,
-        survey: Survey,
-        anchor: Anchor,
-        links: Links,
+        state: PanelSettings,
+        survey: NetworkSurvey,
+        anchor: GridAnchor,
+        links: LinkHandler,
         ground: QWidget,
         canvas: Any,
-        complain: Callable[[str], None],
+        show_error: Callable[[str], None],
     ) -> None:
         super().__init__()
         self._state = state
         self.network = NetworkStep(state, survey, links)
-        self.services = Services(state)
-        self.grades = Grades(state)
+        self.services = ServicesEditor(state)
+        self.grades = GradesEditor(state)
         self.traffic = TrafficStep(state)
-        self.area = AreaStep(state, survey, anchor, canvas, complain, self._output_form())
+        self.area = AreaStep(state, survey, anchor, canvas, show_error, self._output_form())
         self.network.chosen.connect(self.area.propose_resolution)
-        system = [Form(state, "system", ["preset"]), self.services, More(state, "system", ["preset"])]
+        system = [
+            SectionForm(state, "system", ["preset"]),
+            self.services,
+            MoreSettings(state, "system", ["preset"]),
+        ]
         system += [
-            Switch(state, section) for section in schema.switches() if section in schema.link_sections()
+            SectionSwitch(state, section)
+            for section in schema.switches()
+            if section in schema.link_sections()
         ]
         system.append(self.grades)
         others = [
-            Fold(schema.section_title(section), Form(state, section, schema.keys(section)), major=True)
+            FoldingBox(
+                schema.section_title(section), SectionForm(state, section, schema.keys(section)), major=True
+            )
             for section in schema.schema()["sections"]
             if section not in (*schema.link_sections(), "grid", "traffic", "simulation", "output")
         ]
         model = common_keys("propagation")
-        self._traffic = Fold("5  " + tr("Traffic"), self.traffic, major=True)
+        self._traffic = FoldingBox("5  " + tr("Traffic"), self.traffic, major=True)
         steps = (
-            Fold("1  " + tr("Network"), self.network, opened=True, major=True),
-            Fold("2  " + tr("System and services"), *system, opened=True, major=True),
-            Fold(
+            FoldingBox("1  " + tr("Network"), self.network, opened=True, major=True),
+            FoldingBox("2  " + tr("System and services"), *system, opened=True, major=True),
+            FoldingBox(
                 "3  " + tr("Propagation"),
                 ground,
-                Form(state, "propagation", model),
-                More(state, "propagation", model),
+                SectionForm(state, "propagation", model),
+                MoreSettings(state, "propagation", model),
                 opened=True,
                 major=True,
             ),
-            Fold("4  " + tr("Area"), self.area, opened=True, major=True),
+            FoldingBox("4  " + tr("Area"), self.area, opened=True, major=True),
             self._traffic,
         )
         self.setWidget(column(*steps, *others, None, margin=4))
@@ -88,9 +98,10 @@ class SetupPage(QScrollArea):
         candidates = (
             self.findChild(QWidget, name) for name in (*(f"{section}.{each}" for each in names), section)
         )
-        widget = parent = next(filter(None, candidates), None)
+        widget = next(filter(None, candidates), None)
+        parent = widget
         while parent is not None:
-            if isinstance(parent, Fold):
+            if isinstance(parent, FoldingBox):
                 parent.heading.setChecked(True)
             parent = parent.parentWidget()
         if dotted.startswith("network.columns") and self.network.columns.isEnabled():
@@ -100,9 +111,9 @@ class SetupPage(QScrollArea):
             self._to_reveal = widget
             self._laid_out.start(50)
 
-    def _output_form(self) -> Form:
-        form = Form(self._state, "output", schema.keys("output"))
-        folder = Picker(self._state.project, "folder")
+    def _output_form(self) -> SectionForm:
+        form = SectionForm(self._state, "output", schema.keys("output"))
+        folder = SourcePicker(self._state.project, "folder")
         folder.show_value(QgsSettings().value(runs.FOLDER_SETTING, "") or None)
         folder.edited.connect(lambda path: QgsSettings().setValue(runs.FOLDER_SETTING, path or ""))
         help_text = tr(

@@ -9,31 +9,35 @@ from qgis.PyQt.QtWidgets import QListWidget, QWidget
 
 from ...core import legends, open_data, schema
 from ...core.text import tr
-from ..forms.editors import Choice
-from ..forms.form import Form
+from ..forms.editors import ChoiceEditor
+from ..forms.form import SectionForm
 from ..forms.values import to_text
-from ..state import State
-from ..widgets import Fold, Note, column, row, tool
+from ..state import PanelSettings
+from ..widgets import FoldingBox, WrappedLabel, column, row, tool
 
-_OF_A_MAP = [name for name in schema.keys("traffic") if name.startswith("source_")]
-_OF_COUNTERS = ["weights", "weights_field"]
+_TRAFFIC_MAP_KEYS = [name for name in schema.keys("traffic") if name.startswith("source_")]
+_COUNTER_KEYS = ["weights", "weights_field"]
 _ROWS_SHOWN = 4
 
 
 class TrafficStep(QWidget):
-    def __init__(self, state: State) -> None:
+    """Lists the scenario's traffic entries, with a form for the chosen one."""
+
+    def __init__(self, state: PanelSettings) -> None:
         super().__init__()
         self._state = state
         self.entries = QListWidget()
         self.entries.setFixedHeight(_ROWS_SHOWN * (self.fontMetrics().height() + 2) + 6)
         self.entries.currentRowChanged.connect(self._show_entry)
-        self._service = Choice(schema.keys("traffic")["service"])
-        self._form = Form(state, "traffic", schema.keys("traffic"), {"service": self._service})
+        self._service = ChoiceEditor(schema.keys("traffic")["service"])
+        self._form = SectionForm(state, "traffic", schema.keys("traffic"), {"service": self._service})
         self.add = tool(tr("Add"), "symbologyAdd", self._add_entry)
         self._remove = tool(tr("Remove"), "symbologyRemove", self._remove_entry)
         buttons = column(self.add, self._remove, None)
-        self._hint = Note(tr("Add each service's traffic, then click Capacity."))
-        simulation = Fold(tr("Simulate calls"), Form(state, "simulation", schema.keys("simulation")))
+        self._hint = WrappedLabel(tr("Add each service's traffic, then click Capacity."))
+        simulation = FoldingBox(
+            tr("Simulate calls"), SectionForm(state, "simulation", schema.keys("simulation"))
+        )
         column(self._hint, row(self.entries, buttons), self._form, simulation, on=self)
         state.changed.connect(self._refresh)
         self._refresh()
@@ -85,12 +89,12 @@ class TrafficStep(QWidget):
         self._form.index = self.entries.currentRow()
         keys = self._state.values("traffic", self._form.index)
         if keys.get("by") == "sector":
-            unused = ["erlangs_per_km2", *([] if "weights" in keys else _OF_A_MAP)]
+            unused = ["erlangs_per_km2", *([] if "weights" in keys else _TRAFFIC_MAP_KEYS)]
         elif "source" in keys:
-            unused = ["erlangs_per_km2", *_OF_COUNTERS]
+            unused = ["erlangs_per_km2", *_COUNTER_KEYS]
         else:
-            unused = ["field", "erlangs_per_unit", *_OF_A_MAP, *_OF_COUNTERS]
+            unused = ["field", "erlangs_per_unit", *_TRAFFIC_MAP_KEYS, *_COUNTER_KEYS]
             unused += ["source"] * ("erlangs_per_km2" in keys)
-        self._form.withheld = [name for name in unused if name not in keys]
+        self._form.hidden_keys = [name for name in unused if name not in keys]
         self._form.setVisible(self._form.index >= 0)
         self._form.refresh()

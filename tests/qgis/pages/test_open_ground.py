@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from cdmagis.core import engine, notes
 from cdmagis.core.errors import Failure
-from cdmagis.core.resident import Resident
+from cdmagis.core.resident import ResidentEngine
 from osgeo import gdal
 from qgis.core import QgsSettings
 from qgis.PyQt.QtCore import QUrl
@@ -84,7 +84,7 @@ def test_open_ground_is_downloaded_only_after_the_user_agrees(town, downloads):
 
 
 def test_open_ground_that_a_run_or_the_live_map_lacks_is_offered(town, downloads, work):
-    Resident.shut_down(town.sources.resident)  # the next one has this test's cache
+    ResidentEngine.shut_down(town.sources.resident)  # the next one has this test's cache
     town.state.update("propagation", {"dem": GROUND["dem"]})
     town.state.update("grid", {"resolution_m": 500})
     town.tabs.setCurrentWidget(town.plan)

@@ -10,7 +10,7 @@ from cdmagis.core import runs
 from cdmagis.core.text import table
 from cdmagis.panel import actions
 from cdmagis.panel.maps.print_layout import open_layout
-from cdmagis.panel.widgets import Note, Page
+from cdmagis.panel.widgets import HtmlView, WrappedLabel
 from qgis.core import QgsCoordinateReferenceSystem, QgsLayoutExporter, QgsRasterLayer, QgsRectangle
 from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtTest import QTest
@@ -176,7 +176,7 @@ def test_enter_takes_a_calibration_only_if_it_is_no_worse(shown, work, worse):
     (work / "summary.json").write_text(json.dumps(found | {"notes": [warning] * worse}), encoding="utf-8")
     shown.commands._offer_model({"OUTPUT": str(work), "MODEL_FILE": str(work / "model.toml")})
     window = open_dialog(shown)
-    assert ("It is worse." in window.findChild(Page).toPlainText().partition("Before")[0]) == worse
+    assert ("It is worse." in window.findChild(HtmlView).toPlainText().partition("Before")[0]) == worse
     (default,) = (button for button in window.findChildren(QPushButton) if button.isDefault())
     assert default.text() == ("Keep the present model" if worse else "Use this model")
     QTest.keyClick(window, Qt.Key.Key_Return)
@@ -186,7 +186,7 @@ def test_enter_takes_a_calibration_only_if_it_is_no_worse(shown, work, worse):
 def test_the_calibrations_hint_shows_whole(portuguese, shown):
     shown.commands.calibrate()
     pause(0.05)
-    hint = open_dialog(shown).findChild(Note)
+    hint = open_dialog(shown).findChild(WrappedLabel)
     assert hint.height() >= hint.heightForWidth(hint.width()) > 1.5 * hint.fontMetrics().height()
 
 
@@ -204,7 +204,7 @@ def test_a_result_speaks_portuguese(portuguese, shown, project, city_run, regist
 
 
 def test_a_narrow_table_breaks_no_word_of_its_header():
-    page = Page(table(("Atendido", "Referência", "Agora", "Ganho km²", "Perdido km²"), [["72,4%"] * 5]))
+    page = HtmlView(table(("Atendido", "Referência", "Agora", "Ganho km²", "Perdido km²"), [["72,4%"] * 5]))
     page.document().setTextWidth(250)
     page.document().size()  # which lays it out
     assert page.document().find("Referência").block().layout().lineCount() == 1

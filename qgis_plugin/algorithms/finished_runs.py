@@ -24,11 +24,11 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from ..core import open_data
-from ..core.command import Command
+from ..core.command import EngineCommand
 from ..core.errors import Failure
 from ..core.grid_keys import wgs84
 from ..core.text import tr
-from .base import HTML, Algorithm, FolderOutput, SourceType
+from .base import HTML, EngineAlgorithm, FolderAlgorithm, SourceType
 
 EXPORT_FORMATS = {
     "gpkg": "GeoPackage",
@@ -41,7 +41,9 @@ EXPORT_FORMATS = {
 }
 
 
-class RunInput(Algorithm):
+class FinishedRunAlgorithm(EngineAlgorithm):
+    """An algorithm that starts from a finished run's folder."""
+
     def groupId(self) -> str:
         return "results"
 
@@ -57,15 +59,18 @@ class RunInput(Algorithm):
     def add_operator(self) -> None:
         self.add_text("OPERATOR", tr("Operator"), tr("That operator alone. Default: all."))
 
-    def on_run(self) -> Command:
-        command = Command(self.context.project(), self.identifier, self.path("RUN"), "--overwrite")
+    def run_command(self) -> EngineCommand:
+        """Start this algorithm's command, with the run and the file to write."""
+        command = EngineCommand(self.context.project(), self.identifier, self.path("RUN"), "--overwrite")
         return command.option("--out", self.destination())
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
         return {"OUTPUT": result["path"]}
 
 
-class Export(RunInput):
+class ExportAlgorithm(FinishedRunAlgorithm):
+    """Writes a run as polygons, a KMZ or a web map."""
+
     identifier = "export"
 
     def displayName(self) -> str:
@@ -98,14 +103,14 @@ class Export(RunInput):
         )
         self.addOutput(QgsProcessingOutputFile("OUTPUT", tr("Exported file")))
 
-    def command(self) -> Command:
+    def command(self) -> EngineCommand:
         crs = self.parameterAsCrs(self.values, "CRS", self.context)
         if self.given("CRS") and not crs.isValid() and isinstance(self.values["CRS"], str):
             system = self.values["CRS"]  # the engine says what is wrong with it
         else:
             system = crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt()
         return (
-            self.on_run()
+            self.run_command()
             .option("--operator", self.text("OPERATOR"))
             .option("--title", self.text("TITLE"))
             .option("--base-map", self.text("BASE_MAP"))
@@ -115,7 +120,9 @@ class Export(RunInput):
         )
 
 
-class Districts(RunInput):
+class DistrictsAlgorithm(FinishedRunAlgorithm):
+    """Tabulates a run's coverage by district and population."""
+
     identifier = "districts"
 
     def displayName(self) -> str:
@@ -146,8 +153,8 @@ class Districts(RunInput):
         help_text = tr("A column of the population, or else of the districts.")
         self.add_text("POPULATION_FIELD", tr("Population's column"), help_text)
 
-    def command(self) -> Command:
-        command = self.on_run().option("--operator", self.text("OPERATOR"))
+    def command(self) -> EngineCommand:
+        command = self.run_command().option("--operator", self.text("OPERATOR"))
         command.option("--districts", self.file(command, "DISTRICTS")).option(
             "--name-field", self.text("NAME_FIELD")
         )
@@ -158,7 +165,9 @@ class Districts(RunInput):
         return command.option("--population-field", self.text("POPULATION_FIELD"))
 
 
-class Report(Districts):
+class ReportAlgorithm(DistrictsAlgorithm):
+    """Writes a run's HTML report, which may include the table by district."""
+
     identifier = "report"
 
     def displayName(self) -> str:
@@ -183,7 +192,7 @@ class Report(Districts):
         self.add_districts()
         self.add_file_output(tr("Report"), HTML)
 
-    def command(self) -> Command:
+    def command(self) -> EngineCommand:
         command = (
             super().command().option("--title", self.text("TITLE")).option("--author", self.text("AUTHOR"))
         )
@@ -192,7 +201,9 @@ class Report(Districts):
         return command.option("--logo", self.path("LOGO"))
 
 
-class Holes(RunInput):
+class HolesAlgorithm(FinishedRunAlgorithm):
+    """Makes a layer with a point in each coverage hole."""
+
     identifier = "holes"
 
     def displayName(self) -> str:
@@ -213,8 +224,8 @@ class Holes(RunInput):
             QgsProcessingParameterFeatureSink("OUTPUT", tr("Holes"), SourceType.TypeVectorPoint)
         )
 
-    def command(self) -> Command:
-        command = Command(self.context.project(), "holes", self.path("RUN")).option(
+    def command(self) -> EngineCommand:
+        command = EngineCommand(self.context.project(), "holes", self.path("RUN")).option(
             "--most", self.number("MOST") or None
         )
         return command.option("--service", self.text("SERVICE")).option("--carrier", self.text("CARRIER"))
@@ -244,7 +255,9 @@ class Holes(RunInput):
         return {"OUTPUT": target}
 
 
-class Compare(FolderOutput, RunInput):
+class CompareAlgorithm(FolderAlgorithm, FinishedRunAlgorithm):
+    """Maps the difference between two runs."""
+
     identifier = "compare"
 
     def displayName(self) -> str:
@@ -259,9 +272,9 @@ class Compare(FolderOutput, RunInput):
         self.add_folder_output()
         self.addOutput(QgsProcessingOutputHtml("REPORT", tr("Report")))
 
-    def command(self) -> Command:
-        return self.into_folder(
-            Command(self.context.project(), "compare", self.path("BEFORE"), self.path("AFTER"))
+    def command(self) -> EngineCommand:
+        return self.with_output_folder(
+            EngineCommand(self.context.project(), "compare", self.path("BEFORE"), self.path("AFTER"))
         )
 
     def outputs(self, result: dict[str, Any]) -> dict[str, Any]:
