@@ -46,13 +46,13 @@ def contents(details: dict[str, str]) -> dict[str, bytes]:
 
 
 def build(folder: Path, details: dict[str, str]) -> Path:
+    """Write the zip into `folder`, and return its path. `details` are further fields of its metadata."""
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{PACKAGE}-{__version__}.zip"
     with zipfile.ZipFile(path, "w") as archive:
         for name, data in sorted(contents(details).items()):
-            entry = zipfile.ZipInfo(
-                f"{PACKAGE}/{name}"
-            )  # with a fixed date, the same sources give the same zip
+            # An entry has a fixed date, so the same sources give the same zip.
+            entry = zipfile.ZipInfo(f"{PACKAGE}/{name}")
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
     if path.stat().st_size > _LARGEST_BYTES:

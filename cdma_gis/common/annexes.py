@@ -14,7 +14,7 @@ _HOME = json.dumps("\0home\0")[1:-1]
 
 
 def write_annex(path: Path, name: str, content: Any, home: Path | None = None) -> None:
-    """Add or replace one, whole or not at all. Paths under `home` will follow the file when its folder moves."""
+    """Add or replace an annex, whole or not at all. Paths under `home` will follow the file when its folder moves."""
     spellings = {str(home), home.as_posix()} if home and home.name else ()
     starts = ['"' + json.dumps(spelt + slash)[1:-1] for spelt in spellings for slash in "/\\"]
     packer = zlib.compressobj(1)
@@ -46,7 +46,7 @@ def _json_pieces(content: Any) -> Iterator[str]:
 
 
 def read_annex(path: Path, name: str) -> Any:
-    """None if the file has no such annex, or is no GeoPackage."""
+    """Read an annex's content. None if the file has no such annex, or is no GeoPackage."""
     if path.suffix.lower() != ".gpkg" or not path.is_file():
         return None
     try:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cdma_gis.common.errors import InputError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -25,6 +25,7 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
 
 
 def read_bytes(path: Path, most: int = -1) -> bytes:
+    """Read a file, or its first `most` bytes. A failure is an `InputError`."""
     try:
         with path.open("rb") as file:
             return file.read(most)
@@ -36,8 +37,10 @@ def read_bytes(path: Path, most: int = -1) -> bytes:
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and the code page if it had to be guessed."""
-    stated = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding) or _bare_utf16(data)
+    """Decode a file's bytes. Return the text, and the code page if it had to be guessed."""
+    stated = next(
+        (codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), encoding
+    ) or _bare_utf16(data)
     guessed = None
     try:
         text = data.decode(stated or "utf-8")
@@ -65,6 +68,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
 
 
 def is_mostly_utf8(data: bytes) -> bool:
+    """Whether at least half of the characters outside ASCII are valid UTF-8."""
     text = data.decode("utf-8", errors="replace")
     return 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", errors="ignore"))
 
@@ -76,16 +80,16 @@ def _mixed_utf8(data: bytes) -> str:
 
 def guess_code_page(data: bytes) -> str:
     """The likeliest code page of bytes that are not UTF-8."""
-    words = list(dict.fromkeys(re.findall(rb"[\x40-\xff]+", _foreign_lines(data))))
+    words = list(dict.fromkeys(re.findall(rb"[\x40-\xff]+", _non_ascii_lines(data))))
     sample = b" ".join(word for word in words if not word.isascii())
     runs = re.findall(rb"[\x80-\xff]+", sample)
     # Latin scripts have an accent here and there; others have whole words outside ASCII.
     if sum(len(run) for run in runs if len(run) > 2) > 0.5 * sum(map(len, runs)):
-        return _other_script(sample)
+        return _guess_non_latin(sample)
     return min(_LATIN, key=lambda codec: _oddity(sample.decode(codec, errors="replace")))
 
 
-def _foreign_lines(data: bytes) -> bytes:
+def _non_ascii_lines(data: bytes) -> bytes:
     lines = []
     size = 0
     for match in re.finditer(rb"[\x80-\xff][^\n]*", data):
@@ -96,7 +100,7 @@ def _foreign_lines(data: bytes) -> bytes:
     return b"\n".join(lines)
 
 
-def _other_script(sample: bytes) -> str:
+def _guess_non_latin(sample: bytes) -> str:
     try:  # a detector needs more text than a few names give, and the common Chinese characters are a tight fit
         if all(ord(letter) < 128 or letter.encode("gb2312")[0] < 0xD8 for letter in sample.decode("gb2312")):
             return "gb18030"
@@ -115,6 +119,7 @@ def _oddity(text: str) -> int:
 
 
 def _bare_utf16(data: bytes) -> str | None:
+    """The codec of UTF-16 text that has no byte-order mark; None for other text."""
     head = data[:400]
     even = head[0::2].count(0)
     odd = head[1::2].count(0)

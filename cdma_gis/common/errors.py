@@ -49,7 +49,7 @@ def some(names: Iterable[object], most: int = 5) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """``1 sector``, ``2 sectors``."""
+    """A count with its noun, for a message: ``1 sector``, ``2 sectors``."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

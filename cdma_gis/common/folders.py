@@ -9,7 +9,7 @@ from pathlib import Path
 
 
 def new_folder(parent: Path, prefix: str) -> Path:
-    """A folder with a name of its own, and the permissions that any other would get there."""
+    """Make a folder with a unique name, and with the permissions that any other would get there."""
     folder = parent / f"{prefix}{uuid.uuid4().hex[:8]}"
     folder.mkdir()
     return folder

@@ -5,6 +5,9 @@ import sys
 
 
 def release_freed_memory() -> None:
-    """Call after a stage that needed much of it. The GNU C library keeps it, where other threads cannot use it."""
+    """Return freed memory to the system, after a stage that needed much.
+
+    The GNU C library would keep it where other threads cannot use it.
+    """
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(ctypes.c_size_t(0))

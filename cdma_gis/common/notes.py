@@ -1,4 +1,4 @@
-"""The one kind of note: what a reader or a study assumed, and what may make its map wrong."""
+"""Notes: the warnings and assumptions that readers and studies report, and strict runs, which refuse warnings."""
 
 import contextlib
 import functools
@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple, ParamSpec, TypeAlias, TypeVar
 
 from cdma_gis.common.errors import CdmaGisWarning, InputError, counted, suggestion
 
-Level = Literal["warning", "assumption"]
+NoteLevel = Literal["warning", "assumption"]
 # The tables of the files in note_kinds/, by what may be wrong. Within one, the order of the codes is their rank.
 _HARMS = ("whole-map", "part-of-map", "model", "figures", "assumption")
 
@@ -24,7 +24,9 @@ _Returned = TypeVar("_Returned")
 
 
 class NoteKind(NamedTuple):
-    level: Level
+    """What all the notes of one code share: their level, rank and headline."""
+
+    level: NoteLevel
     rank: int  # 0 for the most harmful
     title: str
 
@@ -44,7 +46,10 @@ def note_kinds() -> dict[str, NoteKind]:
 
 
 class Note(NamedTuple):
-    """`text` is plain prose. `keys` are the settings that cure it, and `advice` a value for any of them."""
+    """One warning or assumption.
+
+    `text` is plain prose. `keys` are the settings that cure it, and `advice` a value for any of them.
+    """
 
     code: str
     text: str
@@ -53,7 +58,7 @@ class Note(NamedTuple):
     advice: Mapping[str, Any] = {}
 
     @property
-    def level(self) -> Level:
+    def level(self) -> NoteLevel:
         return note_kinds()[self.code].level
 
     def __str__(self) -> str:
@@ -68,7 +73,7 @@ class Note(NamedTuple):
 
 
 class Notes:
-    """Each note once. They come out most harmful first."""
+    """A collection of notes, without repeats. They come out most harmful first."""
 
     def __init__(self, notes: Iterable[Note] = ()) -> None:
         self._notes: dict[tuple[str, str], Note] = {}
@@ -83,7 +88,7 @@ class Notes:
         keys: Iterable[str] = (),
         advice: Mapping[str, Any] | None = None,
     ) -> None:
-        """`code` is one of those in note_kinds/. The keys of `advice` need not be repeated in `keys`."""
+        """Add a note. `code` is one of those in note_kinds/. The keys of `advice` need not be repeated in `keys`."""
         every_key = tuple(dict.fromkeys([*(advice or ()), *keys]))
         self.extend([Note(code, text, tuple(map(str, sectors)), every_key, dict(advice or {}))])
 
@@ -97,7 +102,7 @@ class Notes:
     def __iter__(self) -> Iterator[Note]:
         return iter(sorted(self._notes.values(), key=lambda note: note_kinds()[note.code].rank))
 
-    def texts(self, level: Level) -> list[str]:
+    def texts(self, level: NoteLevel) -> list[str]:
         return [str(note) for note in self if note.level == level]
 
     def to_json(self) -> dict[str, list[Any]]:

@@ -27,7 +27,8 @@ class ProgressBar:
     def __init__(self, quiet_s: float = 0.0) -> None:
         self._due_s = time.monotonic() + quiet_s
         self._stage = ""
-        self._started_s = self._shown_s = 0.0
+        self._started_s = 0.0
+        self._shown_s = 0.0
         self._line: _TerminalLine | _NotebookLine | None = None
 
     def __call__(self, stage: str, fraction: float, detail: str = "") -> None:
@@ -58,7 +59,9 @@ class ProgressBar:
 
 @contextlib.contextmanager
 def reporting(progress: "ProgressLike") -> Iterator["Progress"]:
-    """What to call for a caller's `progress`: that itself, a bar for None, and nothing for False."""
+    """Yield the function that reports a caller's progress: the caller's own, a bar for None, or a silent one for
+    False.
+    """
     from cdma_gis.common.types import no_progress
 
     if not (callable(progress) or progress is None or isinstance(progress, bool)):
@@ -91,6 +94,8 @@ def shows_progress(study: Callable[_Arguments, _Returned]) -> Callable[_Argument
 
 
 class _TerminalLine:
+    """The bar as Rich draws it on standard error."""
+
     def __init__(self) -> None:
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
@@ -114,7 +119,7 @@ class _TerminalLine:
 
 
 class _NotebookLine:
-    """Plain HTML, since Rich's bar needs ipywidgets there."""
+    """The bar in a notebook. It is plain HTML, since Rich's bar needs ipywidgets there."""
 
     def __init__(self) -> None:
         self._output = sys.modules["IPython"].display.display({"text/plain": ""}, raw=True, display_id=True)

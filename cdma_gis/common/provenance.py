@@ -7,7 +7,7 @@ from typing import Protocol
 from cdma_gis.common.notes import Note, Notes
 
 
-class Read(Protocol):
+class ReadFromFiles(Protocol):
     """Anything that was read from files, such as a table."""
 
     notes: Notes
@@ -15,12 +15,13 @@ class Read(Protocol):
 
 
 class Provenance(Notes):
-    """A study's notes, with its `sources`."""
+    """A study's notes, with the files that it read as `sources`."""
 
     def __init__(self, notes: Iterable[Note] = (), sources: Iterable[Path] = ()) -> None:
         super().__init__(notes)
         self.sources = list(sources)
 
-    def add_read(self, read: Read) -> None:
+    def add_read(self, read: ReadFromFiles) -> None:
+        """Take over the notes and the files of something that was read."""
         self.extend(read.notes)
         self.sources += read.sources

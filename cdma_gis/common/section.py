@@ -18,7 +18,10 @@ UNITS = {"m": "m", "km": "km", "db": "dB", "dbm": "dBm", "deg": "°", "hz": "Hz"
 
 
 def setting(default: Any, description: str, *, ui: dict[str, Any] | None = None, **limits: Any) -> Any:
-    """A key with its help text. `ui` is passed on to the schema that the plugin builds its forms from."""
+    """Declare a key with its default and help text.
+
+    `ui` is passed on to the schema that the plugin builds its forms from.
+    """
     return Field(default, description=description, json_schema_extra=ui, **limits)
 
 
@@ -33,12 +36,15 @@ def is_open_name(value: Any) -> bool:
 
 
 def path_or_object(value: Any) -> Any:
-    """For a key that takes a file's name, or the data itself."""
+    """Turn a file's name into a `Path`, and leave data as it is: for a key that takes either."""
     return Path(value) if isinstance(value, str | os.PathLike) else value
 
 
 class Section(BaseModel):
-    """Frozen and validated. Any fault is an `InputError` that names the key, the value and the cure."""
+    """A group of settings, frozen and validated.
+
+    Any fault is an `InputError` that names the key, the value and the cure.
+    """
 
     model_config = ConfigDict(
         frozen=True,
@@ -134,7 +140,7 @@ def _choices_of(field: FieldInfo) -> list[Any]:
 
 
 def _as_choice(field: FieldInfo, value: Any) -> Any:
-    """`WCDMA` is `wcdma`, where the key has fixed choices."""
+    """Put a value in lower case if that makes it one of the key's choices: `WCDMA` is `wcdma`."""
     if isinstance(value, str) and value.strip().lower() in _choices_of(field):
         return value.strip().lower()
     return value

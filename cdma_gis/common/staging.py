@@ -1,4 +1,4 @@
-"""Results appear whole or not at all: they are built beside their place and then moved in."""
+"""Writing results whole or not at all: they are built in a scratch folder beside their place, and then moved in."""
 
 import contextlib
 import errno
@@ -42,11 +42,11 @@ def staged_folder(folder: Path, overwrite: bool, expected: Iterable[str] = ()) -
     """
     folder = folder.resolve()
     with _scratch_for(folder, beside=True) as scratch:
-        _replaceable(folder, [SUMMARY, *expected], overwrite)
-        with _other_failures(scratch, folder):
+        _replaceable_files(folder, [SUMMARY, *expected], overwrite)
+        with _explain_read_failures(scratch, folder):
             yield scratch / "new"
         names = _files_under(scratch / "new")
-        earlier = _replaceable(folder, names, overwrite)
+        earlier = _replaceable_files(folder, names, overwrite)
         if folder.exists():
             _swap(scratch, folder, earlier, names)
         else:
@@ -68,7 +68,7 @@ def staged_file(path: Path, overwrite: bool) -> Iterator[Path]:
     """Yield a path to write to. It and its siblings (a shapefile's parts) move to `path` at the end."""
     path = path.resolve()
     with staged_files(path.parent, overwrite) as stage:
-        _existing(path.parent, [path.name], overwrite)
+        _files_to_overwrite(path.parent, [path.name], overwrite)
         yield stage / path.name
 
 
@@ -77,10 +77,10 @@ def staged_files(folder: Path, overwrite: bool) -> Iterator[Path]:
     """Yield an empty folder whose files join those in `folder` at the end, all or none."""
     folder = folder.resolve()
     with _scratch_for(folder, beside=False) as scratch:
-        with _other_failures(scratch, folder):
+        with _explain_read_failures(scratch, folder):
             yield scratch / "new"
         names = _files_under(scratch / "new")
-        _swap(scratch, folder, _existing(folder, names, overwrite), names)
+        _swap(scratch, folder, _files_to_overwrite(folder, names, overwrite), names)
 
 
 def clear_abandoned(folder: Path) -> None:
@@ -96,7 +96,7 @@ def _files_under(folder: Path) -> list[str]:
     return [path.relative_to(folder).as_posix() for path in sorted(folder.rglob("*")) if path.is_file()]
 
 
-def _existing(folder: Path, names: list[str], overwrite: bool) -> list[str]:
+def _files_to_overwrite(folder: Path, names: list[str], overwrite: bool) -> list[str]:
     found = [name for name in names if (folder / name).exists()]
     for name in found:
         if (folder / name).is_dir():
@@ -106,7 +106,7 @@ def _existing(folder: Path, names: list[str], overwrite: bool) -> list[str]:
     return found
 
 
-def _replaceable(folder: Path, names: Iterable[str], overwrite: bool) -> list[str]:
+def _replaceable_files(folder: Path, names: Iterable[str], overwrite: bool) -> list[str]:
     """The files of the earlier result, once it is certain that nothing else would be replaced."""
     earlier = _listed_files(folder)
     if earlier and not overwrite:
@@ -132,6 +132,7 @@ def _listed_files(folder: Path) -> list[str]:
 
 
 def _swap(scratch: Path, folder: Path, earlier: list[str], names: list[str]) -> None:
+    """Move the earlier files out of `folder` and the new ones in, with a journal by which `_discard` can undo it."""
     # The summary leaves first and arrives last, so that a mixture never passes for a result.
     moves = [(folder / n, scratch / "old" / n) for n in sorted(earlier, key=lambda n: n != SUMMARY)]
     moves += [(scratch / "new" / n, folder / n) for n in sorted(names, key=lambda n: n == SUMMARY)]
@@ -173,7 +174,7 @@ def _new_scratch(folder: Path, beside: bool) -> Path:
 
 
 @contextlib.contextmanager
-def _other_failures(scratch: Path, target: Path) -> Iterator[None]:
+def _explain_read_failures(scratch: Path, target: Path) -> Iterator[None]:
     """Word the failures that are not plainly ones to write. The work in a stage also reads its inputs."""
     try:
         yield
@@ -190,7 +191,10 @@ def _other_failures(scratch: Path, target: Path) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _scratch_for(target: Path, beside: bool) -> Iterator[Path]:
-    """With `beside` it is kept out of the target if it can be, so that a killed run leaves that as it was."""
+    """Yield a scratch folder, and remove it afterwards.
+
+    With `beside` it is kept out of the target if it can be, so that a killed run leaves that as it was.
+    """
     try:
         scratch = _new_scratch(target, beside)
         try:

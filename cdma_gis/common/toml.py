@@ -1,4 +1,4 @@
-"""TOML as people save it."""
+"""Reading TOML files, with a cure for each mistake that people commonly make in them."""
 
 import re
 import tomllib

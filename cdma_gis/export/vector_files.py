@@ -19,7 +19,7 @@ from cdma_gis.common.csv import write_csv
 from cdma_gis.common.earth import WGS84, apart_m, transformer
 from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.notes import Notes
-from cdma_gis.common.vector_layers import dataset_name, write_layer
+from cdma_gis.common.vector_layers import call_pyogrio, write_layer
 from cdma_gis.export import qgis_styles as qgis
 from cdma_gis.export.definitions import metadata_of
 from cdma_gis.export.pictures.scopes import Scope, sectors_in
@@ -147,7 +147,7 @@ def _check_cells(name: str, frame: gpd.GeoDataFrame, ending: str, notes: Notes) 
 
 def _check_system(sites: gpd.GeoDataFrame, path: Path) -> None:
     """A format that lacks a coordinate system stores another in its place, and says nothing."""
-    stored = pyogrio.read_info(dataset_name(path))["crs"]
+    stored = call_pyogrio(pyogrio.read_info, path)["crs"]
     first = sites.geometry.iloc[0]
     with contextlib.suppress(ProjError):
         meant, read = (

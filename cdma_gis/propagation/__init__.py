@@ -1,1 +1,1 @@
-"""Path-loss models, diffraction and antenna patterns."""
+"""Path-loss models, diffraction and land-cover classes, with their settings."""

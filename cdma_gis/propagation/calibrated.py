@@ -21,7 +21,7 @@ _AIMED_FORMAT = 3  # of a local part that has `sector_aims`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LocalPart:
+class LocalCalibration:
     """What a drive test adds to a model's loss: an offset for each sector, and surfaces over the ground.
 
     A link gets surface 0, which all share, its site's and its sector's.
@@ -36,16 +36,18 @@ class LocalPart:
     sector_lon_lat: Array  # (sectors, 2)
     sector_surfaces: Array  # (sectors, 2): its site's and its own; -1 for none
     sector_db: Array
-    sector_aims: Array | None = (
-        None  # (sectors, 2): azimuth and MHz, which tell sectors whose ids are made up
-    )
+    # (sectors, 2): azimuth and MHz, which identify sectors whose ids are made up
+    sector_aims: Array | None = None
 
     def __repr__(self) -> str:
         return f"<LocalPart: {len(self.sector_ids):,} sectors, {len(self.node_db):,} nodes>"
 
 
 def id_keys(sector_ids: Any) -> Array:
-    """A number for each id, by which a kernel's sector finds its own part. None is ever stored."""
+    """Hash each sector id to a number, by which a kernel finds the sector's local calibration.
+
+    The numbers are never stored.
+    """
     from pandas.util import hash_array
 
     return hash_array(np.asarray(sector_ids, object), categorize=False)
@@ -64,7 +66,9 @@ def read_model(path: Path) -> dict[str, Any]:
     return keys
 
 
-def write_model(path: Path, keys: dict[str, Any], fit: dict[str, Any], local: LocalPart | None) -> None:
+def write_model(
+    path: Path, keys: dict[str, Any], fit: dict[str, Any], local: LocalCalibration | None
+) -> None:
     """Keep a model's keys, with a record of how well it fitted. A local part goes beside it."""
     if local:
         write_local(path.with_name(LOCAL_FILE), local)
@@ -77,7 +81,8 @@ def write_model(path: Path, keys: dict[str, Any], fit: dict[str, Any], local: Lo
     path.write_text(tomli_w.dumps(document), encoding="utf-8")
 
 
-def write_local(path: Path, local: LocalPart) -> None:
+def write_local(path: Path, local: LocalCalibration) -> None:
+    """Save a local calibration as a compressed NumPy archive."""
     arrays = {name: array for name, array in vars(local).items() if array is not None}
     with path.open("wb") as file:
         np.savez_compressed(
@@ -85,7 +90,8 @@ def write_local(path: Path, local: LocalPart) -> None:
         )
 
 
-def read_local(path: Path) -> LocalPart:
+def read_local(path: Path) -> LocalCalibration:
+    """Load a local calibration, and refuse one that is damaged or too new."""
     cure = "Keep a calibration's folder together, or calibrate again."
     if not path.is_file():
         raise InputError(f"{path}, the local part of a calibrated model, does not exist. {cure}")
@@ -93,7 +99,7 @@ def read_local(path: Path) -> LocalPart:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
             version = int(stored["format_version"])
-            arrays = {field.name: stored.get(field.name) for field in fields(LocalPart)}
+            arrays = {field.name: stored.get(field.name) for field in fields(LocalCalibration)}
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
         raise damaged from None
     if version > _AIMED_FORMAT:
@@ -101,13 +107,16 @@ def read_local(path: Path) -> LocalPart:
             f"{path} is in format {version}, and this cdma-gis reads up to {_AIMED_FORMAT}. Upgrade it."
         )
     needed = [array for name, array in arrays.items() if name != "sector_aims"]
-    if any(array is None for array in needed) or not _is_whole(local := LocalPart(**arrays)):
+    if any(array is None for array in needed) or not _has_valid_arrays(local := LocalCalibration(**arrays)):
         raise damaged
     return local
 
 
-def _is_whole(local: LocalPart) -> bool:
-    """Kernels check no index, and must never be given NaN."""
+def _has_valid_arrays(local: LocalCalibration) -> bool:
+    """Whether the arrays have the right types and shapes, and are finite.
+
+    Kernels check no index, and must never be given NaN.
+    """
     nodes = local.node_keys.size
     sectors = local.sector_ids.size
     forms = [

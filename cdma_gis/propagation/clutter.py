@@ -23,21 +23,23 @@ class ClutterClass(Section):
     loss_db: float = setting(0.0, "Added to every link that ends here.", ge=-60, le=100)
 
 
-class Kind(NamedTuple):
+class LandCoverKind(NamedTuple):
+    """A kind of land cover that the legends share, with its environment and its clutter loss."""
+
     name: str
     environment: Environment
     loss_db: float
 
 
-BUILT_UP = Kind("built-up", "urban", 0)
-SUBURB = Kind("thinly built-up", "suburban", 0)
-FOREST = Kind("forest", "suburban", 5)
-SHRUBS = Kind("shrubs and tree crops", "open", 10)
-FIELDS = Kind("farmland and grass", "open", 5)
-BARE = Kind("bare ground", "open", 0)
-WATER = Kind("water", "open", 0)
+BUILT_UP = LandCoverKind("built-up", "urban", 0)
+SUBURB = LandCoverKind("thinly built-up", "suburban", 0)
+FOREST = LandCoverKind("forest", "suburban", 5)
+SHRUBS = LandCoverKind("shrubs and tree crops", "open", 10)
+FIELDS = LandCoverKind("farmland and grass", "open", 5)
+BARE = LandCoverKind("bare ground", "open", 0)
+WATER = LandCoverKind("water", "open", 0)
 
-_CODES: dict[str, dict[Kind, tuple[int, ...]]] = {
+_CODES: dict[str, dict[LandCoverKind, tuple[int, ...]]] = {
     "worldcover": {
         BUILT_UP: (50,),
         FOREST: (10, 95),

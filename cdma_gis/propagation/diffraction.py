@@ -18,7 +18,7 @@ _SEA = (80.0, 5.0)
 
 
 def wavelength_m(freq_mhz: float) -> float:
-    """With the speed of light rounded as the recommendation rounds it."""
+    """The wavelength, with the speed of light rounded as the recommendation rounds it."""
     return 299.8 / freq_mhz
 
 
@@ -95,9 +95,9 @@ def spherical_earth(
 
     def first_term_db(radius_km: Values) -> Values:
         path = (length_km, mast_m, receiver_m, freq_mhz / 1000, radius_km, vertical)
-        return (1 - sea_fraction) * _first_term_db(*path, *_LAND) + sea_fraction * _first_term_db(
-            *path, *_SEA
-        )
+        land_db = _first_term_db(*path, *_LAND)
+        sea_db = _first_term_db(*path, *_SEA)
+        return (1 - sea_fraction) * land_db + sea_fraction * sea_db
 
     roots = np.sqrt(mast_m) + np.sqrt(receiver_m)
     skew = (mast_m - receiver_m) / (mast_m + receiver_m)

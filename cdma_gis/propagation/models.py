@@ -11,33 +11,33 @@ from cdma_gis.propagation.empirical import Values
 from cdma_gis.propagation.own_function import own_loss_db
 from cdma_gis.propagation.settings import Propagation, applies, clutter_classes, model_name
 
-Range = tuple[float, float]
-_ANY: Range = (0, np.inf)
+MinMax = tuple[float, float]
+_ANY: MinMax = (0, np.inf)
 
 MIN_DISTANCE_M = 10.0
 MIN_HEIGHT_M = 1.0
 
 
 @dataclass(frozen=True)
-class Validity:
+class ValidityRanges:
     """The ranges over which a model was fitted."""
 
-    freq_mhz: Range = _ANY
-    height_m: Range = _ANY
-    receiver_m: Range = _ANY
-    distance_km: Range = _ANY
+    freq_mhz: MinMax = _ANY
+    height_m: MinMax = _ANY
+    receiver_m: MinMax = _ANY
+    distance_km: MinMax = _ANY
 
 
 VALIDITY = {
-    "hata": Validity((150, 1500), (30, 200), (1, 10), (1, 20)),
-    "cost231-hata": Validity((1500, 2000), (30, 200), (1, 10), (1, 20)),
-    "walfisch-ikegami": Validity((800, 2000), (4, 50), (1, 3), (0.02, 5)),
-    "tr38901 uma": Validity((500, 100_000), (25, 25), (1.5, 22.5), (0.01, 5)),
-    "tr38901 umi": Validity((500, 100_000), (10, 10), (1.5, 22.5), (0.01, 5)),
-    "tr38901 rma": Validity((500, 30_000), (10, 150), (1, 10), (0.01, 5)),
-    "lee": Validity(distance_km=(1.6, 16)),
-    "spm": Validity(freq_mhz=(150, 3500), distance_km=(1, 20)),
-    "delta-bullington": Validity(freq_mhz=(30, 6000)),
+    "hata": ValidityRanges((150, 1500), (30, 200), (1, 10), (1, 20)),
+    "cost231-hata": ValidityRanges((1500, 2000), (30, 200), (1, 10), (1, 20)),
+    "walfisch-ikegami": ValidityRanges((800, 2000), (4, 50), (1, 3), (0.02, 5)),
+    "tr38901 uma": ValidityRanges((500, 100_000), (25, 25), (1.5, 22.5), (0.01, 5)),
+    "tr38901 umi": ValidityRanges((500, 100_000), (10, 10), (1.5, 22.5), (0.01, 5)),
+    "tr38901 rma": ValidityRanges((500, 30_000), (10, 150), (1, 10), (0.01, 5)),
+    "lee": ValidityRanges(distance_km=(1.6, 16)),
+    "spm": ValidityRanges(freq_mhz=(150, 3500), distance_km=(1, 20)),
+    "delta-bullington": ValidityRanges(freq_mhz=(30, 6000)),
 }
 
 
@@ -51,15 +51,18 @@ def formula(settings: Propagation, freq_mhz: float, environment: str) -> str:
     return name
 
 
-def validity(settings: Propagation, freq_mhz: float) -> Validity:
+def validity(settings: Propagation, freq_mhz: float) -> ValidityRanges:
     """The ranges of the formula in force."""
     if settings.model == "tr25942":
-        return Validity(height_m=(settings._city_roof_m + MIN_HEIGHT_M, settings._city_roof_m + 50))
-    return VALIDITY.get(formula(settings, freq_mhz, settings.environment), Validity())
+        return ValidityRanges(height_m=(settings._city_roof_m + MIN_HEIGHT_M, settings._city_roof_m + 50))
+    return VALIDITY.get(formula(settings, freq_mhz, settings.environment), ValidityRanges())
 
 
-def effective_height_range_m(settings: Propagation, freq_mhz: float, height_m: float) -> Range:
-    """Terrain may not take a mast's height further outside the model's range than the mast itself is."""
+def effective_height_range_m(settings: Propagation, freq_mhz: float, height_m: float) -> MinMax:
+    """The lowest and highest effective height of a mast.
+
+    Terrain may not take a mast's height further outside the model's range than the mast itself is.
+    """
     if not applies(settings, "effective_height") or settings.effective_height == "mast":
         return height_m, height_m
     low_m, high_m = validity(settings, freq_mhz).height_m
@@ -72,7 +75,7 @@ def has_floor(settings: Propagation) -> bool:
 
 
 def floor_db(distance_km: Values, rise_m: Values, freq_mhz: Values) -> Values:
-    """Free space over the slant distance."""
+    """The least loss that a link can have: free space over the slant distance."""
     return empirical.free_space(np.hypot(distance_km, rise_m / 1000), freq_mhz)
 
 
@@ -88,7 +91,7 @@ def model_loss_db(
     if not isinstance(settings.model, str):
         loss_db = own_loss_db(settings.model, distance_km, freq_mhz, height_m, settings.receiver_height_m)
     else:
-        loss_db = _published(settings, distance_km, freq_mhz, height_m, environment)
+        loss_db = _published_loss_db(settings, distance_km, freq_mhz, height_m, environment)
     return np.asarray(loss_db + settings.offset_db + settings.slope_db * np.log10(distance_km))
 
 
@@ -99,7 +102,7 @@ def mixed_loss_db(
     height_m: float,
     mix: NDArray[np.float64],
 ) -> NDArray[np.float64]:
-    """`model_loss_db` where each link ends at a position of its own, `mix`, along `environments`."""
+    """The model's loss in mixed surroundings. `mix` is each link's fractional index into `environments`."""
     names = environments(settings)
     return np.sum(
         [
@@ -112,13 +115,13 @@ def mixed_loss_db(
 
 
 def environments(settings: Propagation) -> tuple[str, ...]:
-    """Those that the scenario and its land-cover classes use, from the most built-up."""
+    """The environments that the scenario and its land-cover classes use, from the most built-up."""
     classes = clutter_classes(settings) if settings.clutter and applies(settings, "environment") else {}
     names = {settings.environment, *(each.environment or settings.environment for each in classes.values())}
     return tuple(sorted(names, key=OPENNESS.__getitem__))
 
 
-def _published(
+def _published_loss_db(
     settings: Propagation, distance_km: Values, freq_mhz: float, height_m: float, environment: str
 ) -> Values:
     link = (distance_km, freq_mhz, height_m, settings.receiver_height_m)
@@ -154,7 +157,6 @@ def _published(
             k1 = empirical.spm_k1(freq_mhz) if settings.k1 is None else settings.k1
             others = {key: getattr(settings, key) for key in ("k2", "k3", "k5", "k6", "k7")}
             return empirical.spm(distance_km, height_m, settings.receiver_height_m, k1=k1, **others)
-        case (
-            _
-        ):  # free-space, and delta-bullington before its diffraction; the floor makes it the slant distance
+        case _:
+            # free-space, and delta-bullington before its diffraction. The floor makes it the slant distance.
             return empirical.free_space(distance_km, freq_mhz)

@@ -1,4 +1,4 @@
-"""Where a model is used beyond what it was fitted to."""
+"""Notes on where a path-loss model is used outside the ranges that it was fitted to."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,7 @@ _USUAL_STRETCH = {"frequency": 1.1, "mast height": 2.0, "receiver height": 1.0}
 
 
 def note_ranges(settings: Propagation, sectors: Mapping[str, Array], notes: Notes) -> None:
-    """One note for all the formulas in use: how far outside their ranges, and for how many sectors."""
+    """Add one note for all the formulas in use: how far outside their ranges they are, and for how many sectors."""
     if callable(settings.model):
         note_arguments(settings.model, notes)
     frequencies, which = np.unique(sectors["freq_mhz"], return_inverse=True)

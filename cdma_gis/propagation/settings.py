@@ -29,11 +29,13 @@ _WITH_ENVIRONMENT = ("auto", "hata", "cost231-hata", "walfisch-ikegami", "tr3890
 _EMPIRICAL = (*(name for name in MODELS if name not in ("free-space", "delta-bullington")), "function")
 
 
-def _only(*models: str, advanced: bool = False, needs: str | None = None) -> dict[str, Any]:
+def _for_models(*models: str, advanced: bool = False, needs: str | None = None) -> dict[str, Any]:
+    """The hints of a key that applies to these models alone."""
     return {"models": list(models), "advanced": advanced} | ({"needs": needs} if needs else {})
 
 
-def _with(key: str) -> dict[str, Any]:
+def _needs_key(key: str) -> dict[str, Any]:
+    """The hints of an advanced key that has an effect only when another is set."""
     return {"advanced": True, "needs": key}
 
 
@@ -61,49 +63,55 @@ class Propagation(Section):
         ui={"choices": list(MODELS)},
     )
     environment: Environment = setting(
-        "urban", "urban is a medium city, metropolitan a large city's centre.", ui=_only(*_WITH_ENVIRONMENT)
+        "urban",
+        "urban is a medium city, metropolitan a large city's centre.",
+        ui=_for_models(*_WITH_ENVIRONMENT),
     )
     large_city: bool = setting(
         False,
         "Use the large city's receiver-height term in every environment, as some tools do.",
-        ui=_only("hata", advanced=True),
+        ui=_for_models("hata", advanced=True),
     )
-    alpha: float = setting(4.0, "The path-loss exponent.", ui=_only("power-law"), gt=0, le=10)
-    loss_1km_db: float = setting(128.1, "The loss at 1 km.", ui=_only("power-law"), ge=0, le=250)
+    alpha: float = setting(4.0, "The path-loss exponent.", ui=_for_models("power-law"), gt=0, le=10)
+    loss_1km_db: float = setting(128.1, "The loss at 1 km.", ui=_for_models("power-law"), ge=0, le=250)
     line_of_sight: bool = setting(
-        False, "Use the model's line-of-sight form everywhere.", ui=_only("walfisch-ikegami", "tr38901")
+        False, "Use the model's line-of-sight form everywhere.", ui=_for_models("walfisch-ikegami", "tr38901")
     )
     roof_height_m: float | None = setting(
         None,
         "The mean height of the roofs. Default: 15, or 5 for rma.",
-        ui=_only("walfisch-ikegami", "tr25942", "tr38901"),
+        ui=_for_models("walfisch-ikegami", "tr25942", "tr38901"),
         gt=0,
         le=200,
     )
     street_width_m: float | None = setting(
         None,
         "Default: half the building spacing, or 20 for rma.",
-        ui=_only("walfisch-ikegami", "tr38901"),
+        ui=_for_models("walfisch-ikegami", "tr38901"),
         gt=0,
     )
-    building_spacing_m: float = setting(30.0, "From centre to centre.", ui=_only("walfisch-ikegami"), gt=0)
+    building_spacing_m: float = setting(
+        30.0, "From centre to centre.", ui=_for_models("walfisch-ikegami"), gt=0
+    )
     street_angle_deg: float = setting(
-        90.0, "Between the street and the path.", ui=_only("walfisch-ikegami"), ge=0, le=90
+        90.0, "Between the street and the path.", ui=_for_models("walfisch-ikegami"), ge=0, le=90
     )
     deployment: Literal["uma", "umi", "rma"] | None = setting(
-        None, "Default: uma in a city, rma in suburban and open country.", ui=_only("tr38901")
+        None, "Default: uma in a city, rma in suburban and open country.", ui=_for_models("tr38901")
     )
     lee_area: Literal["open", "suburban", "newark", "philadelphia", "new-york", "tokyo"] | None = setting(
         None,
         "Default: by environment, with philadelphia for urban and tokyo for metropolitan.",
-        ui=_only("lee"),
+        ui=_for_models("lee"),
     )
-    k1: float | None = setting(None, "The constant. Default: Hata's, at each frequency.", ui=_only("spm"))
-    k2: float = setting(44.9, "Times lg of the distance in metres.", ui=_only("spm"))
-    k3: float = setting(5.83, "Times lg of the effective mast height.", ui=_only("spm"))
-    k5: float = setting(-6.55, "Times lg distance times lg effective mast height.", ui=_only("spm"))
-    k6: float = setting(0.0, "Times the receiver's height.", ui=_only("spm"))
-    k7: float = setting(0.0, "Times lg of the receiver's height.", ui=_only("spm"))
+    k1: float | None = setting(
+        None, "The constant. Default: Hata's, at each frequency.", ui=_for_models("spm")
+    )
+    k2: float = setting(44.9, "Times lg of the distance in metres.", ui=_for_models("spm"))
+    k3: float = setting(5.83, "Times lg of the effective mast height.", ui=_for_models("spm"))
+    k5: float = setting(-6.55, "Times lg distance times lg effective mast height.", ui=_for_models("spm"))
+    k6: float = setting(0.0, "Times the receiver's height.", ui=_for_models("spm"))
+    k7: float = setting(0.0, "Times lg of the receiver's height.", ui=_for_models("spm"))
 
     receiver_height_m: float = setting(1.5, "Above the ground.", ui={"advanced": True}, ge=0.1, le=1000)
     max_distance_km: float = setting(
@@ -136,40 +144,44 @@ class Propagation(Section):
         ui={"path": "raster"},
     )
     dem_nodata: float | None = setting(
-        None, "A value that marks missing ground, if the files do not declare it.", ui=_with("dem")
+        None, "A value that marks missing ground, if the files do not declare it.", ui=_needs_key("dem")
     )
     dem_crs: str | None = setting(
-        None, "The coordinate system of terrain files that do not say, such as EPSG:27700.", ui=_with("dem")
+        None,
+        "The coordinate system of terrain files that do not say, such as EPSG:27700.",
+        ui=_needs_key("dem"),
     )
-    dem_band: int | None = setting(None, "The band of heights. Default: the first.", ui=_with("dem"), ge=1)
+    dem_band: int | None = setting(
+        None, "The band of heights. Default: the first.", ui=_needs_key("dem"), ge=1
+    )
     dem_unit: Literal["m", "dm", "cm", "ft"] | None = setting(
-        None, "The unit of the heights. Default: what the files declare, else metres.", ui=_with("dem")
+        None, "The unit of the heights. Default: what the files declare, else metres.", ui=_needs_key("dem")
     )
     dem_noise_m: float | None = setting(
         None,
         "The DEM's random error, which an empirical model must not take for hills. Default: measured at each place.",
-        ui=_only(*_EMPIRICAL, advanced=True, needs="dem"),
+        ui=_for_models(*_EMPIRICAL, advanced=True, needs="dem"),
         ge=0,
         le=10,
     )
     sea_level_m: float | None = setting(
         None,
         "Lower ground is water at this height: 0 for a DEM with a sea bed.",
-        ui=_with("dem"),
+        ui=_needs_key("dem"),
         ge=-500,
         le=9000,
     )
     diffraction_weight: float = setting(
         0.7,
         "The share of the terrain's diffraction loss that is added to an empirical model (K4 in spm).",
-        ui=_only(*_EMPIRICAL, advanced=True, needs="dem"),
+        ui=_for_models(*_EMPIRICAL, advanced=True, needs="dem"),
         ge=0,
         le=2,
     )
     effective_height: Literal["mean-ground", "receiver-ground", "mast"] = setting(
         "mean-ground",
         "An empirical model's mast height counts from the path's mean ground, the receiver's, or the mast's.",
-        ui=_only(*_EMPIRICAL, advanced=True, needs="dem"),
+        ui=_for_models(*_EMPIRICAL, advanced=True, needs="dem"),
     )
     profile_step_m: float | None = setting(
         None,
@@ -189,7 +201,7 @@ class Propagation(Section):
         None,
         "Where missing ground is bridged from the nearest known ground; elsewhere it is an error. "
         "Default: outside-map.",
-        ui=_with("dem"),
+        ui=_needs_key("dem"),
     )
 
     clutter: Path | list[Path] | None = setting(
@@ -211,18 +223,20 @@ class Propagation(Section):
         None,
         "The surroundings that set a place's environment and loss; 0 for the class under it alone. "
         "Default: 360, or more for pixels over 80 m.",
-        ui=_with("clutter"),
+        ui=_needs_key("clutter"),
         ge=0,
         le=3000,
     )
     clutter_nodata: float | None = setting(
-        None, "A value that marks missing land cover, if the files do not declare it.", ui=_with("clutter")
+        None,
+        "A value that marks missing land cover, if the files do not declare it.",
+        ui=_needs_key("clutter"),
     )
     clutter_crs: str | None = setting(
-        None, "The coordinate system of land-cover files that do not say.", ui=_with("clutter")
+        None, "The coordinate system of land-cover files that do not say.", ui=_needs_key("clutter")
     )
     clutter_band: int | None = setting(
-        None, "The band of classes, as of one year. Default: the first.", ui=_with("clutter"), ge=1
+        None, "The band of classes, as of one year. Default: the first.", ui=_needs_key("clutter"), ge=1
     )
 
     buildings: Path | list[Path] | None = setting(
@@ -233,7 +247,7 @@ class Propagation(Section):
     building_weight_db: float = setting(
         7.0,
         "Times lg(1 + depth / 10 m), where depth is the ray's length below roofs. Calibration fits it.",
-        ui=_with("buildings"),
+        ui=_needs_key("buildings"),
         ge=0,
         le=MOST_BUILDING_WEIGHT_DB,
     )
@@ -355,7 +369,11 @@ def with_calibrated(values: dict[str, Any]) -> dict[str, Any]:
             f"propagation.clutter_preset is '{legend}'. Use that land cover, or calibrate again with this one."
         )
     # A key that the calibration left at its default must not be taken from the scenario either.
-    kept = {key: value for key, value in values.items() if "models" not in _ui(key) or "needs" in _ui(key)}
+    kept = {
+        key: value
+        for key, value in values.items()
+        if "models" not in _key_hints(key) or "needs" in _key_hints(key)
+    }
     kept.pop("local", None)  # it corrects the model that it was fitted with
     merged = kept | fitted
     lost = [
@@ -372,13 +390,13 @@ def model_name(settings: Propagation) -> str:
     return settings.model if isinstance(settings.model, str) else "function"
 
 
-def _ui(key: str) -> Any:
+def _key_hints(key: str) -> Any:
     return hints_of(Propagation.model_fields.get(key))
 
 
 def applies(settings: Propagation, key: str) -> bool:
     """Whether a key has any effect, given the model and the other keys."""
-    ui = _ui(key)
+    ui = _key_hints(key)
     if "needs" in ui and getattr(settings, ui["needs"]) is None:
         return False
     return model_name(settings) in ui.get("models", [model_name(settings)])
@@ -400,7 +418,7 @@ def clutter_classes(settings: Propagation) -> dict[int, ClutterClass]:
 
 def model_keys(settings: Propagation) -> dict[str, Any]:
     """The keys that define the model itself, apart from any one study's files and limits."""
-    own = [key for key in Propagation.model_fields if "models" in _ui(key) and key != "dem_noise_m"]
+    own = [key for key in Propagation.model_fields if "models" in _key_hints(key) and key != "dem_noise_m"]
     keys = {
         key: getattr(settings, key)
         for key in ("model", *own, "offset_db", "slope_db", "clutter_radius_m", "building_weight_db")

@@ -1,4 +1,4 @@
-"""What blocks count as they read the rasters."""
+"""The counts that blocks keep as they read terrain and land cover, from which a study warns of faulty rasters."""
 
 import math
 from collections import Counter
@@ -12,8 +12,11 @@ from cdma_gis.common.types import Array
 _SAMPLED = 256
 
 
-class Shore(NamedTuple):
-    """The border between one flat height and the ground beside it, in pixels."""
+class FlatBorder(NamedTuple):
+    """The border between ground of one flat height and the ground beside it, in pixels.
+
+    A high one suggests undeclared nodata.
+    """
 
     length: int
     high: int  # where the ground beside it differs as no coast does all along
@@ -21,31 +24,34 @@ class Shore(NamedTuple):
     beside_m: float  # the sum of the heights beside the high part
 
 
-class Findings(NamedTuple):
-    """What one chunk of a DEM showed."""
+class ChunkFindings(NamedTuple):
+    """The voids and the flat borders that were found in one chunk of a DEM."""
 
     voids: int
-    shores: dict[
-        float | None, Shore
-    ]  # by the flat height; None for missing ground that a height is assumed for
+    # By the flat height. The key is None for missing ground that a height is assumed for.
+    flat_borders: dict[float | None, FlatBorder]
 
 
 @dataclass
-class Census:
-    """Each block has its own, and the study adds them up."""
+class RasterCensus:
+    """What was found in the terrain and the land cover under a map's places.
 
-    chunks: dict[tuple[int, int], Findings] = field(default_factory=dict)  # by key, so that none counts twice
+    Each block has its own, and the study adds them up.
+    """
+
+    chunks: dict[tuple[int, int], ChunkFindings] = field(
+        default_factory=dict
+    )  # by key, so that none counts twice
     classes: Counter[int | None] = field(default_factory=Counter)  # places by land cover; None for no data
     lowest_ground_m: float = math.inf
     highest_ground_m: float = -math.inf
     places: int = 0  # over a DEM
     places_without_ground: int = 0
     met_gaps: bool = False
-    sample: Array = field(
-        default_factory=lambda: np.zeros(0, complex)
-    )  # of the places: longitude + i latitude
+    # Some of the places, as longitude + i latitude.
+    sample: Array = field(default_factory=lambda: np.zeros(0, complex))
 
-    def add(self, other: "Census") -> None:
+    def add(self, other: "RasterCensus") -> None:
         self.lowest_ground_m = min(self.lowest_ground_m, other.lowest_ground_m)
         self.highest_ground_m = max(self.highest_ground_m, other.highest_ground_m)
         self.chunks |= other.chunks
@@ -56,7 +62,7 @@ class Census:
         self.add_to_sample(other.sample)
 
     def add_to_sample(self, places: Array) -> None:
-        """Keep those with the lowest of an arbitrary rank, which is the same in whatever order they come."""
+        """Add places to a sample of limited size. A hash chooses which stay, so their order does not matter."""
         places = np.concatenate([self.sample, places])
         if len(places) > _SAMPLED:
             bits = places.view(np.uint64)

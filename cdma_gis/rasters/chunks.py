@@ -1,4 +1,6 @@
-"""An endless grid, made and kept in fixed squares so that no result depends on who asked first."""
+"""An unbounded raster that is made and cached in fixed square chunks, so that no result depends on the order of
+reading.
+"""
 
 import threading
 from collections import OrderedDict
@@ -14,8 +16,11 @@ Box = tuple[int, int, int, int]  # row, column, height and width
 _KEPT_CELLS = 192 * 512**2
 
 
-class Chunks:
-    """`make` gives the square with a key. Its last two axes are rows and columns."""
+class ChunkCache:
+    """A raster whose chunks are made on demand, and of which the last used are kept.
+
+    `make` gives the square with a key. Its last two axes are rows and columns.
+    """
 
     def __init__(self, make: Callable[[Key], Array], side: int, kept_share: float = 1.0) -> None:
         self._make = make
@@ -67,7 +72,7 @@ class Chunks:
         return values
 
     def groups(self, rows: Array, cols: Array) -> Iterator[tuple[Key, Array]]:
-        """Whole rows and columns by chunk: its key, and the indices that fall in it."""
+        """Group pixels by chunk. Yield each chunk's key, and the indices of the pixels in it."""
         keys = (rows // self.side << 32) + cols // self.side
         order = np.argsort(keys, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
@@ -82,7 +87,10 @@ class Chunks:
         return values
 
     def bilinear(self, rows: Array, cols: Array, window: Callable[[Box], Array] | None = None) -> Array:
-        """At fractional rows and columns, which become the last axis. `window` stands in for ours."""
+        """Interpolate at fractional rows and columns, which become the last axis.
+
+        `window` replaces our own way of reading.
+        """
         top = np.floor(rows).astype(np.int64)
         left = np.floor(cols).astype(np.int64)
         values = np.empty(0)

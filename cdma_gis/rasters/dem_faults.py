@@ -1,11 +1,11 @@
-"""What a DEM's own values give away: noise, and cliffs where nodata is not declared."""
+"""Finding a DEM's faults from its own values: noise, and cliffs where nodata is not declared."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from cdma_gis.common.types import Array
-from cdma_gis.rasters.census import Shore
+from cdma_gis.rasters.census import FlatBorder
 from cdma_gis.rasters.chunks import known_part
 from cdma_gis.rasters.gaps import nearest_known
 
@@ -45,29 +45,33 @@ def _lift_m(heights_m: Array, sides_m: Array) -> Array:
     return np.minimum(_LIFT_PER_RIPPLE * np.sqrt(np.maximum(power - _ROUNDING_M**2, 0)), _MOST_LIFT_M)
 
 
-def flat_shores(heights_m: Array, pixel_m: float) -> dict[float | None, Shore]:
+def flat_borders(heights_m: Array, pixel_m: float) -> dict[float | None, FlatBorder]:
     """The borders of flat ground at heights that often stand for nodata."""
     heights_m = heights_m[known_part(heights_m, 0)]
     suspect = (heights_m <= 0) | np.isin(heights_m, _MARKERS)
     if not suspect.any():
         return {}
-    level_m, next_m, beyond_m = _borders(heights_m, lambda flat_m: (flat_m <= 0) | np.isin(flat_m, _MARKERS))
+    level_m, next_m, beyond_m = _flat_run_ends(
+        heights_m, lambda flat_m: (flat_m <= 0) | np.isin(flat_m, _MARKERS)
+    )
     levels_m = np.unique(level_m[np.abs(beyond_m - level_m) > _HIGH_M])
     return {
-        float(each_m): _shore(each_m, next_m[level_m == each_m], beyond_m[level_m == each_m], pixel_m)
+        float(each_m): _measure_border(
+            each_m, next_m[level_m == each_m], beyond_m[level_m == each_m], pixel_m
+        )
         for each_m in {0.0, *levels_m[:20].tolist()}
     }
 
 
-def assumed_shore(heights_m: Array, assumed_m: float, pixel_m: float) -> Shore:
+def missing_ground_border(heights_m: Array, assumed_m: float, pixel_m: float) -> FlatBorder:
     """The border of the missing ground, against the height that is assumed for it."""
     heights_m = heights_m[known_part(heights_m, 3)]
-    _, next_m, beyond_m = _borders(np.nan_to_num(heights_m, nan=np.inf, posinf=np.inf), np.isinf)
+    _, next_m, beyond_m = _flat_run_ends(np.nan_to_num(heights_m, nan=np.inf, posinf=np.inf), np.isinf)
     inland = np.isfinite(beyond_m)
-    return _shore(assumed_m, next_m[inland], beyond_m[inland], pixel_m)
+    return _measure_border(assumed_m, next_m[inland], beyond_m[inland], pixel_m)
 
 
-def _borders(heights_m: Array, wanted: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
+def _flat_run_ends(heights_m: Array, wanted: Callable[[Array], Array]) -> tuple[Array, Array, Array]:
     """Wherever three equal heights in a line end: that height, the next, and one more, as resampling blurs a step."""
     found = []
     for view in (heights_m, heights_m[::-1], heights_m.T, heights_m.T[::-1]):
@@ -81,7 +85,7 @@ def _borders(heights_m: Array, wanted: Callable[[Array], Array]) -> tuple[Array,
     return level_m, next_m, beyond_m
 
 
-def _shore(level_m: float, next_m: Array, beyond_m: Array, pixel_m: float) -> Shore:
+def _measure_border(level_m: float, next_m: Array, beyond_m: Array, pixel_m: float) -> FlatBorder:
     high = np.abs(beyond_m - level_m) > _HIGH_M
     sheer = np.abs(next_m - level_m) > max(150, 2.5 * pixel_m)
-    return Shore(len(high), int(high.sum()), int(sheer.sum()), float(beyond_m[high].sum(dtype=float)))
+    return FlatBorder(len(high), int(high.sum()), int(sheer.sum()), float(beyond_m[high].sum(dtype=float)))

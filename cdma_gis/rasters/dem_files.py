@@ -15,8 +15,8 @@ from cdma_gis.common.types import Array
 from cdma_gis.propagation.settings import Propagation
 from cdma_gis.rasters.discovery import RasterKeys, open_sources
 from cdma_gis.rasters.mosaic import Mosaic
-from cdma_gis.rasters.overlaps import Judge, Sites, settle_overlaps, within_reach
-from cdma_gis.rasters.sources import Source
+from cdma_gis.rasters.overlaps import OverlapRules, SitePositions, settle_overlaps, within_reach
+from cdma_gis.rasters.sources import RasterFile
 
 KEY = "propagation.dem"
 # beyond these a value is a marker such as -32768, declared or not
@@ -28,15 +28,15 @@ _METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "ft": 0.3048}
 _SPELLINGS = {"ft": "ft|foot|feet", "cm": "^c(m|entim)", "dm": "^d(m|ecim)"}
 
 
-def open_dem(settings: Propagation, sites: Sites | None, notes: Notes) -> tuple[Mosaic, float]:
-    """The mosaic, and the step in metres at which profiles sample it."""
+def open_dem(settings: Propagation, sites: SitePositions | None, notes: Notes) -> tuple[Mosaic, float]:
+    """Open the DEM's files. Return their mosaic, and the step in metres at which profiles sample it."""
     keys = RasterKeys(KEY, settings.dem_nodata, settings.dem_crs, settings.dem_band)
     clean = functools.partial(_in_metres, settings.dem_unit, settings.sea_level_m)
     sources = open_sources(settings.dem, keys, notes)
     if len(sources) > 1:
         every = Mosaic(sources, KEY, Resampling.bilinear, clean)
         needed = within_reach(every, sites, 1000 * settings.max_distance_km)
-        sources = settle_overlaps(every, needed, Judge(_disagreement, _is_mask), notes)
+        sources = settle_overlaps(every, needed, OverlapRules(_disagreement, _is_mask), notes)
     _note_unit(sources[0], settings, notes)
     pixel_m = sources[0].pixel_m()
     least_m = 1000 * settings.max_distance_km / _MOST_STEPS
@@ -49,12 +49,13 @@ def open_dem(settings: Propagation, sites: Sites | None, notes: Notes) -> tuple[
     return Mosaic(sources, KEY, Resampling.bilinear, clean, max(math.floor(step_m / pixel_m), 1)), step_m
 
 
-def unit_of(source: Source, given: str | None) -> str:
+def unit_of(source: RasterFile, given: str | None) -> str:
+    """The unit of a file's heights: the one given, or else the one declared, or else metres."""
     declared = (unit for unit, spelling in _SPELLINGS.items() if re.search(spelling, source.unit.lower()))
     return given or next(declared, "m")
 
 
-def _in_metres(unit: str | None, sea_level_m: float | None, values: Array, source: Source) -> Array:
+def _in_metres(unit: str | None, sea_level_m: float | None, values: Array, source: RasterFile) -> Array:
     marker = np.isin(values, (-32768, -32767, -9999, 32767, 65535))
     heights_m = (values * source.scale + source.offset) * _METRES[unit_of(source, unit)]
     lowest_m = LOWEST_M if sea_level_m is None else _DEEPEST_SEA_M
@@ -62,7 +63,7 @@ def _in_metres(unit: str | None, sea_level_m: float | None, values: Array, sourc
     return heights_m if sea_level_m is None else np.maximum(heights_m, sea_level_m)
 
 
-def _note_unit(source: Source, settings: Propagation, notes: Notes) -> None:
+def _note_unit(source: RasterFile, settings: Propagation, notes: Notes) -> None:
     name = Path(source.name).name
     unit = unit_of(source, settings.dem_unit)
     if unit != "m":
@@ -76,17 +77,21 @@ def _note_unit(source: Source, settings: Propagation, notes: Notes) -> None:
 
 
 def _disagreement(one_m: Array, other_m: Array) -> str:
-    """Surface and terrain models, and coarse and fine ones, differ by less."""
+    """How two files' heights differ; blank if they agree.
+
+    Surface and terrain models, and coarse and fine ones, differ by less.
+    """
     apart_m = float(np.median(np.abs(one_m - other_m)))
     allowed_m = 20 + 0.1 * min(one_m.std(), other_m.std())
     return f"their heights are typically {apart_m:,.0f} m apart" if apart_m > allowed_m else ""
 
 
-def _is_mask(source: Source, values: Array, rival: Source, heights_m: Array) -> bool:
-    """Flags, counts and shading come as bytes, and error estimates as small numbers."""
-    if source.dtype == "uint8" != rival.dtype:
-        return bool(_disagreement(values, heights_m)) or len(np.unique(values.round())) <= 8 < np.ptp(
-            heights_m
-        )
+def _is_mask(source: RasterFile, values: Array, other: RasterFile, heights_m: Array) -> bool:
+    """Whether a file is a mask that came with the other, and no DEM. Flags, counts and shading come as bytes, and
+    error estimates as small numbers.
+    """
+    if source.dtype == "uint8" != other.dtype:
+        has_few_values = len(np.unique(values.round())) <= 8 < np.ptp(heights_m)
+        return bool(_disagreement(values, heights_m)) or has_few_values
     small = values.min() >= 0 and np.quantile(values, 0.95) < 10
     return bool(small and not source.listed and np.ptp(heights_m) > 0 and np.median(heights_m) > 30)

@@ -1,4 +1,4 @@
-"""The one way in for rasters: from files, lists, folders and zips to sources."""
+"""Finding and describing the rasters that a setting names, in files, lists, folders and zips."""
 
 import math
 import os
@@ -19,7 +19,7 @@ from cdma_gis.common.earth import WGS84
 from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.notes import Notes
 from cdma_gis.rasters.open_data.data_sets import is_sea
-from cdma_gis.rasters.sources import GDAL_MEMORY_LOCK, Source
+from cdma_gis.rasters.sources import GDAL_MEMORY_LOCK, RasterFile
 
 _SUFFIXES = ".tif .tiff .hgt .hgt.gz .vrt .asc .img .bil .flt .dem .dt1 .dt2 .jp2 .nc .grd .sdat"
 RASTER_SUFFIXES = tuple(_SUFFIXES.split())
@@ -37,7 +37,9 @@ class RasterKeys(NamedTuple):
     unit: str | None = None
 
 
-class _File(NamedTuple):
+class _FoundFile(NamedTuple):
+    """A raster that is not yet opened. It is `listed` if the user named it, and not its folder or zip."""
+
     path: Path
     dataset: str
     listed: bool
@@ -55,7 +57,7 @@ def holds_rasters(given: Any) -> bool:
     return path.name.lower().endswith(RASTER_SUFFIXES)
 
 
-def open_sources(given: Any, keys: RasterKeys, notes: Notes, classes: bool = False) -> list[Source]:
+def open_sources(given: Any, keys: RasterKeys, notes: Notes, classes: bool = False) -> list[RasterFile]:
     """The rasters that a setting names, finest first and open sea last. Bands of `classes` may look like a picture's."""
     paths = list(given) if isinstance(given, list | tuple) else [given]
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
@@ -69,7 +71,7 @@ def open_sources(given: Any, keys: RasterKeys, notes: Notes, classes: bool = Fal
     if keys.band is None and (several := [source for source in sources if source.bands > 1]):
         notes.add(
             "raster-band",
-            f"{_short(several[0])} has {several[0].bands} bands, and the first is used. If they are years, choose one.",
+            f"{_file_name(several[0])} has {several[0].bands} bands, and the first is used. If they are years, choose one.",
             keys=[f"{keys.key}_band"],
         )
     return sorted(
@@ -77,12 +79,12 @@ def open_sources(given: Any, keys: RasterKeys, notes: Notes, classes: bool = Fal
     )
 
 
-def describe_file(path: Path, key: str) -> Source | None:
+def describe_file(path: Path, key: str) -> RasterFile | None:
     """One raster just as it describes itself; None if it has no position."""
-    return _describe(_File(path, str(path), True), RasterKeys(key))
+    return _describe(_FoundFile(path, str(path), True), RasterKeys(key))
 
 
-def _files(path: Path, key: str) -> list[_File]:
+def _files(path: Path, key: str) -> list[_FoundFile]:
     if not path.exists():
         raise InputError(f"{key} = '{path}' does not exist. Check the name and the folder.")
     found = []
@@ -91,12 +93,12 @@ def _files(path: Path, key: str) -> list[_File]:
             continue
         if each.suffix.lower() == ".zip" and each.is_file():
             try:
-                found += [_File(each, dataset, False) for dataset in _zipped(each, each.as_posix())]
+                found += [_FoundFile(each, dataset, False) for dataset in _zipped(each, each.as_posix())]
             except _DAMAGE as error:
                 raise InputError(f"{key}: cannot unpack {each} ({error}). Download it again.") from None
         elif each != path and each.name.lower().endswith(RASTER_SUFFIXES) and each.is_file():
-            found.append(_File(each, str(each), False))
-    return found or [_File(path, str(path), True)]  # some formats are a folder
+            found.append(_FoundFile(each, str(each), False))
+    return found or [_FoundFile(path, str(path), True)]  # some formats are a folder
 
 
 def _zipped(file: Any, dataset: str, depth: int = 0) -> Iterator[str]:
@@ -112,8 +114,8 @@ def _zipped(file: Any, dataset: str, depth: int = 0) -> Iterator[str]:
                     yield from _zipped(inner, member, depth + 1)
 
 
-def _describe(file: _File, keys: RasterKeys) -> Source | None:
-    """None for a file that has no position."""
+def _describe(file: _FoundFile, keys: RasterKeys) -> RasterFile | None:
+    """Read a file's header. None for a file that has no position."""
     try:
         with (
             GDAL_MEMORY_LOCK,
@@ -128,7 +130,7 @@ def _describe(file: _File, keys: RasterKeys) -> Source | None:
             if raster.transform.is_identity:
                 return None
             index = min(keys.band or 1, raster.count) - 1
-            return Source(
+            return RasterFile(
                 file.path,
                 raster.crs.to_wkt() if raster.crs else "",
                 bool(raster.crs and raster.crs.is_geographic),
@@ -153,7 +155,10 @@ def _describe(file: _File, keys: RasterKeys) -> Source | None:
 
 
 def _erdas_unit(path: Path) -> str:
-    """GDAL drops the vertical system of an .img file. Its text lies before or after the pixels."""
+    """The unit of heights that an ERDAS file declares.
+
+    GDAL drops the vertical system of an .img file. Its text lies before or after the pixels.
+    """
     with path.open("rb") as file:
         head = file.read(_ERDAS_BYTES)
         file.seek(max(path.stat().st_size - _ERDAS_BYTES, 0))
@@ -162,9 +167,9 @@ def _erdas_unit(path: Path) -> str:
 
 
 def _without_pictures(
-    described: list[tuple[_File, Source | None]], keys: RasterKeys, notes: Notes, classes: bool
-) -> list[Source]:
-    def is_picture(source: Source) -> bool:
+    described: list[tuple[_FoundFile, RasterFile | None]], keys: RasterKeys, notes: Notes, classes: bool
+) -> list[RasterFile]:
+    def is_picture(source: RasterFile) -> bool:
         return source.bands in (3, 4) and source.dtype == "uint8" and keys.band in (None, 1)
 
     placed = [source for _, source in described if source]
@@ -193,8 +198,11 @@ def _without_pictures(
     return kept
 
 
-def _with_crs(sources: list[Source], keys: RasterKeys, notes: Notes) -> list[Source]:
-    """The key is for the files that have none. If all have one, it must be meant to replace theirs."""
+def _with_crs(sources: list[RasterFile], keys: RasterKeys, notes: Notes) -> list[RasterFile]:
+    """Give each file its coordinate system.
+
+    The `_crs` key is for the files that have none; if all have one, it replaces theirs.
+    """
     lacking = [source for source in sources if not source.crs]
     if keys.crs is None and lacking:
         raise InputError(
@@ -211,7 +219,7 @@ def _with_crs(sources: list[Source], keys: RasterKeys, notes: Notes) -> list[Sou
         if not lacking and not given.equals(CRS(sources[0].crs), ignore_axis_order=True):
             notes.add(
                 "raster-read",
-                f"{_short(sources[0])} is read in {given.name}, not the system that it declares.",
+                f"{_file_name(sources[0])} is read in {given.name}, not the system that it declares.",
             )
         sources = [
             source
@@ -225,12 +233,12 @@ def _with_crs(sources: list[Source], keys: RasterKeys, notes: Notes) -> list[Sou
 
 
 def _in_two_dimensions(crs: CRS) -> tuple[str, str]:
-    """With the unit of a third axis, which may be all that declares that of the heights."""
+    """A system's horizontal part, and the unit of its third axis, which may be all that declares the heights' unit."""
     flat, unit = (crs.to_2d(), crs.axis_info[2].unit_name) if len(crs.axis_info) > 2 else (crs, "")
     return WGS84 if flat.equals(WGS84, ignore_axis_order=True) else flat.to_wkt(), unit
 
 
-def _pixel_m(source: Source, keys: RasterKeys) -> float:
+def _pixel_m(source: RasterFile, keys: RasterKeys) -> float:
     try:
         pixel_m = source.pixel_m()
     except RuntimeError:  # PROJ knows no way from a local system to the earth
@@ -243,5 +251,5 @@ def _pixel_m(source: Source, keys: RasterKeys) -> float:
     return pixel_m
 
 
-def _short(source: Source) -> str:
+def _file_name(source: RasterFile) -> str:
     return Path(source.name).name

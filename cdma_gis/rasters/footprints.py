@@ -15,7 +15,7 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 from cdma_gis.rasters.dem_files import unit_of
 from cdma_gis.rasters.discovery import RasterKeys, holds_rasters, open_sources
-from cdma_gis.rasters.sources import GDAL_MEMORY_LOCK, Source, Square, read_onto
+from cdma_gis.rasters.sources import GDAL_MEMORY_LOCK, RasterFile, SquareGrid, read_onto
 
 KEY = "propagation.buildings"
 DEFAULT_HEIGHT_M = 15.0
@@ -36,7 +36,7 @@ class Footprints:
 
     def __init__(self, given: Path | list[Path]) -> None:
         self.notes = Notes()
-        self._rasters: list[Source] = []
+        self._rasters: list[RasterFile] = []
         self._heights_m = np.zeros(0)
         self.paths: list[Path] = []
         shapes = self._open_rasters(given) if holds_rasters(given) else self._read_polygons(given)
@@ -60,7 +60,7 @@ class Footprints:
         near = np.sort(self._tree.query(shapely.box(west_m, south_m, east_m, north_m)))
         heights_m = np.zeros((side, side), np.float32)
         if self._rasters:
-            target = Square(self.crs, transform, side)
+            target = SquareGrid(self.crs, transform, side)
             for index in near[::-1]:  # the finest comes last, and wins
                 own_m = read_onto(self._rasters[index], KEY, target, Resampling.nearest, _in_metres)
                 np.copyto(heights_m, own_m, where=~np.isnan(own_m))
@@ -117,7 +117,7 @@ class Footprints:
         self.notes.add("building-heights", f"{evidence} {cure}", keys=[KEY])
 
 
-def _in_metres(values: Array, source: Source) -> Array:
-    """Values that no building has are markers, declared or not."""
+def _in_metres(values: Array, source: RasterFile) -> Array:
+    """A raster's building heights in metres. Values that no building has are markers, declared or not."""
     heights_m = (values * source.scale + source.offset) * _METRES[unit_of(source, None)]
     return np.where((heights_m >= 0) & (heights_m <= _TALLEST_M), heights_m, np.nan)

@@ -6,7 +6,7 @@ import numpy as np
 from rasterio.enums import Resampling
 
 from cdma_gis.common.types import Array
-from cdma_gis.rasters.chunks import Chunks, Key, known_part
+from cdma_gis.rasters.chunks import ChunkCache, Key, known_part
 from cdma_gis.rasters.mosaic import CHUNK, Mosaic
 from cdma_gis.rasters.sources import GDAL_MEMORY_LOCK
 
@@ -46,8 +46,9 @@ def nearest_known(heights_m: Array) -> tuple[Array, Array]:
     return distance, heights_m[nearest[0], nearest[1]]
 
 
-class Bridge:
-    """Beside the DEM its edge is carried on. That fades into a coarse copy, whose edge is carried much farther.
+class GapBridge:
+    """Makes up ground beyond a DEM. Beside the DEM its edge is carried on; that fades into a coarse copy, whose edge
+    is carried much farther.
 
     So there is no step at the edge, and the DEM's detail is not drawn out into ridges that would cast shadows.
     """
@@ -56,8 +57,8 @@ class Bridge:
         self._mosaic = mosaic
         self._step = min(max(math.ceil(range_pixels / _CELLS_IN_RANGE), 2), 48)
         self._reach = math.ceil(1.2 * range_pixels / self._step) + 8  # in coarse cells
-        self._coarse = Chunks(self._average, _COARSE_SIDE, 0.05)
-        self._carried = Chunks(self._carry, _COARSE_SIDE, 0.05)
+        self._coarse = ChunkCache(self._average, _COARSE_SIDE, 0.05)
+        self._carried = ChunkCache(self._carry, _COARSE_SIDE, 0.05)
         self.halo = 2 * self._step + 8
 
     def across(self, key: Key, heights_m: Array) -> Array:

@@ -10,13 +10,13 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 from cdma_gis.propagation.settings import Propagation, applies
 from cdma_gis.rasters import dem_faults
-from cdma_gis.rasters.census import Census, Findings
-from cdma_gis.rasters.chunks import Box, Chunks, Key
+from cdma_gis.rasters.census import ChunkFindings, RasterCensus
+from cdma_gis.rasters.chunks import Box, ChunkCache, Key
 from cdma_gis.rasters.dem_files import LOWEST_M, open_dem, unit_of
-from cdma_gis.rasters.gaps import Bridge, fill_voids
+from cdma_gis.rasters.gaps import GapBridge, fill_voids
 from cdma_gis.rasters.mosaic import CHUNK
 from cdma_gis.rasters.open_data.data_sets import COPERNICUS, is_tile_of
-from cdma_gis.rasters.overlaps import Sites, within_reach
+from cdma_gis.rasters.overlaps import SitePositions, within_reach
 
 # Kernels cannot test for NaN. Any interpolation that touches this stays below KNOWN_ABOVE_M.
 MISSING_M = np.float32(-1e30)
@@ -29,7 +29,7 @@ _NO_LIFTS = np.zeros((0, 0), np.uint8)
 class Ground:
     """Heights above sea level in metres, and the step at which profiles sample them."""
 
-    def __init__(self, settings: Propagation, sites: Sites | None = None) -> None:
+    def __init__(self, settings: Propagation, sites: SitePositions | None = None) -> None:
         self.notes = Notes()
         self.mosaic, self.step_m = open_dem(settings, sites, self.notes)
         self._assumed_m = settings.missing_ground_m
@@ -39,22 +39,23 @@ class Ground:
         self.mends_map = self._assumed_m is not None or settings.bridge_ground == "everywhere"
         range_m = 1000 * settings.max_distance_km
         middle = self.mosaic.boxes[0].reshape(2, 2).mean(axis=0)
-        self._sides_m = sides_m = self.mosaic.sides_m(*middle)
-        self._pixel_m, self._bridge = float(sides_m.max()), Bridge(self.mosaic, range_m / sides_m.min())
-        self._findings: dict[Key, Findings] = {}
-        self._known = Chunks(self._load, CHUNK)
-        self._mended = Chunks(self._mend, CHUNK, 0.5)
-        self._lifts = Chunks(self._find_lifts, CHUNK)
+        self._sides_m = self.mosaic.sides_m(*middle)
+        self._pixel_m = float(self._sides_m.max())
+        self._bridge = GapBridge(self.mosaic, range_m / self._sides_m.min())
+        self._findings: dict[Key, ChunkFindings] = {}
+        self._known = ChunkCache(self._load, CHUNK)
+        self._mended = ChunkCache(self._mend, CHUNK, 0.5)
+        self._lifts = ChunkCache(self._find_lifts, CHUNK)
         self.description: dict[str, Any] = self.mosaic.describe(within_reach(self.mosaic, sites, range_m))
         self.description["unit"] = unit_of(self.mosaic.sources[0], settings.dem_unit)
 
-    def heights_m(self, lon: Array, lat: Array, census: Census) -> Array:
+    def heights_m(self, lon: Array, lat: Array, census: RasterCensus) -> Array:
         """Bilinear heights for masts and paths; MISSING_M where there are none, even after mending."""
         return self._bilinear(
             *self.mosaic.pixels(lon, lat), functools.partial(self.heights_in, census=census)
         )
 
-    def under_places_m(self, lon: Array, lat: Array, census: Census) -> Array:
+    def under_places_m(self, lon: Array, lat: Array, census: RasterCensus) -> Array:
         """Heights for receivers, which are counted. Their ground is mended only if the user asked for that."""
         rows, cols = self.mosaic.pixels(lon, lat)
         heights_m = self._bilinear(rows, cols, functools.partial(self._known_in, census=census))
@@ -74,7 +75,7 @@ class Ground:
         """Whether the DEM has no ground of its own at these of the mosaic's pixels."""
         return self._known.nearest(rows, cols) < KNOWN_ABOVE_M
 
-    def heights_in(self, box: Box, census: Census) -> Array:
+    def heights_in(self, box: Box, census: RasterCensus) -> Array:
         """A window of the mosaic, mended."""
         heights_m = self._known_in(box, census)
         if self.mends_paths and heights_m.min() < KNOWN_ABOVE_M:
@@ -94,7 +95,7 @@ class Ground:
         heights_m = self._known.bilinear(rows, cols, window)
         return np.where(heights_m > KNOWN_ABOVE_M, heights_m, MISSING_M).astype(np.float32)
 
-    def _known_in(self, box: Box, census: Census) -> Array:
+    def _known_in(self, box: Box, census: RasterCensus) -> Array:
         heights_m = self._known.window(box)
         census.chunks |= {key: self._findings[key] for key in self._known.keys_in(box)}
         return heights_m
@@ -106,17 +107,20 @@ class Ground:
 
     def _load(self, key: Key) -> Array:
         heights_m = self.mosaic.read(CHUNK * key[0] - _HALO, CHUNK * key[1] - _HALO, CHUNK + 2 * _HALO)
-        core, rimmed = ((slice(halo, -halo),) * 2 for halo in (_HALO, _HALO - 2))
+        core = np.s_[_HALO:-_HALO, _HALO:-_HALO]
+        rimmed = np.s_[_HALO - 2 : 2 - _HALO, _HALO - 2 : 2 - _HALO]
         lacking = np.isnan(heights_m)
         voids = 0
-        shores = dem_faults.flat_shores(heights_m[rimmed], self._pixel_m)
+        borders = dem_faults.flat_borders(heights_m[rimmed], self._pixel_m)
         if is_tile_of(COPERNICUS, self.mosaic.sources[0].path):
-            shores.pop(0, None)  # there, 0 is always the sea
+            borders.pop(0, None)  # there, 0 is always the sea
         if lacking[core].any() and not lacking.all():
             voids = int(fill_voids(heights_m)[core].sum())
             if self._assumed_m is not None:
-                shores[None] = dem_faults.assumed_shore(heights_m[rimmed], self._assumed_m, self._pixel_m)
-        self._findings[key] = Findings(voids, shores)
+                borders[None] = dem_faults.missing_ground_border(
+                    heights_m[rimmed], self._assumed_m, self._pixel_m
+                )
+        self._findings[key] = ChunkFindings(voids, borders)
         return np.nan_to_num(heights_m[core], nan=float(MISSING_M))
 
     def _mend(self, key: Key) -> Array:

@@ -12,13 +12,13 @@ from cdma_gis.propagation.clutter import OPENNESS
 from cdma_gis.propagation.models import environments
 from cdma_gis.propagation.settings import Propagation, clutter_classes, clutter_preset
 from cdma_gis.rasters import legends
-from cdma_gis.rasters.census import Census
-from cdma_gis.rasters.chunks import Chunks, Key, known_part
+from cdma_gis.rasters.census import RasterCensus
+from cdma_gis.rasters.chunks import ChunkCache, Key, known_part
 from cdma_gis.rasters.discovery import RasterKeys, open_sources
 from cdma_gis.rasters.mosaic import CHUNK, Mosaic
 from cdma_gis.rasters.open_data.data_sets import WORLDCOVER, is_sea, is_tile_of
-from cdma_gis.rasters.overlaps import Judge, Sites, settle_overlaps, within_reach
-from cdma_gis.rasters.sources import Source
+from cdma_gis.rasters.overlaps import OverlapRules, SitePositions, settle_overlaps, within_reach
+from cdma_gis.rasters.sources import RasterFile
 
 _KEY = "propagation.clutter"
 _RADIUS_M = 360  # three deviations of the bell that weighs the surroundings
@@ -29,22 +29,26 @@ _CHUNKS_EXAMINED = 9
 
 
 class LandCover:
-    """A place's surroundings decide for every link that ends there, interferers' too."""
+    """A land-cover raster, as each place's environment and clutter loss.
 
-    def __init__(self, settings: Propagation, sites: Sites | None = None) -> None:
+    A place's surroundings decide for every link that ends there, interferers' too.
+    """
+
+    def __init__(self, settings: Propagation, sites: SitePositions | None = None) -> None:
         self.notes = Notes()
         reach_m = 1000 * settings.max_distance_km
         keys = RasterKeys(_KEY, settings.clutter_nodata, settings.clutter_crs, settings.clutter_band)
         sources = open_sources(settings.clutter, keys, self.notes, classes=True)
         if len(sources) > 1:
             every = Mosaic(sources, _KEY)
-            judge = Judge(_disagreement, _is_not_classes)
-            sources = settle_overlaps(every, within_reach(every, sites, reach_m), judge, self.notes)
+            rules = OverlapRules(_disagreement, _is_not_classes)
+            sources = settle_overlaps(every, within_reach(every, sites, reach_m), rules, self.notes)
         self.mosaic = Mosaic(
             sources, _KEY, clean=_with_sea, coarsening=max(math.floor(_FINEST_M / sources[0].pixel_m()), 1)
         )
-        self._codes = Chunks(self._load, CHUNK)
-        self.settings = settings = self._with_legend(settings, sites)
+        self._codes = ChunkCache(self._load, CHUNK)
+        settings = self._with_legend(settings, sites)
+        self.settings = settings
         self.classes = clutter_classes(settings)
         self._radius_m = settings.clutter_radius_m
         self._scale = [OPENNESS[name] for name in environments(settings)]
@@ -57,7 +61,7 @@ class LandCover:
             code: (OPENNESS[each.environment or settings.environment], each.loss_db)
             for code, each in self.classes.items()
         }
-        self._effects = _Blend(self, effects, (own, 0.0))
+        self._effects = _SurroundingsAverage(self, effects, (own, 0.0))
         self.description: dict[str, Any] = self.mosaic.describe(within_reach(self.mosaic, sites, reach_m))
         self.description["legend"] = clutter_preset(settings)
 
@@ -65,10 +69,11 @@ class LandCover:
         """The raster's value at each place; NaN where it has none."""
         return self._codes.nearest(*self.mosaic.pixels(lon, lat))
 
-    def count(self, lon: Array, lat: Array, census: Census) -> None:
+    def count(self, lon: Array, lat: Array, census: RasterCensus) -> None:
+        """Add the classes under these places to the census."""
         _count(self.codes(lon, lat), census)
 
-    def effects(self, lon: Array, lat: Array, census: Census) -> tuple[Array, Array]:
+    def effects(self, lon: Array, lat: Array, census: RasterCensus) -> tuple[Array, Array]:
         """Each place's position among the environments in use, and its loss in dB."""
         pixels = self.mosaic.pixels(lon, lat)
         _count(self._codes.nearest(*pixels), census)
@@ -78,9 +83,9 @@ class LandCover:
 
     def shares(self, lon: Array, lat: Array) -> dict[int, Array]:
         """For each class that some place stands on, the weight of its `loss_db` in each place's loss."""
-        codes = [code for code in _counted(self.codes(lon, lat)) if code in self.classes]
+        codes = [code for code in _pixels_by_class(self.codes(lon, lat)) if code in self.classes]
         ones = {code: tuple(float(code == each) for each in codes) for code in self.classes}
-        blend = _Blend(self, ones, (0.0,) * len(codes))
+        blend = _SurroundingsAverage(self, ones, (0.0,) * len(codes))
         return dict(
             zip(codes, blend.at(*self.mosaic.pixels(lon, lat)).round(4) if codes else [], strict=True)
         )
@@ -88,7 +93,7 @@ class LandCover:
     def _load(self, key: Key) -> Array:
         return np.round(self.mosaic.read(CHUNK * key[0], CHUNK * key[1], CHUNK))
 
-    def _with_legend(self, settings: Propagation, sites: Sites | None) -> Propagation:
+    def _with_legend(self, settings: Propagation, sites: SitePositions | None) -> Propagation:
         if clutter_preset(settings) is None:
             return settings
         paths = [source.path for source in self.mosaic.sources]
@@ -105,26 +110,26 @@ class LandCover:
             legends.note_misfit(evidence, legend, settings.clutter_preset is not None, self.notes)
         return settings if legend == clutter_preset(settings) else settings.replace(clutter_preset=legend)
 
-    def _examine(self, sites: Sites | None) -> legends.Evidence:
-        """The chunks that hold the most sites; failing those, the middles of the files."""
-        evidence = legends.Evidence(Counter(), Counter())
+    def _examine(self, sites: SitePositions | None) -> legends.LegendEvidence:
+        """Count the classes in the chunks that hold the most sites; failing those, at the middles of the files."""
+        evidence = legends.LegendEvidence(Counter(), Counter())
         masts = np.unique(np.array(sites or ([], [])), axis=1)
         middles = self.mosaic.boxes.reshape(-1, 2, 2).mean(axis=1).T
         for places, are_masts in ((self.mosaic.pixels(*masts), True), (middles, False)):
             rows, cols = (np.floor(values + 0.5).astype(np.int64) for values in places)
             groups = sorted(self._codes.groups(rows, cols), key=lambda group: -len(group[1]))
             for key, chosen in groups[:_CHUNKS_EXAMINED]:
-                evidence.around.update(_counted(self._codes[key]))
+                evidence.around.update(_pixels_by_class(self._codes[key]))
                 if are_masts:
                     evidence.under_masts.update(
-                        _counted(self._codes[key][rows[chosen] % CHUNK, cols[chosen] % CHUNK])
+                        _pixels_by_class(self._codes[key][rows[chosen] % CHUNK, cols[chosen] % CHUNK])
                     )
             if evidence.around:
                 break
         return evidence
 
 
-class _Blend:
+class _SurroundingsAverage:
     """Some values for each class, averaged over each place's surroundings.
 
     Unknown ground has no say beside known ground. Farther from any, the values fade to `otherwise`.
@@ -139,7 +144,7 @@ class _Blend:
         # A row for each value, and one that counts the known ground. The last column is for unknown ground.
         columns = [(*by_class[code], 1) for code in sorted(by_class)]
         self._table = np.array([*columns, (0,) * (len(otherwise) + 1)], np.float32).T.copy()
-        self._chunks = Chunks(self._make, max(CHUNK // cover._cell, 32), 0.25)
+        self._chunks = ChunkCache(self._make, max(CHUNK // cover._cell, 32), 0.25)
 
     def at(self, rows: Array, cols: Array) -> Array:
         cover = self._cover
@@ -189,20 +194,20 @@ class _Blend:
         return self._normalised(sums[:, halo:-halo, halo:-halo])
 
 
-def _with_sea(codes: Array, source: Source) -> Array:
-    """In WorldCover's own tiles, open sea has no class. It is water."""
+def _with_sea(codes: Array, source: RasterFile) -> Array:
+    """Give open sea the class of water in WorldCover's own tiles, where it has none."""
     if not is_tile_of(WORLDCOVER, source.path):
         return codes
     return np.where(codes > 0, codes, WORLDCOVER.sea_value)
 
 
-def _count(codes: Array, census: Census) -> None:
-    census.classes.update(_counted(codes))
+def _count(codes: Array, census: RasterCensus) -> None:
+    census.classes.update(_pixels_by_class(codes))
     if blanks := int(np.isnan(codes).sum()):
         census.classes[None] += blanks
 
 
-def _counted(codes: Array) -> dict[int, int]:
+def _pixels_by_class(codes: Array) -> dict[int, int]:
     values, counts = np.unique(codes[np.isfinite(codes)], return_counts=True)
     return dict(zip(map(int, values.tolist()), counts.tolist(), strict=True))
 
@@ -212,6 +217,8 @@ def _disagreement(one: Array, other: Array) -> str:
     return f"their classes differ on {share:.0%} of it" if share > 0.3 else ""
 
 
-def _is_not_classes(source: Source, values: Array, rival: Source, classes: Array) -> bool:
-    fits, rival_fits = (legends.fitting_legends(Counter(_counted(each))) for each in (values, classes))
-    return bool(rival_fits and not fits and not source.listed and _disagreement(values, classes))
+def _is_not_classes(source: RasterFile, values: Array, other: RasterFile, classes: Array) -> bool:
+    fits, other_fits = (
+        legends.fitting_legends(Counter(_pixels_by_class(each))) for each in (values, classes)
+    )
+    return bool(other_fits and not fits and not source.listed and _disagreement(values, classes))

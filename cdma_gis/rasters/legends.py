@@ -5,25 +5,25 @@ from typing import NamedTuple
 
 from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.notes import Notes
-from cdma_gis.propagation.clutter import BUILT_UP, LEGENDS, SUBURB, WATER, Kind
+from cdma_gis.propagation.clutter import BUILT_UP, LEGENDS, SUBURB, WATER, LandCoverKind
 
 KEY = "propagation.clutter_preset"
-USUAL = "worldcover"
+DEFAULT_LEGEND = "worldcover"
 # shares of the pixels
 _FITS = 0.9
 _STRAYS = 0.001
 _BLANKS = (0, 255)  # nodata in most products, declared or not
 
 
-class Evidence(NamedTuple):
-    """Pixels by value: round the network, and under its masts."""
+class LegendEvidence(NamedTuple):
+    """Counts of pixels by value, round the network and under its masts, from which a legend is chosen."""
 
     around: Counter[int]
     under_masts: Counter[int]
 
 
 def fitting_legends(counts: Counter[int]) -> list[str]:
-    """Those that know the most of these values, if that is nearly all."""
+    """The legends that know the most of these values, if that is nearly all of them."""
     counts = Counter({code: count for code, count in counts.items() if code not in _BLANKS})
     known = {legend: _share(counts, legend, *kinds.values()) for legend, kinds in LEGENDS.items()}
     # It has every value from 1 to 44, so a few clouds in another legend must not leave it the only one.
@@ -33,23 +33,24 @@ def fitting_legends(counts: Counter[int]) -> list[str]:
     return [*best, "corine-grid"] if grid >= _FITS and (grid > most + _STRAYS or not best) else best
 
 
-def choose_legend(evidence: Evidence, notes: Notes) -> str:
-    """WorldCover's, unless the values or the masts speak against it."""
+def choose_legend(evidence: LegendEvidence, notes: Notes) -> str:
+    """Choose a raster's legend: WorldCover's, unless the values or the masts speak against it."""
     fitting = fitting_legends(evidence.around)
     ranked = sorted(fitting, key=lambda legend: -_built_up(evidence.under_masts, legend))
     towns = [legend for legend in ranked if _built_up(evidence.under_masts, legend) > 0]
     # Masts on water, in a land that has no town: what is read as water is the towns.
-    wet, wet_around = (_share(counts, USUAL, WATER) for counts in (evidence.under_masts, evidence.around))
-    drowned = wet > 0.5 and wet_around < 0.9 and not _built_up(evidence.around, USUAL)
-    if not fitting or (USUAL in fitting and not (drowned and towns)):
+    wet = _share(evidence.under_masts, DEFAULT_LEGEND, WATER)
+    wet_around = _share(evidence.around, DEFAULT_LEGEND, WATER)
+    towns_as_water = wet > 0.5 and wet_around < 0.9 and not _built_up(evidence.around, DEFAULT_LEGEND)
+    if not fitting or (DEFAULT_LEGEND in fitting and not (towns_as_water and towns)):
         notes.add("ground", "The land cover is read with ESA WorldCover's legend.", keys=[KEY])
-        return USUAL
+        return DEFAULT_LEGEND
     chosen = ranked[0]
     others = ranked[1:]
-    rivals = [
+    alternatives = [
         other for other in others if any(_effect(other, c) != _effect(chosen, c) for c in evidence.around)
     ]
-    if not rivals:
+    if not alternatives:
         notes.add(
             "ground", f"The land cover is read with the legend {chosen}, which fits its values.", keys=[KEY]
         )
@@ -57,7 +58,7 @@ def choose_legend(evidence: Evidence, notes: Notes) -> str:
         notes.add(
             "doubtful-legend",
             f"The land cover is read with the legend {chosen}, by which the most masts stand in built-up places. "
-            f"Its values also fit {some(rivals)}. Say which it is.",
+            f"Its values also fit {some(alternatives)}. Say which it is.",
             advice={KEY: chosen},
         )
     else:
@@ -68,8 +69,8 @@ def choose_legend(evidence: Evidence, notes: Notes) -> str:
     return chosen
 
 
-def note_misfit(evidence: Evidence, legend: str, was_given: bool, notes: Notes) -> None:
-    """Masts stand in towns, and not on water."""
+def note_misfit(evidence: LegendEvidence, legend: str, was_given: bool, notes: Notes) -> None:
+    """Warn if, by this legend, the masts stand on water or avoid the towns."""
     masts = evidence.under_masts
     on_water = _share(masts, legend, WATER)
     in_town = _built_up(masts, legend)
@@ -105,7 +106,7 @@ def _built_up(counts: Counter[int], legend: str) -> float:
     return _share(counts, legend, BUILT_UP, SUBURB)
 
 
-def _share(counts: Counter[int], legend: str, *kinds: Kind) -> float:
+def _share(counts: Counter[int], legend: str, *kinds: LandCoverKind) -> float:
     return sum(count for code, count in counts.items() if LEGENDS[legend].get(code) in kinds) / (
         counts.total() or 1
     )

@@ -12,7 +12,7 @@ from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
 from cdma_gis.rasters.discovery import describe_file
-from cdma_gis.rasters.sources import Source, apply
+from cdma_gis.rasters.sources import RasterFile, apply_affine
 
 KEY = "loss_raster"
 MOST_LOSS_DB = 500  # more than this, like 0 or less, can only be a mark for no value
@@ -21,7 +21,7 @@ _KEPT_CHUNKS = 1024  # of all the rasters together
 _OVERVIEW_SIDE = 128
 
 
-class Overview(NamedTuple):
+class LossRasterSample(NamedTuple):
     """Evenly spread pixels that have a value, whether it could be a loss or not."""
 
     lon: Array
@@ -34,7 +34,7 @@ class Overview(NamedTuple):
 class LossRaster:
     """The first band of one file. `modified_ns` keeps a rewritten file apart from what was read of it before."""
 
-    source: Source
+    source: RasterFile
     modified_ns: int
 
     def loss_db(self, x: Array, y: Array) -> Array:
@@ -42,9 +42,9 @@ class LossRaster:
         source = self.source
         with np.errstate(invalid="ignore"):
             if source.geographic:
-                middle_x = apply(source.transform, source.width / 2, source.height / 2)[0]
+                middle_x = apply_affine(source.transform, source.width / 2, source.height / 2)[0]
                 x = x + 360 * np.round((middle_x - x) / 360)
-            cols, rows = apply(~source.transform, x, y)
+            cols, rows = apply_affine(~source.transform, x, y)
         inside = (rows >= 0) & (rows < source.height) & (cols >= 0) & (cols < source.width)
         rows = rows[inside]
         cols = cols[inside]
@@ -58,7 +58,7 @@ class LossRaster:
         loss_db[inside] = inside_db
         return loss_db
 
-    def overview(self) -> Overview:
+    def overview(self) -> LossRasterSample:
         """Read the whole raster, thinned."""
         source = self.source
         shape = min(source.height, _OVERVIEW_SIDE), min(source.width, _OVERVIEW_SIDE)
@@ -66,9 +66,9 @@ class LossRaster:
         rows, cols = np.nonzero(np.isfinite(values_db))
         down = source.height / shape[0]
         across = source.width / shape[1]
-        x, y = apply(source.transform, (cols + 0.5) * across, (rows + 0.5) * down)
+        x, y = apply_affine(source.transform, (cols + 0.5) * across, (rows + 0.5) * down)
         lon, lat = transformer(source.crs, WGS84).transform(x, y)
-        return Overview(lon, lat, values_db[rows, cols], source.pixel_m() * max(down, across))
+        return LossRasterSample(lon, lat, values_db[rows, cols], source.pixel_m() * max(down, across))
 
     def read_db(self, window: Window, shape: tuple[int, int] | None = None) -> Array:
         """A window's values, with the file's scale and offset applied."""
@@ -76,7 +76,7 @@ class LossRaster:
 
 
 def open_loss_raster(path: Path) -> LossRaster:
-    """Refuse a file that is missing, or that does not say where it lies."""
+    """Open a loss raster. Refuse a file that is missing, or that does not say where it lies."""
     if not path.exists():
         raise InputError(f"{KEY}: {path} does not exist. Put it there, or correct or clear the cell.")
     source = describe_file(path, KEY)

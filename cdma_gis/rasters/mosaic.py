@@ -9,25 +9,27 @@ from rasterio.enums import Resampling
 
 from cdma_gis.common.earth import GEOD, WGS84, describe_extent, transformer
 from cdma_gis.common.types import Array
-from cdma_gis.rasters.sources import Source, Square, apply, read_onto, window_transform
+from cdma_gis.rasters.sources import RasterFile, SquareGrid, apply_affine, read_onto, window_transform
 
 CHUNK = 512
-Clean = Callable[[Array, Source], Array]
+Clean = Callable[[Array, RasterFile], Array]
 
 
-def as_stored(values: Array, source: Source) -> Array:
+def as_stored(values: Array, source: RasterFile) -> Array:
     return values
 
 
 class Mosaic:
-    """Float32 values on the first source's grid, or a whole multiple of its pixel. NaN where there are none.
+    """Several rasters as float32 values on the first one's grid, or on a whole multiple of its pixel.
+
+    NaN where there are none.
 
     `clean` turns a file's values into ours. Where files overlap, the earlier is used.
     """
 
     def __init__(
         self,
-        sources: list[Source],
+        sources: list[RasterFile],
         key: str,
         resampling: Resampling = Resampling.nearest,
         clean: Clean = as_stored,
@@ -39,7 +41,7 @@ class Mosaic:
         self._clean = clean
         first = sources[0]
         self._transform = window_transform(first.transform, 0, 0, coarsening, coarsening)
-        self._middle_x = apply(first.transform, first.width / 2, first.height / 2)[0]
+        self._middle_x = apply_affine(first.transform, first.width / 2, first.height / 2)[0]
         outlines = [self.pixels_from(source.crs, *source.outline()) for source in sources]
         self.boxes = (
             np.array([[np.nanmin(r), np.nanmin(c), np.nanmax(r), np.nanmax(c)] for r, c in outlines]) + 0.5
@@ -58,12 +60,12 @@ class Mosaic:
             )
         if self.sources[0].geographic:
             x = x + 360 * np.round((self._middle_x - x) / 360.001)
-        cols, rows = apply(~self._transform, x, y)
+        cols, rows = apply_affine(~self._transform, x, y)
         return rows - 0.5, cols - 0.5
 
     def sides_m(self, row: float, col: float) -> Array:
         """A pixel's height and width on the ground there."""
-        x, y = apply(self._transform, col + np.array([0, 0, 1]), row + np.array([0, 1, 0]))
+        x, y = apply_affine(self._transform, col + np.array([0, 0, 1]), row + np.array([0, 1, 0]))
         lon, lat = transformer(self.sources[0].crs, WGS84).transform(x, y)
         return np.array([GEOD.inv(lon[0], lat[0], lon[k], lat[k])[2] for k in (1, 2)])
 
@@ -90,12 +92,20 @@ class Mosaic:
         return (boxes[0] < bottom + 1) & (boxes[2] > top - 1) & (boxes[1] < right + 1) & (boxes[3] > left - 1)
 
     def read(
-        self, row: int, col: int, side: int, step: int = 1, only: Source | None = None, resampling: Any = None
+        self,
+        row: int,
+        col: int,
+        side: int,
+        step: int = 1,
+        only: RasterFile | None = None,
+        resampling: Any = None,
     ) -> Array:
         """A square from this corner, with so many cells of `step` pixels along each side."""
         values = np.full((side, side), np.nan, np.float32)
         touched = self.touching(row, col, row + side * step, col + side * step)
-        target = Square(self.sources[0].crs, window_transform(self._transform, row, col, step, step), side)
+        target = SquareGrid(
+            self.sources[0].crs, window_transform(self._transform, row, col, step, step), side
+        )
         resampling = self._resampling if resampling is None else resampling
         for source in [only] if only else itertools.compress(self.sources, touched):
             if (lacking := np.isnan(values)).any():
@@ -103,7 +113,7 @@ class Mosaic:
         return values
 
     def describe(self, used: Array) -> dict[str, Any]:
-        """The files in a mask of them, as plain values."""
+        """The names of the files that the mask `used` picks, with the band and the pixel size, for a summary."""
         return {
             "files": [source.name for source in itertools.compress(self.sources, used)],
             "band": self.sources[0].band,

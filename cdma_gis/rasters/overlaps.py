@@ -1,4 +1,4 @@
-"""Files that cover the same ground must agree, or be told apart."""
+"""Checking raster files that cover the same ground: masks are skipped, and files that disagree are reported."""
 
 import itertools
 import re
@@ -13,7 +13,7 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 from cdma_gis.rasters.mosaic import Mosaic
 from cdma_gis.rasters.open_data.data_sets import is_sea
-from cdma_gis.rasters.sources import Source
+from cdma_gis.rasters.sources import RasterFile
 
 _PROBE = 24  # cells along the side of each of the nine windows in which two files are compared
 _MOST_PAIRS = 24  # of files that look like neighbouring or nested tiles
@@ -23,24 +23,23 @@ _COMPANION = re.compile(
 )
 
 
-class Sites(NamedTuple):
+class SitePositions(NamedTuple):
     """Where a network lies, which tells what part of a raster matters."""
 
     lon: Array
     lat: Array
 
 
-class Judge(NamedTuple):
+class OverlapRules(NamedTuple):
     """How to compare two files' values at the same places."""
 
     disagreement: Callable[[Array, Array], str]  # blank if they agree
-    is_companion: Callable[
-        [Source, Array, Source, Array], bool
-    ]  # whether the first only describes the second
+    # Whether the first file only describes the second, as a mask does.
+    is_companion: Callable[[RasterFile, Array, RasterFile, Array], bool]
     order_settles: bool = True
 
 
-def within_reach(mosaic: Mosaic, sites: Sites | None, reach_m: float) -> Array:
+def within_reach(mosaic: Mosaic, sites: SitePositions | None, reach_m: float) -> Array:
     """A mask of the sources that may be needed."""
     if sites is None:
         return np.ones(len(mosaic.sources), bool)
@@ -51,10 +50,10 @@ def within_reach(mosaic: Mosaic, sites: Sites | None, reach_m: float) -> Array:
     )
 
 
-def settle_overlaps(mosaic: Mosaic, needed: Array, judge: Judge, notes: Notes) -> list[Source]:
+def settle_overlaps(mosaic: Mosaic, needed: Array, rules: OverlapRules, notes: Notes) -> list[RasterFile]:
     """The sources without the masks among them. Others that disagree are refused, unless one clearly comes first."""
     sources = mosaic.sources
-    skipped = set[Source]()
+    skipped = set[RasterFile]()
     disputes = []
     agreed = []
     is_land = np.array([not is_sea(source.path) for source in sources])
@@ -69,11 +68,11 @@ def settle_overlaps(mosaic: Mosaic, needed: Array, judge: Judge, notes: Notes) -
         one, other = _probe(mosaic, pair, box)
         if len(one) == 0:
             continue
-        if judge.is_companion(pair[0], one, pair[1], other):
+        if rules.is_companion(pair[0], one, pair[1], other):
             skipped.add(pair[0])
-        elif judge.is_companion(pair[1], other, pair[0], one):
+        elif rules.is_companion(pair[1], other, pair[0], one):
             skipped.add(pair[1])
-        elif how := judge.disagreement(one, other):
+        elif how := rules.disagreement(one, other):
             disputes.append((pair, how))
         else:
             agreed.append(pair)
@@ -83,7 +82,7 @@ def settle_overlaps(mosaic: Mosaic, needed: Array, judge: Judge, notes: Notes) -
     for pair, how in [each for each in disputes if not skipped.intersection(each[0])][:3]:
         text = f"{pair[0].name} and {pair[1].name} cover the same ground, and {how}."
         finer = pair[0].pixel_m() < pair[1].pixel_m() / 1.2
-        if not (judge.order_settles and (finer or pair[0].listed or pair[1].listed)):
+        if not (rules.order_settles and (finer or pair[0].listed or pair[1].listed)):
             raise InputError(f"{mosaic.key}: {text} Name only the files to use, or move the others away.")
         notes.add("rasters-disagree", f"{text} The former is used where it has values.", keys=[mosaic.key])
     for pair in [each for each in agreed if not skipped.intersection(each)][:1]:
@@ -95,9 +94,12 @@ def settle_overlaps(mosaic: Mosaic, needed: Array, judge: Judge, notes: Notes) -
 
 
 def _pairs(mosaic: Mosaic, needed: Array) -> list[tuple[int, int, Array]]:
-    """Those with one footprint or different types, and the most overlapping of the rest."""
+    """The pairs of files to compare: those with one footprint or different types, and the most overlapping of the
+    rest.
+    """
     boxes = mosaic.boxes
-    suspects, others = (list[tuple[float, int, int, Array]]() for _ in range(2))
+    suspects: list[tuple[float, int, int, Array]] = []
+    others: list[tuple[float, int, int, Array]] = []
     areas = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1)
     for first in np.flatnonzero(needed).tolist():
         common = np.hstack(
@@ -115,7 +117,7 @@ def _pairs(mosaic: Mosaic, needed: Array) -> list[tuple[int, int, Array]]:
     return [pair[1:] for pair in (*suspects, *others[:_MOST_PAIRS])]
 
 
-def _probe(mosaic: Mosaic, pair: tuple[Source, Source], box: Array) -> tuple[Array, Array]:
+def _probe(mosaic: Mosaic, pair: tuple[RasterFile, RasterFile], box: Array) -> tuple[Array, Array]:
     """Both files' values wherever both have one, in windows spread over their common ground."""
     step = max(round(pair[1].pixel_m() / mosaic.sources[0].pixel_m()), 1)
     rows, cols = (

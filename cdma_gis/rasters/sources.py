@@ -25,7 +25,7 @@ _FINEST = 5  # a file with more pixels than this along each of the target's is t
 
 
 @dataclass(frozen=True)
-class Source:
+class RasterFile:
     """One raster file."""
 
     path: Path
@@ -67,25 +67,25 @@ class Source:
 
     def outline(self) -> tuple[Array, Array]:
         """Points all over it, in its own coordinates."""
-        return apply(
+        return apply_affine(
             self.transform, *np.meshgrid(np.linspace(0, self.width, 21), np.linspace(0, self.height, 21))
         )
 
     def pixel_m(self) -> float:
         """The longer side of its central pixel, on the ground."""
-        x, y = apply(
+        x, y = apply_affine(
             self.transform, self.width / 2 + np.array([0, 1, 0]), self.height / 2 + np.array([0, 0, 1])
         )
         lon, lat = transformer(self.crs, WGS84).transform(x, y)
         return max(GEOD.inv(lon[0], lat[0], lon[k], lat[k])[2] for k in (1, 2))
 
 
-def apply(transform: Affine, x: Any, y: Any) -> tuple[Any, Any]:
+def apply_affine(transform: Affine, x: Any, y: Any) -> tuple[Any, Any]:
     """The affine transform of points."""
     return transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f
 
 
-class Square(NamedTuple):
+class SquareGrid(NamedTuple):
     """A grid to read onto."""
 
     crs: str
@@ -94,21 +94,28 @@ class Square(NamedTuple):
 
 
 def read_onto(
-    source: Source, key: str, target: Square, resampling: Resampling, clean: Callable[[Array, Source], Array]
+    source: RasterFile,
+    key: str,
+    target: SquareGrid,
+    resampling: Resampling,
+    clean: Callable[[Array, RasterFile], Array],
 ) -> Array:
-    """Float32, with NaN where the file has no value. `clean` sees the values before they are resampled."""
+    """Resample a file onto a grid, as float32 with NaN where it has no value.
+
+    `clean` sees the values before they are resampled.
+    """
     from rasterio.warp import reproject
 
     values = np.full((target.side,) * 2, np.nan, np.float32)
     steps = np.linspace(0, target.side, 9)
-    x, y = apply(target.transform, *np.meshgrid(steps, steps))
+    x, y = apply_affine(target.transform, *np.meshgrid(steps, steps))
     if source.crs != target.crs:
         x, y = transformer(target.crs, source.crs).transform(x, y)
     if not np.isfinite([x, y]).all():
         return values
-    middle_x = apply(source.transform, source.width / 2, 0)[0]
+    middle_x = apply_affine(source.transform, source.width / 2, 0)[0]
     turn_deg = 360 * round((middle_x - x[4, 4]) / 360) if source.geographic else 0
-    cols, rows = apply(~source.transform, x + turn_deg, y)
+    cols, rows = apply_affine(~source.transform, x + turn_deg, y)
     top = round(rows[0, 0])
     left = round(cols[0, 0])
     aligned = max(abs(rows - top - steps[:, None]).max(), abs(cols - left - steps).max()) < 1e-3
@@ -143,7 +150,7 @@ def read_onto(
 
 def window_transform(transform: Affine, row: int, col: int, down: float = 1, across: float = 1) -> Affine:
     """The transform of a window from this corner, whose pixels are so many of the raster's."""
-    x, y = apply(transform, col, row)
+    x, y = apply_affine(transform, col, row)
     return Affine(transform.a * across, transform.b * down, x, transform.d * across, transform.e * down, y)
 
 

@@ -69,7 +69,7 @@ def _read_csv(path: Path, texts: tuple[str, ...]) -> pd.DataFrame:
 
 def _read_network(path: Path, keys: dict[str, Any]) -> Network:
     """As it was stored: the reader's cleaning, which may change between releases, must not touch it."""
-    from cdma_gis.antennas.library import Library
+    from cdma_gis.antennas.library import AntennaLibrary
     from cdma_gis.network.sector_table import ATTRS_KEY, LASTING_KEYS
     from cdma_gis.network.settings import NetworkSettings
     from cdma_gis.network.stored_table import read_sector_table
@@ -87,7 +87,7 @@ def _read_network(path: Path, keys: dict[str, Any]) -> Network:
     # Those runs hold a tilt as it was read, without the part that a pattern file has.
     stated = {f"stated_{name}": sectors.get(name, sectors.lon * np.nan).to_numpy() for name in STATED}
     stated["stated_etilt_add"] = sectors.etilt_add.to_numpy(bool)
-    library = Library(Path(lasting["antenna_dir"]) if "antenna_dir" in lasting else None)
+    library = AntennaLibrary(Path(lasting["antenna_dir"]) if "antenna_dir" in lasting else None)
     values = derive_values(stated | {name: sectors[name].to_numpy() for name in COLUMNS}, {}, library)[0]
     sectors = sectors.assign(etilt_deg=values["etilt_deg"], etilt_add=values["etilt_add"])
     sectors.attrs[ATTRS_KEY] = json.dumps({"settings": lasting})

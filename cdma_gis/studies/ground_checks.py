@@ -1,4 +1,4 @@
-"""What the rasters showed as they were read: the figures that were understood, and the warnings."""
+"""Figures and warnings about the terrain, the land cover and the buildings, from what was seen as they were read."""
 
 from collections import Counter
 from typing import Any
@@ -10,14 +10,14 @@ from cdma_gis.common.errors import InputError, counted, some
 from cdma_gis.common.types import Array
 from cdma_gis.propagation.clutter import LEGENDS
 from cdma_gis.propagation.settings import clutter_preset
-from cdma_gis.rasters.census import Census, Shore
+from cdma_gis.rasters.census import FlatBorder, RasterCensus
 from cdma_gis.rasters.ground import KNOWN_ABOVE_M, Ground
 from cdma_gis.rasters.land_cover import LandCover
 from cdma_gis.rasters.legends import fitting_legends
 from cdma_gis.studies.prepared import Study
 
 _DEEPEST_LAND_M = -30  # little dry land lies lower
-_LEAST_SHORE = 12  # pixels
+_LEAST_BORDER = 12  # pixels
 _FINE_STEP_M = 30  # at this step and above, buildings blur into the ground
 _WALL_SHARE = 0.05
 _WALL_SIDE = 96
@@ -27,6 +27,10 @@ _POINTS_A_PATH = 64
 
 
 def note_ground(study: Study, ground: Ground, places: str) -> None:
+    """Record how the DEM was read, and warn of voids, cliffs, gaps and buildings in it.
+
+    `places` is `pixel` or `point`.
+    """
     notes = study.notes
     census = study.census
     described: dict[str, Any] = dict(ground.description)
@@ -48,19 +52,21 @@ def note_ground(study: Study, ground: Ground, places: str) -> None:
             "sea bed, give the sea's level.",
             advice={"propagation.sea_level_m": 0},
         )
-    shores = _shores(census)
-    for level_m, shore in shores.items():
+    flat_borders = _total_borders(census)
+    for level_m, border in flat_borders.items():
         is_sea = level_m == study.medium.settings.sea_level_m
-        is_cliff = shore.high >= max(_LEAST_SHORE, 0.85 * shore.length) or shore.sheer >= 3 * _LEAST_SHORE
+        is_cliff = (
+            border.high >= max(_LEAST_BORDER, 0.85 * border.length) or border.sheer >= 3 * _LEAST_BORDER
+        )
         if level_m is not None and is_cliff and not is_sea:
             notes.add(
                 "undeclared-nodata",
-                f"The DEM is flat at {level_m:g} m beside ground at about {shore.beside_m / max(shore.high, 1):,.0f} "
+                f"The DEM is flat at {level_m:g} m beside ground at about {border.beside_m / max(border.high, 1):,.0f} "
                 "m, which makes a cliff. Unless it is the sea, that value marks missing ground: declare it.",
                 advice={"propagation.dem_nodata": level_m},
             )
     if census.met_gaps:
-        _note_gaps(study, ground, places, shores.get(None))
+        _note_gaps(study, ground, places, flat_borders.get(None))
     if ground.step_m < _FINE_STEP_M and (share := _share_of_walls(study, ground)) > _WALL_SHARE:
         notes.add(
             "dem-with-buildings",
@@ -80,7 +86,7 @@ def _share_of_walls(study: Study, ground: Ground) -> float:
     pixel_m = ground.mosaic.sides_m(*ground.mosaic.boxes[0, :2]).max()
     for row, col in zip(rows, cols, strict=True):
         box = int(row) - _WALL_SIDE // 2, int(col) - _WALL_SIDE // 2, _WALL_SIDE, _WALL_SIDE
-        heights_m = ground.heights_in(box, Census())
+        heights_m = ground.heights_in(box, RasterCensus())
         heights_m = np.where(heights_m > KNOWN_ABOVE_M, heights_m, np.nan)
         bend_m = np.maximum(abs(np.diff(heights_m, 2, 0)[:, 1:-1]), abs(np.diff(heights_m, 2, 1)[1:-1]))
         walls = (bend_m > max(4, 0.5 * pixel_m)).sum()
@@ -123,15 +129,15 @@ def note_buildings(study: Study) -> None:
         )
 
 
-def _shores(census: Census) -> dict[float | None, Shore]:
-    totals: dict[float | None, Shore] = {}
+def _total_borders(census: RasterCensus) -> dict[float | None, FlatBorder]:
+    totals: dict[float | None, FlatBorder] = {}
     for _, findings in sorted(census.chunks.items()):
-        for level_m, shore in findings.shores.items():
-            totals[level_m] = Shore(*np.add(totals.get(level_m, (0,) * 4), shore).tolist())
+        for level_m, border in findings.flat_borders.items():
+            totals[level_m] = FlatBorder(*np.add(totals.get(level_m, (0,) * 4), border).tolist())
     return totals
 
 
-def _note_gaps(study: Study, ground: Ground, places: str, edge: Shore | None) -> None:
+def _note_gaps(study: Study, ground: Ground, places: str, edge: FlatBorder | None) -> None:
     census = study.census
     assumed_m = study.medium.settings.missing_ground_m
     masts, gaps_km = _sample_paths(study, ground)
@@ -156,7 +162,7 @@ def _note_gaps(study: Study, ground: Ground, places: str, edge: Shore | None) ->
         text += (
             " It is bridged from the nearest known ground, so hills there cast no shadow. Add those tiles."
         )
-    elif edge and edge.high >= max(_LEAST_SHORE, 0.25 * edge.length):
+    elif edge and edge.high >= max(_LEAST_BORDER, 0.25 * edge.length):
         text += (
             f" It is taken to be at {assumed_m:g} m, but the DEM's edge is at about {edge.beside_m / edge.high:,.0f} m, "
             "which makes a cliff. Add the tiles, or bridge the ground instead of assuming a height."
@@ -184,17 +190,20 @@ def _sample_paths(study: Study, ground: Ground) -> tuple[Array, Array]:
     )
     place, mast = np.nonzero(length_m <= study.medium.range_m)
     starts, ends = (np.array(ground.mosaic.pixels(each.real, each.imag)) for each in (masts, places))
-    heard = np.unique(mast)
+    in_range = np.unique(mast)
     chosen = np.random.default_rng(0).permutation(len(mast))[:_MOST_PATHS]
     place = place[chosen]
     mast = mast[chosen]
     shares = np.linspace(0, 1, _POINTS_A_PATH * (1 if len(mast) > 100 else 16))
     along = starts[:, mast, None] + (ends[:, place] - starts[:, mast])[..., None] * shares
     lacking = ground.lacks(*along.reshape(2, -1)).reshape(len(mast), len(shares))
-    return masts[heard[ground.lacks(*starts[:, heard])]], lacking.mean(axis=1) * length_m[place, mast] / 1000
+    return masts[in_range[ground.lacks(*starts[:, in_range])]], lacking.mean(axis=1) * length_m[
+        place, mast
+    ] / 1000
 
 
 def note_land_cover(study: Study, cover: LandCover, places: str) -> None:
+    """Record the share of each land-cover class, and warn of unknown ones. A map with no known class is refused."""
     counts = study.census.classes
     legend = clutter_preset(cover.settings)
     ranked = sorted(counts.items(), key=lambda each: (-each[1], str(each[0])))

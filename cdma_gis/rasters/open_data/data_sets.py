@@ -16,7 +16,7 @@ SEA_SUFFIX = ".sea.tif"  # of the file that stands for a tile which its publishe
 _LEAST_M_PER_DEG = 110_500
 
 
-class Discs(NamedTuple):
+class GroundDiscs(NamedTuple):
     """The ground within `radius_m` of some places."""
 
     lon: Array
@@ -24,8 +24,8 @@ class Discs(NamedTuple):
     radius_m: Array
 
 
-class DataSet(NamedTuple):
-    """Tiles are squares of `side`, counted from `origin`, in the units of `crs`."""
+class OpenDataSet(NamedTuple):
+    """A published data set. Tiles are squares of `side`, counted from `origin`, in the units of `crs`."""
 
     name: str
     holds: str
@@ -41,13 +41,16 @@ class DataSet(NamedTuple):
     tile_list: str | None = None
 
 
-class Tile(NamedTuple):
-    """`coarser` is the tile to take where the publisher withholds this one, though it is land."""
+class OpenDataTile(NamedTuple):
+    """One file of an open data set.
 
-    data_set: DataSet
+    `coarser` is the tile to take where the publisher withholds this one, though it is land.
+    """
+
+    data_set: OpenDataSet
     path: str
     bounds: tuple[float, float, float, float]
-    coarser: "Tile | None" = None
+    coarser: "OpenDataTile | None" = None
 
     @property
     def file_name(self) -> str:
@@ -56,7 +59,7 @@ class Tile(NamedTuple):
 
 _COPERNICUS_TILE = "Copernicus_DSM_COG_10_{lat}_00_{lon}_00_DEM"
 _GHS_EPOCH = "GHS_POP_E2020_GLOBE_R2023A_54009_100"
-COPERNICUS = DataSet(
+COPERNICUS = OpenDataSet(
     name="copernicus",
     holds="terrain",
     host="https://copernicus-dem-30m.s3.amazonaws.com",
@@ -76,7 +79,7 @@ _COPERNICUS_90 = COPERNICUS._replace(
     typical_mb=5,
     credit=COPERNICUS.credit.replace("WorldDEM-30", "WorldDEM-90"),
 )
-WORLDCOVER = DataSet(
+WORLDCOVER = OpenDataSet(
     name="worldcover",
     holds="land cover",
     host="https://esa-worldcover.s3.eu-central-1.amazonaws.com",
@@ -89,7 +92,7 @@ WORLDCOVER = DataSet(
     credit="Land cover: © ESA WorldCover project 2021 / Contains modified Copernicus Sentinel data (2021) "
     "processed by ESA WorldCover consortium. CC BY 4.0.",
 )
-GHS_POP = DataSet(
+GHS_POP = OpenDataSet(
     name="ghs-pop",
     holds="population",
     host="https://jeodpp.jrc.ec.europa.eu",
@@ -111,7 +114,7 @@ def as_list(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [given]
 
 
-def names(given: Any, data_set: DataSet, key: str) -> bool:
+def names_data_set(given: Any, data_set: OpenDataSet, key: str) -> bool:
     """Whether a setting names this data set. Any other `open:` name there is refused."""
     found = [str(each) for each in as_list(given) if is_open_name(each)]
     for name in found:
@@ -122,7 +125,7 @@ def names(given: Any, data_set: DataSet, key: str) -> bool:
     return bool(found)
 
 
-def is_tile_of(data_set: DataSet, path: Path) -> bool:
+def is_tile_of(data_set: OpenDataSet, path: Path) -> bool:
     """Whether a file has the name that the publisher gives a tile, however it came here."""
     pattern = re.sub(r"\{\w+\}", r"[NSEW]?\\d+", data_set.path.rpartition("/")[2])
     return re.fullmatch(pattern, path.name) is not None
@@ -140,7 +143,7 @@ def credits_for(paths: Iterable[Path]) -> list[str]:
     return [each.credit for each in every if any(is_tile_of(each, path) for path in paths)]
 
 
-def tiles_under(data_set: DataSet, discs: Discs) -> list[Tile]:
+def tiles_under(data_set: OpenDataSet, discs: GroundDiscs) -> list[OpenDataTile]:
     """The tiles that hold any of this ground, by name."""
     west, south, east, north = _boxes(discs)
     if data_set.crs != WGS84:
@@ -161,7 +164,7 @@ def tiles_under(data_set: DataSet, discs: Discs) -> list[Tile]:
     return sorted((_tile(data_set, *square) for square in squares), key=lambda tile: tile.path)
 
 
-def _boxes(discs: Discs) -> Array:
+def _boxes(discs: GroundDiscs) -> Array:
     """West, south, east and north round each disc. One that crosses the antimeridian gives two."""
     tall_deg = discs.radius_m / _LEAST_M_PER_DEG
     south, north = np.clip([discs.lat - tall_deg, discs.lat + tall_deg], -90, 90 - 1e-9)
@@ -174,7 +177,7 @@ def _boxes(discs: Discs) -> Array:
     return boxes
 
 
-def _tile(data_set: DataSet, across: int, up: int) -> Tile:
+def _tile(data_set: OpenDataSet, across: int, up: int) -> OpenDataTile:
     west = data_set.origin[0] + across * data_set.side
     south = data_set.origin[1] + up * data_set.side
     path = data_set.path.format(
@@ -186,4 +189,4 @@ def _tile(data_set: DataSet, across: int, up: int) -> Tile:
     # Round Armenia and Azerbaijan, some land is published at 90 m alone.
     may_be_withheld = data_set is COPERNICUS and 38 <= south <= 41 and 43 <= west <= 50
     coarser = _tile(_COPERNICUS_90, across, up) if may_be_withheld else None
-    return Tile(data_set, path, (west, south, west + data_set.side, south + data_set.side), coarser)
+    return OpenDataTile(data_set, path, (west, south, west + data_set.side, south + data_set.side), coarser)

@@ -16,7 +16,7 @@ import rasterio
 
 from cdma_gis._version import __version__
 from cdma_gis.common.staging import staged_file
-from cdma_gis.rasters.open_data.data_sets import DataSet, Tile
+from cdma_gis.rasters.open_data.data_sets import OpenDataSet, OpenDataTile
 
 PAUSES_S = (0.5, 2.0)  # before each further try
 _CONNECT_S = 10
@@ -30,11 +30,11 @@ class DownloadFailure(Exception):
     """A request gave no usable answer. That never means sea."""
 
 
-class NotThere(Exception):
+class NotOnServer(Exception):
     """The server itself says that it has no such file."""
 
 
-def address(data_set: DataSet, path: str) -> str:
+def address(data_set: OpenDataSet, path: str) -> str:
     """Where a file of this data set is read from."""
     mirror = os.environ.get("CDMA_GIS_DATA_MIRROR", "").strip().rstrip("/")
     return f"{mirror}/{data_set.name}/{path}" if mirror else f"{data_set.host}/{path}"
@@ -53,21 +53,21 @@ def _retried(request: Callable[..., _Answer]) -> Callable[..., _Answer]:
 
 
 @_retried
-def size_mb(tile: Tile) -> float:
+def size_mb(tile: OpenDataTile) -> float:
     """A tile's size, without downloading it. A typical size if the server does not tell."""
-    with _answer("HEAD", tile.data_set, tile.path, also_fine=(405, 501)) as response:
+    with _request("HEAD", tile.data_set, tile.path, also_fine=(405, 501)) as response:
         length = response.headers.get("Content-Length", "") if response.ok else ""
     return int(length) / 1e6 if length.isdecimal() else tile.data_set.typical_mb
 
 
 @_retried
-def listed_tiles(data_set: DataSet) -> set[str]:
+def listed_tiles(data_set: OpenDataSet) -> set[str]:
     """The names, less their suffix, of all the tiles that a publisher says it has."""
     content = io.BytesIO()
     url = address(data_set, str(data_set.tile_list))
     try:
         _copy(data_set, str(data_set.tile_list), content, lambda _: None)
-    except NotThere:
+    except NotOnServer:
         raise DownloadFailure(f"{url} is not there, so sea cannot be told from a lost tile") from None
     listed = set(content.getvalue().decode("ascii", "replace").split())
     if not listed or not all(re.fullmatch(r"\w+_[NS]\d\d_00_[EW]\d{3}_00_DEM", name) for name in listed):
@@ -76,7 +76,7 @@ def listed_tiles(data_set: DataSet) -> set[str]:
 
 
 @_retried
-def download(tile: Tile, target: Path, on_mb: Callable[[float], None]) -> None:
+def download(tile: OpenDataTile, target: Path, on_mb: Callable[[float], None]) -> None:
     """Put a tile at `target`, once it has come whole and all of it can be read."""
     with staged_file(target, True) as stage:
         with stage.open("wb") as file:
@@ -85,7 +85,7 @@ def download(tile: Tile, target: Path, on_mb: Callable[[float], None]) -> None:
 
 
 @contextlib.contextmanager
-def _answer(method: str, data_set: DataSet, path: str, also_fine: tuple[int, ...] = ()) -> Iterator[Any]:
+def _request(method: str, data_set: OpenDataSet, path: str, also_fine: tuple[int, ...] = ()) -> Iterator[Any]:
     import requests
     import urllib3
 
@@ -99,7 +99,7 @@ def _answer(method: str, data_set: DataSet, path: str, also_fine: tuple[int, ...
                 if url.startswith("https:") and not response.url.startswith("https:"):
                     raise DownloadFailure(f"{url} was redirected to an unencrypted address")
                 if response.status_code == 404 and not response.history:
-                    raise NotThere
+                    raise NotOnServer
                 if response.status_code not in (200, *also_fine):
                     how = "was redirected, and then answered" if response.history else "answered"
                     raise DownloadFailure(f"{url} {how} {response.status_code} {response.reason}")
@@ -117,8 +117,8 @@ def _answer(method: str, data_set: DataSet, path: str, also_fine: tuple[int, ...
         raise DownloadFailure(f"{url} {cause}") from None
 
 
-def _copy(data_set: DataSet, path: str, file: IO[bytes], on_mb: Callable[[float], None]) -> None:
-    with _answer("GET", data_set, path) as response:
+def _copy(data_set: OpenDataSet, path: str, file: IO[bytes], on_mb: Callable[[float], None]) -> None:
+    with _request("GET", data_set, path) as response:
         due_s = time.monotonic() + data_set.patience_s
         while piece := response.raw.read1(1 << 18, decode_content=True):
             file.write(piece)
@@ -130,7 +130,7 @@ def _copy(data_set: DataSet, path: str, file: IO[bytes], on_mb: Callable[[float]
                 raise DownloadFailure(f"{response.url} is far larger than any tile")
 
 
-def _verify(tile: Tile, path: Path) -> None:
+def _verify(tile: OpenDataTile, path: Path) -> None:
     url = address(tile.data_set, tile.path)
     try:
         with rasterio.open(_raster_in(path)) as raster:
