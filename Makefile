@@ -9,7 +9,7 @@ USABLE := $(or $(wildcard $(READY)),.venv/usable)
 INSTALL := -m pip install --quiet --quiet --disable-pip-version-check --only-binary=:all: --no-compile
 LOWEST ?= build/lowest
 
-.PHONY: demo test lint test-engine test-lowest constraints bench samples clean
+.PHONY: demo docs dist test lint test-engine test-lowest constraints bench samples clean
 
 demo: $(USABLE)
 	$(BIN)/cdma-gis coverage sample_data/city/scenario.toml --out out/city --overwrite
@@ -34,6 +34,16 @@ test-lowest: $(LOWEST)/ready
 constraints: $(LOWEST)/bin/uv
 	$< pip compile --quiet --upgrade --universal --python-version 3.11 --no-annotate --custom-compile-command "make constraints" \
 		pyproject.toml --output-file constraints.txt
+
+# A warning is an error, so a broken link, anchor or picture fails it. Every page is read afresh for that.
+docs: $(READY)
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/docs
+
+# The wheel is built from the sdist, which shows that the sdist is whole.
+dist: $(READY)
+	rm -f dist/cdma_gis-*
+	$(PYTHON) -m build --no-isolation
+	$(BIN)/twine check --strict dist/cdma_gis-*
 
 bench: $(READY)
 	$(PYTHON) -m benchmarks $(JOBS) $(if $(AGAINST),--against $(AGAINST))
