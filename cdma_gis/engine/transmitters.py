@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from cdma_gis.antennas.library import Library
-from cdma_gis.antennas.pattern import HORIZONTAL_DEG, VERTICAL_DEG, Pattern
+from cdma_gis.antennas.library import AntennaLibrary
+from cdma_gis.antennas.pattern import HORIZONTAL_DEG, VERTICAL_DEG, AntennaPattern
 from cdma_gis.common.earth import earth_centred_m, east_and_north
 from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.types import Array
@@ -57,11 +57,14 @@ _FILE_DETAIL_DEG = 20.0, 3.0  # the beamwidths to which a measured pattern's fin
 _MAST_KEY = ("site", "lon", "lat", "height_m", "freq_mhz")
 _NEEDED = (*_MAST_KEY[1:], "power_dbm", "pilot_dbm", "loss_db", "hbw_deg", "etilt_deg", "mtilt_deg", "fb_db")
 
-Columns = dict[str, Array]
+SectorColumns = dict[str, Array]
 
 
 class Transmitters(NamedTuple):
-    """Sectors in an order that does not depend on the file's, each site's and each mast's together."""
+    """One carrier's masts, sectors, patterns and polygons.
+
+    Each site's and each mast's sectors are together, in an order that does not depend on the file's.
+    """
 
     masts: Array
     sectors: Array
@@ -84,7 +87,7 @@ class Transmitters(NamedTuple):
         )
 
     def masts_within(self, centre_m: Array, distance_m: float) -> Array:
-        """A mask of the masts that near an earth-centred point."""
+        """A mask of the masts within this distance of an earth-centred point."""
         offsets_m = self.masts["origin_m"] - centre_m
         return np.einsum("mx,mx->m", offsets_m, offsets_m) <= distance_m**2
 
@@ -98,8 +101,8 @@ class Transmitters(NamedTuple):
         return self._replace(sectors=sectors)
 
 
-class Scale(NamedTuple):
-    """What a carrier's numbers are counted from. Transmitters on one scale can be mixed."""
+class CarrierScale(NamedTuple):
+    """A carrier's reference powers and site numbers. Transmitters on one scale can be mixed."""
 
     unit_dbm: float
     top_pilot_dbm: float
@@ -108,9 +111,13 @@ class Scale(NamedTuple):
 
 
 def columns_of(
-    table: pd.DataFrame, patterns: Library, serve_by_polygon: bool = False, used_pct: float | None = None
-) -> Columns:
-    """Plain arrays, which cost far less than a frame's, with each row's `choice` of pattern and `peak_dbi`.
+    table: pd.DataFrame,
+    patterns: AntennaLibrary,
+    serve_by_polygon: bool = False,
+    used_pct: float | None = None,
+) -> SectorColumns:
+    """A sector table as plain arrays, which cost far less than a frame's, with each row's `choice` of pattern and
+    `peak_dbi`.
 
     With `used_pct`, `power_dbm` is the part in use: that share of it, or the row's own, but at least the pilot.
     """
@@ -150,13 +157,18 @@ def columns_of(
 
 
 def from_columns(
-    columns: Columns, extra_loss_db: float, scale: Scale | None = None, unit_dbm: float | None = None
-) -> tuple[Transmitters, Scale]:
-    """On a scale of their own, or on that of the carrier which they are to be mixed with."""
+    columns: SectorColumns,
+    extra_loss_db: float,
+    scale: CarrierScale | None = None,
+    unit_dbm: float | None = None,
+) -> tuple[Transmitters, CarrierScale]:
+    """Build one carrier's transmitters, on a scale of their own or on that of the carrier which they are to be mixed
+    with.
+    """
     radiated_dbm = columns["pilot_dbm"] + columns["peak_dbi"] - columns["loss_db"] - extra_loss_db
     if scale is None:
         operators = np.unique(columns["operator"])
-        scale = Scale(
+        scale = CarrierScale(
             float(radiated_dbm.max()) - _HEADROOM_DB if unit_dbm is None else unit_dbm,
             float(columns["pilot_dbm"].max()),
             {},
@@ -197,7 +209,7 @@ def from_columns(
     return Transmitters(masts, sectors, cuts, edges_m, scale.unit_dbm), scale
 
 
-def peak_gain_dbi(table: pd.DataFrame, patterns: Library) -> pd.Series:
+def peak_gain_dbi(table: pd.DataFrame, patterns: AntennaLibrary) -> pd.Series:
     """The row's gain, else its pattern file's, else the default."""
     return pd.Series(columns_of(table, patterns)["peak_dbi"], table.index)
 
@@ -206,7 +218,7 @@ def _numbers(column: pd.Series) -> Array:
     return (column if column.dtype == float else pd.to_numeric(column, errors="coerce")).to_numpy(float)
 
 
-def _refuse_blanks(columns: Columns) -> None:
+def _refuse_blanks(columns: SectorColumns) -> None:
     # A network's table can be edited in place, past the reader's checks.
     for name in _NEEDED:
         bad = ~np.isfinite(columns[name]) | ((columns[name] <= 0) & (name in ("hbw_deg", "freq_mhz")))
@@ -217,8 +229,8 @@ def _refuse_blanks(columns: Columns) -> None:
             )
 
 
-def _order(columns: Columns) -> Array:
-    """By each site's south-west corner, then by mast."""
+def _order(columns: SectorColumns) -> Array:
+    """The sectors' order: by each site's south-west corner, then by mast."""
     site = columns["site"]
     corners = np.full((2, columns["site"].max(initial=0) + 1), np.inf)
     for corner, name in zip(corners, ("lon", "lat"), strict=True):
@@ -227,7 +239,8 @@ def _order(columns: Columns) -> Array:
     return np.lexsort([*corners[:, site], *within][::-1])
 
 
-def _set_antennas(sectors: Array, columns: Columns) -> Array:
+def _set_antennas(sectors: Array, columns: SectorColumns) -> Array:
+    """Fill the sectors' antenna fields, and return the cuts of the measured patterns."""
     omni = np.isnan(columns["azimuth"])
     hbw_deg = columns["hbw_deg"]
     vbw_deg = columns["vbw_deg"]
@@ -240,11 +253,12 @@ def _set_antennas(sectors: Array, columns: Columns) -> Array:
     sectors["pattern"] = -1
     users = np.flatnonzero(columns["choice"].astype(bool))
     choices = columns["choice"][users].tolist()
-    numbers = dict[Pattern, int]()
+    numbers = dict[AntennaPattern, int]()
     sectors["pattern"][users] = [numbers.setdefault(each.pattern, len(numbers)) for each in choices]
     sectors["etilt_deg"][users] = [each.extra_tilt_deg for each in choices]
     sectors["floor_db"][users] = [each.pattern.floor_db for each in choices]
-    sectors["per_hbw"][users], sectors["per_vbw"][users] = 1 / np.array(_FILE_DETAIL_DEG)
+    sectors["per_hbw"][users] = 1 / _FILE_DETAIL_DEG[0]
+    sectors["per_vbw"][users] = 1 / _FILE_DETAIL_DEG[1]
     cuts = np.zeros((len(numbers), PATTERN_WIDTH), f32)
     for pattern, index in numbers.items():
         cuts[index, : VERTICAL_START - 1] = pattern.horizontal_db - pattern.overlap_db
@@ -253,6 +267,7 @@ def _set_antennas(sectors: Array, columns: Columns) -> Array:
 
 
 def _set_polygons(sectors: Array, masts: Array, polygons: Array) -> Array:
+    """Fill the sectors' polygon fields, and return the polygons' edges."""
     if not shapely.is_geometry(polygons).any():
         return np.zeros((0, 4), f32)
     parts, part_owner = shapely.get_parts(polygons, return_index=True)

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 import pyproj
 
-from cdma_gis.antennas.library import Library
+from cdma_gis.antennas.library import AntennaLibrary
 from cdma_gis.common.earth import WGS84
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
@@ -90,7 +90,7 @@ class SectorTable:
     defaults: dict[str, Any]  # `network.defaults`, in our units
     record: ReadingRecord
     files: list[Path]
-    library: Library = field(repr=False)
+    library: AntennaLibrary = field(repr=False)
 
     def __len__(self) -> int:
         return len(self.columns["active"])

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from cdma_gis.antennas.library import Library
+from cdma_gis.antennas.library import AntennaLibrary
 from cdma_gis.common.annexes import read_annex, write_annex
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Note
@@ -134,7 +134,7 @@ def state_from_json(stored: dict[str, Any], source: NetworkSource) -> SectorTabl
         raise ValueError("its columns differ in length")
     files = [Path(name) for name in stored["files"]]
     return SectorTable(
-        source, columns, settings, stored["defaults"], record, files, Library(settings.antenna_dir)
+        source, columns, settings, stored["defaults"], record, files, AntennaLibrary(settings.antenna_dir)
     )
 
 

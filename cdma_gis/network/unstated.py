@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cdma_gis.antennas.library import Choice, Library
+from cdma_gis.antennas.library import AntennaLibrary, PatternChoice
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
 
@@ -54,7 +54,7 @@ class FilledBlanks(NamedTuple):
 
 
 def derive_values(
-    columns: Columns, defaults: Mapping[str, Any], library: Library
+    columns: Columns, defaults: Mapping[str, Any], library: AntennaLibrary
 ) -> tuple[Columns, list[FilledBlanks]]:
     """Compute the values in force, and list the blanks filled.
 
@@ -106,8 +106,8 @@ def figures_in_name(antenna: str) -> tuple[float, ...]:
 
 
 def pattern_choice(
-    library: Library, antenna: str, freq_mhz: float, etilt_deg: float, additional: bool = False
-) -> Choice | None:
+    library: AntennaLibrary, antenna: str, freq_mhz: float, etilt_deg: float, additional: bool = False
+) -> PatternChoice | None:
     """The library's pattern for a sector, or None, also where the file is missing or damaged.
 
     A study reports that, and reading a table need not.
@@ -151,7 +151,7 @@ def _fill_from_names(filler: _BlankFiller) -> None:
     values["etilt_add"] &= ~tilted
 
 
-def _settle_tilts(filler: _BlankFiller, library: Library) -> None:
+def _settle_tilts(filler: _BlankFiller, library: AntennaLibrary) -> None:
     """A tilt that is blank, 0 or additional leaves the pattern file's own in force, which is then counted in."""
     values = filler.values
     values["etilt_add"] = (filler.antenna != "") & (values["etilt_add"] | np.isnan(values["etilt_deg"]))
@@ -166,7 +166,7 @@ def _settle_tilts(filler: _BlankFiller, library: Library) -> None:
     filler.fill("etilt_deg", whole_deg, "the pattern file's own tilt is counted in", instead_of=built_in)
 
 
-def _whole_tilt_deg(library: Library, antenna: str, freq_mhz: float, added_deg: float) -> float:
+def _whole_tilt_deg(library: AntennaLibrary, antenna: str, freq_mhz: float, added_deg: float) -> float:
     """NaN where no whole tilt would give the same beam, so that the tilt must stay an additional one."""
     choice = pattern_choice(library, antenna, freq_mhz, added_deg, additional=True)
     if choice is None or (choice.among > 1 and not freq_mhz):  # the system's frequency may pick another file
@@ -179,7 +179,7 @@ def _whole_tilt_deg(library: Library, antenna: str, freq_mhz: float, added_deg: 
     return whole_deg if same else math.nan
 
 
-def _fill_gains(filler: _BlankFiller, radiated: Array, library: Library) -> None:
+def _fill_gains(filler: _BlankFiller, radiated: Array, library: AntennaLibrary) -> None:
     """Fill blank gains from the EIRP less the power, or from the pattern file where only a radiated power is stated."""
     values = filler.values
     loss_db = np.nan_to_num(values["loss_db"], nan=filler.defaults.get("loss_db", 0))

@@ -5,23 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from cdma_gis.antennas.library import Choice, Library
-from cdma_gis.antennas.pattern import Pattern, describe_pattern
+from cdma_gis.antennas.library import AntennaLibrary, PatternChoice
+from cdma_gis.antennas.pattern import AntennaPattern, describe_pattern
 from cdma_gis.common.errors import counted, some
 from cdma_gis.common.notes import Note
-from cdma_gis.engine.transmitters import Columns
+from cdma_gis.engine.transmitters import SectorColumns
 from cdma_gis.network.network import Network
 from cdma_gis.scenario.fingerprints import fingerprint
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.prepared import Study
 
 
-def library_of(scenario: Scenario, network: Network) -> Library:
+def library_of(scenario: Scenario, network: Network) -> AntennaLibrary:
+    """The library of pattern files that the network's antennas are looked up in."""
     settings = scenario.propagation
-    return Library(network.settings.antenna_dir, settings.antenna_mirror, settings.splat_ratio)
+    return AntennaLibrary(network.settings.antenna_dir, settings.antenna_mirror, settings.splat_ratio)
 
 
-def note_antennas(study: Study, columns: Columns) -> None:
+def note_antennas(study: Study, columns: SectorColumns) -> None:
+    """Record the patterns in use, and warn of antennas that lack a file, a gain, an azimuth or a vertical pattern."""
     notes = study.notes
     ids = columns["sector_id"]
     omni = np.isnan(columns["azimuth"])
@@ -60,11 +62,11 @@ def note_antennas(study: Study, columns: Columns) -> None:
 
 
 @functools.lru_cache(4096)
-def _fingerprint(pattern: Pattern) -> str:
+def _fingerprint(pattern: AntennaPattern) -> str:
     return fingerprint([pattern.horizontal_db.round(3), pattern.vertical_db.round(3), pattern.gain_dbi])
 
 
-def _note_choices(study: Study, columns: Columns) -> Any:
+def _note_choices(study: Study, columns: SectorColumns) -> Any:
     """Record each pattern in use, with its notes. Returns the mask of the rows that have a directional one."""
     users: dict[int, list[int]] = {}
     for row, choice in enumerate(columns["choice"].tolist()):
@@ -73,9 +75,10 @@ def _note_choices(study: Study, columns: Columns) -> Any:
     directional = np.zeros(len(columns["choice"]), bool)
     noted = dict[str, tuple[Note, list[int]]]()
     used: dict[tuple[str, str], dict[str, Any]] = {}
-    picked = untilted = 0
+    picked = 0
+    untilted = 0
     for rows in users.values():
-        chosen: Choice = columns["choice"][rows[0]]
+        chosen: PatternChoice = columns["choice"][rows[0]]
         name = columns["antenna"][rows[0]]
         pattern = chosen.pattern
         directional[rows] = np.ptp(pattern.horizontal_db) > 6

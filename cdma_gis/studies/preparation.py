@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cdma_gis.antennas.library import Library
+from cdma_gis.antennas.library import AntennaLibrary
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.provenance import Provenance
@@ -98,7 +98,11 @@ def transmitters_of(study: Study, table: pd.DataFrame) -> Transmitters:
 
 
 def _assemble(
-    scenario: Scenario, network: Network, patterns: Library, medium: Medium, earlier: Study | None = None
+    scenario: Scenario,
+    network: Network,
+    patterns: AntennaLibrary,
+    medium: Medium,
+    earlier: Study | None = None,
 ) -> Study:
     table = network.sectors
     if len(table) > MAX_SECTORS:

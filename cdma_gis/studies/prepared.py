@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cdma_gis.antennas.library import Library
+from cdma_gis.antennas.library import AntennaLibrary
 from cdma_gis.common.earth import describe_extent
 from cdma_gis.common.errors import counted, some
 from cdma_gis.common.notes import refuse_if_strict, warn
@@ -14,11 +14,11 @@ from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Array
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.ownership import thin_carriers
-from cdma_gis.engine.transmitters import Scale, Transmitters
+from cdma_gis.engine.transmitters import CarrierScale, Transmitters
 from cdma_gis.network.network import Network
 from cdma_gis.network.sector_table import POWER_USED
 from cdma_gis.radio.rules import Rules
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.rasters.ground import KNOWN_ABOVE_M, missing_ground
 from cdma_gis.scenario.scenario import Scenario
 
@@ -29,18 +29,17 @@ class Study:
 
     scenario: Scenario
     network: Network
-    patterns: Library
+    patterns: AntennaLibrary
     carriers: dict[str, Transmitters]
     medium: Medium
     rules: Rules
     notes: Provenance
-    census: Census = field(default_factory=Census)
-    scales: dict[str, Scale] = field(default_factory=dict)  # by carrier
+    census: RasterCensus = field(default_factory=RasterCensus)
+    scales: dict[str, CarrierScale] = field(default_factory=dict)  # by carrier
     power_used_pct: float | None = None  # as `columns_of` takes it; None where no stated load applies
     fingerprints: dict[str, str] = field(default_factory=dict)  # of settings that are in memory, by key
-    understood: dict[str, Any] = field(
-        default_factory=dict
-    )  # what the rasters and pattern files were read as
+    # what the rasters and pattern files were read as
+    understood: dict[str, Any] = field(default_factory=dict)
 
     @property
     def has_stated_load(self) -> bool:
@@ -51,12 +50,12 @@ class Study:
 
     @cached_property
     def thin_carriers(self) -> dict[tuple[int, str], int]:
-        """As `ownership.thin_carriers` gives them."""
+        """The carriers on which an operator has few sites, as `ownership.thin_carriers` gives them."""
         return thin_carriers(self.network.sectors) if len(self.carriers) > 1 else {}
 
 
-class Announcer:
-    """Issues each of a study's warnings once, as soon as it is asked to."""
+class WarningIssuer:
+    """Each call issues those of a study's warnings that have not been issued yet."""
 
     def __init__(self, study: Study) -> None:
         self._study = study
@@ -69,9 +68,9 @@ class Announcer:
 
 
 def check_ground_under(study: Study, masts: Array) -> None:
-    """Refuse masts that the DEM does not reach, where that is not mended."""
+    """Refuse masts that the DEM does not reach, unless missing ground is assumed or bridged."""
     if (ground := study.medium.ground) and not ground.mends_paths:
-        lacking = masts[ground.heights_m(masts["lon"], masts["lat"], Census()) < KNOWN_ABOVE_M]
+        lacking = masts[ground.heights_m(masts["lon"], masts["lat"], RasterCensus()) < KNOWN_ABOVE_M]
         if len(lacking):
             table = study.network.sectors
             sites = table.site_id[

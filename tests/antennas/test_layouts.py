@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cdma_gis as cg
-from cdma_gis.antennas.library import Library
+from cdma_gis.antennas.library import AntennaLibrary
 from cdma_gis.antennas.pattern import HORIZONTAL_DEG, VERTICAL_DEG
 from cdma_gis.antennas.pattern_files import read_pattern
 
@@ -61,7 +61,7 @@ def test_every_layout_gives_the_same_antenna(tmp_path, layout):
     assert np.interp([-48, 0, 4, 52], VERTICAL_DEG, pattern.vertical_db) == pytest.approx(
         [20, 3, 0, 21], abs=0.01
     )
-    assert Library(tmp_path).choose("Q7 X", 1950, 0).pattern.name == "a.dat"
+    assert AntennaLibrary(tmp_path).choose("Q7 X", 1950, 0).pattern.name == "a.dat"
 
 
 @pytest.mark.parametrize(

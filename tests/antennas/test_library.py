@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import cdma_gis as cg
-from cdma_gis.antennas.library import Library
+from cdma_gis.antennas.library import AntennaLibrary
 from cdma_gis.antennas.pattern import HORIZONTAL_DEG
 from cdma_gis.antennas.stored import StoredFile
 from cdma_gis.api.pattern import antenna_pattern
@@ -49,7 +49,7 @@ def root(request, tmp_path):
 
 
 def test_frequency_and_tilt_pick_the_file(root):
-    library = Library(root)
+    library = AntennaLibrary(root)
     for wanted, name, extra_deg, codes in [
         (("AB1", 2120, 4), "AB1_2110_X_04T.msi", 0, []),
         (("ab 1", 2160, 6), "AB1_2170_X_06T.msi", 0, []),
@@ -77,7 +77,7 @@ def test_frequency_and_tilt_pick_the_file(root):
 def test_rival_and_broken_files_of_a_model_are_warned_of(tmp_path):
     for name, text in (("M_a.msi", msi(4)), ("M_b.msi", msi(4, width=33)), ("M_c.msi", msi(6)[:-300])):
         (tmp_path / name).write_text(text, encoding="ascii")
-    notes = {note.code: note.text for note in Library(tmp_path).choose("M", 900, 4).notes}
+    notes = {note.code: note.text for note in AntennaLibrary(tmp_path).choose("M", 900, 4).notes}
     assert "M_a.msi is used, and not M_b.msi" in notes["pattern-choice"]
     assert "M_c.msi" in notes["doubtful-pattern"]
 
@@ -85,7 +85,7 @@ def test_rival_and_broken_files_of_a_model_are_warned_of(tmp_path):
 def test_a_tilt_halfway_between_two_files_has_no_rivals(tmp_path):
     for tilt in (2, 4):
         (tmp_path / f"M_{tilt:02}T.msi").write_text(msi(tilt), encoding="ascii")
-    choice = Library(tmp_path).choose("M", 900, 3)
+    choice = AntennaLibrary(tmp_path).choose("M", 900, 3)
     assert choice.notes == ()
     assert choice.pattern.tilt_deg + choice.extra_tilt_deg == pytest.approx(3)
 
@@ -158,7 +158,7 @@ def atoll(separator, decimal):
 )
 def test_a_model_is_found_by_what_a_file_of_any_name_says(tmp_path, text):
     (tmp_path / "export.dat").write_text(text, encoding="utf-8")
-    choice = Library(tmp_path).choose("Q7", 1950, 0)
+    choice = AntennaLibrary(tmp_path).choose("Q7", 1950, 0)
     pattern = choice.pattern
     assert (pattern.freq_mhz, pattern.gain_dbi, pattern.tilt_deg, choice.notes) == (
         1900,
@@ -185,12 +185,12 @@ def test_the_command_gives_the_cuts_as_json(cli, tmp_path):
 
 def test_a_spreadsheets_error_is_no_gain_of_0_dbi(tmp_path):
     (tmp_path / "table.txt").write_text(atoll("\t", ".").replace("17.15", "#DIV/0!"), encoding="utf-8")
-    assert Library(tmp_path).choose("Q7", 1950, 0).pattern.gain_dbi is None
+    assert AntennaLibrary(tmp_path).choose("Q7", 1950, 0).pattern.gain_dbi is None
 
 
 @pytest.mark.realdata
 def test_a_pafx_agrees_with_its_msi_twin_and_atolls_table_reads(shared):
-    library = Library(shared / "data/antenna_libraries")
+    library = AntennaLibrary(shared / "data/antenna_libraries")
     packed, (twin,) = (
         library.choose("SV460-SF2SNM", 880, 0).pattern,
         library.patterns("SV460-SF2SNM_0890_00T"),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cdma_gis.antennas.library import Library
+from cdma_gis.antennas.library import AntennaLibrary
 from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.network.reading.columns.extract import ROW_NUMBERS, TEXT_COLUMNS
 from cdma_gis.network.reading.columns.mapping import MappedTable, is_own_export
@@ -40,7 +40,7 @@ def build_sector_table(
     defaults: dict[str, Any],
     notes: ReadingRecord,
     files: list[Path],
-    library: Library,
+    library: AntennaLibrary,
 ) -> SectorTable:
     """Build the sector table from the finished rows. It takes over the rows that `notes` has set aside."""
     last = tables[-1].table

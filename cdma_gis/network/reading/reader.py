@@ -8,7 +8,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from cdma_gis.antennas.library import Library
+from cdma_gis.antennas.library import AntennaLibrary
 from cdma_gis.common.earth import GEOD
 from cdma_gis.common.errors import InputError, counted
 from cdma_gis.common.memory import release_freed_memory
@@ -162,7 +162,7 @@ class _SectorBuilder:
         self._settings = settings
         self._given = given
         self._tilt_rule = tilt_rule
-        self.library = Library(settings.antenna_dir)
+        self.library = AntennaLibrary(settings.antenna_dir)
 
     def every_sector(self, rows: pd.DataFrame, notes: ReadingRecord) -> pd.DataFrame:
         """Build all sectors, also those that are inactive or on another carrier.

@@ -9,7 +9,7 @@ import pandas as pd
 import pyproj
 import shapely
 
-from cdma_gis.antennas.library import Library
+from cdma_gis.antennas.library import AntennaLibrary
 from cdma_gis.antennas.pattern import DIPOLE_DBI
 from cdma_gis.common.earth import GEOD
 from cdma_gis.network import bands
@@ -57,7 +57,7 @@ def whole_code(sector: SectorValues) -> int | None:
 class CellFormatter:
     """Formats a sector's values for one of the user's tables: under its headers, and in its units, CRS and words."""
 
-    def __init__(self, mapped: MappedTable, settings: NetworkSettings, library: Library) -> None:
+    def __init__(self, mapped: MappedTable, settings: NetworkSettings, library: AntennaLibrary) -> None:
         self._mapped = mapped
         self._table = mapped.table
         self._library = library

@@ -8,10 +8,10 @@ import pytest
 from scipy import sparse
 
 import cdma_gis as cg
-from cdma_gis.studies.codes.assignment import Assignment
+from cdma_gis.studies.codes.assignment import CodeAssignment
 from cdma_gis.studies.codes.offsets import aliases, infer_pilot_inc, least_safe_pilot_inc
 from cdma_gis.studies.codes.pairs import pair_costs
-from cdma_gis.studies.codes.planner import Planner
+from cdma_gis.studies.codes.planner import CodePlanner
 
 
 def random_lists(random, count=24, reach=0.25):
@@ -28,8 +28,8 @@ def faulty_pairs(listed, codes):
 def planned(listed, old, allowed, locked=None, max_changes=None, seed=0, afresh=False):
     nothing = sparse.csr_array(listed.shape)
     costs = pair_costs([sparse.csr_array(listed)], nothing.astype(bool), nothing, nothing)
-    plan = Assignment(costs, old, allowed, (old >= 0) & ~np.isin(old, allowed))
-    planner = Planner(plan, np.zeros(len(old), bool) if locked is None else locked, seed, lambda _: None)
+    plan = CodeAssignment(costs, old, allowed, (old >= 0) & ~np.isin(old, allowed))
+    planner = CodePlanner(plan, np.zeros(len(old), bool) if locked is None else locked, seed, lambda _: None)
     planner.plan_afresh() if afresh else planner.mend(max_changes)
     return plan.codes
 
