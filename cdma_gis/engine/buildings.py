@@ -13,15 +13,15 @@ import shapely
 from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import exp2, f32, i32, kernel, log2, u32
-from cdma_gis.engine.correction import Source, only_tiles, plane_of
+from cdma_gis.engine.correction import HORIZON_M, StripSource, tangent_plane
 from cdma_gis.engine.flat.far_field import FarField
 from cdma_gis.engine.grid.tiles import TILE, Tiles
 from cdma_gis.engine.link import Strips
-from cdma_gis.engine.places import Places
+from cdma_gis.engine.places import Places, only_tiles
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.propagation.settings import Propagation
-from cdma_gis.rasters.census import Census
-from cdma_gis.rasters.chunks import Chunks, Key
+from cdma_gis.rasters.census import RasterCensus
+from cdma_gis.rasters.chunks import ChunkCache, Key
 from cdma_gis.rasters.footprints import Footprints
 from cdma_gis.rasters.ground import Ground
 
@@ -30,7 +30,7 @@ _STEP_M = 10.0
 _UNIT_DEPTH_M = 10.0
 _OWN_ROOF_M = 15.0  # an antenna often lies below the roof that it is mapped on
 _CELL_M = 4.0
-# cells
+# The sides of a square, in cells: its core, the rim round it, and the two together.
 _CORE = 256
 _RIM = int(RANGE_M / _CELL_M) + 2
 _SIDE = _CORE + 2 * _RIM
@@ -42,15 +42,14 @@ _NO_ROOF = -32768
 _ROW = 1 << 16
 _MIDDLE = 1 << 15
 _SQUARES_AT_ONCE = 64
-_HORIZON_M = 3e6  # under the plane; the far side of the earth must not fall on it too
 
 
 def depth_term(depth_m: Array) -> Array:
-    """What each dB of `building_weight_db` adds to the loss."""
+    """The loss that each dB of `building_weight_db` adds at this depth, in dB."""
     return np.log10(1 + depth_m / _UNIT_DEPTH_M)
 
 
-class _Scene(NamedTuple):
+class _NearbyRoofs(NamedTuple):
     """The roofs round the places of some tiles."""
 
     origin_m: Array
@@ -64,13 +63,16 @@ class _Scene(NamedTuple):
 
 
 class Roofs:
-    """Roof levels: above the sea with a DEM, and above the flat ground without. Threads may share it."""
+    """The roof levels of a set of footprints, as a fine raster that is made square by square.
+
+    They are above the sea with a DEM, and above the flat ground without. Threads may share it.
+    """
 
     def __init__(self, footprints: Footprints, ground: Ground | None) -> None:
         self.footprints = footprints
         self.ground = ground
-        self.origin_m, self.axes = plane_of(footprints.origin)
-        self._squares = Chunks(self._make, _SIDE, 2.0)
+        self.origin_m, self.axes = tangent_plane(footprints.origin)
+        self._squares = ChunkCache(self._make_square, _SIDE, 2.0)
         reach_m = shapely.bounds(footprints.shapes) + RANGE_M * np.array([-1, -1, 1, 1])
         spans = np.unique(np.floor(reach_m / _SQUARE_M).astype(np.int64) + _MIDDLE, axis=0)
         numbers = [
@@ -86,13 +88,13 @@ class Roofs:
         col, row = whole.astype(np.int64) + _MIDDLE
         number = _ROW * row + col
         nearest = self._built[np.minimum(np.searchsorted(self._built, number), len(self._built) - 1)]
-        return np.where((nearest == number) & (up_m > -_HORIZON_M), number, -1), cells + _RIM
+        return np.where((nearest == number) & (up_m > -HORIZON_M), number, -1), cells + _RIM
 
     def square(self, number: int) -> Array:
         """The levels of one square with its rim, row after row."""
         return self._squares[divmod(number, _ROW)]
 
-    def _make(self, key: Key) -> Array:
+    def _make_square(self, key: Key) -> Array:
         south_m, west_m = (np.array(key) - _MIDDLE) * _SQUARE_M - _RIM * _CELL_M
         heights_m = self.footprints.heights_m(west_m, south_m, _CELL_M, _SIDE)
         rows, cols = np.nonzero(heights_m)
@@ -100,14 +102,14 @@ class Roofs:
         if self.ground and len(rows):
             centres_m = west_m + (cols + 0.5) * _CELL_M, south_m + (rows + 0.5) * _CELL_M
             lon, lat = transformer(self.footprints.crs, WGS84).transform(*centres_m)
-            roofs_m = roofs_m + self.ground.heights_m(lon, lat, Census())
+            roofs_m = roofs_m + self.ground.heights_m(lon, lat, RasterCensus())
         levels = np.full((_SIDE, _SIDE), _NO_ROOF, np.int16)
         levels[rows, cols] = np.clip(np.round(roofs_m * _LEVELS_PER_M), _NO_ROOF, -_NO_ROOF - 1)
         return levels.ravel()
 
 
-class Buildings:
-    """The term, with a scenario's weight and receiver."""
+class BuildingLoss:
+    """The loss through buildings, with a scenario's weight and receiver height."""
 
     def __init__(self, roofs: Roofs, settings: Propagation) -> None:
         self.roofs = roofs
@@ -115,30 +117,34 @@ class Buildings:
         self._receiver_m = settings.receiver_height_m
 
     def depth_m(self, transmitters: Transmitters, places: Places) -> Array:
-        """From the first mast to the places of the first tile."""
+        """The ray's length below roofs, from the first mast to each place of the first tile."""
         depth_m = np.zeros(TILE, f32)
         tiles = places.tiles
         if located := self._locate(tiles, np.array([0])):
-            scene = self._scene(places, located)
+            nearby = self._nearby_roofs(places, located)
             mast_m = transmitters.masts["origin_m"][0]
-            _set_depths(scene, tiles, 0, mast_m, self._antennas_m(transmitters)[0], depth_m)
+            _set_depths(nearby, tiles, 0, mast_m, self._antennas_m(transmitters)[0], depth_m)
         return depth_m[: tiles.counts[0]].astype(float)
 
     def strips(
-        self, source: Source, transmitters: Transmitters, places: Places, short_cut: bool
+        self, source: StripSource, transmitters: Transmitters, places: Places, short_cut: bool
     ) -> Iterator[Strips | FarField]:
-        """What `source` yields, less the term. Its short cut is taken only in tiles far from any building."""
+        """Yield the strips of `source`, less the building loss.
+
+        The far field (`short_cut`) is used only in tiles far from any building.
+        """
         tiles = places.tiles
         every = np.arange(len(places.tiles.counts))
         located = self._locate(tiles, np.flatnonzero(tiles.counts))
-        if tiles.counts[clear := ~np.isin(every, list(located))].any():
+        clear = ~np.isin(every, list(located))
+        if tiles.counts[clear].any():
             yield from source(transmitters, only_tiles(places, clear), short_cut)
-        for part in _parts(located):
-            scene = self._scene(places, part)
+        for part in _tile_runs(located):
+            nearby = self._nearby_roofs(places, part)
             antennas_m = self._antennas_m(transmitters)
-            for batch in source(transmitters, only_tiles(places, scene.slot_of_tile >= 0), False):
+            for batch in source(transmitters, only_tiles(places, nearby.slot_of_tile >= 0), False):
                 if isinstance(batch, Strips):
-                    _apply(scene, tiles, transmitters, antennas_m, self.weight_db, batch)
+                    _apply(nearby, tiles, transmitters, antennas_m, self.weight_db, batch)
                 yield batch
 
     def _locate(self, tiles: Tiles, chosen: Array) -> dict[int, tuple[Array, Array]]:
@@ -151,7 +157,7 @@ class Buildings:
                 located[tile] = squares, cells.astype(f32)
         return located
 
-    def _scene(self, places: Places, located: dict[int, tuple[Array, Array]]) -> _Scene:
+    def _nearby_roofs(self, places: Places, located: dict[int, tuple[Array, Array]]) -> _NearbyRoofs:
         chosen = list(located)
         squares, cells = (np.array(each) for each in zip(*located.values(), strict=True))
         numbers = np.unique(squares[squares >= 0])
@@ -159,7 +165,7 @@ class Buildings:
         slot_of_tile = np.full(len(places.tiles.counts), -1)
         slot_of_tile[chosen] = np.arange(len(chosen))
         ground_m = np.zeros(squares.shape, f32) if places.ground_m is None else places.ground_m[chosen]
-        return _Scene(
+        return _NearbyRoofs(
             self.roofs.origin_m,
             self.roofs.axes,
             roofs,
@@ -173,11 +179,13 @@ class Buildings:
     def _antennas_m(self, transmitters: Transmitters) -> Array:
         masts = transmitters.masts
         ground = self.roofs.ground
-        return masts["height_m"] + (ground.heights_m(masts["lon"], masts["lat"], Census()) if ground else 0)
+        return masts["height_m"] + (
+            ground.heights_m(masts["lon"], masts["lat"], RasterCensus()) if ground else 0
+        )
 
 
-def _parts(located: dict[int, tuple[Array, Array]]) -> Iterator[dict[int, tuple[Array, Array]]]:
-    """Runs of tiles that need few enough squares to bound the memory."""
+def _tile_runs(located: dict[int, tuple[Array, Array]]) -> Iterator[dict[int, tuple[Array, Array]]]:
+    """Split the tiles into runs that each need few enough squares to bound the memory."""
     part = dict[int, tuple[Array, Array]]()
     needed = set[int]()
     for tile, found in located.items():
@@ -193,15 +201,17 @@ def _parts(located: dict[int, tuple[Array, Array]]) -> Iterator[dict[int, tuple[
 
 
 @kernel
-def _set_depths(scene: _Scene, tiles: Tiles, tile: int, mast_m: Array, antenna_m: float, out: Array) -> None:
-    """Walk from each place toward the mast, and test the middle of each step."""
-    slot = scene.slot_of_tile[tile]
-    axes = scene.axes
+def _set_depths(
+    nearby: _NearbyRoofs, tiles: Tiles, tile: int, mast_m: Array, antenna_m: float, out: Array
+) -> None:
+    """Fill `out` with each place's depth, by walking toward the mast and testing the middle of each step."""
+    slot = nearby.slot_of_tile[tile]
+    axes = nearby.axes
     centre_m = tiles.centres_m[tile]
     offsets_m = tiles.offsets_m[tile]
     for i in range(tiles.counts[tile]):
         out[i] = 0
-        square = scene.square[slot, i]
+        square = nearby.square[slot, i]
         x = mast_m[0] - centre_m[0] - offsets_m[0, i]
         y = mast_m[1] - centre_m[1] - offsets_m[1, i]
         z = mast_m[2] - centre_m[2] - offsets_m[2, i]
@@ -211,14 +221,14 @@ def _set_depths(scene: _Scene, tiles: Tiles, tile: int, mast_m: Array, antenna_m
         share = _STEP_M / distance_m
         east = f32((axes[0, 0] * x + axes[0, 1] * y + axes[0, 2] * z) * share / _CELL_M)
         north = f32((axes[1, 0] * x + axes[1, 1] * y + axes[1, 2] * z) * share / _CELL_M)
-        level = f32(scene.receiver_m[slot, i] * _LEVELS_PER_M)
+        level = f32(nearby.receiver_m[slot, i] * _LEVELS_PER_M)
         climb = f32((antenna_m * _LEVELS_PER_M - level) * share)
         steps = min(distance_m - _OWN_ROOF_M, RANGE_M) / _STEP_M
         if climb > 0:  # above the highest roof there is nothing more to meet
-            steps = min(steps, max((scene.highest[square] - level) / climb + 1, 0))
-        col = scene.cells[slot, 0, i]
-        row = scene.cells[slot, 1, i]
-        roofs = scene.roofs[square]
+            steps = min(steps, max((nearby.highest[square] - level) / climb + 1, 0))
+        col = nearby.cells[slot, 0, i]
+        row = nearby.cells[slot, 1, i]
+        roofs = nearby.roofs[square]
         whole = i32(steps)
         under = i32(0)
         for step in range(whole):
@@ -233,13 +243,14 @@ def _set_depths(scene: _Scene, tiles: Tiles, tile: int, mast_m: Array, antenna_m
 
 @kernel
 def _apply(
-    scene: _Scene,
+    nearby: _NearbyRoofs,
     tiles: Tiles,
     transmitters: Transmitters,
     antennas_m: Array,
     weight_db: float,
     batch: Strips,
 ) -> None:
+    """Weaken each strip of the batch by its building loss, in place."""
     factors = np.empty(TILE, f32)
     power = f32(-weight_db / 10)
     last_tile = np.int64(-1)
@@ -250,7 +261,7 @@ def _apply(
         if tile != last_tile or mast != last_mast:
             last_tile = tile
             last_mast = mast
-            _set_depths(scene, tiles, tile, transmitters.masts[mast].origin_m, antennas_m[mast], factors)
+            _set_depths(nearby, tiles, tile, transmitters.masts[mast].origin_m, antennas_m[mast], factors)
             for i in range(tiles.counts[tile]):
                 factors[i] = exp2(power * log2(f32(1) + factors[i] / f32(_UNIT_DEPTH_M)))
         pilots = batch.pilots[strip]

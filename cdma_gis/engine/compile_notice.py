@@ -1,4 +1,4 @@
-"""Telling the user why the first run of each kind is slow."""
+"""A hook on Numba's first compilation, to tell the user why the first run of each kind is slow."""
 
 from collections.abc import Callable
 from typing import Any

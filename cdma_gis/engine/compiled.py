@@ -48,8 +48,8 @@ def _source(module: str) -> str:
 
 
 @functools.cache
-def _edition(module: str) -> str:
-    """A name for a module with all that it imports and that a kernel can be built from.
+def _sources_hash(module: str) -> str:
+    """A hash of a module's source, and of every module that it imports and that a kernel can be built from.
 
     Numba notices a change only in a kernel's own file, and would go on using old code from the others.
     """
@@ -66,10 +66,13 @@ def _edition(module: str) -> str:
 
 
 def kernel(function: Callable[..., Any], **other_options: Any) -> Callable[..., Any]:
-    """Compile once and keep on disk. Kernels release the GIL, and must never be given NaN."""
+    """Compile a function with Numba on first use, and cache it on disk.
+
+    Kernels release the GIL, and must never be given NaN.
+    """
     options: dict[str, Any] = _OPTIONS | other_options
     compiled = njit(**options)(function)
-    keep_on_disk(compiled, function, _edition(function.__module__.partition(".")[2]))
+    keep_on_disk(compiled, function, _sources_hash(function.__module__.partition(".")[2]))
     return compiled
 
 
@@ -90,6 +93,8 @@ def inline(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _reinterpret(source: Any, target: Any) -> Any:
+    """An intrinsic that reads the bits of a `source` value as a `target` value."""
+
     def define(typing_context: Any, value: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             return builder.bitcast(arguments[0], context.get_value_type(target))
@@ -111,37 +116,38 @@ def _larger(typing_context: Any, first: Any, second: Any) -> Any:
     return signature, lambda context, builder, _, arguments: _call_llvm(builder, "llvm.maxnum", arguments)
 
 
-def _times_plus(typing_context: Any, first: Any, second: Any, third: Any) -> Any:
+def _multiply_add(typing_context: Any, first: Any, second: Any, third: Any) -> Any:
     """first * second + third in float32, as one instruction where the processor has it."""
     signature = types.float32(types.float32, types.float32, types.float32)
     return signature, lambda context, builder, _, arguments: _call_llvm(builder, "llvm.fmuladd", arguments)
 
 
 larger: Any = intrinsic(_larger)
-times_plus: Any = intrinsic(_times_plus)
+multiply_add: Any = intrinsic(_multiply_add)
 bits_of = _reinterpret(types.float32, types.uint32)
 from_bits = _reinterpret(types.uint32, types.float32)
 
 
 @inline
 def _cubic(t: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
-    return times_plus(t, times_plus(t, times_plus(t, d, c), b), a)
+    """a + b t + c t² + d t³."""
+    return multiply_add(t, multiply_add(t, multiply_add(t, d, c), b), a)
 
 
 @inline
 def exp2(x: Any) -> Any:
-    """Within 2e-7 of the true ratio, from 2^-120 to 2^120."""
+    """2 to the power x, within 2e-7 of the true ratio, for x from -120 to 120."""
     x = min(max(x, f32(-120)), f32(120))
     whole = np.floor(x + f32(0.5))
     t = x - whole
     high = _cubic(t, 0.240221075, 0.0555035711, 0.00967603192, 0.00133908634)
-    fraction = times_plus(t, times_plus(t, high, 0.693147188), 1.0)
+    fraction = multiply_add(t, multiply_add(t, high, 0.693147188), 1.0)
     return fraction * from_bits(u32(i32(whole + f32(127)) << 23))
 
 
 @inline
 def log2(x: Any) -> Any:
-    """Within 3e-6, for positive x."""
+    """The base-2 logarithm of a positive x, within 3e-6."""
     bits = bits_of(x)
     t = from_bits(u32((bits & 0x007FFFFF) | 0x3F800000)) - f32(1)
     high = _cubic(t, -0.338377198, 0.213943212, -0.0946268097, 0.02001665)
@@ -151,7 +157,7 @@ def log2(x: Any) -> Any:
 
 @inline
 def atan2_deg(y: Any, x: Any) -> Any:
-    """Within 5e-5 degrees."""
+    """The arctangent of y / x in degrees, from -180 to 180, within 5e-5."""
     ratio = min(abs(x), abs(y)) / max(abs(x), abs(y), f32(1e-20))
     t = ratio * ratio
     high = _cubic(t, -7.70505854, 4.76279492, -2.08329923, 0.4382184)
@@ -164,4 +170,4 @@ def atan2_deg(y: Any, x: Any) -> Any:
 @inline
 def between(first: Any, second: Any, share: Any) -> Any:
     """Linear interpolation, exact when both ends are equal."""
-    return times_plus(second - first, share, first)
+    return multiply_add(second - first, share, first)

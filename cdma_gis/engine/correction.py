@@ -1,4 +1,4 @@
-"""A calibration's local part, applied to strips as they come.
+"""A calibration's local correction of the path loss, applied to strips as they come.
 
 A surface is a sum of quadratic B-splines on a few square lattices. Only nodes beside a measurement have a value, so
 it is exactly 0 farther than three of the widest spacings from any. What a link gets depends on its place, and on its
@@ -7,7 +7,6 @@ sector's id and position: never on the antenna, the tile, or the other sectors.
 
 import hashlib
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,9 +19,9 @@ from cdma_gis.engine.compiled import LOG2_PER_DB, exp2, f32, inline, kernel
 from cdma_gis.engine.flat.far_field import FarField
 from cdma_gis.engine.grid.tiles import TILE, Tiles
 from cdma_gis.engine.link import Strips
-from cdma_gis.engine.places import Places
+from cdma_gis.engine.places import Places, only_tiles
 from cdma_gis.engine.transmitters import Transmitters
-from cdma_gis.propagation.calibrated import LocalPart, id_keys, read_local
+from cdma_gis.propagation.calibrated import LocalCalibration, id_keys, read_local
 
 # A node's key is its surface, lattice, row and column, as the digits of one integer.
 ROW = 1 << 20
@@ -30,13 +29,16 @@ LATTICE = 1 << 40
 SURFACE = 1 << 43
 MIDDLE = ROW // 2  # the row and the column at the origin
 SAME_PLACE_M = 2.0  # what rounding its coordinates may move a mast by
-_HORIZON_M = 3e6  # under the plane; the far side of the earth must not fall on it too
+HORIZON_M = 3e6  # a place this far under the tangent plane is on the far side of the earth, and is ignored
 _KEPT_TILES = 8192
 
-Source = Callable[[Transmitters, Places, bool], Iterator[Strips | FarField]]
+# Yields the strips of some transmitters at some places. The flag says whether a far field may be used.
+StripSource = Callable[[Transmitters, Places, bool], Iterator[Strips | FarField]]
 
 
-class _Surfaces(NamedTuple):
+class _SplineSurfaces(NamedTuple):
+    """The nodes of all the surfaces, on the plane that is tangent at `origin_m`."""
+
     origin_m: Array
     axes: Array  # east, north and up
     spacings_m: Array
@@ -44,21 +46,25 @@ class _Surfaces(NamedTuple):
     values_db: Array
 
 
-def plane_of(origin: Array) -> tuple[Array, Array]:
-    """The earth-centred origin, and the unit vectors east, north and up."""
+def tangent_plane(origin: Array) -> tuple[Array, Array]:
+    """The plane tangent at a longitude and latitude: its earth-centred origin, and the unit vectors east, north and
+    up.
+    """
     lon, lat = origin
     return earth_centred_m(lon, lat), np.array([*east_and_north(lon, lat), up_vectors(lon, lat)])
 
 
-class Correction:
-    """Threads may share it."""
+class LocalCorrection:
+    """The loss that a calibration adds to a link: a surface that all sectors share, the site's and the sector's own,
+    and the sector's offset. Threads may share it.
+    """
 
-    def __init__(self, local: Path | LocalPart) -> None:
-        part = local if isinstance(local, LocalPart) else read_local(Path(str(local)))
+    def __init__(self, local: Path | LocalCalibration) -> None:
+        part = local if isinstance(local, LocalCalibration) else read_local(Path(str(local)))
         self.part = part
-        self.know_as(part.sector_ids)
-        self._surfaces = _Surfaces(
-            *plane_of(part.origin),
+        self.set_sector_ids(part.sector_ids)
+        self._surfaces = _SplineSurfaces(
+            *tangent_plane(part.origin),
             part.spacings_m.astype(float),
             part.node_keys.astype(np.int64, copy=False),
             part.node_db.astype(f32, copy=False),
@@ -72,15 +78,18 @@ class Correction:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_kept": {}}
 
-    def know_as(self, sector_ids: Array) -> None:
-        """Know the part's sectors by these ids. Call it before any thread uses the correction."""
+    def set_sector_ids(self, sector_ids: Array) -> None:
+        """Give the calibrated sectors the ids that they have in this network.
+
+        Call it before any thread uses the correction.
+        """
         self.sector_ids = sector_ids
         keys = id_keys(sector_ids)
         self._order = np.argsort(keys)
         self._keys = keys[self._order]
 
-    def known(self, transmitters: Transmitters) -> Array:
-        """Each sector's place among `sector_ids`; -1 if it is new or has moved."""
+    def sector_indices(self, transmitters: Transmitters) -> Array:
+        """Each sector's index in `sector_ids`; -1 if it is new or has moved."""
         sectors = transmitters.sectors
         at = np.minimum(np.searchsorted(self._keys, sectors["id_key"]), len(self._keys) - 1)
         moved_m = transmitters.masts["origin_m"][sectors["mast"]] - self._masts_m[self._order[at]]
@@ -92,23 +101,27 @@ class Correction:
         return self.tile_db(transmitters, places.tiles)
 
     def tile_db(self, transmitters: Transmitters, tiles: Tiles) -> Array:
-        known = self.known(transmitters)[0]
+        """As `loss_db`, from the tiles alone."""
+        indices = self.sector_indices(transmitters)[0]
         out = np.zeros(TILE, f32)
-        for surface in (0, *self._own_surfaces[known]):
+        for surface in (0, *self._own_surfaces[indices]):
             _add_surface(self._surfaces, int(surface), tiles, 0, out)
-        return out[: tiles.counts[0]] + self._offsets_db[known]
+        return out[: tiles.counts[0]] + self._offsets_db[indices]
 
     def strips(
-        self, source: Source, transmitters: Transmitters, places: Places, short_cut: bool
+        self, source: StripSource, transmitters: Transmitters, places: Places, short_cut: bool
     ) -> Iterator[Strips | FarField]:
-        """What `source` yields, corrected. Its short cut is taken only in the tiles that no surface reaches."""
-        known = self.known(transmitters)
+        """Yield the strips of `source`, corrected.
+
+        The far field (`short_cut`) is used only in tiles that no surface reaches.
+        """
+        indices = self.sector_indices(transmitters)
         sectors = transmitters.sectors.copy()
         tiles = places.tiles
-        sectors["pilot_db"] -= self._offsets_db[known]
+        sectors["pilot_db"] -= self._offsets_db[indices]
         transmitters = transmitters._replace(sectors=sectors)
-        own_surfaces = self._own_surfaces[known]
-        reached = _reached(self._surfaces, tiles)
+        own_surfaces = self._own_surfaces[indices]
+        reached = _reached_tiles(self._surfaces, tiles)
         if short_cut and not reached[tiles.counts > 0].all():
             yield from source(transmitters, only_tiles(places, ~reached), True)
             places = only_tiles(places, reached)
@@ -123,7 +136,7 @@ class Correction:
             yield batch
 
     def _shared_db(self, tiles: Tiles, tile: int) -> Array:
-        """Planning asks for the same tiles again and again, a few sectors at a time."""
+        """The shared surface over one tile. It is cached, since planning asks for the same tiles again and again."""
         where = tiles.centres_m[tile].tobytes() + tiles.offsets_m[tile, :, : tiles.counts[tile]].tobytes()
         key = hashlib.sha256(where).digest()
         if (values_db := self._kept.get(key)) is None:
@@ -135,19 +148,17 @@ class Correction:
         return values_db
 
 
-def only_tiles(places: Places, chosen: Array) -> Places:
-    """The same places, with the tiles outside this mask empty."""
-    return replace(places, tiles=places.tiles._replace(counts=places.tiles.counts * chosen))
-
-
 @inline
 def spline_weights(share: Any) -> Any:
-    """Of the nodes before, at and after the nearest, for a place `share` (0 to 1) of the way across its cell."""
+    """The weights of the nodes before, at and after the nearest, for a place `share` (0 to 1) of the way across its
+    cell.
+    """
     return 0.5 * (1 - share) ** 2, 0.75 - (share - 0.5) ** 2, 0.5 * share**2
 
 
 @inline
-def _along(surfaces: _Surfaces, axis: int, tiles: Tiles, tile: int) -> float:
+def _tile_coordinate_m(surfaces: _SplineSurfaces, axis: int, tiles: Tiles, tile: int) -> float:
+    """How far a tile's centre lies east (axis 0), north (1) or up (2) from the origin."""
     total_m = 0.0
     for k in range(3):
         total_m += surfaces.axes[axis, k] * (tiles.centres_m[tile, k] - surfaces.origin_m[k])
@@ -155,14 +166,14 @@ def _along(surfaces: _Surfaces, axis: int, tiles: Tiles, tile: int) -> float:
 
 
 @kernel
-def _may_reach(surfaces: _Surfaces, surface: int, tiles: Tiles, tile: int) -> bool:
+def _may_reach(surfaces: _SplineSurfaces, surface: int, tiles: Tiles, tile: int) -> bool:
     """Whether a node of the widest lattice lies in or beside the square round the tile."""
-    if surface < 0 or tiles.counts[tile] == 0 or _along(surfaces, 2, tiles, tile) < -_HORIZON_M:
+    if surface < 0 or tiles.counts[tile] == 0 or _tile_coordinate_m(surfaces, 2, tiles, tile) < -HORIZON_M:
         return False
     keys = surfaces.keys
     spacing_m = surfaces.spacings_m[0]
-    col = _along(surfaces, 0, tiles, tile) / spacing_m
-    row = _along(surfaces, 1, tiles, tile) / spacing_m
+    col = _tile_coordinate_m(surfaces, 0, tiles, tile) / spacing_m
+    row = _tile_coordinate_m(surfaces, 1, tiles, tile) / spacing_m
     reach = tiles.radii_m[tile] / spacing_m + 1.5
     for each in range(int(np.ceil(row - reach)), int(np.floor(row + reach)) + 1):
         middle = surface * SURFACE + (each + MIDDLE) * ROW + MIDDLE
@@ -173,8 +184,8 @@ def _may_reach(surfaces: _Surfaces, surface: int, tiles: Tiles, tile: int) -> bo
 
 
 @kernel
-def _reached(surfaces: _Surfaces, tiles: Tiles) -> Array:
-    """The shared surface has a node wherever another has."""
+def _reached_tiles(surfaces: _SplineSurfaces, tiles: Tiles) -> Array:
+    """A mask of the tiles that any surface may reach. The shared surface has a node wherever another has."""
     reached = np.zeros(len(tiles.counts), np.bool_)
     for tile in range(len(reached)):
         reached[tile] = _may_reach(surfaces, np.int64(0), tiles, tile)
@@ -187,7 +198,9 @@ def _read_nodes(keys: Array, values_db: Array, corner: int, out: Array) -> bool:
     found = False
     for row in range(3):
         first = corner + row * ROW
-        out[row, 0] = out[row, 1] = out[row, 2] = 0
+        out[row, 0] = 0
+        out[row, 1] = 0
+        out[row, 2] = 0
         at = np.searchsorted(keys, first)
         while at < len(keys) and keys[at] < first + 3:
             out[row, keys[at] - first] = values_db[at]
@@ -197,14 +210,15 @@ def _read_nodes(keys: Array, values_db: Array, corner: int, out: Array) -> bool:
 
 
 @kernel
-def _add_surface(surfaces: _Surfaces, surface: int, tiles: Tiles, tile: int, out: Array) -> None:
+def _add_surface(surfaces: _SplineSurfaces, surface: int, tiles: Tiles, tile: int, out: Array) -> None:
+    """Add one surface's value at each place of a tile to `out`, in dB."""
     if not _may_reach(surfaces, surface, tiles, tile):
         return
     count = tiles.counts[tile]
     axes = surfaces.axes
     offsets_m = tiles.offsets_m[tile]
-    east_m = np.full(count, _along(surfaces, 0, tiles, tile))
-    north_m = np.full(count, _along(surfaces, 1, tiles, tile))
+    east_m = np.full(count, _tile_coordinate_m(surfaces, 0, tiles, tile))
+    north_m = np.full(count, _tile_coordinate_m(surfaces, 1, tiles, tile))
     for k in range(3):
         for i in range(count):
             east_m[i] += axes[0, k] * offsets_m[k, i]
@@ -234,7 +248,7 @@ def _add_surface(surfaces: _Surfaces, surface: int, tiles: Tiles, tile: int, out
                 held = corner
                 found = _read_nodes(keys, values_db, corner, nodes_db)
             near[i] = found
-            (a, b, c) = spline_weights(x - col)
+            a, b, c = spline_weights(x - col)
             down = spline_weights(y - row)
             for k in range(3):
                 out[i] += down[k] * (a * nodes_db[k, 0] + b * nodes_db[k, 1] + c * nodes_db[k, 2])
@@ -242,8 +256,14 @@ def _add_surface(surfaces: _Surfaces, surface: int, tiles: Tiles, tile: int, out
 
 @kernel
 def _apply(
-    surfaces: _Surfaces, tiles: Tiles, reached: Array, shared_db: Array, own_surfaces: Array, batch: Strips
+    surfaces: _SplineSurfaces,
+    tiles: Tiles,
+    reached: Array,
+    shared_db: Array,
+    own_surfaces: Array,
+    batch: Strips,
 ) -> None:
+    """Weaken each strip of the batch by its three surfaces, in place."""
     parts_db = np.zeros((2, TILE), f32)  # the site's and the sector's, kept while the next strip has the same
     held = np.full((2, 2), -1)
     for strip in range(len(batch.tiles)):

@@ -1,4 +1,4 @@
-"""How much each sector's power weighs on each other sector's traffic."""
+"""The coupling matrices of a capacity run: how much each sector's power interferes with each other sector's traffic."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -17,7 +17,7 @@ _LUMP = 3e-4  # of a longer line's total
 _SECTORS_AT_ONCE = 128  # of the far field, whose nodes then stay in the cache from one tile to the next
 
 
-class _Patches(NamedTuple):
+class _TrafficPatches(NamedTuple):
     """The places with traffic, in runs that share a tile and a server."""
 
     first_of_tile: Array
@@ -28,7 +28,7 @@ class _Patches(NamedTuple):
     uplink: Array
 
 
-class Links(NamedTuple):
+class TrafficLinks(NamedTuple):
     """Each link between a place and a sector that carries its traffic, with its two weights."""
 
     place: Array  # tile * TILE + the place in it
@@ -37,24 +37,28 @@ class Links(NamedTuple):
     uplink: Array
 
 
-def couple(
-    sector_count: int, tiles: int, links: Links, batches: Iterable[Strips | FarField], uplink_by_line: bool
+def coupling_matrices(
+    sector_count: int,
+    tiles: int,
+    links: TrafficLinks,
+    batches: Iterable[Strips | FarField],
+    uplink_by_line: bool,
 ) -> tuple[Array, Array, Array]:
-    """Weighted sums of every sector's pilot over the links.
+    """Add up every sector's pilot over the links, with the links' weights.
 
     Returns the sectors that have links, and two matrices (those, sectors): the sums over each one's links by
     `downlink`, and by `uplink`. Unless `uplink_by_line`, the second has one line for all the links.
     """
     in_use = np.bincount(links.sector, minlength=sector_count) > 0
     servers = np.flatnonzero(in_use)
-    (tile, place) = np.divmod(links.place, TILE)
+    tile, place = np.divmod(links.place, TILE)
     line = (np.cumsum(in_use) - 1)[links.sector]
     order = np.argsort(tile * len(servers) + line, kind="stable")
     tile = tile[order]
     place = place[order]
     line = line[order]
     firsts = np.flatnonzero(np.diff(tile, prepend=-1) | np.diff(line, prepend=-1))
-    patches = _Patches(
+    patches = _TrafficPatches(
         np.searchsorted(tile[firsts], np.arange(tiles + 1)),
         np.append(firsts, len(tile)),
         line[firsts],
@@ -71,7 +75,7 @@ def couple(
 
 
 def sparse_entries(matrix: Array) -> tuple[Array, Array, Array]:
-    """The lines, columns and values of what is above 0.
+    """The lines, columns and values of a matrix's entries above 0.
 
     In a line of very many entries, the weak ones are added up in lumps, each charged to the sector that fills it.
     So the line's total is kept, and each sector is charged as often as its own weight deserves.
@@ -117,13 +121,14 @@ def _list_entries(
 
 
 @kernel
-def _add_strips(batch: Strips, patches: _Patches, matrix: Array, uplink: Array) -> None:
+def _add_strips(batch: Strips, patches: _TrafficPatches, matrix: Array, uplink: Array) -> None:
     for strip in range(len(batch.tiles)):
         tile = batch.tiles[strip]
         sector = batch.sectors[strip]
         pilots = batch.pilots[strip]
         for patch in range(patches.first_of_tile[tile], patches.first_of_tile[tile + 1]):
-            down = up = 0.0
+            down = 0.0
+            up = 0.0
             for i in range(np.uint64(patches.first_place[patch]), np.uint64(patches.first_place[patch + 1])):
                 pilot = abs(pilots[patches.places[i]])
                 down += patches.downlink[i] * pilot
@@ -133,8 +138,11 @@ def _add_strips(batch: Strips, patches: _Patches, matrix: Array, uplink: Array) 
 
 
 @kernel
-def _add_far_field(far: FarField, patches: _Patches, matrix: Array, uplink: Array) -> None:
-    """Interpolation is linear, so the weights can be carried to the nodes instead of the powers to the places."""
+def _add_far_field(far: FarField, patches: _TrafficPatches, matrix: Array, uplink: Array) -> None:
+    """Add a far field's pilots to both matrices.
+
+    Interpolation is linear, so the weights can be carried to the nodes instead of the powers to the places.
+    """
     weights = _node_weights(far.tiles, patches, len(uplink) == 1)
     pilots = np.zeros((NODES, _SECTORS_AT_ONCE))
     sums = np.zeros(_SECTORS_AT_ONCE)
@@ -156,8 +164,11 @@ def _add_far_field(far: FarField, patches: _Patches, matrix: Array, uplink: Arra
 
 
 @kernel
-def _node_weights(tiles: Array, patches: _Patches, one_uplink_line: bool) -> Array:
-    """(patches, 2, NODES), downlink and uplink. With one line, a tile's first patch has all its uplink."""
+def _node_weights(tiles: Array, patches: _TrafficPatches, one_uplink_line: bool) -> Array:
+    """The links' weights carried to the nodes, as (patches, 2, NODES): downlink and uplink.
+
+    With one uplink line, a tile's first patch has all its uplink.
+    """
     weights = np.zeros((len(patches.line), 2, NODES))
     for tile in tiles:
         first = patches.first_of_tile[tile]

@@ -38,7 +38,7 @@ def find_contenders(
     only_in_polygons: bool,
     found: Contenders,
 ) -> None:
-    """From a tile's strongest `sectors` and `pilots`, which are (slots, TILE).
+    """Fill `found` from a tile's strongest `sectors` and `pilots`, which are (slots, TILE).
 
     `site_pilots` is (places, sites), and 0 for a site that may not serve. The sites are in order of their best
     sectors, so the nth site to appear among the sectors is the nth of them.
@@ -73,25 +73,28 @@ def find_contenders(
 
 
 @kernel
-def find_winners(contenders: Array, fades: Array, pilot: Array, winners: Array) -> None:
-    """The sector whose faded pilot is each draw's `pilot`. The weakest that can serve stands for all unlisted."""
+def find_draw_servers(contenders: Array, fades: Array, pilot: Array, servers: Array) -> None:
+    """Fill `servers` with the sector whose faded pilot is each draw's `pilot`.
+
+    The weakest that can serve stands for all those unlisted.
+    """
     weakest = 0
     for contender in contenders:
         weakest = contender.sector if contender.can_serve else weakest
-    winners[:] = weakest
+    servers[:] = weakest
     for contender in contenders:
         if contender.can_serve:
             sector = contender.sector
             median = contender.pilot
             fade = fades[contender.site_slot]
             for draw in range(len(pilot)):
-                held = winners[draw]
-                winners[draw] = sector if median * fade[draw] >= pilot[draw] else held
+                held = servers[draw]
+                servers[draw] = sector if median * fade[draw] >= pilot[draw] else held
 
 
 @kernel
 def add_legs(
-    contenders: Array, fades: Array, winners: Array, least: Array, weights: Array, top: Array, uplink: Array
+    contenders: Array, fades: Array, servers: Array, least: Array, weights: Array, top: Array, uplink: Array
 ) -> None:
     """Raise each draw's `uplink` to its best leg's pilot times that sector's weight.
 
@@ -109,7 +112,7 @@ def add_legs(
         median = contender.pilot
         fade = fades[contender.site_slot]
         for draw in range(len(least)):
-            carried[draw] = median * fade[draw] * f32(i32(winners[draw] != sector))
+            carried[draw] = median * fade[draw] * f32(i32(servers[draw] != sector))
         for leg in range(further_legs):
             held = top[leg]
             for draw in range(len(least)):

@@ -16,10 +16,10 @@ from cdma_gis.engine.compiled import (
     kernel,
     larger,
     log2,
-    times_plus,
+    multiply_add,
     u32,
 )
-from cdma_gis.engine.drawn_links import Contenders, add_legs, find_winners
+from cdma_gis.engine.drawn_links import Contenders, add_legs, find_draw_servers
 
 DRAWS = 512
 TOTAL, PILOT, SIGNAL = range(3)  # a site's power, and its best sector's pilot and power
@@ -28,8 +28,8 @@ _MOST_DOUBLINGS = 9
 _REST_CORRELATION = 0.4  # between the logarithms of the strongest of the rest and of the others
 
 
-class Limits(NamedTuple):
-    """What a draw must meet. Levels are linear, in the transmitters' unit."""
+class DrawLimits(NamedTuple):
+    """The thresholds that a draw of shadowing must meet to pass. Levels are linear, in the transmitters' unit."""
 
     min_pilot: float
     noise: float
@@ -43,17 +43,23 @@ class Limits(NamedTuple):
     min_leg_ecio: float = 0.0
 
 
-class Draws(NamedTuple):
-    """Each array but the last is cut into parts of `_AT_ONCE` draws, which are its first and its last axis."""
+class FadingDraws(NamedTuple):
+    """The fixed sample of fades.
+
+    Each array but the last is cut into parts of `_AT_ONCE` draws: the part is its first axis, and the draw its last.
+    """
 
     fades: Array  # by site, linear
     shared_losses: Array
     rest_normals: Array  # for the strongest of the rest, and for the others
-    crowd: Array  # by doubling of the rest's number: the mean and deviation of log2 of those two
+    rest_moments: Array  # by doubling of the rest's number: the mean and deviation of log2 of those two
 
 
 def sobol_normals(columns: int) -> Array:
-    """`ndtri(scipy.stats.qmc.Sobol(columns, seed=2002).random(DRAWS))`, stored since SciPy is slow to import."""
+    """Quasi-random normal deviates, as (DRAWS, columns).
+
+    They are `ndtri(scipy.stats.qmc.Sobol(columns, seed=2002).random(DRAWS))`, stored since SciPy is slow to import.
+    """
     with (
         resources.files(__package__).joinpath("sobol_normals.npz").open("rb") as file,
         np.load(file) as stored,
@@ -62,20 +68,23 @@ def sobol_normals(columns: int) -> Array:
 
 
 @lru_cache(maxsize=4)
-def draws_of(own_db: float, shared_db: float, sites: int) -> Draws:
+def fading_draws(own_db: float, shared_db: float, sites: int) -> FadingDraws:
+    """The fades of so many sites, each with a deviation of `own_db` on its own and of `shared_db` with all the
+    others.
+    """
     # The first columns of a Sobol sequence are the evenest, and go to what matters most.
     normals = sobol_normals(sites + 3)
     fades = 10 ** (own_db / 10 * np.random.default_rng(2002).standard_normal((1024, 1 << _MOST_DOUBLINGS)))
-    crowd = []
+    rest_moments = []
     for doublings in range(_MOST_DOUBLINGS + 1):
         shares = fades.reshape(-1, 1 << doublings) / (1 << doublings)
         top = shares.max(axis=1)
         logs = np.log2([top, shares.sum(axis=1) - top + top / 64])  # a lone site has no others
-        crowd.append([logs[0].mean(), logs[0].std(), logs[1].mean(), logs[1].std()])
+        rest_moments.append([logs[0].mean(), logs[0].std(), logs[1].mean(), logs[1].std()])
     rest = normals[:, -2:] @ [[1, _REST_CORRELATION], [0, np.sqrt(1 - _REST_CORRELATION**2)]]
     arrays = 10 ** (own_db * normals[:, 1:-2] / 10), 10 ** (-shared_db * normals[:, 0] / 10), rest
     parts = (np.moveaxis(each.reshape(-1, _AT_ONCE, *each.shape[1:]), 1, -1) for each in arrays)
-    return Draws(*(np.ascontiguousarray(each, f32) for each in (*parts, crowd)))
+    return FadingDraws(*(np.ascontiguousarray(each, f32) for each in (*parts, rest_moments)))
 
 
 @kernel
@@ -83,12 +92,14 @@ def count_passes(
     kept: Array,
     rest: Array,
     loss: Array,
-    draws: Draws,
-    limits: Limits,
+    draws: FadingDraws,
+    limits: DrawLimits,
     contenders: Contenders | None,
     passes: Array,
 ) -> None:
-    """Add to `passes` (services, places). Without `contenders`, every server has the first sector's limits.
+    """Add to `passes` (services, places) the number of draws that meet the limits.
+
+    Without `contenders`, every server has the first sector's limits.
 
     `kept` is (places, 3, sites), strongest first. `rest` has the sum of the others' powers, and of their squares.
     """
@@ -97,7 +108,7 @@ def count_passes(
     signal = np.zeros(_AT_ONCE, f32)
     uplink = np.zeros(_AT_ONCE, f32)
     least_leg = np.zeros(_AT_ONCE, f32)
-    winners = np.zeros(_AT_ONCE, np.int32)
+    servers = np.zeros(_AT_ONCE, np.int32)
     top_pilots = np.zeros((limits.max_legs, _AT_ONCE), f32)
     weights = np.full(_AT_ONCE, limits.uplink_weights[0], f32)
     max_lk_with_noise = np.empty((len(passes), _AT_ONCE), f32)
@@ -112,7 +123,7 @@ def count_passes(
             sites = kept[i]
             if sites[PILOT, 0] == 0:
                 continue
-            _fade_rest(sites, rest[0, i], rest[1, i], draws.crowd, normals, total, pilot, signal)
+            _fade_rest(sites, rest[0, i], rest[1, i], draws.rest_moments, normals, total, pilot, signal)
             _fade_sites(sites, fades, total, pilot, signal)
             min_pilot = f32(limits.min_pilot) * loss[i]
             noise = f32(limits.noise) * loss[i]
@@ -132,11 +143,11 @@ def count_passes(
                 continue
             if contenders is not None:
                 near = contenders.sectors[i, : contenders.counts[i]]
-                find_winners(near, fades, pilot, winners)
-                _look_up(limits.uplink_weights, winners, weights)
+                find_draw_servers(near, fades, pilot, servers)
+                _look_up(limits.uplink_weights, servers, weights)
                 for service in range(len(passes)):
                     if differs[service]:
-                        _look_up(limits.max_lk_with_noise[service], winners, max_lk_with_noise[service])
+                        _look_up(limits.max_lk_with_noise[service], servers, max_lk_with_noise[service])
             for draw in range(_AT_ONCE):
                 uplink[draw] = pilot[draw] * weights[draw]
             if contenders is not None and limits.max_legs > 1:
@@ -145,7 +156,7 @@ def count_passes(
                     least_leg[draw] = larger(
                         f32(limits.window) * pilot[draw], f32(limits.min_leg_ecio) * received
                     )
-                add_legs(near, fades, winners, least_leg, limits.uplink_weights, top_pilots, uplink)
+                add_legs(near, fades, servers, least_leg, limits.uplink_weights, top_pilots, uplink)
             for service in range(len(passes)):
                 most = f32(1 + limits.max_lk[service])
                 by_power = max_lk_with_noise[service]
@@ -169,9 +180,9 @@ def _varies(values: Array) -> bool:
 
 
 @kernel
-def _look_up(by_sector: Array, winners: Array, by_draw: Array) -> None:
+def _look_up(by_sector: Array, servers: Array, by_draw: Array) -> None:
     for draw in range(_AT_ONCE):
-        by_draw[draw] = by_sector[u32(winners[draw])]
+        by_draw[draw] = by_sector[u32(servers[draw])]
 
 
 @kernel
@@ -179,13 +190,16 @@ def _fade_rest(
     sites: Array,
     power: Any,
     squares: Any,
-    crowd: Array,
+    rest_moments: Array,
     normals: Array,
     total: Array,
     pilot: Array,
     signal: Array,
 ) -> None:
-    """The rest as so many equal sites, whose strongest shares out its power as the weakest kept one does."""
+    """Start each draw's `total`, `pilot` and `signal` from the sites that are not kept apart.
+
+    They count as so many equal sites, whose strongest shares out its power as the weakest kept one does.
+    """
     if power == 0:
         total[:] = 0
         pilot[:] = 0
@@ -195,15 +209,17 @@ def _fade_rest(
     doublings = min(max(-log2(f32(share)), f32(0)), f32(_MOST_DOUBLINGS - 0.001))
     row = int(doublings)
     past = doublings - f32(row)
-    top_mean = between(crowd[row, 0], crowd[row + 1, 0], past)
-    top_spread = between(crowd[row, 1], crowd[row + 1, 1], past)
-    low_mean = between(crowd[row, 2], crowd[row + 1, 2], past)
-    low_spread = between(crowd[row, 3], crowd[row + 1, 3], past)
+    top_mean = between(rest_moments[row, 0], rest_moments[row + 1, 0], past)
+    top_spread = between(rest_moments[row, 1], rest_moments[row + 1, 1], past)
+    low_mean = between(rest_moments[row, 2], rest_moments[row + 1, 2], past)
+    low_spread = between(rest_moments[row, 3], rest_moments[row + 1, 3], past)
     pilot_share = sites[PILOT, -1] / sites[TOTAL, -1]
     signal_share = sites[SIGNAL, -1] / sites[TOTAL, -1]
     for draw in range(_AT_ONCE):
-        top = power * _rough_exp2(times_plus(top_spread, normals[0, draw], top_mean))
-        total[draw] = times_plus(power, _rough_exp2(times_plus(low_spread, normals[1, draw], low_mean)), top)
+        top = power * _rough_exp2(multiply_add(top_spread, normals[0, draw], top_mean))
+        total[draw] = multiply_add(
+            power, _rough_exp2(multiply_add(low_spread, normals[1, draw], low_mean)), top
+        )
         pilot[draw] = top * pilot_share
         signal[draw] = top * signal_share
 
@@ -245,8 +261,8 @@ def _fade_sites(sites: Array, fades: Array, total: Array, pilot: Array, signal: 
             fb = fades[b, draw]
             fc = fades[c, draw]
             fd = fades[d, draw]
-            total[draw] = times_plus(
-                td, fd, times_plus(tc, fc, times_plus(tb, fb, times_plus(ta, fa, total[draw])))
+            total[draw] = multiply_add(
+                td, fd, multiply_add(tc, fc, multiply_add(tb, fb, multiply_add(ta, fa, total[draw])))
             )
             pilot[draw] = larger(larger(larger(pa * fa, pb * fb), larger(pc * fc, pd * fd)), pilot[draw])
     if alike:  # as in most networks, whose pilots are one share of the power
@@ -256,15 +272,16 @@ def _fade_sites(sites: Array, fades: Array, total: Array, pilot: Array, signal: 
 
 @inline
 def _rough_exp2(x: Any) -> Any:
-    """Within 0.001 dB, for x from -120 to 120: ample for a fade, at half the work of `exp2`."""
+    """2 to the power x, within 0.001 dB, for x from -120 to 120: ample for a fade, at half the work of `exp2`."""
     whole = np.floor(x)
     t = x - whole
-    fraction = times_plus(
-        t, times_plus(t, times_plus(t, f32(0.0780245), f32(0.2260672)), f32(0.6958335)), f32(0.9999252)
+    fraction = multiply_add(
+        t, multiply_add(t, multiply_add(t, f32(0.0780245), f32(0.2260672)), f32(0.6958335)), f32(0.9999252)
     )
     return fraction * from_bits(u32(i32(whole + f32(127)) << 23))
 
 
 @inline
 def _better(best: Any, its_signal: Any, pilot: Any, signal: Any, fade: Any) -> tuple[Any, Any]:
+    """The best pilot and its sector's power, after one more faded site has competed."""
     return larger(pilot * fade, best), signal * fade if pilot * fade > best else its_signal

@@ -10,14 +10,23 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32, kernel
 from cdma_gis.engine.flat.far_field import FarField
 from cdma_gis.engine.grid.tiles import TILE, Tiles
-from cdma_gis.engine.link import LOSS, RISE, Strips, centre_distance_m, locate, look_down, radiate
+from cdma_gis.engine.link import (
+    LOSS,
+    RISE,
+    Strips,
+    centre_distance_m,
+    fill_strip,
+    set_elevation,
+    set_geometry,
+)
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.transmitters import Transmitters
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.rasters.ground import Ground
 from cdma_gis.rasters.loss_rasters import LossRaster
 
-Modelled = Callable[[Transmitters, Places, bool], Iterator[Strips | FarField]]
+# Yields the model's strips. The flag asks for exact ones, with no far field.
+ModelledStrips = Callable[[Transmitters, Places, bool], Iterator[Strips | FarField]]
 _KEPT_TILES = 1024
 
 
@@ -34,9 +43,9 @@ class ImportedLosses:
         self._range_m = float(range_m)
 
     def strips(
-        self, modelled: Modelled, transmitters: Transmitters, places: Places, exact: bool, path: Array
+        self, modelled: ModelledStrips, transmitters: Transmitters, places: Places, exact: bool, path: Array
     ) -> Iterator[Strips | FarField]:
-        """The strips of `modelled`, in its order, with a sector's raster in force where it has a value."""
+        """Yield the strips of `modelled`, in its order, with a sector's raster in force where it has a value."""
         if not transmitters.sectors["raster_key"].any():
             return modelled(transmitters, places, exact)
         # A raster need not be smooth, so there is no far field.
@@ -55,7 +64,7 @@ class ImportedLosses:
         tiles = places.tiles
         tops_m = masts["height_m"] - self._receiver_m
         if self._ground:
-            tops_m = tops_m + self._ground.heights_m(masts["lon"], masts["lat"], Census())
+            tops_m = tops_m + self._ground.heights_m(masts["lon"], masts["lat"], RasterCensus())
         ground_m = np.zeros(places.active.shape, f32) if places.ground_m is None else places.ground_m
         positions = functools.lru_cache(_KEPT_TILES)(functools.partial(_positions, tiles))
         for batch in batches:
@@ -101,6 +110,7 @@ def _replace(
     path: Array,
     batch: Strips,
 ) -> None:
+    """Overwrite the batch's pilots with those from `loss_db`, where it is `known`."""
     rise = path[RISE]
     loss = path[LOSS]
     imported = np.empty(TILE, f32)
@@ -111,13 +121,13 @@ def _replace(
             continue
         count = np.int64(tiles.counts[tile])
         mast = transmitters.masts[sector.mast]
-        locate(tiles, tile, mast, range_m, path)
+        set_geometry(tiles, tile, mast, range_m, path)
         for i in range(count):
             rise[i] = f32(tops_m[sector.mast]) - ground_m[tile, i]
             loss[i] = loss_db[strip, i] if known[strip, i] else loss[i]
-        look_down(count, path)
+        set_elevation(count, path)
         nearest_m = centre_distance_m(tiles, tile, mast) - tiles.radii_m[tile]
-        radiate(count, sector, transmitters.patterns, transmitters.edges_m, nearest_m, path, imported)
+        fill_strip(count, sector, transmitters.patterns, transmitters.edges_m, nearest_m, path, imported)
         for i in range(count):
             if known[strip, i]:
                 batch.pilots[strip, i] = imported[i]

@@ -1,4 +1,8 @@
-"""Where compiled kernels are kept. Numba's own places hang on a read-only Windows install, and have long names."""
+"""The cache of compiled kernels on disk.
+
+It replaces Numba's own choice of folder, which hangs on a read-only Windows install, and its file names, which are
+long.
+"""
 
 import contextlib
 import functools
@@ -17,42 +21,50 @@ from cdma_gis.common.folders import is_writable
 
 _BESIDE_SOURCE = Path(__file__).parents[1] / "__pycache__"
 _NEWEST_TESTED = 0, 68  # of Numba; a later one loads kernels in its own way
-_InTree: Any = (
-    vars(caching).get("InTreeCacheLocator") or vars(caching)["_InTreeCacheLocator"]
-)  # as in Numba 0.61
+# In Numba 0.61, its name begins with an underscore.
+_InTreeLocator: Any = vars(caching).get("InTreeCacheLocator") or vars(caching)["_InTreeCacheLocator"]
 
 
 @functools.cache
-def _folder(edition: str) -> Path | None:
-    """The first that takes a file, of NUMBA_CACHE_DIR, the package's own and the user's."""
+def _folder(sources_hash: str) -> Path | None:
+    """The cache folder, under the first writable one of NUMBA_CACHE_DIR, the package's own and the user's; else None."""
     for root in filter(None, (vars(config)["CACHE_DIR"], _BESIDE_SOURCE, user_cache_dir("cdma-gis", False))):
-        if is_writable(folder := Path(root, edition).absolute()):
+        if is_writable(folder := Path(root, sources_hash).absolute()):
             return folder
     return None
 
 
-def keep_on_disk(dispatcher: Any, function: Callable[..., Any], edition: str) -> None:
-    """As `njit(cache=True)`. `edition` names all the sources that the kernel is built from."""
-    if (folder := _folder(edition)) is None:
+def keep_on_disk(dispatcher: Any, function: Callable[..., Any], sources_hash: str) -> None:
+    """Cache a compiled function, as `njit(cache=True)` would.
+
+    `sources_hash` covers all the sources that it is built from.
+    """
+    if (folder := _folder(sources_hash)) is None:
         return
 
-    class Locator(_InTree):
+    class FolderLocator(_InTreeLocator):
+        """Tells Numba the folder."""
+
         def get_cache_path(self) -> str:
             return str(folder)
 
         def ensure_cache_path(self) -> None:
             Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
 
-    class Naming(caching.CompileResultCacheImpl):
-        _locator_classes = (Locator,)  # type: ignore[assignment]
+    class HashedFileNames(caching.CompileResultCacheImpl):
+        """Names each kernel's files by a short hash."""
+
+        _locator_classes = (FolderLocator,)  # type: ignore[assignment]
 
         def get_filename_base(self, fullname: str, abiflags: str) -> str:
             # Installations may share a folder, and must not write over each other.
-            whole = sys.prefix, function.__module__, super().get_filename_base(fullname, abiflags)
-            return hashlib.sha256(ascii(whole).encode()).hexdigest()[:12]
+            identity = sys.prefix, function.__module__, super().get_filename_base(fullname, abiflags)
+            return hashlib.sha256(ascii(identity).encode()).hexdigest()[:12]
 
-    class Cache(caching.FunctionCache):
-        _impl_class = Naming
+    class KernelCache(caching.FunctionCache):
+        """Numba's cache, which here loads sooner and survives a full disk."""
+
+        _impl_class = HashedFileNames
 
         def load_overload(self, sig: Any, target_context: Any) -> Any:
             if version_info.short > _NEWEST_TESTED:
@@ -66,4 +78,4 @@ def keep_on_disk(dispatcher: Any, function: Callable[..., Any], edition: str) ->
             with contextlib.suppress(OSError):  # a full disk costs only the next run's time
                 super().save_overload(sig, data)
 
-    dispatcher._cache = Cache(function)
+    dispatcher._cache = KernelCache(function)

@@ -1,4 +1,4 @@
-"""From one mast to one tile: geometry, antenna and polygon.
+"""The strip, and the kernels that compute it from one mast to one tile: geometry, antenna and polygon.
 
 The engine's product is the strip: one sector's pilot, as received at each place of one tile, in linear units.
 It is 0 out of range. Its sign bit is set where the sector's polygon holds the place, so that, read as unsigned
@@ -28,9 +28,21 @@ from cdma_gis.engine.loss_tables import MIN_SQUARED_M2
 from cdma_gis.engine.transmitters import VERTICAL_START
 
 # The rows of the scratch array `path`, each with a value for every place.
-EAST, NORTH, SQUARED, BEARING, IN_RANGE, RISE, ELEVATION, LOSS, DIFFRACTION, HEIGHT, ASIDE, BELOW, FADE = (
-    range(13)
-)
+(
+    EAST,
+    NORTH,
+    SQUARED,
+    BEARING,
+    IN_RANGE,
+    RISE,
+    ELEVATION,
+    LOSS,
+    DIFFRACTION,
+    HEIGHT,
+    OFF_AZIMUTH,
+    OFF_ELEVATION,
+    ANTENNA_LOSS,
+) = range(13)
 BATCH = 512  # strips at a time
 _VERTICAL_FLOOR_DB = f32(20)
 
@@ -44,20 +56,25 @@ class Strips(NamedTuple):
 
 
 @inline
-def rank_of(pilot: Any) -> Any:
-    """A strip's value as the integer by which servers are chosen. Out of range, a polygon counts for nothing."""
+def server_rank(pilot: Any) -> Any:
+    """A strip's value as an integer that is largest for the server. Out of range, a polygon counts for nothing."""
     bits = bits_of(pilot)
     return u32(0) if bits == u32(0x80000000) else bits
 
 
 def new_path() -> Array:
-    """Scratch space. The spare columns keep its rows from sharing cache sets."""
-    return np.zeros((FADE + 1, TILE + 16), f32)
+    """The scratch array `path`, for the links from one mast to one tile.
+
+    Spare columns keep its rows from sharing cache sets.
+    """
+    return np.zeros((ANTENNA_LOSS + 1, TILE + 16), f32)
 
 
 @kernel
-def locate(tiles: Tiles, tile: int, mast: Any, range_m: float, path: Array) -> None:
-    """Fill EAST, NORTH, SQUARED (the distance, kept within the table), BEARING and IN_RANGE."""
+def set_geometry(tiles: Tiles, tile: int, mast: Any, range_m: float, path: Array) -> None:
+    """Fill EAST, NORTH, SQUARED (the squared distance, kept within the loss table), BEARING and IN_RANGE, from a mast
+    to a tile.
+    """
     centre = tiles.centres_m[tile]
     x = centre[0] - mast.origin_m[0]
     y = centre[1] - mast.origin_m[1]
@@ -93,7 +110,7 @@ def locate(tiles: Tiles, tile: int, mast: Any, range_m: float, path: Array) -> N
 
 
 @kernel
-def look_down(count: int, path: Array) -> None:
+def set_elevation(count: int, path: Array) -> None:
     """Fill ELEVATION, positive below the horizon, from RISE."""
     rise = path[RISE]
     squared = path[SQUARED]
@@ -103,57 +120,57 @@ def look_down(count: int, path: Array) -> None:
 
 
 @kernel
-def radiate(
+def fill_strip(
     count: int, sector: Any, patterns: Array, edges_m: Array, nearest_m: float, path: Array, out: Array
 ) -> None:
-    """Write one strip, from a `path` filled up to LOSS. `nearest_m` is from the mast to the tile."""
-    _aim(count, sector, path)
-    aside = path[ASIDE]
-    below = path[BELOW]
-    fade = path[FADE]
+    """Write one sector's strip to `out`, from a `path` filled up to LOSS. `nearest_m` is from the mast to the tile."""
+    _set_antenna_angles(count, sector, path)
+    off_azimuth = path[OFF_AZIMUTH]
+    off_elevation = path[OFF_ELEVATION]
+    antenna_loss = path[ANTENNA_LOSS]
     etilt_deg = sector.etilt_deg
     floor_db = sector.floor_db
     per_hbw = sector.per_hbw
     per_vbw = sector.per_vbw
     if sector.pattern < 0:
         for i in range(count):
-            across = aside[i] * per_hbw
-            down = (below[i] - etilt_deg) * per_vbw
-            fade[i] = min(
+            across = off_azimuth[i] * per_hbw
+            down = (off_elevation[i] - etilt_deg) * per_vbw
+            antenna_loss[i] = min(
                 f32(12) * across * across + min(f32(12) * down * down, _VERTICAL_FLOOR_DB), floor_db
             )
     else:
         cuts = patterns[sector.pattern]
         for i in range(count):
-            across = min(max(aside[i] + f32(180), f32(0)), f32(360)) * f32(SAMPLES_PER_DEG)
-            down = min(max(below[i] - etilt_deg + f32(90), f32(0)), f32(180)) * f32(SAMPLES_PER_DEG)
+            across = min(max(off_azimuth[i] + f32(180), f32(0)), f32(360)) * f32(SAMPLES_PER_DEG)
+            down = min(max(off_elevation[i] - etilt_deg + f32(90), f32(0)), f32(180)) * f32(SAMPLES_PER_DEG)
             h = u32(i32(across))
             v = u32(i32(down) + VERTICAL_START)
             both_db = between(cuts[h], cuts[h + u32(1)], across - np.floor(across))
             both_db += between(cuts[v], cuts[v + u32(1)], down - np.floor(down))
-            fade[i] = min(max(both_db, f32(0)), floor_db)
+            antenna_loss[i] = min(max(both_db, f32(0)), floor_db)
     loss = path[LOSS]
     in_range = path[IN_RANGE]
     pilot_db = sector.pilot_db
     for i in range(count):
-        out[i] = exp2((pilot_db - fade[i] - loss[i]) * LOG2_PER_DB) * in_range[i]
+        out[i] = exp2((pilot_db - antenna_loss[i] - loss[i]) * LOG2_PER_DB) * in_range[i]
     if sector.edge_count > 0 and nearest_m <= sector.polygon_reach_m:
         _mark_polygon(count, edges_m[sector.first_edge : sector.first_edge + sector.edge_count], path, out)
 
 
 @kernel
-def _aim(count: int, sector: Any, path: Array) -> None:
-    """Fill ASIDE and BELOW: each place's direction in the antenna's own, mechanically tilted, frame."""
-    aside = path[ASIDE]
-    below = path[BELOW]
+def _set_antenna_angles(count: int, sector: Any, path: Array) -> None:
+    """Fill OFF_AZIMUTH and OFF_ELEVATION: each place's direction in the antenna's own, mechanically tilted, frame."""
+    off_azimuth = path[OFF_AZIMUTH]
+    off_elevation = path[OFF_ELEVATION]
     azimuth_deg = sector.azimuth_deg
     if sector.mtilt_deg == 0:
         bearing = path[BEARING]
         elevation = path[ELEVATION]
         for i in range(count):
             turn = bearing[i] - azimuth_deg
-            aside[i] = turn - f32(360) * np.floor(turn * f32(1 / 360) + f32(0.5))
-            below[i] = elevation[i]
+            off_azimuth[i] = turn - f32(360) * np.floor(turn * f32(1 / 360) + f32(0.5))
+            off_elevation[i] = elevation[i]
         return
     sin_a = f32(np.sin(np.radians(azimuth_deg)))
     cos_a = f32(np.cos(np.radians(azimuth_deg)))
@@ -171,16 +188,19 @@ def _aim(count: int, sector: Any, path: Array) -> None:
         ahead = (e * sin_a + n * cos_a) * stretch
         right = (e * cos_a - n * sin_a) * stretch
         forward = ahead * cos_t + rise[i] * sin_t
-        aside[i] = atan2_deg(right, forward)
-        below[i] = atan2_deg(rise[i] * cos_t - ahead * sin_t, np.sqrt(forward * forward + right * right))
+        off_azimuth[i] = atan2_deg(right, forward)
+        off_elevation[i] = atan2_deg(
+            rise[i] * cos_t - ahead * sin_t, np.sqrt(forward * forward + right * right)
+        )
 
 
 @kernel
 def _mark_polygon(count: int, edges_m: Array, path: Array, out: Array) -> None:
-    """Flip the sign at each edge that a ray to the east crosses; an odd count is inside."""
+    """Negate the strip inside the sector's polygon. The sign flips at each edge that a ray to the east crosses."""
     east = path[EAST]
     north = path[NORTH]
-    south_m = north_m = north[0]
+    south_m = north[0]
+    north_m = north[0]
     for i in range(count):
         south_m = min(south_m, north[i])
         north_m = max(north_m, north[i])
@@ -216,7 +236,7 @@ def _distances_m(tiles: Tiles, chosen: Array, masts: Array, indices: Array, out:
 
 
 def distances_m(tiles: Tiles, chosen: Array, masts: Array, indices: Array) -> Array:
-    """From each indexed mast to each chosen tile's centre."""
+    """The distance from each indexed mast to each chosen tile's centre."""
     out = np.empty((len(indices), len(chosen)))
     _distances_m(tiles, chosen, masts, indices, out)
     return out

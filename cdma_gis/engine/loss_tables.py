@@ -31,11 +31,12 @@ def table_position(squared_m2: Any) -> Any:
 
 @inline
 def row_at(table: Array, row: Any, entry: Any, share: Any) -> Any:
+    """One row of a loss table, interpolated at a `table_position`."""
     return between(table[row, entry], table[row, entry + u32(1)], share)
 
 
 class LossTables:
-    """Builds tables as they are asked for, with a row for each environment."""
+    """A model's path loss over distance, with a row for each environment. Tables are built as they are asked for."""
 
     def __init__(self, settings: Propagation, environments: tuple[str, ...]) -> None:
         self._settings = settings
@@ -51,7 +52,7 @@ class LossTables:
         return LossTables, (self._settings, self._environments)
 
     def over_flat_ground(self, masts: Array) -> tuple[Array, Array]:
-        """Tables (table, environment, distance), and the table of each mast.
+        """The tables of these masts, as (table, environment, distance), and the index of each mast's.
 
         A single environment has the floor applied. Several are blended first, so the floor follows as a last row.
         """
@@ -70,7 +71,8 @@ class LossTables:
             table = np.stack([self._rows(freq_mhz, each_m) for each_m in heights_m.tolist()], axis=1)
             if len(self._raised) > _MOST_RAISED:
                 self._raised.clear()
-            kept = self._raised[key] = table.astype(f32), below
+            kept = table.astype(f32), below
+            self._raised[key] = kept
         return kept
 
     def _flat_table(self, freq_mhz: float, height_m: float) -> Array:
@@ -84,7 +86,8 @@ class LossTables:
             table = np.maximum(table, floor_db) if len(table) == 1 else np.vstack([table, floor_db])
             if len(self._flat) > _MOST_KEPT:
                 self._flat.clear()
-            table = self._flat[freq_mhz, height_m] = table.astype(f32)
+            table = table.astype(f32)
+            self._flat[freq_mhz, height_m] = table
         return table
 
     def _rows(self, freq_mhz: float, height_m: float) -> Array:

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from cdma_gis.common.types import Array
-from cdma_gis.engine.buildings import Buildings, Roofs
+from cdma_gis.engine.buildings import BuildingLoss, Roofs
 from cdma_gis.engine.compiled import f32
-from cdma_gis.engine.correction import Correction
+from cdma_gis.engine.correction import LocalCorrection
 from cdma_gis.engine.flat.far_field import FarField
 from cdma_gis.engine.flat.strips import flat_strips
 from cdma_gis.engine.grid.tiles import BlockTiling, point_tiles
@@ -20,49 +20,59 @@ from cdma_gis.engine.terrain.strips import terrain_strips
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.propagation.models import environments
 from cdma_gis.propagation.settings import Propagation
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.rasters.footprints import Footprints
 from cdma_gis.rasters.ground import Ground
 from cdma_gis.rasters.land_cover import LandCover
-from cdma_gis.rasters.overlaps import Sites
+from cdma_gis.rasters.overlaps import SitePositions
 
 
 class Medium:
-    """The engine's one way in: describe places, then ask for their strips. Threads may share it."""
+    """The propagation medium, and the engine's one way in: make `Places` with `pixels` or `points`, then ask for
+    their `strips`. Threads may share it.
+    """
 
     imported: ImportedLosses | None = None
 
-    def __init__(self, settings: Propagation, sites: Sites | None = None, roofs: Roofs | None = None) -> None:
+    def __init__(
+        self, settings: Propagation, sites: SitePositions | None = None, roofs: Roofs | None = None
+    ) -> None:
         """Rasters are examined round `sites`. `self.settings` gains the legend, if one had to be chosen.
 
         `roofs` are those of the same buildings and ground, if they have been read already.
         """
         self.ground = Ground(settings, sites) if settings.dem else None
         self.land_cover = LandCover(settings, sites) if settings.clutter else None
-        self.settings = settings = self.land_cover.settings if self.land_cover else settings
+        if self.land_cover:
+            settings = self.land_cover.settings
+        self.settings = settings
         if settings.buildings and roofs is None:
             roofs = Roofs(Footprints(settings.buildings), self.ground)
-        self.buildings = Buildings(roofs, settings) if roofs else None
-        self.correction = Correction(settings.local) if settings.local else None
+        self.buildings = BuildingLoss(roofs, settings) if roofs else None
+        self.correction = LocalCorrection(settings.local) if settings.local else None
         self.environments = environments(settings)
         self._tables = LossTables(settings, self.environments)
         self.range_m = self._tables.range_m
 
     def pixels(self, tiling: BlockTiling) -> Places:
-        """A block's active pixels."""
+        """The places of a block's active pixels."""
         places = Places(
             tiling.tiles(),
             tiling.active,
             np.zeros(tiling.active.shape, f32),
-            Census(),
+            RasterCensus(),
             tiling.lattice(),
         )
-        return self._survey(places, *tiling.active_lon_lat()) if self.ground or self.land_cover else places
+        return (
+            self._with_rasters(places, *tiling.active_lon_lat()) if self.ground or self.land_cover else places
+        )
 
     def points(self, lon: Array, lat: Array, counts: Array) -> Places:
-        """Points in tiles of `counts` each, as `tiles.group_points` orders them."""
+        """The places of some points, in tiles of `counts` each, as `tiles.group_points` orders them."""
         tiles, active = point_tiles(lon, lat, counts)
-        return self._survey(Places(tiles, active, np.zeros(active.shape, f32), Census()), lon, lat)
+        return self._with_rasters(
+            Places(tiles, active, np.zeros(active.shape, f32), RasterCensus()), lon, lat
+        )
 
     def strips(
         self,
@@ -85,6 +95,7 @@ class Medium:
     def _modelled(
         self, path: Array, window_db: float, transmitters: Transmitters, places: Places, exact: bool
     ) -> Iterator[Strips | FarField]:
+        """The model's strips, with the buildings and the local correction applied."""
         if len(transmitters.sectors) == 0:
             return iter(())
         # An environment that changes from pixel to pixel is not smooth.
@@ -105,7 +116,8 @@ class Medium:
             transmitters, places, self._tables, self.settings.receiver_height_m, short_cut, path, window_db
         )
 
-    def _survey(self, places: Places, lon: Array, lat: Array) -> Places:
+    def _with_rasters(self, places: Places, lon: Array, lat: Array) -> Places:
+        """Fill in the ground and the land cover at these places."""
         places.lon_lat = lon, lat
         if self.ground:
             places.ground_m = np.zeros(places.active.shape, f32)

@@ -1,4 +1,4 @@
-"""Whose each sector is."""
+"""Which operator owns each sector, and on which carriers an operator has few sites."""
 
 import zlib
 
@@ -21,16 +21,23 @@ def operators_of(table: pd.DataFrame) -> pd.Series:
 
 
 def operator_key(name: str) -> int:
-    """A number for the name that needs no list of the others, so blocks and edits agree on it. Blank is 0."""
+    """A number for an operator's name; 0 for a blank.
+
+    It needs no list of the others, so blocks and edits agree on it.
+    """
     return zlib.crc32(name.encode("utf-8", "replace"))
 
 
 def operator_keys(table: pd.DataFrame) -> Array:
+    """The `operator_key` of each sector's operator."""
     which, names = pd.factorize(operators_of(table))
     return np.array([operator_key(name) for name in names], np.uint32)[which]
 
 
 def thin_carriers(table: pd.DataFrame) -> dict[tuple[int, str], int]:
-    """The carriers on which an operator has few sites beside its largest: their sites, by its key and their label."""
+    """The thin carriers: those on which an operator has few sites beside its largest.
+
+    Gives the number of sites, by the operator's key and the carrier's label.
+    """
     sites = table.site_id.groupby([operator_keys(table), table.carrier.to_numpy()]).nunique()
     return dict(sites[sites <= _THIN_SHARE * sites.groupby(level=0).transform("max")].items())

@@ -1,4 +1,4 @@
-"""From strips to what each place hears: its server, and everything else."""
+"""From strips to what each place receives: its best server, and the power of all the other sectors."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,16 +9,19 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32, kernel, u32
 from cdma_gis.engine.flat.far_field import FarField
 from cdma_gis.engine.grid.tiles import TILE, interpolate
-from cdma_gis.engine.link import Strips, rank_of
+from cdma_gis.engine.link import Strips, server_rank
+from cdma_gis.engine.pilots_in_window import PilotsInWindow
 from cdma_gis.engine.places import Places
-from cdma_gis.engine.rivals import Rivals
 from cdma_gis.engine.running.executors import stop_if_cancelled
-from cdma_gis.engine.strongest import Strongest, total_over_pilot_by_row
+from cdma_gis.engine.strongest import StrongestPilots, total_over_pilot_by_row
 from cdma_gis.engine.transmitters import Transmitters
 
 
 class Reception(NamedTuple):
-    """Linear powers in units of the transmitters' `unit_dbm`, before any clutter loss."""
+    """Each place's best server and interference.
+
+    Powers are linear, in units of the transmitters' `unit_dbm`, before any clutter loss.
+    """
 
     server: Array  # the row in the network; -1 where no sector is in range
     pilot: Array
@@ -31,12 +34,12 @@ def receive(
     transmitters: Transmitters,
     places: Places,
     batches: Iterable[Strips | FarField],
-    rivals: Rivals | None = None,
+    in_window: PilotsInWindow | None = None,
 ) -> Reception:
-    """Consume a carrier's strips."""
+    """Find each place's server and interference from a carrier's strips. `in_window` is given each batch too."""
     shape = places.active.shape
     server = np.full(shape, -1, np.int32)
-    (pilot, signal, others) = np.zeros((3, *shape), f32)
+    pilot, signal, others = np.zeros((3, *shape), f32)
     for batch in batches:
         stop_if_cancelled()
         if isinstance(batch, Strips):
@@ -45,12 +48,12 @@ def receive(
             far = np.zeros((len(batch.tiles), TILE), f32)
             interpolate(batch.totals, far)
             others[batch.tiles] += np.maximum(far, 0, out=far)
-        if rivals:
-            rivals.see(batch, pilot)
+        if in_window:
+            in_window.add(batch, pilot)
     return Reception(server, np.abs(pilot), signal, others, np.signbit(pilot))
 
 
-def reception_of(transmitters: Transmitters, strongest: Strongest) -> Reception:
+def reception_of(transmitters: Transmitters, strongest: StrongestPilots) -> Reception:
     """What `receive` gives, from the strongest pilots. It shares no array with them."""
     signal, others = (np.empty(strongest.rest.shape, f32) for _ in range(2))
     _add_slots(total_over_pilot_by_row(transmitters), strongest, signal, others)
@@ -59,7 +62,7 @@ def reception_of(transmitters: Transmitters, strongest: Strongest) -> Reception:
 
 
 @kernel
-def _add_slots(ratios: Array, strongest: Strongest, signals: Array, others: Array) -> None:
+def _add_slots(ratios: Array, strongest: StrongestPilots, signals: Array, others: Array) -> None:
     for tile in range(len(signals)):
         signal = signals[tile]
         other = others[tile]
@@ -79,6 +82,7 @@ def _add_slots(ratios: Array, strongest: Strongest, signals: Array, others: Arra
 def _gather(
     sectors: Array, counts: Array, batch: Strips, servers: Array, ranks: Array, signals: Array, others: Array
 ) -> None:
+    """Add a batch of strips to each place's server and interference so far."""
     for strip in range(len(batch.tiles)):
         tile = batch.tiles[strip]
         sector = sectors[batch.sectors[strip]]
@@ -90,7 +94,7 @@ def _gather(
         signal = signals[tile]
         other = others[tile]
         for i in range(counts[tile]):
-            rank = rank_of(pilot[i])
+            rank = server_rank(pilot[i])
             power = abs(pilot[i]) * total_over_pilot
             held_rank = best[i]
             held_row = server[i]

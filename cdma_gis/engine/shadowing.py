@@ -1,9 +1,9 @@
 """The chance of coverage under log-normal shadowing, by a fixed quasi-random sample.
 
-Each place keeps its strongest sites apart; the rest become two log-normals, one for whichever of them
-is strongest and one for the others. In each draw
-every site fades on its own, its sectors together, and the server is chosen afresh. Where the sectors' limits
-differ, each place also keeps its strongest sectors, to tell which of them serves a draw and which are its legs.
+Each place keeps its strongest sites apart; the rest become two log-normals, one for whichever of them is
+strongest and one for the others. In each draw every site fades on its own, its sectors together, and the server is
+chosen afresh. Where the sectors' limits differ, each place also keeps its strongest sectors, to tell which of them
+serves a draw and which are its legs.
 """
 
 import math
@@ -15,9 +15,9 @@ import numpy as np
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32, i32, kernel
 from cdma_gis.engine.drawn_links import CONTENDER, Contenders, find_contenders
-from cdma_gis.engine.fading_draws import DRAWS, PILOT, SIGNAL, TOTAL, Limits, count_passes, draws_of
+from cdma_gis.engine.fading_draws import DRAWS, PILOT, SIGNAL, TOTAL, DrawLimits, count_passes, fading_draws
 from cdma_gis.engine.grid.tiles import TILE
-from cdma_gis.engine.link import Strips, rank_of
+from cdma_gis.engine.link import Strips, server_rank
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.running.executors import stop_if_cancelled
 from cdma_gis.engine.strongest import insert_strips, new_strongest
@@ -25,10 +25,12 @@ from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.propagation.settings import Propagation
 
 _SAMPLED = 67  # places from one that is looked at to the next, to guess which sites are strong
-_SECTORS_PER_SITE = 2  # kept, for each site that is
+_SECTORS_PER_SITE = 2  # how many sectors a place keeps, for each site that it keeps
 
 
-class _Sites(NamedTuple):
+class _SitePowers(NamedTuple):
+    """The power of each site at each place, as its strips are added up."""
+
     current: Array  # by tile: the site being added up
     closed: Array  # by tile: how many sites came before it
     adding: Array  # (tiles, 3, TILE)
@@ -41,11 +43,13 @@ def own_fading_db(settings: Propagation) -> float:
     return (settings.shadowing_db or 0) * math.sqrt(1 - settings.shadowing_correlation)
 
 
-class Shadowing:
-    """Watches a carrier's strips go by, then gives the probability of passing each of several tests."""
+class ShadowingSampler:
+    """Collects a carrier's strips by site, then gives the probability of passing each of several tests under
+    shadowing.
+    """
 
     def __init__(
-        self, transmitters: Transmitters, places: Places, settings: Propagation, tests: Sequence[Limits]
+        self, transmitters: Transmitters, places: Places, settings: Propagation, tests: Sequence[DrawLimits]
     ) -> None:
         self._tests = tests
         self._sectors = transmitters.sectors
@@ -55,11 +59,11 @@ class Shadowing:
         own_db = own_fading_db(settings)
         shared_db = (settings.shadowing_db or 0) * math.sqrt(settings.shadowing_correlation)
         sites = 16 if own_db <= 6 else 32 if own_db <= 8 else 64
-        self._draws = draws_of(own_db, shared_db, sites)
+        self._draws = fading_draws(own_db, shared_db, sites)
         self._over_terrain = bool(settings.dem)
         tiles = len(places.active)
         shapes = (tiles, 3, TILE), (tiles, sites, 3, TILE), (tiles, 2, TILE)
-        self._sites = _Sites(
+        self._sites = _SitePowers(
             np.full(tiles, -1, np.int32),
             np.zeros(tiles, np.int32),
             *(np.zeros(shape, f32) for shape in shapes),
@@ -68,12 +72,15 @@ class Shadowing:
         needs_sectors = any(map(self._needs_sectors, tests))
         self._strongest = new_strongest(tiles, slots) if needs_sectors else None
 
-    def _needs_sectors(self, limits: Limits) -> bool:
-        """Among equal limits, another leg does better only where a polygon forces a weaker server."""
+    def _needs_sectors(self, limits: DrawLimits) -> bool:
+        """Whether a test depends on which sector serves a draw.
+
+        Among equal limits, another leg does better only where a polygon forces a weaker server.
+        """
         return not _are_alike(limits) or (limits.max_legs > 1 and bool(self._sectors["edge_count"].any()))
 
     def add(self, batch: Any) -> None:
-        """A batch of exact strips."""
+        """Take in a batch of exact strips."""
         stop_if_cancelled()
         sectors = self._sectors
         counts = self._places.tiles.counts
@@ -81,19 +88,20 @@ class Shadowing:
         order = (
             np.arange(len(batch.tiles)) if self._over_terrain else _strongest_first(sectors, counts, batch)
         )
-        _add(sectors, counts, batch, order, self._sites)
+        _add_strips(sectors, counts, batch, order, self._sites)
         if self._strongest:
             # Its rows are indices of the sectors here, as the limits' are, and its rest is not used.
             indices = np.arange(len(sectors), dtype=np.int32)
             insert_strips(indices, np.zeros(len(sectors), f32), counts, batch, self._strongest)
 
     def watch(self, batches: Iterable[Any]) -> Iterator[Strips]:
+        """Pass the batches on, taking in each."""
         for batch in batches:
             self.add(batch)
             yield batch
 
     def probability(self) -> Array:
-        """(rows, tiles, TILE): each test in turn has a row for each of its services."""
+        """The chance of passing, as (rows, tiles, TILE): each test in turn has a row for each of its services."""
         clutter_db = self._places.clutter_db
         clutter = np.ones(self._places.active.shape, f32) if clutter_db is None else 10 ** (clutter_db / 10)
         passes = [np.zeros((len(clutter), len(limits.max_lk), TILE), f32) for limits in self._tests]
@@ -107,7 +115,7 @@ class Shadowing:
                 count_passes(kept, rest, clutter[tile], self._draws, limits, contenders, passed[tile])
         return np.concatenate(passes, axis=1).swapaxes(0, 1) / f32(DRAWS)
 
-    def _contenders(self, tile: int, kept: Array, limits: Limits) -> Contenders | None:
+    def _contenders(self, tile: int, kept: Array, limits: DrawLimits) -> Contenders | None:
         if self._strongest is None or not self._needs_sectors(limits):
             return None
         sectors = self._strongest.rows[tile]
@@ -119,7 +127,7 @@ class Shadowing:
         return found
 
 
-def _are_alike(limits: Limits) -> bool:
+def _are_alike(limits: DrawLimits) -> bool:
     """Whether every sector has the same limits."""
     by_sector = np.vstack([limits.max_lk_with_noise, limits.uplink_weights])
     return bool((by_sector == by_sector[:, :1]).all())
@@ -155,7 +163,7 @@ def _sort_keys(sectors: Array, counts: Array, batch: Strips, weakness: Array, ti
 
 
 @kernel
-def _add(sectors: Array, counts: Array, batch: Strips, order: Array, sites: _Sites) -> None:
+def _add_strips(sectors: Array, counts: Array, batch: Strips, order: Array, sites: _SitePowers) -> None:
     for strip in order:
         tile = batch.tiles[strip]
         sector = sectors[batch.sectors[strip]]
@@ -169,28 +177,29 @@ def _add(sectors: Array, counts: Array, batch: Strips, order: Array, sites: _Sit
         total_over_pilot = sector.total_over_pilot
         for i in range(counts[tile]):
             power = abs(pilot[i]) * total_over_pilot
-            wins = rank_of(pilot[i]) > rank_of(best[i])
+            wins = server_rank(pilot[i]) > server_rank(best[i])
             total[i] += power
             best[i] = pilot[i] if wins else best[i]
             signal[i] = power if wins else signal[i]
 
 
 @kernel
-def _rises(pilot: Array, held: Array, count: int) -> bool:
+def _any_stronger(pilot: Array, held: Array, count: int) -> bool:
     risers = i32(0)
     for i in range(count):
-        risers = i32(risers | i32(rank_of(pilot[i]) > rank_of(held[i])))
+        risers = i32(risers | i32(server_rank(pilot[i]) > server_rank(held[i])))
     return risers != 0
 
 
 @kernel
-def _close_site(sites: _Sites, tile: int, count: int) -> None:
+def _close_site(sites: _SitePowers, tile: int, count: int) -> None:
     """Sort the site that was being added up into the kept ones; whichever falls out joins the rest."""
     total = sites.adding[tile, TOTAL]
     pilot = sites.adding[tile, PILOT]
     signal = sites.adding[tile, SIGNAL]
-    slots = first = sites.kept.shape[1]
-    while first > 0 and _rises(pilot, sites.kept[tile, first - 1, PILOT], count):
+    slots = sites.kept.shape[1]
+    first = slots
+    while first > 0 and _any_stronger(pilot, sites.kept[tile, first - 1, PILOT], count):
         first -= 1
     for slot in range(first, slots):
         if slot > first and sites.closed[tile] < slot:
@@ -205,7 +214,7 @@ def _close_site(sites: _Sites, tile: int, count: int) -> None:
             x = kept_total[i]
             y = kept_pilot[i]
             z = kept_signal[i]
-            rises = rank_of(b) > rank_of(y)
+            rises = server_rank(b) > server_rank(y)
             kept_total[i] = a if rises else x
             kept_pilot[i] = b if rises else y
             kept_signal[i] = c if rises else z
@@ -218,11 +227,13 @@ def _close_site(sites: _Sites, tile: int, count: int) -> None:
     for i in range(count):
         sums[i] += total[i]
         squares[i] += total[i] * total[i]
-        total[i] = pilot[i] = signal[i] = 0
+        total[i] = 0
+        pilot[i] = 0
+        signal[i] = 0
 
 
 @kernel
-def _by_place(sites: _Sites, tile: int, count: int) -> Array:
+def _by_place(sites: _SitePowers, tile: int, count: int) -> Array:
     """The tile's kept sites as (places, 3, sites). Within a polygon, only its owners compete."""
     _close_site(sites, tile, count)
     kept = sites.kept[tile]

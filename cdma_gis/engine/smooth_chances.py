@@ -1,4 +1,5 @@
-"""The chance of coverage over flat ground: drawn at every pixel where it is rough, and interpolated where not.
+"""The chance of coverage over flat ground: drawn at every pixel where it is rough, and interpolated where it is
+smooth.
 
 A tile is cut into square cells, and the chance is drawn at 3 x 3 nodes of each. A cell is quartered until its
 corners foretell its other nodes, and until the median map, which is known at every pixel, has nothing there that
@@ -12,21 +13,23 @@ import numpy as np
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import DB_PER_LOG2, between, f32, inline, kernel, log2
-from cdma_gis.engine.fading_draws import DRAWS, Limits
+from cdma_gis.engine.fading_draws import DRAWS, DrawLimits
 from cdma_gis.engine.grid.tiles import SIDE, TILE, Tiles
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.reception import Reception
-from cdma_gis.engine.shadowing import Shadowing, own_fading_db
+from cdma_gis.engine.shadowing import ShadowingSampler, own_fading_db
 from cdma_gis.engine.transmitters import Transmitters
 
 _CELL_SIDES = 16, 8, 4, 2  # pixels; the nodes of the last are all its pixels
-_MOST_SURPRISE = f32(0.02)  # of a node's chance, beside what the corners foretell
+_MOST_NODE_ERROR = f32(0.02)  # of a node's chance, beside what the corners foretell
 _MOST_BEND = 0.04  # of a median level, in deviations of a site's own fading: up to 1.6 points of chance
 _FAINT = f32(1e-30)
 
 
-class _Progress(NamedTuple):
+class _ChanceGrid(NamedTuple):
+    """The chances found so far, and the cells that still need some."""
+
     chances: Array  # (services, tiles, TILE)
     drawn: Array  # (tiles, TILE)
     rough: Array  # (tiles, SIDE / 2, SIDE / 2): by cell of the least side, whether it is still to be settled
@@ -36,31 +39,31 @@ def smooth_chances(
     medium: Medium,
     transmitters: Transmitters,
     places: Places,
-    tests: list[Limits],
+    tests: list[DrawLimits],
     median: Reception,
     covered: list[Array],
 ) -> Array:
-    """As `Shadowing.probability`, for a map's places. `covered` is each row's verdict on the median signal."""
-    unheard = median.pilot == 0
-    state = _Progress(
-        np.zeros((len(covered), *unheard.shape), f32),
-        unheard,
-        np.ones((len(unheard), SIDE // 2, SIDE // 2), bool),
+    """As `ShadowingSampler.probability`, for a map's places. `covered` is each row's verdict on the median signal."""
+    no_pilot = median.pilot == 0
+    state = _ChanceGrid(
+        np.zeros((len(covered), *no_pilot.shape), f32),
+        no_pilot,
+        np.ones((len(no_pilot), SIDE // 2, SIDE // 2), bool),
     )
-    clutter_db = np.zeros(unheard.shape, f32) if places.clutter_db is None else places.clutter_db
+    clutter_db = np.zeros(no_pilot.shape, f32) if places.clutter_db is None else places.clutter_db
     levels_db = _levels_db(median, clutter_db)
-    marks = np.stack([median.in_polygon, *covered]).view(np.uint8)
+    verdicts = np.stack([median.in_polygon, *covered]).view(np.uint8)
     most_bend_db = f32(_MOST_BEND * own_fading_db(medium.settings))
     for side in _CELL_SIDES:
         for chosen in _by_group(places, _nodes_to_draw(side, state)):
             some = _gathered(places, chosen)
-            shadowing = Shadowing(transmitters, some, medium.settings, tests)
+            shadowing = ShadowingSampler(transmitters, some, medium.settings, tests)
             for batch in medium.strips(transmitters, some, exact=True):
                 shadowing.add(batch)
             found = shadowing.probability()
             state.chances.reshape(len(covered), -1)[:, chosen] = found[:, some.active]
         if side > _CELL_SIDES[-1]:
-            _settle(side, levels_db, marks, most_bend_db, state)
+            _fill_smooth_cells(side, levels_db, verdicts, most_bend_db, state)
     return state.chances
 
 
@@ -79,6 +82,7 @@ def _in_tiles(values: Array, chosen: Array) -> Array:
 
 
 def _gathered(places: Places, chosen: Array) -> Places:
+    """The chosen places, packed into new tiles."""
     environment = _in_tiles(places.environment, chosen)
     active = np.arange(environment.size).reshape(environment.shape) < len(chosen)
     count = len(active)
@@ -131,7 +135,7 @@ def _node(start: Any, side: Any, k: Any) -> Any:
 
 
 @kernel
-def _nodes_to_draw(side: int, state: _Progress) -> Array:
+def _nodes_to_draw(side: int, state: _ChanceGrid) -> Array:
     """A mask of the rough cells' nodes that have no chance yet. They count as drawn from here on."""
     wanted = np.zeros(state.drawn.shape, np.bool_)
     for tile in range(len(wanted)):
@@ -156,6 +160,7 @@ def _bilinear(values: Array, box: Any, row: Any, col: Any) -> Any:
 
 @inline
 def _quarter(top: Any, left: Any, side: Any, k: Any) -> Any:
+    """The box of the kth quarter of a cell."""
     down = k // 2
     across = k % 2
     return (
@@ -167,18 +172,19 @@ def _quarter(top: Any, left: Any, side: Any, k: Any) -> Any:
 
 
 @inline
-def _is_foretold(chances: Array, top: Any, left: Any, side: Any) -> bool:
+def _corners_predict_nodes(chances: Array, top: Any, left: Any, side: Any) -> bool:
     box = (top, _node(top, side, 2), left, _node(left, side, 2))
-    surprise = f32(0)
+    error = f32(0)
     for k in range(9):
         row = _node(top, side, k // 3)
         col = _node(left, side, k % 3)
-        surprise = max(surprise, abs(chances[row * SIDE + col] - _bilinear(chances, box, row, col)))
-    return surprise <= _MOST_SURPRISE
+        error = max(error, abs(chances[row * SIDE + col] - _bilinear(chances, box, row, col)))
+    return error <= _MOST_NODE_ERROR
 
 
 @inline
 def _bend_db(levels_db: Array, box: Any) -> Any:
+    """The most that a level within a box differs from what its corners predict."""
     bend_db = f32(0)
     for row in range(box[0], box[1] + 1):
         for col in range(box[2], box[3] + 1):
@@ -187,17 +193,17 @@ def _bend_db(levels_db: Array, box: Any) -> Any:
 
 
 @inline
-def _hides_a_mark(marks: Array, box: Any) -> bool:
+def _hides_a_verdict(verdicts: Array, box: Any) -> bool:
     """Whether the corners agree and some pixel does not, as in a sliver between two sectors or two polygons."""
     top, bottom, left, right = box
-    first = marks[top * SIDE + left]
+    first = verdicts[top * SIDE + left]
     differs = np.uint8(0)
     for place in (top * SIDE + right, bottom * SIDE + left, bottom * SIDE + right):
-        if marks[place] != first:
+        if verdicts[place] != first:
             return False
     for row in range(top, bottom + 1):
         for col in range(left, right + 1):
-            differs |= marks[row * SIDE + col] ^ first
+            differs |= verdicts[row * SIDE + col] ^ first
     return differs != 0
 
 
@@ -208,27 +214,27 @@ def _is_smooth(
     left: int,
     side: int,
     levels_db: Array,
-    marks: Array,
+    verdicts: Array,
     most_bend_db: float,
     chances: Array,
 ) -> bool:
     for service in range(len(chances)):
-        if not _is_foretold(chances[service, tile], top, left, side):
+        if not _corners_predict_nodes(chances[service, tile], top, left, side):
             return False
     for k in range(4):
         box = _quarter(top, left, side, k)
         for level in range(len(levels_db)):
             if _bend_db(levels_db[level, tile], box) >= most_bend_db:
                 return False
-        for mark in range(len(marks)):
-            if _hides_a_mark(marks[mark, tile], box):
+        for verdict in range(len(verdicts)):
+            if _hides_a_verdict(verdicts[verdict, tile], box):
                 return False
     return True
 
 
 @kernel
 def _fill(chances: Array, drawn: Array, box: Any) -> None:
-    """In whole draws, as the rest of the layer is: more digits would mean nothing, and swell the file."""
+    """Interpolate a box's undrawn pixels, rounded to whole draws: more digits would mean nothing, and swell the file."""
     for row in range(box[0], box[1] + 1):
         for col in range(box[2], box[3] + 1):
             if not drawn[row * SIDE + col]:
@@ -237,14 +243,16 @@ def _fill(chances: Array, drawn: Array, box: Any) -> None:
 
 
 @kernel
-def _settle(side: int, levels_db: Array, marks: Array, most_bend_db: float, state: _Progress) -> None:
+def _fill_smooth_cells(
+    side: int, levels_db: Array, verdicts: Array, most_bend_db: float, state: _ChanceGrid
+) -> None:
     """Interpolate in the rough cells of this side that prove smooth."""
     for tile in range(len(state.rough)):
         for top in range(0, SIDE, side):
             for left in range(0, SIDE, side):
                 if not state.rough[tile, top // 2, left // 2]:
                     continue
-                if _is_smooth(tile, top, left, side, levels_db, marks, most_bend_db, state.chances):
+                if _is_smooth(tile, top, left, side, levels_db, verdicts, most_bend_db, state.chances):
                     state.rough[tile, top // 2 : (top + side) // 2, left // 2 : (left + side) // 2] = False
                     for k in range(4 * len(state.chances)):
                         _fill(

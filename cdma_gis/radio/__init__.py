@@ -1,1 +1,1 @@
-"""From received powers to verdicts."""
+"""From received powers to coverage verdicts: load, uplink, handover and packet rates."""

@@ -7,7 +7,7 @@ import numpy as np
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32, kernel
 from cdma_gis.engine.grid.tiles import TILE
-from cdma_gis.engine.strongest import Strongest, by_strength
+from cdma_gis.engine.strongest import StrongestPilots, by_strength
 from cdma_gis.radio.rules import MOST_POLLUTERS, Rules
 
 NO_SERVER, ALONE, SOFTER, SOFT, BOTH = range(5)
@@ -16,7 +16,9 @@ HANDOVER_LABELS = ("No server", "No handover", "Softer: one site", "Soft: betwee
 
 
 class ActiveSet(NamedTuple):
-    """In tiles. The slots hold the server and then the other pilots, strongest first; `legs` of them are linked.
+    """Each place's active set, in tiles.
+
+    The slots hold the server and then the other pilots, strongest first; `legs` of them are linked.
 
     The counts take no notice of whether the server is strong enough to be one.
     """
@@ -28,8 +30,11 @@ class ActiveSet(NamedTuple):
     excess: Array  # pilots in the window beyond `max_legs`
 
 
-def active_set(rules: Rules, strongest: Strongest, received: Array, site_of_row: Array) -> ActiveSet:
-    """`received` is all the power at each place, noise included."""
+def active_set(rules: Rules, strongest: StrongestPilots, received: Array, site_of_row: Array) -> ActiveSet:
+    """Find each place's legs, kind of handover and polluting pilots.
+
+    `received` is all the power at each place, noise included.
+    """
     strongest = by_strength(strongest, in_place=False)
     found = ActiveSet(strongest.rows, strongest.pilots, *np.zeros((3, *received.shape), np.uint8))
     window = 10 ** (-rules.pilot_window_db / 10)

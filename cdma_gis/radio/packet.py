@@ -15,7 +15,7 @@ from cdma_gis.scenario.scenario import Scenario, chip_rate_hz, packet_technology
 from cdma_gis.theory import multirate
 
 TITLES = {"hsdpa": "HSDPA", "evdo-rev0": "1xEV-DO Rev 0", "evdo-reva": "1xEV-DO Rev A"}
-# of the tree's 256: an HS-PDSCH, and the HS-SCCH
+# Of the code tree's 256 units, an HS-PDSCH and the HS-SCCH take these.
 _UNITS_A_CODE = 16
 _CONTROL_UNITS = 2
 
@@ -39,11 +39,15 @@ class RateTable(NamedTuple):
         return steps
 
     def top_step(self, codes: Array) -> Array:
+        """The highest step of the table that so many codes allow."""
         return np.searchsorted(self.codes, codes, side="right").astype(np.uint8)
 
 
 class PacketRule(NamedTuple):
-    """SINR = power_share / (orthogonality + L_k + noise over the server's total power)."""
+    """A packet downlink's settings, as its equation takes them.
+
+    SINR = power_share / (orthogonality + L_k + noise over the server's total power).
+    """
 
     technology: str
     power_share: float
@@ -54,6 +58,7 @@ class PacketRule(NamedTuple):
 
 
 def packet_rule(scenario: Scenario) -> PacketRule | None:
+    """The scenario's packet downlink, or None if it has none."""
     settings = scenario.packet
     technology = packet_technology(scenario)
     system = scenario.system
@@ -102,6 +107,7 @@ def _built_in(technology: str, category: int) -> RateTable:
 
 
 def _read(path: Path) -> RateTable:
+    """Read the user's rate table."""
     from cdma_gis.tables.cells import to_numbers
     from cdma_gis.tables.containers import read_table
 

@@ -10,7 +10,7 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import DB_PER_LOG2, f32, kernel, log2
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.reception import Reception
-from cdma_gis.engine.strongest import Strongest, by_row
+from cdma_gis.engine.strongest import StrongestPilots, by_row
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.radio.handover import ActiveSet, active_set, best_leg
 from cdma_gis.radio.packet import PacketRule
@@ -27,14 +27,14 @@ _ATTRIBUTES = {
     "delta": "power_share",
     "uplink": "headroom_db",
 }
-# keep a SINR finite
+# These two keep a SINR finite.
 _LEAST_SHARE = f32(1e-9)
 _TINY = f32(1e-37)
 _DB_PER_LN = f32(10 / np.log(10))  # NumPy puts `log` on vector units, and `log10` on few processors
 
 
-class Quality:
-    """Everything that follows from one carrier's reception, each computed when first asked for.
+class CarrierQuality:
+    """One carrier's RSCP, Ec/Io, L_k, loads, verdicts and rates at some places, each computed when first asked for.
 
     The arguments are in tiles, and `arrange` gives them the shape in which results are wanted. Only handover
     needs `strongest`.
@@ -46,7 +46,7 @@ class Quality:
         transmitters: Transmitters,
         places: Places,
         reception: Reception,
-        strongest: Strongest | None = None,
+        strongest: StrongestPilots | None = None,
         arrange: Callable[[Array], Array] = lambda tiled: tiled,
     ) -> None:
         self.rules = rules
@@ -56,26 +56,26 @@ class Quality:
         self._strongest = strongest
         self._clutter_db = places.clutter_db
         reception.pilot[~places.active] = 0
-        self._reception = reception = Reception(*map(arrange, reception))
+        reception = Reception(*map(arrange, reception))
+        self._reception = reception
         unit_dbm = f32(transmitters.unit_dbm)
         self._unit_dbm = unit_dbm if places.clutter_db is None else unit_dbm - arrange(places.clutter_db)
         self._noise = _linear(f32(rules.noise_dbm) - self._unit_dbm)
         self.pilot = np.where(reception.pilot > 0, reception.pilot, f32(np.nan))
         self.places = places
-        self._indoors = dict[float, "Quality"]()
+        self._indoors = dict[float, "CarrierQuality"]()
         self._loads: dict[str, Array] = {}
         self._limits: dict[str, Array] = {}
-        self.grade_chances: dict[
-            str, Array
-        ] = {}  # of the grades that state a probability; `evaluate` draws them
+        # of the grades that state a probability; `evaluate_carrier` draws them
+        self.grade_chances: dict[str, Array] = {}
 
-    def indoors(self, loss_db: float) -> "Quality":
-        """At the same places behind walls, which weaken every signal alike."""
+    def indoors(self, loss_db: float) -> "CarrierQuality":
+        """The quality at the same places behind walls, which weaken every signal alike."""
         if loss_db and loss_db not in self._indoors:
             outside_db = np.zeros_like(self._tiled.pilot) if self._clutter_db is None else self._clutter_db
             places = replace(self.places, clutter_db=outside_db + f32(loss_db))
             arguments = self.rules, self.transmitters, places, self._tiled, self._strongest, self.arrange
-            self._indoors[loss_db] = Quality(*arguments)
+            self._indoors[loss_db] = CarrierQuality(*arguments)
         return self._indoors.get(loss_db, self)
 
     @cached_property
@@ -94,7 +94,7 @@ class Quality:
 
     @cached_property
     def server(self) -> Array:
-        """The row in the network, or -1."""
+        """The best server's row in the network, or -1."""
         return np.where(self.has_server, self._reception.server, -1)
 
     @cached_property
@@ -104,6 +104,7 @@ class Quality:
 
     @cached_property
     def lk(self) -> Array:
+        """L_k: the power from all the other sectors over the server's."""
         return self._reception.others / self.signal
 
     @cached_property
@@ -169,7 +170,7 @@ class Quality:
         return numbers
 
     def values(self, kind: str, service: str | None = None) -> Array:
-        """By the name that a layer, or a column of points, has."""
+        """One quantity, by the name that its layer or its column of points has."""
         found = getattr(self, _ATTRIBUTES.get(kind, kind))
         return found(next(each for each in self.rules.services if each.name == service)) if service else found
 
@@ -188,7 +189,7 @@ class Quality:
 
     @cached_property
     def active_set(self) -> ActiveSet:
-        """In tiles, unlike all else here."""
+        """The active set. It stays in tiles, unlike all else here."""
         if self._strongest is None:
             raise TypeError("Handover needs the strongest pilots.")
         clutter_db = f32(0) if self._clutter_db is None else self._clutter_db
@@ -223,7 +224,7 @@ class Quality:
 
     @cached_property
     def rate_step(self) -> Array:
-        """The row of the rate table, from 1."""
+        """The row of the rate table, from 1; 0 for no rate."""
         steps = self._packet.table.step_at(self.sinr_db)
         solved = self.rules.solved
         return (
@@ -243,7 +244,7 @@ class Quality:
         return self.rules.packet
 
     def _in_db(self, ratios: Array) -> Array:
-        """NaN where there is no server. Several times as quick as NumPy's logarithm."""
+        """Ratios in dB, and NaN where there is no server. Several times as quick as NumPy's logarithm."""
         levels_db = np.empty(ratios.shape, f32)
         _to_db(ratios.ravel(), levels_db.ravel())
         return levels_db + self._nan_without_server
@@ -264,7 +265,9 @@ def _to_db(ratios: Array, levels_db: Array) -> None:
 
 
 def _lowest_code(failing: dict[int, Array]) -> Array:
-    """Or 0 where none fails. As bytes, the lowest code has the largest negative, and that needs no branch."""
+    """The lowest code that fails at each place, or 0. As bytes, the lowest code has the largest negative, and that
+    needs no branch.
+    """
     negatives = (fails.view(np.uint8) * np.uint8(256 - code) for code, fails in failing.items())
     return np.asarray(np.negative(reduce(np.maximum, negatives)))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from cdma_gis.common.types import Array
-from cdma_gis.engine.fading_draws import Limits
+from cdma_gis.engine.fading_draws import DrawLimits
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.radio.packet import PacketRule, packet_rule
 from cdma_gis.scenario.grade_section import Grade
@@ -33,6 +33,8 @@ _NO_LIMIT = 1e12  # on L_k. Infinity times a draw with no signal would be NaN
 
 
 class ServiceRule(NamedTuple):
+    """One service, as the equations take it. `chi` is its jamming margin."""
+
     name: str
     rate_kbps: float
     activity: float
@@ -54,7 +56,7 @@ class GradeRule(NamedTuple):
     probability: float | None
 
 
-class Solved(NamedTuple):
+class SolvedLoad(NamedTuple):
     """What `capacity` found for each row of the network, to use instead of the scenario's assumptions."""
 
     power_share: Array  # of the sector's full power
@@ -84,7 +86,7 @@ class Rules:
     handover: Handover | None = None
     packet: PacketRule | None = None
     code_units: int | None = None  # what a sector's calls share; None for no code limit
-    solved: Solved | None = None
+    solved: SolvedLoad | None = None
     grades: tuple[GradeRule, ...] = ()
 
     @classmethod
@@ -151,18 +153,21 @@ class Rules:
         return np.minimum(capped, (1 - self.system.overhead) / sent_share)
 
     def uplink_handicap_db(self, transmitters: Transmitters) -> Array:
-        """For each of these sectors: a service's headroom is `max_coupling_db` + its RSCP, less this."""
+        """Each sector's pilot in dBm, plus any noise rise beyond the assumed one.
+
+        A service's headroom is `max_coupling_db` + the sector's RSCP, less this.
+        """
         sectors = transmitters.sectors
         if self.solved is None or self.solved.noise_rise_db is None:
             return sectors["sent_dbm"]
         further_db = self.solved.noise_rise_db[sectors["row"]] - self.noise_rise_db
         return sectors["sent_dbm"] + further_db.astype(np.float32)
 
-    def limits(self, transmitters: Transmitters) -> Limits:
-        """The criterion for coverage, for draws of shadowing."""
+    def limits(self, transmitters: Transmitters) -> DrawLimits:
+        """The criterion for coverage, as the thresholds that each draw of shadowing must meet."""
         return self._limits(transmitters, self.services, self.system.criterion == "link")
 
-    def grade_limits(self, grade: GradeRule, transmitters: Transmitters) -> Limits:
+    def grade_limits(self, grade: GradeRule, transmitters: Transmitters) -> DrawLimits:
         """A grade's conditions, for draws of shadowing. A loss on every link is the same as higher thresholds."""
         loss = 10 ** (grade.loss_db / 10)
         unit_dbm = transmitters.unit_dbm
@@ -185,7 +190,7 @@ class Rules:
 
     def _limits(
         self, transmitters: Transmitters, services: Sequence[ServiceRule], whole_link: bool
-    ) -> Limits:
+    ) -> DrawLimits:
         system = self.system
         unit_dbm = transmitters.unit_dbm
         eps = self.system.orthogonality
@@ -194,12 +199,12 @@ class Rules:
         zeros = np.zeros((len(max_lk), len(transmitters.sectors)), np.float32)
         weights = np.ones(len(transmitters.sectors), np.float32)
         if not whole_link:
-            return Limits(min_pilot, 0.0, 0.0, max_lk, zeros, np.zeros(len(max_lk), np.float32), weights)
+            return DrawLimits(min_pilot, 0.0, 0.0, max_lk, zeros, np.zeros(len(max_lk), np.float32), weights)
         by_power = [self.most_power_share(s, transmitters) * (s.chi + eps) - eps for s in services]
         least_db = np.array([-service.max_coupling_db - unit_dbm for service in services])
         if self.uplink:
             weights = (10 ** (-self.uplink_handicap_db(transmitters) / 10)).astype(np.float32)
-        return Limits(
+        return DrawLimits(
             min_pilot,
             10 ** ((self.noise_dbm - unit_dbm) / 10),
             10 ** (system.min_ecio_db / 10),

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 
 import cdma_gis as cg
 from cdma_gis.engine.grid.tiles import BlockTiling
-from cdma_gis.engine.strongest import collect
-from cdma_gis.studies.coverage.block import judge_block, map_block
-from cdma_gis.studies.coverage.study import Coverage
+from cdma_gis.engine.strongest import collect_strongest
+from cdma_gis.studies.coverage.block import map_block, map_tiled_block
+from cdma_gis.studies.coverage.study import CoverageStudy
 from cdma_gis.studies.preparation import prepare
 from cdma_gis.studies.workload import Workload
 from tests import link_reference, reference
@@ -141,7 +141,9 @@ def test_the_slots_hold_the_strongest_pilots_and_the_rest_all_others(seed, slots
     study, rng = prepare(town(seed)), np.random.default_rng(seed)
     (transmitters,), (lon, lat) = study.carriers.values(), rng.normal([[5], [50]], 0.02, (2, 300))
     places = study.medium.points(lon, lat, np.array([300]))
-    found = collect(transmitters, places.tiles.counts, study.medium.strips(transmitters, places), slots)
+    found = collect_strongest(
+        transmitters, places.tiles.counts, study.medium.strips(transmitters, places), slots
+    )
     model, unit_mw = reference.evaluate(study.network.sectors, lon, lat), 10 ** (transmitters.unit_dbm / 10)
     rows = found.rows[0, :, :300]
     np.testing.assert_allclose(
@@ -155,17 +157,17 @@ def test_the_slots_hold_the_strongest_pilots_and_the_rest_all_others(seed, slots
 
 
 def test_known_pilots_give_the_same_block_and_are_left_alone():
-    coverage = Coverage(prepare(town(resolution_m=60)))
+    coverage = CoverageStudy(prepare(town(resolution_m=60)))
     coverage.workload.divide(1)
     job = next(coverage.workload.jobs(coverage.study.carriers))
     tiling, ((label, transmitters),) = BlockTiling(job.grid, job.block), job.carriers.items()
     places = job.medium.pixels(tiling)
-    known = collect(
+    known = collect_strongest(
         transmitters, places.tiles.counts, job.medium.strips(transmitters, places, exact=True), 12
     )
     before = [each.copy() for each in known]
     judged, fresh = (
-        judge_block(job, coverage.layers, tiling, places, {label: known}),
+        map_tiled_block(job, coverage.layers, tiling, places, {label: known}),
         map_block(job, coverage.layers),
     )
     for name, values in fresh.rasters.items():

@@ -45,7 +45,7 @@ def lattice_tile(tiles: Tiles, node_offsets_m: Array, group: Array) -> Tiles:
     return Tiles(centre_m, in_order, np.array([-1e12]), np.array([TILE], np.int32))  # no polygon reaches it
 
 
-def separate(
+def split_far_field(
     transmitters: Transmitters,
     lattice: Strips,
     group: Array,
@@ -70,12 +70,13 @@ def separate(
 
 @kernel
 def _extremes(pilots: Array) -> tuple[Array, Array]:
-    """The most and the least among the nodes, in one pass: NumPy takes several times as long."""
+    """Each sector's highest and lowest pilot among each tile's nodes, in one pass: NumPy takes several times as long."""
     peak = np.empty((len(pilots), GROUP), f32)
     least = np.empty((len(pilots), GROUP), f32)
     for sector in range(len(pilots)):
         for tile in range(GROUP):
-            high = low = pilots[sector, 0, tile]
+            high = pilots[sector, 0, tile]
+            low = high
             for node in range(1, NODES):
                 high = max(high, pilots[sector, node, tile])
                 low = min(low, pilots[sector, node, tile])
@@ -94,6 +95,7 @@ def _classify(
     range_m: float,
     kinds: Array,
 ) -> None:
+    """Fill `kinds` with how each sector lies to each tile: out of range, near, at the edge of its range, or smooth."""
     for index in range(len(in_range)):
         sector = transmitters.sectors[in_range[index]]
         rise_m = abs(transmitters.masts[sector.mast].height_m - receiver_m)
@@ -125,6 +127,7 @@ def _choose(
     included: Array,
     totals: Array,
 ) -> None:
+    """Mark in `included` the sectors that are far from each tile, and add their power to its nodes' `totals`."""
     sectors, tiles = kinds.shape
     # From the smooth sectors alone, so that both are lower bounds everywhere in the tile.
     least_sum = np.zeros(tiles)

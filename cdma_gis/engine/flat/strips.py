@@ -17,9 +17,9 @@ from cdma_gis.engine.link import (
     SQUARED,
     Strips,
     centre_distance_m,
-    locate,
-    look_down,
-    radiate,
+    fill_strip,
+    set_elevation,
+    set_geometry,
 )
 from cdma_gis.engine.loss_tables import LossTables, row_at, table_position
 from cdma_gis.engine.places import Places
@@ -35,7 +35,10 @@ def flat_strips(
     path: Array,
     window_db: float = 0.0,
 ) -> Iterator[Strips | FarField]:
-    """Every sector in range of every tile. With `short_cut`, those that vary slowly come as a `FarField`."""
+    """Yield a strip for every sector in range of every tile.
+
+    With `short_cut`, those that vary slowly come as a `FarField`.
+    """
     tiles = places.tiles
     range_m = tables.range_m
     loss_db, table_of_mast = tables.over_flat_ground(transmitters.masts)
@@ -54,7 +57,7 @@ def flat_strips(
         if short_cut and places.lattice and len(in_range) <= far_field.MOST_SECTORS:
             nodes = Strips(np.zeros_like(in_range), in_range, np.empty((len(in_range), TILE), f32))
             fill(far_field.lattice_tile(tiles, places.lattice.node_offsets_m, group), nodes)
-            far = far_field.separate(
+            far = far_field.split_far_field(
                 transmitters, nodes, group, distance_m, tiles.radii_m[group], receiver_m, range_m, window_db
             )
             exact &= ~far.included
@@ -99,6 +102,7 @@ def _fill(
     path: Array,
     batch: Strips,
 ) -> None:
+    """Compute the pilots of a batch of strips."""
     rise = path[RISE]
     last_tile = -1
     last_mast = -1
@@ -112,19 +116,20 @@ def _fill(
             last_mast = sector.mast
             mast = transmitters.masts[sector.mast]
             nearest_m = centre_distance_m(tiles, tile, mast) - tiles.radii_m[tile]
-            locate(tiles, tile, mast, range_m, path)
+            set_geometry(tiles, tile, mast, range_m, path)
             _set_loss(count, loss_db[table_of_mast[sector.mast]], environment[tile], path)
             rise_m = f32(mast.height_m - receiver_m)
             for i in range(count):
                 rise[i] = rise_m
-            look_down(count, path)
-        radiate(
+            set_elevation(count, path)
+        fill_strip(
             count, sector, transmitters.patterns, transmitters.edges_m, nearest_m, path, batch.pilots[strip]
         )
 
 
 @kernel
 def _set_loss(count: int, table: Array, environment: Array, path: Array) -> None:
+    """Fill LOSS from a mast's table, blending two environments where a place lies between them."""
     squared = path[SQUARED]
     loss = path[LOSS]
     floor_row = u32(len(table) - 1)

@@ -47,7 +47,7 @@ def choose_grid(settings: Grid, network: Network, notes: Provenance) -> MapGrid:
     crs_text = crs.to_string()
     outline = None if area is None else project(area, crs_text, "grid.area").union_all()
     bounds = settings.bounds or (outline and outline.bounds)
-    bounds = bounds or _round_sites(lon, lat, 1000 * settings.margin_km, crs_text)
+    bounds = bounds or _bounds_around_sites(lon, lat, 1000 * settings.margin_km, crs_text)
     if not np.isfinite(bounds).all():
         raise InputError(
             f"grid.crs = '{settings.crs}' is not defined at {describe_extent(lon, lat)}. Leave it out."
@@ -125,7 +125,8 @@ def _projected(name: str) -> CRS:
     return crs
 
 
-def _round_sites(lon: Array, lat: Array, margin_m: float, crs: str) -> Bounds:
+def _bounds_around_sites(lon: Array, lat: Array, margin_m: float, crs: str) -> Bounds:
+    """The bounds that hold every site with a margin."""
     forward = transformer(WGS84, crs)
     x, y = forward.transform(lon, lat)
     outermost = np.repeat([x.argmin(), x.argmax(), y.argmin(), y.argmax()], 72)
@@ -137,5 +138,6 @@ def _round_sites(lon: Array, lat: Array, margin_m: float, crs: str) -> Bounds:
 
 
 def _round_resolution_m(area_m2: float, most_pixels: float) -> float:
+    """The finest round pixel size at which an area has at most about so many pixels."""
     sizes_m = (step * 10.0**power for power in itertools.count() for step in (10, 15, 20, 25, 30, 40, 50, 75))
     return next(size_m for size_m in sizes_m if area_m2 / size_m**2 <= 1.02 * most_pixels)

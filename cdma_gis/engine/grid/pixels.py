@@ -29,7 +29,7 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class MapGrid:
-    """Square pixels, north up, in a projected coordinate system."""
+    """A map's grid. Square pixels, north up, in a projected coordinate system."""
 
     crs: str
     transform: Affine
@@ -55,9 +55,9 @@ class MapGrid:
     def xy(self, rows: Any, cols: Any) -> tuple[Array, Array]:
         """The centres of these pixels, which may be fractional."""
         rows, cols = np.broadcast_arrays(rows, cols)
-        return self.transform.c + (cols + 0.5) * self.transform.a, self.transform.f + (
-            rows + 0.5
-        ) * self.transform.e
+        x = self.transform.c + (cols + 0.5) * self.transform.a
+        y = self.transform.f + (rows + 0.5) * self.transform.e
+        return x, y
 
     def lon_lat(self, rows: Any, cols: Any) -> tuple[Array, Array]:
         lon, lat = transformer(self.crs, WGS84).transform(*self.xy(rows, cols))
@@ -105,5 +105,5 @@ class MapGrid:
 
 
 def pixels_across(length: float, pixel: float) -> int:
-    """Rounded up, but not for a rounding error."""
+    """The number of pixels that cover a length: rounded up, but not for a rounding error."""
     return max(math.ceil(length / pixel - 1e-6), 1)

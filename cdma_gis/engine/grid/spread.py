@@ -17,11 +17,18 @@ from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import kernel
 from cdma_gis.engine.grid.pixels import Block, MapGrid
-from cdma_gis.rasters.counts import Counts, Span
+from cdma_gis.rasters.counts import CountRasters, Span
 from cdma_gis.rasters.discovery import RasterKeys, holds_rasters
 from cdma_gis.rasters.open_data import cache
-from cdma_gis.rasters.open_data.data_sets import GHS_POP, Discs, Tile, is_sea, names, tiles_under
-from cdma_gis.rasters.sources import Source, apply
+from cdma_gis.rasters.open_data.data_sets import (
+    GHS_POP,
+    GroundDiscs,
+    OpenDataTile,
+    is_sea,
+    names_data_set,
+    tiles_under,
+)
+from cdma_gis.rasters.sources import RasterFile, apply_affine
 from cdma_gis.tables.containers import read_table
 from cdma_gis.tables.positions import geometries
 
@@ -29,8 +36,8 @@ _FAR_PIXELS = 1e9  # where a place that the projection cannot hold is put
 _DISCS_ACROSS = 65
 
 
-class Spread(Protocol):
-    """`total` is that of the whole source, on the grid or off it."""
+class GriddedCounts(Protocol):
+    """A source's counts on a map's grid. `total` is that of the whole source, on the grid or off it."""
 
     total: float
     files: list[str]
@@ -42,24 +49,27 @@ class Spread(Protocol):
         """The count in the source's points that lie so many pixels from one of these places on the grid, or nearer."""
 
 
-def read_spread(
+def read_gridded_counts(
     source: Any, field: str | None, grid: MapGrid, key: str | RasterKeys, notes: Provenance
-) -> Spread:
-    """From files or a frame. `field` is the column of counts, and `key` the setting that gave the source."""
+) -> GriddedCounts:
+    """Read counts from files or a frame.
+
+    `field` is the column of counts, and `key` the setting that gave the source.
+    """
     keys = RasterKeys(key) if isinstance(key, str) else key
     key = keys.key
-    if names(source, GHS_POP, key):
+    if names_data_set(source, GHS_POP, key):
         source = _open_population(source, field, grid, keys, notes)
     if holds_rasters(source):
         if field is not None:
             raise InputError(
                 f"{key}: {source} is a raster, which has no field '{field}'. Leave the field out."
             )
-        cells = Counts(
+        cells = CountRasters(
             source, keys, functools.partial(_spans, grid, Block(0, 0, grid.height, grid.width)), notes
         )
         notes.sources += [each.path for each in cells.sources]
-        return _Raster(cells, grid)
+        return _RasterCounts(cells, grid)
     if idle := [f"{key}_{name}" for name in keys._fields[1:] if getattr(keys, name) is not None]:
         raise InputError(f"{some(idle)}: this is for a raster, and {key} is a table. Leave it out.")
     table = read_table(source, aliases=[field] if field else [])
@@ -78,10 +88,10 @@ def read_spread(
                 "blank-counts", f"{table.name}: '{field}' is blank in {counted(blanks, 'row')}, taken as 0."
             )
     notes.add_read(table)
-    return _Features(shapes, np.nan_to_num(counts), grid, [str(path) for path in table.sources])
+    return _FeatureCounts(shapes, np.nan_to_num(counts), grid, [str(path) for path in table.sources])
 
 
-def discs_over(grid: MapGrid, spare_m: float = 0) -> Discs:
+def discs_over(grid: MapGrid, spare_m: float = 0) -> GroundDiscs:
     """Discs that together hold all the mapped ground, and `spare_m` round it."""
     sizes = grid.height, grid.width
     rows, cols = (
@@ -90,11 +100,13 @@ def discs_over(grid: MapGrid, spare_m: float = 0) -> Discs:
     radius = max(sizes) / (_DISCS_ACROSS - 1) + 1  # in pixels
     if grid.area is not None:
         near = shapely.dwithin(grid.area, shapely.points(*grid.xy(rows, cols)), radius * grid.transform.a)
-        rows, cols = (rows[near], cols[near]) if near.any() else (rows, cols)
-    return Discs(*grid.lon_lat(rows, cols), np.full(len(rows), radius * grid.resolution_m + spare_m))
+        if near.any():
+            rows = rows[near]
+            cols = cols[near]
+    return GroundDiscs(*grid.lon_lat(rows, cols), np.full(len(rows), radius * grid.resolution_m + spare_m))
 
 
-def population_tiles(grid: MapGrid) -> list[Tile]:
+def population_tiles(grid: MapGrid) -> list[OpenDataTile]:
     """The tiles of `open:ghs-pop` under a map."""
     return tiles_under(GHS_POP, discs_over(grid))
 
@@ -108,15 +120,15 @@ def _open_population(
             "coordinate system."
         )
     tiles = population_tiles(grid)
-    cache.fill(tiles)
+    cache.download_missing(tiles)
     files = cache.with_files(given, tiles, notes)
     return [path for path in files if not is_sea(Path(path))] or files
 
 
 def _to_pixels(grid: MapGrid, crs: str, x: Array, y: Array) -> tuple[Array, Array]:
-    """Columns and rows, whole at the pixels' corners."""
+    """Coordinates as the grid's columns and rows, which are whole at the pixels' corners."""
     with np.errstate(invalid="ignore"):
-        cols, rows = apply(~grid.transform, *transformer(crs, grid.crs).transform(x, y))
+        cols, rows = apply_affine(~grid.transform, *transformer(crs, grid.crs).transform(x, y))
     lost = ~(np.isfinite(cols) & np.isfinite(rows))
     return np.where(lost, _FAR_PIXELS, cols), np.where(lost, _FAR_PIXELS, rows)
 
@@ -131,10 +143,12 @@ def pixel_shares(polygon: Any, block: Block) -> Array:
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(polygon)))
     vertices, ring = shapely.get_coordinates(rings, return_index=True)
     starts = np.flatnonzero(ring[:-1] == ring[1:])
-    return _fill(block, iter([(vertices[starts], vertices[starts + 1], np.ones(len(starts)))]))
+    return _rasterise(block, iter([(vertices[starts], vertices[starts + 1], np.ones(len(starts)))]))
 
 
-class _Features:
+class _FeatureCounts:
+    """Counts at points, or spread evenly over polygons."""
+
     def __init__(self, shapes: Array, counts: Array, grid: MapGrid, files: list[str]) -> None:
         self.total = float(counts.sum())
         self.files = files
@@ -160,40 +174,46 @@ class _Features:
         vertices, ring = shapely.get_coordinates(rings, return_index=True)
         starts = np.flatnonzero(ring[:-1] == ring[1:])
         densities = self._densities[near][part_owner][ring_part][ring[starts]]
-        counts = _fill(block, iter([(vertices[starts], vertices[starts + 1], densities)]))
+        counts = _rasterise(block, iter([(vertices[starts], vertices[starts + 1], densities)]))
         cols, rows = (self._places - [block.col, block.row]).T
         within = (rows >= 0) & (rows < block.height) & (cols >= 0) & (cols < block.width)
         np.add.at(counts, (rows[within], cols[within]), self._counts[within])
         return counts
 
     def count_near(self, x: list[float], y: list[float], pixels: float) -> float:
-        places = shapely.points(*apply(~self._grid.transform, np.array(x), np.array(y)))
+        places = shapely.points(*apply_affine(~self._grid.transform, np.array(x), np.array(y)))
         return float(
             self._counts[np.unique(shapely.STRtree(self._points).query(places, "dwithin", pixels)[1])].sum()
         )
 
 
-class _Raster:
-    def __init__(self, cells: Counts, grid: MapGrid) -> None:
+class _RasterCounts:
+    """Counts in the cells of a raster."""
+
+    def __init__(self, cells: CountRasters, grid: MapGrid) -> None:
         self._cells = cells
         self._grid = grid
         self.total = cells.total
         self.files = [source.name for source in cells.sources]
 
     def on(self, block: Block) -> Array:
-        return _fill(block, (edges for source in self._cells.sources for edges in self._edges(source, block)))
+        return _rasterise(
+            block, (edges for source in self._cells.sources for edges in self._edges(source, block))
+        )
 
     def count_near(self, x: list[float], y: list[float], pixels: float) -> float:
         return 0.0  # a raster has no points
 
-    def _edges(self, source: Source, block: Block) -> Iterator[tuple[Array, Array, Array]]:
+    def _edges(self, source: RasterFile, block: Block) -> Iterator[tuple[Array, Array, Array]]:
         for span in _spans(self._grid, block, source):
             for window, counts in self._cells.read(source, span):
                 corners = np.meshgrid(
                     window.col_off + np.arange(window.width + 1),
                     window.row_off + np.arange(window.height + 1),
                 )
-                at = np.stack(_to_pixels(self._grid, source.crs, *apply(source.transform, *corners)), axis=-1)
+                at = np.stack(
+                    _to_pixels(self._grid, source.crs, *apply_affine(source.transform, *corners)), axis=-1
+                )
                 one = at[1:, 1:] - at[:-1, :-1]
                 other = at[1:, :-1] - at[:-1, 1:]
                 signed_area = (one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]) / 2
@@ -209,7 +229,7 @@ class _Raster:
                 yield at[1:].reshape(-1, 2), at[:-1].reshape(-1, 2), np.diff(density[1:-1], axis=1).ravel()
 
 
-def _spans(grid: MapGrid, block: Block, source: Source) -> list[Span]:
+def _spans(grid: MapGrid, block: Block, source: RasterFile) -> list[Span]:
     """The parts of a raster that lie on a block; two, if its edge is the antimeridian."""
     shares = np.linspace(0, 1, 33)
     spans = []
@@ -218,7 +238,7 @@ def _spans(grid: MapGrid, block: Block, source: Source) -> list[Span]:
     if source.geographic:
         x = x[16, 16] + (x - x[16, 16] + 180) % 360 - 180
     for turn in (-360, 0, 360) if source.geographic else (0,):
-        cols, rows = apply(~source.transform, x + turn, y)
+        cols, rows = apply_affine(~source.transform, x + turn, y)
         if (known := np.isfinite(cols + rows)).any():
             (top, bottom), (left, right) = (
                 np.clip([np.floor(at[known].min()) - 2, np.ceil(at[known].max()) + 2], 0, size)
@@ -230,16 +250,15 @@ def _spans(grid: MapGrid, block: Block, source: Source) -> list[Span]:
     return spans
 
 
-def _fill(block: Block, edges: Iterator[tuple[Array, Array, Array]]) -> Array:
+def _rasterise(block: Block, edges: Iterator[tuple[Array, Array, Array]]) -> Array:
     """Each pixel's share of what anticlockwise rings of edges enclose, at each edge's density."""
     steps = np.zeros((block.height, block.width + 1))
     corner = np.array([block.col, block.row], float)
     for starts, ends, densities in edges:
         _add_edges(starts - corner, ends - corner, np.ascontiguousarray(densities), steps)
     counts = np.cumsum(steps, axis=1)[:, :-1]
-    return np.where(
-        counts > 1e-11 * np.abs(steps).sum(axis=1, keepdims=True), counts, 0.0
-    )  # less is rounding
+    rounding = 1e-11 * np.abs(steps).sum(axis=1, keepdims=True)
+    return np.where(counts > rounding, counts, 0.0)
 
 
 @kernel

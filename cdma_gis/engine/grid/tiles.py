@@ -23,13 +23,12 @@ _COEFFICIENTS = np.linalg.inv(np.vander(_NODE_SHARES, increasing=True))
 BASIS = np.ascontiguousarray((np.vander(np.linspace(0, 1, SIDE), 4, increasing=True) @ _COEFFICIENTS).T, f32)
 _SLOPES = (np.vander(_NODE_SHARES, 3, increasing=True) * [1, 2, 3]) @ _COEFFICIENTS[1:] / (SIDE - 1)
 
-_POINT_CELL_M = (
-    20_000  # points in one tile lie this near each other, so that float32 offsets keep millimetres
-)
+# The points of one tile lie this near each other, so that float32 offsets keep millimetres.
+_POINT_CELL_M = 20_000
 
 
 class Tiles(NamedTuple):
-    """Earth-centred positions, as a float64 centre and float32 offsets from it."""
+    """Places in tiles. Each earth-centred position is its tile's float64 centre plus a float32 offset."""
 
     centres_m: Array  # (tiles, 3)
     offsets_m: Array  # (tiles, 3, TILE)
@@ -44,7 +43,10 @@ def interpolate(nodes: Array, out: Array) -> None:
         values = nodes[index]
         result = out[index]
         for row in range(SIDE):
-            a = b = c = d = f32(0)
+            a = f32(0)
+            b = f32(0)
+            c = f32(0)
+            d = f32(0)
             for k in range(4):
                 a += BASIS[k, row] * values[4 * k]
                 b += BASIS[k, row] * values[4 * k + 1]
@@ -56,21 +58,21 @@ def interpolate(nodes: Array, out: Array) -> None:
                 )
 
 
-def _spread(nodes: Array) -> Array:
+def _interpolated(nodes: Array) -> Array:
     out = np.zeros((*nodes.shape[:-1], TILE), f32)
     interpolate(np.ascontiguousarray(nodes.reshape(-1, NODES), f32), out.reshape(-1, TILE))
     return out
 
 
-class Lattice(NamedTuple):
-    """What a map's tiles have and scattered points lack."""
+class TileLattice(NamedTuple):
+    """The interpolation nodes and the group of each of a map's tiles. Scattered points have neither."""
 
     node_offsets_m: Array  # (tiles, 3, NODES)
     group_of_tile: Array
 
 
 class BlockTiling:
-    """A block of pixels cut into tiles, and the way back."""
+    """A block of pixels cut into tiles. `split` and `join` convert between its rasters and arrays in tiles."""
 
     def __init__(self, grid: MapGrid, block: Block) -> None:
         self._grid = grid
@@ -85,22 +87,24 @@ class BlockTiling:
         self.inside = grid.inside(block)
         self.active = self.split(self.inside)
 
-    def lattice(self) -> Lattice:
+    def lattice(self) -> TileLattice:
         down, across = np.indices(self._shape).reshape(2, -1) // (GROUP_SIDE // SIDE)
-        return Lattice(self._nodes_m.transpose(0, 2, 1), down * self._shape[1] + across)
+        return TileLattice(self._nodes_m.transpose(0, 2, 1), down * self._shape[1] + across)
 
     def tiles(self) -> Tiles:
         """The tiles; those with no active pixel are empty."""
         radii_m = 1.001 * np.linalg.norm(self._nodes_m, axis=2).max(axis=1)
         counts = np.where(self.active.any(axis=1), TILE, 0).astype(np.int32)
-        return Tiles(self._centres_m, _spread(self._nodes_m.transpose(0, 2, 1)), radii_m, counts)
+        return Tiles(self._centres_m, _interpolated(self._nodes_m.transpose(0, 2, 1)), radii_m, counts)
 
     def pixel_area_km2(self) -> Array:
         """Each pixel's area on the ground, as a raster."""
         nodes_m = self._nodes_m.reshape(-1, 4, 4, 3)
         down_m = np.einsum("ik,tkjx->tijx", _SLOPES, nodes_m)
         across_m = np.einsum("jk,tikx->tijx", _SLOPES, nodes_m)
-        return self.join(_spread(np.linalg.norm(np.cross(down_m, across_m), axis=3).reshape(-1, NODES) / 1e6))
+        return self.join(
+            _interpolated(np.linalg.norm(np.cross(down_m, across_m), axis=3).reshape(-1, NODES) / 1e6)
+        )
 
     def active_lon_lat(self) -> tuple[Array, Array]:
         """The active pixels' centres, in the order in which `active` selects them."""
@@ -122,7 +126,7 @@ class BlockTiling:
 
 
 def group_points(lon: Array, lat: Array) -> list[Array]:
-    """The indices of the points of each tile: neighbours together."""
+    """Sort points into tiles of neighbours, and return the indices of each tile's points."""
     cells = np.floor(earth_centred_m(lon, lat) / _POINT_CELL_M)
     order = np.lexsort(cells.T)
     by_cell = np.split(order, np.flatnonzero(np.diff(cells[order], axis=0).any(axis=1)) + 1)

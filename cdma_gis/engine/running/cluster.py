@@ -13,8 +13,8 @@ _CONNECT_S = 10
 _WITHOUT_WORKERS_S = 60  # long enough for a worker to be restarted
 
 
-class _Opaque:
-    """Keeps Dask from searching a task's arguments for more tasks."""
+class _OpaqueTask:
+    """A task in a wrapper, which keeps Dask from searching its arguments for more tasks."""
 
     def __init__(self, task: Callable[[], Any]) -> None:
         self.task = task
@@ -70,7 +70,7 @@ def connect(scheduler: Any) -> Iterator[tuple[int, Callable[[Any], Any], Callabl
     try:
         threads = guarded(_await_workers)(client)
         guarded(_check_versions)(client)
-        yield threads, guarded(lambda task: client.submit(_Opaque(task), pure=False)), guarded(collect)
+        yield threads, guarded(lambda task: client.submit(_OpaqueTask(task), pure=False)), guarded(collect)
     finally:
         if client is not scheduler:
             with contextlib.suppress(*lost):

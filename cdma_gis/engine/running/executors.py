@@ -17,7 +17,7 @@ _worker = threading.local()
 
 
 class Executor:
-    """Runs tasks a few at a time."""
+    """Runs tasks a few at a time, and yields their results in order."""
 
     def __init__(self, workers: int, submit: Callable[[Any], Any], collect: Callable[[Any], Any]) -> None:
         self.workers = workers
@@ -40,7 +40,7 @@ class Executor:
 
 
 def thread_count(threads: int | None) -> int:
-    """As asked, or one for each core that this process may use."""
+    """The number of threads: as asked, or one for each core that this process may use."""
     if threads is None:
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if not isinstance(threads, int) or threads < 1:
@@ -50,7 +50,7 @@ def thread_count(threads: int | None) -> int:
 
 @contextlib.contextmanager
 def open_executor(threads: int | None, scheduler: Any) -> Iterator[Executor]:
-    """Threads, unless `scheduler` is a Dask scheduler's address or a `Client`."""
+    """An executor on threads, or on a cluster if `scheduler` is a Dask scheduler's address or a `Client`."""
     if scheduler is not None:
         from cdma_gis.engine.running.cluster import connect
 
@@ -67,7 +67,10 @@ def open_executor(threads: int | None, scheduler: Any) -> Iterator[Executor]:
 
 
 def stop_if_cancelled() -> None:
-    """Called within a long block, so that its thread ends soon after the run does."""
+    """Raise `CancelledError` if the run has ended.
+
+    Long blocks call it, so that their threads end soon after the run.
+    """
     if hasattr(_worker, "cancelled") and _worker.cancelled.is_set():
         raise CancelledError
 

@@ -1,4 +1,4 @@
-"""Sixteen float32 as one value within a kernel, so that as many radials are swept abreast.
+"""A vector type for kernels: sixteen float32 lanes as one value, so that sixteen radials are swept at once.
 
 The compiler puts simple loops on vector units by itself, but not a search that keeps its best so far in
 registers. Arithmetic takes lanes or plain numbers. LLVM splits the lanes to suit any processor.
@@ -17,16 +17,20 @@ LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
-class _Lanes(types.Type):
+class _LanesType(types.Type):
+    """Numba's type for the vector."""
+
     def __init__(self) -> None:
         super().__init__("lanes")
 
 
-_TYPE = _Lanes()
+_TYPE = _LanesType()
 
 
-@register_model(_Lanes)
-class _Model(models.PrimitiveModel):
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    """Tells Numba that the type is held as one LLVM vector."""
+
     def __init__(self, manager: Any, kind: Any) -> None:
         super().__init__(manager, kind, _VECTOR)
 
@@ -45,6 +49,8 @@ def _vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list
 
 
 def _operation(emit: Callable[..., Any], count: int, result: Any = _TYPE) -> Any:
+    """An intrinsic of `count` arguments, each lanes or a number, whose LLVM code `emit` writes."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return emit(builder, *_vectors(context, builder, signature, arguments))
 
@@ -57,6 +63,8 @@ def _operation(emit: Callable[..., Any], count: int, result: Any = _TYPE) -> Any
 
 
 def _llvm(name: str) -> Callable[..., Any]:
+    """An `emit` that calls LLVM's function of this name on each lane."""
+
     def emit(builder: Any, *vectors: Any) -> Any:
         kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(vectors))
         function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32")
@@ -66,22 +74,25 @@ def _llvm(name: str) -> Callable[..., Any]:
 
 
 def _any_above(builder: Any, first: Any, second: Any) -> Any:
+    """Whether first > second in any lane."""
     bits = builder.bitcast(builder.fcmp_ordered(">", first, second), ir.IntType(LANES))
     return builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
 def _where_above(builder: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
+    """In each lane, `then` if first > second, and else `otherwise`."""
     return builder.select(builder.fcmp_ordered(">", first, second), then, otherwise)
 
 
-spread = _operation(lambda _, vector: vector, 1)
-root = _operation(_llvm("sqrt"), 1)
-most = _operation(_llvm("maxnum"), 2)
+broadcast = _operation(lambda _, vector: vector, 1)  # a number in every lane
+sqrt = _operation(_llvm("sqrt"), 1)
+maximum = _operation(_llvm("maxnum"), 2)
 any_above = _operation(_any_above, 2, types.boolean)
 where_above = _operation(_where_above, 4)
 
 
-def _define(symbol: Any, instruction: str) -> None:
+def _define_operator(symbol: Any, instruction: str) -> None:
+    """Make a Python operator work on lanes, as this LLVM instruction."""
     compute = _operation(lambda builder, first, second: getattr(builder, instruction)(first, second), 2)
 
     @overload(symbol, jit_options={"forceinline": True})
@@ -89,13 +100,14 @@ def _define(symbol: Any, instruction: str) -> None:
         return (lambda first, second: compute(first, second)) if _TYPE in (first, second) else None
 
 
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
-_define(operator.truediv, "fdiv")
+_define_operator(operator.add, "fadd")
+_define_operator(operator.sub, "fsub")
+_define_operator(operator.mul, "fmul")
+_define_operator(operator.truediv, "fdiv")
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """A pointer to the lanes at work[row, point], from the arguments of `load` or `store`."""
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     row, point = (context.cast(builder, arguments[k], signature.args[k], types.intp) for k in (1, 2))
     points = builder.extract_value(array.shape, 1)
@@ -105,7 +117,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 def _load(typing_context: Any, work: Any, row: Any, point: Any) -> Any:
-    """work[row, point], of a contiguous float32 array (rows, points, LANES)."""
+    """Read work[row, point], of a contiguous float32 array (rows, points, LANES)."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=4)
@@ -114,6 +126,8 @@ def _load(typing_context: Any, work: Any, row: Any, point: Any) -> Any:
 
 
 def _store(typing_context: Any, work: Any, row: Any, point: Any, value: Any) -> Any:
+    """Write `value` to work[row, point]."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[3], _address(context, builder, signature, arguments), align=4)
         return context.get_dummy_value()
@@ -121,8 +135,8 @@ def _store(typing_context: Any, work: Any, row: Any, point: Any, value: Any) -> 
     return types.none(work, row, point, _TYPE), generate
 
 
-def _pairs(typing_context: Any, values: Any, places: Any, first: Any, offset: Any) -> Any:
-    """The float32 `values` at places[first : first + LANES] + offset, and those that follow each.
+def _load_pairs(typing_context: Any, values: Any, places: Any, first: Any, offset: Any) -> Any:
+    """Read the float32 `values` at places[first : first + LANES] + offset, and the value after each, as two vectors.
 
     Each pair is fetched as one, which takes half the loads, and beats the processors' own gathering.
     """
@@ -152,6 +166,6 @@ def _pairs(typing_context: Any, values: Any, places: Any, first: Any, offset: An
     return types.UniTuple(_TYPE, 2)(values, places, first, offset), generate
 
 
-pairs: Any = intrinsic(_pairs)
+load_pairs: Any = intrinsic(_load_pairs)
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)

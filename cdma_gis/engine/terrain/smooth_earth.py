@@ -16,7 +16,9 @@ _PER_OCTAVE = 3
 
 @lru_cache(maxsize=16)
 def excess_table(freq_mhz: float, receiver_m: float, range_m: float, step_m: float) -> Array:
-    """By the root of the length, and the logarithms of the mast's height and of the receiver's over its own."""
+    """The term in dB, indexed by the root of the path's length, the logarithm of the mast's height, and that of the
+    receiver's height over `receiver_m`.
+    """
     heights = 2 ** (np.arange(_HEIGHTS) / _PER_OCTAVE)
     table = np.zeros((_LENGTHS, _HEIGHTS, _HEIGHTS), f32)
     for index in range(1, _LENGTHS):
@@ -33,7 +35,11 @@ def excess_table(freq_mhz: float, receiver_m: float, range_m: float, step_m: flo
 def clear_heights_m(
     freq_mhz: float, receiver_m: float, range_m: float, step_m: float, mast_m: float
 ) -> Array:
-    """By length, the mast's height over the smooth surface, and its product with the receiver's. From either on, it is 0."""
+    """The heights from which the term is 0, by length.
+
+    The two columns are the mast's height over the smooth surface, and its product with the receiver's; either
+    suffices.
+    """
     positive = excess_table(freq_mhz, receiver_m, range_m, step_m) > 0
     positive[:, : min(int(_PER_OCTAVE * np.log2(mast_m)), _HEIGHTS - 2)] = False
     positive[:-1] |= positive[1:]
@@ -45,17 +51,19 @@ def clear_heights_m(
 
 @inline
 def length_position(share_of_range: Any) -> Any:
+    """A path's fractional index along the table's first axis."""
     return min(np.sqrt(share_of_range) * f32(_LENGTHS - 2), f32(_LENGTHS - 1.001))
 
 
 @inline
 def height_position(ratio: Any) -> Any:
+    """A height's fractional index along either of the table's other axes."""
     return min(log2(ratio) * f32(_PER_OCTAVE), f32(_HEIGHTS - 1.001))
 
 
 @inline
 def excess_db(table: Array, x: Any, y: Any, z: Any) -> Any:
-    """At a length's position and two heights'."""
+    """The table, interpolated at a length's position and at two heights'."""
     a = u32(i32(x))
     b = u32(i32(y))
     c = u32(i32(z))

@@ -20,15 +20,15 @@ from cdma_gis.engine.link import (
     SQUARED,
     Strips,
     centre_distance_m,
-    locate,
-    look_down,
-    radiate,
+    fill_strip,
+    set_elevation,
+    set_geometry,
 )
 from cdma_gis.engine.loss_tables import HEIGHTS_PER_OCTAVE, NO_FLOOR_DB, LossTables, row_at, table_position
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.terrain import radials, smooth_earth, sweep
-from cdma_gis.engine.terrain.radials import Fan, read_fan, trace_profiles
-from cdma_gis.engine.terrain.windows import UNKNOWN_DB, GroundWindow, Windows
+from cdma_gis.engine.terrain.radials import MastRadials, read_radials, trace_profiles
+from cdma_gis.engine.terrain.windows import UNKNOWN_DB, GroundWindow, GroundWindowCache
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.propagation import models
 from cdma_gis.propagation.diffraction import wavelength_m
@@ -40,10 +40,10 @@ _HEIGHT_FROM = {
     "mean-ground": sweep.MEAN_GROUND,
     "receiver-ground": sweep.RECEIVER_GROUND,
 }
-_NO_FAN = Fan(np.zeros(0, np.int64), np.zeros((0, 0, 0), f32))
+_NO_RADIALS = MastRadials(np.zeros(0, np.int64), np.zeros((0, 0, 0), f32))
 
 
-class _Model(NamedTuple):
+class _MastLoss(NamedTuple):
     """One mast's loss: the table at the effective height, no less than the floor, plus weighted diffraction."""
 
     loss_db: Array  # (environment, height, distance)
@@ -70,44 +70,43 @@ def terrain_strips(
     settings: Propagation,
     path: Array,
 ) -> Iterator[Strips]:
-    """Every sector in range of every tile."""
+    """Yield a strip for every sector in range of every tile."""
     tiles = places.tiles
     range_m = tables.range_m
     masts = transmitters.masts
     pilots = np.empty((BATCH, TILE), f32)
-    work = sweep.new_work(int(range_m / ground.step_m) + 4)
-    windows = Windows(ground, range_m, places.census)
+    scratch = sweep.new_sweep_scratch(int(range_m / ground.step_m) + 4)
+    windows = GroundWindowCache(ground, range_m, places.census)
     in_use = np.flatnonzero(tiles.counts)
     bases_m = ground.heights_m(masts["lon"], masts["lat"], places.census)
     first_sectors = np.searchsorted(transmitters.sectors["mast"], np.arange(len(masts) + 1))
     for index, mast in enumerate(masts):
-        distance_m, bearing = radials.tile_plan_m(tiles, in_use, mast)
+        distance_m, bearing = radials.tile_distances_and_bearings(tiles, in_use, mast)
         reached = distance_m - tiles.radii_m[in_use] <= range_m
         if not reached.any():
             continue
         chosen = in_use[reached]
-        radio, model = _describe(mast, float(bases_m[index]), tables, ground, settings)
-        plan = distance_m[reached], bearing[reached], tiles.radii_m[chosen]
-        window = windows.between(mast, *plan)
-        fan = _NO_FAN
+        profile, model = _mast_settings(mast, float(bases_m[index]), tables, ground, settings)
+        geometry = distance_m[reached], bearing[reached], tiles.radii_m[chosen]
+        window = windows.between(mast, *geometry)
+        swept = _NO_RADIALS
         if places.lattice is not None:
-            fan = radials.sweep_fan(window, radio, *plan, work)
+            swept = radials.sweep_radials(window, profile, *geometry, scratch)
         own = np.arange(first_sectors[index], first_sectors[index + 1])
         strip_tiles = np.repeat(chosen, len(own))
         strip_sectors = np.tile(own, len(chosen))
         for first in range(0, len(strip_tiles), BATCH):
             batch = Strips(strip_tiles[first : first + BATCH], strip_sectors[first : first + BATCH], pilots)
             surface = places.active, places.environment, places.ground_m
-            if (
-                failed := _fill(transmitters, tiles, *surface, window, fan, radio, model, work, path, batch)
-            ) >= 0:
-                raise _missing(ground, places, mast, failed)
+            failed = _fill(transmitters, tiles, *surface, window, swept, profile, model, scratch, path, batch)
+            if failed >= 0:
+                raise _missing_ground_error(ground, places, mast, failed)
             yield batch
 
 
-def _describe(
+def _mast_settings(
     mast: Any, base_m: float, tables: LossTables, ground: Ground, settings: Propagation
-) -> tuple[sweep.Path, _Model]:
+) -> tuple[sweep.ProfileSettings, _MastLoss]:
     freq_mhz = float(mast["freq_mhz"])
     height_m = float(mast["height_m"])
     receiver_m = settings.receiver_height_m
@@ -118,18 +117,18 @@ def _describe(
         clear_m = smooth_earth.clear_heights_m(freq_mhz, receiver_m, tables.range_m, ground.step_m, height_m)
     lowest_m, highest_m = map(float, models.effective_height_range_m(settings, freq_mhz, height_m))
     height_from = _HEIGHT_FROM[settings.effective_height] if lowest_m < highest_m else sweep.MAST_GROUND
-    radio = sweep.Path(
+    profile = sweep.ProfileSettings(
         height_m, receiver_m, wavelength_m(freq_mhz), tables.range_m, height_from, excess_db, clear_m
     )
     table = tables.by_effective_height(freq_mhz, lowest_m, highest_m, height_m)
     floor_1m_db = float(models.floor_db(0.001, 0.0, freq_mhz)) if models.has_floor(settings) else NO_FLOOR_DB
-    return radio, _Model(
+    return profile, _MastLoss(
         *table, lowest_m, highest_m, floor_1m_db, diffraction_weight(settings), base_m + height_m
     )
 
 
-def _missing(ground: Ground, places: Places, mast: Any, failed: int) -> InputError:
-    (lon, lat) = places.lon_lat
+def _missing_ground_error(ground: Ground, places: Places, mast: Any, failed: int) -> InputError:
+    lon, lat = places.lon_lat
     ground_m = np.asarray(places.ground_m)
     if ground_m.flat[failed] < KNOWN_ABOVE_M:
         lacking = ground_m[places.active] < KNOWN_ABOVE_M
@@ -150,14 +149,14 @@ def _fill(
     environment: Array,
     ground_m: Array,
     window: GroundWindow,
-    fan: Fan,
-    radio: sweep.Path,
-    model: _Model,
-    work: sweep.Work,
+    swept: MastRadials,
+    profile: sweep.ProfileSettings,
+    model: _MastLoss,
+    scratch: sweep.SweepScratch,
     path: Array,
     batch: Strips,
 ) -> int:
-    """Returns the first place whose link lacks ground, or -1."""
+    """Compute the pilots of a batch of one mast's strips. Returns the first place whose link lacks ground, or -1."""
     last_tile = -1
     nearest_m = 0.0
     for strip in range(len(batch.tiles)):
@@ -168,17 +167,17 @@ def _fill(
             last_tile = tile
             mast = transmitters.masts[sector.mast]
             nearest_m = centre_distance_m(tiles, tile, mast) - tiles.radii_m[tile]
-            locate(tiles, tile, mast, window.range_m, path)
-            if len(fan.starts):
-                read_fan(count, fan, window.step_m, path)
+            set_geometry(tiles, tile, mast, window.range_m, path)
+            if len(swept.starts):
+                read_radials(count, swept, window.step_m, path)
             else:
-                trace_profiles(count, window, radio, work, path)
-            place = _set_rise(count, active[tile], ground_m[tile], model.top_m - radio.receiver_m, path)
+                trace_profiles(count, window, profile, scratch, path)
+            place = _set_rise(count, active[tile], ground_m[tile], model.top_m - profile.receiver_m, path)
             if place >= 0:
                 return tile * TILE + place
-            look_down(count, path)
-            _set_loss(count, environment[tile], model, radio.height_m, path)
-        radiate(
+            set_elevation(count, path)
+            _set_loss(count, environment[tile], model, profile.height_m, path)
+        fill_strip(
             count, sector, transmitters.patterns, transmitters.edges_m, nearest_m, path, batch.pilots[strip]
         )
     return -1
@@ -186,6 +185,7 @@ def _fill(
 
 @kernel
 def _set_rise(count: int, active: Array, ground_m: Array, top_m: float, path: Array) -> int:
+    """Fill RISE, the antenna's height over each receiver. Returns the first place whose link lacks ground, or -1."""
     rise = path[RISE]
     diffraction = path[DIFFRACTION]
     in_range = path[IN_RANGE]
@@ -197,7 +197,8 @@ def _set_rise(count: int, active: Array, ground_m: Array, top_m: float, path: Ar
         if diffraction[i] >= UNKNOWN_DB or rise[i] > -KNOWN_ABOVE_M or top_m < KNOWN_ABOVE_M:
             if active[i] and in_range[i] > 0:
                 return i
-            rise[i] = diffraction[i] = 0
+            rise[i] = 0
+            diffraction[i] = 0
     return -1
 
 
@@ -210,7 +211,7 @@ def _loss_at(table: Array, kind: Any, row: Any, up: Any, entry: Any, share: Any)
 
 
 @kernel
-def _set_loss(count: int, environment: Array, model: _Model, height_m: float, path: Array) -> None:
+def _set_loss(count: int, environment: Array, model: _MastLoss, height_m: float, path: Array) -> None:
     loss = path[LOSS]
     squared = path[SQUARED]
     rise = path[RISE]
@@ -238,7 +239,7 @@ def _set_loss(count: int, environment: Array, model: _Model, height_m: float, pa
 
 @kernel
 def _look_up(count: int, environment: Array, table: Array, path: Array) -> None:
-    """From the row of each place's effective height, in LOSS, to its loss."""
+    """Replace the row of each place's effective height, in LOSS, by its loss."""
     loss = path[LOSS]
     squared = path[SQUARED]
     for i in range(count):

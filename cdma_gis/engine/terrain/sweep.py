@@ -12,18 +12,18 @@ import numpy as np
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import DB_PER_LOG2, bare_kernel, exp2, f32, i32, inline, kernel, log2
-from cdma_gis.engine.terrain.lanes import LANES, any_above, load, most, root, spread, store, where_above
+from cdma_gis.engine.terrain.lanes import LANES, any_above, broadcast, load, maximum, sqrt, store, where_above
 from cdma_gis.engine.terrain.smooth_earth import excess_db, height_position, length_position
 from cdma_gis.propagation.diffraction import EARTH_RADIUS_KM
 
 MAST_GROUND, MEAN_GROUND, RECEIVER_GROUND = range(3)
 
-# The rows of `Work.rows`, each with a value for every point and lane.
+# The rows of `SweepScratch.rows`, each with a value for every point and lane.
 GROUND, LIFT_M, LOSS_DB, HEIGHT_M, _RAY, _LEVEL_RAY, _BEHIND, _START_M, _END_M = range(9)
 # Four rows each, shifted by _RUN: the slopes, the steepest of the last _RUN, the steepest so far, and its point.
 _CURVED = 9
 _LEVEL = 13
-# The rows of `Work.weights`, shifted likewise.
+# The rows of `SweepScratch.weights`, shifted likewise.
 _INDEX, _INVERSE, _ROOT, _INVERSE_ROOT, _ONE = range(5)
 
 _RUN = 8
@@ -32,7 +32,7 @@ _HUGE = f32(1e12)
 u64: Any = np.uint64  # an unsigned index needs no test for counting from the end
 
 
-class Path(NamedTuple):
+class ProfileSettings(NamedTuple):
     """What every profile from one mast has in common."""
 
     height_m: float
@@ -44,62 +44,63 @@ class Path(NamedTuple):
     clear_m: Array  # from `clear_heights_m`
 
 
-class Work(NamedTuple):
-    """Scratch space."""
+class SweepScratch(NamedTuple):
+    """The working arrays of `sweep`."""
 
     rows: Array
     weights: Array
 
 
-def new_work(points: int) -> Work:
-    """For profiles of up to so many points."""
+def new_sweep_scratch(points: int) -> SweepScratch:
+    """Working arrays for profiles of up to so many points."""
     shape = _LEVEL + 4, points + _RUN + 1, LANES
     memory = np.zeros(np.prod(shape) + LANES, f32)
     rows = memory[-memory.ctypes.data // 4 % LANES :][: np.prod(shape)].reshape(shape)  # on a cache line
     rows[_CURVED:] = -_HUGE
     index = np.maximum(np.arange(-_RUN, points + 1), 1.0)
-    return Work(rows, np.array([index, 1 / index, index**0.5, index**-0.5, index**0], f32))
+    return SweepScratch(rows, np.array([index, 1 / index, index**0.5, index**-0.5, index**0], f32))
 
 
 @kernel
-def sweep(path: Path, step_m: float, first: int, last: int, work: Work) -> None:
+def sweep(profile: ProfileSettings, step_m: float, first: int, last: int, scratch: SweepScratch) -> None:
     """From GROUND and LIFT_M, fill LOSS_DB and HEIGHT_M for a receiver at each point from `first` to `last`."""
     first = max(first, 1)
-    rows = work.rows
-    store(rows, LOSS_DB, 0, spread(0))
-    store(rows, HEIGHT_M, 0, spread(path.height_m))
+    rows = scratch.rows
+    store(rows, LOSS_DB, 0, broadcast(0))
+    store(rows, HEIGHT_M, 0, broadcast(profile.height_m))
     drop_m = f32(step_m**2 / (2000 * EARTH_RADIUS_KM))  # with the ground dropped so, rays are straight
-    _find_slopes(path, drop_m, last, rows, work.weights, _CURVED, _RAY)
-    _find_edges(f32(2 / (path.wavelength_m * step_m)), first, last, rows, work.weights)
+    _find_slopes(profile, drop_m, last, rows, scratch.weights, _CURVED, _RAY)
+    _find_edges(f32(2 / (profile.wavelength_m * step_m)), first, last, rows, scratch.weights)
     _bullington(rows[LOSS_DB].reshape(-1)[first * LANES : (last + 1) * LANES], first, f32(step_m / 1000))
-    if len(path.excess_db) or path.height_from != MAST_GROUND:
-        _fit_surface(path, first, last, rows, work.weights)
+    if len(profile.excess_db) or profile.height_from != MAST_GROUND:
+        _fit_surface(profile, first, last, rows, scratch.weights)
     else:
-        rows[HEIGHT_M, first : last + 1] = path.height_m
-    if len(path.excess_db):
-        _find_slopes(path, f32(0), last, rows, work.weights, _LEVEL, _LEVEL_RAY)
-        _add_excess(path, step_m, drop_m, first, last, rows, work.weights)
+        rows[HEIGHT_M, first : last + 1] = profile.height_m
+    if len(profile.excess_db):
+        _find_slopes(profile, f32(0), last, rows, scratch.weights, _LEVEL, _LEVEL_RAY)
+        _add_excess(profile, step_m, drop_m, first, last, rows, scratch.weights)
 
 
 @bare_kernel
 def _find_slopes(
-    path: Path, drop_m: float, last: int, rows: Array, weights: Array, slopes: int, ray: int
+    profile: ProfileSettings, drop_m: float, last: int, rows: Array, weights: Array, slopes: int, ray: int
 ) -> None:
     """Fill four rows for the ground, and one for the rays to the receivers."""
     base_m = load(rows, GROUND, 0)
-    steepest = spread(-_HUGE)
-    peak = spread(0)
+    steepest = broadcast(-_HUGE)
+    peak = broadcast(0)
     for i in range(1, last + 1):
         at = weights[_INDEX, u64(i + _RUN)]
         inverse = weights[_INVERSE, u64(i + _RUN)]
-        slope = (load(rows, GROUND, i) - base_m - path.height_m) * inverse - drop_m * at
-        store(rows, ray, i, slope + (load(rows, LIFT_M, i) + path.receiver_m) * inverse)
+        slope = (load(rows, GROUND, i) - base_m - profile.height_m) * inverse - drop_m * at
+        store(rows, ray, i, slope + (load(rows, LIFT_M, i) + profile.receiver_m) * inverse)
         store(rows, slopes, i + _RUN, slope)
-        steepest, peak = most(steepest, slope), where_above(slope, steepest, at, peak)
+        peak = where_above(slope, steepest, at, peak)
+        steepest = maximum(steepest, slope)
         store(rows, slopes + 3, i + _RUN, peak)
         store(rows, slopes + 2, i + _RUN, steepest)
         for back in range(1, _RUN):
-            slope = most(slope, load(rows, slopes, i + _RUN - back))
+            slope = maximum(slope, load(rows, slopes, i + _RUN - back))
         store(rows, slopes + 1, i + _RUN, slope)
 
 
@@ -118,7 +119,7 @@ def _highest(rows: Array, weights: Array, slopes: Any, after: Any, i: Any, ray: 
         if any_above((load(rows, slopes + 1, end + _RUN) - ray) * heaviest, best):
             for back in range(_RUN):
                 weight = _weight(weights, _INDEX, after, i, end - back)
-                best = most(best, (load(rows, slopes, end - back + _RUN) - ray) * weight)
+                best = maximum(best, (load(rows, slopes, end - back + _RUN) - ray) * weight)
     return best
 
 
@@ -130,7 +131,7 @@ def _closest(rows: Array, weights: Array, i: Any, ray: Any, best: Any) -> Any:
         if any_above((load(rows, _CURVED + 1, end + _RUN) - ray) * lightest, best):
             for back in range(_RUN):
                 weight = _weight(weights, _ROOT, _INVERSE_ROOT, i, end - back)
-                best = most(best, (load(rows, _CURVED, end - back + _RUN) - ray) * weight)
+                best = maximum(best, (load(rows, _CURVED, end - back + _RUN) - ray) * weight)
     return best
 
 
@@ -141,8 +142,8 @@ def _find_edges(scale: float, first: int, last: int, rows: Array, weights: Array
         ray = load(rows, _RAY, i)
         factor = np.sqrt(scale * f32(i))
         ahead = load(rows, _CURVED + 2, i - 1 + _RUN) - ray
-        behind = _highest(rows, weights, _CURVED, _INVERSE, i, ray, spread(0))
-        nu = root(most(ahead, 0) * behind)
+        behind = _highest(rows, weights, _CURVED, _INVERSE, i, ray, broadcast(0))
+        nu = sqrt(maximum(ahead, 0) * behind)
         if any_above(where_above(ahead, 0, 0, 1), 0):
             free = where_above(ahead, 0, _HUGE, f32(1.01) * _NO_LOSS_NU / factor)
             nu = where_above(ahead, 0, nu, _closest(rows, weights, i, ray, free))
@@ -164,13 +165,13 @@ def _bullington(values: Array, first: int, step_km: float) -> None:
 
 
 @bare_kernel
-def _fit_surface(path: Path, first: int, last: int, rows: Array, weights: Array) -> None:
+def _fit_surface(profile: ProfileSettings, first: int, last: int, rows: Array, weights: Array) -> None:
     """Fill HEIGHT_M; and _START_M and _END_M, the ground at both ends over the line that is fitted to it."""
     base_m = load(rows, GROUND, 0)
-    total = spread(0)
-    weighted = spread(0)
-    of_mean = f32(path.height_from == MEAN_GROUND) / 2
-    of_receiver = f32(path.height_from == RECEIVER_GROUND)
+    total = broadcast(0)
+    weighted = broadcast(0)
+    of_mean = f32(profile.height_from == MEAN_GROUND) / 2
+    of_receiver = f32(profile.height_from == RECEIVER_GROUND)
     for i in range(1, last + 1):
         last_m = load(rows, GROUND, i) - base_m
         at = f32(i)
@@ -182,38 +183,38 @@ def _fit_surface(path: Path, first: int, last: int, rows: Array, weights: Array)
             moment = (weighted * 6 - last_m * (3 * i + 1)) * (inverse * inverse)
             store(rows, _START_M, i, moment - area * 2)
             store(rows, _END_M, i, last_m - (moment - area))
-            store(rows, HEIGHT_M, i, path.height_m - area * of_mean - last_m * of_receiver)
+            store(rows, HEIGHT_M, i, profile.height_m - area * of_mean - last_m * of_receiver)
 
 
 @bare_kernel
 def _add_excess(
-    path: Path, step_m: float, drop_m: float, first: int, last: int, rows: Array, weights: Array
+    profile: ProfileSettings, step_m: float, drop_m: float, first: int, last: int, rows: Array, weights: Array
 ) -> None:
     """Add the smooth-earth term. An obstacle above the direct ray lowers the surface under both ends."""
-    table = path.excess_db
-    clear = path.clear_m
-    per_receiver = f32(1 / path.receiver_m)
+    table = profile.excess_db
+    clear = profile.clear_m
+    per_receiver = f32(1 / profile.receiver_m)
     for i in range(first, last + 1):
-        length = length_position(f32(i * step_m / path.range_m))
+        length = length_position(f32(i * step_m / profile.range_m))
         clear_mast_m = clear[u64(i32(length)), 0]
         clear_product_m2 = clear[u64(i32(length)), 1]
         ray = load(rows, _LEVEL_RAY, i)
         start_m = load(rows, _START_M, i)
         end_m = load(rows, _END_M, i)
-        ahead = most(load(rows, _LEVEL + 2, i - 1 + _RUN) - ray, 0)
+        ahead = maximum(load(rows, _LEVEL + 2, i - 1 + _RUN) - ray, 0)
         # Most paths are seen to be clear from a low estimate of the obstacle, with no search.
         curved = load(rows, _BEHIND, i)
-        behind = most(curved - drop_m * f32(i), 0)
-        share = most(ahead * load(rows, _LEVEL + 3, i - 1 + _RUN), behind) / (ahead + curved + 1e-9)
-        mast_m, receiver_m = _over_surface(path, start_m + share * ahead, end_m + share * behind)
+        behind = maximum(curved - drop_m * f32(i), 0)
+        share = maximum(ahead * load(rows, _LEVEL + 3, i - 1 + _RUN), behind) / (ahead + curved + 1e-9)
+        mast_m, receiver_m = _over_surface(profile, start_m + share * ahead, end_m + share * behind)
         settled = where_above(
-            most(mast_m - clear_mast_m, mast_m * receiver_m - clear_product_m2), 0, _HUGE, 0
+            maximum(mast_m - clear_mast_m, mast_m * receiver_m - clear_product_m2), 0, _HUGE, 0
         )
         if not any_above(1, settled):
             continue
         behind = _highest(rows, weights, _LEVEL, _INVERSE, i, ray, settled)
         share = _highest(rows, weights, _LEVEL, _ONE, i, ray, settled) / (ahead + behind + 1e-9)
-        mast_m, receiver_m = _over_surface(path, start_m + share * ahead, end_m + share * behind)
+        mast_m, receiver_m = _over_surface(profile, start_m + share * ahead, end_m + share * behind)
         store(rows, _START_M, i, where_above(mast_m * receiver_m, clear_product_m2, _HUGE, mast_m))
         store(rows, _END_M, i, receiver_m)
         for lane in range(LANES):
@@ -224,5 +225,6 @@ def _add_excess(
 
 
 @inline
-def _over_surface(path: Path, start_m: Any, end_m: Any) -> Any:
-    return most(start_m, 0) + path.height_m, most(end_m, 0) + path.receiver_m
+def _over_surface(profile: ProfileSettings, start_m: Any, end_m: Any) -> Any:
+    """The heights of the mast's antenna and of the receiver over the smooth surface."""
+    return maximum(start_m, 0) + profile.height_m, maximum(end_m, 0) + profile.receiver_m

@@ -7,9 +7,9 @@ import numpy as np
 from cdma_gis.common.earth import GEOD
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import bare_kernel, f32, i32, kernel, u32
-from cdma_gis.engine.terrain.lanes import LANES, load, most, pairs, spread, store, where_above
+from cdma_gis.engine.terrain.lanes import LANES, broadcast, load, load_pairs, maximum, store, where_above
 from cdma_gis.engine.terrain.sweep import GROUND, HEIGHT_M, LIFT_M, LOSS_DB
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.rasters.ground import KNOWN_ABOVE_M, MISSING_M, Ground
 
 UNKNOWN_DB = f32(1e30)  # the diffraction beyond missing ground
@@ -38,10 +38,12 @@ class GroundWindow(NamedTuple):
     step_m: float
 
 
-class Windows:
-    """Neighbouring masts need much the same ground, so one window is widened to serve the next."""
+class GroundWindowCache:
+    """Reads windows of the DEM. Neighbouring masts need much the same ground, so one window is widened to serve the
+    next.
+    """
 
-    def __init__(self, ground: Ground, range_m: float, census: Census) -> None:
+    def __init__(self, ground: Ground, range_m: float, census: RasterCensus) -> None:
         self._ground = ground
         self._range_m = range_m
         self._census = census
@@ -73,7 +75,10 @@ def _extent(
     cubic: Array, distance_m: Array, bearing: Array, radii_m: Array, range_m: float, step_m: float
 ) -> Array:
     """The first and the last row and column that radials to these tiles may touch."""
-    west = east = south = north = 0.0
+    west = 0.0
+    east = 0.0
+    south = 0.0
+    north = 0.0
     limit = 1 + 4 * step_m / range_m
     for tile in range(len(distance_m)):
         # A radial may run past a tile's circle, out to the corners of the sector that encloses it.
@@ -87,7 +92,8 @@ def _extent(
         north = min(max(north, y + spare), limit)
     box = np.empty((2, 2), np.int64)
     for axis in range(2):
-        low = high = 0.0
+        low = 0.0
+        high = 0.0
         for k in range(49):
             x = west + (east - west) * (k // 7) / 6
             y = south + (north - south) * (k % 7) / 6
@@ -103,7 +109,7 @@ def _extent(
 
 
 @bare_kernel
-def aim(window: GroundWindow, bearing: float, step_m: float, lane: int, along: Array) -> None:
+def set_radial(window: GroundWindow, bearing: float, step_m: float, lane: int, along: Array) -> None:
     """Put in one lane of `along` (2, 4, LANES) the cubic along a bearing, in steps."""
     east = np.sin(bearing) * step_m / window.range_m
     north = np.cos(bearing) * step_m / window.range_m
@@ -119,7 +125,9 @@ def aim(window: GroundWindow, bearing: float, step_m: float, lane: int, along: A
 
 
 @kernel
-def sample(window: GroundWindow, along: Array, lanes: int, last: int, rows: Array, lost: Array) -> None:
+def sample_ground(
+    window: GroundWindow, along: Array, lanes: int, last: int, rows: Array, lost: Array
+) -> None:
     """Fill GROUND, and LIFT_M in the first lanes. `lost` (1, points, LANES) gets UNKNOWN_DB from missing ground on."""
     for axis, row in ((0, _DOWN), (1, _ACROSS)):
         a = load(along, axis, 0)
@@ -129,7 +137,7 @@ def sample(window: GroundWindow, along: Array, lanes: int, last: int, rows: Arra
         for i in range(last + 1):
             store(rows, row, i, a + (b + (c + d * i) * i) * i)
     count = (last + 1) * LANES
-    (height, width) = window.heights_m.shape
+    height, width = window.heights_m.shape
     downs = rows[_DOWN].reshape(-1)
     acrosses = rows[_ACROSS].reshape(-1)
     lift_m = rows[LIFT_M].reshape(-1)
@@ -151,17 +159,17 @@ def sample(window: GroundWindow, along: Array, lanes: int, last: int, rows: Arra
     for start in range(0, count if len(lifts_dm) else 0, LANES):
         for k in range(np.uint64(start), np.uint64(start + lanes)):
             lift_m[k] = f32(lifts_dm[places[k]]) * f32(0.1)
-    unknown_db = spread(0)
-    known_m = spread(0)
+    unknown_db = broadcast(0)
+    known_m = broadcast(0)
     for i in range(last + 1):
         down = load(rows, _DOWN, i)
         across = load(rows, _ACROSS, i)
-        west_m, east_m = pairs(heights_m, places, i * LANES, 0)
+        west_m, east_m = load_pairs(heights_m, places, i * LANES, 0)
         upper_m = west_m + (east_m - west_m) * across
-        west_m, east_m = pairs(heights_m, places, i * LANES, width)
+        west_m, east_m = load_pairs(heights_m, places, i * LANES, width)
         found_m = upper_m + (west_m + (east_m - west_m) * across - upper_m) * down
         found_m = where_above(down, 1, MISSING_M, found_m)
-        unknown_db = most(unknown_db, where_above(KNOWN_ABOVE_M, found_m, UNKNOWN_DB, 0))
+        unknown_db = maximum(unknown_db, where_above(KNOWN_ABOVE_M, found_m, UNKNOWN_DB, 0))
         known_m = where_above(unknown_db, 0, known_m, found_m)
         store(rows, GROUND, i, known_m)
         store(lost, 0, i, unknown_db)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import cdma_gis as cg
 from cdma_gis.common.provenance import Provenance
 from cdma_gis.engine.grid.pixels import MapGrid
-from cdma_gis.engine.grid.spread import read_spread
+from cdma_gis.engine.grid.spread import read_gridded_counts
 from cdma_gis.rasters.discovery import RasterKeys
 from tests.terrain_reference import write_raster
 
@@ -17,7 +17,7 @@ GRID = MapGrid("EPSG:32632", Affine(100, 0, 500_000, 0, -100, 5_002_000), 20, 30
 
 
 def on_grid(source, field=None, side=7):
-    spread, counts = read_spread(source, field, GRID, "source", Provenance()), np.zeros((20, 30))
+    spread, counts = read_gridded_counts(source, field, GRID, "source", Provenance()), np.zeros((20, 30))
     for block in GRID.blocks(side):
         counts[block.slices] = spread.on(block)
     return spread.total, counts
@@ -89,5 +89,5 @@ def test_tiles_that_overlap_count_once_and_rivals_are_refused(tmp_path):
 
 def test_a_density_becomes_counts(tmp_path):
     path = write_raster(tmp_path / "a.tif", np.full((20, 30), 50, "uint8"), GRID.transform, GRID.crs)
-    spread = read_spread(path, None, GRID, RasterKeys("source", unit="per-km2"), Provenance())
+    spread = read_gridded_counts(path, None, GRID, RasterKeys("source", unit="per-km2"), Provenance())
     assert spread.total == pytest.approx(50 * 6 / 0.9996**2, rel=1e-5)

@@ -7,14 +7,18 @@ from cdma_gis.propagation.diffraction import bullington, wavelength_m
 
 @pytest.mark.parametrize("roughness_m", [0.1, 2, 20])
 def test_every_point_of_every_lane_follows_the_plain_formula(roughness_m):
-    steps, work = 70, sweep.new_work(75)
+    steps, work = 70, sweep.new_sweep_scratch(75)
     ground_m = (
         np.random.default_rng(3).normal(0, roughness_m, (steps + 1, 16)).cumsum(axis=0).astype("float32")
     )
     work.rows[sweep.GROUND, : steps + 1] = ground_m
     none = np.zeros((0, 0, 0), "float32"), np.zeros((0, 0), "float32")
     sweep.sweep(
-        sweep.Path(30.0, 1.5, wavelength_m(900), 30e3, sweep.MEAN_GROUND, *none), 90.0, 0, steps, work
+        sweep.ProfileSettings(30.0, 1.5, wavelength_m(900), 30e3, sweep.MEAN_GROUND, *none),
+        90.0,
+        0,
+        steps,
+        work,
     )
     for end, lane in np.ndindex(steps, 16):
         profile_m = ground_m[: end + 2, lane].astype(float)

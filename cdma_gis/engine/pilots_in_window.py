@@ -1,6 +1,6 @@
 """The pilots that come within a window of each place's server, kept while `receive` finds that server.
 
-Unlike `strongest.collect`, this sorts no pilot that is already too weak, which is most of them.
+Unlike `strongest.collect_strongest`, this sorts no pilot that is already too weak, which is most of them.
 """
 
 import numpy as np
@@ -9,14 +9,17 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32, kernel, u32
 from cdma_gis.engine.flat.far_field import SERVER_MARGIN, FarField
 from cdma_gis.engine.grid.tiles import TILE, interpolate
-from cdma_gis.engine.link import BATCH, Strips, distances_m, rank_of
+from cdma_gis.engine.link import BATCH, Strips, distances_m, server_rank
 from cdma_gis.engine.places import Places
-from cdma_gis.engine.strongest import Strongest, by_strength, new_strongest
+from cdma_gis.engine.strongest import StrongestPilots, by_strength, new_strongest
 from cdma_gis.engine.transmitters import Transmitters
 
 
-class Rivals:
-    """Give `see` to `receive`. The slots may hold weaker pilots too, and the rest is not added up."""
+class PilotsInWindow:
+    """Collects the pilots within `window_db` of each place's server: give it to `receive`, then ask for `strongest`.
+
+    The slots may hold weaker pilots too, and the rest is not added up.
+    """
 
     def __init__(self, transmitters: Transmitters, places: Places, slots: int, window_db: float) -> None:
         sectors = transmitters.sectors
@@ -32,25 +35,33 @@ class Rivals:
         )
         self._may_hold = np.zeros((len(sectors), len(tiles.counts)), bool)
         self._may_hold[shaped] = apart_m - tiles.radii_m <= sectors["polygon_reach_m"][shaped, None]
-        self._awaited = self._may_hold.sum(axis=0)
+        self._polygons_to_come = self._may_hold.sum(axis=0)
         self._far: FarField | None = None
 
-    def see(self, batch: Strips | FarField, servers: Array) -> None:
-        """`servers` is the pilot of each place's server so far, this batch included, with its sign."""
+    def add(self, batch: Strips | FarField, servers: Array) -> None:
+        """Take in one batch.
+
+        `servers` is the pilot of each place's server so far, this batch included, with its sign.
+        """
         if isinstance(batch, FarField):
             self._add_far()
             self._far = batch
             return
-        np.subtract.at(self._awaited, batch.tiles[self._may_hold[batch.sectors, batch.tiles]], 1)
-        windows = np.where(self._awaited > 0, f32(0), self._window)
+        np.subtract.at(self._polygons_to_come, batch.tiles[self._may_hold[batch.sectors, batch.tiles]], 1)
+        windows = np.where(self._polygons_to_come > 0, f32(0), self._window)
         _keep(self._rows, self._counts, batch, servers, windows, self._slots)
 
-    def found(self) -> Strongest:
+    def strongest(self) -> StrongestPilots:
+        """After the last batch: each place's server, and then its other pilots by strength."""
         self._add_far()
         return by_strength(self._slots, in_place=True)
 
     def _add_far(self) -> None:
-        """The far field is clear of the strongest pilot's window, but not always of a forced server's."""
+        """Take in the far sectors that matter.
+
+        The far field is clear of the strongest pilot's window, but not always of that of a server which a polygon
+        forces.
+        """
         far = self._far
         self._far = None
         if far is None:
@@ -73,8 +84,9 @@ class Rivals:
 
 @kernel
 def _keep(
-    rows: Array, counts: Array, batch: Strips, servers: Array, windows: Array, slots: Strongest
+    rows: Array, counts: Array, batch: Strips, servers: Array, windows: Array, slots: StrongestPilots
 ) -> None:
+    """Sort into the slots each pilot of the batch that is within its tile's window."""
     pilot = np.empty(TILE, f32)
     row = np.empty(TILE, np.int32)
     for strip in range(len(batch.tiles)):
@@ -86,7 +98,7 @@ def _keep(
         carried = u32(0)
         for i in range(count):
             pilot[i] = given[i] if abs(given[i]) >= window * abs(server[i]) else f32(0)
-            carried = u32(carried | rank_of(pilot[i]))
+            carried = u32(carried | server_rank(pilot[i]))
         if carried == 0:
             continue
         row[:] = rows[batch.sectors[strip]]
@@ -99,11 +111,13 @@ def _keep(
                 b = row[i]
                 x = held_pilot[i]
                 y = held_row[i]
-                rises = (rank_of(a) > rank_of(x)) | ((rank_of(a) == rank_of(x)) & (b < y) & (b >= 0))
+                rises = (server_rank(a) > server_rank(x)) | (
+                    (server_rank(a) == server_rank(x)) & (b < y) & (b >= 0)
+                )
                 held_pilot[i] = a if rises else x
                 held_row[i] = b if rises else y
                 pilot[i] = x if rises else a
                 row[i] = y if rises else b
-                carried = u32(carried | rank_of(x if rises else a))
+                carried = u32(carried | server_rank(x if rises else a))
             if carried == 0:
                 break

@@ -1,4 +1,6 @@
-"""One pass over a carrier's strips, for all that the rules ask."""
+"""One pass over a carrier's strips, which finds all that the rules need: servers, active sets and chances of
+coverage.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -6,37 +8,37 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.flat.far_field import FarField
 from cdma_gis.engine.link import Strips
 from cdma_gis.engine.medium import Medium
+from cdma_gis.engine.pilots_in_window import PilotsInWindow
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.reception import Reception, receive, reception_of
-from cdma_gis.engine.rivals import Rivals
-from cdma_gis.engine.shadowing import Shadowing
+from cdma_gis.engine.shadowing import ShadowingSampler
 from cdma_gis.engine.smooth_chances import smooth_chances
-from cdma_gis.engine.strongest import Strongest
+from cdma_gis.engine.strongest import StrongestPilots
 from cdma_gis.engine.transmitters import Transmitters
-from cdma_gis.radio.quality import Quality
+from cdma_gis.radio.quality import CarrierQuality
 from cdma_gis.radio.rules import Rules
 
 
-def hear(
+def find_servers(
     rules: Rules, transmitters: Transmitters, places: Places, batches: Iterable[Strips | FarField]
-) -> tuple[Reception, Strongest | None]:
-    """The strongest pilots are kept only where handover needs them."""
+) -> tuple[Reception, StrongestPilots | None]:
+    """Find each place's server and interference. With handover, also keep its strongest pilots."""
     if rules.handover is None:
         return receive(transmitters, places, batches), None
-    rivals = Rivals(transmitters, places, rules.pilot_slots, rules.pilot_window_db)
-    return receive(transmitters, places, batches, rivals), rivals.found()
+    in_window = PilotsInWindow(transmitters, places, rules.pilot_slots, rules.pilot_window_db)
+    return receive(transmitters, places, batches, in_window), in_window.strongest()
 
 
-def evaluate(
+def evaluate_carrier(
     rules: Rules,
     medium: Medium,
     transmitters: Transmitters,
     places: Places,
     arrange: Callable[[Array], Array],
     with_chances: bool,
-    known: Strongest | None = None,
+    known: StrongestPilots | None = None,
     with_grades: bool = False,
-) -> tuple[Quality, dict[str, Array]]:
+) -> tuple[CarrierQuality, dict[str, Array]]:
     """Find a carrier's quality, and if asked each service's chance of coverage. `known` pilots save the pass.
 
     Without `with_grades`, the quality has no `grade` if any of the grades states a probability.
@@ -47,22 +49,22 @@ def evaluate(
     tests += [rules.grade_limits(each, transmitters) for each in grades]
     # Over terrain the chances are rough and a second pass is dear, so they are drawn everywhere in the first.
     everywhere = bool(tests) and (medium.ground is not None or places.lattice is None)
-    shadowing = Shadowing(transmitters, places, medium.settings, tests) if everywhere else None
+    shadowing = ShadowingSampler(transmitters, places, medium.settings, tests) if everywhere else None
     if known is None or shadowing:
         batches = medium.strips(transmitters, places, exact=everywhere, window_db=rules.pilot_window_db)
-        reception, strongest = hear(
+        reception, strongest = find_servers(
             rules, transmitters, places, shadowing.watch(batches) if shadowing else batches
         )
     else:
         reception = reception_of(transmitters, known)
         strongest = known
-    quality = Quality(rules, transmitters, places, reception, strongest, arrange)
+    quality = CarrierQuality(rules, transmitters, places, reception, strongest, arrange)
     if not tests:
         return quality, {}
     if shadowing:
         tiled = shadowing.probability()
     else:
-        median = Quality(rules, transmitters, places, reception, strongest)
+        median = CarrierQuality(rules, transmitters, places, reception, strongest)
         verdicts = [*map(median.covered, services), *map(median.meets, grades)]
         tiled = smooth_chances(medium, transmitters, places, tests, reception, verdicts)
     chances = [arrange(each) for each in tiled]
