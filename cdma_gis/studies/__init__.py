@@ -1,1 +1,1 @@
-"""The questions asked of the engine: coverage, points, capacity, calibration and comparison."""
+"""The questions asked of the engine, a folder for each, and the preparation that they share."""

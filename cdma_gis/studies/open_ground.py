@@ -16,10 +16,10 @@ from cdma_gis.rasters.open_data import cache
 from cdma_gis.rasters.open_data.data_sets import (
     COPERNICUS,
     WORLDCOVER,
-    Discs,
-    Tile,
+    GroundDiscs,
+    OpenDataTile,
     is_sea,
-    names,
+    names_data_set,
     tiles_under,
 )
 from cdma_gis.scenario.scenario import Scenario
@@ -28,11 +28,13 @@ _DATA_SETS = {"dem": COPERNICUS, "clutter": WORLDCOVER}
 _SPARE_M = 1000  # for the surroundings that land cover and the DEM's noise are judged by
 
 
-def ground_tiles(scenario: Scenario, network: Network) -> dict[str, list[Tile]]:
-    """By each key of `[propagation]` that names open data: the tiles under the map and in range of its masts."""
+def ground_tiles(scenario: Scenario, network: Network) -> dict[str, list[OpenDataTile]]:
+    """The tiles under the map and in range of its masts, by each key of `[propagation]` that names open data."""
     settings = scenario.propagation
     keys = [
-        key for key, each in _DATA_SETS.items() if names(getattr(settings, key), each, f"propagation.{key}")
+        key
+        for key, each in _DATA_SETS.items()
+        if names_data_set(getattr(settings, key), each, f"propagation.{key}")
     ]
     if not keys:
         return {}
@@ -47,7 +49,7 @@ def with_open_ground(scenario: Scenario, network: Network, notes: Notes) -> Prop
     settings = scenario.propagation
     if not (needed := ground_tiles(scenario, network)):
         return settings
-    cache.fill([tile for tiles in needed.values() for tile in tiles])
+    cache.download_missing([tile for tiles in needed.values() for tile in tiles])
     files = {key: cache.with_files(getattr(settings, key), tiles, notes) for key, tiles in needed.items()}
     for key, tiles in needed.items():
         _note_masts_at_sea(network, key, tiles, notes)
@@ -65,7 +67,7 @@ def with_rasters_of(settings: Propagation, other: Propagation) -> Propagation:
 
 
 def _refuse_other_reading(settings: Propagation, key: str) -> None:
-    """Keys that are left over from another raster would misread the tiles."""
+    """Refuse keys that are left over from another raster, and would misread the tiles."""
     harmless: dict[str, Any] = {"dem_unit": "m", "clutter_preset": "worldcover"}
     for name in (f"{key}_{word}" for word in ("crs", "nodata", "unit", "preset")):
         if (value := getattr(settings, name, None)) not in (None, harmless.get(name)):
@@ -80,26 +82,26 @@ def _refuse_other_reading(settings: Propagation, key: str) -> None:
         )
 
 
-def _ground_in_reach(scenario: Scenario, network: Network) -> Discs:
+def _ground_in_reach(scenario: Scenario, network: Network) -> GroundDiscs:
     from scipy.spatial import KDTree
 
     lon, lat = np.unique(network.sectors[["lon", "lat"]].to_numpy(float), axis=0).T
     range_m = 1000 * scenario.propagation.max_distance_km
-    masts = Discs(lon, lat, np.full(len(lon), range_m + _SPARE_M))
+    masts = GroundDiscs(lon, lat, np.full(len(lon), range_m + _SPARE_M))
     try:
         mapped = discs_over(choose_grid(scenario.grid, network, Provenance()), _SPARE_M)
     except InputError:  # a study of points needs no map, and any other raises this itself
         return masts
     apart_m = KDTree(earth_centred_m(mapped.lon, mapped.lat)).query(earth_centred_m(lon, lat))[0]
     reaching = apart_m <= range_m + mapped.radius_m.max()
-    return Discs(
+    return GroundDiscs(
         *(np.concatenate([ours, theirs[reaching]]) for ours, theirs in zip(mapped, masts, strict=True))
     )
 
 
-def _note_masts_at_sea(network: Network, key: str, tiles: list[Tile], notes: Notes) -> None:
+def _note_masts_at_sea(network: Network, key: str, tiles: list[OpenDataTile], notes: Notes) -> None:
     for tile in tiles:
-        if not ((path := cache.cached(tile)) and is_sea(path)):
+        if not ((path := cache.cached_file(tile)) and is_sea(path)):
             continue
         west, south, east, north = tile.bounds
         table = network.sectors
@@ -115,7 +117,10 @@ def _note_masts_at_sea(network: Network, key: str, tiles: list[Tile], notes: Not
 
 
 def _note_roofs(settings: Propagation, notes: Notes) -> None:
-    """Land cover adds no height to a path. What could count twice is the shadow of the receiver's own surroundings."""
+    """Warn where the roofs in Copernicus heights would count twice.
+
+    Land cover adds no height to a path, but its loss stands for the shadow of the receiver's own surroundings.
+    """
     if settings.buildings:
         notes.add(
             "roofs-twice",

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from cdma_gis.common.errors import counted, some
-from cdma_gis.engine.transmitters import Columns
+from cdma_gis.engine.transmitters import SectorColumns
 from cdma_gis.propagation import models
 from cdma_gis.propagation.ranges import note_ranges
 from cdma_gis.propagation.settings import Propagation, applies, clutter_classes, model_name
@@ -20,7 +20,8 @@ def note_counts(study: Study, places: str) -> None:
         note_land_cover(study, study.medium.land_cover, places)
 
 
-def note_settings(study: Study, columns: Columns) -> None:
+def note_settings(study: Study, columns: SectorColumns) -> None:
+    """Note the settings that are out of range, have no effect, or rest on an assumption."""
     settings = study.scenario.propagation
     notes = study.notes
     note_ranges(settings, columns, notes)
@@ -111,7 +112,7 @@ def _note_environments(study: Study) -> None:
         )
 
 
-def _note_missing_polygons(study: Study, columns: Columns) -> None:
+def _note_missing_polygons(study: Study, columns: SectorColumns) -> None:
     bare = shapely.is_missing(columns["polygon"])
     if bare.all() or not bare.any():
         return

@@ -1,4 +1,4 @@
-"""What a coverage run would say before it maps, and what a sample of its rasters holds."""
+"""Checking a scenario without mapping it: the notes that a coverage run would give, from a sample of its rasters."""
 
 from typing import Any
 
@@ -10,10 +10,10 @@ from cdma_gis.common.types import Array
 from cdma_gis.network.network import Network, notes_of
 from cdma_gis.rasters.ground import missing_ground
 from cdma_gis.rasters.mosaic import CHUNK, Mosaic
-from cdma_gis.rasters.open_data.cache import NotDownloaded, only_looking
+from cdma_gis.rasters.open_data.cache import NotDownloaded, without_downloads
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.capacity.demand import Demand
-from cdma_gis.studies.coverage.study import Coverage
+from cdma_gis.studies.coverage.study import CoverageStudy
 from cdma_gis.studies.preparation import prepare
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_counts
@@ -21,12 +21,15 @@ from cdma_gis.studies.setting_checks import note_counts
 _MOST_CHUNKS = 48
 
 
-def survey(scenario: Scenario, network: Network) -> tuple[dict[str, Any], Notes]:
-    """What was understood, and the notes. What would stop a map becomes a warning, so that the rest is shown."""
+def survey_inputs(scenario: Scenario, network: Network) -> tuple[dict[str, Any], Notes]:
+    """Read a scenario's inputs, and return how they were understood and the notes.
+
+    An error that would stop a map becomes a warning, so that the rest is shown.
+    """
     notes = notes_of(network)
     study = None
     try:
-        with only_looking():
+        with without_downloads():
             study = _prepare_with_cached(scenario.model_copy(update={"network": network}))
             _sample_map(study)
     except InputError as error:
@@ -39,7 +42,7 @@ def survey(scenario: Scenario, network: Network) -> tuple[dict[str, Any], Notes]
 
 
 def _prepare_with_cached(scenario: Scenario) -> Study:
-    """If open ground is still to be downloaded, all else is examined over flat ground."""
+    """Prepare with no download. If open ground is still to be downloaded, all else is examined over flat ground."""
     try:
         return prepare(scenario)
     except NotDownloaded as pending:
@@ -57,7 +60,7 @@ def _sample_map(study: Study) -> None:
     ground = study.medium.ground
     cover = study.medium.land_cover
     census = study.census
-    workload = Coverage(study).workload  # setting the run up gives its notes
+    workload = CoverageStudy(study).workload  # setting the run up gives its notes
     if study.scenario.traffic:
         try:
             Demand(study, workload.grid)

@@ -11,7 +11,7 @@ import rasterio
 from affine import Affine
 
 import cdma_gis as cg
-from cdma_gis.studies.optimising.inventory import Inventory
+from cdma_gis.studies.optimising.inventory import SectorInventory
 from cdma_gis.studies.optimising.new_sites import candidate_sectors
 from cdma_gis.studies.preparation import prepare
 from cdma_gis.studies.workload import Workload
@@ -172,7 +172,7 @@ def test_the_optimiser_gives_new_sites_the_model(folder):
     settings = cg.Optimise(new_sites=1, new_sites_like="A", candidates=candidates)
     study = prepare(imported(folder))
     new = candidate_sectors(study, Workload(study).grid, settings)
-    inventory = Inventory(study, new, settings)
+    inventory = SectorInventory(study, new, settings)
     has_raster = inventory.sources.transmitters.sectors["raster_key"] != 0
     assert has_raster.tolist() == (~inventory.table.is_new).tolist()
     plan = cg.Plan(study.scenario)

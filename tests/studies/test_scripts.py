@@ -15,7 +15,7 @@ from click.testing import CliRunner
 import cdma_gis as cg
 from cdma_gis.cli import main
 from cdma_gis.common import progress_bar
-from cdma_gis.studies.coverage.study import Coverage
+from cdma_gis.studies.coverage.study import CoverageStudy
 
 STATED = {"height_m": 30, "gain_dbi": 0, "freq_mhz": 2140}
 NETWORK = cg.hexagonal_network(cg.theory.HexNetwork(rings=1), lon=5, lat=52, radius_m=1000, defaults=STATED)
@@ -51,13 +51,13 @@ def test_codes_can_be_allowed_and_strictness_ends_with_the_call():
 
 def test_a_warning_at_the_maps_end_leaves_nothing(tmp_path, monkeypatch):
     cg.coverage(CLEAN, strict=True)
-    summary = Coverage.summary
+    summary = CoverageStudy.summary
 
     def late(coverage):
         coverage.study.notes.add("nothing-served", "Late.")
         return summary(coverage)
 
-    monkeypatch.setattr(Coverage, "summary", late)
+    monkeypatch.setattr(CoverageStudy, "summary", late)
     with pytest.raises(cg.InputError, match=r"\[nothing-served\] Late"):
         cg.coverage(CLEAN, out=tmp_path / "run", strict=True)
     assert not list(tmp_path.iterdir())

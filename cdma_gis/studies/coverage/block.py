@@ -12,43 +12,41 @@ from cdma_gis.engine.grid.pixels import Block
 from cdma_gis.engine.grid.tiles import BlockTiling
 from cdma_gis.engine.ownership import operator_key
 from cdma_gis.engine.places import Places
-from cdma_gis.engine.strongest import Strongest, by_row
-from cdma_gis.radio.hearing import evaluate
-from cdma_gis.radio.quality import Quality
+from cdma_gis.engine.strongest import StrongestPilots, by_row
+from cdma_gis.radio.carrier_pass import evaluate_carrier
+from cdma_gis.radio.quality import CarrierQuality
 from cdma_gis.radio.rules import NO_SERVER, SERVED, Rules
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.results.catalogue import OUTSIDE, Layer
 from cdma_gis.results.precision import as_stored
 from cdma_gis.results.served import overall_limit
 from cdma_gis.studies.coverage.grade_figures import best_grade, grade_tally
 from cdma_gis.studies.coverage.link_figures import LinkTally, link_tally
 from cdma_gis.studies.coverage.tallies import sector_tally, service_tally
-from cdma_gis.studies.workload import Job
+from cdma_gis.studies.workload import BlockJob
 
-Observer = Callable[[Job, dict[str, Quality], Array], Any]
+Observer = Callable[[BlockJob, dict[str, CarrierQuality], Array], Any]
 
 
 @dataclass
 class BlockMap:
-    """What one block gives. Areas are in km²."""
+    """One block's rasters and tallies. Areas are in km²."""
 
     block: Block
-    census: Census
+    census: RasterCensus
     rasters: dict[str, Array] = field(default_factory=dict)
-    services: dict[str | None, Array] = field(
-        default_factory=dict
-    )  # by carrier, None for any: a service tally
-    operators: dict[int, Array] = field(default_factory=dict)  # the same, by the key of each one in range
-    grades: dict[str | int | None, Array] = field(
-        default_factory=dict
-    )  # by either kind of key: a grade tally
+    # a `service_tally` by carrier, with None for any carrier
+    services: dict[str | None, Array] = field(default_factory=dict)
+    operators: dict[int, Array] = field(default_factory=dict)  # the same, by each near operator's key
+    # a `grade_tally` by each key of `services` and of `operators`
+    grades: dict[str | int | None, Array] = field(default_factory=dict)
     without_thin: dict[int, Array] = field(default_factory=dict)  # by operator: each service's served ground
     sectors: list[tuple[Array, Array]] = field(default_factory=list)  # rows in the network, and their tallies
     links: list[LinkTally] = field(default_factory=list)
     observed: Any = None
 
     def in_rows(self, new_row: Array) -> Self:
-        """With the tallies in another network's rows. The rasters are as they were."""
+        """A copy with the tallies renumbered to another network's rows. The rasters are as they were."""
         return replace(
             self,
             sectors=[(new_row[rows], tally) for rows, tally in self.sectors],
@@ -56,53 +54,59 @@ class BlockMap:
         )
 
 
-class _Verdicts(NamedTuple):
-    """The first two are (services, height, width)."""
+class _CoverageVerdicts(NamedTuple):
+    """Each pixel's limit and coverage, as (services, height, width), and its grade."""
 
     limits: Array
     covered: Array
     grade: Array  # (height, width); a single 0 if the scenario has no grades
 
 
-def map_block(job: Job, layers: Sequence[Layer], observer: Observer | None = None) -> BlockMap:
-    """A pure function of its arguments. `observer` sees each carrier's quality, and the pixels' areas."""
+def map_block(job: BlockJob, layers: Sequence[Layer], observer: Observer | None = None) -> BlockMap:
+    """Compute one block of the map, as a pure function of the arguments.
+
+    `observer` sees each carrier's quality, and the pixels' areas.
+    """
     tiling = BlockTiling(job.grid, job.block)
-    return judge_block(job, layers, tiling, job.medium.pixels(tiling), {}, observer)
+    return map_tiled_block(job, layers, tiling, job.medium.pixels(tiling), {}, observer)
 
 
-def judge_block(
-    job: Job,
+def map_tiled_block(
+    job: BlockJob,
     layers: Sequence[Layer],
     tiling: BlockTiling,
     places: Places,
-    known: Mapping[str, Strongest],
+    known: Mapping[str, StrongestPilots],
     observer: Observer | None = None,
 ) -> BlockMap:
-    """As `map_block`. A carrier whose pilots are `known`, as a plan's are, needs strips only for shadowing."""
+    """As `map_block`, for a block whose tiles and places are ready.
+
+    A carrier whose pilots are `known`, as a plan's are, needs strips only for shadowing.
+    """
     area_km2 = tiling.pixel_area_km2() * tiling.inside
     rules = job.rules
     several = len(job.carriers) > 1
     result = BlockMap(job.block, places.census)
     qualities = {}
     verdicts = []
-    by_operator: dict[int, dict[str, _Verdicts]] = {}
+    by_operator: dict[int, dict[str, _CoverageVerdicts]] = {}
 
-    def tally(found: _Verdicts, key: str | int | None) -> Array:
+    def tally(found: _CoverageVerdicts, key: str | int | None) -> Array:
         if rules.grades:
             result.grades[key] = grade_tally(found.grade, len(rules.grades), area_km2)
         return service_tally(found.limits, found.covered, area_km2)
 
-    def combine(parts: list[_Verdicts], operator: int | None) -> _Verdicts:
-        found = _on_any(parts) if parts else _nothing(len(rules.services), area_km2.shape)
+    def combine(parts: list[_CoverageVerdicts], operator: int | None) -> _CoverageVerdicts:
+        found = _on_any_carrier(parts) if parts else _no_service(len(rules.services), area_km2.shape)
         for layer in layers:
             if layer.carrier is None and operator == (layer.operator and operator_key(layer.operator)):
-                result.rasters[layer.name] = _masked(_combined(layer, rules, found), tiling.inside)
+                result.rasters[layer.name] = _masked(_verdict_raster(layer, rules, found), tiling.inside)
         return found
 
     for label, transmitters in job.carriers.items():
         own = [each for each in layers if (each.carrier, each.operator) == (label if several else None, None)]
         with_chances = any(layer.kind == "probability" for layer in own)
-        quality, chances = evaluate(
+        quality, chances = evaluate_carrier(
             rules,
             job.medium,
             transmitters,
@@ -112,7 +116,7 @@ def judge_block(
             known.get(label),
             with_grades=True,
         )
-        found = _Verdicts(
+        found = _CoverageVerdicts(
             np.stack([quality.limit(service) for service in rules.services]),
             np.stack([quality.covered(service) for service in rules.services]),
             quality.grade if rules.grades else np.zeros((1, 1), np.uint8),
@@ -149,20 +153,20 @@ def judge_block(
             part for label, part in by_operator.get(key, {}).items() if (key, label) not in job.thin_carriers
         ]
         if parts:
-            result.without_thin[key] = service_tally(*_on_any(parts)[:2], area_km2)[:, SERVED]
+            result.without_thin[key] = service_tally(*_on_any_carrier(parts)[:2], area_km2)[:, SERVED]
     result.observed = observer(job, qualities, area_km2) if observer else None
     return result
 
 
-def _by_operator(quality: Quality, found: _Verdicts) -> dict[int, _Verdicts]:
-    """On a carrier that operators share, each has the ground that its own sectors serve."""
+def _by_operator(quality: CarrierQuality, found: _CoverageVerdicts) -> dict[int, _CoverageVerdicts]:
+    """Split a carrier's verdicts by operator: each has the ground that its own sectors serve."""
     owners = quality.transmitters.sectors["operator"]
     keys = np.unique(owners).tolist()
     if len(keys) < 2:
         return dict.fromkeys(keys, found)
     owner = by_row(quality.transmitters, owners).take(quality.server)
     return {
-        key: _Verdicts(
+        key: _CoverageVerdicts(
             np.where(owner == key, found.limits, np.uint8(NO_SERVER)),
             found.covered & (owner == key),
             found.grade * (owner == key),
@@ -171,25 +175,25 @@ def _by_operator(quality: Quality, found: _Verdicts) -> dict[int, _Verdicts]:
     }
 
 
-def _on_any(parts: list[_Verdicts]) -> _Verdicts:
+def _on_any_carrier(parts: list[_CoverageVerdicts]) -> _CoverageVerdicts:
     if len(parts) == 1:
         return parts[0]
-    return _Verdicts(
+    return _CoverageVerdicts(
         overall_limit([each.limits for each in parts]),
         np.max([each.covered for each in parts], 0),
         best_grade([each.grade for each in parts]),
     )
 
 
-def _nothing(services: int, shape: tuple[int, ...]) -> _Verdicts:
-    return _Verdicts(
+def _no_service(services: int, shape: tuple[int, ...]) -> _CoverageVerdicts:
+    return _CoverageVerdicts(
         np.full((services, *shape), NO_SERVER, np.uint8),
         np.zeros((services, *shape), bool),
         np.zeros(shape, np.uint8),
     )
 
 
-def _combined(layer: Layer, rules: Rules, found: _Verdicts) -> Array:
+def _verdict_raster(layer: Layer, rules: Rules, found: _CoverageVerdicts) -> Array:
     if layer.kind == "grade":
         return found.grade
     if layer.kind == "coverage":
@@ -201,13 +205,13 @@ def _combined(layer: Layer, rules: Rules, found: _Verdicts) -> Array:
 
 
 def _raster(
-    layer: Layer, quality: Quality, found: _Verdicts, chances: dict[str, Array], inside: Array
+    layer: Layer, quality: CarrierQuality, found: _CoverageVerdicts, chances: dict[str, Array], inside: Array
 ) -> Array:
     match layer.kind:
         case "best_server":
             return (quality.server + 1).astype(layer.dtype)
         case "coverage" | "service":
-            return _masked(_combined(layer, quality.rules, found), inside)
+            return _masked(_verdict_raster(layer, quality.rules, found), inside)
         case "probability" | "rate":
             return np.where(
                 inside, chances[layer.service] if layer.service else quality.rate_kbps, f32(np.nan)

@@ -12,7 +12,7 @@ from cdma_gis.studies.prepared import Study
 
 
 def best_grade(grades: Sequence[Array]) -> Array:
-    """The lowest number other than 0. Less one, as a byte, 0 becomes the highest."""
+    """Each place's best grade, which is the lowest number other than 0. Less one, as a byte, 0 becomes the highest."""
     one = np.uint8(1)
     return np.asarray(reduce(np.minimum, (each - one for each in grades)) + one)
 

@@ -13,6 +13,7 @@ _HSDPA_KEYS = ("category", "power_share", "codes", "orthogonality")
 
 
 def note_link(study: Study) -> None:
+    """Note the uplink, link-power and packet settings that are assumed, have no effect or cannot work."""
     scenario = study.scenario
     notes = study.notes
     rules = study.rules
@@ -65,7 +66,7 @@ def note_link(study: Study) -> None:
 
 
 def note_operators(study: Study, owners: pd.Series) -> None:
-    """`owners` has each sector's operator, and names at least two."""
+    """Note how a map of several operators is counted. `owners` has each sector's operator, and names at least two."""
     table = study.network.sectors.reset_index(drop=True)
     notes = study.notes
     named = owners[owners != ""]

@@ -8,7 +8,7 @@ import pandas as pd
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.tiles import BlockTiling
 from cdma_gis.radio.handover import HANDOVER_NAMES, SOFTER
-from cdma_gis.radio.quality import Quality
+from cdma_gis.radio.quality import CarrierQuality
 from cdma_gis.radio.rules import MOST_POLLUTERS, Rules
 from cdma_gis.results.summary import rounded
 from cdma_gis.studies.coverage.tallies import class_tally
@@ -17,7 +17,7 @@ _NAMED_POLLUTERS = 3
 
 
 class LinkTally(NamedTuple):
-    """One block on one carrier."""
+    """The areas of handover, pollution and packet rate, by sector, for one block on one carrier."""
 
     rows: Array
     areas_km2: dict[str, Array]  # by what is counted: (rows, classes)
@@ -29,7 +29,9 @@ class LinkTally(NamedTuple):
 
 
 def _class_counts(rules: Rules) -> dict[str, int]:
-    """By the attribute of `Quality` that holds each place's class."""
+    """The number of classes of each thing counted, by the attribute of `CarrierQuality` that holds each place's
+    class.
+    """
     counts = {}
     if rules.handover:
         counts = {
@@ -40,8 +42,8 @@ def _class_counts(rules: Rules) -> dict[str, int]:
     return counts | ({"rate_step": len(rules.packet.table.rate_of_step)} if rules.packet else {})
 
 
-def link_tally(rows: Array, quality: Quality, area_km2: Array, tiling: BlockTiling) -> LinkTally:
-    """`rows` are those of the sectors that serve some of the block."""
+def link_tally(rows: Array, quality: CarrierQuality, area_km2: Array, tiling: BlockTiling) -> LinkTally:
+    """Tally one block on one carrier. `rows` are those of the sectors that serve some of the block."""
     areas_km2 = {
         name: class_tally(rows, quality.server, getattr(quality, name), count, area_km2)
         for name, count in _class_counts(quality.rules).items()
@@ -59,12 +61,15 @@ def link_tally(rows: Array, quality: Quality, area_km2: Array, tiling: BlockTili
 
 
 def _merged(pairs: Array, area_km2: Array) -> tuple[Array, Array]:
+    """Add up the areas of equal pairs."""
     which, keys = pd.factorize((pairs[0].astype(np.int64) << 32) + pairs[1])
     return np.stack(np.divmod(keys, 1 << 32)), np.bincount(which, area_km2)
 
 
 def throughputs_kbps(rules: Rules, weights: Array) -> tuple[Array, Array]:
-    """From (..., steps) of the rate table: the mean rate, and the harmonic mean of those that are not 0."""
+    """The mean rate, and the harmonic mean of the rates that are not 0, from weights (..., steps) over the rate
+    table.
+    """
     rates_kbps = rules.packet.table.rate_of_step if rules.packet else np.zeros(1)
     with np.errstate(invalid="ignore"):
         harmonic = weights[..., 1:].sum(axis=-1) / (weights[..., 1:] @ (1 / rates_kbps[1:]))
@@ -72,7 +77,10 @@ def throughputs_kbps(rules: Rules, weights: Array) -> tuple[Array, Array]:
 
 
 class LinkFigures:
-    """Adds up the blocks. Every share is of the ground that has a server."""
+    """The handover, pollution and packet figures of a map, added up from its blocks.
+
+    Every share is of the ground that has a server.
+    """
 
     def __init__(self, rules: Rules, sector_count: int) -> None:
         self._rules = rules
@@ -85,7 +93,7 @@ class LinkFigures:
         self._pairs.append((tally.pairs, tally.pair_km2))
 
     def columns(self, sector_ids: pd.Series) -> dict[str, Any]:
-        """For the sectors' table."""
+        """The figures as columns of the sectors' table."""
         figures = self._figures(self._km2)
         columns: dict[str, Any] = {name: rounded(each) for name, each in figures.get("handover", {}).items()}
         if self._rules.handover:
@@ -93,7 +101,7 @@ class LinkFigures:
         return columns | {name: rounded(each) for name, each in figures.get("packet", {}).items()}
 
     def summary(self, rows: Any = slice(None)) -> dict[str, Any]:
-        """Over the ground that these sectors serve."""
+        """The figures over the ground that these sectors serve."""
         km2 = {name: each[rows].sum(axis=0) for name, each in self._km2.items()}
         figures = self._figures(km2)
         if self._rules.handover:

@@ -14,7 +14,7 @@ from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.ownership import operator_key, operators_of
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.network.source_keys import with_kept
-from cdma_gis.radio.rules import NO_SERVER, POWER, SERVED, Solved
+from cdma_gis.radio.rules import NO_SERVER, POWER, SERVED, SolvedLoad
 from cdma_gis.rasters.open_data.data_sets import credits_for
 from cdma_gis.results.catalogue import carrier_folders, plan_layers
 from cdma_gis.results.summary import checksums, describe_grid, rounded
@@ -28,13 +28,13 @@ from cdma_gis.studies.coverage.tallies import AREA, COVERED, FIRST_SERVICE, LK_M
 from cdma_gis.studies.coverage.thin_carriers import few_sites_in_words
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.setting_checks import note_counts
-from cdma_gis.studies.workload import Job, Workload
+from cdma_gis.studies.workload import BlockJob, Workload
 
-_GAP_POINTS = 5  # between covered and served, beyond which load is not what limits service
+_COVERED_SERVED_GAP_POINTS = 5  # between covered and served, beyond which load is not what limits service
 
 
-def jobs_at(workload: Workload, solved: Solved | None) -> Iterator[Job]:
-    """At full power, or in the state that `capacity` solved."""
+def jobs_at(workload: Workload, solved: SolvedLoad | None) -> Iterator[BlockJob]:
+    """The map's jobs, at the scenario's powers or at those that `capacity` solved."""
     study = workload.study
     if solved is None:
         return workload.jobs(study.carriers)
@@ -43,8 +43,8 @@ def jobs_at(workload: Workload, solved: Solved | None) -> Iterator[Job]:
     return (replace(job, rules=rules) for job in workload.jobs(carriers))
 
 
-class Coverage:
-    """Iterate `blocks`, then ask for the tables."""
+class CoverageStudy:
+    """A coverage run: its layers, and its running totals. Iterate `blocks`, then ask for `sectors` and `summary`."""
 
     def __init__(self, study: Study, workload: Workload | None = None) -> None:
         self.study = study
@@ -75,8 +75,8 @@ class Coverage:
         self,
         executor: Executor,
         progress: Progress,
-        solved: Solved | None = None,
-        observer_for: Callable[[Job], Observer] | None = None,
+        solved: SolvedLoad | None = None,
+        observer_for: Callable[[BlockJob], Observer] | None = None,
     ) -> Iterator[BlockMap]:
         """Compute the map. With `solved`, it is at those powers."""
         tasks = (
@@ -91,7 +91,7 @@ class Coverage:
         self.finish()
 
     def add(self, result: BlockMap) -> None:
-        """Count one block in."""
+        """Add one block's tallies to the totals."""
         self.study.census.add(result.census)
         for label, tally in result.services.items():
             self._services[label] += tally
@@ -188,7 +188,7 @@ class Coverage:
         return sorted(set(self.owners.iloc[rows].unique()) - {""})
 
     def _operator_summary(self) -> dict[str, Any]:
-        """The one with the most sectors comes first."""
+        """Each operator's figures. The one with the most sectors comes first."""
         table = self.study.network.sectors
         folders = carrier_folders(list(self._operators))
         summary = {}
@@ -246,7 +246,7 @@ class Coverage:
         gaps = [
             f"{name} is covered on {each['covered_pct']:.0f}% but served on {each['served_pct']:.0f}%"
             for name, each in self._service_summary(self._services[None]).items()
-            if each["covered_pct"] - each["served_pct"] > _GAP_POINTS
+            if each["covered_pct"] - each["served_pct"] > _COVERED_SERVED_GAP_POINTS
         ]
         causes = "Noise, the pilot or the uplink" if self.study.rules.uplink else "Noise or the pilot"
         whose = ", for any operator" if self._operators else ""

@@ -4,7 +4,7 @@ import numpy as np
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import f32, summing_kernel
-from cdma_gis.radio.quality import Quality
+from cdma_gis.radio.quality import CarrierQuality
 from cdma_gis.radio.rules import LIMIT_NAMES
 
 # The columns of a sector's tally. Each service's covered area follows them.
@@ -13,12 +13,16 @@ COVERED = len(LIMIT_NAMES)  # in a service's tally, after the area of each limit
 
 
 def service_tally(limits: Array, covered: Array, area_km2: Array) -> Array:
+    """For each service, the area under each limit, and then the covered area."""
     tally = np.zeros((len(limits), COVERED + 1))
     _add_services(limits.reshape(len(limits), -1), covered.reshape(len(limits), -1), area_km2.ravel(), tally)
     return tally
 
 
-def sector_tally(rows: Array, quality: Quality, covered: Array, area_km2: Array) -> tuple[Array, Array]:
+def sector_tally(
+    rows: Array, quality: CarrierQuality, covered: Array, area_km2: Array
+) -> tuple[Array, Array]:
+    """Those of `rows` that serve some of the block, and for each its area, its L_k and each service's covered area."""
     tally = np.zeros((len(rows), FIRST_SERVICE + len(covered)))
     if len(rows):
         _add_sectors(
@@ -82,7 +86,9 @@ def _add_sectors(
             stop += 1
         if server[start] >= 0:
             sums = tally[lines[server[start]]]
-            area = weighted = most = 0.0
+            area = 0.0
+            weighted = 0.0
+            most = 0.0
             for i in range(start, stop):
                 area += area_km2[i]
                 weighted += np.float64(area_km2[i]) * lk[i]

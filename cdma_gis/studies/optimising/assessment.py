@@ -25,7 +25,7 @@ _EDGE_SHARE = 0.1  # of the map's shorter side
 def assess(
     optimiser: Optimiser, proposals: list[Proposal], runs: FullRuns, grid: MapGrid, progress: Progress
 ) -> dict[str, Any]:
-    """The summary's own keys."""
+    """Measure a plan by full runs, and return the keys of its summary."""
     settings = optimiser.settings
     before = optimiser.network_with([])
     after = optimiser.network_with(proposals)
@@ -66,6 +66,7 @@ def assess(
 def _curve(
     optimiser: Optimiser, proposals: list[Proposal], runs: FullRuns, progress: Progress
 ) -> list[dict[str, Any]]:
+    """The served share, and at some ranks the growth factor, as the proposals are carried out in turn."""
     count = len(proposals)
     for_capacity = optimiser.settings.objective == "capacity"
     if for_capacity:
@@ -138,7 +139,7 @@ def _note(optimiser: Optimiser, proposals: Sequence[Proposal], found: dict[str, 
 
 
 def _note_shared_antennas(table: SectorTable, proposals: Sequence[Proposal], notes: Notes) -> None:
-    """Carriers that were not mapped, and other technologies, turn and tilt with the antennas that carry them."""
+    """Warn of unmapped carriers and other technologies, which turn and tilt with the antennas that carry them."""
     columns = table.columns
     left_out = table.source.left_out
     moved = [

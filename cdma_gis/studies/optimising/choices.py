@@ -11,7 +11,7 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array
 from cdma_gis.network.edits.antenna_groups import antenna_numbers
 from cdma_gis.scenario.optimise_section import Optimise
-from cdma_gis.studies.optimising.inventory import CUT, OFF, TILT, TURN, Inventory
+from cdma_gis.studies.optimising.inventory import CUT, OFF, TILT, TURN, SectorInventory
 
 _TURN_STEP_DEG = 5
 _APART_DEG = 60  # a site's sectors stay this far apart, or as far as they are
@@ -20,7 +20,7 @@ _ONE_PLACE_DECIMALS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Antenna:
+class AdjustableAntenna:
     """Sectors that turn and tilt together: one for each carrier. `axes` are its tilts, turns and cuts."""
 
     members: Array
@@ -29,15 +29,17 @@ class Antenna:
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class CandidateSite:
     """A site that may be added."""
 
     members: Array
-    antennas: list[Antenna]
+    antennas: list[AdjustableAntenna]
 
 
-class Choices:
-    def __init__(self, inventory: Inventory, settings: Optimise, on_map: Array, notes: Notes) -> None:
+class AllowedChanges:
+    """The `antennas` that the search may change and the `candidates` that it may add, with the settings open to each."""
+
+    def __init__(self, inventory: SectorInventory, settings: Optimise, on_map: Array, notes: Notes) -> None:
         self._inventory = inventory
         self._settings = settings
         table = inventory.table
@@ -52,8 +54,8 @@ class Choices:
         groups = pd.Series(table.index).groupby(antenna_numbers(table))
         places = table.groupby([table.lon.round(_ONE_PLACE_DECIMALS), table.lat.round(_ONE_PLACE_DECIMALS)])
         at_place = {row: rows for rows in places.indices.values() for row in rows}
-        self.antennas: list[Antenna] = []
-        new: dict[str, list[Antenna]] = {}
+        self.antennas: list[AdjustableAntenna] = []
+        new: dict[str, list[AdjustableAntenna]] = {}
         is_new = table.is_new.to_numpy()
         site_ids = table.site_id.to_numpy()
         for members in groups.indices.values():
@@ -63,7 +65,7 @@ class Choices:
             elif free[members].all() and max(map(len, antenna.axes)) > 1:
                 self.antennas.append(antenna)
         self.candidates = [
-            Candidate(np.concatenate([each.members for each in own]), own) for own in new.values()
+            CandidateSite(np.concatenate([each.members for each in own]), own) for own in new.values()
         ]
         most = len(table) if settings.max_changes is None else settings.max_changes
         self.antennas = [each for each in self.antennas if len(each.members) <= most]
@@ -74,8 +76,8 @@ class Choices:
                 "optimise.new_sites."
             )
 
-    def options(self, antenna: Antenna, now: Array, reach: int | None = None) -> Array:
-        """(options, members, 3): those that differ from today's or the present setting in two ways at most.
+    def options(self, antenna: AdjustableAntenna, now: Array, reach: int | None = None) -> Array:
+        """The settings to try, as (options, members, 3): those that differ from the present one in two ways at most.
 
         `now` is every sector's setting, and `reach` the most steps to go along each axis.
         """
@@ -90,21 +92,22 @@ class Choices:
         grid = grid[(grid != own).sum(axis=1) <= 2]
         return np.repeat(grid[:, None], len(antenna.members), axis=1)
 
-    def site_options(self, candidate: Candidate) -> Array:
+    def site_options(self, candidate: CandidateSite) -> Array:
+        """The settings to try for a new site: it is turned as a whole."""
         turns_deg = _SITE_TURNS_DEG if np.isfinite(self._azimuth[candidate.members]).all() else (0,)
         return np.array([[[0, turn_deg, 0]] * len(candidate.members) for turn_deg in turns_deg], float)
 
-    def distance(self, antenna: Antenna, settings: Array) -> Array:
+    def distance(self, antenna: AdjustableAntenna, settings: Array) -> Array:
         """How many steps each of these settings is from today's."""
         return np.asarray(
             np.abs(self._steps(antenna, settings) - self._steps(antenna, np.zeros(3))).sum(axis=-1)
         )
 
-    def _steps(self, antenna: Antenna, settings: Array) -> Array:
+    def _steps(self, antenna: AdjustableAntenna, settings: Array) -> Array:
         beam_deg = self._inventory.beam_tilts_deg(antenna.members[:1])[0][settings[..., TILT].astype(int)]
         return np.stack([beam_deg, settings[..., TURN] / _TURN_STEP_DEG, settings[..., CUT]], axis=-1)
 
-    def _antenna(self, members: Array, at_place: Array) -> Antenna:
+    def _antenna(self, members: Array, at_place: Array) -> AdjustableAntenna:
         inventory = self._inventory
         settings = self._settings
         records = inventory.sources.transmitters.sectors[members]
@@ -126,13 +129,14 @@ class Choices:
             if row not in members and carriers[row] in carriers[members] and np.isfinite(self._azimuth[row])
         ]
         cuts_db = np.arange(int(settings.power_db) + 1)
-        return Antenna(
+        return AdjustableAntenna(
             members,
             (tilts.astype(float), turns_deg.astype(float), cuts_db.astype(float)),
             np.array(beside, int),
         )
 
-    def _keeping_apart(self, antenna: Antenna, turns_deg: Array, now: Array) -> Array:
+    def _keeping_apart(self, antenna: AdjustableAntenna, turns_deg: Array, now: Array) -> Array:
+        """Those of these turns that keep an antenna apart from the others at its place."""
         own = antenna.members[0]
         if len(turns_deg) == 1:  # a new site may have been turned as a whole
             return now[own, TURN : TURN + 1]

@@ -11,18 +11,18 @@ from affine import Affine
 from cdma_gis.common.earth import WGS84, earth_centred_m, transformer
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import Block, MapGrid
-from cdma_gis.engine.grid.tiles import GROUP_SIDE, BlockTiling
+from cdma_gis.engine.grid.tiles import BlockTiling
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.scenario.optimise_section import Optimise
 from cdma_gis.scenario.sections import Traffic
 from cdma_gis.studies.capacity.demand import Demand
-from cdma_gis.studies.optimising.sample import Picks
+from cdma_gis.studies.optimising.sample import PickedPixels
 from cdma_gis.studies.prepared import Study
+from cdma_gis.studies.workload import small_block_side
 
 _POINTS_PER_SECTOR = 250  # with fewer, the search fits the sample's accidents
-# a small network can afford more, if no load is followed
 _LEAST_POINTS = 30_000
-_CHEAP_POINTS = 110_000
+_CHEAP_POINTS = 110_000  # if no load is followed, a small network doubles its points, up to this many
 _MOST_PIXELS_PER_POINT = 12
 _RING_SHARE = 0.3  # the ring's points are at most this many, and this dense, beside the map's
 _DISC_RADII = np.array([1.18, 1.83, 2.55])  # three even discs of these many deviations are nearly a Gaussian
@@ -51,12 +51,13 @@ def assumed_traffic(study: Study, grid: MapGrid) -> Traffic:
 
 
 def mapped_shape(grid: MapGrid) -> shapely.Geometry:
+    """The mapped area, as a shape in the grid's coordinates."""
     box = shapely.box(*grid.bounds)
     return box if grid.area is None else box.intersection(grid.area)
 
 
 def with_ring(grid: MapGrid) -> MapGrid:
-    """The same pixels, and more of them round the mapped area."""
+    """The grid, widened by a ring of pixels round the mapped area."""
     more = math.ceil(_RING_M / grid.resolution_m)
     size = grid.transform.a
     wider = Block(-more, -more, grid.height + 2 * more, grid.width + 2 * more)
@@ -65,6 +66,7 @@ def with_ring(grid: MapGrid) -> MapGrid:
 
 
 def coarser(grid: MapGrid, times: int) -> MapGrid:
+    """A grid over the same area, with pixels so many times as wide."""
     size = times * grid.transform.a
     height = -(-grid.height // times)
     width = -(-grid.width // times)
@@ -73,7 +75,9 @@ def coarser(grid: MapGrid, times: int) -> MapGrid:
 
 
 class DemandMap:
-    """Weights average 1 a point. In the ring round the map they are negative: there, only a loss will count.
+    """Picks the sample's pixels, and weighs each by its ground and its traffic.
+
+    Weights average 1 a point. In the ring round the map they are negative: there, only a loss will count.
 
     `services` holds each one's share of a point's weight.
     """
@@ -101,20 +105,21 @@ class DemandMap:
         self._pixels = pixels / times**2
         ring_area = mapped_shape(self.grid).area - self._shape.area
         self._ring_density = _RING_SHARE * self._shape.area / max(ring_area, self._shape.area)
-        self.blocks = self.grid.blocks(GROUP_SIDE * (2 if study.medium.ground else 1))
+        self.blocks = self.grid.blocks(small_block_side(study.medium))
         self._demand = Demand(study, self.grid, executor) if has_loads else None
-        rules = study.rules
-        both_ends = np.array([0.0, 1.0])
-        self._load_per_erlang = np.array([np.diff(rules.load(both_ends, each))[0] for each in rules.services])
+        self._load_per_erlang = study.rules.loads_per_lk()
         self.traffic_total = 0.0
         if self._demand:
             self.traffic_total = sum(
-                self._on(each, BlockTiling(self.grid, each))[1].sum() for each in self.blocks
+                self._pixels_and_load(each, BlockTiling(self.grid, each))[1].sum() for each in self.blocks
             )
 
-    def pick(self, block: Block, tiling: BlockTiling) -> Picks:
-        """Each pixel's chance follows its worth. Stepping along a Z curve spreads the picks evenly."""
-        mapped, traffic = self._on(block, tiling)
+    def pick(self, block: Block, tiling: BlockTiling) -> PickedPixels:
+        """Pick a block's pixels.
+
+        Each pixel's chance follows its worth. Stepping along a Z curve spreads the picks evenly.
+        """
+        mapped, traffic = self._pixels_and_load(block, tiling)
         worth = mapped * self._points / self._pixels
         by_traffic = traffic * self._points / (self.traffic_total or 1)
         chance = (worth + by_traffic) / 2 if self.traffic_total else worth
@@ -131,11 +136,11 @@ class DemandMap:
         stands_for = repeats / chance[rows, cols]
         indoors = (np.arange(len(at)) % 2 == 1) & self._settings.guards & mapped[rows, cols]
         weights = np.outer(self._services, (worth - ring / 2)[rows, cols] * stands_for)
-        return Picks(
+        return PickedPixels(
             rows, cols, indoors * self._settings.indoor_loss_db, weights, by_traffic[rows, cols] * stands_for
         )
 
-    def _on(self, block: Block, tiling: BlockTiling) -> tuple[Array, Array]:
+    def _pixels_and_load(self, block: Block, tiling: BlockTiling) -> tuple[Array, Array]:
         """The pixels of the map itself, and their traffic as load."""
         mapped = replace(self.grid, area=self._shape).inside(block)
         if self._demand is None:
@@ -146,12 +151,13 @@ class DemandMap:
 
 
 def on_map(grid: MapGrid, lon: Array, lat: Array, margin_m: float = 0) -> Array:
+    """Whether each place lies in the mapped area, widened by a margin."""
     shape = mapped_shape(grid).buffer(margin_m * grid.transform.a / grid.resolution_m)
     return np.asarray(shapely.intersects_xy(shape, *transformer(WGS84, grid.crs).transform(lon, lat)))
 
 
 def _sectors_near(study: Study, grid: MapGrid) -> int:
-    """Carriers share their points."""
+    """The most sectors that any one carrier has on or near the map. Carriers share their points."""
     table = study.network.sectors
     near = table[on_map(grid, table.lon.to_numpy(), table.lat.to_numpy(), _RING_M)]
     return int(near.carrier.value_counts().max()) if len(near) else 0

@@ -17,7 +17,7 @@ from cdma_gis.results.summary import rounded
 from cdma_gis.scenario.sections import Output, Simulation
 from cdma_gis.studies.capacity.demand import Demand
 from cdma_gis.studies.capacity.solving import solve
-from cdma_gis.studies.coverage.study import Coverage
+from cdma_gis.studies.coverage.study import CoverageStudy
 from cdma_gis.studies.optimising.demand_map import coarser, mapped_shape, with_ring
 from cdma_gis.studies.optimising.proposals import Proposal, carried_out
 from cdma_gis.studies.optimising.steps import served_pct_by_step
@@ -31,7 +31,10 @@ _RING_COARSENING = 3
 
 
 class FullRuns:
-    """`study` is today's, with the traffic that the plan is for."""
+    """Measures networks by ordinary coverage and capacity runs, and remembers the results.
+
+    `study` is today's, with the traffic that the plan is for.
+    """
 
     def __init__(self, study: Study, workload: Workload, executor: Executor, services: list[str]) -> None:
         # Shadowing and grades add layers, and change no figure here.
@@ -46,6 +49,7 @@ class FullRuns:
         self.growth_factor = functools.cache(self._growth_factor)
 
     def objective_pct(self, served_pct: dict[str, float]) -> float:
+        """The mean served share of the services that are optimised."""
         return round(float(np.mean([served_pct[name] for name in self._services])), 5)
 
     def ring_km2(self, network: Network, service: str) -> float:
@@ -83,7 +87,11 @@ class FullRuns:
             for key, keys in others.items()
         }
         errors = f"setting errors of {_TILT_ERROR_DEG:g}° in tilt and {_AZIMUTH_ERROR_DEG:g}° in azimuth"
-        cases["errors", errors] = self._study, _misset(before, seed), _misset(after, seed)
+        cases["errors", errors] = (
+            self._study,
+            _with_setting_errors(before, seed),
+            _with_setting_errors(after, seed),
+        )
         for (case, text), (study, *networks) in cases.items():
             was, now = (self.objective_pct(_shares(self._summary(study, each))) for each in networks)
             yield {
@@ -103,7 +111,9 @@ class FullRuns:
             table = carried_out(table, [proposal])
             studies.append(with_network(self._study, network_of(table)))
             progress(0.0)
-        shares = served_pct_by_step(studies, self._on(self._study), self._services, self._executor, progress)
+        shares = served_pct_by_step(
+            studies, self._workload_for(self._study), self._services, self._executor, progress
+        )
         return [round(float(each.mean()), 5) for each in shares]
 
     def _served_pct(self, network: Network) -> dict[str, float]:
@@ -111,7 +121,7 @@ class FullRuns:
 
     def _growth_factor(self, network: Network) -> float | None:
         study = with_network(replace(self._study, power_used_pct=None), network)
-        solution = solve(self._on(study), self._demand, self._executor, no_progress)
+        solution = solve(self._workload_for(study), self._demand, self._executor, no_progress)
         limit = solution.equations.growth_limit(study.rules.system.rho_max)
         return None if limit is None else float(rounded(limit[0]))
 
@@ -121,14 +131,15 @@ class FullRuns:
 
     def _summary(self, study: Study, network: Network, grid: MapGrid | None = None) -> dict[str, Any]:
         study = with_network(study, network)
-        coverage = Coverage(study, self._on(study, grid))
+        coverage = CoverageStudy(study, self._workload_for(study, grid))
         for _ in coverage.blocks(self._executor, no_progress):
             pass
         return dict(coverage.summary()["services"])
 
-    def _on(self, study: Study, grid: MapGrid | None = None) -> Workload:
+    def _workload_for(self, study: Study, grid: MapGrid | None = None) -> Workload:
         workload = copy.copy(self._workload)
-        workload.study, workload.grid = study, grid or workload.grid
+        workload.study = study
+        workload.grid = grid or workload.grid
         workload.divide(self._executor.workers)
         return workload
 
@@ -137,8 +148,11 @@ def _shares(services: dict[str, Any]) -> dict[str, float]:
     return {name: each["served_pct"] for name, each in services.items()}
 
 
-def _misset(network: Network, seed: int) -> Network:
-    """Each sector is off by the same before and after, since new ones come last."""
+def _with_setting_errors(network: Network, seed: int) -> Network:
+    """The network with random errors of azimuth and tilt.
+
+    Each sector's are the same before and after, since new ones come last.
+    """
     table = network.sectors
     errors = np.random.default_rng(seed).standard_normal((len(table), 2))
     azimuth = (table.azimuth + _AZIMUTH_ERROR_DEG * errors[:, 0]) % 360

@@ -4,7 +4,7 @@ import numpy as np
 
 from cdma_gis.studies.optimising.inventory import CUT, OFF
 from cdma_gis.studies.optimising.objective import Objective
-from cdma_gis.studies.optimising.sample import Sample
+from cdma_gis.studies.optimising.sample import LossSample
 
 _PROTECTED_WEIGHT = 5  # of the easiest service, where it is served today
 # of the highest load, from where a load is penalised
@@ -15,10 +15,13 @@ _LOAD_WEIGHT = 30  # in average sectors' ground, for a load of twice the knee
 
 
 class Guards:
-    """It shapes the objective. `protected` is the easiest service's place among the sample's weights."""
+    """Sets the objective's weights and load penalties, to protect today's service and capacity.
+
+    `protected` is the easiest service's index among the sample's weights.
+    """
 
     def __init__(
-        self, objective: Objective, sample: Sample, protected: int | None, for_capacity: bool
+        self, objective: Objective, sample: LossSample, protected: int | None, for_capacity: bool
     ) -> None:
         self._objective = objective
         self._for_capacity = for_capacity
@@ -37,6 +40,7 @@ class Guards:
             self.after_sweep()
 
     def after_sweep(self) -> None:
+        """Settle the powers again, and for capacity lower the knees toward the new highest load."""
         objective = self._objective
         objective.settle_powers(2)
         if self._for_capacity and objective.loads.any():
@@ -44,7 +48,7 @@ class Guards:
             objective.total()
 
     def tighten(self, broken: set[str]) -> None:
-        """After a full run has shown that the sample was too lenient."""
+        """Strengthen the guards that a full run found broken, since the sample was too lenient."""
         if "growth" in broken:
             self._objective.knees = 0.9 * self._objective.knees
             self._objective.load_weight *= 2

@@ -12,20 +12,23 @@ from cdma_gis.engine.compiled import f32
 from cdma_gis.engine.transmitters import VERTICAL_START, Transmitters, columns_of, from_columns
 from cdma_gis.network.network import COLUMNS
 from cdma_gis.network.stale_wedges import are_wedges
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.scenario.optimise_section import Optimise
-from cdma_gis.studies.optimising.sample import LOWEST_M, Sources
+from cdma_gis.studies.optimising.sample import LOWEST_M, PossibleSectors
 from cdma_gis.studies.optimising.trial_kernels import OFF_DB
 from cdma_gis.studies.prepared import Study
 
-# A sector's setting is three numbers. TILT counts in `Inventory.tilts_deg` from 1, and is 0 for the tilt that it has.
+# A sector's setting is three numbers. TILT counts in `SectorInventory.tilts_deg` from 1, and is 0 for the tilt that it has.
 TILT, TURN, CUT = range(3)
-OFF = np.inf  # as CUT
+OFF = np.inf  # the CUT of a sector that is not on the air
 _OF_THE_ANTENNA = ("etilt_deg", "pattern", "floor_db", "pilot_db", "per_hbw", "per_vbw")
 
 
-class Inventory:
-    """`table` has the network's columns, `is_new`, and `row` in the network. Its order is that of the records."""
+class SectorInventory:
+    """The present sectors and the candidates' sectors, at each tilt.
+
+    `table` has the network's columns, `is_new`, and `row` in the network. Its order is that of the records.
+    """
 
     def __init__(self, study: Study, candidates: pd.DataFrame | None, settings: Optimise) -> None:
         table = pd.DataFrame(study.network.sectors).assign(is_new=False)
@@ -33,7 +36,8 @@ class Inventory:
             table = pd.concat([table, candidates.assign(is_new=True)])
         table = table.reset_index(drop=True)
         base = _transmitters(study, table)
-        self.table = table = table.iloc[base.sectors["row"]].reset_index(names="row")
+        table = table.iloc[base.sectors["row"]].reset_index(names="row")
+        self.table = table
         base.sectors["sent_db"] = table.pilot_dbm
         self.tilts_deg = (
             np.arange(settings.etilt_deg[0], settings.etilt_deg[1] + 1) if settings.etilt_deg else np.zeros(0)
@@ -45,10 +49,12 @@ class Inventory:
         mast_of = base.sectors["mast"]
         rise_m = masts["height_m"] - study.medium.settings.receiver_height_m
         if ground := study.medium.ground:
-            rise_m = rise_m + np.maximum(ground.heights_m(masts["lon"], masts["lat"], Census()), LOWEST_M)
+            rise_m = rise_m + np.maximum(
+                ground.heights_m(masts["lon"], masts["lat"], RasterCensus()), LOWEST_M
+            )
         own_path = ~table.is_new.to_numpy() & bool(study.medium.correction or study.medium.imported)
         path_of = np.where(own_path, np.arange(len(table)), np.searchsorted(mast_of, mast_of))
-        self.sources = Sources(
+        self.sources = PossibleSectors(
             base, pd.factorize(table.carrier)[0], ~table.is_new.to_numpy(), path_of, rise_m
         )
 
@@ -75,7 +81,10 @@ class Inventory:
         return np.asarray(self._beams_deg[members])
 
     def _tilted(self, study: Study, base: Transmitters) -> tuple[Array, Array]:
-        """A tilt may pick another file of a library, with a gain of its own."""
+        """Each sector's record at each tilt, and all the patterns.
+
+        A tilt may pick another file of a library, with a gain of its own.
+        """
         count = len(self.tilts_deg)
         by_tilt = np.repeat(base.sectors[:, None], 1 + len(self.tilts_deg), axis=1)
         by_tilt["etilt_deg"][:, 1:] = self.tilts_deg
@@ -97,7 +106,7 @@ class Inventory:
 
 
 def _transmitters(study: Study, table: pd.DataFrame, unit_dbm: float | None = None) -> Transmitters:
-    """Of all the carriers at once, in one unit."""
+    """The transmitters of all the carriers at once, in one unit."""
     columns = columns_of(
         table, study.patterns, study.network.settings.serving == "polygons", study.power_used_pct
     )

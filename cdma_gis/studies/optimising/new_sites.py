@@ -32,7 +32,10 @@ _TAKEN_M = 30  # a place this near a mast is that mast
 
 
 def candidate_sectors(study: Study, grid: MapGrid, settings: Optimise) -> pd.DataFrame:
-    """In the network's columns, with each candidate's rows together. `like` is the sector that each copies."""
+    """The sectors of every candidate site, in the network's columns, with each site's rows together.
+
+    `like` is the sector that each copies.
+    """
     from scipy.spatial import KDTree
 
     network = study.network.sectors
@@ -65,14 +68,16 @@ def candidate_sectors(study: Study, grid: MapGrid, settings: Optimise) -> pd.Dat
             "A new site has no loss_raster, so the model applies to it. Part of its gain may come from the "
             "difference between the model and its neighbours' rasters.",
         )
-    names = [
-        name for name in value_columns(network) if name not in (LOSS_RASTER, CODE)
-    ]  # each mast has its own
+    # A loss raster and a code belong to their mast, and are not copied.
+    names = [name for name in value_columns(network) if name not in (LOSS_RASTER, CODE)]
     return rows[[*names, "like"]].assign(geometry=_wedges(study, rows))
 
 
 def _wedges(study: Study, rows: pd.DataFrame) -> Array:
-    """Those of the sectors that are copied. A service area belongs to its own ground, and is not."""
+    """The new sectors' wedges, moved and turned from those of the sectors that they copy.
+
+    A service area belongs to its own ground, and is not copied.
+    """
     network = study.network.sectors.set_index("sector_id")
     polygons = network.geometry.to_numpy()
     if study.network.settings.serving != "polygons" or shapely.is_missing(polygons).all():
@@ -96,7 +101,7 @@ def _lattice(study: Study, grid: MapGrid, settings: Optimise) -> pd.DataFrame:
     shape = mapped_shape(grid)
     count = min(max(_LATTICE_POINTS, _LATTICE_POINTS_PER_SITE * settings.new_sites), 0.8 * _MOST_CANDIDATES)
     step = math.sqrt(shape.area / count)
-    (west, south, east, north) = shape.bounds
+    west, south, east, north = shape.bounds
     x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(north - step / 2, south, -step))
     inside = shapely.contains_xy(shape, x, y)
     lon, lat = transformer(grid.crs, WGS84).transform(x[inside], y[inside])
@@ -139,6 +144,7 @@ def _numbered(count: int) -> list[str]:
 
 
 def _template(study: Study, like: str | None) -> pd.DataFrame:
+    """The sectors that every new site has: those of the site `like`, or three typical ones on each main carrier."""
     sectors = study.network.sectors
     network = pd.DataFrame(sectors[value_columns(sectors)]).assign(like=sectors.sector_id)
     if like is not None:

@@ -13,14 +13,21 @@ from cdma_gis.engine.grid.tiles import TILE
 from cdma_gis.engine.running.executors import Executor
 from cdma_gis.radio.rules import Rules
 from cdma_gis.studies.optimising import trial_kernels
-from cdma_gis.studies.optimising.inventory import CUT, OFF, TILT, TURN, Inventory
-from cdma_gis.studies.optimising.sample import POINTS, Sample
-from cdma_gis.studies.optimising.trial_kernels import Air, Bench, Trials
-from cdma_gis.studies.optimising.verdicts import PILOT, SERVER, SIGNAL, STATE_ROWS, ramp_slope, thresholds
+from cdma_gis.studies.optimising.inventory import CUT, OFF, TILT, TURN, SectorInventory
+from cdma_gis.studies.optimising.sample import POINTS, LossSample
+from cdma_gis.studies.optimising.trial_kernels import SampledNetwork, TrialScratch, TrialSettings
+from cdma_gis.studies.optimising.verdicts import (
+    PILOT,
+    SERVER,
+    SIGNAL,
+    STATE_ROWS,
+    linear_thresholds,
+    ramp_slope,
+)
 
 _WIDTH = TILE + 16
 _PARTS = 2  # of an antenna's tiles, for as many threads; fixed, so that no sum depends on the machine
-_PRESSED_SHARE = 0.8  # of its knee, from where a sector's load is followed closely
+_NEAR_LIMIT_SHARE = 0.8  # of its knee, from where a sector's load is followed closely
 
 
 class Objective:
@@ -28,8 +35,8 @@ class Objective:
 
     def __init__(
         self,
-        sample: Sample,
-        inventory: Inventory,
+        sample: LossSample,
+        inventory: SectorInventory,
         rules: Rules,
         services: list[int],
         has_loads: bool,
@@ -40,11 +47,11 @@ class Objective:
         self._system = rules.system
         sources = inventory.sources
         count = len(inventory.table)
-        self._limits = thresholds(rules, services, sources.transmitters.unit_dbm, has_loads)
+        self._limits = linear_thresholds(rules, services, sources.transmitters.unit_dbm, has_loads)
         self.now = inventory.as_it_is()
         carriers = sample.background.shape[1]
         records, turn_deg = inventory.records(np.arange(count), self.now)
-        self._air = Air(
+        self._network = SampledNetwork(
             sources.transmitters.masts,
             sources.rise_m,
             records,
@@ -59,7 +66,7 @@ class Objective:
             np.zeros(sample.background.shape, f32),
         )
         most_members = int(inventory.table.groupby("site_id").size().max())
-        self._benches = [self._bench(most_members) for _ in range(2 * _PARTS)]
+        self._scratches = [self._new_scratch(most_members) for _ in range(2 * _PARTS)]
         self._executor = executor
         by_sector = np.argsort(sample.link_sector, kind="stable")
         tile_of_link = np.repeat(np.arange(len(sample.weights)), np.diff(sample.first_link))[by_sector]
@@ -70,23 +77,26 @@ class Objective:
         self._nearest_first: dict[bytes, Array] = {}
         # While focused, an antenna is weighed only on the tiles where it made a difference when last not.
         self.is_focused = False
-        self._live_tiles = dict[bytes, Array]()
+        self._affected_tiles = dict[bytes, Array]()
         self.loads = np.zeros(count)
         self.knees = np.full(count, np.inf)
         self.load_weight = 0.0
         self.whole = float(sample.weights[sample.weights > 0].sum())
-        trial_kernels.shine_all(sample, self._air, self._benches[0])
+        trial_kernels.fill_all_pilots(sample, self._network, self._scratches[0])
         self.total()
         if has_loads:
             serves = (
-                np.abs(self._air.states[:, :, PILOT]) * self._limits.per_min_pilot >= self._outdoor_loss()
+                np.abs(self._network.states[:, :, PILOT]) * self._limits.per_min_pilot >= self._outdoor_loss()
             )
-            self._air.traffic[:] = (
+            self._network.traffic[:] = (
                 sample.traffic[:, None] * serves / np.maximum(serves.sum(axis=1, keepdims=True), 1)
             )
 
     def soften(self, half_width_db: float) -> None:
-        """A wide ramp lets a change be felt before it tips a verdict; a narrow one is the verdict itself."""
+        """Set the width of the ramp that stands in for each verdict.
+
+        A wide ramp lets a change be felt before it tips a verdict; a narrow one is the verdict itself.
+        """
         self._limits = self._limits._replace(slope=ramp_slope(half_width_db))
         self._tried = {}
 
@@ -95,17 +105,19 @@ class Objective:
         self.load_weight = 0.0
 
     def margins(self) -> Array:
-        """(tiles, services, POINTS): 1 or more where a service is served."""
+        """Each point's margin, as (tiles, services, POINTS): 1 or more where a service is served."""
         margins = np.zeros(self._sample.weights.shape, f32)
-        trial_kernels.find_margins(self._sample, self._air, self._limits, self._benches[0], margins)
+        trial_kernels.find_margins(self._sample, self._network, self._limits, self._scratches[0], margins)
         return margins
 
     def total(self) -> float:
-        """It adds everything up afresh, which also clears the rounding that changes leave."""
+        """The objective's value. Everything is added up afresh, which also clears the rounding that changes leave."""
         self.loads = np.zeros(len(self.loads))
         self._tried = {}
-        score = trial_kernels.survey(self._sample, self._air, self._limits, self._benches[0], self.loads)
-        self._air.pressed[:] = self.loads > _PRESSED_SHARE * self.knees
+        score = trial_kernels.score_network(
+            self._sample, self._network, self._limits, self._scratches[0], self.loads
+        )
+        self._network.near_limit[:] = self.loads > _NEAR_LIMIT_SHARE * self.knees
         return float(score - self._penalty(self.loads, self.knees))
 
     def gains(self, members: Array, options: Array) -> Array:
@@ -115,47 +127,52 @@ class Objective:
         return np.asarray(scores[1:] - scores[0])
 
     def adopt(self, members: Array, setting: Array) -> None:
+        """Give these sectors a setting."""
         if self._limits.has_loads:
             _, touched, loads = self._outcomes(members, setting[None])
             self.loads[touched] = loads[1]
-            self._air.pressed[:] = self.loads > _PRESSED_SHARE * self.knees
+            self._network.near_limit[:] = self.loads > _NEAR_LIMIT_SHARE * self.knees
         trials = self._trials(members, setting[None])
-        adopt = functools.partial(trial_kernels.adopt, self._sample, self._air, self._limits)
-        self._in_parts(lambda part, bench, _: adopt(part, bench), trials)
-        self._air.sectors[members] = trials.sectors[0]
-        self._air.turn_deg[members] = trials.turn_deg[0]
+        adopt = functools.partial(trial_kernels.adopt, self._sample, self._network, self._limits)
+        self._in_parts(lambda part, scratch, _: adopt(part, scratch), trials)
+        self._network.sectors[members] = trials.sectors[0]
+        self._network.turn_deg[members] = trials.turn_deg[0]
         self.now[members] = setting
         self._tried = {}
 
     def reset(self, settings: Array) -> float:
-        """Every sector at once. Returns the total."""
+        """Give every sector its setting at once, and return the total."""
         self.now = settings.copy()
-        self._air.sectors[:], self._air.turn_deg[:] = self._inventory.records(
+        self._network.sectors[:], self._network.turn_deg[:] = self._inventory.records(
             np.arange(len(settings)), settings
         )
-        trial_kernels.shine_all(self._sample, self._air, self._benches[0])
+        trial_kernels.fill_all_pilots(self._sample, self._network, self._scratches[0])
         return self.total()
 
     def settle_powers(self, steps: int) -> None:
         """Move the powers towards those at which the first sector reaches rho_max, as `capacity` solves them."""
         system = self._system
-        air = self._air
+        network = self._network
         count = len(self.loads)
         for _ in range(steps if self._limits.has_loads else 0):
             self.total()
-            signal = air.states[:, :, SIGNAL]
-            server = air.states[:, :, SERVER].astype(np.int64).ravel()
-            heard = np.abs(air.states[:, :, PILOT]) * self._limits.per_min_pilot >= self._outdoor_loss()
+            signal = network.states[:, :, SIGNAL]
+            server = network.states[:, :, SERVER].astype(np.int64).ravel()
+            matters = np.abs(network.states[:, :, PILOT]) * self._limits.per_min_pilot >= self._outdoor_loss()
             by_noise = (
-                air.traffic * heard * self._limits.noise * self._outdoor_loss() / np.maximum(signal, 1e-20)
+                network.traffic
+                * matters
+                * self._limits.noise
+                * self._outdoor_loss()
+                / np.maximum(signal, 1e-20)
             )
             growth = system.rho_max / max(self.loads.max(), 1e-30)
-            own = growth * system.orthogonality * np.bincount(server, air.traffic.ravel(), count)
+            own = growth * system.orthogonality * np.bincount(server, network.traffic.ravel(), count)
             fixed = max(system.overhead, 0.01) + growth * np.bincount(server, by_noise.ravel(), count)
-            from_others = np.maximum(growth * self.loads - own, 0) * air.shares[1, :-1]
-            air.shares[0, :-1] = np.minimum((fixed + from_others) / np.maximum(1 - own, 0.01), 1)
-            air.shares[1, :-1] = np.minimum(fixed / max(1 - system.rho_max, 0.01), 1)
-            air.shares[0, -1] = air.shares[0, :-1][self.now[:, CUT] != OFF].mean()
+            from_others = np.maximum(growth * self.loads - own, 0) * network.shares[1, :-1]
+            network.shares[0, :-1] = np.minimum((fixed + from_others) / np.maximum(1 - own, 0.01), 1)
+            network.shares[1, :-1] = np.minimum(fixed / max(1 - system.rho_max, 0.01), 1)
+            network.shares[0, -1] = network.shares[0, :-1][self.now[:, CUT] != OFF].mean()
         self.total()
 
     def _outcomes(self, members: Array, options: Array) -> tuple[Array, Array, Array]:
@@ -169,34 +186,40 @@ class Objective:
             return known[1][[0, 1 + found[0]]], known[2], known[3][[0, 1 + found[0]]]
         trials = self._trials(members, np.concatenate([self.now[None, members], options]))
         if self.is_focused:
-            trials = trials._replace(tiles=self._live_tiles.get(members.tobytes(), trials.tiles))
-        has_live = np.zeros(len(self._sample.weights), bool)
-        parts = self._in_parts(functools.partial(self._weigh, has_live), trials)
+            trials = trials._replace(tiles=self._affected_tiles.get(members.tobytes(), trials.tiles))
+        has_affected = np.zeros(len(self._sample.weights), bool)
+        parts = self._in_parts(functools.partial(self._score_trials, has_affected), trials)
         scores, loads = (functools.reduce(np.add, each) for each in zip(*parts, strict=True))
         if not self.is_focused:
-            self._live_tiles[members.tobytes()] = trials.tiles[has_live[trials.tiles]]
+            self._affected_tiles[members.tobytes()] = trials.tiles[has_affected[trials.tiles]]
         touched = np.flatnonzero(loads.any(axis=0))
         outcomes = scores, touched, self.loads[touched] + loads[:, touched] - loads[0, touched]
         self._tried = {members.tobytes(): (options, *outcomes)}
         return outcomes
 
-    def _in_parts(self, work: Callable[[Trials, Bench, Bench], Any], trials: Trials) -> list[Any]:
-        """Each part has some of the tiles, and two benches of its own."""
+    def _in_parts(
+        self, work: Callable[[TrialSettings, TrialScratch, TrialScratch], Any], trials: TrialSettings
+    ) -> list[Any]:
+        """Run `work` in parts, each with some of the tiles and two scratch spaces of its own."""
         tasks = (
             functools.partial(
                 work,
                 trials._replace(tiles=trials.tiles[part::_PARTS].copy()),
-                *self._benches[2 * part : 2 * part + 2],
+                *self._scratches[2 * part : 2 * part + 2],
             )
             for part in range(_PARTS)
         )
         return list(self._executor.run(tasks))
 
-    def _weigh(self, has_live: Array, trials: Trials, one: Bench, many: Bench) -> tuple[Array, Array]:
+    def _score_trials(
+        self, has_affected: Array, trials: TrialSettings, per_tile: TrialScratch, gathered: TrialScratch
+    ) -> tuple[Array, Array]:
         count = len(trials.sectors)
         scores = np.zeros(count)
         loads = np.zeros((count, len(self.loads) * self._limits.has_loads))
-        trial_kernels.weigh(self._sample, self._air, self._limits, trials, one, many, scores, loads, has_live)
+        trial_kernels.score_trials(
+            self._sample, self._network, self._limits, trials, per_tile, gathered, scores, loads, has_affected
+        )
         return scores, loads
 
     def _outdoor_loss(self) -> Array:
@@ -205,27 +228,29 @@ class Objective:
     def _penalty(self, loads: Array, knees: Array) -> Array:
         return np.asarray(self.load_weight * (np.maximum(loads / knees - 1, 0) ** 2).sum(axis=-1))
 
-    def _trials(self, members: Array, settings: Array) -> Trials:
+    def _trials(self, members: Array, settings: Array) -> TrialSettings:
         if (tiles := self._nearest_first.get(members.tobytes())) is None:
             tiles = np.unique(np.concatenate([self._tiles_of[member] for member in members]))
-            mast_m = self._air.masts["origin_m"][self._air.sectors["mast"][members[0]]]
+            mast_m = self._network.masts["origin_m"][self._network.sectors["mast"][members[0]]]
             tiles = tiles[np.argsort(np.linalg.norm(self._sample.tiles.centres_m[tiles] - mast_m, axis=1))]
             self._nearest_first[members.tobytes()] = tiles
-        return Trials(members, tiles, *self._inventory.records(members, settings), _probes(settings[:, 0]))
+        return TrialSettings(
+            members, tiles, *self._inventory.records(members, settings), _probes(settings[:, 0])
+        )
 
-    def _bench(self, members: int) -> Bench:
+    def _new_scratch(self, members: int) -> TrialScratch:
         def rows(*shape: int) -> Array:
             return np.zeros((*shape, _WIDTH), f32)
 
         path = link.new_path()
-        (_, carriers, *_) = self._air.states.shape
+        _, carriers, *_ = self._network.states.shape
         services = len(self._limits.by_load)
         path[link.IN_RANGE] = 1
         states = (rows(carriers, STATE_ROWS) for _ in range(2))
         floats = rows(), rows(services), rows(carriers), rows(services + 4), rows(4)
         indices = np.zeros(POINTS, np.uint8), np.zeros(_WIDTH, np.uint32), np.zeros(0, np.int64)
-        return Bench(
-            path, rows(members), next(states), next(states), *floats, *indices, self._air.edges_m.copy()
+        return TrialScratch(
+            path, rows(members), next(states), next(states), *floats, *indices, self._network.edges_m.copy()
         )
 
 

@@ -26,7 +26,7 @@ _UNREACHED = 300 * _STEPS_PER_DB  # more would leave float32's quick range
 _LEAST_SHARE = f32(0.003)  # of the power received, which a sector must be able to supply somewhere in a tile
 
 
-class Sources(NamedTuple):
+class PossibleSectors(NamedTuple):
     """Every sector that is or may be on the air. The arrays follow `transmitters.sectors`."""
 
     transmitters: Transmitters  # `sent_db` is the pilot in dBm
@@ -36,7 +36,7 @@ class Sources(NamedTuple):
     rise_m: Array  # by mast: the antenna above the receiver, for a receiver at sea level or on flat ground
 
 
-class Picks(NamedTuple):
+class PickedPixels(NamedTuple):
     """The pixels of a block that are in the sample, neighbours together."""
 
     rows: Array
@@ -46,8 +46,11 @@ class Picks(NamedTuple):
     traffic: Array
 
 
-class Sample(NamedTuple):
-    """The arrays are (tiles, ..., POINTS). A link is one sector over one tile."""
+class LossSample(NamedTuple):
+    """A sample of the map's pixels, with each sector's path loss to them.
+
+    The arrays are (tiles, ..., POINTS). A link is one sector over one tile.
+    """
 
     tiles: Tiles
     ground_m: Array
@@ -65,12 +68,13 @@ class Sample(NamedTuple):
 def take_sample(
     grid: MapGrid,
     blocks: list[Block],
-    pick: Callable[[Block, BlockTiling], Picks],
+    pick: Callable[[Block, BlockTiling], PickedPixels],
     medium: Medium,
-    sources: Sources,
+    sources: PossibleSectors,
     executor: Executor,
     progress: Progress,
-) -> Sample:
+) -> LossSample:
+    """Compute the path losses to the pixels that `pick` chooses in each block."""
     tasks = (functools.partial(_sample_block, grid, block, pick, medium, sources) for block in blocks)
     parts = []
     for done, part in enumerate(executor.run(tasks), start=1):
@@ -82,14 +86,18 @@ def take_sample(
         for part, first in zip(parts, paths_before, strict=False)
     ]
     tiles = Tiles(*map(np.concatenate, zip(*(part.tiles for part in parts), strict=True)))
-    whole = Sample(tiles, *map(np.concatenate, zip(*(part[1:] for part in parts), strict=True)))
+    whole = LossSample(tiles, *map(np.concatenate, zip(*(part[1:] for part in parts), strict=True)))
     counts = np.concatenate([np.diff(part.first_link) for part in parts])
     return whole._replace(first_link=np.append(0, np.cumsum(counts)))
 
 
 def _sample_block(
-    grid: MapGrid, block: Block, pick: Callable[[Block, BlockTiling], Picks], medium: Medium, sources: Sources
-) -> Sample | None:
+    grid: MapGrid,
+    block: Block,
+    pick: Callable[[Block, BlockTiling], PickedPixels],
+    medium: Medium,
+    sources: PossibleSectors,
+) -> LossSample | None:
     tiling = BlockTiling(grid, block)
     picks = pick(block, tiling)
     if not len(picks.rows):
@@ -99,7 +107,7 @@ def _sample_block(
     order = tiling.split(order)
     tiling.active = order > 0
     places = medium.pixels(tiling)
-    (tile, place) = np.nonzero(order)
+    tile, place = np.nonzero(order)
     point = order[tile, place] - 1
 
     def in_tiles(values: Array) -> Array:
@@ -125,10 +133,11 @@ def _sample_block(
     for batch in medium.strips(probes, places, exact=True):
         stop_if_cancelled()
         _keep_losses(probes.sectors, batch, first_place, place, point, path_loss)
-    carriers, used = sources.carrier.max() + 1, in_tiles(np.ones(len(point), f32))
+    carriers = sources.carrier.max() + 1
+    used = in_tiles(np.ones(len(point), f32))
     used[-1, tiles.counts[-1] :] = 0
     weights = in_tiles(picks.weights).astype(f32) * used[:, None]
-    dense = Sample(
+    dense = LossSample(
         tiles,
         in_tiles(np.maximum(at_points(places.ground_m), LOWEST_M)),
         in_tiles(10 ** ((at_points(places.clutter_db) + picks.indoor_db) / 10)).astype(f32),
@@ -161,8 +170,8 @@ def _without_antennas(transmitters: Transmitters) -> Transmitters:
     return transmitters._replace(sectors=sectors)
 
 
-def _pruned(dense: Sample, sources: Sources) -> Sample:
-    """Links that can never matter join the background, so that the memory grows with the sectors alone."""
+def _pruned(dense: LossSample, sources: PossibleSectors) -> LossSample:
+    """Move the links that can never matter into the background, so that the memory grows with the sectors alone."""
     keep = np.zeros(len(dense.link_sector), bool)
     everyone = sources.transmitters
     arrays = everyone.masts, everyone.sectors, everyone.patterns, everyone.edges_m
@@ -193,20 +202,20 @@ def _keep_losses(
 
 
 @bare_kernel
-def face(sample: Sample, tile: int, mast: Any, rise_m: float, path: Array) -> float:
+def set_mast_geometry(sample: LossSample, tile: int, mast: Any, rise_m: float, path: Array) -> float:
     """Fill `path` with a mast's view of a tile, and return the distance to its nearest edge."""
-    link.locate(sample.tiles, tile, mast, 1e9, path)
+    link.set_geometry(sample.tiles, tile, mast, 1e9, path)
     rise = path[link.RISE]
     ground_m = sample.ground_m[tile]
     for i in range(POINTS):
         rise[i] = f32(rise_m) - ground_m[i]
-    link.look_down(np.int64(sample.tiles.counts[tile]), path)
+    link.set_elevation(np.int64(sample.tiles.counts[tile]), path)
     return link.centre_distance_m(sample.tiles, tile, mast) - sample.tiles.radii_m[tile]
 
 
 @bare_kernel
-def load_loss(sample: Sample, index: int, loss_db: Array) -> None:
-    """A link's path loss; for the link -1, one that nothing gets through."""
+def load_loss(sample: LossSample, index: int, loss_db: Array) -> None:
+    """Fill `loss_db` with a link's path loss; for the link -1, with one that nothing gets through."""
     steps = sample.path_loss[sample.link_path[index]]
     for i in range(POINTS):
         loss_db[i] = f32(steps[i] if index >= 0 else _UNREACHED) * f32(1 / _STEPS_PER_DB)
@@ -214,7 +223,7 @@ def load_loss(sample: Sample, index: int, loss_db: Array) -> None:
 
 @kernel
 def _choose_links(
-    sample: Sample,
+    sample: LossSample,
     masts: Array,
     sectors: Array,
     patterns: Array,
@@ -240,9 +249,9 @@ def _choose_links(
             if on[index]:
                 if sector.mast != last_mast:
                     last_mast = sector.mast
-                    nearest_m = face(sample, tile, masts[sector.mast], rise_m[sector.mast], path)
+                    nearest_m = set_mast_geometry(sample, tile, masts[sector.mast], rise_m[sector.mast], path)
                 load_loss(sample, first + k, path[link.LOSS])
-                link.radiate(count, sector, patterns, edges_m, nearest_m, path, power)
+                link.fill_strip(count, sector, patterns, edges_m, nearest_m, path, power)
                 for i in range(count):
                     keep[first + k] |= power[i] < 0  # its polygon makes it the server
                     power[i] = abs(power[i]) * sector.total_over_pilot

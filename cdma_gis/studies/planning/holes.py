@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from affine import Affine
 
-from cdma_gis.common.accents import composed
+from cdma_gis.common.accents import compose_accents
 from cdma_gis.common.earth import WGS84, apart_m, transformer
 from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.common.types import Array
@@ -19,16 +19,19 @@ from cdma_gis.results.served import KEEP_LIMITS, limit_layers, overall_limit
 
 _COLUMNS = ("service", "area_km2", "cause", "verdict", "sectors", "lon", "lat", "bounds", "at_edge")
 _LONGEST = 3000  # pixels; a larger map is thinned
-_MOST_BLAMED = 5
+_MOST_SECTORS = 5
 _LEAST_SHARE = 0.05
 _AMONG_SITES_SHARE = 0.25  # a hole with this much of its area among the sites is an inner one
 
 
 def find_holes(run: Run, service: str | None, carrier: str | None, most: int) -> gpd.GeoDataFrame:
-    """A hole is a connected patch with one cause."""
+    """List at most so many of a service's coverage holes.
+
+    A hole is a connected patch of unserved ground with one cause.
+    """
     from scipy import ndimage
 
-    service = easiest_first(run)[0] if service is None else composed(service)
+    service = easiest_first(run)[0] if service is None else compose_accents(service)
     for key, name, known in (("service", service, "services"), ("carrier", carrier, "carriers")):
         if name is not None and name not in run.summary[known]:
             raise InputError(f"This run has no {key} '{name}'. {suggestion(str(name), run.summary[known])}")
@@ -72,11 +75,11 @@ def find_holes(run: Run, service: str | None, carrier: str | None, most: int) ->
         ]
         corners = grid.lon_lat(edges[0][:, None], edges[1])
         bounds = tuple(float(end(each)) for end in (np.min, np.max) for each in corners)
-        blamed = _blamed(run, servers[rows, cols], inside, (lon, lat), carrier)
+        sectors = _sectors_at_hole(run, servers[rows, cols], inside, (lon, lat), carrier)
         cause = limit[tuple(deepest)]
         area_km2 = round(float(sizes[index] * pixel_km2), 6)
         verdict = LIMIT_NAMES[cause], LIMIT_LABELS[cause]
-        holes.append((service, area_km2, *verdict, blamed, lon, lat, bounds, bool(at_edge[index])))
+        holes.append((service, area_km2, *verdict, sectors, lon, lat, bounds, bool(at_edge[index])))
     table = pd.DataFrame(holes, columns=_COLUMNS)
     return gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table.lon, table.lat), crs=WGS84)
 
@@ -127,7 +130,7 @@ def _servers(run: Run, names: list[str], limits: list[Array], limit: Array) -> A
     return servers
 
 
-def _blamed(
+def _sectors_at_hole(
     run: Run, servers: Array, inside: Array, place: tuple[float, float], carrier: str | None
 ) -> list[Any]:
     """The sectors that contend for the hole; if none serves it, those round it; or else the nearest."""
@@ -136,7 +139,7 @@ def _blamed(
     table = run.network.sectors
     for ground in (inside, ndimage.binary_dilation(inside)):
         if (pixels := np.bincount(servers[ground], minlength=1)[1:]).any():
-            rows = np.argsort(-pixels, kind="stable")[:_MOST_BLAMED]
+            rows = np.argsort(-pixels, kind="stable")[:_MOST_SECTORS]
             return list(table.sector_id.iloc[rows[pixels[rows] >= _LEAST_SHARE * pixels.max()]])
     table = table if carrier is None else table[table.carrier == carrier]
     return list(table.sector_id.iloc[np.argsort(apart_m(table.lon, table.lat, *place), kind="stable")[:3]])

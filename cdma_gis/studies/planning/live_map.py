@@ -14,7 +14,6 @@ from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import MapGrid
-from cdma_gis.engine.grid.tiles import GROUP_SIDE
 from cdma_gis.engine.running.executors import open_executor
 from cdma_gis.radio.rules import SERVED
 from cdma_gis.results.catalogue import Layer
@@ -22,16 +21,16 @@ from cdma_gis.results.geotiff import raw_bytes
 from cdma_gis.results.served import limit_layers, overall_limit
 from cdma_gis.results.summary import rounded
 from cdma_gis.studies.coverage.block import BlockMap
-from cdma_gis.studies.coverage.study import Coverage
-from cdma_gis.studies.planning.live_block import Edit, Judged, LiveBlock
+from cdma_gis.studies.coverage.study import CoverageStudy
+from cdma_gis.studies.planning.live_block import BlockLayers, LiveBlock, StudyChange
 from cdma_gis.studies.planning.live_pilots import bytes_per_pixel
 from cdma_gis.studies.prepared import Study
-from cdma_gis.studies.workload import Workload
+from cdma_gis.studies.workload import Workload, small_block_side
 
 _ALWAYS_KEPT = ("limit", "best_server")  # gains and holes are found from these
 
 
-class Assembled(Mapping[str, Array]):
+class AssembledLayers(Mapping[str, Array]):
     """Layers that are put together from their blocks when first asked for."""
 
     def __init__(
@@ -61,70 +60,73 @@ class Assembled(Mapping[str, Array]):
         return len(self._layers)
 
 
-class Snapshot(NamedTuple):
+class MapSnapshot(NamedTuple):
     """The map of one state of the network."""
 
-    coverage: Coverage  # with the scenario's own layers, and every block added
+    coverage: CoverageStudy  # with the scenario's own layers, and every block added
     layers: list[Layer]  # those, and the ones that are always kept
-    arrays: Assembled
-    blocks: list[Judged]
+    arrays: AssembledLayers
+    blocks: list[BlockLayers]
 
 
 class LiveMap:
-    """Its memory grows with the pixels and the carriers, and with neither the sectors nor the edits."""
+    """A plan's map, which keeps each block's pilots from one edit to the next.
+
+    Its memory grows with the pixels and the carriers, and with neither the sectors nor the edits.
+    """
 
     def __init__(self, study: Study, workload: Workload, threads: int | None) -> None:
         self._workload = workload
         self._threads = threads
         workload.check()
-        # Each block sweeps its own part of a mast's radials, so small blocks would repeat much of them.
-        workload.divide(1, GROUP_SIDE * (2 if study.medium.ground else 1))
+        workload.divide(1, small_block_side(study.medium))
         self._blocks: list[LiveBlock | None] = [None] * len(workload.blocks)
         self._check_memory(study)
 
-    def follow(self, study: Study, progress: Progress) -> Snapshot:
-        """`study` is the first one with another network."""
+    def follow(self, study: Study, progress: Progress) -> MapSnapshot:
+        """Bring the map up to date with `study`, which is the first study with another network."""
         workload = copy.copy(self._workload)
         workload.study = study
-        coverage = Coverage(study, workload)
+        coverage = CoverageStudy(study, workload)
         layers = _kept_layers(study, workload)
         earlier = {id(each.study): each.study for each in self._blocks if each} | {id(study): study}
-        edits = {key: Edit(old, study) for key, old in earlier.items()}
+        edits = {key: StudyChange(old, study) for key, old in earlier.items()}
 
-        def update(index: int) -> Judged:
+        def update(index: int) -> BlockLayers:
             make_job = functools.partial(workload.job, index, study.carriers)
-            block = self._blocks[index] = self._blocks[index] or LiveBlock(study, make_job())
+            block = self._blocks[index] or LiveBlock(study, make_job())
+            self._blocks[index] = block
             return block.follow(edits[id(block.study)], layers, make_job)
 
         blocks = []
         count = len(self._blocks)
         with open_executor(self._threads, None) as executor:
-            for judged in executor.run(functools.partial(update, index) for index in range(count)):
-                blocks.append(judged)
+            for mapped in executor.run(functools.partial(update, index) for index in range(count)):
+                blocks.append(mapped)
                 progress("Mapping", len(blocks) / count)
         renumbered = _renumbered(blocks, study)
         for block_map, _ in renumbered:
             coverage.add(block_map)
         coverage.finish()
-        return Snapshot(coverage, layers, Assembled(workload.grid, layers, renumbered), blocks)
+        return MapSnapshot(coverage, layers, AssembledLayers(workload.grid, layers, renumbered), blocks)
 
     def check_layers(self, study: Study) -> None:
         """Refuse layers that the study cannot give."""
         _kept_layers(study, self._workload)
 
-    def served_changes_km2(self, before: Snapshot, after: Snapshot, service: str) -> list[float]:
+    def served_changes_km2(self, before: MapSnapshot, after: MapSnapshot, service: str) -> list[float]:
         """The ground gained and the ground lost."""
         sums = np.zeros(2)
         for block, *pair in zip(self._blocks, before.blocks, after.blocks, strict=True):
             if block and pair[0] is not pair[1]:
                 was, now = (_served(each, service) for each in pair)
-                sums += [block.area_km2[mask].sum(dtype=float) for mask in (now & ~was, was & ~now)]
+                sums += [block.tiled.area_km2[mask].sum(dtype=float) for mask in (now & ~was, was & ~now)]
         return list(rounded(sums).tolist())
 
     def zone_gains(
-        self, before: Snapshot, after: Snapshot, lon: Array, lat: Array, within_m: float
+        self, before: MapSnapshot, after: MapSnapshot, lon: Array, lat: Array, within_m: float
     ) -> dict[str, dict[str, float]]:
-        """For each service, the figures of the mapped ground that near any of these places."""
+        """For each service, the served share and its gains and losses within `within_m` of any of these places."""
         from scipy.spatial import KDTree
 
         grid = self._workload.grid
@@ -141,7 +143,9 @@ class LiveMap:
                 or places.query(centres.mean((0, 1)))[0] > reach + np.hypot(*rows.shape) * grid.transform.a
             ):
                 continue
-            area_km2 = block.area_km2 * np.isfinite(places.query(centres, distance_upper_bound=reach)[0])
+            area_km2 = block.tiled.area_km2 * np.isfinite(
+                places.query(centres, distance_upper_bound=reach)[0]
+            )
             zone_km2 += float(area_km2.sum(dtype=float))
             for at, service in enumerate(services):
                 was, now = (_served(each, service) for each in pair)
@@ -165,8 +169,8 @@ class LiveMap:
             )
 
 
-def _served(judged: Judged, service: str) -> Array:
-    limits = [judged.block_map.rasters[name] for name in limit_layers(judged.layers, service)]
+def _served(mapped: BlockLayers, service: str) -> Array:
+    limits = [mapped.block_map.rasters[name] for name in limit_layers(mapped.layers, service)]
     return np.asarray(overall_limit(limits) == SERVED)
 
 
@@ -174,12 +178,12 @@ def _kept_layers(study: Study, workload: Workload) -> list[Layer]:
     output = study.scenario.output
     if output.layers is not None:
         output = output.replace(layers=[*output.layers, *_ALWAYS_KEPT])
-    return Coverage(
+    return CoverageStudy(
         replace(study, scenario=study.scenario.model_copy(update={"output": output})), workload
     ).layers
 
 
-def _renumbered(blocks: list[Judged], study: Study) -> list[tuple[BlockMap, Array | None]]:
+def _renumbered(blocks: list[BlockLayers], study: Study) -> list[tuple[BlockMap, Array | None]]:
     """Each block with its tallies in the study's rows, and the new row of each old one if any has moved."""
     ids = pd.Index(study.network.sectors.sector_id.to_numpy(object))
     new_rows = dict[int, Array | None]()

@@ -1,33 +1,34 @@
 """One carrier's strongest pilots over one block, kept right as sectors leave and join."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import bits_of, f32, kernel, u32
 from cdma_gis.engine.grid.tiles import TILE
-from cdma_gis.engine.link import Strips, rank_of
+from cdma_gis.engine.link import Strips, server_rank
 from cdma_gis.engine.medium import Medium
-from cdma_gis.engine.places import Places
+from cdma_gis.engine.places import Places, only_tiles
 from cdma_gis.engine.running.executors import stop_if_cancelled
-from cdma_gis.engine.strongest import Strongest, collect, insert
+from cdma_gis.engine.strongest import StrongestPilots, collect_strongest, insert_pilot
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.radio.rules import Rules
 
 _SPARE_SLOTS = 4  # so that a site can leave without uncovering a pilot that has no slot
-_MOST_DRIFT = f32(
-    0.001
-)  # of the interference, before a block's layers are made again: a tenth of the accuracy
+# The share of the interference by which it may drift before a block's layers are made again: a tenth of the accuracy.
+_MOST_DRIFT = f32(0.001)
 _POLYGON = u32(0x80000000)
 
 
 def bytes_per_pixel(rules: Rules) -> int:
+    """The memory that one carrier's `LivePilots` take."""
     return 8 * (rules.pilot_slots + _SPARE_SLOTS) + 20
 
 
 class LivePilots:
-    """Strips are exact here, with no far field, so that what an edit subtracts is what was once added."""
+    """One carrier's strongest pilots over one block.
+
+    Strips are exact here, with no far field, so that what an edit subtracts is what was once added.
+    """
 
     def __init__(self, medium: Medium, rules: Rules, places: Places, transmitters: Transmitters) -> None:
         self._medium = medium
@@ -36,19 +37,23 @@ class LivePilots:
         self.unit_dbm = transmitters.unit_dbm
         self.strongest = self._collect(transmitters, places)
         self._unlisted = _most_unlisted(self.strongest)  # the highest rank that a sector in the rest can have
-        self.mark_judged()
+        self.reset_drift()
 
-    def mark_judged(self) -> None:
+    def reset_drift(self) -> None:
         """Measure the drift from now on."""
-        self._judged_rest = self.strongest.rest.astype(f32)
+        self._reference_rest = self.strongest.rest.astype(f32)
         self._slots_changed = False
 
     @property
     def has_drifted(self) -> bool:
-        return self._slots_changed or _has_drifted(self.strongest, self._judged_rest)
+        """Whether the pilots have changed enough since `reset_drift` for the layers to be made again."""
+        return self._slots_changed or _has_drifted(self.strongest, self._reference_rest)
 
     def renumber(self, new_row: Array) -> None:
-        """After rows were added to the network or removed. Those that are gone must have left."""
+        """Give the slots their new rows, after rows were added to the network or removed.
+
+        Sectors that are gone must have left.
+        """
         self.strongest.rows[:] = np.append(new_row, -1).astype(np.int32)[self.strongest.rows]
 
     def remove(self, leaving: Transmitters) -> None:
@@ -56,7 +61,7 @@ class LivePilots:
             self._slots_changed |= _remove(leaving.sectors, self._places.tiles.counts, batch, self.strongest)
 
     def add(self, joining: Transmitters, ratios: Array) -> None:
-        """`ratios` is each row's total power over its pilot."""
+        """Add these sectors' strips. `ratios` is each row's total power over its pilot."""
         counts = self._places.tiles.counts
         for batch in self._medium.strips(joining, self._places, exact=True):
             stop_if_cancelled()
@@ -74,25 +79,24 @@ class LivePilots:
 
     def refill(self, chosen: Array, transmitters: Transmitters) -> None:
         """Compute these tiles afresh."""
-        tiles = self._places.tiles
-        fresh = self._collect(
-            transmitters, replace(self._places, tiles=tiles._replace(counts=tiles.counts * chosen))
-        )
+        fresh = self._collect(transmitters, only_tiles(self._places, chosen))
         for kept, new in zip((*self.strongest, self._unlisted), (*fresh, _most_unlisted(fresh)), strict=True):
             kept[chosen] = new[chosen]
 
-    def _collect(self, transmitters: Transmitters, places: Places) -> Strongest:
+    def _collect(self, transmitters: Transmitters, places: Places) -> StrongestPilots:
         batches = self._medium.strips(transmitters, places, exact=True)
-        return collect(transmitters, places.tiles.counts, batches, self._rules.pilot_slots + _SPARE_SLOTS)
+        return collect_strongest(
+            transmitters, places.tiles.counts, batches, self._rules.pilot_slots + _SPARE_SLOTS
+        )
 
 
-def _most_unlisted(strongest: Strongest) -> Array:
+def _most_unlisted(strongest: StrongestPilots) -> Array:
     return np.where(strongest.rest > 0, strongest.pilots[:, -1].view(u32), u32(0))
 
 
 @kernel
-def _remove(sectors: Array, counts: Array, batch: Strips, strongest: Strongest) -> bool:
-    """Returns whether any of them had a slot."""
+def _remove(sectors: Array, counts: Array, batch: Strips, strongest: StrongestPilots) -> bool:
+    """Subtract a batch of strips, and return whether any of them had a slot."""
     passed = np.empty(TILE, np.int32)
     slots = strongest.rows.shape[1]
     had_slot = False
@@ -130,9 +134,9 @@ def _remove(sectors: Array, counts: Array, batch: Strips, strongest: Strongest) 
 
 @kernel
 def _add(
-    sectors: Array, ratios: Array, counts: Array, batch: Strips, strongest: Strongest, unlisted: Array
+    sectors: Array, ratios: Array, counts: Array, batch: Strips, strongest: StrongestPilots, unlisted: Array
 ) -> bool:
-    """Returns whether any of them took a slot."""
+    """Sort in a batch of strips, and return whether any of them took a slot."""
     pilot = np.empty(TILE, f32)
     row = np.empty(TILE, np.int32)
     moved = 0
@@ -143,10 +147,10 @@ def _add(
         most = unlisted[tile]
         for i in range(count):
             pilot[i] = given[i]
-        insert(sectors[batch.sectors[strip]].row, ratios, tile, count, pilot, row, strongest)
+        insert_pilot(sectors[batch.sectors[strip]].row, ratios, tile, count, pilot, row, strongest)
         for i in range(count):
-            most[i] = max(most[i], rank_of(pilot[i]))
-            moved += rank_of(pilot[i]) != rank_of(given[i])
+            most[i] = max(most[i], server_rank(pilot[i]))
+            moved += server_rank(pilot[i]) != server_rank(given[i])
     return moved > 0
 
 
@@ -159,21 +163,21 @@ def _find_unsure(pilots: Array, unlisted: Array, last_needed: int, window: float
         doubts = 0
         for i in range(TILE):
             matters = (most[i] >= bits_of(abs(server[i]) * window)) | (most[i] >= _POLYGON)
-            doubts += (rank_of(last[i]) < most[i]) & matters
+            doubts += (server_rank(last[i]) < most[i]) & matters
         unsure[tile] = doubts > 0
 
 
 @kernel
-def _has_drifted(strongest: Strongest, judged_rest: Array) -> bool:
-    for tile in range(len(judged_rest)):
+def _has_drifted(strongest: StrongestPilots, reference_rest: Array) -> bool:
+    for tile in range(len(reference_rest)):
         rest = strongest.rest[tile]
-        judged = judged_rest[tile]
+        reference = reference_rest[tile]
         moved = 0
         server = strongest.pilots[tile, 0]
         second = strongest.pilots[tile, 1]
         for i in range(TILE):  # a pilot is less than its sector's power, so the scale errs on the safe side
-            scale = judged[i] + abs(second[i]) + f32(0.1) * abs(server[i])
-            moved += abs(f32(rest[i]) - judged[i]) > _MOST_DRIFT * scale
+            scale = reference[i] + abs(second[i]) + f32(0.1) * abs(server[i])
+            moved += abs(f32(rest[i]) - reference[i]) > _MOST_DRIFT * scale
         if moved:
             return True
     return False
