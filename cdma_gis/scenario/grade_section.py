@@ -4,11 +4,11 @@ from typing import Any, ClassVar
 
 from pydantic import field_validator
 
-from cdma_gis.common.accents import composed
+from cdma_gis.common.accents import compose_accents
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.section import Section, setting
 
-# docs/grades.md says where these values come from.
+# docs/how-to/map-signal-grades.md says where these values come from.
 DEFAULT_GRADES = (
     {"name": "indoor", "min_rscp_dbm": -100.0, "loss_db": 15.0},
     {"name": "in-car", "min_rscp_dbm": -100.0, "loss_db": 8.0},
@@ -40,12 +40,12 @@ class Grade(Section):
         None, "The least chance, from 0 to 1, that all of this holds. It needs shadowing.", gt=0, lt=1
     )
 
-    _composed = field_validator("service")(composed)
+    _composed = field_validator("service")(compose_accents)
 
     @field_validator("name")
     @classmethod
     def _one_short_line(cls, name: str) -> str:
-        name = composed(name).strip()
+        name = compose_accents(name).strip()
         if not 0 < len(name) <= 60 or not name.isprintable():
             raise InputError(f"grades.name = {name!r}: give one line of 1 to 60 characters.")
         return name
