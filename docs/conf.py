@@ -7,6 +7,7 @@ import os
 import re
 from pathlib import Path
 
+from docutils import nodes
 from sphinx import addnodes
 from sphinx.util.docutils import SphinxDirective
 
@@ -26,10 +27,10 @@ smartquotes = False  # it would turn a flag's two hyphens into a dash
 myst_heading_anchors = 4
 
 autodoc_member_order = "bysource"
-autodoc_typehints = "none"  # the docstrings give the types and units
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
 napoleon_google_docstring = False
 napoleon_use_ivar = True
-napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
@@ -170,7 +171,23 @@ def _add_menu(app, docname, source):
         )
 
 
+def _set_dashes(app, doctree):
+    """Turn the two hyphens between a parameter and its description into a dash, as smartquotes would."""
+    for text in list(doctree.findall(nodes.Text)):
+        if text == " -- ":
+            text.parent.replace(text, nodes.Text(" – "))
+
+
+def _describe_constants(app, what, name, value, options, lines):
+    """Give an entry of its own to each constant under "Attributes" in a module's docstring."""
+    if what == "module":
+        text = "\n".join(lines).replace("Attributes\n----------\n", "")
+        lines[:] = re.sub(r"(?m)^([A-Z_]+)$", r"\n.. data:: \1\n", text).split("\n")
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", _describe_constants, priority=400)  # before napoleon
+    app.connect("doctree-read", _set_dashes)
     app.connect("source-read", _add_menu)
     app.add_directive("public-names", PublicNames)
     app.add_directive("scenario-keys", ScenarioKeys)

@@ -21,7 +21,7 @@ from cdma_gis.engine.grid.tiles import TILE, Tiles
 from cdma_gis.engine.link import Strips
 from cdma_gis.engine.places import Places, only_tiles
 from cdma_gis.engine.transmitters import Transmitters
-from cdma_gis.propagation.calibrated import LocalCalibration, id_keys, read_local
+from cdma_gis.propagation.calibrated import LocalPart, id_keys, read_local
 
 # A node's key is its surface, lattice, row and column, as the digits of one integer.
 ROW = 1 << 20
@@ -59,8 +59,8 @@ class LocalCorrection:
     and the sector's offset. Threads may share it.
     """
 
-    def __init__(self, local: Path | LocalCalibration) -> None:
-        part = local if isinstance(local, LocalCalibration) else read_local(Path(str(local)))
+    def __init__(self, local: Path | LocalPart) -> None:
+        part = local if isinstance(local, LocalPart) else read_local(Path(str(local)))
         self.part = part
         self.set_sector_ids(part.sector_ids)
         self._surfaces = _SplineSurfaces(

@@ -15,7 +15,7 @@ from cdma_gis.common.staging import staged_folder, write_summary
 from cdma_gis.common.types import StrPath
 from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.export.qgis_styles import Entry, Group, graduated_style, write_qlr, write_qml, xml_node
-from cdma_gis.propagation.calibrated import LocalCalibration, write_model
+from cdma_gis.propagation.calibrated import LocalPart, write_model
 from cdma_gis.propagation.settings import model_keys
 from cdma_gis.results.catalogue import Class
 from cdma_gis.studies.calibration.study import FittedModel
@@ -120,7 +120,7 @@ class Calibration:
                 key: self.summary[key]
                 for key in ("points", "distance_km", "held_out_by", "before", "after", "held_out")
             }
-            local = self.propagation.local if isinstance(self.propagation.local, LocalCalibration) else None
+            local = self.propagation.local if isinstance(self.propagation.local, LocalPart) else None
             write_model(stage / MODEL_FILE, model_keys(self.propagation), fit, local)
             _write_layers(stage, self.points)
             if self.summary["findings"]:

@@ -21,7 +21,7 @@ _AIMED_FORMAT = 3  # of a local part that has `sector_aims`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LocalCalibration:
+class LocalPart:
     """What a drive test adds to a model's loss: an offset for each sector, and surfaces over the ground.
 
     A link gets surface 0, which all share, its site's and its sector's.
@@ -44,7 +44,7 @@ class LocalCalibration:
 
 
 def id_keys(sector_ids: Any) -> Array:
-    """Hash each sector id to a number, by which a kernel finds the sector's local calibration.
+    """Hash each sector id to a number, by which a kernel finds the sector's local part.
 
     The numbers are never stored.
     """
@@ -66,9 +66,7 @@ def read_model(path: Path) -> dict[str, Any]:
     return keys
 
 
-def write_model(
-    path: Path, keys: dict[str, Any], fit: dict[str, Any], local: LocalCalibration | None
-) -> None:
+def write_model(path: Path, keys: dict[str, Any], fit: dict[str, Any], local: LocalPart | None) -> None:
     """Keep a model's keys, with a record of how well it fitted. A local part goes beside it."""
     if local:
         write_local(path.with_name(LOCAL_FILE), local)
@@ -81,8 +79,8 @@ def write_model(
     path.write_text(tomli_w.dumps(document), encoding="utf-8")
 
 
-def write_local(path: Path, local: LocalCalibration) -> None:
-    """Save a local calibration as a compressed NumPy archive."""
+def write_local(path: Path, local: LocalPart) -> None:
+    """Save a model's local part as a compressed NumPy archive."""
     arrays = {name: array for name, array in vars(local).items() if array is not None}
     with path.open("wb") as file:
         np.savez_compressed(
@@ -90,8 +88,8 @@ def write_local(path: Path, local: LocalCalibration) -> None:
         )
 
 
-def read_local(path: Path) -> LocalCalibration:
-    """Load a local calibration, and refuse one that is damaged or too new."""
+def read_local(path: Path) -> LocalPart:
+    """Load a model's local part, and refuse one that is damaged or too new."""
     cure = "Keep a calibration's folder together, or calibrate again."
     if not path.is_file():
         raise InputError(f"{path}, the local part of a calibrated model, does not exist. {cure}")
@@ -99,7 +97,7 @@ def read_local(path: Path) -> LocalCalibration:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
             version = int(stored["format_version"])
-            arrays = {field.name: stored.get(field.name) for field in fields(LocalCalibration)}
+            arrays = {field.name: stored.get(field.name) for field in fields(LocalPart)}
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
         raise damaged from None
     if version > _AIMED_FORMAT:
@@ -107,12 +105,12 @@ def read_local(path: Path) -> LocalCalibration:
             f"{path} is in format {version}, and this cdma-gis reads up to {_AIMED_FORMAT}. Upgrade it."
         )
     needed = [array for name, array in arrays.items() if name != "sector_aims"]
-    if any(array is None for array in needed) or not _has_valid_arrays(local := LocalCalibration(**arrays)):
+    if any(array is None for array in needed) or not _has_valid_arrays(local := LocalPart(**arrays)):
         raise damaged
     return local
 
 
-def _has_valid_arrays(local: LocalCalibration) -> bool:
+def _has_valid_arrays(local: LocalPart) -> bool:
     """Whether the arrays have the right types and shapes, and are finite.
 
     Kernels check no index, and must never be given NaN.

@@ -11,7 +11,7 @@ import pandas as pd
 from cdma_gis.common.annexes import read_annex, write_annex
 from cdma_gis.common.errors import InputError
 from cdma_gis.network.stored_table import JOURNAL
-from cdma_gis.propagation.calibrated import LocalCalibration
+from cdma_gis.propagation.calibrated import LocalPart
 from cdma_gis.scenario.document import IN_MEMORY, Document
 from cdma_gis.scenario.scenario import Scenario, to_document
 from cdma_gis.tables.polygon_layers import read_polygons
@@ -30,7 +30,7 @@ def embed_scenario(scenario: Scenario, path: Path, named: Path) -> None:
             value = gpd.GeoDataFrame(geometry=read_polygons(value, place)[1])
         if isinstance(value, pd.DataFrame):
             keys[key] = {"$table": table_to_json(from_frame(value, place))}
-        elif isinstance(value, LocalCalibration):
+        elif isinstance(value, LocalPart):
             arrays = {
                 name: (array_to_json(each.ravel()), each.shape)
                 for name, each in vars(value).items()
@@ -84,5 +84,5 @@ def _restored(value: dict[str, Any]) -> Any:
         arrays = {
             name: array_from_json(cells).reshape(shape) for name, (cells, shape) in value["$local"].items()
         }
-        return LocalCalibration(**arrays | {"sector_ids": np.array(arrays["sector_ids"].tolist())})
+        return LocalPart(**arrays | {"sector_ids": np.array(arrays["sector_ids"].tolist())})
     return value

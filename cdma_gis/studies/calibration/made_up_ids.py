@@ -7,12 +7,12 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.correction import SAME_PLACE_M
 from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.network.unstated import Columns
-from cdma_gis.propagation.calibrated import LocalCalibration
+from cdma_gis.propagation.calibrated import LocalPart
 
 _MOST_TURNED_DEG = 60
 
 
-def present_ids(part: LocalCalibration, table: SectorTable) -> Array:
+def present_ids(part: LocalPart, table: SectorTable) -> Array:
     """The id that each of the part's sectors has in this table; "" for one that it lacks, whose id is taken."""
     from scipy.spatial import KDTree
 
@@ -32,7 +32,7 @@ def present_ids(part: LocalCalibration, table: SectorTable) -> Array:
     return ids
 
 
-def _on_one_mast(part: LocalCalibration, stored: Array, sectors: Columns, rows: Array) -> Array:
+def _on_one_mast(part: LocalPart, stored: Array, sectors: Columns, rows: Array) -> Array:
     """Match one mast's stored sectors to its present rows, by name or else by azimuth and frequency."""
     from scipy.optimize import linear_sum_assignment
 

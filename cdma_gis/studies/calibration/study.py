@@ -11,7 +11,7 @@ from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.common.types import Array
 from cdma_gis.engine.correction import LocalCorrection, tangent_plane
 from cdma_gis.engine.grid.tiles import group_points, point_tiles
-from cdma_gis.propagation.calibrated import LocalCalibration
+from cdma_gis.propagation.calibrated import LocalPart
 from cdma_gis.propagation.settings import Propagation
 from cdma_gis.results.summary import checksums
 from cdma_gis.studies.calibration.antenna_faults import find_faults
@@ -130,7 +130,7 @@ class _ModelFitter:
         known = links.fold.isin(seen.fold.unique()) & links.sector.isin(seen.sector.unique())
         return np.where(known, links.measured_db - self._unheard_design.predict_db(choice.changes), -np.inf)
 
-    def _local_db(self, part: LocalCalibration, points: pd.DataFrame) -> Array:
+    def _local_db(self, part: LocalPart, points: pd.DataFrame) -> Array:
         """Return the local correction at the points, by the same code that corrects the map."""
         correction = LocalCorrection(part)
         local_db = np.empty(len(points))
@@ -231,7 +231,7 @@ def _summary(
             for name, each in points[["held_out_db", "measured_db", "at_floor"]].groupby(points.sector_id)
         },
     }
-    if isinstance(part := fit.settings.local, LocalCalibration):
+    if isinstance(part := fit.settings.local, LocalPart):
         plain = level_errors(points, "plain_held_out")
         summary["local"] = {
             "plain_held_out": plain,

@@ -15,7 +15,7 @@ from scipy.special import erfcx
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine.correction import LATTICE, MIDDLE, ROW, SURFACE, spline_weights
-from cdma_gis.propagation.calibrated import LocalCalibration
+from cdma_gis.propagation.calibrated import LocalPart
 
 SPACINGS_M = (500.0, 180.0, 65.0)
 REACH_M = 3 * SPACINGS_M[0]
@@ -107,7 +107,7 @@ class CorrectionSurfaces:
 
     def local_part(
         self, solution: SurfaceSolution, origin: Array, sectors: pd.DataFrame, by_site: bool
-    ) -> LocalCalibration:
+    ) -> LocalPart:
         """Pack a solution as a model's local part, for every sector of the measured sites in `network.sectors`."""
         site = pd.Index(self._site_ids).get_indexer(sectors.site_id)
         own = pd.Series(pd.Index(self._rows).get_indexer(np.arange(len(sectors))), sectors.index)
@@ -120,7 +120,7 @@ class CorrectionSurfaces:
         kept = np.flatnonzero(solution.touched[: len(self._keys)])
         values_db = np.round(solution.values_db, 3)
         surface = 1 + len(self._site_ids) + own
-        return LocalCalibration(
+        return LocalPart(
             origin,
             np.array(SPACINGS_M),
             self._keys[kept],
