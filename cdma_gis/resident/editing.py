@@ -1,4 +1,4 @@
-"""The panel's questions about a plan's document. None of them needs the map."""
+"""Answering the panel's requests to create, open, edit and save a plan. None of them needs the map."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -21,14 +21,20 @@ _MOST_NAMED = 3
 
 
 class PlanEditing:
-    """`shown` is the revision that the panel's layers hold, so that only what differs from it is sent."""
+    """Answers the requests about a plan's file.
+
+    In them, `shown` is the revision that the panel's layers hold, so that only what differs from it is sent.
+    """
 
     def __init__(self, live: PlanMapper) -> None:
         self._live = live
         self._shown: dict[str, SectorTable] = {}  # by revision; one at most
 
     def create(self, file: str, name: str, sections: Sections, origin: str | None = None) -> EmptyMessage:
-        """A new plan of the settings' network. With `origin`, a copy of that plan, or a plan of that run."""
+        """Write a new plan of the settings' network.
+
+        With `origin`, it is a copy of that plan, or a plan of that run.
+        """
         if not Path(file).exists():  # or the request has come again
             write_plan(replace(_first_document(sections, origin), name=name), Path(file), False)
         return {}
@@ -37,14 +43,14 @@ class PlanEditing:
         return self._state(open_plan(file), shown)
 
     def step(self, file: str, token: str, step: PlanStep, shown: str | None = None) -> PlanReply:
-        """One step, taken once however often its `token` comes. A refused one changes nothing."""
+        """Take one step, once however often its `token` comes. A refused step changes nothing."""
         plan = open_plan(file)
         if not plan.has_taken(token):
             self._take(plan, {**step, "token": token})
         return self._state(plan, shown)
 
     def save(self, file: str) -> EmptyMessage:
-        """Afterwards any command can read the file."""
+        """Write the plan's whole file, so that any command can read it."""
         open_plan(file).save()
         return {}
 
@@ -100,6 +106,6 @@ def _first_document(sections: Sections, origin: str | None) -> PlanDocument:
 
 
 def _edited_names(step: HistoryStep) -> list[str]:
-    """The first few sites and sectors that it edits."""
+    """The names of the first few sites and sectors that a step edits."""
     names = dict.fromkeys(str(edit.get("sector") or edit.get("site")) for edit in step.edits)
     return list(names)[:_MOST_NAMED] + ["…"] * (len(names) > _MOST_NAMED)

@@ -50,7 +50,7 @@ def describe_features(table: SectorTable, shown: SectorTable | None = None) -> S
 
 
 def _listed(table: SectorTable) -> Array:
-    """The rows of the chosen carrier. A new site that was switched off again is as if it had never been added."""
+    """The rows to show: those of the chosen carrier, without any new site that was switched off again."""
     columns = table.columns
     is_added = np.arange(len(table)) >= len(table.source.columns["active"])
     lasting = pd.Index(columns["site_id"], object).isin(columns["site_id"][columns["active"] | ~is_added])

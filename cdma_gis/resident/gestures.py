@@ -1,4 +1,4 @@
-"""What the planner did in the panel or in a layer, as the engine's edits.
+"""Turning what the planner did in the panel or in a layer (a gesture) into the engine's edits.
 
 A gesture is a dict like an edit, and any edit is one too. All those of a step are read against the table before it.
 """
@@ -18,14 +18,16 @@ from cdma_gis.network.edits.edit import Edit, rows_of
 from cdma_gis.network.reading.columns.extract import find_antenna, find_raster
 from cdma_gis.network.sector_table import SectorTable
 from cdma_gis.network.stale_wedges import are_wedges, carry_points
+from cdma_gis.resident.messages import Gesture
 
 _OF_A_TRANSMITTER = ("power_dbm", "pilot_dbm", "active")  # which the carriers of one antenna do not share
 _RIGID = 0.2  # of a shape's size: turning it on a map in degrees also shears it
 _LEAST_TURN_DEG = 0.5
 
 
-def edits_of(gestures: Iterable[Mapping[str, Any]], table: SectorTable) -> list[Edit]:
-    reader = _Gestures(table)
+def gestures_to_edits(gestures: Iterable[Gesture], table: SectorTable) -> list[Edit]:
+    """The edits that make these gestures. A gesture that is an edit already is passed on."""
+    reader = _GestureReader(table)
     kinds = {
         "set": reader.set,
         "nudge": reader.nudge,
@@ -40,14 +42,19 @@ def edits_of(gestures: Iterable[Mapping[str, Any]], table: SectorTable) -> list[
     return edits
 
 
-class _Gestures:
+class _GestureReader:
+    """Has a method for each kind of gesture, which returns its edits of one sector table."""
+
     def __init__(self, table: SectorTable) -> None:
         self._table = table
         self._columns = table.columns
-        self._made_up: set[str] = set()
+        self._new_names: set[str] = set()
 
     def set(self, sectors: list[str], values: Mapping[str, Any], scope: str = "sector") -> list[Edit]:
-        """`scope` widens each sector to its `antenna` or its `site`. The value `active` switches them."""
+        """Give sectors new values.
+
+        `scope` widens each to its `antenna` or its `site`, and the value `active` switches them.
+        """
         for column, find in (("antenna", find_antenna), ("loss_raster", find_raster)):
             if isinstance(values.get(column), str) and self._table.files:  # named as in the user's table
                 values = {**values, column: find(values[column], self._table.files[0].parent)}
@@ -63,7 +70,7 @@ class _Gestures:
         return edits
 
     def nudge(self, sectors: list[str], column: str, by: float, scope: str = "sector") -> list[Edit]:
-        """Each sector steps from its own value. An omni has no azimuth to step."""
+        """Add `by` to each sector's own value. An omni has no azimuth to add to."""
         edits = []
         for row in self._rows(sectors, scope, column):
             value = round(float(self._columns[column][row]) + by, 4)
@@ -73,7 +80,9 @@ class _Gestures:
         return edits
 
     def redraw(self, sector: str, old: str, new: str | None) -> list[Edit]:
-        """A wedge that was rotated turns its sector, and one that was moved takes its site along. Shapes are WKT."""
+        """Read a changed polygon, as WKT. A rotated wedge turns its sector, a moved one moves its site, and any other
+        change replaces the polygon.
+        """
         row = rows_of(self._table, "sector_id", sector)[:1]
         lon, lat, azimuth, stated = (
             self._columns[name][row] for name in ("lon", "lat", "azimuth", "geometry")
@@ -92,13 +101,13 @@ class _Gestures:
     def place_site(
         self, lon: float, lat: float, like: str | None = None, site: str | None = None
     ) -> list[Edit]:
-        """A copy of the site `like`, or of the nearest. Without a name it is N1, N2 and so on."""
+        """Add a copy of the site `like`, or of the nearest. Without a name it is N1, N2 and so on."""
         like = like or self._columns["site_id"][self._nearest(lon, lat)]
         site = site or self._free_name("N", "site_id")
         return [{"do": "add_site", "site": site, "lon": lon, "lat": lat, "like": like, "values": {}}]
 
     def place_sector(self, values: Mapping[str, Any], shape: str | None) -> list[Edit]:
-        """A copy of a sector of the site that `values` name, or else of the site nearest to its polygon."""
+        """Add a copy of a sector of the site that `values` name, or else of the site nearest to its polygon."""
         given = dict(values)
         outline = shapely.from_wkt(shape, on_invalid="ignore")
         if given.get("site_id"):
@@ -126,7 +135,7 @@ class _Gestures:
         return list(dict.fromkeys(rows))
 
     def _place_of(self, site: str) -> Array:
-        """That of its first sector on the air, as in `move_site`."""
+        """A site's position as lon + j lat: that of its first sector on the air, as in `move_site`."""
         row = [self._table.first_on_air(rows_of(self._table, "site_id", site))]
         return np.asarray(self._columns["lon"][row] + 1j * self._columns["lat"][row])
 
@@ -136,9 +145,9 @@ class _Gestures:
         return int(rows[np.argmin(GEOD.inv([lon] * len(rows), [lat] * len(rows), *places)[2])])
 
     def _free_name(self, prefix: str, column: str) -> str:
-        taken = {*self._columns[column], *self._made_up}
+        taken = {*self._columns[column], *self._new_names}
         name = next(each for number in itertools.count(1) if (each := f"{prefix}{number}") not in taken)
-        self._made_up.add(name)
+        self._new_names.add(name)
         return name
 
 

@@ -34,18 +34,23 @@ def _frame(table: dict[str, Any]) -> pd.DataFrame:
 
 
 def _content(text: str) -> Any:
-    """The text also holds the times of the files that it names, so that a changed file is read again."""
-    return json.loads(text, object_hook=lambda item: _frame(item["$table"]) if "$table" in item else item)[
-        "content"
-    ]
+    """A section's keys, from its JSON text.
+
+    The text also holds the times of the files that it names, so that a changed file misses the caches and is read
+    again.
+    """
+    whole = json.loads(text, object_hook=lambda item: _frame(item["$table"]) if "$table" in item else item)
+    return whole["content"]
 
 
 @functools.lru_cache(_KEPT)
 def network_settings(text: str) -> NetworkSettings:
+    """The settings in the text of the `network` section."""
     return NetworkSettings(**_content(text))
 
 
 def network_of(text: str, every_carrier: bool = False) -> Network:
+    """The network that the text of the `network` section names: the user's tables, or the open plan."""
     if text.startswith('{"content": {"plan": '):
         return on_the_air(open_plan(_content(text)["plan"]).document.history.table)
     return _read(text, every_carrier and network_settings(text).carrier is not None)
@@ -58,14 +63,17 @@ def _read(text: str, every_carrier: bool) -> Network:
 
 
 def scenario_of(sections: Sections, every_carrier: bool = False) -> Scenario:
+    """The scenario of these sections, with its network read."""
     return scenario_with(sections, network_of(sections["network"], every_carrier))
 
 
 def scenario_with(sections: Sections, network: Network) -> Scenario:
+    """The scenario of these sections, with another network in place of theirs."""
     return _settings(sections_without_network(sections)).replace(network=network)
 
 
 def sections_without_network(sections: Sections) -> tuple[tuple[str, str], ...]:
+    """The other sections, in a form that can be a cache's key."""
     return tuple(sorted(item for item in sections.items() if item[0] != "network"))
 
 

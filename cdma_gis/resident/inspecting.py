@@ -4,31 +4,36 @@ import contextlib
 import functools
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from cdma_gis.api.pattern import antenna_pattern
 from cdma_gis.api.points import budget_at, study_at_solved_powers
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.provenance import Provenance
-from cdma_gis.rasters.census import Census
-from cdma_gis.resident.inputs import Sections, scenario_of
+from cdma_gis.rasters.census import RasterCensus
+from cdma_gis.resident.inputs import scenario_of
+from cdma_gis.resident.messages import PatternReply, PointReply, Sections
 from cdma_gis.studies.preparation import prepare
 from cdma_gis.studies.prepared import Study
 
 
-def inspect(sections: Sections, lon: float, lat: float, powers: str | None = None) -> dict[str, Any]:
-    """`powers` is a capacity run. The answer's `powers` is `solved`, or `full`, or `outdated` if edits came since."""
+def inspect_place(sections: Sections, lon: float, lat: float, powers: str | None = None) -> PointReply:
+    """The link budget at a place.
+
+    `powers` is the folder of a capacity run, whose solved powers are used unless edits came since.
+    """
     study, used = _study(tuple(sections.items()), powers)
-    own = replace(study, notes=Provenance(study.notes, study.notes.sources), census=Census())
+    own = replace(study, notes=Provenance(study.notes, study.notes.sources), census=RasterCensus())
     budget: dict[str, Any] = {**budget_at(own, lon, lat)}
     aims = study.network.sectors[["azimuth", "etilt_deg", "mtilt_deg"]]
     for carrier in (budget, *budget["other_carriers"]):
         for link in filter(None, [carrier["server"], *carrier["interferers"]]):
             link |= aims.iloc[link["index"] - 1].to_dict()
-    return budget | {"powers": used}
+    return cast(PointReply, budget | {"powers": used})
 
 
-def plot_pattern(folder: Path, sections: Sections, sector_id: str) -> dict[str, Any]:
+def plot_pattern(folder: Path, sections: Sections, sector_id: str) -> PatternReply:
+    """Plot a sector's antenna pattern, at its electrical tilt, into `folder`."""
     scenario = scenario_of(sections)
     network = scenario.load_network()
     path = folder / "view-pattern.png"
@@ -44,7 +49,7 @@ def plot_pattern(folder: Path, sections: Sections, sector_id: str) -> dict[str, 
         splat_ratio=scenario.propagation.splat_ratio,
     )
     tilt_deg = sector.etilt_deg + (pick()["tilt_deg"] if sector.etilt_add else 0)
-    return {"file": path, "notes": pick(etilt_deg=tilt_deg, out=path, overwrite=True)["notes"]}
+    return {"file": str(path), "notes": pick(etilt_deg=tilt_deg, out=path, overwrite=True)["notes"]}
 
 
 @functools.lru_cache(1)

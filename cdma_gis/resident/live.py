@@ -49,7 +49,7 @@ _ZONE_M = 1000
 
 
 class MapInputs(NamedTuple):
-    """What every question about a plan's map holds."""
+    """A request's `MappedPlan`, with the grid and the scenario that follow from it."""
 
     file: str
     sections: Sections  # the network is the plan's
@@ -57,11 +57,15 @@ class MapInputs(NamedTuple):
     refit: bool = False  # whether to leave the grid that the plan has
 
     def grid_settings(self) -> Any:
-        """A plan keeps its grid while these stay. An area's file may move, so it is not named."""
+        """The `[grid]` keys, which must stay the same for a plan to keep its grid.
+
+        An area counts by its file's name alone, since the file may move.
+        """
         keys = json.loads(self.sections.get("grid", "{}")).get("content", {})
         return keys | ({"area": Path(keys["area"]).name} if isinstance(keys.get("area"), str) else {})
 
     def fixed_grid(self) -> FixedGrid | None:
+        """The plan's own grid while that still applies, and otherwise the request's."""
         extras = open_plan(self.file).document.extras
         still_fits = not self.refit and extras.get("grid_settings") == self.grid_settings()
         return extras["grid"] if still_fits else self.grid
@@ -74,6 +78,8 @@ class MapInputs(NamedTuple):
 
 
 class PlanMapper:
+    """Keeps the open plan's map in memory, and answers the requests that need it."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self.progress: Progress = no_progress
@@ -108,7 +114,10 @@ class PlanMapper:
         }
 
     def holes(self, plan: MappedPlan, service: str, carrier: str | None) -> HolesReply:
-        """With the gains round the edited sectors, for which the map need not wait either."""
+        """A service's coverage holes, and the gains round the edited sectors.
+
+        Both are asked for after the map, so that it need not wait for them.
+        """
         mapped = self.updated_plan(MapInputs(**plan))
         found = mapped.holes(service, carrier=carrier, most=_MOST_HOLES)
         zone: ZoneGains | None = None
@@ -117,7 +126,10 @@ class PlanMapper:
         return {"holes": found.drop(columns="geometry").to_dict("records"), "zone": zone}
 
     def keep(self, plan: MappedPlan, folder: str, baseline_folder: str, runs: list[str]) -> KeepReply:
-        """An ordinary run with all its layers. The `baseline` gets one too, unless one of the `runs` is just that."""
+        """Write an ordinary run of the plan with all its layers.
+
+        Write one of the baseline too, unless it is among the `runs`.
+        """
         inputs = MapInputs(**plan)
         document = open_plan(inputs.file).document
         now = self._run(inputs, inputs.file, folder)
@@ -135,18 +147,25 @@ class PlanMapper:
         return {}
 
     def optimise(self, plan: MappedPlan, folder: str) -> EmptyMessage:
-        """The plan gets the proposals. A file `cancel-search` ends the search with the best so far."""
+        """Run the optimiser, and give the plan its proposals.
+
+        A file `cancel-search` ends the search with the best so far.
+        """
         inputs = MapInputs(**plan)
         found = optimise(inputs.scenario(), out=folder, progress=self.progress, watch=self._stop_watcher())
         return _propose(inputs.file, found.changes, found.summary, folder)
 
     def retire(self, plan: MappedPlan, folder: str) -> EmptyMessage:
-        """The plan gets the steps as proposals. A file `cancel-search` ends the search with the order so far."""
+        """Search for what to retire, and give the plan the steps as proposals.
+
+        A file `cancel-search` ends the search with the order so far.
+        """
         inputs = MapInputs(**plan)
         found = retire(inputs.scenario(), out=folder, progress=self.progress, watch=self._stop_watcher())
         return _propose(inputs.file, found.changes, found.summary, folder)
 
     def forget(self) -> EmptyMessage:
+        """Free the map's memory."""
         self._plan = None
         self._opened = None
         return {}
@@ -186,13 +205,13 @@ class PlanMapper:
         return plan
 
     def _stop_watcher(self) -> Callable[..., bool]:
-        """For a new search: whether the planner has ended it."""
+        """A `watch` function for a new search, which says whether the planner has ended it."""
         stop_file = self._folder / "cancel-search"
         stop_file.unlink(missing_ok=True)
         return lambda *_: stop_file.exists()
 
     def _build(self, inputs: MapInputs, opened: OpenPlan, kinds: list[str]) -> Plan:
-        """A new grid fits the plan as it stands, with the sites that it has added."""
+        """Map the plan afresh. A new grid fits the plan as it stands, with the sites that it has added."""
         scenario = inputs.scenario()
         document = opened.document
         if not inputs.fixed_grid() and document.history.table is not document.history.baseline:
@@ -206,7 +225,10 @@ class PlanMapper:
         return plan
 
     def _run(self, inputs: MapInputs, file: str, folder: str) -> Result:
-        """The plan is kept with its run, so that it can be taken up again with its edits."""
+        """Write a run of the plan in `file`.
+
+        The plan is kept with its run, so that it can be resumed with its edits.
+        """
         document = (open_plan(file) if file == inputs.file else OpenPlan(Path(file))).document
         scenario = inputs.scenario(network_of(document.history.table))
         run = coverage(with_every_layer(scenario), out=folder, progress=self.progress, overwrite=True)

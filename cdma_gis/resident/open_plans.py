@@ -16,6 +16,8 @@ from cdma_gis.network.stored_table import JOURNAL
 
 
 class OpenPlan:
+    """A plan's file and its document, kept in step with each other."""
+
     def __init__(self, path: Path) -> None:
         clear_abandoned(path.parent)  # an engine may have ended while it replaced the file
         self.path = path
@@ -26,11 +28,14 @@ class OpenPlan:
         self.revision = uuid.uuid4().hex  # changes with the document
 
     def has_taken(self, token: str) -> bool:
-        """A question whose answer was lost comes again, and must not be a second edit."""
+        """Whether the step with this token was taken already.
+
+        A request whose reply was lost comes again, and must not be a second edit.
+        """
         return token in self.document.extras.get("tokens", ())
 
     def record(self, step: JournalStep, document: PlanDocument) -> None:
-        """`document` is what `after_step` made of the step."""
+        """Add a step to the file's journal. `document` is what `after_step` made of the step."""
         write_annex(self.path, JOURNAL, [*self._journal, step], self.path.parent)
         self._journal.append(step)
         self._stamp = _stamp_of(self.path)
@@ -38,12 +43,15 @@ class OpenPlan:
         self.amend(document)
 
     def amend(self, document: PlanDocument) -> None:
-        """For what the panel would tell again after a crash, such as the settings."""
+        """Change the document in memory only.
+
+        That suits what the panel would send again after a crash, such as the settings.
+        """
         self.document = document
         self._is_saved = False
 
     def rewrite(self, document: PlanDocument) -> None:
-        """For a change that is no step of the journal."""
+        """Write the whole file as a new revision, for a change that is no step of the journal."""
         self._write(document)
         self.revision = uuid.uuid4().hex
 
@@ -67,6 +75,7 @@ _opened: dict[Path, OpenPlan] = {}  # one at most
 
 
 def open_plan(file: str) -> OpenPlan:
+    """The open plan in this file. It is read again if another program has written the file."""
     path = Path(file).resolve()
     if path not in _opened or _opened[path].is_outdated():
         close_plans()
@@ -75,7 +84,7 @@ def open_plan(file: str) -> OpenPlan:
 
 
 def save_plans() -> None:
-    """A command takes a plan as its input only once the journal is worked in."""
+    """Write the open plan's whole file, since a command cannot read a plan that has a journal."""
     for plan in _opened.values():
         with contextlib.suppress(InputError, OSError):  # the journal then stays, for the next engine
             if not plan.is_outdated():
@@ -83,7 +92,7 @@ def save_plans() -> None:
 
 
 def close_plans() -> None:
-    """Nothing is lost: every step is in its file."""
+    """Forget the open plan. Nothing is lost, since every step is in its file."""
     _opened.clear()
 
 

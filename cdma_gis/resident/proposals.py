@@ -17,7 +17,7 @@ from cdma_gis.studies.optimising.proposals import SETTINGS
 
 
 class _Proposal:
-    """The rows of one rank in the optimiser's list."""
+    """One proposal: the rows of one rank in the optimiser's list."""
 
     def __init__(self, lines: list[dict[str, Any]]) -> None:
         self.lines = lines
@@ -35,7 +35,7 @@ class _Proposal:
         ]
 
     def rows_in(self, table: SectorTable) -> dict[str, int]:
-        """Of its sectors that the table has."""
+        """The table's row for each of its sectors that the table has."""
         rows = table.rows_named(np.array(self.sectors, object)).tolist()
         return {name: row for name, row in zip(self.sectors, rows, strict=True) if row >= 0}
 
@@ -74,7 +74,10 @@ class _Proposal:
         return history.table
 
     def untick_edits(self, history: EditHistory) -> list[Edit]:
-        """Back to the values that the tick replaced, which may be later than those that the search saw."""
+        """The edits that restore the values that the tick replaced.
+
+        Those may be later than the ones that the search saw.
+        """
         if self.is_new_site:
             return [{"do": "switch", "sector": name, "on": False} for name in self.rows_in(history.table)]
         table = self.table_before(history)
@@ -101,18 +104,18 @@ class _RetirementProposal(_Proposal):
         return len(rows) == len(self.sectors) and not table.columns["active"][rows].any()
 
     def is_stale(self, table: SectorTable) -> bool:
-        """Once they are off the air, it no longer matters how its sectors stand."""
+        """Whether its sectors have changed since the search. That no longer matters once they are off the air."""
         return not self.is_applied(table) and super().is_stale(table)
 
     def untick_edits(self, history: EditHistory) -> list[Edit]:
-        """A sector that was off before the tick stays off."""
+        """The edits that switch its sectors on again. One that was off before the tick stays off."""
         before = self.table_before(history)
         was_on = [name for name, row in self.rows_in(before).items() if before.columns["active"][row]]
         return [{"do": "switch", "sector": name, "on": True} for name in was_on or self.sectors]
 
 
 def describe_proposals(document: PlanDocument) -> list[ProposalEntry]:
-    """In the search's order. `gain_points` is each one's own, given those before it; None if it was not measured.
+    """A plan's proposals for the panel, in the search's order. `gain_points` is None where it was not measured.
 
     A step of a retirement has `lost_pct` instead: the traffic lost by it and those before it.
     """
@@ -124,7 +127,7 @@ def describe_proposals(document: PlanDocument) -> list[ProposalEntry]:
         total = proposal.first.get("gain_so_far", math.nan)
         is_applied = proposal.is_applied(table)
         lost_pct = proposal.first.get("lost_pct")
-        changes = [
+        changes: list[tuple[str, float | None, float | None]] = [
             (key, old if is_applied or name not in rows else table.columns[key][rows[name]], new)
             for name, key, old, new in proposal.settings()
             if name == proposal.sectors[0]
@@ -166,7 +169,10 @@ def toggle_edits(document: PlanDocument, rank: int | None) -> list[Edit]:
 
 
 def _proposals(document: PlanDocument) -> dict[int, _Proposal]:
-    """A script may have saved a list of its own with the plan, which the panel leaves alone."""
+    """A plan's proposals by rank.
+
+    There are none if a script saved a list with other columns, which the panel leaves alone.
+    """
     listed = document.proposals
     lines = dict[int, list[dict[str, Any]]]()
     needed = {"rank", "action", "sector_id", "site_id", "lon", "lat", "height_m"}

@@ -59,7 +59,7 @@ def describe_work_order(file: str, sections: Sections) -> WorkOrderReply:
 
 
 def export_table(file: str, what: str, path: str) -> ExportReply:
-    """The `work_order`, or the edited `table`, as a new CSV file or GeoPackage."""
+    """Save the `work_order`, or the edited `table`, as a new CSV file or GeoPackage."""
     table = open_plan(file).document.history.table
     target = Path(path)
     notes = Notes()
@@ -92,7 +92,10 @@ def _choose_carrier(plan: OpenPlan, carrier: str | float | None) -> PlanDocument
 
 
 def _replay(plan: OpenPlan, sections: Sections) -> PlanDocument:
-    """If any edit is refused, the plan as it was is kept in a file beside it."""
+    """Make the plan's edits again on the source as it is now.
+
+    If any is refused, the plan as it was is kept in a file beside it.
+    """
     document = plan.document
     copy = None
     history, refused = document.history.replayed_on(sector_table_of(scenario_of(sections).load_network()))
@@ -107,7 +110,7 @@ def _replay(plan: OpenPlan, sections: Sections) -> PlanDocument:
 
 
 def _write_back(plan: OpenPlan, sections: Sections) -> PlanDocument:
-    """The plan goes on from the files as written, with the same baseline."""
+    """Write the edits into the user's files. The plan goes on from the files as written, with the same baseline."""
     document = plan.document
     present = _source_of(sections["network"])
     table = document.history.table
@@ -136,7 +139,7 @@ STEPS: dict[str, Callable[..., PlanDocument]] = {
 
 
 def _work_order(table: SectorTable) -> pd.DataFrame:
-    """Against the source, which the baseline may have left behind."""
+    """The work order against the source, which may differ from the baseline."""
     as_read = {name: each[: len(table.source.columns["active"])] for name, each in table.columns.items()}
     return work_order(replace(table, columns=as_read | table.source.columns), table)
 
@@ -152,7 +155,7 @@ def _is_same_reading(old: NetworkSource, new: NetworkSource) -> bool:
 
 @functools.lru_cache(2)
 def _reading(source: NetworkSource) -> tuple[object, ...]:
-    """Its cells and settings, without where its files lie."""
+    """A source's cells and settings, without where its files lie, for comparing."""
     keys = [key for key in type(source.settings).model_fields if key not in _NOT_OF_THE_READING]
     values = [getattr(source.settings, key) for key in keys]
     tables = [table_to_json(table) for table in source.tables.values()]

@@ -1,4 +1,4 @@
-"""What a run would read, and its grid. After a fault, as much as the user needs to mend it."""
+"""Describing the panel's inputs before any run: the network as it would be read, and its grid."""
 
 from collections.abc import Callable
 from typing import cast
@@ -29,7 +29,11 @@ from cdma_gis.scenario.scenario import Scenario
 
 
 def survey(settings: NetworkSettings, scenario: Callable[[bool], Scenario]) -> SurveyReply:
-    """`scenario` gives it with every carrier, or with the chosen one."""
+    """What a run would read, and its grid.
+
+    After a fault, as much as the user needs to mend it. `scenario(True)` gives the scenario with every carrier, and
+    `scenario(False)` with the chosen one.
+    """
     carriers: list[CarrierSize] = []
     chosen: CheckReply | None = None
     grid: GridSize | None = None
@@ -76,16 +80,17 @@ def _operators(settings: NetworkSettings, scenario: Callable[[bool], Scenario]) 
 
 
 def survey_inputs(sections: Sections) -> SurveyReply:
+    """The survey of the panel's settings."""
     return survey(network_settings(sections["network"]), lambda every: scenario_of(sections, every))
 
 
 def check_inputs(sections: Sections) -> CheckReply:
-    """Unlike a survey, it samples the rasters and pattern files."""
+    """The report of `check`. Unlike a survey, it samples the rasters and pattern files."""
     return cast(CheckReply, check(scenario_of(sections)).to_dict())
 
 
 def preview_network(sections: Sections) -> PreviewReply:
-    """For a table that is no layer of the project. `bounds` leave stray sites out."""
+    """The sectors to draw for a table that is no layer of the project. `bounds` leave stray sites out."""
     network = scenario_of(sections).load_network()
     sites = network.sites[~network.sites.site_id.isin(network.strays)]
     return {"features": describe_features(sector_table_of(network)), "bounds": sites.total_bounds.tolist()}

@@ -1,7 +1,6 @@
 """One layer of a plan as a file that QGIS can draw at once."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rasterio
@@ -10,6 +9,7 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.ownership import operators_of
 from cdma_gis.export import qgis_styles
 from cdma_gis.radio.rules import SERVED
+from cdma_gis.resident.messages import ViewFile
 from cdma_gis.results.catalogue import CLEAR, OUTSIDE, Layer, plan_layers
 from cdma_gis.results.geotiff import write_crs_sidecar
 from cdma_gis.results.run import Run, classes_of, grid_of, layers_of
@@ -22,8 +22,8 @@ CHANGE = "served_change"
 CHANGE_TITLE = "Served ground gained and lost"
 
 
-def views_of(scenario: Scenario) -> dict[str, Layer]:
-    """Every layer that a run of it could have, and the change in each service's served ground."""
+def available_views(scenario: Scenario) -> dict[str, Layer]:
+    """Every layer that a run of the scenario could have, and the change in each service's served ground, by name."""
     sectors = scenario.load_network().sectors
     operators = sorted(set(operators_of(sectors)) - {""})
     scope = sorted(set(sectors.carrier)), operators if len(operators) > 1 else [], len(sectors)
@@ -38,20 +38,29 @@ def views_of(scenario: Scenario) -> dict[str, Layer]:
 
 
 def with_every_layer(scenario: Scenario) -> Scenario:
-    """Unless its layers are chosen. A run leaves the first view out if it is not asked for."""
+    """The scenario with every layer asked for, unless its layers are chosen.
+
+    A run would otherwise leave the first view out.
+    """
     if scenario.output.layers is not None:
         return scenario
-    kinds = dict.fromkeys(layer.kind for layer in views_of(scenario).values() if layer.kind != CHANGE)
+    kinds = dict.fromkeys(layer.kind for layer in available_views(scenario).values() if layer.kind != CHANGE)
     return scenario.replace(output=scenario.output.replace(layers=list(kinds)))
 
 
-def kinds_for(layer: Layer) -> list[str]:
-    """The layers to compute. The baseline must keep its limits, for any view of change that may follow."""
+def layer_kinds_for(layer: Layer) -> list[str]:
+    """The layers to compute in order to show this one.
+
+    The baseline must keep its limits, for any view of change that may follow.
+    """
     return ["limit"] if layer.kind in (CHANGE, "limit") else [layer.name.rpartition("/")[2], "limit"]
 
 
-def write_view(path: Path, layer: Layer, now: Run, baseline: Run) -> dict[str, Any]:
-    """Uncompressed, since it lasts only until the next edit. Its style is the .qml beside it."""
+def write_view(path: Path, layer: Layer, now: Run, baseline: Run) -> ViewFile:
+    """Write one layer as a GeoTIFF, with its style in a .qml beside it.
+
+    It is uncompressed, since it lasts only until the next edit.
+    """
     if layer.kind == CHANGE:
         values = _change(baseline, now, str(layer.service))
         classes = [
@@ -70,7 +79,7 @@ def write_view(path: Path, layer: Layer, now: Run, baseline: Run) -> dict[str, A
     write_crs_sidecar(path, grid.crs)
     style = qgis_styles.raster_style(classes)
     qgis_styles.write_qml(path.with_suffix(".qml"), style)
-    return {"file": path, "legend": qgis_styles.legend_properties(style)}
+    return {"file": str(path), "legend": qgis_styles.legend_properties(style)}
 
 
 def _change(before: Run, after: Run, service: str) -> Array:

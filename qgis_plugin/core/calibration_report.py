@@ -14,11 +14,12 @@ def is_worse(summary: dict[str, Any]) -> bool:
 
 
 def use_text(summary: dict[str, Any]) -> str:
+    """The words of the link or button that adopts the fitted model."""
     return tr("Use it all the same") if is_worse(summary) else tr("Use this model")
 
 
 def calibration(summary: dict[str, Any], picture_url: str = "", model_file: str = "") -> str:
-    """With `model_file` it is for the Results page, and has links."""
+    """A calibration's report. With `model_file` it is for the Results page, and has links."""
     stages = {tr("Before"): summary["before"], tr("Fitted"): summary["after"]}
     stages[tr("Fitted, on held-out points")] = summary["held_out"]
     if "local" in summary:

@@ -11,7 +11,7 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from qgis.core import QgsFeedback, QgsSettings
 
@@ -20,6 +20,9 @@ from .errors import Failure, log
 from .proxies import with_proxy
 from .schema import schema
 from .text import tr
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import EngineEvent, LatestEvents
 
 VARIABLE = "CDMA_GIS_PYTHON"
 SETTING = "cdma_gis/engine_python"
@@ -46,6 +49,7 @@ def own_python(venv: str | None = None) -> Path:
 
 
 def ready_marker() -> Path:
+    """The file that says that Install has finished. It holds the engine's version and its environment's name."""
     return own_folder() / "ready"
 
 
@@ -67,10 +71,11 @@ def find() -> str:
             raise Failure(text.format(origin=origin, path=given))
     if ready_marker().is_file() and own_python().is_file():
         return str(own_python())
-    raise Failure(tr("The engine is not installed yet.") + " " + _cure())
+    raise Failure(tr("The engine is not installed yet.") + " " + _remedy())
 
 
 def command_line(python: str, arguments: Sequence[object]) -> list[str]:
+    """The command that runs the engine with these arguments, and has it print events."""
     return [python, "-I", "-X", "utf8", "-m", "cdma_gis", *map(str, arguments), "--progress", "json"]
 
 
@@ -79,17 +84,17 @@ def variables(offline: bool) -> dict[str, str]:
     return with_proxy(process.environment()) | ({open_data.OFFLINE_VARIABLE: "1"} if offline else {})
 
 
-def take_event(line: str, events: dict[str, Any], feedback: Any, python: str) -> None:
+def take_event(line: str, events: LatestEvents, feedback: Any, python: str) -> None:
     """Keep a line as the last of its type in `events`, and tell `feedback` of progress and warnings."""
     try:
-        event = json.loads(line)
-        events[event["type"]] = event
+        event: EngineEvent = json.loads(line)
+        cast("dict[str, EngineEvent]", events)[event["type"]] = event
     except (ValueError, TypeError, KeyError):
         return  # a library's stray print
     if event["type"] == "version":
         _check_version(event["version"], python)
     elif event["type"] == "warning":
-        feedback.pushWarning(tidy(event["message"]))
+        feedback.pushWarning(reword_for_qgis(event["message"]))
     elif event["type"] == "progress":
         if event["stage"] != events.get("stage"):
             events["stage"] = event["stage"]
@@ -102,27 +107,27 @@ def call(
 ) -> dict[str, Any]:
     """Run a command, tell `feedback` its progress and warnings, and return its result."""
     program = python or find()
-    events: dict[str, Any] = {}
+    events: LatestEvents = {}
     command = command_line(program, arguments)
     try:
         code, errors = process.run(
             command, lambda line: take_event(line, events, feedback, program), feedback, variables(offline)
         )
     except OSError as error:
-        raise not_started(program, error) from None
+        raise start_failure(program, error) from None
     finally:
         if "result" not in events:
             _clear_away(program, arguments)
     if code == 0 and "result" in events:
         return events["result"]["result"]
     if "error" in events:
-        message = tidy(events["error"]["message"])
+        message = reword_for_qgis(events["error"]["message"])
         raise Failure(open_data.reworded(message) if offline else message)
-    raise stopped(command, code, errors, "version" in events)
+    raise stop_failure(command, code, errors, "version" in events)
 
 
 def _clear_away(python: str, arguments: Sequence[object]) -> None:
-    """After an engine that could not tidy up: it crashed, or was cancelled on Windows, which ends it at once."""
+    """Remove the half-written results of an engine that crashed, or was cancelled on Windows, which ends it at once."""
     paths = [Path(str(each).removeprefix("--out=")) for each in arguments]
     with contextlib.suppress(OSError):
         near = {folder for path in paths if path.is_absolute() for folder in (path, path.parent)}
@@ -132,19 +137,20 @@ def _clear_away(python: str, arguments: Sequence[object]) -> None:
             )
 
 
-def not_started(python: str, error: OSError) -> Failure:
+def start_failure(python: str, error: OSError) -> Failure:
+    """The failure to raise when the engine's Python could not be started."""
     text = tr("{python} could not be started: {error}.").format(python=python, error=error.strerror)
-    return Failure(f"{text} {_cure()}")
+    return Failure(f"{text} {_remedy()}")
 
 
-def stopped(command: Sequence[str], code: int, errors: str, had_started: bool) -> Failure:
-    """For an engine that gave no answer. `errors` is its stderr."""
+def stop_failure(command: Sequence[str], code: int, errors: str, had_started: bool) -> Failure:
+    """The failure to raise for an engine that ended without an answer. `errors` is its stderr, which is logged."""
     log(f"{command}\nexit code {code}\n{errors}")
     said = [line for line in errors.splitlines() if line.strip() and not line.startswith("warning: ")]
     last_line = said[-1][:200] if said and code > 0 else tr("exit code {code}").format(code=code)
     if not had_started or re.match("(Import|ModuleNotFound)Error", last_line):
         text = tr("{python} has no working engine for this plugin ({cause}).")
-        return Failure(f"{text.format(python=command[0], cause=last_line)} {_cure()}")
+        return Failure(f"{text.format(python=command[0], cause=last_line)} {_remedy()}")
     text = tr(
         "The engine stopped unexpectedly ({cause}). If memory ran out, try larger pixels or a smaller area. "
         "If not, please report it, with the cdma-gis tab of Log Messages."
@@ -153,6 +159,7 @@ def stopped(command: Sequence[str], code: int, errors: str, had_started: bool) -
 
 
 def self_test(feedback: Any, python: str | None = None) -> dict[str, Any]:
+    """Have the engine import its libraries. Returns their versions and its own, with its Python's `path`."""
     python = python or find()
     return call(["plugin", "self-test"], feedback, python) | {"path": python}
 
@@ -172,7 +179,7 @@ def _warm_marker() -> Path:
     return own_python().parents[1] / "warm"
 
 
-def tidy(message: str) -> str:
+def reword_for_qgis(message: str) -> str:
     """A message as it makes sense in QGIS: with layers' names in place of their temporary copies."""
     folder = (
         re.sub(r"\\\\|/", r"[\\\\/]", re.escape(str(Path(tempfile.gettempdir(), INPUTS_PREFIX))))
@@ -187,10 +194,10 @@ def _check_version(version: str, python: str) -> None:
     wanted = schema()["version"]
     if version.split(".")[:2] != wanted.split(".")[:2]:
         text = tr("The engine at {python} is version {found}, and this plugin needs {wanted}.")
-        raise Failure(f"{text.format(python=python, found=version, wanted=wanted)} {_cure()}")
+        raise Failure(f"{text.format(python=python, found=version, wanted=wanted)} {_remedy()}")
 
 
-def _cure() -> str:
+def _remedy() -> str:
     if os.environ.get(VARIABLE):
         return tr("Point CDMA_GIS_PYTHON at a Python that has this version of cdma-gis, or unset it.")
     return tr("In the cdma-gis panel, click Install, or choose a Python that has cdma-gis.")

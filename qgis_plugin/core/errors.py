@@ -1,4 +1,4 @@
-"""What can go wrong, and the log."""
+"""The plugin's exceptions, their messages for the user, and the log."""
 
 import traceback
 
@@ -8,10 +8,12 @@ from .text import NAME, tr
 
 
 class Failure(Exception):
-    """Its message is in plain words, and says what to do."""
+    """An error whose message is for the user: it is in plain words, and says what to do."""
 
 
 class Cancelled(Failure):
+    """The user cancelled the work."""
+
     def __init__(self) -> None:
         super().__init__(tr("Cancelled."))
 

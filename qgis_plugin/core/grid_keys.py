@@ -33,7 +33,10 @@ def grid_keys(
     context: QgsCoordinateTransformContext,
     grid: dict[str, Any],
 ) -> dict[str, Any]:
-    """`crs` and `bounds`. Edges fall on whole pixels, as an automatic grid's do, so that runs can be compared."""
+    """The `crs` and `bounds` of a grid that covers an extent.
+
+    Edges fall on whole pixels, as an automatic grid's do, so that runs can be compared.
+    """
     fault = Failure(tr("This extent cannot be placed on the earth. Zoom in, and check the project's CRS."))
     if not crs.isValid() or extent.isEmpty():
         raise fault

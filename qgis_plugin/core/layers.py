@@ -29,13 +29,15 @@ from .text import tr
 _KEPT_TYPES = (QVariant.Int, QVariant.LongLong, QVariant.Double, QVariant.Bool, QVariant.String)
 
 
-class File(NamedTuple):
+class LayerFile(NamedTuple):
+    """A layer's own file, which the engine can read as it is."""
+
     path: Path
     layer: str | None = None  # named only where the file holds several
 
 
 @dataclass
-class Snapshot:
+class LayerSnapshot:
     """A layer's features with its filter and unsaved edits. Take it on the main thread; write it on any."""
 
     name: str
@@ -52,6 +54,7 @@ class Snapshot:
         return code if code.startswith("EPSG:") else self.crs.toWkt() or None
 
     def write(self, path: Path, feedback: Any) -> None:
+        """Write the features as a GeoPackage."""
         fields = QgsFields()
         for field in self.fields:
             fields.append(
@@ -84,7 +87,7 @@ class Snapshot:
             del writer  # which closes the file
 
     def table(self) -> dict[str, Any]:
-        """As plain values, for the resident engine."""
+        """The features as plain values, for the resident engine."""
         anchored = functools.cache(self._anchored)
         rows = []
         shapes = []
@@ -102,7 +105,10 @@ class Snapshot:
         }
 
     def _anchored(self, text: str) -> str:
-        """An antenna file is named relative to the table, and the copy lies elsewhere."""
+        """A cell that names an antenna file, as a full path.
+
+        It is named relative to the table, and the copy lies elsewhere.
+        """
         if self.folder and text.strip().lower().endswith(tuple(schema()["antenna_suffixes"])):
             path = self.folder / text.strip().replace("\\", "/")
             return str(path) if path.is_file() else text
@@ -130,7 +136,7 @@ def path_of(layer: Any) -> Path | None:
     return path.absolute() if path.is_file() else None
 
 
-def own_file(layer: QgsVectorLayer) -> File | None:
+def own_file(layer: QgsVectorLayer) -> LayerFile | None:
     """The layer's file, if reading it gives what QGIS shows."""
     provider = layer.dataProvider()
     path = path_of(layer)
@@ -145,10 +151,11 @@ def own_file(layer: QgsVectorLayer) -> File | None:
         or layer.crs() != provider.crs()
     ):
         return None
-    return File(path, uri.get("layerName") or None if provider.subLayerCount() > 1 else None)
+    return LayerFile(path, uri.get("layerName") or None if provider.subLayerCount() > 1 else None)
 
 
-def snapshot(layer: QgsVectorLayer, selected: bool = False) -> Snapshot:
+def snapshot(layer: QgsVectorLayer, selected: bool = False) -> LayerSnapshot:
+    """A snapshot of all of a layer's features, or of the selected ones."""
     if not layer.isValid():
         raise Failure(
             tr("The layer “{name}” cannot be read. Repair its data source.").format(name=layer.name())
@@ -163,13 +170,13 @@ def snapshot(layer: QgsVectorLayer, selected: bool = False) -> Snapshot:
         request.setFilterFids(layer.selectedFeatureIds())
     path = path_of(layer)
     features = QgsVectorLayerFeatureSource(layer)
-    return Snapshot(
+    return LayerSnapshot(
         layer.name(), layer.fields(), layer.crs(), layer.isSpatial(), features, request, path and path.parent
     )
 
 
-def narrowed_snapshot(layer: QgsVectorLayer, source: QgsProcessingFeatureSource) -> Snapshot:
-    """Only the features that a Processing source lets through. The engine repairs faulty polygons itself."""
+def narrowed_snapshot(layer: QgsVectorLayer, source: QgsProcessingFeatureSource) -> LayerSnapshot:
+    """A snapshot of the features that a Processing source lets through. The engine repairs faulty polygons itself."""
     taken = snapshot(layer)
     request = QgsFeatureRequest().setNoAttributes().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     features = source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks)
@@ -177,10 +184,11 @@ def narrowed_snapshot(layer: QgsVectorLayer, source: QgsProcessingFeatureSource)
     return taken
 
 
-def source_of(layer: Any, selected: bool = False) -> File | Snapshot:
+def source_of(layer: Any, selected: bool = False) -> LayerFile | LayerSnapshot:
+    """A layer's own file where the engine can use that, and otherwise a snapshot."""
     if isinstance(layer, QgsVectorLayer):
         return (None if selected or not layer.isValid() else own_file(layer)) or snapshot(layer, selected)
     if layer.providerType() != "gdal" or not (path := path_of(layer)):
         text = tr("The layer “{name}” is not a file on this computer. Export it as a GeoTIFF, and use that.")
         raise Failure(text.format(name=layer.name()))
-    return File(path)
+    return LayerFile(path)

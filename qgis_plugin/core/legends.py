@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from qgis.core import (
@@ -23,13 +24,15 @@ def service_name(name: str) -> str:
     return tr(name) if any(each["name"] == name for services in presets for each in services) else name
 
 
-def quantity(layer: dict[str, Any]) -> str:
+def quantity(layer: Mapping[str, Any]) -> str:
     """What a layer shows, such as “Coverage”. `layer` is the engine's description of it."""
     return tr(layer["title"].removesuffix(", any operator").partition(":")[0])
 
 
-def layer_title(layer: dict[str, Any]) -> str:
-    """As in “Coverage: voice, any operator”. A change leads with its service, or a narrow list would cut that off."""
+def layer_title(layer: Mapping[str, Any]) -> str:
+    """A layer's translated name, as in “Coverage: voice, any operator”. A change leads with its service, or a narrow
+    list would cut that off.
+    """
     parts = [quantity(layer), *([service_name(layer["service"])] if layer.get("service") else [])]
     title = ": ".join(reversed(parts) if layer["kind"].endswith("change") else parts)
     if layer.get("carrier"):
@@ -49,7 +52,7 @@ def title(text: str) -> str:
 
 
 def label(text: str) -> str:
-    """Labels are translated with `{}` for each figure. What the catalogue lacks stays as it is."""
+    """A legend's label, translated with `{}` for each figure. What the catalogue lacks stays as it is."""
     figure = schema()["legend_figure"]
     locale = QLocale()
     pattern = re.sub(figure, "{}", text)
@@ -60,7 +63,7 @@ def label(text: str) -> str:
 
 
 def translate(layer: Any, node: Any) -> None:
-    """The classes of a layer that has just been given the engine's style."""
+    """Translate the legend of a layer that has just been given the engine's style."""
     renderer = layer.renderer()
     if isinstance(renderer, QgsPalettedRasterRenderer):
         for each in renderer.classes():

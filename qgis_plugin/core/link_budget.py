@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from .legends import service_name
 from .notes import notes
-from .reports import figures
+from .reports import section_figures
 from .text import (
     BAD,
     DOUBTFUL,
@@ -24,15 +25,21 @@ from .text import (
     tr,
 )
 
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import LinkBudget
 
-def places(budget: dict[str, Any], ink: str = "") -> str:
-    """On each carrier. In the panel, `ink` is the page's colour of text, and each sector's row is a link."""
-    return "".join(_place(each, ink) for each in [budget, *budget["other_carriers"]]) + notes(
+
+def link_budget_html(budget: LinkBudget, ink: str = "") -> str:
+    """The link budget on each carrier, and its notes.
+
+    In the panel, `ink` is the page's colour of text, and each sector's row is a link.
+    """
+    return "".join(_carrier_budget(each, ink) for each in [budget, *budget["other_carriers"]]) + notes(
         budget, bool(ink)
     )
 
 
-def _place(budget: dict[str, Any], ink: str) -> str:
+def _carrier_budget(budget: Mapping[str, Any], ink: str) -> str:
     server = budget["server"]
     carrier = tr("Carrier {label}").format(label=budget["carrier"])
     if budget["rscp_dbm"] is None:
@@ -41,15 +48,17 @@ def _place(budget: dict[str, Any], ink: str) -> str:
     if "grade" in budget:
         levels += f"\n{tr('Signal grade')}: {budget['grade'] or tr('No grade')}"
     if server is None:
-        return heading(tr("No server: the pilot is too weak")) + paragraph(levels) + _heard(budget, ink)
+        return (
+            heading(tr("No server: the pilot is too weak")) + paragraph(levels) + _sector_table(budget, ink)
+        )
     name = markup(tr("Server {name}").format(name=server["sector_id"]))
     return (
         heading(Html(f"{name} · L<sub>k</sub> = {number(budget['lk'], 3)}"))
         + paragraph(levels)
         + _services(budget["services"])
-        + figures(budget)
+        + section_figures(budget)
         + heading(tr("Server and strongest interferers"))
-        + _heard(budget, ink)
+        + _sector_table(budget, ink)
     )
 
 
@@ -73,7 +82,7 @@ def _services(services: dict[str, Any]) -> str:
     return table((tr("Service"), tr("Verdict"), *(title for title, _ in shown.values())), rows, 2)
 
 
-def _heard(budget: dict[str, Any], ink: str) -> str:
+def _sector_table(budget: Mapping[str, Any], ink: str) -> str:
     rows = []
     for each in filter(None, [budget["server"], *budget["interferers"]]):
         tilt_deg = each["etilt_deg"] + each["mtilt_deg"] if "etilt_deg" in each else None

@@ -22,6 +22,7 @@ _READING_KEYS = {
 
 
 def is_name(value: Any) -> bool:
+    """Whether a setting's value names an open data set, and not a file."""
     return isinstance(value, str) and value.startswith("open:")
 
 

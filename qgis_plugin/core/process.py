@@ -25,7 +25,7 @@ _running: set[subprocess.Popen] = set()
 
 
 def environment() -> dict[str, str]:
-    """Ours, without what would point another Python at QGIS's libraries, databases and certificates."""
+    """QGIS's environment, without what would point another Python at QGIS's libraries, databases and certificates."""
     return {
         name: value
         for name, value in environment_of_qgis().items()
@@ -34,7 +34,10 @@ def environment() -> dict[str, str]:
 
 
 def environment_of_qgis() -> dict[str, str]:
-    """Ours, without OSGeo4W's own certificates. They hide the system's, and so that of a company's proxy."""
+    """QGIS's environment, without OSGeo4W's own certificates.
+
+    They hide the system's, and so that of a company's proxy.
+    """
     return {
         name: value
         for name, value in os.environ.items()
@@ -53,7 +56,7 @@ def start(
     with_input: bool = False,
     variables: dict[str, str] | None = None,
 ) -> tuple[subprocess.Popen, queue.Queue[bytes | None]]:
-    """The program, and the lines of its stdout, which None ends."""
+    """Start a program. Returns it, and a queue of the lines of its stdout, which None ends."""
     process = subprocess.Popen(  # nosec B603
         command,
         stdin=subprocess.PIPE if with_input else subprocess.DEVNULL,
@@ -112,6 +115,7 @@ def _read(stream: IO[bytes], lines: queue.Queue[bytes | None]) -> None:
 
 
 def end(process: subprocess.Popen) -> None:
+    """End a program, and kill it if it does not end in time."""
     process.terminate()  # first, so that it can clear away a half-written result
     try:
         process.wait(_GRACE_S)

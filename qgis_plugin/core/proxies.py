@@ -12,7 +12,7 @@ _PROXY_VARIABLES = ("HTTPS_PROXY", "HTTP_PROXY", "ALL_PROXY", "PIP_PROXY")
 
 
 def with_proxy(base: dict[str, str]) -> dict[str, str]:
-    """`base`, with QGIS's proxy unless it names one of its own."""
+    """The environment `base`, with QGIS's proxy unless it names one of its own."""
     added: dict[str, str] = {}
     if (address := proxy(base)) and not _proxy_variable(base, _PROXY_VARIABLES[:-1]):
         added |= {"HTTPS_PROXY": address, "HTTP_PROXY": address}
@@ -22,7 +22,7 @@ def with_proxy(base: dict[str, str]) -> dict[str, str]:
 
 
 def proxy(base: dict[str, str]) -> str:
-    """Its address, if there is one."""
+    """The proxy's address, or an empty string."""
     return _proxy_variable(base, _PROXY_VARIABLES) or _proxy_of_qgis()
 
 
@@ -31,7 +31,7 @@ def _proxy_variable(base: dict[str, str], names: tuple[str, ...]) -> str:
 
 
 def _proxy_of_qgis() -> str:
-    """Not the system's, which pip and uv find by themselves."""
+    """The address of the proxy that is set in QGIS. The system's is left out, since pip and uv find it by themselves."""
     kind, host, port, user, password = (
         str(_proxy_setting(f"proxy{key}", "") or "") for key in ("Type", "Host", "Port", "User", "Password")
     )

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import PureWindowsPath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .engine import tidy
+from .engine import reword_for_qgis
 from .legends import service_name
 from .notes import notes, of_level
 from .schema import key_named, label, section_title, switches
 from .text import BAD, GAINED, Html, coloured, faint, heading, number, paragraph, table, tr
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import CheckReply
 
 _MOST_ROWS = 200
 _MOST_FILES = 4
@@ -17,7 +21,8 @@ _BAR_STEPS = 25
 _UNITS = {"pct": "%", "kbps": " kb/s", "db": " dB", "dbm": " dBm", "km2": " km²"}
 
 
-def network_line(report: dict[str, Any]) -> str:
+def network_line(report: Mapping[str, Any]) -> str:
+    """The counts of sites and sectors, on one line."""
     text = tr("Sites: {sites} · Sectors: {sectors}")
     return text.format(sectors=number(report["sectors"]), sites=number(report["sites"]))
 
@@ -27,21 +32,22 @@ def percent(share_pct: float | None) -> str:
 
 
 def gained_and_lost(gained_km2: float | None, lost_km2: float | None) -> list[str]:
+    """Two coloured table cells, with the ground gained and the ground lost."""
     return [
         coloured(number(sign * km2, 2, sign=True), colour) if km2 else number(km2)
         for km2, sign, colour in ((gained_km2, 1, GAINED), (lost_km2, -1, BAD))
     ]
 
 
-def network(report: dict[str, Any], links: bool = False) -> str:
-    """What `check` found."""
-    parts = [heading(network_line(report)), understood(report), notes(report, links)]
+def network(report: CheckReply, links: bool = False) -> str:
+    """The report of what `check` found."""
+    parts = [heading(network_line(report)), rasters_and_patterns(report), notes(report, links)]
     for read in report["tables"]:
         rows = [
             (c["source"], c["read_as"] or tr("not read"), c["unit"], c["example"]) for c in read["columns"]
         ]
         parts += [
-            heading(tidy(read["name"])),
+            heading(reword_for_qgis(read["name"])),
             table((tr("Column"), tr("Read as"), tr("Unit"), tr("Example")), rows, 4),
         ]
     carriers = [
@@ -58,14 +64,16 @@ def network(report: dict[str, Any], links: bool = False) -> str:
     parts += [heading(tr("Carriers")), table(header, carriers, 2)]
     if operators := [(o["operator"], number(o["sites"]), number(o["sectors"])) for o in report["operators"]]:
         parts += [heading(tr("Operators")), table((tr("Operator"), tr("Sites"), tr("Sectors")), operators)]
-    if suspicious := [(tidy(s["table"]), s["row"], s["problem"], s["action"]) for s in report["suspicious"]]:
+    if suspicious := [
+        (reword_for_qgis(s["table"]), s["row"], s["problem"], s["action"]) for s in report["suspicious"]
+    ]:
         title = tr("Suspicious rows: {shown} of {count}")
         parts.append(heading(title.format(shown=min(len(suspicious), _MOST_ROWS), count=len(suspicious))))
         parts.append(table((tr("Table"), tr("Row"), tr("Problem"), tr("Action")), suspicious[:_MOST_ROWS], 4))
     return "".join(parts)
 
 
-def understood(found: dict[str, Any]) -> str:
+def rasters_and_patterns(found: Mapping[str, Any]) -> str:
     """What the rasters and pattern files were read as."""
     read = found.get("understood", {})
     rows = list[tuple[str, str]]()
@@ -115,7 +123,7 @@ def _bar(share_pct: float) -> Html:
 
 
 def run(summary: dict[str, Any]) -> str:
-    """A run of `coverage` or `capacity`, a comparison, or a retirement."""
+    """The report of a run of `coverage` or `capacity`, a comparison, or a retirement."""
     if summary["kind"] == "retirement":
         return table((), _losses(summary)) + notes(summary)
     if summary["kind"] == "comparison":
@@ -131,11 +139,11 @@ def run(summary: dict[str, Any]) -> str:
     parts.append(paragraph(faint(tr("Served: the load, the pilot and the power all suffice."))))
     if "simulation.csv" in summary["files"]:
         parts.append(paragraph(tr("The simulated calls are in simulation.csv, in this run's folder.")))
-    parts += [figures(summary), of_level(summary, "warning")]
+    parts += [section_figures(summary), of_level(summary, "warning")]
     for name, carrier in summary["carriers"].items() if len(summary["carriers"]) > 1 else ():
         title = " · ".join([tr("Carrier {label}").format(label=name), *carrier.get("operators", ())])
         parts += [heading(title), _services(carrier)]
-    return "".join([*parts, understood(summary), of_level(summary, "assumption")])
+    return "".join([*parts, rasters_and_patterns(summary), of_level(summary, "assumption")])
 
 
 def _losses(summary: dict[str, Any]) -> list[tuple[str, str]]:
@@ -203,7 +211,7 @@ def printed_figures(summary: dict[str, Any], layer: dict[str, Any]) -> list[str]
     return [*filter(None, [whose, sizes, _extent(summary["grid"])]), "", *shares_by_service, *grades]
 
 
-def figures(found: dict[str, Any]) -> str:
+def section_figures(found: Mapping[str, Any]) -> str:
     """The plain numbers of each optional section, such as handover, under the engine's names for them."""
     parts = []
     for section in switches():
@@ -256,7 +264,7 @@ def _figure_labels() -> dict[str, str]:
 
 
 def _services(found: dict[str, Any]) -> str:
-    """Of a summary, or of an operator or a carrier in it."""
+    """The table of served and covered shares, for a summary, or for an operator or a carrier in it."""
     rows = [
         (
             service_name(name),
@@ -366,7 +374,8 @@ def _changed_setting(dotted: str, change: dict[str, Any]) -> tuple[str, ...]:
 
 
 def hexagons(summary: dict[str, Any]) -> str:
-    figures = [(name, number(summary[name], 4)) for name in ("lk_mean", "lk_max", "uplink_reuse")]
+    """The report of the ideal hexagonal network's figures."""
+    ratios = [(name, number(summary[name], 4)) for name in ("lk_mean", "lk_max", "uplink_reuse")]
     services = [
         (
             service_name(name),
@@ -378,4 +387,4 @@ def hexagons(summary: dict[str, Any]) -> str:
         for name, chi in summary["chi"].items()
     ]
     header = tr("Service"), "χ", tr("Reach in cell radii"), tr("Covered"), tr("Users")
-    return table((tr("Name"), tr("Value")), figures) + heading(tr("Services")) + table(header, services)
+    return table((tr("Name"), tr("Value")), ratios) + heading(tr("Services")) + table(header, services)

@@ -14,7 +14,7 @@ from qgis.core import QgsLayerDefinition, QgsLayerTreeGroup, QgsProject, QgsRast
 from qgis.PyQt.QtCore import QStandardPaths
 
 from . import legends
-from .command import unused
+from .command import unused_path
 from .errors import Failure
 from .layers import path_of
 from .text import tr
@@ -24,7 +24,9 @@ MAP_KINDS = ("coverage", "capacity")
 _MARK = "cdma_gis/result"
 
 
-class Run(NamedTuple):
+class LoadedRun(NamedTuple):
+    """A result in the project: its group in the layer tree, and its folder."""
+
     group: QgsLayerTreeGroup
     folder: Path
 
@@ -47,11 +49,14 @@ def results_folder(project: QgsProject) -> Path:
 
 
 def new_folder(project: QgsProject, kind: str) -> Path:
-    """A loaded layer would keep its old values if its file were replaced, so no folder is used twice."""
-    return unused(results_folder(project) / f"{kind} {time.strftime('%Y-%m-%d %Hh%Mm%S')}")
+    """An unused path for a result.
+
+    No folder is used twice, since a loaded layer would keep its old values if its file were replaced.
+    """
+    return unused_path(results_folder(project) / f"{kind} {time.strftime('%Y-%m-%d %Hh%Mm%S')}")
 
 
-def timed(title: str) -> str:
+def with_time(title: str) -> str:
     return f"{title} {time.strftime('%H:%M:%S')}"
 
 
@@ -64,13 +69,14 @@ def summary_of(folder: Path) -> dict[str, Any]:
 
 
 def kind_of(folder: Path) -> str:
+    """The kind of result in a folder, such as coverage, or an empty string if there is none."""
     try:
         return summary_of(folder).get("kind", "")
     except Failure:
         return ""
 
 
-def loaded(project: QgsProject) -> list[Run]:
+def loaded(project: QgsProject) -> list[LoadedRun]:
     """The results in the layer tree, from the top. Their layers say where they are, also after a move."""
     found = []
 
@@ -83,7 +89,7 @@ def loaded(project: QgsProject) -> list[Run]:
             if folder := next(
                 (path.parent for path in paths if path.with_name("layers.qlr").is_file()), None
             ):
-                found.append(Run(group, folder))
+                found.append(LoadedRun(group, folder))
 
     visit(project.layerTreeRoot())
     return found
@@ -93,7 +99,7 @@ def raster_nodes(group: QgsLayerTreeGroup) -> list[Any]:
     return [node for node in group.findLayers() if isinstance(node.layer(), QgsRasterLayer)]
 
 
-def maps_of(run: Run) -> dict[str, RunMap]:
+def maps_of(run: LoadedRun) -> dict[str, RunMap]:
     """The rasters that are still in a result's group, by the engine's names and in its order."""
     try:
         described = summary_of(run.folder).get("layers", [])
@@ -105,7 +111,7 @@ def maps_of(run: Run) -> dict[str, RunMap]:
 
 
 def is_result(layer: Any) -> bool:
-    """Of a layer, or of a group."""
+    """Whether a layer or a group belongs to a result."""
     return bool(layer.customProperty(_MARK))
 
 
@@ -114,6 +120,7 @@ def mark_as_result(layer: Any) -> None:
 
 
 def show_only(project: QgsProject, folder: Path | None) -> None:
+    """Show the result in this folder, and hide the others. None hides them all."""
     found = [(run.group, run.folder.resolve() == (folder and folder.resolve())) for run in loaded(project)]
     for group, _ in found:
         group.setExpanded(False)  # the shown one too: QGIS 3.22's tree follows only a change
@@ -138,14 +145,14 @@ def load(project: QgsProject, folder: Path, below: Collection[str] = (), title: 
     group.setCustomProperty(_MARK, True)
     for node in group.findLayers():
         mark_as_result(node.layer())
-    _translate(Run(group, folder))
+    _translate(LoadedRun(group, folder))
     for node in [each for each in raster_nodes(group) if each.itemVisibilityChecked()][1:]:
         node.setItemVisibilityChecked(False)
     insert_below(project, group, below)
     show_only(project, folder)
 
 
-def _translate(run: Run) -> None:
+def _translate(run: LoadedRun) -> None:
     def rename_groups(parent: QgsLayerTreeGroup) -> None:
         for group in parent.findGroups():
             group.setName(legends.title(group.name()))
@@ -159,6 +166,7 @@ def _translate(run: Run) -> None:
 
 
 def insert_below(project: QgsProject, new: Any, below: Collection[str]) -> None:
+    """Put a node in the layer tree, under the layers with these ids."""
     root = project.layerTreeRoot()
     inputs = [index for index, node in enumerate(root.children()) if _layer_ids(node) & set(below)]
     root.insertChildNode(max(inputs, default=-1) + 1, new)

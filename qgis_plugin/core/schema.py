@@ -21,6 +21,7 @@ def schema() -> dict[str, Any]:
 
 
 def keys(section: str) -> dict[str, Key]:
+    """The description of each of a section's keys, by name."""
     return schema()["sections"].get(section, {})
 
 
@@ -38,12 +39,15 @@ def section_title(section: str) -> str:
 
 
 def link_sections() -> tuple[str, ...]:
-    """Those that decide what is received at a place."""
+    """The sections that decide what is received at a place."""
     return ("network", "propagation", "system", "services", "grades", *switches())
 
 
 def with_every_layer(document: Document) -> Document:
-    """Unless the layers are chosen: those that apply, and the map of served services, which comes only if asked for."""
+    """The settings with every layer that applies, unless the layers are chosen.
+
+    That adds the map of served services, which comes only if asked for.
+    """
     model = document.get("propagation", {}).get("model", "")
     if "layers" in document.get("output", {}):
         return document
@@ -54,7 +58,10 @@ def with_every_layer(document: Document) -> Document:
 
 
 def _keys_of_model_file(path: str) -> set[str]:
-    """They may add layers. QGIS's Python may have no reader of TOML."""
+    """The keys that a calibrated model's file sets, since they may add layers.
+
+    They are found by pattern, as QGIS's Python may have no TOML reader.
+    """
     try:
         text = Path(path).read_text(encoding="utf-8-sig")
     except (OSError, ValueError):  # the run will tell
@@ -70,6 +77,7 @@ def key_named(dotted: str) -> Key | None:
 
 
 def label(key: Key) -> str:
+    """A key's translated label, with its unit."""
     return tr(key["label"]) + (f" ({key['unit']})" if key["unit"] else "")
 
 
@@ -91,7 +99,10 @@ def sources(document: Document) -> Iterator[tuple[dict[str, Any], str]]:
 
 
 def to_toml(document: Document) -> str:
-    """Enough TOML for the engine to read. Files that people keep are written by the engine."""
+    """The settings as TOML that is just good enough for the engine to read.
+
+    Files that people keep are written by the engine.
+    """
     return "".join(f"{toml_value(name)} = {toml_value(content)}\n" for name, content in document.items())
 
 

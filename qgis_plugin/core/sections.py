@@ -11,17 +11,20 @@ from typing import Any
 from qgis.core import QgsProject
 
 from . import schema
-from .command import LAYER_KEYS, referenced
+from .command import LAYER_KEYS, referenced_source
 from .errors import Failure
-from .layers import File, Snapshot, snapshot
+from .layers import LayerFile, LayerSnapshot, snapshot
 from .text import tr
 
 # The engine reads other files better than GDAL does, so it gets those as they are.
 LAYER_SUFFIXES = (".shp", ".gpkg", ".geojson", ".fgb")
 
 
-class Section:
-    """Take it on the main thread; ask for its text on one other at a time."""
+class SectionSnapshot:
+    """A section's keys, with snapshots of its layers.
+
+    Take it on the main thread; ask for its text on one other thread at a time.
+    """
 
     def __init__(self, project: QgsProject, name: str, content: Any) -> None:
         document = {name: copy.deepcopy(content)}
@@ -35,13 +38,16 @@ class Section:
             for path in (values[key] if isinstance(values[key], list) else [values[key]])
             if isinstance(path, str)
         ]
-        self._content, self.times, self._text = document[name], self._file_times(), ""
+        self._content = document[name]
+        self.times = self._file_times()
+        self._text = ""
 
     def is_outdated(self) -> bool:
         """Whether another program has changed a file that it names."""
         return self.times != self._file_times()
 
     def text(self) -> str:
+        """The section as the JSON text that the resident engine takes."""
         if not self._text:
             whole = {"content": self._content, "times": self.times}
             self._text = json.dumps(whole, default=lambda taken: {"$table": taken.table()})
@@ -50,8 +56,10 @@ class Section:
 
     def _take_layer(self, project: QgsProject, values: dict[str, Any], key: str) -> None:
         reference = values[key]
-        source: File | Snapshot = referenced(project, reference, whole_file=key not in LAYER_KEYS)
-        if key == "buildings" and isinstance(source, Snapshot):  # far too many shapes to send as text
+        source: LayerFile | LayerSnapshot = referenced_source(
+            project, reference, whole_file=key not in LAYER_KEYS
+        )
+        if key == "buildings" and isinstance(source, LayerSnapshot):  # far too many shapes to send as text
             text = tr(
                 "Save the layer “{name}” as a file of its own, with no filter or unsaved edits, and choose that."
             )
@@ -59,12 +67,12 @@ class Section:
         # A network's own file is named, so that a plan can be written back into it.
         if (
             key not in (*LAYER_KEYS, "buildings")
-            and isinstance(source, File)
+            and isinstance(source, LayerFile)
             and source.path.suffix.lower() in LAYER_SUFFIXES
         ):
             source = snapshot(project.mapLayer(reference["layer"]))
         values.pop(LAYER_KEYS.get(key, ""), None)
-        if isinstance(source, Snapshot):
+        if isinstance(source, LayerSnapshot):
             values[key] = source
             self.layer_names[f"the {key} frame"] = source.name
         else:

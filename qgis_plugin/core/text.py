@@ -35,6 +35,7 @@ def load_translator() -> QTranslator | None:
 
 
 def number(value: float | None, decimals: int = 0, sign: bool = False) -> str:
+    """A number in the user's locale, or a dash for None. With `sign`, a positive one has a plus."""
     if value is None:
         return "–"
     rounded = round(float(value), decimals) + 0.0  # no minus zero
@@ -46,6 +47,7 @@ class Html(str):
 
 
 def markup(text: object) -> str:
+    """Text escaped as HTML, unless it is `Html` already."""
     return text if isinstance(text, Html) else escape(str(text)).replace("\n", "<br>")
 
 
@@ -68,7 +70,7 @@ def bullets(title: str, lines: Sequence[str]) -> str:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> str:
-    """The first `left` columns are aligned to the left, and the others to the right."""
+    """An HTML table. The first `left` columns are aligned to the left, and the others to the right."""
 
     def cell(content: object, index: int, tag: str, shade: float) -> str:
         style = f"border-bottom: 1px solid rgba(128,128,128,{shade})"
@@ -95,13 +97,14 @@ def faint(text: str) -> Html:
 
 
 def link(text: str, action: str, argument: object, colour: str = GAINED) -> Html:
-    """For the panel's pages, which hand `action` and `argument` to `Links`."""
+    """A link for the panel's pages, which hand `action` and `argument` to the link handler."""
     address = f"{action}:{json.dumps(argument).encode().hex()}"
     look = f"color:{colour}; text-decoration:none"
     return Html(f'<a href="{address}" style="{look}">{markup(text)}</a>')
 
 
 def link_target(address: str) -> tuple[str, Any]:
+    """The action and the argument in a `link`'s address."""
     action, _, argument = address.partition(":")
     return action, json.loads(bytes.fromhex(argument))
 

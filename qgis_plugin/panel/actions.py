@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition
@@ -31,6 +31,9 @@ from .sources import EngineInputs
 from .state import PanelSettings
 from .view import reveal, style_input
 from .widgets import HtmlView, WrappedLabel, dialog
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import PatternReply, PatternRequest
 
 _SETTLE_MS = 100
 _MAP_SECTIONS = {"coverage": ("grid", "output"), "capacity": ("grid", "output", "traffic", "simulation")}
@@ -123,7 +126,7 @@ class PanelActions(QObject):
         self._run_into_layer("wedges", self._panel_parameter("network", "system"), tr("Wedges"))
 
     def pattern(self, sector_id: str) -> None:
-        def done(found: dict[str, Any]) -> None:
+        def done(found: PatternReply) -> None:
             page = HtmlView()
             picture = QImage(found["file"])
             page.document().addResource(2, QUrl("pattern.png"), picture)
@@ -137,7 +140,8 @@ class PanelActions(QObject):
         except Failure as error:
             self.messages.error(str(error))
         else:
-            self._jobs.run(self._sources.question("pattern", sections=sections, sector_id=sector_id), done)
+            request: PatternRequest = {"sections": sections, "sector_id": sector_id}
+            self._jobs.run(self._sources.question("pattern", **request), done)
 
     def points(self) -> None:
         def run(source: Any) -> None:

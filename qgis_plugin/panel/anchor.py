@@ -6,7 +6,7 @@ import contextlib
 import hashlib
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
@@ -32,7 +32,7 @@ class GridAnchor(QObject):
     def __init__(self, state: PanelSettings, parent: QObject) -> None:
         super().__init__(parent)
         self._state = state
-        self._live_grids: dict[str, dict[str, Any]] = {}
+        self._live_grids: dict[str, FixedGrid] = {}
 
     def key(self) -> str:
         """A hash of the network's and the area's settings."""

@@ -6,8 +6,10 @@ import threading
 import uuid
 
 import cdma_gis as cg
+from cdma_gis.resident.messages import EXCHANGES, EngineEvent
 from cdma_gis.resident.open_plans import close_plans
 from cdma_gis.resident.server import serve
+from tests.resident.message_check import as_sent, mismatches
 
 
 def section(content):
@@ -54,7 +56,11 @@ class Client:
 
     def event(self, question, /, **arguments):
         self._questions.put(json.dumps({"id": 0, "ask": question, "with": arguments}).encode())
-        return self._events.get(timeout=300)
+        event = self._events.get(timeout=300)
+        assert mismatches(as_sent(event), EngineEvent) == []
+        if event["type"] == "result":
+            assert mismatches(as_sent(event["result"]), EXCHANGES[question][1], question) == []
+        return event
 
     def ask(self, question, /, **arguments):
         event = self.event(question, **arguments)
@@ -84,9 +90,6 @@ class Client:
     def _start(self):
         self._questions, self._events = queue.Queue(), queue.Queue()
 
-        def send(kind, **fields):
-            self._events.put({"type": kind, **fields})
-
-        arguments = iter(self._questions.get, None), self.folder, send, lambda *_: None
+        arguments = iter(self._questions.get, None), self.folder, self._events.put, lambda *_: None
         self._engine = threading.Thread(target=serve, args=arguments, daemon=True)
         self._engine.start()

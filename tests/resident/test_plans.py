@@ -165,7 +165,7 @@ def test_a_copied_project_writes_back_into_its_own_files(client, tmp_path_factor
     shutil.copytree(tmp_path / "library", copied / "library")
     sections = sections_of(copied)
     work = client.ask("work_order", file=client.file, sections=sections)
-    assert work["files"] == [copied / "cells.csv"]
+    assert work["files"] == [str(copied / "cells.csv")]
     assert [(line["old_Azimuth"], line["new_Azimuth"]) for line in work["lines"]] == [(20, 50)]
     (kept,) = client.step("write_back", sections=sections)["outcome"]["copies"]
     assert (tmp_path / "cells.csv").read_bytes() == (copied / kept).read_bytes() == original

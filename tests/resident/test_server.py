@@ -1,13 +1,18 @@
 """The resident engine's side of the pipe. tests/qgis has the panel's."""
 
+import inspect
+
 import pandas as pd
 import pytest
 import rasterio
 import shapely
 
 import cdma_gis as cg
-from cdma_gis.resident.server import clear_away
+from cdma_gis.resident.live import PlanMapper
+from cdma_gis.resident.messages import EXCHANGES, SourceReply
+from cdma_gis.resident.server import remove_live_files, request_handlers
 from tests.resident.asking import Client, section
+from tests.resident.message_check import keys_of, mismatches
 
 SECTORS = pd.DataFrame(
     {
@@ -46,7 +51,7 @@ def test_every_view_is_that_of_a_fresh_run_and_the_plan_is_built_once(tmp_path, 
                 gained_km2 = (raster.read(1) == 2).sum() * 0.04
                 assert gained_km2 == pytest.approx(each["gains"]["data"]["served_gained_km2"], rel=0.01)
     (client.folder / "someone's.txt").touch()
-    clear_away(client.folder)
+    remove_live_files(client.folder)
     assert [path.name for path in client.folder.iterdir()] == ["someone's.txt"]
 
 
@@ -75,3 +80,23 @@ def test_another_system_changes_a_source_that_leaves_its_frequency_blank(tmp_pat
         other = client.sections | {"system": section({"preset": "is95"})}
         answers = [client.ask("source", file=client.file, sections=each) for each in (client.sections, other)]
     assert [each["changed"] for each in answers] == [False, True]
+
+
+def test_each_handler_takes_the_keys_of_its_requests_type(tmp_path):
+    handlers = request_handlers(PlanMapper(tmp_path), tmp_path)
+    taken = {name: set(inspect.signature(handler).parameters) for name, handler in handlers.items()}
+    assert taken == {name: set(keys_of(request)[0]) for name, (request, _) in EXCHANGES.items()}
+
+
+def test_replies_have_the_keys_and_kinds_of_their_types(tmp_path):
+    """The client checks every reply. These are the requests that the other tests seldom make."""
+    with Client(tmp_path, {"network": network(), "grid": section(GRID)}) as client:
+        for name in ("survey", "check", "preview"):
+            client.ask(name, sections=client.sections)
+        faulty = {"network": network(SECTORS.assign(azimuth=9999))}
+        assert client.ask("survey", sections=faulty)["error"]
+        client.ask("point", sections=client.sections, lon=-45.01, lat=-15.005, powers=None)
+        client.edit({"do": "set", "sectors": ["A1"], "values": {"azimuth": 40}})
+        assert client.ask("holes", plan=client.plan, service="data", carrier=None)["zone"]
+    for wrong in ({}, {"changed": 1}, {"changed": True, "more": 1}):
+        assert len(mismatches(wrong, SourceReply)) == 1

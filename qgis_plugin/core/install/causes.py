@@ -25,6 +25,8 @@ _SIGNS = {
 
 
 class StepFailure(Failure):
+    """A failed step of the installation. Its `kind` of cause is told from the tool's output."""
+
     def __init__(self, step: str, output: str, proxy: str, kind: str | None = None) -> None:
         self.output = without_passwords(output)
         self.kind = kind or next((each for each, sign in _SIGNS.items() if re.search(sign, output, re.I)), "")

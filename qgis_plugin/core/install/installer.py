@@ -1,4 +1,7 @@
-"""The new engine is built beside the earlier one, which stays in use until the new one has drawn a map."""
+"""Installing the engine.
+
+The new one is built beside the earlier one, which stays in use until the new one has drawn a map.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,7 @@ from .. import engine
 from ..errors import Cancelled, Failure, explain
 from ..text import HOME, number, tr
 from . import pythons, sources
-from .steps import Steps
+from .steps import InstallSteps
 
 _BUNDLED = HOME / "bundled"
 _NEEDED_GB = 1.5
@@ -40,10 +43,10 @@ def announcement() -> str:
 
 
 def install(feedback: Any) -> dict[str, Any]:
-    """Returns the new engine's self-test."""
+    """Install the engine, and return its self-test."""
     had_one = engine.ready_marker().is_file()
     try:
-        with _workplace(engine.own_folder()) as scratch:
+        with _locked_scratch_folder(engine.own_folder()) as scratch:
             return _build(scratch, feedback)
     except (Failure, OSError) as error:
         if isinstance(error, Cancelled) or not had_one:
@@ -54,7 +57,7 @@ def install(feedback: Any) -> dict[str, Any]:
 def _build(scratch: Path, feedback: Any) -> dict[str, Any]:
     venv = scratch.with_name(f"v{scratch.name[1:]}")
     python = engine.own_python(venv.name)
-    steps = Steps(scratch, venv.with_name(_PYTHON), feedback)
+    steps = InstallSteps(scratch, venv.with_name(_PYTHON), feedback)
     steps.make_environment(venv, python)
     untested = steps.install_libraries(_lines("requirements.txt"), _lines("constraints.txt"))
     steps.install_engine(_BUNDLED)
@@ -79,8 +82,11 @@ def _lines(name: str) -> list[str]:
 
 
 @contextlib.contextmanager
-def _workplace(folder: Path) -> Iterator[Path]:
-    """A scratch folder. Before and after, all is removed that the engine in use does not need."""
+def _locked_scratch_folder(folder: Path) -> Iterator[Path]:
+    """A scratch folder, with other installations locked out.
+
+    Before and after, all is removed that the engine in use does not need.
+    """
     scratch = folder / f"t{uuid.uuid4().hex[:6]}"
     scratch.mkdir(parents=True)  # first, so that a closed folder is not taken for a locked one
     lock = QLockFile(str(folder / _LOCK))
@@ -89,7 +95,7 @@ def _workplace(folder: Path) -> Iterator[Path]:
         scratch.rmdir()
         raise Failure(tr("Another QGIS is installing the engine. When it has finished, click Test again."))
     try:
-        _tidy(folder)
+        _remove_unused(folder)
         free_gb = shutil.disk_usage(folder).free / 1e9
         if free_gb < _NEEDED_GB:
             text = tr("The disk of {folder} has {free} GB free, and installing needs {needed} GB.")
@@ -97,7 +103,7 @@ def _workplace(folder: Path) -> Iterator[Path]:
         scratch.mkdir(exist_ok=True)
         yield scratch
     finally:
-        _tidy(folder)
+        _remove_unused(folder)
         lock.unlock()
         with contextlib.suppress(OSError):  # it stays if it holds an engine
             folder.rmdir()
@@ -111,8 +117,8 @@ def _base_of(venv: Path) -> Path:
     return Path(home[1] if home else venv).resolve()
 
 
-def _tidy(folder: Path) -> None:
-    """What Windows holds open stays until the next time."""
+def _remove_unused(folder: Path) -> None:
+    """Remove all that the engine in use does not need. What Windows holds open stays until the next time."""
     venv = engine.own_python().parents[1] if engine.ready_marker().is_file() else None
     kept = {folder / _LOCK, *([venv, engine.ready_marker()] if venv else [])}
     if venv and (folder / _PYTHON).resolve() in _base_of(venv).parents:

@@ -33,7 +33,9 @@ print(json.dumps({
 """
 
 
-class Python(NamedTuple):
+class PythonInstallation(NamedTuple):
+    """A Python on this computer, as it describes itself. An `ordinary` one is 64-bit CPython with the GIL."""
+
     program: str
     version: str
     build: str
@@ -42,26 +44,33 @@ class Python(NamedTuple):
     has_venv: bool
 
 
-def best(feedback: Any) -> Python | None:
-    """Each candidate is asked what it is, since a name tells little."""
+def best_python(feedback: Any) -> PythonInstallation | None:
+    """The most suitable Python on this computer, if any.
+
+    Each candidate is asked what it is, since a name tells little.
+    """
     programs = dict.fromkeys(path.resolve() for path in _candidates() if _is_program(path))
-    found = [python for program in programs if (python := _ask(program, feedback)) and _suits(python)]
+    found = [python for program in programs if (python := _probe(program, feedback)) and _suits(python)]
     return min(found, key=lambda python: (not python.has_venv, VERSIONS.index(python.version)), default=None)
 
 
 def to_download() -> str:
-    """In uv's words. Windows on ARM lacks wheels but runs x64, and an Intel QGIS may run on Apple silicon."""
+    """The Python to download, as uv names it.
+
+    Windows on ARM lacks wheels but runs x64, and an Intel QGIS may run on Apple silicon.
+    """
     if SYSTEM == "win32":
         return f"cpython-{VERSIONS[0]}-windows-x86_64-none"
     return f"cpython-{VERSIONS[0]}-macos-aarch64-none" if _is_apple_silicon() else f"cpython-{VERSIONS[0]}"
 
 
 def uv() -> str | None:
+    """The path of an installed uv, if there is one."""
     return next(map(str, filter(_is_program, _on_path("uv"))), None)
 
 
 def of_qgis() -> list[str]:
-    """Where its program may be. On Windows and macOS, `sys.executable` is QGIS itself."""
+    """The programs that may be QGIS's own Python. On Windows and macOS, `sys.executable` is QGIS itself."""
     running = Path(sys.executable or "")
     home = Path(sys.prefix)
     names = ("python{}.{}".format(*sys.version_info), "python3", "python")
@@ -101,7 +110,7 @@ def _candidates() -> Iterator[Path]:
 
 
 def _registered() -> Iterator[Path]:
-    """Those that follow PEP 514, wherever they were put."""
+    """The Pythons in Windows's registry (PEP 514), wherever they were put."""
     import winreg
 
     registry: Any = winreg
@@ -121,13 +130,13 @@ def _registered() -> Iterator[Path]:
                         yield Path(registry.QueryValueEx(place, "")[0], "python.exe")
 
 
-def _ask(program: Path, feedback: Any) -> Python | None:
+def _probe(program: Path, feedback: Any) -> PythonInstallation | None:
     lines: list[str] = []
     # python.org's launcher would otherwise download a Python, unasked.
     variables = process.environment() | {"PYTHON_MANAGER_AUTOMATIC_INSTALL": "false"}
     try:
         process.run([str(program), "-I", "-c", _PROBE], lines.append, feedback, variables)
-        return Python(str(program), **json.loads(lines[-1]))
+        return PythonInstallation(str(program), **json.loads(lines[-1]))
     except (OSError, IndexError, ValueError, TypeError):
         return None
 
@@ -136,14 +145,17 @@ def _is_apple_silicon() -> bool:
     return SYSTEM == "darwin" and "ARM64" in platform.version()  # the kernel's, which Rosetta does not hide
 
 
-def _suits(python: Python) -> bool:
+def _suits(python: PythonInstallation) -> bool:
     wanted = "win-amd64" if SYSTEM == "win32" else "arm64" if _is_apple_silicon() else python.build
     fits = python.ordinary and python.version in VERSIONS and python.build == wanted
-    return fits and (SYSTEM == "linux" or not _is_bound(Path(python.home)))
+    return fits and (SYSTEM == "linux" or not _is_embedded(Path(python.home)))
 
 
-def _is_bound(home: Path) -> bool:
-    """Whether it is part of a QGIS, or the Store's. Virtual environments made from those are broken."""
+def _is_embedded(home: Path) -> bool:
+    """Whether a Python is part of a QGIS, or the Microsoft Store's.
+
+    Virtual environments made from those are broken.
+    """
     return home.resolve() == Path(sys.base_prefix).resolve() or any(
         folder.name.lower() == "windowsapps"
         or (folder / "bin/o4w_env.bat").is_file()

@@ -12,7 +12,7 @@ _SYSTEM_CERTIFICATES = ("UV_SYSTEM_CERTS", "UV_NATIVE_TLS")  # an older uv knows
 
 
 def variables(base: dict[str, str]) -> dict[str, str]:
-    """`base`, so that pip and uv each follow what was set for the other, or in QGIS."""
+    """The environment `base`, extended so that pip and uv each follow what was set for the other, or in QGIS."""
     # A company's proxy signs with a certificate that only the system knows.
     added = dict.fromkeys(_SYSTEM_CERTIFICATES, next(filter(None, map(base.get, _SYSTEM_CERTIFICATES)), "1"))
     if index := next(filter(None, map(base.get, _INDEX_VARIABLES)), None):
@@ -35,5 +35,8 @@ def without_passwords(text: str) -> str:
 
 
 def named(*names: str) -> str:
-    """The first of these addresses that the user has set, fit to be shown."""
+    """The first address that the user has set in these variables, without its password.
+
+    By default, the package index.
+    """
     return without_passwords(next(filter(None, map(os.environ.get, names or _INDEX_VARIABLES)), ""))

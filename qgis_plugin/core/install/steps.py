@@ -23,8 +23,11 @@ _PURE_LIBRARY = "defusedxml"  # one small wheel serves every system
 _TYPICAL_LINES = 50  # of a step's output, for a bar that moves
 
 
-class Steps:
-    """Caches and tools go in `scratch`, and a downloaded Python in `python_folder`: nothing goes elsewhere."""
+class InstallSteps:
+    """Runs the steps of an installation.
+
+    Caches and tools go in `scratch`, and a downloaded Python in `python_folder`: nothing goes elsewhere.
+    """
 
     def __init__(self, scratch: Path, python_folder: Path, feedback: Any) -> None:
         self._scratch = scratch
@@ -46,9 +49,9 @@ class Steps:
         self._verbose: list[str] = []
 
     def make_environment(self, folder: Path, python: Path) -> None:
-        """`python` is where its program will be."""
+        """Make a virtual environment in `folder`. `python` is where its program will be."""
         self._feedback.setProgressText(tr("Looking for Python"))
-        base = pythons.best(self._feedback)
+        base = pythons.best_python(self._feedback)
         uv = pythons.uv()
         title = tr("Making an environment") if base else tr("Downloading Python")
         if base and base.has_venv and not uv:
@@ -64,7 +67,7 @@ class Steps:
             self._install.append("--no-index")
 
     def install_libraries(self, requirements: list[str], pins: list[str]) -> list[str]:
-        """At the pinned versions where those have wheels. Returns the names of the others."""
+        """Install the libraries, at the pinned versions where those have wheels. Returns the names of the others."""
         title = tr("Downloading and installing libraries")
         command = [*self._install, "--only-binary=:all:"]
         # After this, a library that cannot be found lacks a wheel, and not a way to the index.
@@ -78,7 +81,7 @@ class Steps:
                 self._run(title, [*command, "--constraint", file.as_uri(), *requirements], (17, 85))
                 return sorted(freed)
             except StepFailure as failure:
-                blamed = _blamed(pins, failure.output)
+                blamed = _failing_pins(pins, failure.output)
                 if failure.kind != "wheels" or not blamed:
                     raise
             pins = [pin for pin in pins if pin not in blamed]
@@ -87,8 +90,8 @@ class Steps:
     def install_engine(self, source: Path) -> None:
         self._run(tr("Installing the engine"), [*self._install, "--no-deps", str(source)], (85, 92))
 
-    def _fetch_uv(self, base: pythons.Python | None) -> str:
-        """Its wheel is only unpacked, so nothing is installed in QGIS."""
+    def _fetch_uv(self, base: pythons.PythonInstallation | None) -> str:
+        """Download uv, and return its path. Its wheel is only unpacked, so nothing is installed in QGIS."""
         # Its Python needs what the engine must not see.
         of_qgis = process.environment_of_qgis() | {"PYTHONUTF8": "1"}
         pip = self._find_pip([*pythons.of_qgis(), *([base.program] if base else [])], of_qgis)
@@ -113,7 +116,10 @@ class Steps:
         return str(program)
 
     def _find_pip(self, programs: list[str], variables: dict[str, str]) -> list[str]:
-        """Installed, or as the wheel that Python keeps for new environments. Its settings then count for uv too."""
+        """The command that runs a pip: an installed one, or the wheel that Python keeps for new environments.
+
+        Its settings then count for uv too.
+        """
         folders = Path(os.__file__).parent / "ensurepip/_bundled", Path("/usr/share/python-wheels")
         ways = [
             ["-m", "pip"],
@@ -169,7 +175,7 @@ def _reasons(lines: list[str]) -> list[str]:
     return [line for line in lines if re.search(told, line)]
 
 
-def _blamed(pins: list[str], output: str) -> list[str]:
+def _failing_pins(pins: list[str], output: str) -> list[str]:
     """The pins that a failure names with their versions. If it names none, any of them may be the cause."""
     said = output.lower().replace("_", "-")
 

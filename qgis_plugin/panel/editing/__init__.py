@@ -1,1 +1,1 @@
-"""Editing the network in its own layers, through QGIS's edit buffer."""
+"""Editing a plan's network: with the map tools, on the sector card, or in its layers with QGIS's own tools."""

@@ -13,8 +13,8 @@ from qgis.PyQt.QtWidgets import QGraphicsItem
 
 from ...core.grid_keys import wgs84
 from . import bearings
-from .editor import Editor
-from .feature_layers import Sector
+from .editor import PlanEditor
+from .feature_layers import SectorFeature
 
 SHORT_PX = 13
 LONG_PX = 40
@@ -25,8 +25,10 @@ _OFF = "#9a9a9a"
 _CHOSEN = "#ff7f0e"
 
 
-class Mark(NamedTuple):
-    sector: Sector
+class AntennaArrow(NamedTuple):
+    """One sector's arrow, in the canvas's pixels."""
+
+    sector: SectorFeature
     foot: QPointF
     direction: QPointF | None  # of length 1; None for an omni
 
@@ -39,19 +41,20 @@ def apart_px(first: QPointF, second: QPointF) -> float:
 
 
 class AntennaMarks(QgsMapCanvasItem):
-    def __init__(self, canvas: Any, editor: Editor) -> None:
+    """The canvas item that draws the arrows, and the lines from the chosen sector to its related ones."""
+
+    def __init__(self, canvas: Any, editor: PlanEditor) -> None:
         super().__init__(canvas)
         self._canvas = canvas
         self._editor = editor
         self.hovered: str | None = None  # a site's id
-        self.dragged: list[Sector] = []  # as they would be if the button were released now
+        self.dragged: list[SectorFeature] = []  # as they would be if the button were released now
         self.caption = ""
         self.related: dict[str, str] = {}  # the colour of a line from the chosen sector, by the other's id
-        self._laid_out: tuple[Any, list[Mark]] | None = None
+        self._laid_out: tuple[Any, list[AntennaArrow]] | None = None
         self.setZValue(50)
-        self.setCacheMode(
-            QGraphicsItem.CacheMode.DeviceCoordinateCache
-        )  # the map under it is repainted often
+        # The map under it is repainted often.
+        self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
 
     def boundingRect(self) -> QRectF:
         return QRectF(0, 0, self._canvas.width(), self._canvas.height())
@@ -62,8 +65,8 @@ class AntennaMarks(QgsMapCanvasItem):
         self._laid_out = None
         self.update()
 
-    def marks(self) -> list[Mark]:
-        """Those in sight."""
+    def marks(self) -> list[AntennaArrow]:
+        """The arrows that are in sight."""
         sectors = self._editor.sectors
         if self._laid_out is None or self._laid_out[0] is not sectors:
             view = self.boundingRect().adjusted(-LONG_PX, -LONG_PX, LONG_PX, LONG_PX)
@@ -73,8 +76,8 @@ class AntennaMarks(QgsMapCanvasItem):
             )
         return self._laid_out[1]
 
-    def is_open(self, sector: Sector) -> bool:
-        """Whether its site shows long arrows."""
+    def is_expanded(self, sector: SectorFeature) -> bool:
+        """Whether a sector's site shows long arrows, because it is chosen or under the pointer."""
         chosen = self._editor.sectors.get(self._editor.chosen or "")
         return sector.site_id in (self.hovered, chosen and chosen.site_id)
 
@@ -85,9 +88,9 @@ class AntennaMarks(QgsMapCanvasItem):
         moving = {each.sector_id for each in self.dragged}
         still = [each for each in marks if each.sector.sector_id not in moving]
         for mark in still if len(marks) <= _MOST_DRAWN else ():
-            if not self.is_open(mark.sector):
+            if not self.is_expanded(mark.sector):
                 self._draw(painter, mark, False)
-        opened = [each for each in still if self.is_open(each.sector)] + self._placed(self.dragged)
+        opened = [each for each in still if self.is_expanded(each.sector)] + self._placed(self.dragged)
         for mark in sorted(opened, key=lambda each: each.sector.sector_id == self._editor.chosen):
             self._draw(painter, mark, True)
         if self.caption and self.dragged:
@@ -98,7 +101,10 @@ class AntennaMarks(QgsMapCanvasItem):
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self.caption)
 
     def _draw_relations(self, painter: QPainter) -> None:
-        """From tip to tip, so that the sectors of one mast are told apart."""
+        """Draw the lines to the related sectors.
+
+        They go from tip to tip, so that the sectors of one mast are told apart.
+        """
         sectors = self._editor.sectors
         if self.dragged or self._editor.chosen not in sectors:
             return
@@ -106,19 +112,19 @@ class AntennaMarks(QgsMapCanvasItem):
         for chosen in self._placed([sectors[self._editor.chosen]]):
             for other in others:
                 colour = QColor(self.related[other.sector.sector_id])
-                end = other.tip(LONG_PX if self.is_open(other.sector) else SHORT_PX)
+                end = other.tip(LONG_PX if self.is_expanded(other.sector) else SHORT_PX)
                 painter.setBrush(colour)
                 for pen in (QPen(QColor(255, 255, 255, 190), 3.2), QPen(colour, 1.6)):
                     painter.setPen(pen)
                     painter.drawLine(chosen.tip(LONG_PX), end)
                     painter.drawEllipse(end, 3.0, 3.0)
 
-    def _draw(self, painter: QPainter, mark: Mark, is_open: bool) -> None:
+    def _draw(self, painter: QPainter, mark: AntennaArrow, is_expanded: bool) -> None:
         chosen = mark.sector.sector_id == self._editor.chosen
         on = mark.sector.on
         colour = QColor(_CHOSEN if chosen else _INK if on else _OFF)
-        tip = mark.tip(LONG_PX if is_open else SHORT_PX)
-        width_px, radius_px = (2.5, 14) if is_open else (1.3, 6)
+        tip = mark.tip(LONG_PX if is_expanded else SHORT_PX)
+        width_px, radius_px = (2.5, 14) if is_expanded else (1.3, 6)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         style = Qt.PenStyle.SolidLine if on else Qt.PenStyle.DotLine
         for pen in (QPen(QColor(255, 255, 255, 190), width_px + 1.6), QPen(colour, width_px, style)):
@@ -127,7 +133,7 @@ class AntennaMarks(QgsMapCanvasItem):
                 painter.drawEllipse(mark.foot, radius_px, radius_px)
             else:
                 painter.drawLine(mark.foot, tip)
-        if is_open:
+        if is_expanded:
             painter.setPen(QPen(colour, 2))
             painter.setBrush(QColor("white"))
             painter.drawEllipse(tip, 4.5, 4.5)
@@ -135,7 +141,7 @@ class AntennaMarks(QgsMapCanvasItem):
             painter.setBrush(QColor(_INK))
             painter.drawEllipse(mark.foot, 5, 5)
 
-    def _placed(self, sectors: Any) -> list[Mark]:
+    def _placed(self, sectors: Any) -> list[AntennaArrow]:
         view = self._canvas.mapSettings()
         transform = QgsCoordinateTransform(wgs84(), view.destinationCrs(), view.transformContext())
         to_pixel = view.mapToPixel()
@@ -155,6 +161,6 @@ class AntennaMarks(QgsMapCanvasItem):
             except QgsCsException:
                 continue
             marks.append(
-                Mark(sector, foot, None if way is None else way / (math.hypot(way.x(), way.y()) or 1))
+                AntennaArrow(sector, foot, None if way is None else way / (math.hypot(way.x(), way.y()) or 1))
             )
         return marks

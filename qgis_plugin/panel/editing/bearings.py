@@ -12,7 +12,7 @@ _ECCENTRICITY_2 = 0.00669438
 
 
 def _metres_per_degree(place: QgsPointXY) -> tuple[float, float]:
-    """To the east, and to the north."""
+    """The metres in a degree at a place: to the east, and to the north."""
     lat = math.radians(place.y())
     flattened = 1 - _ECCENTRICITY_2 * math.sin(lat) ** 2
     across_m = math.radians(_EQUATOR_M) / math.sqrt(flattened)
@@ -20,7 +20,10 @@ def _metres_per_degree(place: QgsPointXY) -> tuple[float, float]:
 
 
 def offset_m(origin: QgsPointXY, place: QgsPointXY) -> complex:
-    """North is the real part and east the imaginary, so the phase is the bearing."""
+    """The offset from `origin` to `place`.
+
+    North is the real part and east the imaginary, so the phase is the bearing.
+    """
     east, north = _metres_per_degree(origin)
     return complex((place.y() - origin.y()) * north, ((place.x() - origin.x() + 180) % 360 - 180) * east)
 
@@ -30,6 +33,7 @@ def bearing_deg(origin: QgsPointXY, place: QgsPointXY) -> float:
 
 
 def stepped(origin: QgsPointXY, azimuth: float, distance_m: float) -> QgsPointXY:
-    (east, north) = _metres_per_degree(origin)
+    """The point at this azimuth and distance from `origin`."""
+    east, north = _metres_per_degree(origin)
     step = cmath.rect(distance_m, math.radians(azimuth))
     return QgsPointXY(origin.x() + step.imag / east, origin.y() + step.real / north)

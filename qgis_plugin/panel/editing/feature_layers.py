@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qgis.core import (
     NULL,
@@ -21,15 +21,20 @@ from ...core.text import tr
 from ..transient import make_lasting, mark_as_transient
 from ..view import style_input
 
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import SectorRow, SiteFeatures
+
 _TYPES = {"integer": QVariant.Int, "double": QVariant.Double, "string": QVariant.String}
 _SITE_FIELDS = {"site_id": "string", "operator": "string", "active": "integer"}
 _SHAPES = {"sites": "Point", "sectors": "MultiPolygon"}
 _LOOK = QgsMapLayer.StyleCategory.Symbology | QgsMapLayer.StyleCategory.Labeling
 
-Content = tuple[list[Any], QgsGeometry]  # of a feature
+_FeatureContent = tuple[list[Any], QgsGeometry]  # its cells and its shape
 
 
-class Sector(NamedTuple):
+class SectorFeature(NamedTuple):
+    """One sector as the panel shows it. Its place and shape are in WGS 84."""
+
     sector_id: str
     site_id: str
     place: QgsPointXY
@@ -41,7 +46,10 @@ class Sector(NamedTuple):
 
 
 class FeatureLayers(QObject):
-    """With `looks_key`, the project keeps the planner's symbols and labels under that name."""
+    """A network's layer of sites and layer of sectors.
+
+    With `looks_key`, the project keeps the planner's symbols and labels under that name.
+    """
 
     added = pyqtSignal(object)  # a layer
     removed = pyqtSignal()  # by the planner
@@ -54,8 +62,8 @@ class FeatureLayers(QObject):
         self._fields: dict[str, str] = {}
         self._fids: dict[str, dict[str, int]] = {}
         self._name = ""
-        self.by_site: dict[str, list[Sector]] = {}
-        self.by_id: dict[str, Sector] = {}  # a new dict after each change
+        self.by_site: dict[str, list[SectorFeature]] = {}
+        self.by_id: dict[str, SectorFeature] = {}  # a new dict after each change
         project.layersRemoved.connect(self._layers_removed)
         project.writeProject.connect(self._store_looks)
 
@@ -73,11 +81,11 @@ class FeatureLayers(QObject):
     def names_by_fid(self, role: str) -> dict[int, str]:
         return {fid: name for name, fid in self._fids.get(role, {}).items()}
 
-    def mast_of(self, site_id: str) -> Sector:
+    def mast_of(self, site_id: str) -> SectorFeature:
         """The sector whose place is the site's."""
         return max(self.by_site[site_id], key=lambda each: each.on)
 
-    def show(self, features: dict[str, Any], name: str) -> None:
+    def show(self, features: SiteFeatures, name: str) -> None:
         """Take the sites that have changed. A feature that stays keeps its id, and so stays selected."""
         if not self._ids or features["fields"] != self._fields:
             self._create(features["fields"])
@@ -85,7 +93,8 @@ class FeatureLayers(QObject):
             self._name = name
             self.sites.setName(tr("Sites of {name}").format(name=name))
             self.sectors.setName(tr("Sectors of {name}").format(name=name))
-        sites = {site: [] for site in self.by_site if features["whole"]} | features["sites"]
+        sites: dict[str, list[SectorRow]] = {site: [] for site in self.by_site if features["whole"]}
+        sites |= features["sites"]
         if not sites:
             return
         old = [each.sector_id for site in sites for each in self.by_site.pop(site, ())]
@@ -107,12 +116,12 @@ class FeatureLayers(QObject):
         self._name = ""
         self._project.removeMapLayers(ids)
 
-    def _sector(self, row: dict[str, Any]) -> Sector:
+    def _sector(self, row: SectorRow) -> SectorFeature:
         values = dict(zip(self._fields, row["values"]))
         shape = QgsGeometry()
         shape.fromWkb(bytes.fromhex(row["shape"]))
         shape.convertToMultiType()
-        return Sector(
+        return SectorFeature(
             values["sector_id"],
             values["site_id"],
             QgsPointXY(values["lon"], values["lat"]),
@@ -123,12 +132,12 @@ class FeatureLayers(QObject):
             shape,
         )
 
-    def _site(self, site_id: str) -> Content:
+    def _site(self, site_id: str) -> _FeatureContent:
         mast = self.mast_of(site_id)
         return [mast.values[name] for name in _SITE_FIELDS], QgsGeometry.fromPointXY(mast.place)
 
-    def _write(self, role: str, old: list[str], new: dict[str, Content]) -> None:
-        """Past the edit buffer, which stays empty."""
+    def _write(self, role: str, old: list[str], new: dict[str, _FeatureContent]) -> None:
+        """Replace features through the provider, so that the edit buffer stays empty."""
         layer = self._project.mapLayer(self._ids[role])
         fids = self._fids[role]
         provider = layer.dataProvider()
@@ -187,7 +196,9 @@ class FeatureLayers(QObject):
                 self._project.writeEntry("cdma_gis", f"{self._looks_key}_{role}", look.toString(-1))
 
     def _let_go_of_files(self) -> None:
-        """QGIS's Make Permanent turns a layer into the planner's own file, which must not be written to."""
+        """Give up a layer that QGIS's Make Permanent has turned into the planner's own file, which must not be
+        written to.
+        """
         for role, layer_id in list(self._ids.items()):
             if (layer := self._project.mapLayer(layer_id)) is not None and layer.providerType() != "memory":
                 make_lasting(layer)
@@ -202,5 +213,5 @@ class FeatureLayers(QObject):
 
 
 def _by_index(cells: list[Any]) -> dict[int, Any]:
-    """A blank is NULL, as in a feature that was added."""
+    """A feature's cells by field index. A blank is NULL, as in a feature that was added."""
     return {index: NULL if cell is None else cell for index, cell in enumerate(cells)}

@@ -7,7 +7,7 @@ engine answers, and a refused value never arrives.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtCore import QObject
 
@@ -16,10 +16,13 @@ from ...core.text import tr
 from ..widgets import timer
 from .feature_layers import FeatureLayers
 
-Gesture = dict[str, Any]  # as in cdma_gis/resident/gestures.py
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import Gesture, SitePosition
 
 
 class LayerEdits(QObject):
+    """Watches the layers' edit buffers, and turns what it finds there into gestures."""
+
     def __init__(
         self, layers: FeatureLayers, edit: Callable[..., None], complain: Callable[[str], None]
     ) -> None:
@@ -32,7 +35,7 @@ class LayerEdits(QObject):
         layers.added.connect(self._watch)
 
     def take(self, *_: object) -> None:
-        """All that the buffers hold is one step. A tool that is still at work is waited for."""
+        """Empty the buffers, and send all that they held as one step. A tool that is still at work is waited for."""
         modified = [layer for layer in self._layers.both() if layer.isModified()]
         if self._taking or not modified or any(layer.isEditCommandActive() for layer in modified):
             return
@@ -40,7 +43,11 @@ class LayerEdits(QObject):
         gestures = []
         try:
             for layer in modified:
-                gestures += self._of_sites(layer) if layer is self._layers.sites else self._of_sectors(layer)
+                gestures += (
+                    self._site_gestures(layer)
+                    if layer is self._layers.sites
+                    else self._sector_gestures(layer)
+                )
                 self._refuse_other_columns(layer)
                 layer.undoStack().setIndex(0)
                 layer.undoStack().clear()
@@ -58,7 +65,7 @@ class LayerEdits(QObject):
     def _soon(self) -> None:
         self._timer.start(0)
 
-    def _of_sites(self, layer: Any) -> list[Gesture]:
+    def _site_gestures(self, layer: Any) -> list[Gesture]:
         buffer = layer.editBuffer()
         names = self._layers.names_by_fid("sites")
         gestures: list[Gesture] = []
@@ -79,7 +86,7 @@ class LayerEdits(QObject):
             gestures.append({"do": "set", "sectors": [mast.sector_id], "values": values, "scope": "site"})
         return gestures
 
-    def _of_sectors(self, layer: Any) -> list[Gesture]:
+    def _sector_gestures(self, layer: Any) -> list[Gesture]:
         buffer = layer.editBuffer()
         names = self._layers.names_by_fid("sectors")
         gestures: list[Gesture] = []
@@ -114,13 +121,13 @@ def _is_stored(fields: Any, index: int) -> bool:
 
 
 def _values(layer: Any, cells: dict[int, Any]) -> dict[str, Any]:
-    """Of the plan's own columns."""
+    """The cells of the plan's own columns, by name."""
     names = layer.fields().names()
     own = layer.dataProvider().fields().names()
     return {names[index]: plain(cell) for index, cell in cells.items() if names[index] in own}
 
 
-def _place(shape: Any) -> dict[str, float | None]:
-    """None for a feature without a point, which the engine refuses."""
+def _place(shape: Any) -> SitePosition:
+    """A feature's longitude and latitude. They are None if it has no point, which the engine refuses."""
     point = None if shape.isEmpty() else shape.centroid().asPoint()
     return {"lon": None, "lat": None} if point is None else {"lon": point.x(), "lat": point.y()}

@@ -16,8 +16,8 @@ from ...core.text import tr
 from ..widgets import add_item
 from . import bearings
 from .antenna_marks import GRIP_PX, LONG_PX, SHORT_PX, AntennaMarks, apart_px
-from .editor import ANTENNA, SECTOR, Editor
-from .feature_layers import Sector
+from .editor import ANTENNA, SECTOR, PlanEditor
+from .feature_layers import SectorFeature
 
 MOVE = "move"
 TURN = "turn"
@@ -26,8 +26,10 @@ _SNAP_DEG = 5
 _AT_SITE_DEG = 1e-4  # a polygon with a corner this near its site is a wedge
 
 
-class _Tool(QgsMapTool):
-    def __init__(self, canvas: Any, editor: Editor, marks: AntennaMarks) -> None:
+class _PlanMapTool(QgsMapTool):
+    """A map tool that shows the antennas' arrows while it is active."""
+
+    def __init__(self, canvas: Any, editor: PlanEditor, marks: AntennaMarks) -> None:
         super().__init__(canvas)
         self._editor = editor
         self._marks = marks
@@ -54,11 +56,13 @@ class _Tool(QgsMapTool):
         return place if abs(place.y()) < 90 and abs(place.x()) <= 360 else None
 
 
-class AddTool(_Tool):
+class AddSiteTool(_PlanMapTool):
+    """Adds a site where the planner clicks."""
+
     added = pyqtSignal()
 
     def __init__(
-        self, canvas: Any, editor: Editor, marks: AntennaMarks, template: Callable[[], str | None]
+        self, canvas: Any, editor: PlanEditor, marks: AntennaMarks, template: Callable[[], str | None]
     ) -> None:
         """`template` gives the site to copy, or None for the nearest."""
         super().__init__(canvas, editor, marks)
@@ -71,12 +75,12 @@ class AddTool(_Tool):
         self.added.emit()
 
 
-class EditTool(_Tool):
-    """Dragging empty ground pans the map."""
+class EditTool(_PlanMapTool):
+    """Moves a site or turns an antenna by dragging. Dragging empty ground pans the map."""
 
-    def __init__(self, canvas: Any, editor: Editor, marks: AntennaMarks) -> None:
+    def __init__(self, canvas: Any, editor: PlanEditor, marks: AntennaMarks) -> None:
         super().__init__(canvas, editor, marks)
-        self._grip: tuple[str, Sector | None] | None = None
+        self._grip: tuple[str, SectorFeature | None] | None = None
         self._pressed = QPointF()
         self._dragging = False
         self.menu = QMenu(canvas)
@@ -109,14 +113,17 @@ class EditTool(_Tool):
 
     def canvasReleaseEvent(self, event: Any) -> None:
         if event.button() == Qt.MouseButton.RightButton and self._grip is None:
-            self._offer(self._hit(event)[1], event)
+            self._show_menu(self._hit(event)[1], event)
         if event.button() != Qt.MouseButton.LeftButton or self._grip is None:
             return
-        (action, sector) = self._grip
+        action, sector = self._grip
         dragged = self._as_dragged(event) if self._dragging else []
-        self._let_go()
+        self._end_drag()
         if sector is None:
-            self.canvas().panActionEnd(event.pixelPoint()) if self._dragging else self._editor.choose(None)
+            if self._dragging:
+                self.canvas().panActionEnd(event.pixelPoint())
+            else:
+                self._editor.choose(None)
         elif dragged and action == MOVE:
             self._editor.move_site(sector.sector_id, dragged[0].place)
         elif dragged and dragged[0].azimuth != sector.azimuth:
@@ -124,22 +131,25 @@ class EditTool(_Tool):
 
     def keyPressEvent(self, event: Any) -> None:
         if event.key() == Qt.Key.Key_Escape and self._grip and self._grip[0] != PAN:
-            self._let_go()
+            self._end_drag()
         event.ignore()
 
-    def _let_go(self) -> None:
+    def _end_drag(self) -> None:
         self._grip = None
         self._marks.dragged = []
         self._marks.update()
 
-    def _hit(self, event: Any) -> tuple[str, Sector | None]:
-        """Long arrows' tips come first, then masts, short tips and drawn wedges."""
+    def _hit(self, event: Any) -> tuple[str, SectorFeature | None]:
+        """The action and the sector under the pointer.
+
+        Long arrows' tips come first, then masts, short tips and drawn wedges.
+        """
         at = QPointF(event.pixelPoint())
         marks = self._marks.marks()
         chosen = self._editor.chosen
         aimed = [each for each in marks if each.direction is not None]
         for action, length_px, among in (
-            (TURN, LONG_PX, [each for each in aimed if self._marks.is_open(each.sector)]),
+            (TURN, LONG_PX, [each for each in aimed if self._marks.is_expanded(each.sector)]),
             (MOVE, 0, marks),
             (TURN, SHORT_PX, aimed),
         ):
@@ -162,7 +172,7 @@ class EditTool(_Tool):
         return PAN, None
 
     def _hover(self, event: Any) -> None:
-        (action, sector) = self._hit(event)
+        action, sector = self._hit(event)
         at = QPointF(event.pixelPoint())
         marks = self._marks
         reachable = any(
@@ -176,8 +186,8 @@ class EditTool(_Tool):
             marks.hovered = hovered
             marks.update()
 
-    def _as_dragged(self, event: Any) -> list[Sector]:
-        (action, sector) = self._grip or (PAN, None)
+    def _as_dragged(self, event: Any) -> list[SectorFeature]:
+        action, sector = self._grip or (PAN, None)
         place = self._place(event)
         if sector is None or place is None or sector.sector_id not in self._editor.sectors:
             return []
@@ -189,11 +199,11 @@ class EditTool(_Tool):
         return [each._replace(azimuth=azimuth) for each in turned]
 
     def _scope(self, event: Any) -> str:
-        """The whole antenna, unless Ctrl or the card splits one sector off."""
+        """What an edit applies to: the whole antenna, unless Ctrl or the card splits one sector off."""
         is_split = event.modifiers() & Qt.KeyboardModifier.ControlModifier or self._editor.scope == SECTOR
         return SECTOR if is_split else ANTENNA
 
-    def _offer(self, sector: Sector | None, event: Any) -> None:
+    def _show_menu(self, sector: SectorFeature | None, event: Any) -> None:
         if sector is None:
             return
         editor = self._editor

@@ -12,16 +12,19 @@ from qgis.PyQt.QtWidgets import QCheckBox, QCompleter, QGridLayout, QLabel, QLin
 
 from ...core.text import number, tr
 from ..forms.number_box import NumberBox
-from ..widgets import Combo, Note, column, row, tool
-from .editor import ANTENNA, SECTOR, SELECTION, SITE, Editor
-from .feature_layers import Sector
+from ..widgets import NarrowCombo, WrappedLabel, column, row, tool
+from .editor import ANTENNA, SECTOR, SELECTION, SITE, PlanEditor
+from .feature_layers import SectorFeature
 
 _ANY = 1e6  # the engine knows the limits, and says them
 _PER_ROW = 4
 
 
-class _Stepper(NumberBox):
-    """It shows only what the plan holds. A step is told apart from a typed value, since each sector takes its own."""
+class _StepBox(NumberBox):
+    """A number box that shows only what the plan holds.
+
+    It signals a step apart from a typed value, since each sector steps from its own.
+    """
 
     stepped = pyqtSignal(float)
     typed = pyqtSignal(float)
@@ -56,13 +59,16 @@ class _Stepper(NumberBox):
 
 
 class SectorCard(QWidget):
+    """The search box and the fields of the chosen sector."""
+
     found = pyqtSignal(list)  # the sectors that were searched for
 
-    def __init__(self, editor: Editor, plot: Callable[[str], None]) -> None:
+    def __init__(self, editor: PlanEditor, plot: Callable[[str], None]) -> None:
         super().__init__()
         self._editor = editor
         self._shown = ""
-        self.search, self._names = QLineEdit(), QStringListModel(self)
+        self.search = QLineEdit()
+        self._names = QStringListModel(self)
         self.search.setPlaceholderText(tr("Find a site or sector"))
         completer = QCompleter(self._names, self)
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
@@ -71,12 +77,12 @@ class SectorCard(QWidget):
         self.search.setCompleter(completer)
         self.search.textEdited.connect(self._list_names)
         self.search.returnPressed.connect(lambda: self._find(self.search.text()))
-        self.sector = Combo()
+        self.sector = NarrowCombo()
         self.on_air = QCheckBox(tr("On the air"))
         self.sector.activated.connect(lambda _: editor.choose(self.sector.currentData()))
         self.on_air.clicked.connect(self._switch)
-        self.scope = Combo()
-        self.whose = Note()
+        self.scope = NarrowCombo()
+        self.whose = WrappedLabel()
         for scope in (SECTOR, ANTENNA, SITE, SELECTION):
             self.scope.addItem("", scope)
         self.scope.setToolTip(
@@ -87,7 +93,7 @@ class SectorCard(QWidget):
         self.antenna.setPlaceholderText(tr("no pattern file"))
         self.antenna.editingFinished.connect(self._antenna_typed)
         self.pattern = tool(tr("Plot an antenna's pattern"), "histogram", lambda: plot(self._shown))
-        self.steppers: dict[str, _Stepper] = {}
+        self.steppers: dict[str, _StepBox] = {}
         self.related = QCheckBox(tr("Neighbours"))
         self.related.setToolTip(
             tr("Show its neighbours and who shares its code, and propose a missing code.")
@@ -109,24 +115,25 @@ class SectorCard(QWidget):
         self._refresh()
 
     def is_typed_in(self, field: object) -> bool:
-        if isinstance(field, _Stepper):
+        """Whether a field holds text that is typed but not yet entered."""
+        if isinstance(field, _StepBox):
             return field.typing is not None
         return self.antenna.isModified() and field is self.antenna
 
     def _number_grid(self) -> QWidget:
         entries = {
-            "azimuth": (tr("Azimuth"), _Stepper("°", 5), tr("Clockwise from true north.")),
-            "etilt_deg": (tr("Tilt"), _Stepper("°", 1), tr("The whole electrical tilt, positive down.")),
-            "mtilt_deg": (tr("Mech. tilt"), _Stepper("°", 1), tr("The mechanical tilt, positive down.")),
-            "height_m": (tr("Height"), _Stepper(" m", 1), tr("Above the ground.")),
-            "power_dbm": (tr("Power"), _Stepper(" dBm", 1, 1), tr("The full power, with the pilot.")),
+            "azimuth": (tr("Azimuth"), _StepBox("°", 5), tr("Clockwise from true north.")),
+            "etilt_deg": (tr("Tilt"), _StepBox("°", 1), tr("The whole electrical tilt, positive down.")),
+            "mtilt_deg": (tr("Mech. tilt"), _StepBox("°", 1), tr("The mechanical tilt, positive down.")),
+            "height_m": (tr("Height"), _StepBox(" m", 1), tr("Above the ground.")),
+            "power_dbm": (tr("Power"), _StepBox(" dBm", 1, 1), tr("The full power, with the pilot.")),
             "pilot_dbm": (
                 tr("Pilot"),
-                _Stepper(" dBm", 1, 1),
+                _StepBox(" dBm", 1, 1),
                 tr("It follows the power, unless it is stated."),
             ),
-            "lon": (tr("Longitude"), _Stepper("", 0, 6), tr("In degrees of WGS 84. The whole site moves.")),
-            "lat": (tr("Latitude"), _Stepper("", 0, 6), tr("In degrees of WGS 84. The whole site moves.")),
+            "lon": (tr("Longitude"), _StepBox("", 0, 6), tr("In degrees of WGS 84. The whole site moves.")),
+            "lat": (tr("Latitude"), _StepBox("", 0, 6), tr("In degrees of WGS 84. The whole site moves.")),
         }
         values = QWidget()
         grid = QGridLayout(values)
@@ -148,7 +155,8 @@ class SectorCard(QWidget):
         return values
 
     def _code_field(self) -> tuple[QWidget, QWidget]:
-        field = self.steppers["code"] = _Stepper("", 0, 0)
+        field = _StepBox("", 0, 0)
+        self.steppers["code"] = field
         field.setToolTip(tr("The scrambling code or the PN offset."))
         field.setButtonSymbols(NumberBox.ButtonSymbols.NoButtons)
         field.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
@@ -195,7 +203,7 @@ class SectorCard(QWidget):
             self.search.completer().complete()
 
     def _find(self, text: str) -> None:
-        """A whole name comes before a part of one."""
+        """Signal the sectors that match a name. A whole name comes before a part of one."""
         wanted = text.strip().casefold()
         sectors = self._editor.sectors.values()
         exact = [each for each in sectors if wanted in (each.sector_id.casefold(), each.site_id.casefold())]
@@ -223,8 +231,8 @@ class SectorCard(QWidget):
             self.sector.setCurrentIndex(names.index(self._shown))
             self._show_details(sector, is_same)
 
-    def _show_details(self, sector: Sector, is_same: bool) -> None:
-        """What is being typed stays, unless another sector was chosen."""
+    def _show_details(self, sector: SectorFeature, is_same: bool) -> None:
+        """Fill the fields. What is being typed stays, unless another sector was chosen."""
         editor = self._editor
         values = sector.values
         selected = len(self._editor.selection())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from qgis.PyQt.QtCore import pyqtSignal
@@ -22,7 +22,7 @@ class _Facets(NamedTuple):
     carrier: str
 
 
-def _facets(layer: dict[str, Any]) -> _Facets:
+def _facets(layer: Mapping[str, Any]) -> _Facets:
     if layer.get("carrier"):
         whose = tr("Carrier {label}").format(label=layer["carrier"])
     else:
@@ -58,7 +58,7 @@ class MapChooser(QWidget):
         column(first_row, self.carrier, on=self)
         self.offer([], None)
 
-    def offer(self, layers: Sequence[dict[str, Any]], current: str | None) -> None:
+    def offer(self, layers: Sequence[Mapping[str, Any]], current: str | None) -> None:
         """List these layers, described as in a summary. `current` names the one on show, if any."""
         self._layers = {layer["name"]: _facets(layer) for layer in layers}
         self._show(current if current in self._layers else None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...core.legends import service_name
 from ...core.reports import gained_and_lost, percent, printed_figures
@@ -22,11 +22,22 @@ from ...core.text import (
     tr,
 )
 
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import (
+        CoverageHole,
+        MapReply,
+        OperatorFigures,
+        SectorChange,
+        ServiceGain,
+        WorkOrderReply,
+        ZoneGains,
+    )
+
 _MOST_CHANGES = 12
 _MOST_BLAMED = 3
 
 
-def _gain_rows(by_service: dict[str, Any]) -> list[tuple[Any, ...]]:
+def _gain_rows(by_service: dict[str, ServiceGain]) -> list[tuple[Any, ...]]:
     return [
         (
             service_name(name),
@@ -38,7 +49,7 @@ def _gain_rows(by_service: dict[str, Any]) -> list[tuple[Any, ...]]:
     ]
 
 
-def zone(found: dict[str, Any] | None) -> str:
+def zone(found: ZoneGains | None) -> str:
     """The served shares of the ground round the edited sectors."""
     if not found:
         return ""
@@ -46,27 +57,33 @@ def zone(found: dict[str, Any] | None) -> str:
     return heading(title) + table((), _gain_rows(found["gains"]))
 
 
-def printed(found: dict[str, Any]) -> list[str]:
+def printed(found: MapReply) -> list[str]:
     """The gains as plain lines, for a print layout."""
     services = {"kind": "comparison", "services": found["gains"]}
     changed = tr("Changed sectors: {count}").format(count=number(found["changed_sectors"]))
     return [*printed_figures(services, {}), changed]
 
 
-def gains(found: dict[str, Any]) -> str:
+def gains(found: MapReply) -> str:
+    """The table of each service's served share, in the baseline and now."""
     rows = _gain_rows(found["gains"])
     above = heading(tr("Any operator")) if found["operators"] else ""
     return above + table((tr("Served"), tr("Baseline"), tr("Now"), tr("Gained km²"), tr("Lost km²")), rows)
 
 
-def operators(found: dict[str, Any]) -> str:
-    """A row for each: its served shares, and by how many points each has moved from the baseline."""
+def _served_pct(operators: dict[str, OperatorFigures], operator: str, service: str) -> float | None:
+    services = operators[operator]["services"] if operator in operators else {}
+    return services[service]["served_pct"] if service in services else None
+
+
+def operators(found: MapReply) -> str:
+    """A table with a row for each operator: its served shares, and by how many points each has moved from the
+    baseline.
+    """
 
     def cell(operator: str, service: str) -> Html:
-        was, now = (
-            found[key].get(operator, {}).get("services", {}).get(service, {}).get("served_pct")
-            for key in ("baseline_operators", "operators")
-        )
+        was = _served_pct(found["baseline_operators"], operator, service)
+        now = _served_pct(found["operators"], operator, service)
         step = 0 if was is None or now is None else round(now - was, 1)
         moved = f"<br>{coloured(number(step, 1, sign=True), GAINED if step > 0 else BAD)}" if step else ""
         return Html(markup(percent(now)) + moved)
@@ -75,7 +92,8 @@ def operators(found: dict[str, Any]) -> str:
     return table((tr("Operator"), *map(service_name, found["gains"])), rows) if rows else ""
 
 
-def holes(found: list[dict[str, Any]] | None, services: list[str], chosen: str | None) -> str:
+def holes(found: list[CoverageHole] | None, services: list[str], chosen: str | None) -> str:
+    """The chosen service's coverage holes, with links to the other services'. `found` is None while they are awaited."""
     choices = [
         Html(f"<b>{markup(service_name(name))}</b>")
         if name == chosen
@@ -101,8 +119,8 @@ def holes(found: list[dict[str, Any]] | None, services: list[str], chosen: str |
     return title + table((), rows)
 
 
-def changes(found: dict[str, Any]) -> str:
-    """A line for each sector, or one for a site whose sectors all changed alike."""
+def changes(found: MapReply) -> str:
+    """The changes from the baseline: a line for each sector, or one for a site whose sectors all changed alike."""
     said: dict[tuple[str, str], list[str]] = {}
     for change in found["changes"]:
         names = said.setdefault((change["site_id"], _in_words(change)), [])
@@ -117,8 +135,8 @@ def changes(found: dict[str, Any]) -> str:
     return heading(title) + table((), rows[:_MOST_CHANGES] + [("…", "")] * (len(rows) > _MOST_CHANGES), 2)
 
 
-def work_order(work: dict[str, Any]) -> str:
-    """A row for each sector, with its values under the user's own headers."""
+def work_order(work: WorkOrderReply) -> str:
+    """The work order: a row for each sector, with its values under the user's own headers."""
     kinds = {"added": tr("added"), "switched on": tr("on the air"), "switched off": tr("off the air")}
     kinds |= {"reshaped": tr("reshaped")}
     rows: list[tuple[str, str, str]] = []
@@ -145,7 +163,7 @@ def _as_in_the_table(value: Any) -> str:
     return "–" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def _in_words(change: dict[str, Any]) -> str:
+def _in_words(change: SectorChange) -> str:
     if change["change"] != "changed":
         return tr("added, or on the air") if change["change"] == "added" else tr("off the air")
     if change["column"] in ("lon", "lat", "geometry"):
@@ -154,6 +172,8 @@ def _in_words(change: dict[str, Any]) -> str:
 
 
 def change_in_words(column: str, old: Any, new: Any) -> str:
+    """One changed value, as in “Tilt 2 → 4”."""
+
     def cell(value: Any) -> str:
         is_number = isinstance(value, (int, float))
         return number(value, int(round(value, 1) % 1 != 0)) if is_number else str(value or "–")

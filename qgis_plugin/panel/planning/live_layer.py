@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsDataProvider, QgsLayerTreeLayer, QgsProject, QgsRasterLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -13,8 +13,13 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...core import legends, runs
 from ..transient import mark_as_transient
 
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import ViewFile
+
 
 class LiveLayer(QObject):
+    """Adds, updates and removes the live map's layer."""
+
     removed = pyqtSignal()  # by the planner
 
     def __init__(self, project: QgsProject, parent: QObject) -> None:
@@ -28,8 +33,11 @@ class LiveLayer(QObject):
     def layer(self) -> Any:
         return self._project.mapLayer(self._id)
 
-    def show(self, found: dict[str, Any], title: str, below: Collection[str]) -> None:
-        """Each state has a file of its own, since a loaded layer would keep the old values of a replaced one."""
+    def show(self, found: ViewFile, title: str, below: Collection[str]) -> None:
+        """Point the layer at a new file.
+
+        Each state has its own, since a loaded layer would keep the old values of a replaced one.
+        """
         path = Path(found["file"])
         layer = self.layer
         style = path.with_suffix(".qml").read_bytes()

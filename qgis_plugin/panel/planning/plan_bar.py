@@ -8,21 +8,25 @@ from pathlib import Path
 from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ...core.text import tr
-from ..editing.editor import Editor
-from ..widgets import Combo, add_item, ask_name, row, tool, with_menu
-from .live import Live
+from ..editing.editor import PlanEditor
+from ..widgets import NarrowCombo, add_item, ask_name, row, tool, with_menu
+from .live import LivePlanning
 from .plan_list import SUFFIX
-from .plans import Plans
+from .plans import PlanManager
 from .write_back import WriteBack
 
 
 class PlanBar(QWidget):
-    def __init__(self, plans: Plans, editor: Editor, live: Live, write_back: WriteBack) -> None:
+    """The list of plans, the Plans menu and the Write back button."""
+
+    def __init__(
+        self, plans: PlanManager, editor: PlanEditor, live: LivePlanning, write_back: WriteBack
+    ) -> None:
         super().__init__()
         self._plans = plans
         self._editor = editor
         self._live = live
-        self.choice = Combo()
+        self.choice = NarrowCombo()
         self.choice.activated.connect(self._chosen)
         items = {
             tr("Rename") + "…": self._ask_to_rename,

@@ -14,7 +14,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...core import runs
 from ...core.errors import log
 from ...core.text import numbered, tr
-from ..state import State
+from ..state import PanelSettings
 
 SUFFIX = ".plan.gpkg"
 _ENTRY = ("cdma_gis", "plans")
@@ -26,15 +26,20 @@ def name_of(file: Path) -> str:
 
 
 def sources_in(network: dict[str, Any]) -> list[Any]:
-    """What tells one network from another, also after the project has moved."""
+    """The layer ids or file names of a network's tables.
+
+    They tell one network from another, also after the project has moved.
+    """
     given = (network.get(key) for key in ("sites", "sectors"))
     return [each["layer"] if isinstance(each, dict) else each and Path(str(each)).name for each in given]
 
 
 class PlanList(QObject):
+    """The plans' files and names, stored in the project."""
+
     changed = pyqtSignal()
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: PanelSettings) -> None:
         super().__init__(state)
         self._state = state
         self._project = state.project
@@ -49,7 +54,10 @@ class PlanList(QObject):
         return runs.results_folder(self._project) / "plans"
 
     def names(self) -> dict[Path, str]:
-        """Then come the newest others in the plans' folder: QGIS may have crashed before the project was saved."""
+        """Each known plan's name by its file, the latest first.
+
+        The newest others in the plans' folder follow, since QGIS may have crashed before the project was saved.
+        """
         known = {file: each["name"] for file, each in reversed(self._known.items())}
         others: list[Path] = []
         with contextlib.suppress(OSError):
@@ -60,13 +68,14 @@ class PlanList(QObject):
         return known | {file: name_of(file) for file in others[:_MOST_UNKNOWN]}
 
     def latest(self) -> Path | None:
-        """Of the network that the settings name."""
+        """The file of the latest plan of the network that the settings name."""
         sources = sources_in(self._state.values("network"))
         return next(
             (file for file, each in reversed(self._known.items()) if each["sources"] == sources), None
         )
 
     def note(self, file: Path, name: str) -> None:
+        """Record a plan as the latest."""
         entry = {"name": name, "sources": sources_in(self._state.values("network"))}
         if list(self._known.items())[-1:] != [(file, entry)]:
             self._known.pop(file, None)

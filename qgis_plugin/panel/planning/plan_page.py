@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import qgis.utils
 from qgis.PyQt import sip
@@ -17,40 +17,45 @@ from ...core import notes, open_data, runs, schema
 from ...core.text import BAD, DOUBTFUL, Html, coloured, link, paragraph, tr
 from ..actions import open_file
 from ..editing.antenna_marks import AntennaMarks
-from ..editing.editor import Editor
-from ..editing.feature_layers import Sector
-from ..editing.map_tools import AddTool, EditTool
+from ..editing.editor import PlanEditor
+from ..editing.feature_layers import SectorFeature
+from ..editing.map_tools import AddSiteTool, EditTool
 from ..editing.sector_card import SectorCard
-from ..forms.form import Form, More, common_keys
-from ..links import Links
+from ..forms.form import MoreSettings, SectionForm, common_keys
+from ..links import LinkHandler
 from ..maps.chooser import MapChooser
 from ..maps.print_layout import open_layout
-from ..messages import Messages
-from ..state import State
+from ..messages import PanelMessages
+from ..state import PanelSettings
 from ..view import zoom_to_grid
-from ..widgets import Combo, Note, Page, ask_name, column, dialog, icon, row, timer, tool
+from ..widgets import HtmlView, NarrowCombo, WrappedLabel, ask_name, column, dialog, icon, row, timer, tool
 from . import figures
-from .live import Live
+from .live import LivePlanning
 from .plan_bar import PlanBar
-from .plans import Plans
+from .plans import PlanManager
 from .proposals import is_retirement, proposals
-from .relations import Relations
+from .relations import RelationsView
 from .write_back import WriteBack
 
-_PATIENCE_MS = 1200  # a quicker answer needs no progress bar
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import NoteEntry
+
+_PROGRESS_DELAY_MS = 1200  # a quicker answer needs no progress bar
 _NOTES_OF_A_COPY = "cdma_gis/reading_notes"  # on the layers of a working copy, which the first release made
 
 
 class PlanPage(QWidget):
+    """The Plan page, which offers to start or resume a plan until one is open."""
+
     def __init__(
         self,
-        state: State,
-        plans: Plans,
-        live: Live,
-        relations: Relations,
-        editor: Editor,
-        links: Links,
-        messages: Messages,
+        state: PanelSettings,
+        plans: PlanManager,
+        live: LivePlanning,
+        relations: RelationsView,
+        editor: PlanEditor,
+        links: LinkHandler,
+        messages: PanelMessages,
         canvas: Any,
     ) -> None:
         super().__init__()
@@ -63,7 +68,7 @@ class PlanPage(QWidget):
         self.marks = AntennaMarks(canvas, editor)
         self.marks.hide()
         self.edit_tool = EditTool(canvas, editor, self.marks)
-        self.add_tool = AddTool(canvas, editor, self.marks, lambda: self.template.currentData())
+        self.add_tool = AddSiteTool(canvas, editor, self.marks, lambda: self.template.currentData())
         self.write_back = WriteBack(self, state, editor, plans, messages)
         self.bar = PlanBar(plans, editor, live, self.write_back)
         self._welcome = self._welcome_column()
@@ -75,13 +80,14 @@ class PlanPage(QWidget):
         )
         self.card.related.toggled.connect(relations.switch)
         self.maps = MapChooser()
-        self.page = Page(follow=links.follow)
+        self.page = HtmlView(follow=links.follow)
         self.maps.chosen.connect(live.show_view)
         self._tools = column(self.bar, self._tool_row(), self.card, self.maps)
         self.progress = QProgressBar()
         self.cancel = QPushButton(tr("Cancel"))
         self.cancel.clicked.connect(live.cancel)
-        self._waiting, self._patience = row(self.progress, self.cancel), timer(self, self._show_progress)
+        self._waiting = row(self.progress, self.cancel)
+        self._progress_delay = timer(self, self._show_progress)
         self._working = column(self._tools, self.page, self._waiting, self._last_row())
         column(self._welcome, self._working, margin=4, on=self)
         links.handlers |= {
@@ -107,12 +113,12 @@ class PlanPage(QWidget):
         self._refresh()
 
     def eventFilter(self, watched: QObject, event: Any) -> bool:
-        """Undo and Redo are the plan's, also in a field of the card, unless that holds half-typed text."""
+        """Send the Undo and Redo keys to the plan, also from a field of the card, unless that holds half-typed text."""
         if event.type() != QEvent.Type.KeyPress or not self._live.active or self.card.is_typed_in(watched):
             return False
         for keys, back in ((QKeySequence.StandardKey.Undo, True), (QKeySequence.StandardKey.Redo, False)):
             if event.matches(keys):
-                self._editor.go(back)
+                self._editor.undo_or_redo(back)
                 return True
         return False
 
@@ -138,7 +144,7 @@ class PlanPage(QWidget):
             sip.delete(each)
 
     def _welcome_column(self) -> QWidget:
-        self.choice = Combo()
+        self.choice = NarrowCombo()
         self.start = QPushButton(icon("mActionToggleEditing"), "")
         self.choice.currentIndexChanged.connect(self._name_start)
         self.start.clicked.connect(self._start)
@@ -147,7 +153,7 @@ class PlanPage(QWidget):
             "Drag a site, turn a sector or add a site, and the map follows. Each edit is saved at once, in the "
             "plan's own file. Your files change only if you write the plan back."
         )
-        return column(Note(welcome), row(self.choice, other), self.start, None, margin=8)
+        return column(WrappedLabel(welcome), row(self.choice, other), self.start, None, margin=8)
 
     def _offer_plans(self) -> None:
         self.choice.clear()
@@ -161,7 +167,10 @@ class PlanPage(QWidget):
 
     def _start(self) -> None:
         file = self.choice.currentData()
-        self._plans.resume(Path(file)) if file else self._plans.start()
+        if file:
+            self._plans.resume(Path(file))
+        else:
+            self._plans.start()
 
     def _tool_row(self) -> QWidget:
         self.edit = tool(tr("Edit"), "mActionMoveFeaturePoint", labelled=True)
@@ -181,13 +190,13 @@ class PlanPage(QWidget):
                     self._canvas.setMapTool(each) if on else self._canvas.unsetMapTool(each)
                 )
             )
-        self.template = Combo()
+        self.template = NarrowCombo()
         self.template.setToolTip(tr("The site that a new one is a copy of"))
         self.template.setStyleSheet("QComboBox { combobox-popup: 0 }")
         self._templates: dict[str, str] | None = None
         self._templates_of: object = None
-        self.undo = tool(tr("Undo"), "mActionUndo", lambda: self._editor.go(True))
-        self.redo = tool(tr("Redo"), "mActionRedo", lambda: self._editor.go(False))
+        self.undo = tool(tr("Undo"), "mActionUndo", lambda: self._editor.undo_or_redo(back=True))
+        self.redo = tool(tr("Redo"), "mActionRedo", lambda: self._editor.undo_or_redo(back=False))
         return row(self.edit, self.add, self.template, self.undo, self.redo)
 
     def _last_row(self) -> QWidget:
@@ -222,7 +231,9 @@ class PlanPage(QWidget):
     def _ask_to_keep(self) -> None:
         name = self._editor.plan["name"]
         taken = [run.group.name() for run in runs.loaded(self._state.project)]
-        ask_name(self, tr("Name this result"), runs.timed(name) if name in taken else name, self._live.keep)
+        ask_name(
+            self, tr("Name this result"), runs.with_time(name) if name in taken else name, self._live.keep
+        )
 
     def _print(self) -> None:
         self._live.bring_forward()
@@ -241,8 +252,8 @@ class PlanPage(QWidget):
 
     def _ask_to_search(self, section: str, hint: str, search: Callable[[], None]) -> None:
         shown = common_keys(section)
-        forms = Form(self._state, section, shown), More(self._state, section, shown)
-        dialog(self, schema.section_title(section), Note(hint), *forms, None).accepted.connect(search)
+        forms = SectionForm(self._state, section, shown), MoreSettings(self._state, section, shown)
+        dialog(self, schema.section_title(section), WrappedLabel(hint), *forms, None).accepted.connect(search)
 
     def _began(self, layer: Any) -> None:
         self._canvas.setMapTool(self.edit_tool)
@@ -251,7 +262,7 @@ class PlanPage(QWidget):
             qgis.utils.iface.setActiveLayer(self._editor.layers.sectors)
 
     def _site_added(self) -> None:
-        """Where the planner keeps codes, the new site's are proposed unasked."""
+        """Go back to the edit tool. Where the planner keeps codes, the new site's are proposed unasked."""
         self._canvas.setMapTool(self.edit_tool)
         if any(each.values.get("code") is not None for each in self._editor.sectors.values()):
             self.card.related.setChecked(True)
@@ -274,7 +285,7 @@ class PlanPage(QWidget):
             self.progress.setRange(0, 0)
             self._show_progress()
         else:
-            self._patience.start(_PATIENCE_MS)
+            self._progress_delay.start(_PROGRESS_DELAY_MS)
         for button in (
             self.keep,
             self.optimise,
@@ -319,7 +330,7 @@ class PlanPage(QWidget):
             + notes.notes(every)
         )
 
-    def _notes_of_a_copy(self) -> list[dict[str, Any]]:
+    def _notes_of_a_copy(self) -> list[NoteEntry]:
         layers = (self._state.project.mapLayer(each["layer"]) for each in self._state.references("network"))
         stored = (layer.customProperty(_NOTES_OF_A_COPY) for layer in layers if layer is not None)
         return json.loads(next(filter(None, stored), "[]"))
@@ -329,8 +340,10 @@ class PlanPage(QWidget):
         self._tools.setEnabled(bool(editor.plan))
         self.marks.related = self._relations.colours()
         self.marks.update()
-        for button, way, text in ((self.undo, "undo", tr("Undo")), (self.redo, "redo", tr("Redo"))):
-            names = editor.plan.get(way)
+        for button, names, text in (
+            (self.undo, editor.plan.get("undo"), tr("Undo")),
+            (self.redo, editor.plan.get("redo"), tr("Redo")),
+        ):
             button.setEnabled(names is not None)
             button.setToolTip(f"{text}: {', '.join(names)}" if names else text)
         if self._templates_of is not editor.sectors:
@@ -339,7 +352,8 @@ class PlanPage(QWidget):
 
     def _offer_templates(self, sites: dict[str, str]) -> None:
         if sites != self._templates:
-            self._templates, current = sites, self.template.currentData()
+            self._templates = sites
+            current = self.template.currentData()
             self.template.clear()
             self.template.addItem(tr("like the nearest"), None)
             for site, words in sorted(sites.items(), key=lambda item: item[::-1]):
@@ -347,7 +361,7 @@ class PlanPage(QWidget):
             self.template.setCurrentIndex(max(self.template.findData(current), 0))
 
 
-def _template(sectors: list[Sector]) -> str:
+def _template(sectors: list[SectorFeature]) -> str:
     """A site's operators and frequencies."""
     operators = sorted({each.values["operator"] for each in sectors} - {"", None})
     frequencies = sorted({round(each.values["freq_mhz"] or 0) for each in sectors})

@@ -4,36 +4,48 @@ from __future__ import annotations
 
 import contextlib
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core import schema
 from ...core.errors import Failure
 from ...core.text import tr
-from ..editing.editor import Editor
-from ..messages import Messages
-from ..sources import Sources
-from ..state import State
-from ..survey import Survey
-from ..transient import Transients
+from ..editing.editor import PlanEditor
+from ..messages import PanelMessages
+from ..sources import EngineInputs
+from ..state import PanelSettings
+from ..survey import NetworkSurvey
+from ..transient import TransientLayers
 from .plan_list import PlanList, name_of, sources_in
 
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import NewPlan, PlanState, Sections, SourceReply, SourceRequest
 
-class Plans(QObject):
-    """`source_changed` says that step 1 no longer gives the table that the open plan was made from."""
+
+class PlanManager(QObject):
+    """Opens plans, and watches their source.
+
+    `source_changed` says that step 1 no longer gives the table that the open plan was made from.
+    """
 
     changed = pyqtSignal()
 
     def __init__(
-        self, state: State, sources: Sources, survey: Survey, editor: Editor, messages: Messages
+        self,
+        state: PanelSettings,
+        sources: EngineInputs,
+        survey: NetworkSurvey,
+        editor: PlanEditor,
+        messages: PanelMessages,
     ) -> None:
         super().__init__(state)
         self._state = state
         self._sources = sources
         self._editor = editor
         self._messages = messages
-        self.list, self._transients = PlanList(state), Transients(state.project, self)
+        self.list = PlanList(state)
+        self._transients = TransientLayers(state.project, self)
         self._survey = survey
         self.source_changed = False
         self._reading: dict[str, Any] = {}
@@ -45,10 +57,14 @@ class Plans(QObject):
         survey.changed.connect(lambda: None if survey.pending else self.check_source())
 
     def start(self, name: str = "", origin: Path | None = None) -> None:
-        """A new plan of the settings' network; or a copy of the plan, or a plan of the run, at `origin`."""
+        """Open a new plan: of the settings' network, or a copy of the plan or a plan of the run at `origin`."""
         name = name or self.list.free_name()
         if (sections := self.sections()) is not None:
-            creating = {"name": name, "sections": sections, "origin": origin and str(origin)}
+            creating: NewPlan = {
+                "name": name,
+                "sections": sections,
+                "origin": str(origin) if origin else None,
+            }
             self._editor.open(self.list.new_file(name), creating)
             self._settle(follow_carrier=origin is not None)
 
@@ -57,14 +73,17 @@ class Plans(QObject):
         self._settle(follow_carrier=True)
 
     def copy(self, name: str) -> None:
-        """The copy becomes the open plan."""
+        """Copy the open plan, and open the copy."""
         self.start(name, self._editor.file)
 
     def replay(self) -> None:
-        def replayed(plan: dict[str, Any]) -> None:
-            refused = plan["outcome"]["refused"]
-            copy = plan["outcome"]["copy"]
-            if refused:
+        """Make the plan's edits again on the source as it is now."""
+
+        def replayed(plan: PlanState) -> None:
+            outcome = plan["outcome"] or {}
+            refused = outcome["refused"]
+            copy = outcome["copy"]
+            if refused and copy:
                 text = tr(
                     "Edits that the new source refused: {count}. The plan as it was is kept as “{name}”."
                 )
@@ -77,9 +96,12 @@ class Plans(QObject):
             self.check_source(again=True)
 
     def check_source(self, again: bool = False) -> None:
-        """It costs nothing while the settings, their layers and their files stay the same."""
+        """Ask whether the source has changed.
 
-        def answered(found: dict[str, Any]) -> None:
+        It costs nothing while the settings, their layers and their files stay the same.
+        """
+
+        def answered(found: SourceReply) -> None:
             self.source_changed = found["changed"]
             self.changed.emit()
 
@@ -88,9 +110,10 @@ class Plans(QObject):
             basis = sections.get("network"), self._state.preset()
             if sections and (again or basis != self._compared):
                 self._compared = basis
-                self._editor.ask("source", answered, lambda _: None, sections=sections)
+                request: SourceRequest = {"file": str(self._editor.file), "sections": sections}
+                self._editor.ask("source", answered, lambda _: None, **request)
 
-    def sections(self) -> dict[str, Any] | None:
+    def sections(self) -> Sections | None:
         """The settings, with the user's own network. None if a layer of theirs is gone."""
         try:
             return self._sources.sections(*schema.link_sections(), "grid")
@@ -117,7 +140,9 @@ class Plans(QObject):
         self.changed.emit()
 
     def _check_after_a_reading(self) -> None:
-        """Undo and Redo may cross a step that names no sector: the reading that followed a write-back."""
+        """Check the source if Undo or Redo may have crossed a step that names no sector: the reading that followed a
+        write-back.
+        """
         if [] in (self._editor.plan.get("undo"), self._editor.plan.get("redo")):
             self.check_source(again=True)
 

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ...core import notes
 from ...core.text import DOUBTFUL, Html, coloured, faint, heading, link, markup, number, paragraph, table, tr
 from .figures import change_in_words
 
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import NoteEntry, PlanState, ProposalEntry
 
-def is_retirement(plan: dict[str, Any]) -> bool:
+
+def is_retirement(plan: PlanState) -> bool:
     """Whether the plan's proposals are steps of a retirement. A script's plan has no `search`."""
-    kind = (plan.get("search") or {}).get("kind")
+    search = plan.get("search")
+    kind = search.get("kind") if search else None
     return kind == "retirement" or any(each["action"] == "retire" for each in plan.get("proposals") or ())
 
 
-def proposals(plan: dict[str, Any], known_notes: list[dict[str, Any]]) -> str:
-    """`plan` is the engine's account of it. A warning among the `known_notes` is not repeated."""
+def proposals(plan: PlanState, known_notes: list[NoteEntry]) -> str:
+    """A plan's proposals, each with a tick box. A warning among the `known_notes` is not repeated."""
     search = plan.get("search")
     listed = plan.get("proposals")
     if not (search or listed):
@@ -66,7 +70,7 @@ def proposals(plan: dict[str, Any], known_notes: list[dict[str, Any]]) -> str:
     )
 
 
-def _figure(proposal: dict[str, Any], retiring: bool) -> str:
+def _figure(proposal: ProposalEntry, retiring: bool) -> str:
     if proposal["stale"]:
         return coloured(tr("out of date"), DOUBTFUL)
     if retiring:
@@ -74,7 +78,7 @@ def _figure(proposal: dict[str, Any], retiring: bool) -> str:
     return "" if proposal["gain_points"] is None else number(proposal["gain_points"], 2, sign=True)
 
 
-def _in_words(proposal: dict[str, Any]) -> Html:
+def _in_words(proposal: ProposalEntry) -> Html:
     if proposal["action"] == "add":
         place = {"bounds": [proposal["lon"], proposal["lat"]] * 2}
         return Html(f"{link(proposal['site_id'], 'hole', place)} {markup(tr('new site'))}")

@@ -2,35 +2,43 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.errors import Failure
+from ...core.resident import no_reply
 from ...core.text import BAD, GAINED, Html, coloured, faint, heading, link, markup, paragraph, tr
-from ..editing.editor import Editor
-from ..jobs import Jobs
+from ..editing.editor import PlanEditor
+from ..jobs import JobRunner
 from ..relation_reports import fault_name
-from ..sources import Sources
-from .live import Live
+from ..sources import EngineInputs
+from .live import LivePlanning
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import RelationsReply, RelationsRequest
 
 _TOPIC = "relations"
 _OWN_SECTIONS = ("neighbours", "codes")
 _MOST_NAMED = 60
 
 
-class Relations(QObject):
-    """`found` is the engine's answer, and is empty unless that still holds."""
+class RelationsView(QObject):
+    """Asks for the chosen sector's neighbours and code, and gives them as HTML. `found` is the reply, and is empty
+    unless that still holds.
+    """
 
     changed = pyqtSignal()
 
-    def __init__(self, sources: Sources, jobs: Jobs, editor: Editor, live: Live) -> None:
+    def __init__(
+        self, sources: EngineInputs, jobs: JobRunner, editor: PlanEditor, live: LivePlanning
+    ) -> None:
         super().__init__(live)
         self._sources = sources
         self._jobs = jobs
         self._editor = editor
         self._live = live
-        self.found: dict[str, Any] = {}
+        self.found: RelationsReply = no_reply()
         self.error = ""
         self._is_on = False
         self._asked_about: object = None
@@ -49,8 +57,9 @@ class Relations(QObject):
             self._editor.edit(*self.found["accept"])
 
     def colours(self) -> dict[str, str]:
-        """Of the line to each related sector. Those with its code come last, to be drawn on top."""
-        neighbours, sharing = (self.found.get(key, ()) for key in ("neighbours", "sharing"))
+        """The colour of the line to each related sector. Those with its code come last, to be drawn on top."""
+        neighbours = self.found.get("neighbours", [])
+        sharing = self.found.get("sharing", [])
         return {name: GAINED for name in neighbours if name not in sharing} | dict.fromkeys(sharing, BAD)
 
     def html(self) -> str:
@@ -78,26 +87,27 @@ class Relations(QObject):
             return
         self._asked_about = about
         self._jobs.drop(_TOPIC)
-        self._take({})
-        if is_wanted:
-            self._ask()
+        self._take(no_reply())
+        if is_wanted and editor.chosen is not None:
+            self._ask(editor.chosen)
 
-    def _ask(self) -> None:
+    def _ask(self, sector_id: str) -> None:
         try:
-            plan = self._live.asked(*_OWN_SECTIONS)
+            plan = self._live.mapped_plan(*_OWN_SECTIONS)
         except Failure as error:
-            self._take({}, str(error))
+            self._take(no_reply(), str(error))
             return
-        work = self._sources.question(_TOPIC, plan=plan, sector_id=self._editor.chosen)
-        self._jobs.ask(_TOPIC, work, self._take, lambda message: self._take({}, message))
+        request: RelationsRequest = {"plan": plan, "sector_id": sector_id}
+        work = self._sources.question(_TOPIC, **request)
+        self._jobs.ask(_TOPIC, work, self._take, lambda message: self._take(no_reply(), message))
 
-    def _take(self, found: dict[str, Any], error: str = "") -> None:
+    def _take(self, found: RelationsReply, error: str = "") -> None:
         self.found = found
         self.error = error
         self.changed.emit()
 
 
-def _in_words(found: dict[str, Any]) -> str:
+def _in_words(found: RelationsReply) -> str:
     parts = []
     if found["proposed"]:
         codes = ", ".join(f"{name}: {code}" for name, code in found["proposed"].items())

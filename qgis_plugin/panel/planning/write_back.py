@@ -5,24 +5,40 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsDataProvider
 from qgis.PyQt.QtWidgets import QDialogButtonBox, QFileDialog, QPushButton, QWidget
 
-from ...core.command import unused
+from ...core.command import unused_path
 from ...core.text import number, tr
-from ..editing.editor import Editor
-from ..messages import Messages
-from ..state import State
-from ..widgets import Note, Page, dialog, row
+from ..editing.editor import PlanEditor
+from ..messages import PanelMessages
+from ..state import PanelSettings
+from ..widgets import HtmlView, WrappedLabel, dialog, row
 from . import figures
-from .plans import Plans
+from .plans import PlanManager
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import (
+        ExportReply,
+        ExportRequest,
+        PlanState,
+        SourceRequest,
+        WorkOrderReply,
+    )
 
 
 class WriteBack:
+    """The work order's dialog, and the writing and saving that it offers."""
+
     def __init__(
-        self, parent: QWidget, state: State, editor: Editor, plans: Plans, messages: Messages
+        self,
+        parent: QWidget,
+        state: PanelSettings,
+        editor: PlanEditor,
+        plans: PlanManager,
+        messages: PanelMessages,
     ) -> None:
         self._parent = parent
         self._state = state
@@ -31,22 +47,24 @@ class WriteBack:
         self._messages = messages
 
     def offer(self) -> None:
-        """Nothing is written until the planner has seen the work order."""
+        """Show the work order. Nothing is written until the planner has seen it."""
         if (sections := self._plans.sections()) is not None:
             self._plans.check_source()
-            self._editor.ask("work_order", self._show, sections=sections)
+            request: SourceRequest = {"file": str(self._editor.file), "sections": sections}
+            self._editor.ask("work_order", self._show, **request)
 
     def export(self, what: str, path: Path) -> None:
-        """`what` is the `work_order`, or the edited `table`."""
+        """Save the `work_order`, or the edited `table`, as a new file."""
 
-        def done(found: dict[str, Any]) -> None:
+        def done(found: ExportReply) -> None:
             self._messages.news(tr("Saved {path}").format(path=path))
             if found["warnings"]:
                 self._messages.warnings(found["warnings"])
 
-        self._editor.ask("export", done, what=what, path=str(path))
+        request: ExportRequest = {"file": str(self._editor.file), "what": what, "path": str(path)}
+        self._editor.ask("export", done, **request)
 
-    def _show(self, work: dict[str, Any]) -> None:
+    def _show(self, work: WorkOrderReply) -> None:
         if self._plans.source_changed:
             text = tr("The source has changed since the plan read it. Replay the edits on it first.")
         elif not work["sectors"]:
@@ -65,9 +83,9 @@ class WriteBack:
         for what, button in savers.items():
             button.setAutoDefault(False)
             button.clicked.connect(functools.partial(self._ask_for_file, what))
-        note = Note(text.format(count=number(work["sectors"]), files=files))
+        note = WrappedLabel(text.format(count=number(work["sectors"]), files=files))
         window = dialog(
-            self._parent, tr("Work order"), note, Page(figures.work_order(work)), row(*savers.values())
+            self._parent, tr("Work order"), note, HtmlView(figures.work_order(work)), row(*savers.values())
         )
         buttons = window.findChild(QDialogButtonBox)
         write = buttons.button(QDialogButtonBox.StandardButton.Ok)
@@ -82,11 +100,12 @@ class WriteBack:
         typed, kind = QFileDialog.getSaveFileName(self._parent, "", home, ";;".join(reversed(kinds)))
         if typed:  # the dialog asked before replacing only the name as it was typed
             is_whole = Path(typed).suffix.lower() in kinds.values()
-            self.export(what, Path(typed) if is_whole else unused(Path(typed + kinds.get(kind, ".csv"))))
+            self.export(what, Path(typed) if is_whole else unused_path(Path(typed + kinds.get(kind, ".csv"))))
 
     def _write(self) -> None:
-        def written(plan: dict[str, Any]) -> None:
-            names = ", ".join(Path(each).name for each in plan["outcome"]["copies"])
+        def written(plan: PlanState) -> None:
+            outcome = plan["outcome"] or {}
+            names = ", ".join(Path(each).name for each in outcome["copies"])
             self._messages.news(
                 tr("The edits were written. The earlier files are kept as {names}.").format(names=names)
             )
@@ -100,11 +119,13 @@ class WriteBack:
             layers = (
                 self._state.project.mapLayer(each["layer"]) for each in self._state.references("network")
             )
-            reopeners = [self._let_go(layer) for layer in dict.fromkeys(layers) if not layer.isModified()]
+            reopeners = [
+                self._release_file(layer) for layer in dict.fromkeys(layers) if not layer.isModified()
+            ]
             self._editor.step("write_back", written, sections=sections)
             self._editor.afterwards(reopen)
 
-    def _let_go(self, layer: Any) -> Callable[[], None]:
+    def _release_file(self, layer: Any) -> Callable[[], None]:
         """Close a layer's file, which Windows would not let the engine replace. Returns what opens it again."""
         layer_id = layer.id()
         source = layer.source()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtWidgets import QWidget
 
@@ -17,12 +17,15 @@ from ..state import PanelSettings
 from ..survey import NetworkSurvey
 from ..widgets import NarrowCombo, WrappedLabel, column, row, tool
 
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import GridSize
+
 AUTOMATIC, VIEW, POLYGONS = range(3)
 _MANY_PIXELS = 1e8
 _FIRST_PIXELS = 1e6  # few enough for the live map to follow an edit at once
 
 
-def _first_resolution_m(grid: dict[str, Any]) -> float | None:
+def _first_resolution_m(grid: GridSize) -> float | None:
     """A round pixel size for a first map, or None if the engine's own is coarse enough."""
     least_m = grid["resolution_m"] * math.sqrt(grid["width"] * grid["height"] / _FIRST_PIXELS)
     decade_m = 10 ** math.floor(math.log10(least_m))

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from ...core.text import tr
 from ..widgets import NarrowCombo
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import SurveyReply
 
 
 class ColumnChooser(QTableWidget):
@@ -16,7 +19,7 @@ class ColumnChooser(QTableWidget):
     The engine's settings go by name, so a name that is in both tables is listed once.
     """
 
-    def __init__(self, survey: dict[str, Any], network: dict[str, Any]) -> None:
+    def __init__(self, survey: SurveyReply, network: dict[str, Any]) -> None:
         found: dict[str, dict[str, Any]] = {}
         for table in survey["tables"]:
             for column in table["columns"]:

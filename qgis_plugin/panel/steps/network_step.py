@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from qgis.core import QgsVectorLayer
 from qgis.PyQt import sip
@@ -19,6 +19,9 @@ from ..survey import NetworkSurvey
 from ..widgets import HtmlView, WrappedLabel, column, dialog, icon, row, tool
 from .column_dialog import ColumnChooser
 from .operator_list import OperatorList
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import CheckReply
 
 _MOST_OFFERS = 3
 _LAYER_NAMES = {"sites": ("sites", "site", "estações", "erbs"), "sectors": ("sectors", "sector", "setores")}
@@ -160,7 +163,10 @@ class NetworkStep(QWidget):
             if not sip.isdeleted(page):
                 page.show_html(html)
 
-        first = reports.network(self._survey.found["network"], links=True)
+        surveyed = cast(
+            "CheckReply", self._survey.found["network"]
+        )  # Check is offered only when there is one
+        first = reports.network(surveyed, links=True)
         page = HtmlView(first, follow)
         window = dialog(self, tr("Check"), page, closing_only=True)
         self._survey.check(

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...core.text import number, tr
 from ..forms.editors import ChoiceEditor
 from ..state import PanelSettings
 from ..survey import NetworkSurvey
+
+if TYPE_CHECKING:
+    from cdma_gis.resident.messages import OperatorOption
 
 
 class OperatorList(ChoiceEditor):
@@ -22,7 +25,7 @@ class OperatorList(ChoiceEditor):
         survey.changed.connect(self._refresh)
         self._refresh()
 
-    def _operators(self) -> list[dict[str, Any]]:
+    def _operators(self) -> list[OperatorOption]:
         return self._survey.found.get("operators", [])
 
     def _refresh(self) -> None:
