@@ -55,18 +55,17 @@ def test_the_script_makes_the_shipped_samples(tmp_path):
         )
 
 
-def test_the_manual_names_every_setting():
-    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
+def test_every_setting_has_a_description_for_the_manual():
     assert [
-        key
-        for section in SECTIONS.values()
-        for key in section.model_fields
-        if not re.search(rf"\b{key}\b", manual)
+        f"{name}.{key}"
+        for name, section in SECTIONS.items()
+        for key, field in section.model_fields.items()
+        if not field.description
     ] == []
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))], ids=lambda page: page.name
 )
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))

@@ -1,4 +1,9 @@
-"""A raster of path loss that another tool computed for one antenna position."""
+"""A raster of path loss that another tool computed for one antenna position.
+
+It is refused if it has no CRS, lies out of its mast's range, or holds mostly negative or very small values, as levels
+and gains are. It draws a warning if its values fall with distance, as field strengths do, or lie well under the loss
+of free space.
+"""
 
 import functools
 from dataclasses import dataclass

@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from cdma_gis.common.accents import composed
+from cdma_gis.common.accents import compose_accents
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.section import ADVANCED, Section, path_or_object, setting
 
@@ -53,7 +53,7 @@ class Optimise(Section):
 
     _candidates_path = field_validator("candidates", mode="before")(path_or_object)
 
-    _composed = field_validator("services")(composed)
+    _composed = field_validator("services")(compose_accents)
 
     @field_validator("services", "locked", mode="before")
     @classmethod

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cdma_gis.common.accents import composed
+from cdma_gis.common.accents import compose_accents
 from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.common.section import Section
 from cdma_gis.propagation.settings import with_calibrated
@@ -108,9 +108,11 @@ def _entry(document: Document, section: str, keys: list[str]) -> Any:
     entries = document.setdefault(section, [])
     if not isinstance(entries, list):
         entries = document[section] = [entries]
-    name = composed(keys.pop(0))
+    name = compose_accents(keys.pop(0))
     named = [
-        entry for entry in entries if isinstance(entry, dict) and composed(entry.get(naming_key)) == name
+        entry
+        for entry in entries
+        if isinstance(entry, dict) and compose_accents(entry.get(naming_key)) == name
     ]
     if len(named) > 1:
         raise InputError(

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from cdma_gis.common.accents import composed, without_marks
+from cdma_gis.common.accents import compose_accents, without_marks
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.section import ADVANCED, Section, path_or_object, setting
 from cdma_gis.scenario.presets import PRESETS
@@ -170,7 +170,7 @@ class Service(Section):
     @field_validator("name")
     @classmethod
     def _fit_for_a_file_name(cls, name: str) -> str:
-        name = composed(name)
+        name = compose_accents(name)
         if len(name) > 60 or not re.fullmatch(r"\w([\w.+\- ]*[\w+])?", without_marks(name)):
             raise InputError(
                 f"services.name = {name!r} cannot be part of a file name. Use up to 60 letters, digits, "
@@ -242,7 +242,7 @@ class Traffic(Section):
 
     _source_path = field_validator("source", "weights", mode="before")(path_or_object)
 
-    _composed = field_validator("service")(composed)
+    _composed = field_validator("service")(compose_accents)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -300,7 +300,7 @@ class Output(Section):
         ui=ADVANCED,
     )
 
-    _composed = field_validator("layers")(composed)
+    _composed = field_validator("layers")(compose_accents)
 
     @field_validator("layers", mode="before")
     @classmethod

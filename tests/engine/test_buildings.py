@@ -14,7 +14,7 @@ from rasterio.features import rasterize
 
 import cdma_gis as cg
 from cdma_gis.engine import buildings
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.studies.points.tracing import trace_links
 from cdma_gis.studies.preparation import prepare
 
@@ -63,7 +63,7 @@ def scenario_of(network=SITE, **keys):
 
 
 def links(scenario, x_m=X_M, y_m=Y_M):
-    return trace_links(prepare(scenario), 0, *LON_LAT(x_m, y_m), Census())
+    return trace_links(prepare(scenario), 0, *LON_LAT(x_m, y_m), RasterCensus())
 
 
 def plain_depth_m(x_m, y_m, antenna_m):
@@ -100,7 +100,7 @@ def test_map_points_and_budget_all_lose_the_term(files, on_hill, monkeypatch):
         *rasterio.transform.xy(after.transform, rows, cols)
     )
     study = pickle.loads(pickle.dumps(prepare(built)))
-    depth_m = trace_links(study, 0, lon, lat, Census()).building_depth_m
+    depth_m = trace_links(study, 0, lon, lat, RasterCensus()).building_depth_m
     lost_db = (before["rscp"] - after["rscp"])[rows, cols]
     assert lost_db.mean() > 3
     assert np.quantile(abs(lost_db - 7 * np.log10(1 + depth_m / 10)), 0.99) < 0.05

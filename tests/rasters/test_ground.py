@@ -8,7 +8,7 @@ from affine import Affine
 from scipy import ndimage
 
 import cdma_gis as cg
-from cdma_gis.rasters.census import Census
+from cdma_gis.rasters.census import RasterCensus
 from cdma_gis.rasters.ground import Ground
 from cdma_gis.studies.workload import Workload
 from tests.terrain_reference import LAT, LON, hills, write_raster, write_round_centre
@@ -24,7 +24,7 @@ def levels_dbm(dem, east=EAST, north=NORTH, network=MAST, **keys):
 
 
 def heights_m(dem, **keys):
-    return Ground(cg.Propagation(dem=dem, **keys)).heights_m(LON + EAST, LAT + NORTH, Census())
+    return Ground(cg.Propagation(dem=dem, **keys)).heights_m(LON + EAST, LAT + NORTH, RasterCensus())
 
 
 def noise_m(shape, width):
@@ -89,7 +89,7 @@ def test_a_towns_dem_serves_with_its_neighbours_as_interferers(tmp_path, monkeyp
 def test_bridged_ground_has_no_step_and_stays_within_the_dems_heights(tmp_path):
     dem = small(tmp_path / "a.tif", hills)
     ground = pickle.loads(pickle.dumps(Ground(cg.Propagation(dem=dem))))
-    bridged_m = ground.heights_in((-200, -300, 560, 760), Census())
+    bridged_m = ground.heights_in((-200, -300, 560, 760), RasterCensus())
     known_m = bridged_m[200:350, 300:450]
     assert known_m.min() <= bridged_m.min() <= bridged_m.max() <= known_m.max()
     for axis in (0, 1):

@@ -1,4 +1,8 @@
-"""Cross-validation of a fit: which points are held out, and the errors in level."""
+"""Cross-validation of a fit: which points are held out, and the errors in level.
+
+Neighbouring points share their shadowing, so a random split would flatter the fit. Whole squares, sites, sectors or
+areas are held out instead, and each fit to the rest chooses its own slope and variances.
+"""
 
 import numpy as np
 import pandas as pd

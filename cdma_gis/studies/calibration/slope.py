@@ -2,6 +2,10 @@
 
 One slope serves a place's server and its far interferers alike, so one that is too flat inflates L_k everywhere, for a
 small gain in the level error.
+
+So `auto` takes the points' own slope only if it differs by over two standard errors, lies between free space's 20 dB
+a decade and 70, and makes L_k no worse where neighbours were measured. In a log of only the strongest sectors, a
+flatter slope must differ by more than that margin and the scatter together.
 """
 
 from typing import NamedTuple

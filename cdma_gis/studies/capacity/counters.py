@@ -1,4 +1,9 @@
-"""Each sector's Erlangs, from a column of the network's table or from a sheet of counters."""
+"""Each sector's Erlangs, from a column of the network's table or from a sheet of counters.
+
+A sheet is joined by whichever column matches most sectors: on `sector_id`, on any key of the user's table, on a site
+and a sector together, or on a part of a name such as ``NodeB=12,UtranCell=07001``. Case, punctuation and leading
+zeros do not matter.
+"""
 
 import itertools
 import re

@@ -3,6 +3,9 @@
 A server's headroom is what its load and the call would leave of rho_max, in standard deviations of that load. So
 the carriers of a place fill up together, and a call shuns one on which it is large. The loads that calls go by
 depend on those choices in turn, and `CarrierBalance` finds them on a sample of the places.
+
+Light traffic is shared as it would be when the first sector is full, so the shares do not change as traffic grows. A
+call that no carrier serves loads the one on which it would need the least share of the power.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,8 @@
-"""The patches of ground where a service is not served: those inside the network first, and the largest first."""
+"""The patches of ground where a service is not served: those inside the network first, and the largest first.
+
+A hole is at the edge if unserved ground joins it to the map's border, and under a quarter of it lies within the
+convex hull of the sites. Such holes keep up to a quarter of the list.
+"""
 
 from typing import Any
 

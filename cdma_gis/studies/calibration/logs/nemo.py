@@ -1,6 +1,9 @@
 """Nemo's own log format (.nmf): the UMTS cells of its CELLMEAS records, placed by its GPS records.
 
 A record is a line of its name, its time, a count of context ids, those ids, and then its own fields.
+
+A level is placed by its time between the two fixes round it. Where those are over 10 s and 30 m apart, only the
+levels within 1.5 s of a fix are kept. A scanner's records and cdma2000 are not read.
 """
 
 import re
