@@ -14,7 +14,7 @@ from cdma_gis.common.types import StrPath
 from cdma_gis.export.network_files import check_format, write_network
 from cdma_gis.network.network import Network
 from cdma_gis.network.reading.check_report import NetworkReport, as_text
-from cdma_gis.results.understood import understood_rows
+from cdma_gis.results.understood import input_descriptions
 from cdma_gis.scenario.reader import read_scenario
 from cdma_gis.scenario.scenario import Scenario
 
@@ -68,9 +68,10 @@ def check(
         check_format(target)
     if not isinstance(source, Scenario):
         source = read_scenario(source) if isinstance(source, str | os.PathLike) else Scenario(network=source)
+    network = source.load_network()
+    # Numba comes with this, and would add to the memory that reading takes.
     from cdma_gis.studies.survey import survey_inputs
 
-    network = source.load_network()
     understood, notes = survey_inputs(source, network)
     only_in_gpkg = {
         "serving": network.settings.serving != "polygons",
@@ -120,6 +121,6 @@ def report_text(report: dict[str, Any], with_warnings: bool) -> str:
     """Format a check's report as text: the network first, and then its rasters and patterns."""
     rows = [
         textwrap.fill(f"{heading}: {text}", 108, initial_indent="  - ", subsequent_indent="    ")
-        for heading, text in understood_rows(report.get("understood", {}))
+        for heading, text in input_descriptions(report.get("understood", {}))
     ]
     return "\n".join([as_text(report, with_warnings), *(["", "Rasters and patterns", *rows] if rows else [])])

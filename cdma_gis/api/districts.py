@@ -13,7 +13,7 @@ from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.staging import staged_file
 from cdma_gis.common.types import ProgressLike, StrPath, TableLike, no_progress
 from cdma_gis.rasters.discovery import RasterKeys
-from cdma_gis.results.views import handed_over
+from cdma_gis.results.views import delivery_view
 from cdma_gis.studies.districts.study import tabulate_districts
 
 
@@ -95,7 +95,7 @@ def by_district(
     path = None if out is None else target_file(out, result, ".csv")
     keys = RasterKeys("population", population_nodata, population_crs, population_band, population_unit)
     found = tabulate_districts(
-        maps_of(handed_over(result, operator)),
+        maps_of(delivery_view(result, operator)),
         districts,
         name_field,
         population,

@@ -17,10 +17,10 @@ from cdma_gis.common.types import ProgressLike, StrPath, no_progress
 from cdma_gis.common.vector_layers import ONE_LAYER_FORMATS
 from cdma_gis.export.polygons import reprojected, trace_run
 from cdma_gis.export.vector_files import styled_layers, write_geopackage, write_layer_files
-from cdma_gis.results.catalogue import VERDICTS
+from cdma_gis.results.catalogue import VERDICT_KINDS
 from cdma_gis.results.run import Run
 from cdma_gis.results.served import KEEP_SERVED
-from cdma_gis.results.views import handed_over
+from cdma_gis.results.views import delivery_view
 
 _FORMATS = ("gpkg", *ONE_LAYER_FORMATS, "kmz", "web")
 _WEB_ENDINGS = (".html", ".htm")
@@ -58,7 +58,7 @@ def to_polygons(
     >>> "served_voice" in cg.to_polygons(run)
     True
     """
-    traced = trace_run(handed_over(as_result(run), operator), min_area_km2, simplify_m, no_progress)
+    traced = trace_run(delivery_view(as_result(run), operator), min_area_km2, simplify_m, no_progress)
     for each in traced.values():
         each.frame.attrs = {"added_km2": each.added_km2, "removed_km2": each.removed_km2}
     return {name: each.frame for name, each in traced.items()}
@@ -131,7 +131,7 @@ def export_run(
     progress = progress or no_progress
     kind = _format_of(Path(out), format)
     path = target_file(out, whole, *_endings_of(kind))
-    result = handed_over(whole, operator)
+    result = delivery_view(whole, operator)
     system = None if crs is None else _parse_crs(crs)
     files = [path]
     notes = _missing_layer_notes(result)
@@ -206,7 +206,7 @@ def _format_of(out: Path, given: str | None) -> str:
 
 
 def _missing_layer_notes(result: Run) -> Notes:
-    names = (f"{kind}_{name}" for kind in VERDICTS for name in result.summary["services"])
+    names = (f"{kind}_{name}" for kind in VERDICT_KINDS for name in result.summary["services"])
     notes = Notes()
     lacking = [name for name in names if name not in result.layers]
     if not any(name.endswith("best_server") for name in result.layers):

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from cdma_gis.api.result import Result, open_run
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import StrPath
-from cdma_gis.results.blockwise import Maps
+from cdma_gis.results.blockwise import BlockwiseRun
 from cdma_gis.results.run import Run, grid_of, layers_of, read_layer
 
 RunLike: TypeAlias = Result | StrPath
@@ -25,9 +25,11 @@ def as_result(run: RunLike) -> Result:
     return open_run(run)
 
 
-def maps_of(result: Run) -> Maps:
+def maps_of(result: Run) -> BlockwiseRun:
     """Wrap a run so that its layers can be read block by block."""
-    return Maps(result.summary, grid_of(result), layers_of(result), functools.partial(read_layer, result))
+    return BlockwiseRun(
+        result.summary, grid_of(result), layers_of(result), functools.partial(read_layer, result)
+    )
 
 
 def target_file(out: StrPath, result: Result, *suffixes: str) -> Path:

@@ -14,7 +14,7 @@ from cdma_gis.common.types import ProgressLike, StrPath, TableLike, no_progress
 from cdma_gis.export.report.customer_page import customer_report
 from cdma_gis.export.report.run_page import run_report
 from cdma_gis.rasters.discovery import RasterKeys
-from cdma_gis.results.views import handed_over
+from cdma_gis.results.views import delivery_view
 from cdma_gis.studies.districts.study import tabulate_districts
 
 
@@ -91,7 +91,7 @@ def report(
         raise InputError("A logo is for the customer's report. Ask for that with customer=True (--customer).")
     result = as_result(run)
     progress = progress or no_progress
-    view = handed_over(result, operator)
+    view = delivery_view(result, operator)
     path = None if out is None else target_file(out, result, ".html", ".htm")
     counted = None
     if any(given is not None for given in (districts, name_field, population, population_field)):

@@ -13,7 +13,7 @@ from cdma_gis.results.run import Run, grid_of, layers_of
 from cdma_gis.results.served import KEEP_SERVED
 from cdma_gis.results.stored_runs import read_run
 from cdma_gis.results.summary_types import RunSummary
-from cdma_gis.results.views import handed_over
+from cdma_gis.results.views import delivery_view
 
 if TYPE_CHECKING:
     import folium
@@ -192,7 +192,7 @@ class Result(Run):
 
         if isinstance(layers, str):
             return self.to_xarray([layers])[layers]
-        names = list(handed_over(self).layers if layers is None else layers)
+        names = list(delivery_view(self).layers if layers is None else layers)
         return to_dataset(self._with_served(names), names)
 
     def write(self, folder: StrPath, *, overwrite: bool = False) -> None:
@@ -216,7 +216,7 @@ class Result(Run):
 
     def _with_served(self, names: Sequence[str]) -> Run:
         """Return this run with its `served_<service>` layers, once it is certain to have these names."""
-        view = handed_over(self)
+        view = delivery_view(self)
         for name in names:
             if name not in view.layers:
                 is_served = name in [f"served_{service}" for service in self.summary["services"]]

@@ -17,7 +17,7 @@ from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.export.qgis_styles import Entry, Group, graduated_style, write_qlr, write_qml, xml_node
 from cdma_gis.propagation.calibrated import LocalPart, write_model
 from cdma_gis.propagation.settings import model_keys
-from cdma_gis.results.catalogue import Class
+from cdma_gis.results.catalogue import LegendClass
 from cdma_gis.studies.calibration.study import FittedModel
 
 if TYPE_CHECKING:
@@ -28,11 +28,11 @@ LAYERS_FILE = "layers.qlr"
 _POINTS_FILE = "points.gpkg"
 # Too much loss is too weak a signal on the map.
 _ERROR_CLASSES = [
-    Class(-12, "#b2182b", "Map too strong by over 12 dB"),
-    Class(-6, "#ef8a62", "Too strong by 6 to 12 dB"),
-    Class(6, "#bdbdbd", "Within 6 dB"),
-    Class(12, "#67a9cf", "Too weak by 6 to 12 dB"),
-    Class(np.inf, "#2166ac", "Too weak by over 12 dB"),
+    LegendClass(-12, "#b2182b", "Map too strong by over 12 dB"),
+    LegendClass(-6, "#ef8a62", "Too strong by 6 to 12 dB"),
+    LegendClass(6, "#bdbdbd", "Within 6 dB"),
+    LegendClass(12, "#67a9cf", "Too weak by 6 to 12 dB"),
+    LegendClass(np.inf, "#2166ac", "Too weak by over 12 dB"),
 ]
 _ERROR_LAYERS = {
     "held_out": "Error after, held out",

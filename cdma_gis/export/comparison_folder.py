@@ -16,7 +16,7 @@ from cdma_gis.export import qgis_styles as qgis
 from cdma_gis.export.vector_files import VectorLayer, write_geopackage
 from cdma_gis.network.wedges import wedges
 from cdma_gis.results.catalogue import Layer
-from cdma_gis.results.run import PICTURE_SIDE, Layered, Run
+from cdma_gis.results.run import PICTURE_SIDE, RasterResult, Run
 from cdma_gis.studies.comparison.differences import CHANGES
 from cdma_gis.studies.comparison.study import CHANGE_CLASSES
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _CHANGE_COLOURS = ("#2166ace0", "#c9302ce0", "#ffe34de0", "#ffffff40")
 
 
-class Comparison(Layered):
+class Comparison(RasterResult):
     """The difference between two runs, as `compare` returns it.
 
     Parameters

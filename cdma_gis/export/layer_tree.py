@@ -7,7 +7,7 @@ from cdma_gis.export import qgis_styles as qgis
 from cdma_gis.export.pictures import scopes
 from cdma_gis.export.pictures.scopes import WHOLE, Scope
 from cdma_gis.results.catalogue import KINDS, load_classes
-from cdma_gis.results.run import Run, classes_of, easiest_first, grid_of, layers_of
+from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, services_easiest_first
 
 _SITES = "network.gpkg|layername=sites"
 
@@ -54,7 +54,7 @@ def _first_map(result: Run, scope: Scope) -> set[str]:
     """What is served; or else what limits the most demanding service, on the largest carrier."""
     if name := scopes.layer_name(result, scope, "service"):
         return {name}
-    order = easiest_first(result)
+    order = services_easiest_first(result)
     owned = scopes.sectors_in(result, scope)
     carriers = [
         each for each in scopes.carriers_in(result, scope) if not scopes.is_shared(result, each, owned)
@@ -82,7 +82,7 @@ def _own_sites(result: Run, scope: Scope, visible: bool) -> qgis.Entry:
 
 
 def _rasters(result: Run, scope: Scope, stage: Path, shown: set[str]) -> list[qgis.Entry | qgis.Group]:
-    order = easiest_first(result)
+    order = services_easiest_first(result)
     crs = grid_of(result).crs
     members = list[qgis.Entry | qgis.Group]()
     layers = [layer for layer in layers_of(result).values() if (layer.carrier, layer.operator) == scope]

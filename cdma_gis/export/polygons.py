@@ -19,7 +19,7 @@ from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.rasters.sources import GDAL_MEMORY_LOCK
 from cdma_gis.results.blockwise import KEEP_LAYERS
-from cdma_gis.results.catalogue import OUTSIDE, VERDICTS, Layer
+from cdma_gis.results.catalogue import OUTSIDE, VERDICT_KINDS, Layer
 from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer
 from cdma_gis.results.summary import rounded
 
@@ -63,7 +63,9 @@ def trace_run(result: Run, min_area_km2: float, simplify_m: float, progress: Pro
             raise InputError(f"{name} = {value}: give a number, 0 or more.")
     grid = grid_of(result)
     layers = [
-        layer for layer in layers_of(result).values() if layer.kind in (*VERDICTS, "best_server", *BY_CLASS)
+        layer
+        for layer in layers_of(result).values()
+        if layer.kind in (*VERDICT_KINDS, "best_server", *BY_CLASS)
     ]
     if not layers:
         raise InputError(f"This run kept no coverage or best-server layer to make polygons of. {KEEP_LAYERS}")
@@ -110,7 +112,7 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
         pixels = (np.searchsorted(edges, pixels).astype(np.uint8) + np.uint8(1)) * has_data
     pixels = pixels.astype(np.int32) if pixels.dtype == np.uint32 else pixels  # GDAL traces no uint32
     # Ground without a server has the same code as ground outside the area, and neither may gain one.
-    mapped = pixels != (OUTSIDE if layer.kind in (*VERDICTS, "grade") else 0)
+    mapped = pixels != (OUTSIDE if layer.kind in (*VERDICT_KINDS, "grade") else 0)
     shapes, values = exact = _outlines(pixels, mapped)
     centre = shapely.box(grid.width / 2, grid.height / 2, grid.width / 2 + 1, grid.height / 2 + 1)
     pixel_km2 = float(_ground_km2(np.array([centre]), grid)[0])
@@ -123,7 +125,7 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
         shapes = _simplified(shapes, simplify_m / math.sqrt(1e6 * pixel_km2))
     if shapes is not exact[0]:
         added_km2, removed_km2 = _change_km2(_by_value(*exact), _by_value(shapes, values), grid)
-    if layer.kind in VERDICTS:
+    if layer.kind in VERDICT_KINDS:
         table = gpd.GeoDataFrame({"service": np.full(len(shapes), layer.service)}).astype(str)
     elif classes:
         by_class = _by_value(shapes, values)
@@ -135,7 +137,7 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
         table = result.sectors.set_index("index", drop=False).loc[list(by_sector)].reset_index(drop=True)
     if (
         "operators" in result.summary
-        and layer.kind in (*VERDICTS, "service", "grade")
+        and layer.kind in (*VERDICT_KINDS, "service", "grade")
         and layer.carrier is None
     ):
         table["operator"] = layer.operator or "any operator"

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent  # to
 
 from pyproj import CRS
 
-from cdma_gis.results.catalogue import Class, rgba_bytes
+from cdma_gis.results.catalogue import LegendClass, rgba_bytes
 
 OPACITY = 0.75
 _MOST_IN_A_LEGEND = 16
@@ -53,7 +53,7 @@ def _rgba(colour: str) -> str:
     return ",".join(map(str, rgba_bytes(colour)))
 
 
-def raster_style(classes: Sequence[Class]) -> Element:
+def raster_style(classes: Sequence[LegendClass]) -> Element:
     """Ranges if the last class is open-ended, and single values otherwise."""
     pipe = Element("pipe")
     ranged = math.isinf(classes[-1].value)
@@ -129,7 +129,7 @@ def outline_style() -> Element:
     return renderer
 
 
-def graduated_style(column: str, classes: Sequence[Class]) -> Element:
+def graduated_style(column: str, classes: Sequence[LegendClass]) -> Element:
     """Polygons filled by ranges of a column."""
     renderer = Element("renderer-v2", type="graduatedSymbol", attr=column, graduatedMethod="GraduatedColor")
     ranges = xml_node(renderer, "ranges")

@@ -26,7 +26,7 @@ from cdma_gis.network.edits.history import EditHistory
 from cdma_gis.network.network import network_of
 from cdma_gis.network.wedges import wedges
 from cdma_gis.results.geotiff import RasterWriter
-from cdma_gis.results.run import Layered
+from cdma_gis.results.run import RasterResult
 from cdma_gis.scenario.scenario import Scenario
 from cdma_gis.studies.retiring.loss_map import LOSS, LOSS_CLASSES, LOST_ERLANGS, erlang_classes
 
@@ -42,7 +42,7 @@ RETIREMENT_FILES = (
 )
 
 
-class Retirement(Layered):
+class Retirement(RasterResult):
     """The order that `retire` proposes, and what follows from it.
 
     Parameters

@@ -24,7 +24,7 @@ from cdma_gis.export import qgis_styles as qgis
 from cdma_gis.export.definitions import metadata_of
 from cdma_gis.export.pictures.scopes import Scope, sectors_in
 from cdma_gis.export.polygons import BY_CLASS, Traced
-from cdma_gis.results.catalogue import CLEAR, VERDICTS, sector_colour
+from cdma_gis.results.catalogue import CLEAR, VERDICT_KINDS, sector_colour
 from cdma_gis.results.run import Run, classes_of
 
 _NAME_BYTES = {"shp": 10, "tab": 31, "mif": 31}  # of a field, in the formats that limit them
@@ -54,7 +54,7 @@ def styled_layers(result: Run, traced: dict[str, Traced]) -> dict[str, VectorLay
     """The polygons in the colours of their rasters, and the sites."""
     layers = {}
     for name, each in traced.items():
-        if each.layer.kind in VERDICTS:
+        if each.layer.kind in VERDICT_KINDS:
             style = qgis.fill_style(classes_of(result, each.layer)[-1].colour + _ALPHA)
         elif each.layer.kind in BY_CLASS:
             classes = [

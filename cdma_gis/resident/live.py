@@ -38,7 +38,7 @@ from cdma_gis.resident.messages import (
 )
 from cdma_gis.resident.open_plans import OpenPlan, open_plan
 from cdma_gis.resident.views import FIRST_VIEW, available_views, layer_kinds_for, with_every_layer, write_view
-from cdma_gis.results.run import easiest_first, grid_of
+from cdma_gis.results.run import grid_of, services_easiest_first
 from cdma_gis.results.summary_types import LayerEntry
 from cdma_gis.scenario.scenario import Scenario
 
@@ -103,7 +103,7 @@ class PlanMapper:
             "views": [cast(LayerEntry, each.to_json()) for each in views.values()],
             "grid": _grid_keys(mapped),
             "gains": _gains(mapped),
-            "easiest_first": easiest_first(now),
+            "easiest_first": services_easiest_first(now),
             "operators": now.summary.get("operators", {}),
             "baseline_operators": baseline.summary.get("operators", {}),
             "changes": changes[["sector_id", "site_id", "change", "column", "old", "new"]]

@@ -1,4 +1,4 @@
-"""A finished run, as the studies that start from one see it."""
+"""Reading a finished run block by block, for the studies that start from one."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -12,8 +12,8 @@ BLOCK_SIDE = 1024
 KEEP_LAYERS = "Run it again without output.layers, or with 'coverage' among them."
 
 
-class Maps(NamedTuple):
-    """`read` gives one block of a layer."""
+class BlockwiseRun(NamedTuple):
+    """A finished run's summary, grid and layers. `read` gives one block of a layer."""
 
     summary: dict[str, Any]
     grid: MapGrid

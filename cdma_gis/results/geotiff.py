@@ -19,11 +19,11 @@ from pyproj import CRS
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import Block, MapGrid
-from cdma_gis.results.catalogue import Class, Layer
-from cdma_gis.results.pyramid import Pyramid, TilePlace
-from cdma_gis.results.tiff_header import Level, framed, header, tags_of
+from cdma_gis.results.catalogue import Layer, LegendClass
+from cdma_gis.results.pyramid import TilePlace, TilePyramid
+from cdma_gis.results.tiff_header import TiffLevel, frame_tile, tags_of, tiff_header
 
-_ROOM = 1.3  # the spool, and the files that are made from it
+_DISK_MARGIN = 1.3  # the spool, and the files that are made from it
 
 
 def raw_bytes(grid: MapGrid, layers: Sequence[Layer]) -> int:
@@ -47,7 +47,7 @@ def _fits_geotiff_keys(crs: str) -> bool:
 
 
 class RasterWriter:
-    """Use as a context: `write` every block, then `finish`.
+    """Writes a GeoTIFF for each layer. Use it as a context: `write` every block, then `finish`.
 
     Tiles are compressed as their blocks come, and wait in one spool until the files can be put in order. GDAL's
     own driver can only copy a whole raster, which takes several times as long, and may lose a failed write.
@@ -59,14 +59,16 @@ class RasterWriter:
         grid: MapGrid,
         layers: Sequence[Layer],
         threads: int,
-        legend: Callable[[Layer], list[Class]] = lambda _: [],
+        legend: Callable[[Layer], list[LegendClass]] = lambda _: [],
     ) -> None:
         self._legend = legend
         self._folder = folder
         self._grid = grid
         self._layers = layers
         self._threads = threads
-        self._pyramids = {each: Pyramid(grid.height, grid.width, each.dtype, each.nodata) for each in layers}
+        self._pyramids = {
+            each: TilePyramid(grid.height, grid.width, each.dtype, each.nodata) for each in layers
+        }
         self._spooled: dict[Layer, dict[TilePlace, tuple[int, int]]] = {each: {} for each in layers}
         self._packing: list[Future[None]] = []
         self._spool_lock = threading.Lock()
@@ -74,9 +76,9 @@ class RasterWriter:
     def __enter__(self) -> Self:
         size_bytes = raw_bytes(self._grid, self._layers)
         free_bytes = shutil.disk_usage(self._folder).free
-        if _ROOM * size_bytes > free_bytes:
+        if _DISK_MARGIN * size_bytes > free_bytes:
             raise InputError(
-                f"The layers may need {_ROOM * size_bytes / 1e9:.3g} GB of disk, and {free_bytes / 1e9:.3g} GB is free. "
+                f"The layers may need {_DISK_MARGIN * size_bytes / 1e9:.3g} GB of disk, and {free_bytes / 1e9:.3g} GB is free. "
                 "Free some, write elsewhere, keep fewer with output.layers, or raise grid.resolution_m."
             )
         for layer in self._layers:
@@ -92,7 +94,7 @@ class RasterWriter:
             self._spool.close()
 
     def write(self, block: Block, rasters: dict[str, Array]) -> None:
-        """Each layer's values in one block, which must stay as they are. Blocks must not overlap."""
+        """Start compressing each layer's values in one block. The arrays must not change, nor blocks overlap."""
         self._wait()
         self._packing = [
             self._pool.submit(self._pack, layer, block, rasters[layer.name]) for layer in self._layers
@@ -122,12 +124,12 @@ class RasterWriter:
         spans = list[tuple[int, int]]()
         for index, shape in enumerate(pyramid.shapes):
             own = [self._spooled[layer][place] for place in pyramid.places(index)]
-            levels.append(Level(*shape, [size for _, size in own]))
+            levels.append(TiffLevel(*shape, [size for _, size in own]))
             spans = own + spans
         path = self._folder / f"{layer.name}.tif"
         with path.open("wb") as file:
-            file.write(header(self._tags[layer], levels))
+            file.write(tiff_header(self._tags[layer], levels))
             for start, size in spans:
                 self._spool.seek(start)
-                file.write(framed(self._spool.read(size)))
+                file.write(frame_tile(self._spool.read(size)))
         write_crs_sidecar(path, self._grid.crs)

@@ -30,8 +30,11 @@ def own_figures(summary: dict[str, Any], name: str) -> dict[str, Any]:
 def without_others(
     summary: dict[str, Any], name: str, own: pd.DataFrame, others: pd.DataFrame
 ) -> dict[str, Any]:
-    """The keys to replace in `own_figures`. `own` and `others` are rows of the run's `sectors`."""
-    names_another = _finder(summary, name, own, others)
+    """The keys to replace in `own_figures`, so that it names no other operator.
+
+    `own` and `others` are rows of the run's `sectors`.
+    """
+    names_another = _other_operator_test(summary, name, own, others)
     # How the table was filtered and read, and whose patterns were found, concerns every operator in it.
     settings = {key: value for key, value in summary["settings"].items() if key not in ("network", "traffic")}
     entries = summary["settings"].get("traffic", ())
@@ -56,7 +59,7 @@ def _as_text(entry: dict[str, Any]) -> str:
     return json.dumps([value for value in entry.values() if isinstance(value, str)], ensure_ascii=False)
 
 
-def _finder(
+def _other_operator_test(
     summary: dict[str, Any], name: str, own: pd.DataFrame, others: pd.DataFrame
 ) -> Callable[[str], bool]:
     """A test of whether a text names another operator, or one of its sites, sectors or carriers."""
@@ -69,27 +72,27 @@ def _finder(
             for text in table[key]
         }
 
-    rivals = {each.casefold() for each in summary["operators"] if each != name}
-    foreign = (rivals | words_of(others)) - words_of(own) - {""}
+    other_operators = {each.casefold() for each in summary["operators"] if each != name}
+    foreign = (other_operators | words_of(others)) - words_of(own) - {""}
 
     def names_another(text: str) -> bool:
         text = text.casefold()
-        if not any(name.casefold() in each for each in rivals):  # as "Sol" is in "Sol Norte"
-            text = _whole_word([name.casefold()]).sub(" ", text)
+        if not any(name.casefold() in each for each in other_operators):  # as "Sol" is in "Sol Norte"
+            text = _whole_word_pattern([name.casefold()]).sub(" ", text)
         found = [word for word in foreign if word in text]
-        return bool(found) and _whole_word(found).search(text) is not None
+        return bool(found) and _whole_word_pattern(found).search(text) is not None
 
     return names_another
 
 
-def _whole_word(words: Iterable[str]) -> re.Pattern[str]:
+def _whole_word_pattern(words: Iterable[str]) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W_])({'|'.join(map(re.escape, words))})(?![^\W_])")
 
 
 def _own_notes(
     summary: dict[str, Any], name: str, own_ids: set[str], names_another: Callable[[str], bool]
 ) -> Notes:
-    """A note that names another operator keeps only its headline, so that no caution is lost."""
+    """The notes for one operator. One that names another keeps only its headline, so that no caution is lost."""
     notes = Notes()
     for note in summary["notes"]:
         code = note["code"]
@@ -109,7 +112,7 @@ def _own_notes(
 
 
 def _own_capacity(summary: dict[str, Any], name: str, own: pd.DataFrame) -> dict[str, Any]:
-    """Traffic that no sector serves is no one operator's, and neither is the growth factor."""
+    """One operator's capacity figures. They lack the growth factor and the traffic that no sector serves."""
     whole = summary["capacity"]
     own_ids = set(own.sector_id)
     capacity = summary["operators"][name]["capacity"] | {"growth_factor": None, "limiting_sectors": []}

@@ -1,4 +1,4 @@
-"""Dropping the digits of a layer that mean nothing, and that would be half of its file."""
+"""Rounding a layer's values for storage. Their last digits mean nothing, and would be half of the file."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _LEVEL_BITS = 18
 
 
 def as_stored(layer: Layer, values: Array, rules: Rules) -> Array:
-    """Rounded, pixel by pixel, but never onto or across a threshold on which a verdict turns."""
+    """Round a layer's values, but never onto or across a threshold that decides coverage or a class."""
     if layer.dtype != "float32" or layer.kind == "rate":  # a rate is one of a table's
         return values
     values = np.asarray(values, np.float32)

@@ -13,13 +13,18 @@ TILE_SIDE = 256
 
 
 class TilePlace(NamedTuple):
+    """A TIFF tile's level, row and column."""
+
     level: int  # 0 is the raster; each overview takes every second row and column of the level before
     down: int
     across: int
 
 
-class Pyramid:
-    """Holds only the tiles that are partly filled. Blocks may have any shape and order, but must not overlap."""
+class TilePyramid:
+    """Cuts blocks into the compressed tiles of a raster and its overviews.
+
+    It holds only the tiles that are partly filled. Blocks may have any shape and order, but must not overlap.
+    """
 
     def __init__(self, height: int, width: int, dtype: str, nodata: float) -> None:
         self.shapes = [(height, width)]
@@ -36,31 +41,31 @@ class Pyramid:
         return [TilePlace(level, row, col) for row in range(down) for col in range(across)]
 
     def add(self, row: int, col: int, values: Array, level: int = 0) -> Iterator[tuple[TilePlace, bytes]]:
-        """The tiles that this block completes."""
+        """Add a block whose corner is at this row and column, and yield the compressed tiles that it completes."""
         for down, block_rows, rows in _overlaps(row, values.shape[0]):
             for across, block_cols, cols in _overlaps(col, values.shape[1]):
                 place = TilePlace(level, down, across)
                 part = values[block_rows, block_cols]
                 height, width = self._shape_of(place)
-                begun = self._partial.pop(place, None)
-                tile, lacking = begun or (
-                    self._new_tile(padded=height * width < TILE_SIDE**2),
-                    height * width,
-                )
+                if place in self._partial:
+                    tile, lacking = self._partial.pop(place)
+                else:
+                    tile = self._new_tile(padded=height * width < TILE_SIDE**2)
+                    lacking = height * width
                 tile[rows, cols] = part
                 if lacking > part.size:
                     self._partial[place] = tile, lacking - part.size
                     continue
-                yield place, _packed(tile)
+                yield place, _compress_tile(tile)
                 if level + 1 < len(self.shapes):
                     half = TILE_SIDE // 2
                     yield from self.add(down * half, across * half, tile[:height:2, :width:2], level + 1)
 
     def _shape_of(self, place: TilePlace) -> tuple[int, int]:
         height, width = self.shapes[place.level]
-        return min(height - place.down * TILE_SIDE, TILE_SIDE), min(
-            width - place.across * TILE_SIDE, TILE_SIDE
-        )
+        rows_left = height - place.down * TILE_SIDE
+        cols_left = width - place.across * TILE_SIDE
+        return min(rows_left, TILE_SIDE), min(cols_left, TILE_SIDE)
 
     def _new_tile(self, padded: bool) -> Array:
         shape = TILE_SIDE, TILE_SIDE
@@ -76,21 +81,21 @@ def _overlaps(start: int, length: int) -> Iterator[tuple[int, slice, slice]]:
         yield index, slice(first - start, last - start), slice(first - edge, last - edge)
 
 
-def _packed(tile: Array) -> bytes:
+def _compress_tile(tile: Array) -> bytes:
     if tile.dtype.kind == "f":  # NaN has many spellings, and a file must not depend on which
         np.copyto(tile, np.nan, where=np.isnan(tile))
     bits = tile.view(f"u{tile.itemsize}")
     if bits[0, 0] == bits[-1, -1] and bits.min() == bits.max():
-        return _packed_plain(tile.dtype.str, tile[0, :1].tobytes())
-    return _deflated(tile)
+        return _compress_uniform_tile(tile.dtype.str, tile[0, :1].tobytes())
+    return _deflate(tile)
 
 
 @functools.lru_cache(64)
-def _packed_plain(dtype: str, pixel: bytes) -> bytes:
-    return _deflated(np.frombuffer(pixel * TILE_SIDE**2, dtype).reshape(TILE_SIDE, TILE_SIDE))
+def _compress_uniform_tile(dtype: str, pixel: bytes) -> bytes:
+    return _deflate(np.frombuffer(pixel * TILE_SIDE**2, dtype).reshape(TILE_SIDE, TILE_SIDE))
 
 
-def _deflated(tile: Array) -> bytes:
+def _deflate(tile: Array) -> bytes:
     if tile.dtype.kind == "f":
         # TIFF's floating-point predictor: a row's bytes, the most significant first, less the byte before.
         planes = tile.view(np.uint8).reshape(TILE_SIDE, TILE_SIDE, -1)[:, :, ::-1].transpose(0, 2, 1)

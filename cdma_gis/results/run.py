@@ -17,25 +17,25 @@ from cdma_gis.common.staging import SUMMARY
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import Block, MapGrid
 from cdma_gis.network.network import Network
-from cdma_gis.results.catalogue import Class, Layer, legend_of, sector_colour
+from cdma_gis.results.catalogue import Layer, LegendClass, legend_of, sector_colour
 
 PICTURE_SIDE = 1000  # the most pixels of a layer, along either side, that a picture shows
 
 
-def _stamp(source: object) -> tuple[int, int] | None:
-    """What tells one run in a folder from the next."""
+def _summary_stamp(source: object) -> tuple[int, int] | None:
+    """The time and size of a folder's summary, which tell one run in that folder from the next."""
     if not isinstance(source, Path) or not (source / SUMMARY).is_file():
         return None
     status = (source / SUMMARY).stat()
     return status.st_mtime_ns, status.st_size
 
 
-class Rasters(Mapping[str, Array]):
+class ResultLayers(Mapping[str, Array]):
     """A result's layers by name. Those in a folder are read each time that they are asked for."""
 
     def __init__(self, summary: dict[str, Any], source: Path | Mapping[str, Array]) -> None:
         self._source = source
-        self._stamp = _stamp(source)
+        self._stamp = _summary_stamp(source)
         self._layers = {entry["name"]: Layer(**entry) for entry in summary["layers"]}
         grid = summary["grid"]
         self._grid = MapGrid(
@@ -60,7 +60,7 @@ class Rasters(Mapping[str, Array]):
         return f"<layers: {', '.join(self)}>"
 
     def _check_unchanged(self) -> None:
-        if self._stamp and _stamp(self._source) != self._stamp:
+        if self._stamp and _summary_stamp(self._source) != self._stamp:
             raise InputError(
                 f"{self._source} was overwritten or moved since this result was made, so its layers are gone. "
                 "Give each run a folder of its own, or leave out `out` to keep them in memory."
@@ -88,12 +88,12 @@ class Rasters(Mapping[str, Array]):
             ) from None
 
 
-class Layered:
+class RasterResult:
     """Layers on one grid with their summary, in memory or in a folder."""
 
     def __init__(self, summary: dict[str, Any], source: Path | Mapping[str, Array]) -> None:
         self.summary = summary
-        self.layers = Rasters(summary, source)
+        self.layers = ResultLayers(summary, source)
         self.folder = source if isinstance(source, Path) else None
 
     @property
@@ -110,7 +110,7 @@ class Layered:
         return self.layers[name]
 
 
-class Run(Layered):
+class Run(RasterResult):
     """A coverage or capacity run: its layers, summary, tables and network."""
 
     def __init__(
@@ -136,6 +136,7 @@ def grid_of(result: Run) -> MapGrid:
 
 
 def layers_of(result: Run) -> dict[str, Layer]:
+    """The description of each of a run's layers, by name."""
     return result.layers._layers
 
 
@@ -144,20 +145,20 @@ def read_layer(result: Run, name: str, block: Block | None = None, longest: int 
     return result.layers._read(name, block, longest)
 
 
-def classes_of(result: Run, layer: Layer) -> list[Class]:
-    """A layer's legend."""
+def classes_of(result: Run, layer: Layer) -> list[LegendClass]:
+    """A layer's legend. That of the best server lists the sectors that serve some ground."""
     if layer.kind != "best_server":
         return legend_of(layer, result.summary["settings"])
     table = result.sectors
     serving = table[(table.area_km2 > 0) & ((table.carrier == layer.carrier) | (layer.carrier is None))]
     classes = [
-        Class(index, sector_colour(index), name)
+        LegendClass(index, sector_colour(index), name)
         for index, name in zip(serving["index"], serving.sector_id, strict=True)
     ]
-    return classes or [Class(1, sector_colour(1), "")]
+    return classes or [LegendClass(1, sector_colour(1), "")]
 
 
-def easiest_first(result: Run) -> list[str]:
-    """The services, from the one that covers most."""
+def services_easiest_first(result: Run) -> list[str]:
+    """The services' names, starting with the one that bears the most interference and so covers most."""
     services = result.summary["services"]
     return sorted(services, key=lambda name: -services[name]["max_lk"])

@@ -15,13 +15,15 @@ KEEP_SERVED = (
 
 
 def limit_layers(layers: Iterable[Layer], service: str, carrier: str | None = None) -> list[str]:
-    """A name for each carrier, or for that one alone. It is empty if the run did not keep them."""
+    """The names of a service's `limit` layers, on each carrier or on the one given. Empty if the run kept none."""
     chosen = [layer for layer in layers if (layer.kind, layer.service) == ("limit", service)]
     return [layer.name for layer in chosen if carrier is None or layer.carrier in (carrier, None)]
 
 
 def overall_limit(limits: Sequence[Array]) -> Array:
-    """Unless one carrier serves, the limit is that of the carrier which gets furthest through the tests."""
+    """What limits a service over all carriers: nothing if one serves, else the limit of the one that passes most
+    tests.
+    """
     return limits[0] if len(limits) == 1 else np.max(limits, axis=0) * (np.min(limits, axis=0) != SERVED)
 
 

@@ -21,7 +21,7 @@ _TEXT_COLUMNS = ("sector_id", "source_id", "site_id", "carrier", "service", "pol
 
 
 def read_run(folder: StrPath, kind: type[SomeRun]) -> SomeRun:
-    """The run in a folder, wherever that now is."""
+    """Open the run in a folder, which may have been moved, as an instance of `kind`."""
     folder = Path(folder).resolve()
     folder = folder.parent if folder.name == SUMMARY else folder
     cure = "Give the folder that `cdma-gis coverage` or `cdma-gis capacity` wrote."
@@ -68,7 +68,7 @@ def _read_csv(path: Path, texts: tuple[str, ...]) -> pd.DataFrame:
 
 
 def _read_network(path: Path, keys: dict[str, Any]) -> Network:
-    """As it was stored: the reader's cleaning, which may change between releases, must not touch it."""
+    """Read a run's network as it was stored. The reader's cleaning may change between releases, and is skipped."""
     from cdma_gis.antennas.library import AntennaLibrary
     from cdma_gis.network.sector_table import ATTRS_KEY, LASTING_KEYS
     from cdma_gis.network.settings import NetworkSettings

@@ -1,4 +1,4 @@
-"""Values as a summary holds them."""
+"""Parts of a summary: the grid's description, rounded figures and the inputs' checksums."""
 
 import functools
 import hashlib
@@ -14,6 +14,7 @@ _MOST_HASHED_BYTES = 1 << 30
 
 
 def describe_grid(grid: MapGrid) -> dict[str, Any]:
+    """The grid as the plain values of a summary's `grid`."""
     return {
         "crs": grid.crs,
         "bounds": list(grid.bounds),
@@ -25,11 +26,11 @@ def describe_grid(grid: MapGrid) -> dict[str, Any]:
 
 
 def rounded(values: Any) -> Array:
-    """To seven digits: the rest would depend on the order in which blocks were added."""
+    """Round to seven digits. The rest would depend on the order in which blocks were added."""
     values = np.asarray(values, float)
     size = np.where(np.isfinite(values) & (values != 0), np.abs(values), 1.0)
     decimals = np.clip(6 - np.floor(np.log10(size)), -300, 300)
-    # both exact, unlike 0.001
+    # Multiply or divide by a whole power of ten, which is exact, as 0.001 is not.
     up = 10.0 ** np.maximum(decimals, 0)
     down = 10.0 ** np.maximum(-decimals, 0)
     return np.asarray(np.round(values * up / down) / up * down)
@@ -51,6 +52,6 @@ def checksums(paths: list[Path]) -> list[dict[str, Any]]:
 
 @functools.lru_cache(maxsize=4096)
 def _sha256(path: Path, *stamp: int) -> str:
-    """Kept, since a plan makes a summary for each edit."""
+    """A file's SHA-256. It is cached by size and time, since a plan makes a summary for each edit."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,4 +1,7 @@
-"""All that comes before the tiles in a cloud-optimised GeoTIFF. GDAL writes the tags; this only lays them out."""
+"""The header of a cloud-optimised GeoTIFF: all that comes before its tiles.
+
+GDAL makes the tags, and this lays them out.
+"""
 
 import itertools
 import struct
@@ -8,7 +11,7 @@ from typing import NamedTuple
 import rasterio
 
 from cdma_gis.engine.grid.pixels import MapGrid
-from cdma_gis.results.catalogue import Class, Layer, rgba_bytes
+from cdma_gis.results.catalogue import Layer, LegendClass, rgba_bytes
 from cdma_gis.results.pyramid import TILE_SIDE
 
 _SUBFILE = 254
@@ -23,7 +26,7 @@ _LONG8 = 16
 _BYTES_OF_TYPE = {1: 1, 2: 1, 3: 2, _LONG: 4, 5: 8, 12: 8}
 _LARGEST_CLASSIC_BYTES = 4_000_000_000  # of tiles; beyond 2^32 in all, a file must be a BigTIFF
 _FRAME_BYTES = 4
-# What tells GDAL that the file is cloud-optimised, and that its tiles are `framed`.
+# What tells GDAL that the file is cloud-optimised, and that its tiles are framed by `frame_tile`.
 _LAYOUT = (
     b"LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_LEADER=SIZE_AS_UINT4\n"
     b"BLOCK_TRAILER=LAST_4_BYTES_REPEATED\nKNOWN_INCOMPATIBLE_EDITION=NO\n "
@@ -31,20 +34,27 @@ _LAYOUT = (
 _PREAMBLE = b"GDAL_STRUCTURAL_METADATA_SIZE=%06d bytes\n" % len(_LAYOUT) + _LAYOUT
 
 
-class Tag(NamedTuple):
+class TiffTag(NamedTuple):
+    """A TIFF tag: its field type, the number of its values, and their bytes."""
+
     type: int
     values: int
     content: bytes
 
 
-class Level(NamedTuple):
+class TiffLevel(NamedTuple):
+    """The raster or one of its overviews: its size in pixels, and each compressed tile's in bytes."""
+
     height: int
     width: int
     tile_bytes: Sequence[int]  # row by row
 
 
-def tags_of(grid: MapGrid, layer: Layer, classes: Sequence[Class]) -> dict[int, Tag]:
-    """Those of a one-pixel file with the layer's type, place and title. A layer of bytes gets its classes' colours."""
+def tags_of(grid: MapGrid, layer: Layer, classes: Sequence[LegendClass]) -> dict[int, TiffTag]:
+    """A layer's TIFF tags, by code, read from a one-pixel file that GDAL writes.
+
+    A layer of bytes gets a colour table.
+    """
     with rasterio.Env(GDAL_PAM_ENABLED=False), rasterio.MemoryFile() as file:
         with file.open(
             driver="GTiff",
@@ -77,30 +87,31 @@ def tags_of(grid: MapGrid, layer: Layer, classes: Sequence[Class]) -> dict[int, 
         code, kind, values, elsewhere = struct.unpack_from("<HHII", content, entry)
         size = values * _BYTES_OF_TYPE[kind]
         first = elsewhere if size > 4 else entry + 8
-        tags[code] = Tag(kind, values, content[first : first + size])
+        tags[code] = TiffTag(kind, values, content[first : first + size])
     return tags
 
 
-def framed(tile: bytes) -> bytes:
+def frame_tile(tile: bytes) -> bytes:
+    """Put a tile's length before it and repeat its last bytes after it, as GDAL's cloud-optimised layout does."""
     return len(tile).to_bytes(_FRAME_BYTES, "little") + tile + tile[-_FRAME_BYTES:]
 
 
-def header(tags: dict[int, Tag], levels: Sequence[Level]) -> bytes:
-    """To be followed by each level's `framed` tiles, from the last level to the first."""
+def tiff_header(tags: dict[int, TiffTag], levels: Sequence[TiffLevel]) -> bytes:
+    """The file's bytes up to its tiles. The framed tiles must follow, from the last level to the first."""
     spans = [[size + 2 * _FRAME_BYTES for size in level.tile_bytes] for level in levels]
     big = sum(map(sum, spans)) > _LARGEST_CLASSIC_BYTES
 
     def laid_out(tiles_start: int) -> bytes:
         opening, word = (b"II+\0\x08\0\0\0", 8) if big else (b"II*\0", 4)
-        preamble = _even(_PREAMBLE)
+        preamble = _pad_to_even(_PREAMBLE)
         content = opening + (len(opening) + word + len(preamble)).to_bytes(word, "little") + preamble
         for index, level in enumerate(levels):
             first = tiles_start + sum(map(sum, spans[index + 1 :])) + _FRAME_BYTES
             own = _tags_at(tags, index) | {
-                _WIDTH: _numbers([level.width]),
-                _HEIGHT: _numbers([level.height]),
-                _OFFSETS: _numbers(list(itertools.accumulate(spans[index][:-1], initial=first)), big),
-                _SIZES: _numbers(level.tile_bytes),
+                _WIDTH: _integer_tag([level.width]),
+                _HEIGHT: _integer_tag([level.height]),
+                _OFFSETS: _integer_tag(list(itertools.accumulate(spans[index][:-1], initial=first)), big),
+                _SIZES: _integer_tag(level.tile_bytes),
             }
             content += _directory(own, len(content), big, index == len(levels) - 1)
         return content
@@ -108,15 +119,15 @@ def header(tags: dict[int, Tag], levels: Sequence[Level]) -> bytes:
     return laid_out(len(laid_out(0)))
 
 
-def _tags_at(tags: dict[int, Tag], level: int) -> dict[int, Tag]:
+def _tags_at(tags: dict[int, TiffTag], level: int) -> dict[int, TiffTag]:
     if level == 0:
         return tags
     kept = {code: tag for code, tag in tags.items() if code < _FIRST_GEOGRAPHIC or code == _NODATA}
-    return kept | {_SUBFILE: _numbers([1])}  # an overview
+    return kept | {_SUBFILE: _integer_tag([1])}  # an overview
 
 
-def _directory(tags: dict[int, Tag], start: int, big: bool, is_last: bool) -> bytes:
-    """The entries, where the next directory is, and the contents that are too long for an entry."""
+def _directory(tags: dict[int, TiffTag], start: int, big: bool, is_last: bool) -> bytes:
+    """One TIFF directory: its entries, where the next one is, and the contents that are too long for an entry."""
     word = 8 if big else 4
     entries = len(tags).to_bytes(8 if big else 2, "little")
     long_contents = b""
@@ -127,14 +138,14 @@ def _directory(tags: dict[int, Tag], start: int, big: bool, is_last: bool) -> by
             entries += tag.content.ljust(word, b"\0")
         else:
             entries += (end + len(long_contents)).to_bytes(word, "little")
-            long_contents += _even(tag.content)
+            long_contents += _pad_to_even(tag.content)
     return entries + (0 if is_last else end + len(long_contents)).to_bytes(word, "little") + long_contents
 
 
-def _numbers(values: Sequence[int], big: bool = False) -> Tag:
+def _integer_tag(values: Sequence[int], big: bool = False) -> TiffTag:
     content = struct.pack(f"<{len(values)}{'Q' if big else 'I'}", *values)
-    return Tag(_LONG8 if big else _LONG, len(values), content)
+    return TiffTag(_LONG8 if big else _LONG, len(values), content)
 
 
-def _even(content: bytes) -> bytes:
+def _pad_to_even(content: bytes) -> bytes:
     return content + b"\0" * (len(content) % 2)

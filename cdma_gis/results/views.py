@@ -1,4 +1,4 @@
-"""A run as it is handed over: with its served ground as layers, and for one operator alone if asked."""
+"""Views of a run for delivery: with its served ground as layers, and for one operator alone if asked."""
 
 import functools
 import math
@@ -17,22 +17,18 @@ from cdma_gis.radio.rules import NO_SERVER, SERVED
 from cdma_gis.results.blockwise import blocks_with_areas
 from cdma_gis.results.catalogue import Layer
 from cdma_gis.results.operator_summary import own_figures, without_others
-from cdma_gis.results.run import Rasters, Run, grid_of, layers_of, read_layer
+from cdma_gis.results.run import ResultLayers, Run, grid_of, layers_of, read_layer
 from cdma_gis.results.served import limit_layers, served_verdict
 
-Reader = Callable[[Block | None, int | None], Array]  # takes the last two arguments of `read_layer`
-_WITHOUT_SERVER = {
-    "coverage": 0,
-    "service": 0,
-    "grade": 0,
-    "limit": NO_SERVER,
-}  # other kinds have no data there
+BlockReader = Callable[[Block | None, int | None], Array]  # takes the last two arguments of `read_layer`
+# The value of a pixel with no server. Other kinds of layer have no data there.
+_WITHOUT_SERVER = {"coverage": 0, "service": 0, "grade": 0, "limit": NO_SERVER}
 
 
-class _Derived(Rasters):
+class _DerivedLayers(ResultLayers):
     """Layers that are worked out from a run's own each time that they are read."""
 
-    def __init__(self, summary: dict[str, Any], readers: dict[Layer, Reader]) -> None:
+    def __init__(self, summary: dict[str, Any], readers: dict[Layer, BlockReader]) -> None:
         super().__init__(summary, {})
         self._layers = {layer.name: layer for layer in readers}
         self._readers = {layer.name: reader for layer, reader in readers.items()}
@@ -41,18 +37,18 @@ class _Derived(Rasters):
         return self._readers[name](block, longest)
 
 
-def handed_over(result: Run, operator: str | None = None) -> Run:
-    """With a layer `served_<service>` wherever the run kept the `limit` layers that it takes."""
-    whole = result if operator is None else _alone(result, _known_operator(result, operator))
-    readers = dict(_served(whole, ""))
+def delivery_view(result: Run, operator: str | None = None) -> Run:
+    """The run, or one operator's part, with a layer `served_<service>` wherever it kept the `limit` layers."""
+    whole = result if operator is None else _view_without_others(result, _known_operator(result, operator))
+    readers = dict(_served_layers(whole, ""))
     if len(whole.summary["carriers"]) > 1:
         for label, carrier in whole.summary["carriers"].items():
-            readers |= _served(whole, f"{carrier['folder']}/", carrier=label)
+            readers |= _served_layers(whole, f"{carrier['folder']}/", carrier=label)
     for name, figures in whole.summary.get("operators", {}).items():
-        readers |= _served(_of_operator(whole, name), f"{figures['folder']}/", operator=name)
+        readers |= _served_layers(_operator_view(whole, name), f"{figures['folder']}/", operator=name)
     readers |= {layer: functools.partial(read_layer, whole, name) for name, layer in layers_of(whole).items()}
     view = Run(whole.summary, {"sectors": whole.sectors, **whole.tables}, lambda: whole.network, {})
-    view.layers = _Derived(whole.summary, readers)
+    view.layers = _DerivedLayers(whole.summary, readers)
     return view
 
 
@@ -65,9 +61,11 @@ def _known_operator(result: Run, given: str) -> str:
     raise InputError(f"This run has no operator '{given}'. {cure}")
 
 
-def _served(
+def _served_layers(
     result: Run, folder: str, carrier: str | None = None, operator: str | None = None
-) -> Iterator[tuple[Layer, Reader]]:
+) -> Iterator[tuple[Layer, BlockReader]]:
+    """Each service's `served` layer and its reader, if the run kept the `limit` layers that it is made from."""
+
     def read(names: list[str], block: Block | None, longest: int | None) -> Array:
         return served_verdict([read_layer(result, name, block, longest) for name in names])
 
@@ -80,24 +78,24 @@ def _served(
             yield layer, functools.partial(read, names)
 
 
-def _alone(result: Run, name: str) -> Run:
-    """As `_of_operator`, with nothing of the others in its summary or its tables either."""
+def _view_without_others(result: Run, name: str) -> Run:
+    """As `_operator_view`, with nothing of the other operators in its summary or its tables either."""
     if "operators" not in result.summary:
         if result.network.sectors.operator[result.network.sectors.operator != ""].nunique() > 1:
             raise InputError("This run is from a release that did not map each operator. Run it again.")
         return result
-    view = _of_operator(result, name)
+    view = _operator_view(result, name)
     others = result.sectors.drop(index=view.sectors.index)
     view.summary |= without_others(result.summary, name, view.sectors, others)
     if "simulation" in result.tables:
         calls = result.tables["simulation"]
         view.tables["simulation"] = calls[calls["index"].isin(view.sectors["index"])]
     for label in set(view.summary["carriers"]) & set(others.carrier):
-        view.summary["carriers"][label] = _recounted(view, label)
+        view.summary["carriers"][label] = _recount_carrier(view, label)
     return view
 
 
-def _recounted(view: Run, label: str) -> dict[str, Any]:
+def _recount_carrier(view: Run, label: str) -> dict[str, Any]:
     """A shared carrier's figures, for the ground of the view's own sectors."""
     sectors = view.sectors[view.sectors.carrier == label]
     summary = view.summary
@@ -116,34 +114,35 @@ def _recounted(view: Run, label: str) -> dict[str, Any]:
     return figures | {"services": services}
 
 
-def _of_operator(result: Run, name: str) -> Run:
-    """Laid out as a run of that operator alone, though the others still interfere on a carrier that they share."""
+def _operator_view(result: Run, name: str) -> Run:
+    """The run laid out as that operator's alone. The others still interfere on a carrier that they share."""
     figures = result.summary["operators"][name]
     network = result.network
     is_own = (operators_of(network.sectors) == name).to_numpy()
     shared = set(network.sectors.carrier[~is_own]) & set(figures["carriers"])
-    readers: dict[Layer, Reader] = {}
+    readers: dict[Layer, BlockReader] = {}
     for label in figures["carriers"]:
-        readers |= _on_carrier(result, label, np.flatnonzero(is_own) + 1 if label in shared else None)
+        readers |= _carrier_readers(result, label, np.flatnonzero(is_own) + 1 if label in shared else None)
     if len(figures["carriers"]) == 1:
-        readers = {_at_top(layer): reader for layer, reader in readers.items()}
+        readers = {_as_top_level(layer): reader for layer, reader in readers.items()}
     for layer in layers_of(result).values():
         if layer.operator == name:
-            readers[_at_top(layer)] = functools.partial(read_layer, result, layer.name)
+            readers[_as_top_level(layer)] = functools.partial(read_layer, result, layer.name)
     summary = own_figures(result.summary, name)
     # A polluter on a shared carrier may be another operator's sector.
     sectors = result.sectors[is_own].drop(columns=["polluters"] if shared else [], errors="ignore")
     view = Run(summary, {"sectors": sectors}, lambda: replace(network, sectors=network.sectors[is_own]), {})
-    view.layers = _Derived(summary, readers)
+    view.layers = _DerivedLayers(summary, readers)
     return view
 
 
-def _at_top(layer: Layer) -> Layer:
+def _as_top_level(layer: Layer) -> Layer:
+    """A carrier's or an operator's layer, named as it would be in a run that had no other."""
     title = layer.title.removesuffix(", any operator")
     return replace(layer, name=layer.name.rpartition("/")[2], title=title, carrier=None, operator=None)
 
 
-def _on_carrier(result: Run, label: str, servers: Array | None) -> dict[Layer, Reader]:
+def _carrier_readers(result: Run, label: str, servers: Array | None) -> dict[Layer, BlockReader]:
     """A carrier's layers, kept to the ground of the sectors whose `index` is in `servers`, if that is given."""
     carrier = label if len(result.summary["carriers"]) > 1 else None
     layers = [each for each in layers_of(result).values() if (each.carrier, each.operator) == (carrier, None)]

@@ -16,7 +16,7 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.export.pictures.notebook_figure import new_figure
 from cdma_gis.export.pictures.painting import BARE, MOST_LEGEND, Panel, colour_in, scale_of
-from cdma_gis.results.catalogue import CLEAR, Class
+from cdma_gis.results.catalogue import CLEAR, LegendClass
 
 _PANEL_IN = 6.4
 _LEGEND_ROW_IN = 0.23
@@ -109,7 +109,7 @@ def save_png(figure: Figure, target: Path | Any) -> None:
         figure.savefig(target, format="png", pil_kwargs={"compress_level": 3})
 
 
-def legend_figure(title: str, classes: Sequence[Class]) -> Figure:
+def legend_figure(title: str, classes: Sequence[LegendClass]) -> Figure:
     """A legend alone, on white."""
     shown = [each for each in classes if each.colour != CLEAR][:MOST_LEGEND]
     figure = Figure((6, 6), dpi=100)

@@ -16,8 +16,16 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.export.pictures import scopes
 from cdma_gis.export.pictures.scopes import WHOLE, Reader, Scope
-from cdma_gis.results.catalogue import CLEAR, OUTSIDE, Class, rgba_bytes, served_classes, service_colour
-from cdma_gis.results.run import PICTURE_SIDE, Run, classes_of, easiest_first, grid_of, layers_of, read_layer
+from cdma_gis.results.catalogue import CLEAR, OUTSIDE, LegendClass, rgba_bytes, served_classes, service_colour
+from cdma_gis.results.run import (
+    PICTURE_SIDE,
+    Run,
+    classes_of,
+    grid_of,
+    layers_of,
+    read_layer,
+    services_easiest_first,
+)
 
 BARE = "#e9e9e6"  # mapped ground with nothing to show
 _MOST_OPERATORS = 6  # in one overview
@@ -29,12 +37,12 @@ class Panel(NamedTuple):
 
     title: str
     values: Array
-    classes: list[Class]
+    classes: list[LegendClass]
     nodata: float
     sites: tuple[Array, Array] | None = None  # those to draw on it, if not all
 
 
-def colour_in(values: Array, classes: Sequence[Class], nodata: float, clear: str = CLEAR) -> Array:
+def colour_in(values: Array, classes: Sequence[LegendClass], nodata: float, clear: str = CLEAR) -> Array:
     """RGBA bytes. No data is transparent, and so is a clear class unless `clear` is another colour."""
     colours = [clear if each.colour == CLEAR else each.colour for each in classes] + [CLEAR]
     palette = np.array([list(rgba_bytes(colour)) for colour in colours], np.uint8)
@@ -63,17 +71,17 @@ def services_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None
     end = f", {whose}" if whose else ""
     sites = site_positions(result, *scope)
     if (ranks := scopes.served_ranks(result, scope, read)) is not None:
-        labels = [f"{name}: {services[name]['served_pct']:.1f}%" for name in easiest_first(result)]
+        labels = [f"{name}: {services[name]['served_pct']:.1f}%" for name in services_easiest_first(result)]
         return Panel(f"Most demanding service served{end}", ranks, served_classes(labels), OUTSIDE, sites)
-    classes = [Class(0, CLEAR, "None")]
+    classes = [LegendClass(0, CLEAR, "None")]
     best = np.zeros((), np.uint8)
-    for name in easiest_first(result):
+    for name in services_easiest_first(result):
         if layer := scopes.layer_name(result, scope, "coverage", name):
             rank = len(classes)
             covered = read(layer)
             best = np.where(covered == 1, np.uint8(rank), covered if rank == 1 else best)
             colour = service_colour(list(services).index(name))
-            classes.append(Class(rank, colour, f"{name}: {services[name]['covered_pct']:.1f}%"))
+            classes.append(LegendClass(rank, colour, f"{name}: {services[name]['covered_pct']:.1f}%"))
     return Panel(f"Most demanding service covered{end}", best, classes, OUTSIDE, sites) if best.ndim else None
 
 
@@ -115,7 +123,7 @@ def overview_panels(result: Run) -> list[Panel]:
     if not panels and result.layers:
         panels = [layer_panel(result, next(iter(result.layers)))]
     if not panels:
-        panels = [Panel("Sites", np.zeros((1, 1)), [Class(0, CLEAR, "Mapped area")], OUTSIDE)]
+        panels = [Panel("Sites", np.zeros((1, 1)), [LegendClass(0, CLEAR, "Mapped area")], OUTSIDE)]
     return panels
 
 

@@ -10,7 +10,7 @@ from cdma_gis.common.types import Array
 from cdma_gis.engine.ownership import operators_of
 from cdma_gis.radio.rules import SERVED
 from cdma_gis.results.catalogue import OUTSIDE
-from cdma_gis.results.run import Run, easiest_first, layers_of
+from cdma_gis.results.run import Run, layers_of, services_easiest_first
 
 Reader = Callable[[str], Array]  # gives a layer's pixels by its name
 
@@ -80,7 +80,7 @@ def served_ranks(result: Run, scope: Scope, read: Reader) -> Array | None:
     owned = sectors_in(result, scope)
     for carrier in carriers_in(result, scope):
         ranks = np.zeros((), np.uint8)
-        for rank, service in enumerate(easiest_first(result), start=1):
+        for rank, service in enumerate(services_easiest_first(result), start=1):
             if (name := layer_name(result, carrier, "limit", service)) is None:
                 return None
             limit = read(name)

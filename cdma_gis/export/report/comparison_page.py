@@ -14,7 +14,7 @@ from cdma_gis.export.pictures.painting import Panel
 from cdma_gis.export.report.map_sheets import Map, map_of, sheet_of
 from cdma_gis.export.report.page import Column, decimals, render, table_of
 from cdma_gis.export.report.table_rows import setting_text
-from cdma_gis.results.run import PICTURE_SIDE, Rasters
+from cdma_gis.results.run import PICTURE_SIDE, ResultLayers
 from cdma_gis.studies.comparison.study import CHANGE_CLASSES, LEVELS, LK_STEP
 
 _MOST_RINGED = 100
@@ -42,7 +42,7 @@ _COLUMNS = [
 
 
 def comparison_report(
-    summary: dict[str, Any], rasters: Rasters, sectors: gpd.GeoDataFrame, sites: pd.DataFrame
+    summary: dict[str, Any], rasters: ResultLayers, sectors: gpd.GeoDataFrame, sites: pd.DataFrame
 ) -> str:
     """`sectors` and `sites` have the columns `lon` and `lat`."""
     grid = rasters._grid

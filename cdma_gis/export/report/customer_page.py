@@ -26,7 +26,7 @@ from cdma_gis.export.report.page import (
     render,
     table_of,
 )
-from cdma_gis.results.run import Run, easiest_first, grid_of
+from cdma_gis.results.run import Run, grid_of, services_easiest_first
 from cdma_gis.studies.districts.study import DistrictTable
 
 _MOST_DISTRICTS = 45  # rows, which fill under two pages even if every name takes two lines
@@ -77,7 +77,7 @@ def customer_report(
                 "rate_kbps": rates_kbps[name],
                 "people_pct": people.get(f"served_pop_pct_{name}"),
             }
-            for name in easiest_first(result)
+            for name in services_easiest_first(result)
         ],
         grades=[
             summary["grades"][each["name"]]

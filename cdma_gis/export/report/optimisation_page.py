@@ -11,7 +11,7 @@ from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.export.pictures.painting import Panel
 from cdma_gis.export.report.map_sheets import map_of, sheet_of
 from cdma_gis.export.report.page import Column, credits_of, decimals, render, table_of
-from cdma_gis.results.run import PICTURE_SIDE, Rasters
+from cdma_gis.results.run import PICTURE_SIDE, ResultLayers
 from cdma_gis.studies.comparison.differences import file_name
 from cdma_gis.studies.comparison.study import CHANGE_CLASSES
 
@@ -34,7 +34,7 @@ class Curve(NamedTuple):
 
 
 def optimisation_report(
-    summary: dict[str, Any], changes: pd.DataFrame, rasters: Rasters, sites: pd.DataFrame
+    summary: dict[str, Any], changes: pd.DataFrame, rasters: ResultLayers, sites: pd.DataFrame
 ) -> str:
     """`sites` has the columns `lon` and `lat`."""
     grid = rasters._grid

@@ -11,7 +11,7 @@ from cdma_gis.export.pictures.painting import Panel
 from cdma_gis.export.report.map_sheets import map_of, sheet_of
 from cdma_gis.export.report.optimisation_page import axis_ticks, change_table, without_folders
 from cdma_gis.export.report.page import Column, amount, credits_of, decimals, render, table_of
-from cdma_gis.results.run import PICTURE_SIDE, Rasters
+from cdma_gis.results.run import PICTURE_SIDE, ResultLayers
 from cdma_gis.studies.retiring.loss_map import LOSS, LOSS_CLASSES, LOST_ERLANGS, erlang_classes
 
 _NOUNS = {"sites": "site", "site-carriers": "site carrier", "carriers": "carrier"}
@@ -19,7 +19,7 @@ _SMALL_LOSS_PCT = 1
 
 
 def retirement_report(
-    summary: dict[str, Any], tables: dict[str, pd.DataFrame], rasters: Rasters, sites: pd.DataFrame
+    summary: dict[str, Any], tables: dict[str, pd.DataFrame], rasters: ResultLayers, sites: pd.DataFrame
 ) -> str:
     """`sites` are those that are left, with the columns `lon` and `lat`."""
     retired = tables["retired"]

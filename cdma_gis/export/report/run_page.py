@@ -18,8 +18,8 @@ from cdma_gis.export.report.page import credits_of, render
 from cdma_gis.radio.packet import TITLES
 from cdma_gis.radio.rules import LIMIT_NAMES
 from cdma_gis.results.catalogue import KINDS, Layer, load_classes
-from cdma_gis.results.run import PICTURE_SIDE, Run, easiest_first, grid_of, layers_of, read_layer
-from cdma_gis.results.understood import understood_rows
+from cdma_gis.results.run import PICTURE_SIDE, Run, grid_of, layers_of, read_layer, services_easiest_first
+from cdma_gis.results.understood import input_descriptions
 from cdma_gis.scenario.presets import PRESETS
 from cdma_gis.studies.comparison.differences import file_name
 from cdma_gis.studies.districts.study import DistrictTable
@@ -112,7 +112,7 @@ def run_report(
             for name in ("services", "grades", "traffic")
             if name in settings
         },
-        understood=understood_rows(summary.get("understood", {})),
+        understood=input_descriptions(summary.get("understood", {})),
         inputs=[each | {"name": file_name(each["path"])} for each in summary["inputs"]],
     )
     progress("Drawing", 1.0)
@@ -143,7 +143,7 @@ def _services(result: Run, scope: Scope, districts: DistrictTable | None) -> lis
     rates_kbps = {each["name"]: each["rate_kbps"] for each in result.summary["settings"]["services"]}
     rows = []
     traffic = scopes.figures_of(result, scope).get("capacity", {}).get("services", {})
-    for name in easiest_first(result):
+    for name in services_easiest_first(result):
         figures = scopes.figures_of(result, scope)["services"][name]
         people_pct = (
             districts.whole.get(f"{districts.leading}_pop_pct_{name}", [math.nan])[0]
@@ -168,7 +168,7 @@ def _services(result: Run, scope: Scope, districts: DistrictTable | None) -> lis
 def _carrier(result: Run, scope: Scope, sheet: Sheet, charts: dict[str, Distribution]) -> dict[str, Any]:
     """One carrier's maps. The scope is the whole if it is the only one."""
     layers = [layer for layer in layers_of(result).values() if (layer.carrier, layer.operator) == scope]
-    order = easiest_first(result)
+    order = services_easiest_first(result)
 
     def maps(*kinds: str) -> list[Map]:
         chosen = [layer for kind in kinds for layer in layers if layer.kind == kind]

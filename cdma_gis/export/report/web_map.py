@@ -24,8 +24,8 @@ from cdma_gis.export.definitions import cautions, grade_in_words, metadata_of
 from cdma_gis.export.pictures import painting, scopes
 from cdma_gis.export.pictures.scopes import WHOLE, Reader, Scope
 from cdma_gis.export.report.page import credits_of, render
-from cdma_gis.results.catalogue import OUTSIDE, VERDICTS, Class
-from cdma_gis.results.run import Run, classes_of, easiest_first, grid_of, layers_of, read_layer
+from cdma_gis.results.catalogue import OUTSIDE, VERDICT_KINDS, LegendClass
+from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer, services_easiest_first
 
 OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 _MOST_SIDE = 4096  # pixels. A phone holds a byte for each, in every layer that it has shown
@@ -120,8 +120,8 @@ def _layers(result: Run, scope: Scope, read: Reader) -> Iterator[dict[str, Any]]
         )
     if panel := painting.services_panel(result, scope, read):
         yield _packed(panel.title.partition(",")[0], panel.values, panel.classes)
-    for service in easiest_first(result):
-        names = (scopes.layer_name(result, scope, kind, service) for kind in VERDICTS)
+    for service in services_easiest_first(result):
+        names = (scopes.layer_name(result, scope, kind, service) for kind in VERDICT_KINDS)
         if name := next(filter(None, names), None):
             layer = layers_of(result)[name]
             yield _packed(
@@ -139,7 +139,7 @@ def _layers(result: Run, scope: Scope, read: Reader) -> Iterator[dict[str, Any]]
 
 
 def _packed(
-    title: str, values: Array, classes: Sequence[Class], asked: str = "", answers: Sequence[str] = ()
+    title: str, values: Array, classes: Sequence[LegendClass], asked: str = "", answers: Sequence[str] = ()
 ) -> dict[str, Any]:
     has_data = ~np.isnan(values) if values.dtype.kind == "f" else values != OUTSIDE
     edges = np.array([each.value for each in classes], np.float32)

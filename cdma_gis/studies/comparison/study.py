@@ -11,8 +11,8 @@ from cdma_gis.common.errors import InputError, some
 from cdma_gis.common.notes import Notes
 from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import Block, MapGrid
-from cdma_gis.results.blockwise import KEEP_LAYERS, Maps, blocks_with_areas
-from cdma_gis.results.catalogue import CLEAR, OUTSIDE, Class, Layer, ranges
+from cdma_gis.results.blockwise import KEEP_LAYERS, BlockwiseRun, blocks_with_areas
+from cdma_gis.results.catalogue import CLEAR, OUTSIDE, Layer, LegendClass, range_classes
 from cdma_gis.results.served import limit_layers, served_verdict
 from cdma_gis.results.summary import describe_grid, rounded
 
@@ -38,21 +38,21 @@ _BETTER_TO_WORSE = ("#2166ac", "#67a9cf", "#c7e2ef", CLEAR, "#fdd9a0", "#e8663d"
 _TITLES = {"lk": "Change in L_k"} | {kind: f"Change in {level.title}" for kind, level in LEVELS.items()}
 
 
-def _verdict_classes(word: str) -> list[Class]:
+def _verdict_classes(word: str) -> list[LegendClass]:
     return [
-        Class(NEITHER, CLEAR, f"{word} in neither"),
-        Class(LOST, "#c9302c", "Lost"),
-        Class(GAINED, "#2166ac", "Gained"),
-        Class(BOTH, "#b9c4bb", f"{word} in both"),
+        LegendClass(NEITHER, CLEAR, f"{word} in neither"),
+        LegendClass(LOST, "#c9302c", "Lost"),
+        LegendClass(GAINED, "#2166ac", "Gained"),
+        LegendClass(BOTH, "#b9c4bb", f"{word} in both"),
     ]
 
 
 CHANGE_CLASSES = {
     "change": _verdict_classes("Covered"),
     "served_change": _verdict_classes("Served"),
-    "lk_change": ranges([-1, -0.25, -LK_STEP, LK_STEP, 0.25, 1], _BETTER_TO_WORSE),
+    "lk_change": range_classes([-1, -0.25, -LK_STEP, LK_STEP, 0.25, 1], _BETTER_TO_WORSE),
     **{
-        f"{kind}_change": ranges(
+        f"{kind}_change": range_classes(
             [level.step * each for each in (-10, -4, -1, 1, 4, 10)], _BETTER_TO_WORSE[::-1], level.unit
         )
         for kind, level in LEVELS.items()
@@ -63,7 +63,7 @@ CHANGE_CLASSES = {
 class RunDifference:
     """The difference between two runs' maps. Iterate `blocks` for its rasters, then call `summary`."""
 
-    def __init__(self, before: Maps, after: Maps) -> None:
+    def __init__(self, before: BlockwiseRun, after: BlockwiseRun) -> None:
         self._runs = (before, after)
         self.notes = Notes()
         self.grid, self._corners = _common_grid(before.grid, after.grid)
@@ -141,7 +141,7 @@ class RunDifference:
         return served_verdict(values)
 
     def _service_layers(
-        self, kind: str, title: str, source: str, names_of: Callable[[Maps, str], list[str]]
+        self, kind: str, title: str, source: str, names_of: Callable[[BlockwiseRun, str], list[str]]
     ) -> Iterator[Layer]:
         lone = []
         for service in dict.fromkeys(name for run in self._runs for name in run.summary["services"]):
@@ -233,11 +233,11 @@ def _common_grid(before: MapGrid, after: MapGrid) -> tuple[MapGrid, list[tuple[i
     return replace(before, transform=corner, height=height, width=width), starts
 
 
-def _coverage_names(run: Maps, service: str) -> list[str]:
+def _coverage_names(run: BlockwiseRun, service: str) -> list[str]:
     return [name for each, name in run.verdict_layers("coverage").items() if each == service]
 
 
-def _limit_names(run: Maps, service: str) -> list[str]:
+def _limit_names(run: BlockwiseRun, service: str) -> list[str]:
     return limit_layers(run.layers.values(), service)
 
 

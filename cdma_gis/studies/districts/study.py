@@ -14,7 +14,7 @@ from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import Block, MapGrid
 from cdma_gis.engine.grid.spread import GriddedCounts, in_pixels, pixel_shares, read_gridded_counts
 from cdma_gis.rasters.discovery import RasterKeys
-from cdma_gis.results.blockwise import KEEP_LAYERS, Maps, blocks_with_areas
+from cdma_gis.results.blockwise import KEEP_LAYERS, BlockwiseRun, blocks_with_areas
 from cdma_gis.results.catalogue import OUTSIDE
 from cdma_gis.results.served import KEEP_SERVED
 from cdma_gis.results.summary import rounded
@@ -58,7 +58,7 @@ class _Districts:
 
 
 def tabulate_districts(
-    maps: Maps,
+    maps: BlockwiseRun,
     districts: Any,
     name_field: str | None,
     population: Any,
@@ -127,7 +127,7 @@ def tabulate_districts(
     )
 
 
-def _layers_to_count(maps: Maps, notes: Provenance) -> dict[tuple[str, str], tuple[str, int]]:
+def _layers_to_count(maps: BlockwiseRun, notes: Provenance) -> dict[tuple[str, str], tuple[str, int]]:
     """By the word that starts the columns and by the service or grade: a layer, and its highest value that counts."""
     found = {"served": maps.verdict_layers("served"), "covered": maps.verdict_layers("coverage")}
     grades = list(maps.summary.get("grades", ()))
@@ -186,7 +186,7 @@ def _are_names(cells: pd.Series) -> bool:
 
 
 def _count(
-    maps: Maps,
+    maps: BlockwiseRun,
     layers: list[tuple[str, int]],
     zones: _Districts,
     spread: GriddedCounts | None,

@@ -18,7 +18,7 @@ from cdma_gis.common.errors import InputError, suggestion
 from cdma_gis.common.types import Array
 from cdma_gis.radio.rules import LIMIT_LABELS, LIMIT_NAMES, SERVED
 from cdma_gis.results.catalogue import OUTSIDE
-from cdma_gis.results.run import Run, easiest_first, grid_of, layers_of, read_layer
+from cdma_gis.results.run import Run, grid_of, layers_of, read_layer, services_easiest_first
 from cdma_gis.results.served import KEEP_LIMITS, limit_layers, overall_limit
 
 _COLUMNS = ("service", "area_km2", "cause", "verdict", "sectors", "lon", "lat", "bounds", "at_edge")
@@ -35,7 +35,7 @@ def find_holes(run: Run, service: str | None, carrier: str | None, most: int) ->
     """
     from scipy import ndimage
 
-    service = easiest_first(run)[0] if service is None else compose_accents(service)
+    service = services_easiest_first(run)[0] if service is None else compose_accents(service)
     for key, name, known in (("service", service, "services"), ("carrier", carrier, "carriers")):
         if name is not None and name not in run.summary[known]:
             raise InputError(f"This run has no {key} '{name}'. {suggestion(str(name), run.summary[known])}")

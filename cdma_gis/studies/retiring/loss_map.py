@@ -13,7 +13,7 @@ from cdma_gis.engine.grid.spread import read_gridded_counts
 from cdma_gis.engine.grid.tiles import GROUP_SIDE, BlockTiling
 from cdma_gis.engine.link import Strips
 from cdma_gis.rasters.discovery import RasterKeys
-from cdma_gis.results.catalogue import CLEAR, OUTSIDE, UNSERVED, Class, Layer, ranges
+from cdma_gis.results.catalogue import CLEAR, OUTSIDE, UNSERVED, Layer, LegendClass, range_classes
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.retiring.loss_meter import CarriedTraffic, LossMeter, ServiceRasters, served_only_by
 from cdma_gis.studies.workload import BlockJob, Workload
@@ -21,11 +21,11 @@ from cdma_gis.studies.workload import BlockJob, Workload
 LOSS = Layer("loss", "loss", "What is lost", "class", "uint8")
 LOST_ERLANGS = Layer("lost_erlangs", "lost_erlangs", "Traffic lost", "Erlangs in the pixel", "float32")
 LOSS_CLASSES = [
-    Class(0, CLEAR, "Not served, today or afterwards"),
-    Class(1, UNSERVED, "No longer served"),
-    Class(2, "#f2a23c", "Served, but loses traffic"),
-    Class(3, "#2166ac", "Newly served"),
-    Class(4, "#c5dccb", "Still served"),
+    LegendClass(0, CLEAR, "Not served, today or afterwards"),
+    LegendClass(1, UNSERVED, "No longer served"),
+    LegendClass(2, "#f2a23c", "Served, but loses traffic"),
+    LegendClass(3, "#2166ac", "Newly served"),
+    LegendClass(4, "#c5dccb", "Still served"),
 ]
 
 _NOTICED_SHARE = 0.01  # of a pixel's traffic
@@ -51,11 +51,11 @@ def loss_layers(today: ServiceRasters, now: ServiceRasters) -> dict[str, Array]:
     }
 
 
-def erlang_classes(lost_erlangs: Array) -> list[Class]:
+def erlang_classes(lost_erlangs: Array) -> list[LegendClass]:
     """Make the legend of lost traffic: clear where nothing is lost, and darker up to the worst pixel."""
     most = float(f"{np.nanmax(lost_erlangs):.2g}") or 1.0
     edges = [most * share for share in (0.001, 0.03, 0.1, 0.3)]
-    return ranges(edges, (CLEAR, "#fee8a8", "#fdb863", "#e8663d", "#a50f26"), "Erlangs a pixel")
+    return range_classes(edges, (CLEAR, "#fee8a8", "#fdb863", "#e8663d", "#a50f26"), "Erlangs a pixel")
 
 
 def people_on(study: Study, grid: MapGrid, source: Any, field: str | None, keys: RasterKeys) -> Array | None:
