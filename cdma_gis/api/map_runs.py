@@ -17,7 +17,7 @@ from cdma_gis.common.memory import release_freed_memory
 from cdma_gis.common.staging import FORMAT_VERSION, staged_folder
 from cdma_gis.common.types import Array, Progress, ProgressLike, StrPath, no_progress
 from cdma_gis.engine.running.executors import Executor, open_executor, thread_count
-from cdma_gis.export.run_folder import expected_files, seal, write_companions
+from cdma_gis.export.run_folder import expected_files, write_companions, write_run_summary
 from cdma_gis.results.catalogue import legend_of, pictured_layers
 from cdma_gis.results.geotiff import RasterWriter, raw_bytes
 from cdma_gis.results.run import PICTURE_SIDE
@@ -97,7 +97,7 @@ def run_map(
             writer.finish(progress)
         release_freed_memory()
         write_companions(preview, stage, folder.name)
-        summary = seal(preview, stage)
+        summary = write_run_summary(preview, stage)
     return Result(summary, tables, lambda: study.network, folder)
 
 

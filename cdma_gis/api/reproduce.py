@@ -7,7 +7,7 @@ from cdma_gis.common.progress_bar import shows_progress
 from cdma_gis.common.staging import staged_folder, write_summary
 from cdma_gis.common.types import ProgressLike, StrPath
 from cdma_gis.export.dissertation.conditions import SOURCE
-from cdma_gis.export.dissertation.figures import PLATES
+from cdma_gis.export.dissertation.figures import FIGURES
 from cdma_gis.export.dissertation.printed_tables import tables
 
 
@@ -42,13 +42,13 @@ def reproduce_dissertation(
     >>> summary = cg.reproduce_dissertation("dissertation")  # doctest: +SKIP
     """
     computed = tables()
-    captions = {plate.file_name: plate.caption.replace("\n", ". ") for plate in PLATES}
+    captions = {figure.file_name: figure.caption.replace("\n", ". ") for figure in FIGURES}
     with staged_folder(Path(out), overwrite, [*captions, *computed]) as stage:
         for name, table in computed.items():
             table.write(stage / name)
-        for done, plate in enumerate(PLATES, 1):
-            plate.write(stage / plate.file_name)
+        for done, figure in enumerate(FIGURES, 1):
+            figure.write(stage / figure.file_name)
             if progress:
-                progress("Drawing figures", done / len(PLATES))
+                progress("Drawing figures", done / len(FIGURES))
         rows = {name: table._asdict() for name, table in computed.items()}
         return write_summary(stage, "dissertation", {"source": SOURCE, "figures": captions, "tables": rows})

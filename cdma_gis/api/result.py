@@ -147,11 +147,11 @@ class Result(Run):
             )
         if layer is None:
             panel = painting.overview_panels(self)[0]
-            scope = next(iter(scopes.operator_scopes(self)), scopes.WHOLE)
+            scope = next(iter(scopes.operator_scopes(self)), scopes.WHOLE_RUN)
         else:
             view = self._with_served([layer])
             panel = painting.layer_panel(view, layer, folium_map.LONGEST_SIDE)
-            scope = scopes.Scope(layers_of(view)[layer].carrier, layers_of(view)[layer].operator)
+            scope = scopes.MapScope(layers_of(view)[layer].carrier, layers_of(view)[layer].operator)
         web_map = library.Map(**{"control_scale": True} | options) if m is None else m
         folium_map.add_panel(
             web_map, panel, grid_of(self), scopes.sectors_in(self, scope).drop_duplicates("site_id")

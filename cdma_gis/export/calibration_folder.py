@@ -14,7 +14,7 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.staging import staged_folder, write_summary
 from cdma_gis.common.types import StrPath
 from cdma_gis.common.vector_layers import write_layer
-from cdma_gis.export.qgis_styles import Entry, Group, graduated_style, write_qlr, write_qml, xml_node
+from cdma_gis.export.qgis_styles import QgisGroup, QgisLayer, graduated_style, write_qlr, write_qml, xml_node
 from cdma_gis.propagation.calibrated import LocalPart, write_model
 from cdma_gis.propagation.settings import model_keys
 from cdma_gis.results.catalogue import LegendClass
@@ -135,7 +135,7 @@ class Calibration:
 
 
 def _errors_db(points: pd.DataFrame, stage: str) -> pd.Series:
-    """NaN at the receiver's floor."""
+    """The predicted less the measured loss at each point. It is NaN at the receiver's floor."""
     errors_db = (points[f"{stage}_db"] - points.measured_db).round(2)
     return errors_db.mask(points.at_floor) if "at_floor" in points else errors_db
 
@@ -147,16 +147,16 @@ def _write_layers(stage: Path, points: pd.DataFrame) -> None:
     places = gpd.points_from_xy(points.lon, points.lat)
     write_layer(gpd.GeoDataFrame(points, geometry=places, crs=WGS84), stage / _POINTS_FILE, "points")
     source = f"{_POINTS_FILE}|layername=points"
-    entries: list[Entry | Group] = [
-        Entry(title, source, WGS84, _error_style(name), name == "held_out", "Point")
+    entries: list[QgisLayer | QgisGroup] = [
+        QgisLayer(title, source, WGS84, _error_style(name), name == "held_out", "Point")
         for name, title in _ERROR_LAYERS.items()
     ]
     write_qml((stage / _POINTS_FILE).with_suffix(".qml"), _error_style("held_out"))
-    write_qlr(stage / LAYERS_FILE, Group("Calibration", entries, expanded=True))
+    write_qlr(stage / LAYERS_FILE, QgisGroup("Calibration", entries, expanded=True))
 
 
 def _error_style(stage: str) -> Element:
-    """The ranges of a polygon's style, drawn as dots."""
+    """Dots coloured by their error: a graduated polygon style, with markers in place of its fills."""
     style = graduated_style(f"error_{stage}_db", _ERROR_CLASSES)
     for symbol in style.iter("symbol"):
         symbol.set("type", "marker")

@@ -105,7 +105,7 @@ class Comparison(RasterResult):
         >>> figure = comparison.plot("served_change_voice")
         """
         from cdma_gis.export.pictures.map_figures import draw, draw_on
-        from cdma_gis.export.pictures.painting import Panel
+        from cdma_gis.export.pictures.painting import MapPanel
 
         if layer not in self.layers:
             raise InputError(f"This comparison has no layer '{layer}'. {suggestion(layer, self.layers)}")
@@ -113,7 +113,7 @@ class Comparison(RasterResult):
         grid = self.layers._grid
         values = self.layers._read(layer, longest=PICTURE_SIDE)
         sites = transformer(WGS84, grid.crs).transform(self._sites.lon.to_numpy(), self._sites.lat.to_numpy())
-        panel = Panel(chosen.title, values, CHANGE_CLASSES[chosen.kind], chosen.nodata)
+        panel = MapPanel(chosen.title, values, CHANGE_CLASSES[chosen.kind], chosen.nodata)
         return draw([panel], grid, sites) if ax is None else draw_on(ax, panel, grid, sites)
 
     def __repr__(self) -> str:
@@ -137,12 +137,13 @@ def with_wedges(changed: pd.DataFrame, before: Run, after: Run) -> gpd.GeoDataFr
 
 
 def expected_files(layers: Sequence[Layer]) -> list[str]:
+    """The names of the files in a comparison's folder."""
     rasters = [name for layer in layers for name in layer.files]
     return [*rasters, "sectors.csv", "sectors.gpkg", "sectors.qml", "layers.qlr", "report.html"]
 
 
 def write_companions(comparison: Comparison, stage: Path) -> None:
-    """Everything but the rasters and the summary."""
+    """Write a comparison's tables, styles and report: everything but the rasters and the summary."""
     from cdma_gis.export.report.comparison_page import comparison_report
 
     summary = comparison.summary
@@ -153,9 +154,11 @@ def write_companions(comparison: Comparison, stage: Path) -> None:
     )
     write_geopackage({"sectors": VectorLayer(sectors, style, "Polygon")}, stage / "sectors.gpkg")
     qgis.write_qml(stage / "sectors.qml", style)
-    group = qgis.Group(f"{summary['after']['name']} against {summary['before']['name']}", expanded=True)
+    group = qgis.QgisGroup(f"{summary['after']['name']} against {summary['before']['name']}", expanded=True)
     group.members.append(
-        qgis.Entry("Sectors that changed", "sectors.gpkg|layername=sectors", WGS84, style, True, "Polygon")
+        qgis.QgisLayer(
+            "Sectors that changed", "sectors.gpkg|layername=sectors", WGS84, style, True, "Polygon"
+        )
     )
     layers = list(comparison.layers._layers.values())
     shown = max(layers, key=lambda layer: _precedence(summary, layer))
@@ -165,7 +168,7 @@ def write_companions(comparison: Comparison, stage: Path) -> None:
         # The service comes first, or a narrow list of layers would cut it off.
         title = ": ".join(reversed(layer.title.split(": ", 1))) if layer.service else layer.full_title
         group.members.append(
-            qgis.Entry(title, f"{layer.name}.tif", summary["grid"]["crs"], style, layer is shown)
+            qgis.QgisLayer(title, f"{layer.name}.tif", summary["grid"]["crs"], style, layer is shown)
         )
     qgis.write_qlr(stage / "layers.qlr", group)
     page = comparison_report(summary, comparison.layers, sectors, comparison._sites)
@@ -173,7 +176,7 @@ def write_companions(comparison: Comparison, stage: Path) -> None:
 
 
 def _precedence(summary: dict[str, Any], layer: Layer) -> tuple[bool, float]:
-    """What QGIS shows first: the served ground of the easiest service, which is the one that covers most."""
+    """A key that is highest for the layer that QGIS shows first: the served ground of the service that covers most."""
     if layer.service is None:
         return False, -1
     figures = summary["services"][layer.service]

@@ -12,7 +12,7 @@ from cdma_gis.studies.comparison.differences import file_name
 
 
 def powers_in_words(result: Run) -> str:
-    """What ends the phrase "every sector at"."""
+    """The power that the run's sectors send, as the end of the phrase "every sector at"."""
     if "capacity" in result.summary:
         return "the power that its traffic needs"
     used_pct = result.summary["settings"]["system"].get(POWER_USED, 100)
@@ -22,11 +22,12 @@ def powers_in_words(result: Run) -> str:
 
 
 def today() -> str:
+    """The local date, as YYYY-MM-DD."""
     return datetime.datetime.now().astimezone().date().isoformat()
 
 
 def grade_in_words(result: Run, grade: dict[str, Any]) -> str:
-    """What a grade takes, from its entry in the run's settings."""
+    """A grade's conditions as a phrase, from its entry in the run's settings."""
     least_dbm = grade.get("min_rscp_dbm", result.summary["settings"]["system"]["min_rscp_dbm"])
     text = f"a signal (RSCP) of at least {least_dbm:g} dBm"
     if "min_ecio_db" in grade:
@@ -59,7 +60,7 @@ def cautions(result: Run, further: Iterable[Note] = ()) -> list[str]:
 
 
 def metadata_of(result: Run, layer: Layer | None) -> dict[str, str]:
-    """Of a layer's polygons, or with no layer, of the sites."""
+    """The definition, assumptions, date and program of a layer's polygons, or with no layer, of the sites."""
     return {
         "definition": _definition(result, layer) if layer else "The sites that were on the air in this run.",
         "assumptions": _assumptions(result),

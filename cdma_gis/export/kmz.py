@@ -34,7 +34,7 @@ _FEATURE_TAGS = ("Placemark", "GroundOverlay", "ScreenOverlay", "Folder")
 _SECTOR_COLUMNS = ("sector_id", "carrier", "azimuth", "height_m", "power_dbm", "etilt_deg", "mtilt_deg")
 
 
-class Tile(NamedTuple):
+class OverlayTile(NamedTuple):
     """A picture whose pixels are evenly spaced in longitude and latitude, as an overlay's must be."""
 
     west: float
@@ -46,7 +46,7 @@ class Tile(NamedTuple):
 
 
 def write_kmz(result: Run, path: Path, title: str, progress: Progress, notes: Notes) -> dict[str, Any]:
-    """Return each overlay's title, and any warning."""
+    """Write a run as a KMZ file, and return each overlay's title. Warnings go to `notes`."""
     grid = grid_of(result)
     files = {"site.png": _site_icon()}
     tiles, pixel_m = _tiles(grid)
@@ -99,7 +99,7 @@ def write_kmz(result: Run, path: Path, title: str, progress: Progress, notes: No
     return titles
 
 
-def _tiles(grid: MapGrid) -> tuple[list[Tile], float | None]:
+def _tiles(grid: MapGrid) -> tuple[list[OverlayTile], float | None]:
     """Tiles round the whole grid, none across the antimeridian, and their pixel size if it is coarser than the grid's."""
     lon, lat = painting.outline_lon_lat(grid, "a KMZ overlay")
     centre_lon, centre_lat = grid.lon_lat(grid.height / 2, grid.width / 2 + np.array([0, 1]))
@@ -111,23 +111,23 @@ def _tiles(grid: MapGrid) -> tuple[list[Tile], float | None]:
     columns = [
         (west - turn, east - turn, width)
         for turn, (start, stop) in zip((0, 360), itertools.pairwise(lon_edges), strict=False)
-        for west, east, width in _cut(start, stop, zoom * pixels[0] * (stop - start) / np.ptp(lon))
+        for west, east, width in _split_span(start, stop, zoom * pixels[0] * (stop - start) / np.ptp(lon))
     ]
     tiles = [
-        Tile(west, south, east, north, height, width)
-        for south, north, height in _cut(lat.min(), lat.max(), zoom * pixels[1])
+        OverlayTile(west, south, east, north, height, width)
+        for south, north, height in _split_span(lat.min(), lat.max(), zoom * pixels[1])
         for west, east, width in columns
     ]
     return tiles, pixel_m / zoom if zoom < 1 else None
 
 
-def _cut(start: float, stop: float, pixels: float) -> list[tuple[float, float, int]]:
+def _split_span(start: float, stop: float, pixels: float) -> list[tuple[float, float, int]]:
     count = math.ceil(pixels / _TILE - 1e-6) or 1
     edges = np.linspace(start, stop, count + 1).tolist()
     return [(low, high, max(round(pixels / count), 1)) for low, high in itertools.pairwise(edges)]
 
 
-def _sampler(result: Run, tile: Tile) -> Callable[[str], Array]:
+def _sampler(result: Run, tile: OverlayTile) -> Callable[[str], Array]:
     """A function that gives a layer's value under the centre of each of the tile's pixels."""
     grid = grid_of(result)
     lon = tile.west + (np.arange(tile.width) + 0.5) * (tile.east - tile.west) / tile.width
@@ -155,8 +155,8 @@ def _sampler(result: Run, tile: Tile) -> Callable[[str], Array]:
     return sample
 
 
-def _panels(result: Run, sample: Callable[[str], Array]) -> Iterator[tuple[str, painting.Panel]]:
-    for number, scope in enumerate([*scopes.operator_scopes(result), scopes.WHOLE], start=1):
+def _panels(result: Run, sample: Callable[[str], Array]) -> Iterator[tuple[str, painting.MapPanel]]:
+    for number, scope in enumerate([*scopes.operator_scopes(result), scopes.WHOLE_RUN], start=1):
         if services := painting.services_panel(result, scope, sample):
             yield f"services_{number}" if scope.operator else "services", services
     for layer in layers_of(result).values():
@@ -164,11 +164,11 @@ def _panels(result: Run, sample: Callable[[str], Array]) -> Iterator[tuple[str, 
             title = layer.full_title
             yield (
                 flat_name(layer),
-                painting.Panel(title, sample(layer.name), classes_of(result, layer), layer.nodata),
+                painting.MapPanel(title, sample(layer.name), classes_of(result, layer), layer.nodata),
             )
 
 
-def _legend(panel: painting.Panel, by_sector: bool) -> bytes:
+def _legend(panel: painting.MapPanel, by_sector: bool) -> bytes:
     classes = [panel.classes[0]._replace(label="Each colour is a sector")] if by_sector else panel.classes
     file = io.BytesIO()
     map_figures.save_png(map_figures.legend_figure(panel.title, classes), file)
@@ -186,7 +186,7 @@ def _folder(parent: Element, name: str, visible: bool) -> Element:
     return _feature(parent, "Folder", name, visible)
 
 
-def _add_overlay(folder: Element, file: str, tile: Tile, visible: bool) -> None:
+def _add_overlay(folder: Element, file: str, tile: OverlayTile, visible: bool) -> None:
     overlay = _feature(folder, "GroundOverlay", "Map", visible)
     xml_node(overlay, "color", f"{round(255 * OPACITY):02x}ffffff")
     xml_node(xml_node(overlay, "Icon"), "href", f"files/{file}")
@@ -203,7 +203,10 @@ def _add_legend(folder: Element, file: str, visible: bool) -> None:
 
 
 def _add_sites(document: Element, result: Run) -> None:
-    """Names show under the pointer. A balloon is HTML, so its text is escaped for that as well as for XML."""
+    """Add the sites, in a folder for each operator.
+
+    Names show under the pointer. A balloon is HTML, so its text is escaped for that as well as for XML.
+    """
     for name, label_scale in (("normal", "0"), ("highlight", "0.9")):
         style = xml_node(document, "Style", id=name)
         icon = xml_node(style, "IconStyle")

@@ -69,6 +69,7 @@ def _relative(name: str, home: Path) -> str:
 
 
 def check_format(path: Path) -> str:
+    """Return the file's suffix, or refuse one that a network cannot be exported as."""
     kind = path.suffix.lower()
     if kind not in (".csv", ".gpkg", ".shp"):
         raise InputError(f"Cannot export a network as '{path.name}'. End the name in .csv, .gpkg or .shp.")

@@ -10,7 +10,7 @@ _DEPTH_DB = 40
 
 
 def draw_pattern(described: dict[str, Any], path: Path) -> None:
-    """From what `antenna_pattern` returns."""
+    """Save polar plots of the horizontal and vertical cuts. `described` is what `antenna_pattern` returns."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8.4, 4.8))

@@ -44,6 +44,7 @@ class PlanDocument:
 
 
 def write_plan(document: PlanDocument, path: Path, overwrite: bool) -> None:
+    """Save a plan as a GeoPackage: its network, scenario and history of edits."""
     history = document.history
     if path.suffix.lower() != ".gpkg":
         raise InputError(f"Cannot save a plan as '{path.name}'. End the name in .plan.gpkg.")
@@ -71,6 +72,7 @@ def write_plan(document: PlanDocument, path: Path, overwrite: bool) -> None:
 
 
 def read_plan(path: Path) -> PlanDocument:
+    """Open a plan's file, and apply another program's edits and any steps that are still in its journal."""
     with stored_table.stored_annex(path, _ANNEX) as stored:
         if not stored or not (table := stored_table.read_sector_table(path)):
             cause = "is no plan, or is damaged" if path.exists() else "does not exist"
@@ -93,10 +95,11 @@ def read_plan(path: Path) -> PlanDocument:
         )
         # The panel puts each step into the journal at once, and writes the whole file when the planner pauses.
         document = replace(document, history=_with_outside_edits(history, path))
-        return functools.reduce(after_step, read_annex(path, stored_table.JOURNAL) or [], document)
+        return functools.reduce(apply_journal_step, read_annex(path, stored_table.JOURNAL) or [], document)
 
 
-def after_step(document: PlanDocument, step: JournalStep) -> PlanDocument:
+def apply_journal_step(document: PlanDocument, step: JournalStep) -> PlanDocument:
+    """Return the plan after one step of its journal, with that step's token recorded."""
     history = document.history
     match step["do"]:
         case "edit":
@@ -113,15 +116,17 @@ def after_step(document: PlanDocument, step: JournalStep) -> PlanDocument:
 
 
 def with_token(document: PlanDocument, token: str) -> PlanDocument:
+    """Return the plan with a step's token added to the latest ones, which tell what was already applied."""
     return with_extras(document, tokens=[*document.extras.get("tokens", ()), token][-_TOKENS_KEPT:])
 
 
 def with_extras(document: PlanDocument, **extras: Any) -> PlanDocument:
+    """Return the plan with these of the panel's values set."""
     return replace(document, extras=document.extras | extras)
 
 
 def _with_outside_edits(history: EditHistory, path: Path) -> EditHistory:
-    """Another program may have edited the layer `sectors`."""
+    """Add as a last edit, with a warning, whatever another program changed in the layer `sectors`."""
     table = history.table
     try:
         patch = patch_between(table, table_matching(table, stored_sectors(path)))
@@ -142,7 +147,7 @@ def _with_outside_edits(history: EditHistory, path: Path) -> EditHistory:
 
 
 def _patch_to_json(patch: TablePatch | SectorTable, sources: list[NetworkSource]) -> dict[str, Any]:
-    """A reading that is new to `sources` is added to them."""
+    """A patch, or a whole sector table, as JSON. A table's source is added to `sources` if it is new."""
     if isinstance(patch, TablePatch):
         cells = {name: [rows.tolist(), array_to_json(values)] for name, (rows, values) in patch.cells.items()}
         return {"size": patch.size, "cells": cells}

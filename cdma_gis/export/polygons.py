@@ -24,19 +24,13 @@ from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer
 from cdma_gis.results.summary import rounded
 
 _WORKING_BYTES_PER_PIXEL = 12
-BY_CLASS = (
-    "grade",
-    "service",
-    "uplink",
-    "handover",
-    "pollution",
-    "rate",
-)  # traced by the classes of their legends
+# These kinds of layer are traced by the classes of their legends.
+CLASSED_KINDS = ("grade", "service", "uplink", "handover", "pollution", "rate")
 _STRAIGHT_M = 1000  # an edge this short stays straight in any other projection
 
 
 @dataclass
-class Traced:
+class TracedLayer:
     """One layer of polygons, with the ground that tidying gave them and took from them."""
 
     layer: Layer
@@ -52,12 +46,14 @@ class Traced:
 
 
 def flat_name(layer: Layer) -> str:
-    """`carriers/2160/lk` becomes `carrier_2160_lk`, and so for an operator's."""
+    """A layer's name without folders: `carriers/2160/lk` becomes `carrier_2160_lk`, and likewise an operator's."""
     return layer.name.replace("s/", "_", 1).replace("/", "_")
 
 
-def trace_run(result: Run, min_area_km2: float, simplify_m: float, progress: Progress) -> dict[str, Traced]:
-    """Every layer that has polygons, in the run's coordinate system."""
+def trace_run(
+    result: Run, min_area_km2: float, simplify_m: float, progress: Progress
+) -> dict[str, TracedLayer]:
+    """Trace every layer that can be polygons, in the run's coordinate system."""
     for name, value in (("min_area_km2 (--min-area)", min_area_km2), ("simplify_m (--simplify)", simplify_m)):
         if not (isinstance(value, int | float | np.number) and 0 <= value < math.inf):
             raise InputError(f"{name} = {value}: give a number, 0 or more.")
@@ -65,7 +61,7 @@ def trace_run(result: Run, min_area_km2: float, simplify_m: float, progress: Pro
     layers = [
         layer
         for layer in layers_of(result).values()
-        if layer.kind in (*VERDICT_KINDS, "best_server", *BY_CLASS)
+        if layer.kind in (*VERDICT_KINDS, "best_server", *CLASSED_KINDS)
     ]
     if not layers:
         raise InputError(f"This run kept no coverage or best-server layer to make polygons of. {KEEP_LAYERS}")
@@ -83,7 +79,7 @@ def trace_run(result: Run, min_area_km2: float, simplify_m: float, progress: Pro
 
 
 def reprojected(frame: gpd.GeoDataFrame, crs: CRS) -> gpd.GeoDataFrame:
-    """Refuses a system in which the shapes would be lost or torn."""
+    """The polygons in another coordinate system. One in which they would be lost or torn is refused."""
     try:
         moved = frame.to_crs(crs)
     except ProjError:
@@ -98,13 +94,12 @@ def reprojected(frame: gpd.GeoDataFrame, crs: CRS) -> gpd.GeoDataFrame:
     return moved.assign(geometry=gpd.GeoSeries(_valid(moved.geometry.to_numpy().copy()), moved.index, crs))
 
 
-def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: float) -> Traced:
+def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: float) -> TracedLayer:
     grid = grid_of(result)
     pixels = read_layer(result, layer.name)
-    classes = classes_of(result, layer) if layer.kind in BY_CLASS else []
-    if (
-        layer.kind == "grade"
-    ):  # its pixels are the classes' numbers already, and ground with none gets no polygon
+    classes = classes_of(result, layer) if layer.kind in CLASSED_KINDS else []
+    if layer.kind == "grade":
+        # Its pixels are the classes' numbers already, and ground with no grade gets no polygon.
         classes = classes[1:]
     elif classes:
         has_data = ~np.isnan(pixels) if pixels.dtype.kind == "f" else pixels != OUTSIDE
@@ -113,7 +108,8 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
     pixels = pixels.astype(np.int32) if pixels.dtype == np.uint32 else pixels  # GDAL traces no uint32
     # Ground without a server has the same code as ground outside the area, and neither may gain one.
     mapped = pixels != (OUTSIDE if layer.kind in (*VERDICT_KINDS, "grade") else 0)
-    shapes, values = exact = _outlines(pixels, mapped)
+    exact = _outlines(pixels, mapped)
+    shapes, values = exact
     centre = shapely.box(grid.width / 2, grid.height / 2, grid.width / 2 + 1, grid.height / 2 + 1)
     pixel_km2 = float(_ground_km2(np.array([centre]), grid)[0])
     added_km2 = 0.0
@@ -147,7 +143,7 @@ def _trace_layer(result: Run, layer: Layer, min_area_km2: float, simplify_m: flo
         geometry=_valid(placed) if simplify_m else placed,
         crs=grid.crs,
     )
-    return Traced(layer, frame, added_km2, removed_km2)
+    return TracedLayer(layer, frame, added_km2, removed_km2)
 
 
 def _outlines(pixels: Array, mapped: Array) -> tuple[Array, Array]:
@@ -175,12 +171,13 @@ def _valid(shapes: Array) -> Array:
 
 
 def _simplified(shapes: Array, tolerance_pixels: float) -> Array:
-    """Neighbours keep their common edge, which they can only if both have a vertex at each pixel's corner."""
-    noded = shapely.transform(_dense(shapes, 1), np.round)
+    """Simplify the shapes so that neighbours keep their common edge. That needs a vertex at each pixel's corner."""
+    noded = shapely.transform(_densified(shapes, 1), np.round)
     return _valid(shapely.coverage_simplify(noded, tolerance_pixels))
 
 
 def _by_value(shapes: Array, values: Array) -> dict[int, Any]:
+    """Merge the shapes of each pixel value into one multipolygon."""
     parts, owners = shapely.get_parts(shapes, return_index=True)
     distinct, groups = np.unique(values[owners], return_inverse=True)
     order = np.argsort(groups, kind="stable")
@@ -205,8 +202,11 @@ def _polygons(shapes: Array) -> Array:
     return parts[shapely.area(parts) > 0]
 
 
-def _dense(shapes: Array, step: float) -> Array:
-    """With no edge longer than `step`. `shapely.segmentize` also validates, which is slow with many holes."""
+def _densified(shapes: Array, step: float) -> Array:
+    """Add vertices until no edge is longer than `step`.
+
+    `shapely.segmentize` also validates, which is slow with many holes.
+    """
     if shapely.is_empty(shapes).all():
         return shapes
     kind, vertices, (ring_starts, *nesting) = shapely.to_ragged_array(shapes)
@@ -222,11 +222,14 @@ def _dense(shapes: Array, step: float) -> Array:
 
 
 def _on_map(shapes: Array, grid: MapGrid) -> Array:
-    """Long edges get vertices, so that a GIS can reproject them."""
+    """Move shapes from columns and rows to the grid's coordinates.
+
+    Long edges get vertices, so that a GIS can reproject them.
+    """
     size = grid.transform.a
     west = grid.transform.c
     north = grid.transform.f
-    dense = _dense(shapes, max(_STRAIGHT_M / grid.resolution_m, 1))
+    dense = _densified(shapes, max(_STRAIGHT_M / grid.resolution_m, 1))
     return shapely.transform(dense, lambda xy: xy * (size, -size) + (west, north))
 
 
@@ -234,7 +237,7 @@ def _ground_km2(shapes: Array, grid: MapGrid) -> Array:
     """The areas of shapes in columns and rows, measured in an equal-area projection."""
     lon, lat = grid.lon_lat(grid.height / 2, grid.width / 2)
     equal_area = transformer(grid.crs, f"+proj=laea +lon_0={lon} +lat_0={lat} +datum=WGS84")
-    dense = _dense(shapes, max(_STRAIGHT_M / grid.resolution_m, 1))
+    dense = _densified(shapes, max(_STRAIGHT_M / grid.resolution_m, 1))
     flat = shapely.transform(
         dense, lambda cols, rows: equal_area.transform(*grid.xy(rows - 0.5, cols - 0.5)), interleaved=False
     )

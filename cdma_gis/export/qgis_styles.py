@@ -20,7 +20,7 @@ LEGEND_FIGURE = (
 
 
 @dataclass
-class Entry:
+class QgisLayer:
     """A layer in a QGIS group."""
 
     title: str
@@ -28,18 +28,20 @@ class Entry:
     crs: str
     style: Element
     visible: bool = False
-    geometry: str | None = None  # Point or Polygon, for a vector layer
+    geometry: str | None = None  # Point, Line or Polygon, for a vector layer
 
 
 @dataclass
-class Group:
+class QgisGroup:
+    """A group in QGIS's layer tree, which holds layers and other groups."""
+
     title: str
-    members: "list[Entry | Group]" = field(default_factory=list)
+    members: "list[QgisLayer | QgisGroup]" = field(default_factory=list)
     expanded: bool = False
 
 
 def xml_node(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
-    """A new child, without the characters that XML forbids."""
+    """Add a child to an XML element and return it. Characters that XML forbids are replaced."""
     node = SubElement(parent, tag, {name: _legal(str(value)) for name, value in attributes.items()})
     node.text = None if text is None else _legal(text)
     return node
@@ -54,7 +56,7 @@ def _rgba(colour: str) -> str:
 
 
 def raster_style(classes: Sequence[LegendClass]) -> Element:
-    """Ranges if the last class is open-ended, and single values otherwise."""
+    """A raster's style: by ranges if the last class is open-ended, and otherwise by single values."""
     pipe = Element("pipe")
     ranged = math.isinf(classes[-1].value)
     renderer = xml_node(
@@ -94,14 +96,17 @@ def raster_style(classes: Sequence[LegendClass]) -> Element:
 
 
 def legend_properties(style: Element) -> dict[str, str]:
-    """What makes a raster's legend fit to print. QGIS would head it with "Band 1 (Gray)", and list every server."""
+    """The layer properties that make a raster's legend fit to print.
+
+    QGIS would head it with "Band 1 (Gray)", and list every server.
+    """
     count = sum(1 for node in style.iter() if node.tag in ("item", "paletteEntry"))
     if count > _MOST_IN_A_LEGEND and style.find(".//colorPalette") is not None:
         return {"legend/node-order": "0", "legend/label-0": BY_SECTOR}
     return {"legend/node-order": ",".join(map(str, range(1, count + 1)))} if count else {}
 
 
-def _symbol(symbols: Element, name: int, kind: str, /, **options: object) -> None:
+def _add_symbol(symbols: Element, name: int, kind: str, /, **options: object) -> None:
     symbol = xml_node(symbols, "symbol", type=kind, name=name, alpha=1)
     layer = xml_node(symbol, "layer", enabled=1, **{"class": f"Simple{kind.title()}"})
     holder = xml_node(layer, "Option", type="Map")
@@ -110,15 +115,17 @@ def _symbol(symbols: Element, name: int, kind: str, /, **options: object) -> Non
 
 
 def site_style() -> Element:
+    """Dark dots with a white edge."""
     renderer = Element("renderer-v2", type="singleSymbol")
     options = {"name": "circle", "color": _rgba("#1a1a1a"), "outline_color": _rgba("#ffffff"), "size": 1.6}
-    _symbol(xml_node(renderer, "symbols"), 0, "marker", outline_width=0.2, **options)
+    _add_symbol(xml_node(renderer, "symbols"), 0, "marker", outline_width=0.2, **options)
     return renderer
 
 
 def outline_style() -> Element:
+    """Nearly clear polygons with a dark outline."""
     renderer = Element("renderer-v2", type="singleSymbol")
-    _symbol(
+    _add_symbol(
         xml_node(renderer, "symbols"),
         0,
         "fill",
@@ -139,7 +146,7 @@ def graduated_style(column: str, classes: Sequence[LegendClass]) -> Element:
         xml_node(
             ranges, "range", lower=lower, upper=min(upper, 1e30), symbol=index, label=label, render="true"
         )
-        _symbol(
+        _add_symbol(
             symbols, index, "fill", color=_rgba(colour), outline_color=_rgba("#333333"), outline_width=0.15
         )
         lower = upper
@@ -153,17 +160,32 @@ def categorized_style(expression: str, entries: Sequence[tuple[object, str, str]
     symbols = xml_node(renderer, "symbols")
     for index, (value, colour, label) in enumerate(entries):
         xml_node(categories, "category", value=value, symbol=index, label=label, render="true")
-        _symbol(symbols, index, "fill", color=_rgba(colour), outline_color=_rgba(outline), outline_width=0.15)
+        _add_symbol(
+            symbols, index, "fill", color=_rgba(colour), outline_color=_rgba(outline), outline_width=0.15
+        )
+    return renderer
+
+
+def line_style(column: str, entries: Sequence[tuple[str, str, str]], width_mm: float) -> Element:
+    """Lines coloured by the value of a column. An entry is a value, a colour and a label."""
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr=column)
+    categories = xml_node(renderer, "categories")
+    symbols = xml_node(renderer, "symbols")
+    for index, (value, colour, label) in enumerate(entries):
+        xml_node(categories, "category", value=value, symbol=index, label=label, render="true")
+        _add_symbol(symbols, index, "line", line_color=_rgba(colour), line_width=width_mm)
     return renderer
 
 
 def fill_style(colour: str) -> Element:
+    """Polygons of one colour, with no outline."""
     renderer = Element("renderer-v2", type="singleSymbol")
-    _symbol(xml_node(renderer, "symbols"), 0, "fill", color=_rgba(colour), outline_style="no")
+    _add_symbol(xml_node(renderer, "symbols"), 0, "fill", color=_rgba(colour), outline_style="no")
     return renderer
 
 
 def qml(style: Element) -> Element:
+    """The root element of a .qml file that holds this style."""
     root = Element("qgis", version="3.22.0", styleCategories="Symbology")
     root.append(style)
     return root
@@ -173,8 +195,8 @@ def write_qml(path: Path, style: Element) -> None:
     _write(path, qml(style))
 
 
-def write_qlr(path: Path, group: Group) -> None:
-    """One group, with relative paths so that the folder can move."""
+def write_qlr(path: Path, group: QgisGroup) -> None:
+    """Write a layer definition file for one group. Its paths are relative, so that the folder can move."""
     root = Element("qlr")
     tree = xml_node(root, "layer-tree-group", name="", checked="Qt::Checked", expanded=1)
     layers = xml_node(root, "maplayers")
@@ -182,12 +204,12 @@ def write_qlr(path: Path, group: Group) -> None:
     _write(path, root)
 
 
-def _add_group(parent: Element, layers: Element, group: Group, wkt_by_crs: dict[str, str]) -> None:
+def _add_group(parent: Element, layers: Element, group: QgisGroup, wkt_by_crs: dict[str, str]) -> None:
     branch = xml_node(
         parent, "layer-tree-group", name=group.title, checked="Qt::Checked", expanded=int(group.expanded)
     )
     for member in group.members:
-        if isinstance(member, Group):
+        if isinstance(member, QgisGroup):
             _add_group(branch, layers, member, wkt_by_crs)
             continue
         identity = f"cdma_gis_layer_{len(layers):05}"
@@ -222,9 +244,8 @@ def _add_group(parent: Element, layers: Element, group: Group, wkt_by_crs: dict[
         system = xml_node(xml_node(layer, "srs"), "spatialrefsys")
         if member.crs not in wkt_by_crs:
             wkt_by_crs[member.crs] = CRS(member.crs).to_wkt()
-        xml_node(
-            system, "wkt", wkt_by_crs[member.crs]
-        )  # with a code alone, QGIS shows the right name on an invalid CRS
+        # With a code alone, QGIS shows the right name on an invalid CRS.
+        xml_node(system, "wkt", wkt_by_crs[member.crs])
         if member.crs.startswith("EPSG:"):
             xml_node(system, "authid", member.crs)
         layer.append(member.style)

@@ -152,15 +152,17 @@ class Retirement(RasterResult):
         gone = gpd.GeoDataFrame(gone, geometry=shapes[gone.sector_id].to_numpy(), crs=WGS84)
         style = qgis.fill_style("#33333399")
         write_geopackage({"retired": VectorLayer(gone, style, "Polygon")}, stage / _WEDGES)
-        group = qgis.Group("Retirement", expanded=True)
+        group = qgis.QgisGroup("Retirement", expanded=True)
         group.members += [
-            qgis.Entry("Sites", "network.gpkg|layername=sites", WGS84, qgis.site_style(), True, "Point"),
-            qgis.Entry("Retired sectors", f"{_WEDGES}|layername=retired", WGS84, style, True, "Polygon"),
+            qgis.QgisLayer("Sites", "network.gpkg|layername=sites", WGS84, qgis.site_style(), True, "Point"),
+            qgis.QgisLayer("Retired sectors", f"{_WEDGES}|layername=retired", WGS84, style, True, "Polygon"),
         ]
         for layer, classes in legends.items():
             style = qgis.raster_style(classes)
             qgis.write_qml(stage / f"{layer.name}.qml", style)
-            group.members.append(qgis.Entry(layer.title, f"{layer.name}.tif", grid.crs, style, layer is LOSS))
+            group.members.append(
+                qgis.QgisLayer(layer.title, f"{layer.name}.tif", grid.crs, style, layer is LOSS)
+            )
         qgis.write_qlr(stage / "layers.qlr", group)
 
 

@@ -20,6 +20,7 @@ from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer
 
 
 def expected_files(layers: Sequence[Layer]) -> list[str]:
+    """The names of the files that every run's folder has, with these layers."""
     rasters = [name for layer in layers for name in layer.files]
     return [*rasters, "sectors.csv", "network.gpkg", "layers.qlr", "overview.png"]
 
@@ -45,11 +46,11 @@ def write_run(result: Run, folder: Path, overwrite: bool) -> None:
                     )
                 writer.finish(lambda *_: None)
         write_companions(result, stage, folder.resolve().name)
-        seal(result, stage)
+        write_run_summary(result, stage)
 
 
 def write_companions(result: Run, stage: Path, title: str) -> None:
-    """Everything but the rasters and the summary."""
+    """Write a run's tables, network, styles and overview: everything but the rasters and the summary."""
 
     for name, table in {"sectors": result.sectors, **result.tables}.items():
         write_csv(table, stage / f"{name}.csv")
@@ -60,7 +61,7 @@ def write_companions(result: Run, stage: Path, title: str) -> None:
     write_overview(result, stage / "overview.png")
 
 
-def seal(result: Run, stage: Path) -> dict[str, Any]:
+def write_run_summary(result: Run, stage: Path) -> dict[str, Any]:
     """Write the summary, which makes the folder a run."""
     added = ("format_version", "program_version", "kind", "files")
     return write_summary(
@@ -71,7 +72,7 @@ def seal(result: Run, stage: Path) -> dict[str, Any]:
 
 
 def _kept_as_text(result: Run) -> dict[str, list[str]]:
-    """A CSV file does not say that a column such as 007, 012 is text."""
+    """The summary's list of the user's columns that hold text. A CSV file does not say that 007 is text."""
     kept = set(result.summary["settings"].get("network", {}).get("keep", ()))
     columns = result.sectors.select_dtypes(exclude=["number", "bool"]).columns
     names = [name for name in columns if {name, name.removeprefix("source_")} & kept]

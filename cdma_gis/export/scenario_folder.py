@@ -12,7 +12,7 @@ from cdma_gis.common.vector_layers import write_layer
 from cdma_gis.export.network_files import write_network
 from cdma_gis.network.sector_table import LASTING_KEYS
 from cdma_gis.network.settings import NetworkSettings
-from cdma_gis.scenario.embedded import in_memory
+from cdma_gis.scenario.embedded import in_memory_values
 from cdma_gis.scenario.scenario import Scenario, to_document
 from cdma_gis.tables.polygon_layers import read_polygons
 
@@ -20,6 +20,7 @@ SCENARIO_FILES = ("scenario.toml", "network.gpkg")
 
 
 def save_scenario_folder(scenario: Scenario, folder: StrPath, overwrite: bool) -> None:
+    """Write a scenario and its network as a folder of their own."""
     refuse_own_inputs(inputs_of(scenario), Path(folder))
     refuse_in_memory(scenario, Path(folder))
     with staged_folder(Path(folder), overwrite, SCENARIO_FILES) as stage:
@@ -28,7 +29,7 @@ def save_scenario_folder(scenario: Scenario, folder: StrPath, overwrite: bool) -
 
 
 def write_scenario_files(scenario: Scenario, stage: Path) -> None:
-    """Other files that the scenario names stay where they are."""
+    """Write `scenario.toml`, the network, and any area that is in memory. Other files stay where they are."""
     network = scenario.load_network()
     write_network(network, stage / "network.gpkg")
     kept = {key: getattr(network.settings, key) for key in LASTING_KEYS if getattr(network.settings, key)}
@@ -41,9 +42,9 @@ def write_scenario_files(scenario: Scenario, stage: Path) -> None:
 
 
 def refuse_in_memory(scenario: Scenario, folder: Path) -> None:
-    """The network, the area and a local correction are written beside the scenario. Nothing else can be."""
+    """Refuse a scenario with data that is only in memory, other than its network, area and local correction."""
     document = {name: keys for name, keys in to_document(scenario).items() if name != "network"}
-    for place, _, _, value in in_memory(scenario, document):
+    for place, _, _, value in in_memory_values(scenario, document):
         if place not in ("grid.area", "propagation.local"):
             raise InputError(
                 f"Cannot write {folder}: {place} is a {type(value).__name__}, and a scenario file can only name "
@@ -52,6 +53,7 @@ def refuse_in_memory(scenario: Scenario, folder: Path) -> None:
 
 
 def inputs_of(scenario: Scenario) -> list[Path]:
+    """The network's source files, and the scenario's own file if it has one."""
     return [*scenario.load_network().sources, *filter(None, [scenario._file])]
 
 

@@ -11,7 +11,7 @@ from cdma_gis.common.vector_layers import write_layer
 
 
 def write_user_table(frame: pd.DataFrame, path: Path) -> None:
-    """As .csv, where a geometry becomes a column `wkt`, or as .gpkg."""
+    """Write a table as .gpkg, or as .csv, where a geometry becomes a column `wkt`."""
     if path.suffix.lower() == ".gpkg":
         key = frame.index.name
         write_layer(

@@ -22,8 +22,8 @@ from cdma_gis.common.notes import Notes
 from cdma_gis.common.vector_layers import call_pyogrio, write_layer
 from cdma_gis.export import qgis_styles as qgis
 from cdma_gis.export.definitions import metadata_of
-from cdma_gis.export.pictures.scopes import Scope, sectors_in
-from cdma_gis.export.polygons import BY_CLASS, Traced
+from cdma_gis.export.pictures.scopes import MapScope, sectors_in
+from cdma_gis.export.polygons import CLASSED_KINDS, TracedLayer
 from cdma_gis.results.catalogue import CLEAR, VERDICT_KINDS, sector_colour
 from cdma_gis.results.run import Run, classes_of
 
@@ -44,19 +44,21 @@ _ALPHA = f"{round(255 * qgis.OPACITY):02x}"
 
 
 class VectorLayer(NamedTuple):
+    """A vector layer to write: its features, QGIS style, geometry type and metadata."""
+
     frame: gpd.GeoDataFrame
     style: Element
     geometry: str  # stated, since an empty layer cannot show it
     metadata: Mapping[str, str] = MappingProxyType({})
 
 
-def styled_layers(result: Run, traced: dict[str, Traced]) -> dict[str, VectorLayer]:
+def styled_layers(result: Run, traced: dict[str, TracedLayer]) -> dict[str, VectorLayer]:
     """The polygons in the colours of their rasters, and the sites."""
     layers = {}
     for name, each in traced.items():
         if each.layer.kind in VERDICT_KINDS:
             style = qgis.fill_style(classes_of(result, each.layer)[-1].colour + _ALPHA)
-        elif each.layer.kind in BY_CLASS:
+        elif each.layer.kind in CLASSED_KINDS:
             classes = [
                 (label, colour if colour == CLEAR else colour + _ALPHA, label)
                 for _, colour, label in classes_of(result, each.layer)
@@ -69,7 +71,7 @@ def styled_layers(result: Run, traced: dict[str, Traced]) -> dict[str, VectorLay
         layers[name] = VectorLayer(each.frame, style, "MultiPolygon", metadata_of(result, each.layer))
     sites = result.network.sites.to_crs(result.crs)
     for name, operator in result.summary.get("operators", {}).items():
-        own = sites[sites.site_id.isin(sectors_in(result, Scope(operator=name)).site_id)].assign(
+        own = sites[sites.site_id.isin(sectors_in(result, MapScope(operator=name)).site_id)].assign(
             operator=name
         )
         layers[f"{operator['folder'].replace('s/', '_', 1)}_sites"] = VectorLayer(
@@ -79,7 +81,7 @@ def styled_layers(result: Run, traced: dict[str, Traced]) -> dict[str, VectorLay
 
 
 def write_geopackage(layers: dict[str, VectorLayer], path: Path) -> None:
-    """With the table in which QGIS looks for each layer's style."""
+    """Write the layers to a GeoPackage, with the table in which QGIS looks for each one's style."""
     styles = pd.DataFrame(
         {
             "f_table_catalog": "",
@@ -108,15 +110,14 @@ def write_geopackage(layers: dict[str, VectorLayer], path: Path) -> None:
 def write_layer_files(
     layers: dict[str, VectorLayer], folder: Path, prefix: str, ending: str, crs: CRS | None, notes: Notes
 ) -> None:
-    """A file for each layer, their metadata in `layers.csv`, and any shortened names in `fields.csv`.
+    """Write a file for each layer, their metadata in `layers.csv`, and any shortened names in `fields.csv`.
 
     `crs` is the system that the user asked for, which the layers are in.
     """
     columns = dict.fromkeys(column for layer in layers.values() for column in layer.frame)
     short = short_names(columns, _NAME_BYTES[ending]) if ending in _NAME_BYTES else {}
-    for name, layer in sorted(
-        layers.items(), key=lambda each: each[0] != "sites"
-    ):  # to refuse a system early
+    # The sites come first, so that a coordinate system is refused early.
+    for name, layer in sorted(layers.items(), key=lambda each: each[0] != "sites"):
         options: dict[str, Any] = {}
         if ending == "geojson":  # the standard has longitude and latitude alone, and GDAL converts to them
             options = {"RFC7946": "NO" if crs else "YES", "DESCRIPTION": layer.metadata["definition"]}
@@ -135,6 +136,7 @@ def write_layer_files(
 
 
 def _check_cells(name: str, frame: gpd.GeoDataFrame, ending: str, notes: Notes) -> None:
+    """Refuse text that the format would cut short, and note blank numbers that MapInfo turns into 0."""
     for column in frame.columns:
         if any(isinstance(cell, str) and len(cell.encode()) > _TEXT_BYTES for cell in frame[column]):
             raise InputError(f"A .{ending} file would cut the text in '{column}' short. Use --format gpkg.")
@@ -146,7 +148,7 @@ def _check_cells(name: str, frame: gpd.GeoDataFrame, ending: str, notes: Notes) 
 
 
 def _check_system(sites: gpd.GeoDataFrame, path: Path) -> None:
-    """A format that lacks a coordinate system stores another in its place, and says nothing."""
+    """Refuse a file that lost its coordinate system. A format that lacks one stores another, and says nothing."""
     stored = call_pyogrio(pyogrio.read_info, path)["crs"]
     first = sites.geometry.iloc[0]
     with contextlib.suppress(ProjError):

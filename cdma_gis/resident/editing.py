@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cdma_gis.api.result import open_run
-from cdma_gis.export.plan_file import JournalStep, PlanDocument, after_step, with_token, write_plan
+from cdma_gis.export.plan_file import JournalStep, PlanDocument, apply_journal_step, with_token, write_plan
 from cdma_gis.network.edits.history import EditHistory, HistoryStep
 from cdma_gis.network.reading.reader import sector_table_of
 from cdma_gis.network.sector_table import SectorTable
@@ -72,7 +72,7 @@ class PlanEditing:
         elif step["do"] == "edit":
             step["edits"] = gestures_to_edits(step["edits"], document.history.table)
         if step["do"] != "edit" or step["edits"]:
-            document = after_step(document, step)
+            document = apply_journal_step(document, step)
             self._live.check_mappable(plan, document.history)
             plan.record(step, document)
 

@@ -13,7 +13,7 @@ _KEY_GIVEN_ALONE = {"propagation": "model", "system": "preset"}  # as in `system
 
 
 def document_and_overrides(sections: Document, changes: Any) -> tuple[Document, dict[str, Any], list[Note]]:
-    """What `with_overrides` needs to make the changes to these sections, and the notes to give."""
+    """Turn the changes given to `Scenario.update` into the arguments of `with_overrides`, and notes for the user."""
     if not isinstance(changes, Mapping) or not all(isinstance(key, str) for key in changes):
         raise InputError('update takes a dict of dotted keys, as in {"propagation.extra_loss_db": 3}.')
     document = {name: content for name, content in sections.items() if content is not None}

@@ -46,6 +46,7 @@ IN_MEMORY = "(in memory) "
 
 
 def plain_values(value: Any, in_force: bool) -> Any:
+    """A section or a value as dicts, lists, text and numbers. With `in_force`, defaults are included."""
     if isinstance(value, Section):
         keys = [key for key in type(value).model_fields if in_force or key in value.model_fields_set]
         if in_force and isinstance(value, Propagation):
@@ -67,6 +68,8 @@ def plain_values(value: Any, in_force: bool) -> Any:
 
 
 def map_paths(document: Document, change: Callable[[Any], Any]) -> None:
+    """Replace each path in the document with `change(path)`, in place. Names of open data sets stay."""
+
     def changed(name: Any) -> Any:
         return name if is_open_name(name) else change(name)
 

@@ -22,10 +22,10 @@ _ANNEX = "scenario"
 
 
 def embed_scenario(scenario: Scenario, path: Path, named: Path) -> None:
-    """All but its network, which is the file itself. `path` will be moved to the place `named`."""
+    """Store a scenario in a plan's file, without its network. `path` will later be moved to `named`."""
     document = to_document(scenario)
     document.pop("network", None)
-    for place, keys, key, value in in_memory(scenario, document):
+    for place, keys, key, value in in_memory_values(scenario, document):
         if place == "grid.area":
             value = gpd.GeoDataFrame(geometry=read_polygons(value, place)[1])
         if isinstance(value, pd.DataFrame):
@@ -56,7 +56,7 @@ def embedded_document(path: Path) -> Document | None:
 
 
 def refuse_journal(path: Path) -> None:
-    """A plan's layers lack the edits that are still in its journal."""
+    """Refuse a plan's file with edits in its journal, which its layers still lack."""
     if read_annex(path, JOURNAL):
         raise InputError(
             f"{path} has edits from the QGIS panel that are not yet in its layers, as after a crash. Open it in the "
@@ -64,8 +64,10 @@ def refuse_journal(path: Path) -> None:
         )
 
 
-def in_memory(scenario: Scenario, document: Document) -> Iterator[tuple[str, dict[str, Any], str, Any]]:
-    """Each value that the document only names: its dotted key, the dict and key that it has there, and itself."""
+def in_memory_values(
+    scenario: Scenario, document: Document
+) -> Iterator[tuple[str, dict[str, Any], str, Any]]:
+    """Each frame or function among the settings: its dotted key, its dict and key in the document, and itself."""
     for name, content in document.items():
         sections = getattr(scenario, name)
         pairs = zip(content, sections, strict=True) if isinstance(content, list) else [(content, sections)]

@@ -9,23 +9,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cdma_gis.scenario.embedded import in_memory
+from cdma_gis.scenario.embedded import in_memory_values
 from cdma_gis.scenario.scenario import Scenario, to_document
 
 _DEEPEST = 6
 
 
 def fingerprints(scenario: Scenario) -> dict[str, str]:
-    """Of each function and each frame among the settings, by its dotted key. The network is not among them."""
+    """A checksum of each function and frame among the settings, by its dotted key. The network has none."""
     document = {name: keys for name, keys in to_document(scenario).items() if name != "network"}
     found: dict[str, list[Any]] = {}
-    for place, _, _, value in in_memory(scenario, document):
+    for place, _, _, value in in_memory_values(scenario, document):
         found.setdefault(place, []).append(value)
     return {place: fingerprint(values) for place, values in found.items()}
 
 
 def fingerprint(value: Any) -> str:
-    """The same for equal data, and for functions with the same code that use the same numbers."""
+    """A checksum that is the same for equal data, and for functions with the same code and the same numbers."""
     return hashlib.sha256(b"\0".join(_parts(value, _DEEPEST))).hexdigest()[:16]
 
 

@@ -61,7 +61,7 @@ class Optimise(Section):
         return [value] if isinstance(value, str | int) else value
 
     @model_validator(mode="after")
-    def _consistent(self) -> Self:
+    def _check_limits(self) -> Self:
         tilts = self.etilt_deg
         if tilts and (len(tilts) != 2 or not -_STEEPEST_DEG <= tilts[0] <= tilts[1] <= _STEEPEST_DEG):
             raise InputError(

@@ -107,7 +107,8 @@ def _entry(document: Document, section: str, keys: list[str]) -> Any:
         document[section] = [service.model_dump(exclude_none=True) for service in preset_services(preset)]
     entries = document.setdefault(section, [])
     if not isinstance(entries, list):
-        entries = document[section] = [entries]
+        entries = [entries]
+        document[section] = entries
     name = compose_accents(keys.pop(0))
     named = [
         entry

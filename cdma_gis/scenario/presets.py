@@ -9,7 +9,9 @@ import numpy as np
 NARROW_CHIP_RATE_HZ = 1.2288e6
 
 
-class Preset(NamedTuple):
+class PresetDetails(NamedTuple):
+    """What a system's preset sets beside its bandwidth and services: title, code tree and defaults."""
+
     title: str
     origin: str  # whose values it holds, as the end of a sentence
     code_tree: int  # the longest spreading factor
@@ -20,10 +22,12 @@ class Preset(NamedTuple):
 
 _DISSERTATION = "the dissertation's values, which ask more of data than real networks do"
 PRESETS = {
-    "wcdma": Preset("WCDMA", _DISSERTATION, 256, 248),
-    "evdo": Preset("1xEV-DO", "the dissertation's power-sharing model, not a time-shared downlink", 64, None),
-    "is95": Preset("IS-95", "the dissertation's values", 64, 61),
-    "umts": Preset(
+    "wcdma": PresetDetails("WCDMA", _DISSERTATION, 256, 248),
+    "evdo": PresetDetails(
+        "1xEV-DO", "the dissertation's power-sharing model, not a time-shared downlink", 64, None
+    ),
+    "is95": PresetDetails("IS-95", "the dissertation's values", 64, 61),
+    "umts": PresetDetails(
         "WCDMA",
         "usual planning values from the field, not those of any one vendor or network",
         256,
@@ -39,7 +43,7 @@ _FASTEST_KBPS = {256: 6.0, 128: 14.4, 64: 32.0, 32: 64.0, 16: 144.0, 8: 384.0}  
 
 
 def uplink_eb_nt_db(preset: str, rate_kbps: float) -> float:
-    """A field value, between those of the usual bearers."""
+    """The uplink's default Eb/Nt for a rate, interpolated between field values for the usual bearers."""
     if preset == "is95":
         return _IS95_UPLINK_EB_NT_DB
     rates, needed_db = zip(*_UPLINK_EB_NT_DB.items(), strict=True)
@@ -47,7 +51,7 @@ def uplink_eb_nt_db(preset: str, rate_kbps: float) -> float:
 
 
 def spreading_factor(preset: str, rate_kbps: float) -> int:
-    """That of the usual downlink bearer for this rate."""
+    """The spreading factor of the usual downlink bearer for this rate."""
     if PRESETS[preset].code_tree == 256:
         return next((factor for factor, most in _FASTEST_KBPS.items() if rate_kbps <= most), 4)
     return max(64 >> max(math.ceil(math.log2(rate_kbps / 14.4)), 0), 2)

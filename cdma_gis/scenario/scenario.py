@@ -227,7 +227,7 @@ class Scenario(Section):
         return [value] if isinstance(value, dict | Section) else value
 
     @model_validator(mode="after")
-    def _services_agree(self) -> Self:
+    def _check_services(self) -> Self:
         if self.services == []:
             raise InputError(
                 "services is empty. Give at least one service, or leave it out for the preset's."
@@ -254,7 +254,7 @@ class Scenario(Section):
         return self
 
     @model_validator(mode="after")
-    def _grades_agree(self) -> Self:
+    def _check_grades(self) -> Self:
         if len(self.grades) > MOST_GRADES:
             raise InputError(f"There are {len(self.grades)} grades. Give at most {MOST_GRADES}.")
         names = [each.name.casefold() for each in self.grades]
@@ -296,10 +296,10 @@ def chip_rate_hz(scenario: Scenario) -> float:
 
 
 def packet_technology(scenario: Scenario) -> str | None:
-    """The one in force; None without `[packet]`."""
+    """The packet downlink's technology in force, or None without `[packet]`."""
     wide = presets.PRESETS[scenario.system.preset].code_tree == 256
     usual = "hsdpa" if wide else "evdo-rev0"
-    return scenario.packet.technology or usual if scenario.packet else None
+    return (scenario.packet.technology or usual) if scenario.packet else None
 
 
 def traffic_codes(scenario: Scenario) -> int | None:
@@ -337,7 +337,7 @@ def completed_services(scenario: Scenario) -> list[Service]:
 
 
 def to_document(scenario: Scenario, in_force: bool = False) -> Document:
-    """The keys that were set, as plain values; or every key that has an effect, defaults included."""
+    """A scenario as plain values: the keys that were set, or with `in_force`, every key that has an effect."""
     network = scenario.network if isinstance(scenario.network, NetworkSettings) else scenario.network.settings
     sections = {name: getattr(scenario, name) for name in SECTIONS} | {"network": network}
     if in_force:

@@ -105,7 +105,7 @@ def write_document(document: Document, path: Path, overwrite: bool) -> None:
 
 
 def _as_written(scenario: Scenario, document: Document) -> Scenario:
-    """Validation puts a calibrated model's values in place of its file's name. This puts the name back."""
+    """The scenario with a calibrated model named by its file again. Validation had put its values in that place."""
     given = document.get("propagation")
     if not isinstance(given, dict) or not is_model_file(given.get("model")):
         return scenario
@@ -141,7 +141,7 @@ def _describe(section: str, key: str, field: FieldInfo) -> dict[str, Any]:
 
 
 def _shape(annotation: Any) -> dict[str, Any]:
-    """A union counts as its first member."""
+    """A key's type, as the schema describes it. A union counts as its first member."""
     origin = typing.get_origin(annotation)
     members = typing.get_args(annotation)
     if origin in (typing.Union, types.UnionType):

@@ -57,7 +57,7 @@ class Grid(Section):
         return bounds if bounds is None else tuple(bounds)
 
     @model_validator(mode="after")
-    def _ordered(self) -> Self:
+    def _check_bounds_order(self) -> Self:
         if self.bounds and not (self.bounds[0] < self.bounds[2] and self.bounds[1] < self.bounds[3]):
             raise InputError(
                 f"grid.bounds = {list(self.bounds)} is empty. The order is xmin, ymin, xmax, ymax."
@@ -118,7 +118,7 @@ class System(Section):
     )
 
     @model_validator(mode="after")
-    def _presets_defaults(self) -> Self:
+    def _apply_preset_defaults(self) -> Self:
         # Not marked as set, so they are not saved, and go when the preset does.
         own = PRESETS[self.preset].system
         self.__dict__.update({key: own[key] for key in own.keys() - self.model_fields_set})
@@ -245,7 +245,7 @@ class Traffic(Section):
     _composed = field_validator("service")(compose_accents)
 
     @model_validator(mode="after")
-    def _one_kind(self) -> Self:
+    def _check_one_kind_of_demand(self) -> Self:
         if self.by == "sector":
             if self.field is None or self.erlangs_per_km2 is not None:
                 raise InputError(
@@ -281,7 +281,7 @@ class Simulation(Section):
 
     @field_validator("calls")
     @classmethod
-    def _enough(cls, calls: int) -> int:
+    def _check_enough_calls(cls, calls: int) -> int:
         if 0 < calls < 1000:
             raise InputError(
                 f"simulation.calls = {calls} is too few for a confidence interval. Give 1000 or more."

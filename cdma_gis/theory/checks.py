@@ -19,7 +19,7 @@ ROUNDING = 1e-9
 _Preset = TypeVar("_Preset")
 
 
-class Range(NamedTuple):
+class AllowedRange(NamedTuple):
     """An interval. `ends` says which ends belong to it, as in ``(]``."""
 
     low: float
@@ -41,51 +41,51 @@ class Range(NamedTuple):
         return " and ".join(finite + limits) or "a number"
 
 
-_FINITE = Range(-math.inf, math.inf, "()")
-_POSITIVE = Range(0, math.inf, "()")
-_NOT_NEGATIVE = Range(0, math.inf, "[)")
-_SHARE = Range(0, 1, "(]")
-_LOAD = Range(0, math.inf, "[]")
-_DECIBELS = Range(-100, 100, "[]")
+_FINITE = AllowedRange(-math.inf, math.inf, "()")
+_POSITIVE = AllowedRange(0, math.inf, "()")
+_NOT_NEGATIVE = AllowedRange(0, math.inf, "[)")
+_SHARE = AllowedRange(0, 1, "(]")
+_LOAD = AllowedRange(0, math.inf, "[]")
+_DECIBELS = AllowedRange(-100, 100, "[]")
 # On a map NaN marks a place with no server, and passes through.
-_MAPPED_RATIO = Range(0, math.inf, "[]", may_be_nan=True)
+_MAPPED_RATIO = AllowedRange(0, math.inf, "[]", may_be_nan=True)
 
 RANGES = {
     "activity": _SHARE,
-    "alpha": Range(1, 10, "[]"),
+    "alpha": AllowedRange(1, 10, "[]"),
     "bandwidth_hz": _POSITIVE,
     "chi": _POSITIVE,
     "density": _NOT_NEGATIVE,
-    "distance": Range(0, 1, "[]"),
+    "distance": AllowedRange(0, 1, "[]"),
     "eb_nt_db": _DECIBELS,
     "ik": _MAPPED_RATIO,
-    "lat": Range(-90, 90, "()"),
+    "lat": AllowedRange(-90, 90, "()"),
     "lk": _MAPPED_RATIO,
-    "lk_limit": Range(-math.inf, math.inf, "[]"),
+    "lk_limit": AllowedRange(-math.inf, math.inf, "[]"),
     "load": _LOAD,
     "loads": _MAPPED_RATIO,
-    "lon": Range(-180, 180, "[]"),
+    "lon": AllowedRange(-180, 180, "[]"),
     "loss_ratio": _NOT_NEGATIVE,
-    "max_users": Range(1, math.inf, "[)"),
+    "max_users": AllowedRange(1, math.inf, "[)"),
     "mix": _NOT_NEGATIVE,
     "new_load": _LOAD,
-    "noise_dbm": Range(-300, 300, "[]"),
+    "noise_dbm": AllowedRange(-300, 300, "[]"),
     "noise_figure_db": _NOT_NEGATIVE,
     "noise_ratio": _MAPPED_RATIO,
     "offers": _LOAD,
-    "orthogonality": Range(0, 1, "[]"),
+    "orthogonality": AllowedRange(0, 1, "[]"),
     "other_users": _NOT_NEGATIVE,
-    "overhead": Range(0, 1, "[)"),
+    "overhead": AllowedRange(0, 1, "[)"),
     "own_users": _POSITIVE,
-    "path_loss_db": Range(0, 300, "[]"),
+    "path_loss_db": AllowedRange(0, 300, "[]"),
     "power_dbm": _DECIBELS,
     "power_offset_db": _DECIBELS,
-    "radius_m": Range(1, math.inf, "[)"),
+    "radius_m": AllowedRange(1, math.inf, "[)"),
     "rate_kbps": _POSITIVE,
-    "reuse": Range(0, 1, "[]", may_be_nan=True),
+    "reuse": AllowedRange(0, 1, "[]", may_be_nan=True),
     "rho_max": _SHARE,
-    "shadowing_db": Range(0, 30, "[]"),
-    "users": Range(1, math.inf, "[)"),
+    "shadowing_db": AllowedRange(0, 30, "[]"),
+    "users": AllowedRange(1, math.inf, "[)"),
     "x": _FINITE,
     "y": _FINITE,
 }
@@ -150,7 +150,7 @@ def preset(name: str, choice: str, presets: Mapping[str, _Preset]) -> _Preset:
     return presets[choice]
 
 
-def plain(values: Any) -> Floats:
+def float_or_array(values: Any) -> Floats:
     """Turn a result without dimensions into a Python float, and leave an array as it is."""
     return float(values) if np.ndim(values) == 0 else values
 
@@ -165,4 +165,4 @@ def _as_floats(name: str, value: Any) -> Floats:
     array = array if array.dtype.kind == "f" else array.astype(float)
     if isinstance(value, np.ma.MaskedArray):  # a raster's nodata must not be read as a value
         array = np.where(value.mask, np.nan, array)
-    return plain(array)
+    return float_or_array(array)

@@ -1,4 +1,4 @@
-"""The dissertation's test bed: rings of hexagonal cells, omnidirectional, with a power-law path loss."""
+"""The dissertation's test network: rings of hexagonal cells, omnidirectional, with a power-law path loss."""
 
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -14,7 +14,7 @@ from cdma_gis.theory.checks import (
     checked_number,
     checked_together,
     checked_whole,
-    plain,
+    float_or_array,
     preset,
 )
 from cdma_gis.theory.hexagon import Array
@@ -133,7 +133,7 @@ class HexNetwork:
             with np.errstate(divide="ignore"):  # infinite on another station
                 ratios = (own_squared / ((east - dx) ** 2 + (north - dy) ** 2)) ** (self.alpha / 2)
             total += np.einsum("i,ij->j", powers, ratios)
-        return plain(total.reshape(shape))
+        return float_or_array(total.reshape(shape))
 
     def lk_mean(self, *, cell: int = 0) -> float:
         """Compute the mean of L_k [3.6] over a cell's area.
@@ -208,7 +208,7 @@ class HexNetwork:
         x, y, weights = hexagon.arc_nodes(np.asarray(checked("distance", distance), dtype=float), _ARC_ORDER)
         values = self.lk(x, y, cell=cell)
         mean = values @ weights
-        return plain(mean), plain(np.sqrt((values - mean[..., None]) ** 2 @ weights))
+        return float_or_array(mean), float_or_array(np.sqrt((values - mean[..., None]) ** 2 @ weights))
 
     def reach(self, lk_limit: float, *, cell: int = 0) -> float:
         """Find a service's range: the distance at which the mean L_k first passes its limit (section 4.3).

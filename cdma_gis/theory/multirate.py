@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdma_gis.common.errors import InputError
-from cdma_gis.theory.checks import Floats, checked_together, checked_whole, plain
+from cdma_gis.theory.checks import Floats, checked_together, checked_whole, float_or_array
 
 THERMAL_NOISE_DBM_HZ = -174.0
 _FLOAT32_ROUNDING = 1e-6
@@ -63,7 +63,7 @@ def noise_power_dbm(bandwidth_hz: ArrayLike, noise_figure_db: ArrayLike) -> Floa
     -107.0
     """
     w, figure_db = checked_together(bandwidth_hz=bandwidth_hz, noise_figure_db=noise_figure_db)
-    return THERMAL_NOISE_DBM_HZ + plain(10 * np.log10(w)) + figure_db
+    return THERMAL_NOISE_DBM_HZ + float_or_array(10 * np.log10(w)) + figure_db
 
 
 def interference_ratio(
@@ -100,7 +100,7 @@ def interference_ratio(
         server = -1
     else:
         server = checked_whole("server", server, 0, received_mw.shape[-1] - 1)
-    return plain(np.delete(received_mw, server, axis=-1).sum(axis=-1) / received_mw[..., server])
+    return float_or_array(np.delete(received_mw, server, axis=-1).sum(axis=-1) / received_mw[..., server])
 
 
 def power_share(
@@ -224,7 +224,7 @@ def reuse_efficiency(lk: ArrayLike, chi: ArrayLike, orthogonality: ArrayLike) ->
     ratio, margin, eps = checked_together(lk=lk, chi=chi, orthogonality=orthogonality)
     # [3.9] with L_k in one place. Where eps is 0 this term is 0 whatever L_k, so 0 / 0 is kept out of it.
     own_part = eps / (ratio + (eps + (eps == 0)))
-    return plain(np.minimum((1 - eps + (margin + eps) * own_part) / (1 + margin), 1.0))
+    return float_or_array(np.minimum((1 - eps + (margin + eps) * own_part) / (1 + margin), 1.0))
 
 
 def lk_from_reuse(reuse: ArrayLike, chi: ArrayLike, orthogonality: ArrayLike) -> Floats:
@@ -252,7 +252,7 @@ def lk_from_reuse(reuse: ArrayLike, chi: ArrayLike, orthogonality: ArrayLike) ->
     """
     f, margin, eps = checked_together(reuse=reuse, chi=chi, orthogonality=orthogonality)
     with np.errstate(divide="ignore"):
-        return plain(eps * (1 - f) * (1 + margin) / _above_least_reuse(f, margin, eps))
+        return float_or_array(eps * (1 - f) * (1 + margin) / _above_least_reuse(f, margin, eps))
 
 
 def user_load_from_reuse(
@@ -284,7 +284,7 @@ def user_load_from_reuse(
     """
     f, margin, eps, v = checked_together(reuse=reuse, chi=chi, orthogonality=orthogonality, activity=activity)
     with np.errstate(divide="ignore"):
-        return plain(v * eps / _above_least_reuse(f, margin, eps))
+        return float_or_array(v * eps / _above_least_reuse(f, margin, eps))
 
 
 def _above_least_reuse(reuse: Floats, chi: Floats, eps: Floats) -> Floats:

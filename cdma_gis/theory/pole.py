@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdma_gis.common.errors import InputError
-from cdma_gis.theory.checks import ROUNDING, Floats, checked_number, checked_together, plain
+from cdma_gis.theory.checks import ROUNDING, Floats, checked_number, checked_together, float_or_array
 from cdma_gis.theory.multirate import user_load
 
 
@@ -173,7 +173,7 @@ def users_that_fit(loads: ArrayLike, rho_max: float, *, mix: ArrayLike = 1.0) ->
     with np.errstate(divide="ignore", invalid="ignore"):
         users = checked_number("rho_max", rho_max) / mean_load
         whole = np.round(users)  # so that rounding down agrees with `admits`
-        return plain(np.where(np.abs(users - whole) < ROUNDING, whole, users))
+        return float_or_array(np.where(np.abs(users - whole) < ROUNDING, whole, users))
 
 
 def _power_dbm(loads: Floats, noise_weights: Floats, noise_at_station_dbm: Floats) -> Floats:
@@ -182,6 +182,6 @@ def _power_dbm(loads: Floats, noise_weights: Floats, noise_at_station_dbm: Float
     loads, noise_limited_mw = np.broadcast_arrays(np.atleast_1d(loads), noise_limited_mw)
     headroom = 1 - loads.sum(axis=-1)
     with np.errstate(divide="ignore"):
-        return plain(
+        return float_or_array(
             10 * np.log10(noise_limited_mw.sum(axis=-1) / np.where(headroom < ROUNDING, 0.0, headroom))
         )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cdma_gis.theory.checks import Floats, checked, checked_number, checked_together, plain
+from cdma_gis.theory.checks import Floats, checked, checked_number, checked_together, float_or_array
 
 
 def uplink_interference(loss_ratio: ArrayLike, *, shadowing_db: float = 0.0) -> Floats:
@@ -40,7 +40,7 @@ def uplink_interference(loss_ratio: ArrayLike, *, shadowing_db: float = 0.0) -> 
 
     with np.errstate(divide="ignore", over="ignore"):
         stays_in_own_cell = ndtr(-np.log(ratio) / (math.sqrt(2) * sigma_ln) - math.sqrt(2) * sigma_ln)
-    return plain(ratio * math.exp(sigma_ln**2) * stays_in_own_cell)
+    return float_or_array(ratio * math.exp(sigma_ln**2) * stays_in_own_cell)
 
 
 def uplink_reuse(
@@ -156,7 +156,7 @@ def uplink_capacity(
     88.6
     """
     margin, v, f, noise = checked_together(chi=chi, activity=activity, reuse=reuse, noise_ratio=noise_ratio)
-    return plain(f * np.maximum(1 + (margin - noise) / v, 0.0))
+    return float_or_array(f * np.maximum(1 + (margin - noise) / v, 0.0))
 
 
 def downlink_capacity(
@@ -218,7 +218,7 @@ def downlink_capacity(
     with np.errstate(divide="ignore", invalid="ignore"):
         users = np.divide(f * np.maximum(headroom, 0.0), interference) - _overhead_in_users(channels, beta, v)
     unlimited = np.where(headroom >= 0, np.inf, np.maximum(headroom, 0.0))
-    return plain(np.where(interference == 0, unlimited, np.maximum(users, 0.0)))
+    return float_or_array(np.where(interference == 0, unlimited, np.maximum(users, 0.0)))
 
 
 def _overhead_in_users(max_users: Floats, overhead: Floats, activity: Floats) -> Floats:

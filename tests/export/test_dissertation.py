@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from cdma_gis.export.dissertation.figures import PLATES
+from cdma_gis.export.dissertation.figures import FIGURES
 from cdma_gis.export.dissertation.printed_tables import tables
 
-BY_NUMBER = {plate.number: plate for plate in PLATES}
+BY_NUMBER = {figure.number: figure for figure in FIGURES}
 
 
 def curve_at(number, label, x):

@@ -10,7 +10,7 @@ from PIL import Image
 
 import cdma_gis as cg
 from cdma_gis.export.report import page as pages
-from cdma_gis.export.report.distribution import distributions
+from cdma_gis.export.report.distribution import lk_histograms
 from tests import runs
 
 
@@ -147,7 +147,7 @@ def test_a_comparisons_report(show, tmp_path):
 
 def test_the_distribution_of_lk():
     lk = runs.plain()["lk"]
-    chart, lk = distributions(runs.plain(), lambda *_: None)["lk"], lk[~np.isnan(lk)]
+    chart, lk = lk_histograms(runs.plain(), lambda *_: None)["lk"], lk[~np.isnan(lk)]
     for share, value in chart.percentiles:
         assert value == pytest.approx(np.percentile(lk, share, method="inverted_cdf"), rel=0.005)
     assert sum(share for *_, share in chart.bars) == pytest.approx(100)

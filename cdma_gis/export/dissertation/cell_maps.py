@@ -23,7 +23,7 @@ _LEVELS = np.linspace(0, 1, 11)
 
 
 def distances() -> Array:
-    """From the station to a vertex, with the kink where a circle first touches the boundary."""
+    """Distances from the station to a vertex, including the kink where a circle first touches the boundary."""
     return np.union1d(np.linspace(0, 1, 201), [hexagon.APOTHEM])
 
 

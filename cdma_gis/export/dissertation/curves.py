@@ -38,7 +38,10 @@ def reuse_against_chi(figure: Figure, alpha: float, orthogonality: float) -> Non
 
 
 def load_by_both_equations(figure: Figure, power_ratio: float) -> None:
-    """Both curves stand over the same places, so L_k is `power_ratio` times the I_k beneath it."""
+    """Plot the load by the new and the classical pole equations.
+
+    Both curves stand over the same places, so L_k is `power_ratio` times the I_k beneath it.
+    """
     most = HexNetwork(RINGS, ALPHA).lk_max()
     axes = figure.add_subplot(xlabel="$I_k$", ylabel=_LOAD_LABEL, xlim=(0, most), ylim=(0, 1))
     above = axes.secondary_xaxis(

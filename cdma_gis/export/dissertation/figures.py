@@ -14,7 +14,7 @@ from cdma_gis.export.dissertation.conditions import ALPHA, ORTHOGONALITY, RINGS,
 _STYLE = {"axes.grid": True, "grid.alpha": 0.3, "legend.fontsize": 9, "legend.title_fontsize": 9}
 
 
-class Plate(NamedTuple):
+class DissertationFigure(NamedTuple):
     """One figure: its number in the dissertation, its caption, and how to draw it."""
 
     number: str
@@ -46,43 +46,47 @@ def _in_cell(alpha: float, cell: int = 0) -> str:
     return f"{'Corner cell of the outer ring' if cell else 'Centre cell'}, {RINGS} rings, α = {alpha:g}"
 
 
-def _contours(number: str, cell: int) -> Plate:
+def _contours(number: str, cell: int) -> DissertationFigure:
     title = "Other-cell interference across the cell"
-    return Plate(number, title, _in_cell(ALPHA, cell), partial(cell_maps.lk_contours, cell=cell))
+    return DissertationFigure(number, title, _in_cell(ALPHA, cell), partial(cell_maps.lk_contours, cell=cell))
 
 
-def _surface(number: str, alpha: float, cell: int = 0) -> Plate:
+def _surface(number: str, alpha: float, cell: int = 0) -> DissertationFigure:
     title = "Other-cell interference as a surface, with its projection"
-    return Plate(number, title, _in_cell(alpha, cell), partial(cell_maps.lk_surface, alpha=alpha, cell=cell))
+    return DissertationFigure(
+        number, title, _in_cell(alpha, cell), partial(cell_maps.lk_surface, alpha=alpha, cell=cell)
+    )
 
 
-def _reuse(number: str, alpha: float, eps: float) -> Plate:
+def _reuse(number: str, alpha: float, eps: float) -> DissertationFigure:
     draw = partial(curves.reuse_against_chi, alpha=alpha, orthogonality=eps)
-    return Plate(
+    return DissertationFigure(
         number, "Reuse efficiency against jamming margin [3.9]", f"{_in_cell(alpha)}, ε = {eps:g}", draw
     )
 
 
-def _both_equations(number: str, power_ratio: float) -> Plate:
+def _both_equations(number: str, power_ratio: float) -> DissertationFigure:
     conditions = f"Other stations at {power_ratio:g} × the server's power, ε = {ORTHOGONALITY:g}, activity 1"
     draw = partial(curves.load_by_both_equations, power_ratio=power_ratio)
-    return Plate(number, "Load by the new and the classical pole equations", conditions, draw)
+    return DissertationFigure(number, "Load by the new and the classical pole equations", conditions, draw)
 
 
-def _services(number: str, system: str) -> Plate:
+def _services(number: str, system: str) -> DissertationFigure:
     title = f"{SYSTEM_TITLES[system]}: each service's load against distance [4.14]"
     draw = partial(curves.load_against_distance, system=system)
-    return Plate(number, title, f"{_in_cell(ALPHA)}, ε = {ORTHOGONALITY:g}, mean over directions", draw)
+    return DissertationFigure(
+        number, title, f"{_in_cell(ALPHA)}, ε = {ORTHOGONALITY:g}, mean over directions", draw
+    )
 
 
-PLATES = (
-    Plate(
+FIGURES = (
+    DissertationFigure(
         "3.1",
         "Other-cell interference against distance [3.6]",
         f"Centre cell, {RINGS} rings",
         cell_maps.lk_against_distance,
     ),
-    Plate(
+    DissertationFigure(
         "3.2",
         "Other-cell interference in each cell: mean L, and largest L in brackets",
         f"{RINGS} rings, α = {ALPHA:g}",
@@ -94,7 +98,7 @@ PLATES = (
     _surface("3.6", 3),
     _surface("3.7", 4),
     _surface("3.8", 4, cell_maps.OUTER_CELL),
-    Plate(
+    DissertationFigure(
         "3.9",
         "Other-cell interference: mean and spread by distance",
         _in_cell(ALPHA),
@@ -108,7 +112,7 @@ PLATES = (
     _both_equations("4.1", 1),
     _both_equations("4.2", 0.5),
     _both_equations("4.3", 2),
-    Plate(
+    DissertationFigure(
         "4.4",
         "Load against reuse efficiency [4.17]",
         f"Equal powers, ε = {ORTHOGONALITY:g}, activity 1",

@@ -30,7 +30,9 @@ _GAIN_AND_CHI = {
 _DATA_REACH_AND_EQUAL_USERS = {"wcdma": (0.9, "fax", 2), "evdo": (0.6, "video", 2)}
 
 
-class Table(NamedTuple):
+class DissertationTable(NamedTuple):
+    """One of the dissertation's tables, with a note on whether the computed values match the printed ones."""
+
     title: str
     rows: list[dict[str, Any]]
     note: str
@@ -42,7 +44,7 @@ class Table(NamedTuple):
             writer.writerows(self.rows)
 
 
-def tables() -> dict[str, Table]:
+def tables() -> dict[str, DissertationTable]:
     """Every table, by the name of its file."""
     return {
         "table_2_2.csv": _uplink_reuse(),
@@ -57,7 +59,7 @@ def _pair(name: str, printed: float, computed: float) -> dict[str, float]:
     return {f"{name}_printed": printed, f"{name}_computed": round(computed, 4)}
 
 
-def _uplink_reuse() -> Table:
+def _uplink_reuse() -> DissertationTable:
     rows = [
         {"alpha": alpha, "shadowing_db": sigma}
         | _pair("reuse", printed, HexNetwork(RINGS, alpha).uplink_reuse(shadowing_db=sigma))
@@ -65,10 +67,10 @@ def _uplink_reuse() -> Table:
         for sigma, printed in by_sigma.items()
     ]
     note = "Matches without shadowing. With it, the print quotes another work and does not follow from [2.6]."
-    return Table("Table 2.2: uplink reuse efficiency F", rows, note)
+    return DissertationTable("Table 2.2: uplink reuse efficiency F", rows, note)
 
 
-def _lk_by_alpha() -> Table:
+def _lk_by_alpha() -> DissertationTable:
     rows = []
     for alpha, (mean, most) in _LK_MEAN_AND_MAX.items():
         network = HexNetwork(RINGS, alpha)
@@ -78,10 +80,10 @@ def _lk_by_alpha() -> Table:
             | _pair("lk_max", most, network.lk_max())
         )
     note = "Does not match: at alpha 4, the first ring alone gives more by [3.6] than the printed maximum."
-    return Table("Table 3.1: mean and largest L_k in the centre cell", rows, note)
+    return DissertationTable("Table 3.1: mean and largest L_k in the centre cell", rows, note)
 
 
-def _services(number: str, system: str) -> Table:
+def _services(number: str, system: str) -> DissertationTable:
     preset = SYSTEMS[system]
     margins = jamming_margins(system)
     rows = []
@@ -97,10 +99,12 @@ def _services(number: str, system: str) -> Table:
                 **_pair("chi", chi, margins[service.name]),
             }
         )
-    return Table(f"Table {number}: {SYSTEM_TITLES[system]} services", rows, "Matches to the printed digits.")
+    return DissertationTable(
+        f"Table {number}: {SYSTEM_TITLES[system]} services", rows, "Matches to the printed digits."
+    )
 
 
-def _worked_examples() -> Table:
+def _worked_examples() -> DissertationTable:
     rows = []
     for system, (reach, other, users) in _DATA_REACH_AND_EQUAL_USERS.items():
         summary = HexNetwork(RINGS, ALPHA).summary(
@@ -119,4 +123,4 @@ def _worked_examples() -> Table:
                 {"quantity": f"{SYSTEM_TITLES[system]} {quantity}"} | _pair("value", printed, computed)
             )
     note = "The print reads round figures off its graphs. By [4.14], only the last of them holds."
-    return Table("Section 4.3: worked examples", rows, note)
+    return DissertationTable("Section 4.3: worked examples", rows, note)

@@ -22,7 +22,7 @@ _MERCATOR_LIMIT_DEG = 85.0511
 _AS_ENTITIES = {ord(sign): f"&#{ord(sign)};" for sign in "{}`$\\"}
 
 
-class _Legend(folium.MacroElement):
+class _FoliumLegend(folium.MacroElement):
     _template = Template("""
         {% macro script(this, kwargs) %}
         var {{ this.get_name() }} = L.control({position: "bottomright"});
@@ -36,9 +36,9 @@ class _Legend(folium.MacroElement):
         {% endmacro %}
     """)
 
-    def __init__(self, panel: painting.Panel) -> None:
+    def __init__(self, panel: painting.MapPanel) -> None:
         super().__init__()
-        classes = panel.classes if len(panel.classes) <= painting.MOST_LEGEND else []
+        classes = panel.classes if len(panel.classes) <= painting.MOST_LEGEND_ENTRIES else []
         entries = [
             f'<span style="color: {each.colour}">&#9632;</span> {_as_text(each.label)}'
             for each in classes
@@ -47,7 +47,7 @@ class _Legend(folium.MacroElement):
         self.content = "<br>".join([f"<b>{_as_text(panel.title)}</b>", *entries])
 
 
-def add_panel(web_map: folium.Map, panel: painting.Panel, grid: MapGrid, sites: pd.DataFrame) -> None:
+def add_panel(web_map: folium.Map, panel: painting.MapPanel, grid: MapGrid, sites: pd.DataFrame) -> None:
     """Add the panel's picture, its legend and the sites to a map, and bring them into view."""
     lon, lat = painting.outline_lon_lat(grid, "a web map")
     lat = lat.clip(-_MERCATOR_LIMIT_DEG, _MERCATOR_LIMIT_DEG)
@@ -61,12 +61,12 @@ def add_panel(web_map: folium.Map, panel: painting.Panel, grid: MapGrid, sites: 
     )
     if len(sites):
         _site_dots(sites, (west + east) / 2).add_to(web_map)
-    _Legend(panel).add_to(web_map)
+    _FoliumLegend(panel).add_to(web_map)
     web_map.fit_bounds(corners)
 
 
 def _in_mercator(
-    panel: painting.Panel, grid: MapGrid, west: float, south: float, east: float, north: float
+    panel: painting.MapPanel, grid: MapGrid, west: float, south: float, east: float, north: float
 ) -> Array:
     """Resample the values so that their rows are evenly spaced in Web Mercator, as Leaflet stretches them."""
     side = min(_OVERSAMPLING * max(grid.height, grid.width), LONGEST_SIDE)

@@ -15,18 +15,19 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.export.pictures.notebook_figure import new_figure
-from cdma_gis.export.pictures.painting import BARE, MOST_LEGEND, Panel, colour_in, scale_of
+from cdma_gis.export.pictures.painting import BARE_GROUND, MOST_LEGEND_ENTRIES, MapPanel, colour_in, scale_bar
 from cdma_gis.results.catalogue import CLEAR, LegendClass
 
 _PANEL_IN = 6.4
 _LEGEND_ROW_IN = 0.23
 
 
-def draw(panels: Sequence[Panel], grid: MapGrid, sites: tuple[Array, Array], note: str = "") -> Figure:
-    """Panels side by side."""
+def draw(panels: Sequence[MapPanel], grid: MapGrid, sites: tuple[Array, Array], note: str = "") -> Figure:
+    """Draw the panels side by side in a new figure, each with its legend, scale bar and sites."""
     shape = min(max(grid.height / grid.width, 0.35), 1.25)
     rows = max(
-        -(-(len(panel.classes) + 1) // 4) if len(panel.classes) <= MOST_LEGEND else 1 for panel in panels
+        -(-(len(panel.classes) + 1) // 4) if len(panel.classes) <= MOST_LEGEND_ENTRIES else 1
+        for panel in panels
     )
     below_in = 0.45 + rows * _LEGEND_ROW_IN
     width_in = len(panels) * (_PANEL_IN + 0.2) + 0.2
@@ -55,7 +56,7 @@ def draw(panels: Sequence[Panel], grid: MapGrid, sites: tuple[Array, Array], not
     return figure
 
 
-def draw_on(axes: Axes, panel: Panel, grid: MapGrid, sites: tuple[Array, Array]) -> Axes:
+def draw_on(axes: Axes, panel: MapPanel, grid: MapGrid, sites: tuple[Array, Array]) -> Axes:
     """Draw one panel on the user's axes, with its legend to their right.
 
     Their ticks stand in for the scale bar, which would be wrong after a zoom.
@@ -72,9 +73,9 @@ def draw_on(axes: Axes, panel: Panel, grid: MapGrid, sites: tuple[Array, Array])
     return axes
 
 
-def _draw_map(axes: Axes, panel: Panel, grid: MapGrid, sites: tuple[Array, Array]) -> None:
+def _draw_map(axes: Axes, panel: MapPanel, grid: MapGrid, sites: tuple[Array, Array]) -> None:
     west, south, east, north = grid.bounds
-    image = colour_in(panel.values, panel.classes, panel.nodata, BARE)
+    image = colour_in(panel.values, panel.classes, panel.nodata, BARE_GROUND)
     axes.imshow(image, extent=(west, east, south, north), origin="upper", interpolation="nearest")
     own = panel.sites or sites
     size = min(max(45 / math.sqrt(len(own[0])), 0.7), 4.0)
@@ -82,10 +83,10 @@ def _draw_map(axes: Axes, panel: Panel, grid: MapGrid, sites: tuple[Array, Array
     axes.set(xlim=(west, east), ylim=(south, north))
 
 
-def _legend(owner: Figure | Axes, axes: Axes, panel: Panel, **placing: Any) -> None:
-    shown = panel.classes if len(panel.classes) <= MOST_LEGEND else []
+def _legend(owner: Figure | Axes, axes: Axes, panel: MapPanel, **placing: Any) -> None:
+    shown = panel.classes if len(panel.classes) <= MOST_LEGEND_ENTRIES else []
     patches = [
-        Patch(fc=BARE if each.colour == CLEAR else each.colour, ec="#999999", lw=0.4) for each in shown
+        Patch(fc=BARE_GROUND if each.colour == CLEAR else each.colour, ec="#999999", lw=0.4) for each in shown
     ]
     dots = [line for line in axes.lines if line.get_label() == "Site"][-1]
     legend = owner.legend(
@@ -103,7 +104,7 @@ def _legend(owner: Figure | Axes, axes: Axes, panel: Panel, **placing: Any) -> N
 
 
 def save_png(figure: Figure, target: Path | Any) -> None:
-    """To a path or a binary file."""
+    """Save a figure as a PNG, to a path or a binary file."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
         figure.savefig(target, format="png", pil_kwargs={"compress_level": 3})
@@ -111,7 +112,7 @@ def save_png(figure: Figure, target: Path | Any) -> None:
 
 def legend_figure(title: str, classes: Sequence[LegendClass]) -> Figure:
     """A legend alone, on white."""
-    shown = [each for each in classes if each.colour != CLEAR][:MOST_LEGEND]
+    shown = [each for each in classes if each.colour != CLEAR][:MOST_LEGEND_ENTRIES]
     figure = Figure((6, 6), dpi=100)
     FigureCanvasAgg(figure)
     legend = figure.legend(
@@ -134,7 +135,7 @@ def legend_figure(title: str, classes: Sequence[LegendClass]) -> Figure:
 
 
 def _scale_bar(axes: Any, grid: MapGrid) -> None:
-    share, label = scale_of(grid)
+    share, label = scale_bar(grid)
     ends = [0.03, 0.03 + share]
     axes.plot(ends, [0.025] * 2, color="white", lw=5, transform=axes.transAxes, solid_capstyle="butt")
     axes.plot(ends, [0.025] * 2, color="#111111", lw=2.5, transform=axes.transAxes, solid_capstyle="butt")

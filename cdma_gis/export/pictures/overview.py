@@ -14,7 +14,7 @@ from cdma_gis.export.pictures import painting
 from cdma_gis.results.catalogue import CLEAR
 from cdma_gis.results.run import Run, grid_of
 
-# pixels
+# Sizes are in pixels.
 _WIDTH = 768
 _TALLEST = 960
 _GAP = 24
@@ -53,9 +53,11 @@ def write_overview(result: Run, path: Path) -> None:
 
 
 def _map(
-    panel: painting.Panel, grid: MapGrid, sites: tuple[Array, Array], size: tuple[int, int]
+    panel: painting.MapPanel, grid: MapGrid, sites: tuple[Array, Array], size: tuple[int, int]
 ) -> Image.Image:
-    colours = Image.fromarray(painting.colour_in(panel.values, panel.classes, panel.nodata, painting.BARE))
+    colours = Image.fromarray(
+        painting.colour_in(panel.values, panel.classes, panel.nodata, painting.BARE_GROUND)
+    )
     image = Image.new("RGB", size, "white")
     colours = colours.resize(size, Image.Resampling.NEAREST)
     image.paste(colours, mask=colours)
@@ -66,7 +68,7 @@ def _map(
     for x, y in np.unique(np.round(shares * size - dot.width / 2).astype(int), axis=0).tolist():
         image.paste(dot, (x, y), dot)
     pen = ImageDraw.Draw(image)
-    (share, label) = painting.scale_of(grid)
+    share, label = painting.scale_bar(grid)
     left = 20
     right = 20 + round(share * size[0])
     y = size[1] - 18
@@ -77,8 +79,8 @@ def _map(
     return image
 
 
-def _legend(panel: painting.Panel) -> Image.Image:
-    classes = panel.classes if len(panel.classes) <= painting.MOST_LEGEND else []
+def _legend(panel: painting.MapPanel) -> Image.Image:
+    classes = panel.classes if len(panel.classes) <= painting.MOST_LEGEND_ENTRIES else []
     labels = [*(_one_line(each.label) for each in classes), "Site"]
     column = min(round(max(map(_font(14).getlength, labels))) + 56, _WIDTH)
     columns = _WIDTH // column
@@ -89,7 +91,9 @@ def _legend(panel: painting.Panel) -> Image.Image:
         y = index // columns * _ROW + _ROW // 2
         if index < len(classes):
             colour = classes[index].colour
-            pen.rectangle((x, y - 6, x + 24, y + 6), painting.BARE if colour == CLEAR else colour, _FAINT)
+            pen.rectangle(
+                (x, y - 6, x + 24, y + 6), painting.BARE_GROUND if colour == CLEAR else colour, _FAINT
+            )
         else:
             image.paste(_dot(8), (x + 8, y - 4), _dot(8))
         pen.text((x + 32, y), label, _INK, _font(14), anchor="lm")

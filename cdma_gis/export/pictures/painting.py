@@ -15,7 +15,7 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.export.pictures import scopes
-from cdma_gis.export.pictures.scopes import WHOLE, Reader, Scope
+from cdma_gis.export.pictures.scopes import WHOLE_RUN, MapScope, Reader
 from cdma_gis.results.catalogue import CLEAR, OUTSIDE, LegendClass, rgba_bytes, served_classes, service_colour
 from cdma_gis.results.run import (
     PICTURE_SIDE,
@@ -27,12 +27,12 @@ from cdma_gis.results.run import (
     services_easiest_first,
 )
 
-BARE = "#e9e9e6"  # mapped ground with nothing to show
+BARE_GROUND = "#e9e9e6"  # mapped ground with nothing to show
 _MOST_OPERATORS = 6  # in one overview
-MOST_LEGEND = 16  # entries; a map of sectors has no legend
+MOST_LEGEND_ENTRIES = 16  # entries; a map of sectors has no legend
 
 
-class Panel(NamedTuple):
+class MapPanel(NamedTuple):
     """One map of a figure."""
 
     title: str
@@ -43,7 +43,10 @@ class Panel(NamedTuple):
 
 
 def colour_in(values: Array, classes: Sequence[LegendClass], nodata: float, clear: str = CLEAR) -> Array:
-    """RGBA bytes. No data is transparent, and so is a clear class unless `clear` is another colour."""
+    """Colour the values by their classes, as RGBA bytes.
+
+    No data is transparent, and so is a clear class unless `clear` is another colour.
+    """
     colours = [clear if each.colour == CLEAR else each.colour for each in classes] + [CLEAR]
     palette = np.array([list(rgba_bytes(colour)) for colour in colours], np.uint8)
     edges = np.array([each.value for each in classes], values.dtype if values.dtype.kind == "f" else float)
@@ -52,14 +55,15 @@ def colour_in(values: Array, classes: Sequence[LegendClass], nodata: float, clea
     return palette.view(np.uint32)[:, 0][index].view(np.uint8).reshape(*values.shape, 4)
 
 
-def layer_panel(result: Run, name: str, longest: int = PICTURE_SIDE) -> Panel:
+def layer_panel(result: Run, name: str, longest: int = PICTURE_SIDE) -> MapPanel:
+    """One layer as a map, thinned so that neither side is over `longest`."""
     layer = layers_of(result)[name]
     values = read_layer(result, name, longest=longest)
     sites = site_positions(result, layer.carrier, layer.operator)
-    return Panel(layer.full_title, values, classes_of(result, layer), layer.nodata, sites)
+    return MapPanel(layer.full_title, values, classes_of(result, layer), layer.nodata, sites)
 
 
-def services_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None) -> Panel | None:
+def services_panel(result: Run, scope: MapScope = WHOLE_RUN, read: Reader | None = None) -> MapPanel | None:
     """The most demanding service that is served at each pixel, with each one's share of the area.
 
     If the run kept no `limit` layers it is the one that covers, and None if it kept no coverage either. By
@@ -72,7 +76,7 @@ def services_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None
     sites = site_positions(result, *scope)
     if (ranks := scopes.served_ranks(result, scope, read)) is not None:
         labels = [f"{name}: {services[name]['served_pct']:.1f}%" for name in services_easiest_first(result)]
-        return Panel(f"Most demanding service served{end}", ranks, served_classes(labels), OUTSIDE, sites)
+        return MapPanel(f"Most demanding service served{end}", ranks, served_classes(labels), OUTSIDE, sites)
     classes = [LegendClass(0, CLEAR, "None")]
     best = np.zeros((), np.uint8)
     for name in services_easiest_first(result):
@@ -82,10 +86,12 @@ def services_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None
             best = np.where(covered == 1, np.uint8(rank), covered if rank == 1 else best)
             colour = service_colour(list(services).index(name))
             classes.append(LegendClass(rank, colour, f"{name}: {services[name]['covered_pct']:.1f}%"))
-    return Panel(f"Most demanding service covered{end}", best, classes, OUTSIDE, sites) if best.ndim else None
+    return (
+        MapPanel(f"Most demanding service covered{end}", best, classes, OUTSIDE, sites) if best.ndim else None
+    )
 
 
-def grade_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None) -> Panel | None:
+def grade_panel(result: Run, scope: MapScope = WHOLE_RUN, read: Reader | None = None) -> MapPanel | None:
     """The signal grade, with each one's share of the area in its label. None if the run has no such layer."""
     if (name := scopes.layer_name(result, scope, "grade")) is None:
         return None
@@ -99,7 +105,7 @@ def grade_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None) -
         for each in classes
     ]
     sites = site_positions(result, *scope)
-    return Panel(
+    return MapPanel(
         layer.full_title,
         read(name) if read else read_layer(result, name, longest=PICTURE_SIDE),
         [none, *labelled],
@@ -108,8 +114,8 @@ def grade_panel(result: Run, scope: Scope = WHOLE, read: Reader | None = None) -
     )
 
 
-def overview_panels(result: Run) -> list[Panel]:
-    """Each operator's service; or else the service beside the interference on the largest carrier."""
+def overview_panels(result: Run) -> list[MapPanel]:
+    """The overview's maps: each operator's service, or else the service, the grade and the largest carrier's L_k."""
     operators = scopes.operator_scopes(result)[:_MOST_OPERATORS]
     panels = [panel for scope in operators if (panel := services_panel(result, scope))]
     if not panels:
@@ -123,19 +129,20 @@ def overview_panels(result: Run) -> list[Panel]:
     if not panels and result.layers:
         panels = [layer_panel(result, next(iter(result.layers)))]
     if not panels:
-        panels = [Panel("Sites", np.zeros((1, 1)), [LegendClass(0, CLEAR, "Mapped area")], OUTSIDE)]
+        panels = [MapPanel("Sites", np.zeros((1, 1)), [LegendClass(0, CLEAR, "Mapped area")], OUTSIDE)]
     return panels
 
 
 def site_positions(
     result: Run, carrier: str | None = None, operator: str | None = None
 ) -> tuple[Array, Array]:
-    """In the grid's coordinates: every site, or those that have this carrier or this operator."""
-    sites = scopes.sectors_in(result, Scope(carrier, operator)).drop_duplicates("site_id")
+    """The x and y, on the grid, of every site, or of those that have this carrier or this operator."""
+    sites = scopes.sectors_in(result, MapScope(carrier, operator)).drop_duplicates("site_id")
     return transformer(WGS84, grid_of(result).crs).transform(sites.lon.to_numpy(), sites.lat.to_numpy())
 
 
 def caption(result: Run) -> str:
+    """One line under a map, on the network, the model and the grid."""
     summary = result.summary
     settings = result.summary["settings"]
     count = len(summary.get("operators", ()))
@@ -164,7 +171,7 @@ def png_bytes(rgba: Array) -> bytes:
     return file.getvalue()
 
 
-def scale_of(grid: MapGrid) -> tuple[float, str]:
+def scale_bar(grid: MapGrid) -> tuple[float, str]:
     """A scale bar's share of the map's width, and its label. It is true at the centre, in any projection."""
     lon, lat = grid.lon_lat(grid.height / 2, grid.width / 2 + np.array([0, 1]))
     map_width_m = GEOD.inv(lon[0], lat[0], lon[1], lat[1])[2] * grid.width

@@ -15,44 +15,46 @@ from cdma_gis.results.run import Run, layers_of, services_easiest_first
 Reader = Callable[[str], Array]  # gives a layer's pixels by its name
 
 
-class Scope(NamedTuple):
+class MapScope(NamedTuple):
+    """The part of a run that a map shows: one carrier, one operator, or with neither, all of it."""
+
     carrier: str | None = None  # set only when the run has several, as on a layer
     operator: str | None = None
 
 
-WHOLE = Scope()
+WHOLE_RUN = MapScope()
 
 
-def operator_scopes(result: Run) -> list[Scope]:
-    """The largest first; none unless there are several."""
-    return [Scope(operator=name) for name in result.summary.get("operators", ())]
+def operator_scopes(result: Run) -> list[MapScope]:
+    """A scope for each operator, the largest first. There are none unless the run has several."""
+    return [MapScope(operator=name) for name in result.summary.get("operators", ())]
 
 
-def figures_of(result: Run, scope: Scope) -> dict[str, Any]:
-    """Its part of the summary."""
+def figures_of(result: Run, scope: MapScope) -> dict[str, Any]:
+    """The part of the summary that describes this scope."""
     if scope.operator:
         return result.summary["operators"][scope.operator]
     return result.summary["carriers"][scope.carrier] if scope.carrier else result.summary
 
 
-def name_of(result: Run, scope: Scope) -> str:
-    """As a title says it; empty for the whole of one operator's network."""
+def name_of(result: Run, scope: MapScope) -> str:
+    """The scope as a title names it. It is empty for the whole of one operator's network."""
     if scope.carrier:
         operators = figures_of(result, scope).get("operators")
         return f"carrier {scope.carrier}" + (f" ({', '.join(operators)})" if operators else "")
     return scope.operator or ("any operator" if "operators" in result.summary else "")
 
 
-def sectors_in(result: Run, scope: Scope) -> pd.DataFrame:
-    """Rows of the network."""
+def sectors_in(result: Run, scope: MapScope) -> pd.DataFrame:
+    """The network's sectors that are in this scope, indexed by their rows."""
     table = result.network.sectors.reset_index(drop=True)
     if scope.operator:
         return table[operators_of(table) == scope.operator]
     return table[table.carrier == scope.carrier] if scope.carrier else table
 
 
-def layer_name(result: Run, scope: Scope, kind: str, service: str | None = None) -> str | None:
-    """None if the run did not keep it."""
+def layer_name(result: Run, scope: MapScope, kind: str, service: str | None = None) -> str | None:
+    """The name of the scope's layer of this kind, or None if the run did not keep it."""
     wanted = (*scope, kind, service)
     layers = layers_of(result).values()
     return next(
@@ -61,19 +63,23 @@ def layer_name(result: Run, scope: Scope, kind: str, service: str | None = None)
     )
 
 
-def carriers_in(result: Run, scope: Scope) -> list[Scope]:
+def carriers_in(result: Run, scope: MapScope) -> list[MapScope]:
+    """A scope for each of this scope's carriers."""
     if len(result.summary["carriers"]) == 1 or scope.carrier:
-        return [Scope(scope.carrier)]
-    return [Scope(label) for label in figures_of(result, scope)["carriers"]]
+        return [MapScope(scope.carrier)]
+    return [MapScope(label) for label in figures_of(result, scope)["carriers"]]
 
 
-def is_shared(result: Run, carrier: Scope, owned: pd.DataFrame) -> bool:
-    """Whether the carrier has sectors other than these."""
+def is_shared(result: Run, carrier: MapScope, owned: pd.DataFrame) -> bool:
+    """Whether the carrier has sectors other than those in `owned`."""
     return not sectors_in(result, carrier).index.isin(owned.index).all()
 
 
-def served_ranks(result: Run, scope: Scope, read: Reader) -> Array | None:
-    """The `service` layer, made from the `limit` layers if need be. None if the run kept too few of them."""
+def served_ranks(result: Run, scope: MapScope, read: Reader) -> Array | None:
+    """The `service` layer, made from the `limit` layers if need be. None if the run kept too few of them.
+
+    On a shared carrier it keeps to the operator's own servers, as `results.views._carrier_readers` does.
+    """
     if name := layer_name(result, scope, "service"):
         return read(name)
     best = np.zeros((), np.uint8)

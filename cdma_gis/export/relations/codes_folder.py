@@ -11,7 +11,7 @@ from cdma_gis.common.earth import WGS84
 from cdma_gis.common.staging import staged_folder, write_summary
 from cdma_gis.common.types import Array, StrPath
 from cdma_gis.export import qgis_styles as qgis
-from cdma_gis.export.relations.lines import line_style, pair_lines
+from cdma_gis.export.relations.lines import pair_lines
 from cdma_gis.export.scenario_folder import refuse_own_inputs
 from cdma_gis.export.vector_files import VectorLayer, write_geopackage
 from cdma_gis.network.network import Network
@@ -69,7 +69,7 @@ def code_tables(network: Network, old: Array, planned: PlannedCodes) -> dict[str
 
 
 def _worst_first(faults: pd.DataFrame) -> pd.DataFrame:
-    """By kind. Within one, today's come before those that remain, each in its own order."""
+    """Sort the faults by kind. Within one, today's come before those that remain, each in its own order."""
     return faults.sort_values(
         "kind", key=lambda kinds: kinds.map(KINDS.index), kind="stable", ignore_index=True
     )
@@ -141,10 +141,12 @@ class CodePlan:
     def _write_lines(self, stage: Path) -> None:
         pairs = self.faults[self.faults.other_id.notna() & ~self.faults.kind.isin(ADVICE)]
         lines = pair_lines(self._network, pairs, "sector_id", "other_id")
-        style = line_style("""\"kind" || ' ' || "when\"""", _LINES, 0.5)
+        style = qgis.line_style("""\"kind" || ' ' || "when\"""", _LINES, 0.5)
         write_geopackage({"faults": VectorLayer(lines, style, "LineString")}, stage / "lines.gpkg")
-        entry = qgis.Entry("Faults in the codes", "lines.gpkg|layername=faults", WGS84, style, True, "Line")
-        qgis.write_qlr(stage / "layers.qlr", qgis.Group("Codes", [entry], expanded=True))
+        entry = qgis.QgisLayer(
+            "Faults in the codes", "lines.gpkg|layername=faults", WGS84, style, True, "Line"
+        )
+        qgis.write_qlr(stage / "layers.qlr", qgis.QgisGroup("Codes", [entry], expanded=True))
 
     def __repr__(self) -> str:
         counts = (self.summary[key] for key in ("changed", "filled", "faults_remaining"))

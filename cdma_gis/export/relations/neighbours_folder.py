@@ -10,7 +10,7 @@ from cdma_gis.common.earth import WGS84
 from cdma_gis.common.staging import staged_folder, write_summary
 from cdma_gis.common.types import StrPath
 from cdma_gis.export import qgis_styles as qgis
-from cdma_gis.export.relations.lines import line_style, pair_lines
+from cdma_gis.export.relations.lines import pair_lines
 from cdma_gis.export.scenario_folder import refuse_own_inputs
 from cdma_gis.export.vector_files import VectorLayer, write_geopackage
 from cdma_gis.network.network import Network
@@ -115,21 +115,21 @@ class NeighbourPlan:
 
     def _write_lines(self, stage: Path) -> None:
         layers = {}
-        group = qgis.Group("Neighbours", expanded=True)
+        group = qgis.QgisGroup("Neighbours", expanded=True)
         for name, title, frame, style, visible in (
-            ("faults", "Faults in the lists", self.audit, line_style("kind", _FAULTS, 0.5), True),
+            ("faults", "Faults in the lists", self.audit, qgis.line_style("kind", _FAULTS, 0.5), True),
             (
                 "neighbours",
                 "Neighbours",
                 self.neighbours,
-                line_style("reason", _REASONS, 0.15),
+                qgis.line_style("reason", _REASONS, 0.15),
                 self.audit.empty,
             ),
         ):
             lines = pair_lines(self._network, frame, "sector_id", "neighbour_id")
             layers[name] = VectorLayer(lines, style, "LineString")
             group.members.append(
-                qgis.Entry(title, f"lines.gpkg|layername={name}", WGS84, style, visible, "Line")
+                qgis.QgisLayer(title, f"lines.gpkg|layername={name}", WGS84, style, visible, "Line")
             )
         write_geopackage(layers, stage / "lines.gpkg")
         qgis.write_qlr(stage / "layers.qlr", group)

@@ -10,9 +10,9 @@ import pandas as pd
 from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.pixels import Block, MapGrid
-from cdma_gis.export.pictures.painting import Panel
-from cdma_gis.export.report.map_sheets import Map, map_of, sheet_of
-from cdma_gis.export.report.page import Column, decimals, render, table_of
+from cdma_gis.export.pictures.painting import MapPanel
+from cdma_gis.export.report.map_sheets import ReportMap, map_sheet, report_map
+from cdma_gis.export.report.page import ReportColumn, decimals, render, report_table
 from cdma_gis.export.report.table_rows import setting_text
 from cdma_gis.results.run import PICTURE_SIDE, ResultLayers
 from cdma_gis.studies.comparison.study import CHANGE_CLASSES, LEVELS, LK_STEP
@@ -26,11 +26,11 @@ _LINK_FIGURES = {
     ("packet", "no_rate_pct"): "Ground with no packet rate, %",
 }
 _COLUMNS = [
-    Column("sector_id", "Sector"),
-    Column("change", "Change"),
-    Column("what", "What"),
+    ReportColumn("sector_id", "Sector"),
+    ReportColumn("change", "Change"),
+    ReportColumn("what", "What"),
     *(
-        Column(f"{key}_{side}", side, decimals(digits), group)
+        ReportColumn(f"{key}_{side}", side, decimals(digits), group)
         for key, group, digits in (
             ("area_km2", "Serves km²", 2),
             ("lk_mean", "Mean L_k", 2),
@@ -44,7 +44,7 @@ _COLUMNS = [
 def comparison_report(
     summary: dict[str, Any], rasters: ResultLayers, sectors: gpd.GeoDataFrame, sites: pd.DataFrame
 ) -> str:
-    """`sectors` and `sites` have the columns `lon` and `lat`."""
+    """Return the report's HTML. `sectors` and `sites` have the columns `lon` and `lat`."""
     grid = rasters._grid
     edited = sectors[sectors.change != "affected"]
     dots, rings = (
@@ -52,23 +52,23 @@ def comparison_report(
         for table in (sites, edited)
     )
     windows = {"": Block(0, 0, grid.height, grid.width)}
-    if close := _round_edits(
+    if close := _window_on_edits(
         grid, *rings, edited[["area_km2_before", "area_km2_after"]].max(axis=1).to_numpy()
     ):
         windows[", round the edits"] = close
     sheets = []
-    maps = {name: list[Map]() for name in rasters}
+    maps = {name: list[ReportMap]() for name in rasters}
     for number, (where, window) in enumerate(windows.items()):
         part = replace(grid, transform=grid.block_transform(window), height=window.height, width=window.width)
-        sheets.append(sheet_of(str(number), part, dots, rings if len(edited) <= _MOST_RINGED else None))
+        sheets.append(map_sheet(str(number), part, dots, rings if len(edited) <= _MOST_RINGED else None))
         for name, layer in rasters._layers.items():
-            panel = Panel(
+            panel = MapPanel(
                 "", rasters._read(name, window, PICTURE_SIDE), CHANGE_CLASSES[layer.kind], layer.nodata
             )
             verdict = "served" if layer.kind == "served_change" else "covered"
             title = f"{layer.service}, {verdict}" if layer.service else layer.full_title
             blank = "Not in both maps" if layer.service else "No server in one run or both"
-            maps[name].append(map_of(sheets[-1], panel, title + where, blank=blank))
+            maps[name].append(report_map(sheets[-1], panel, title + where, blank=blank))
     return render(
         "comparison.html",
         title=f"{summary['after']['name']} against {summary['before']['name']}",
@@ -81,7 +81,7 @@ def comparison_report(
         link_figures=_link_figures(summary),
         verdicts=_verdicts(summary["services"]),
         edited=edited.to_dict("records"),
-        sector_table=table_of(sectors, _COLUMNS),
+        sector_table=report_table(sectors, _COLUMNS),
         settings={
             key: [setting_text(value) for value in pair.values()] for key, pair in summary["settings"].items()
         },
@@ -99,7 +99,7 @@ def _verdicts(services: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
 
 
 def _link_figures(summary: dict[str, Any]) -> list[tuple[str, float, float]]:
-    """Those of handover and of the packet downlink that both runs have."""
+    """The label, and the values before and after, of each handover and packet figure that both runs have."""
     return [
         (label, pair["before"][key], pair["after"][key])
         for (section, key), label in _LINK_FIGURES.items()
@@ -108,7 +108,7 @@ def _link_figures(summary: dict[str, Any]) -> list[tuple[str, float, float]]:
     ]
 
 
-def _round_edits(grid: MapGrid, x: Array, y: Array, served_km2: Array) -> Block | None:
+def _window_on_edits(grid: MapGrid, x: Array, y: Array, served_km2: Array) -> Block | None:
     """A window of the grid's own shape on the edited sectors and their neighbours, if that is a small part of it."""
     places = np.column_stack(
         [(y - grid.transform.f) / grid.transform.e, (x - grid.transform.c) / grid.transform.a]

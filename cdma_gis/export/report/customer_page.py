@@ -14,17 +14,17 @@ from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.export.definitions import cautions, grade_in_words, powers_in_words, today
 from cdma_gis.export.pictures import painting
 from cdma_gis.export.report import table_rows
-from cdma_gis.export.report.map_labels import Lettering, north_deg, outline_path
-from cdma_gis.export.report.map_sheets import WIDTH, Sheet, map_of, sheet_of
+from cdma_gis.export.report.map_labels import LabelPlacer, north_deg, outline_path
+from cdma_gis.export.report.map_sheets import WIDTH, MapSheet, map_sheet, report_map
 from cdma_gis.export.report.page import (
-    Column,
-    Table,
+    ReportColumn,
+    ReportTable,
     credits_of,
     data_url,
     decimals,
     percent,
     render,
-    table_of,
+    report_table,
 )
 from cdma_gis.results.run import Run, grid_of, services_easiest_first
 from cdma_gis.studies.districts.study import DistrictTable
@@ -33,7 +33,7 @@ _MOST_DISTRICTS = 45  # rows, which fill under two pages even if every name take
 _MOST_SHARES = 8  # columns
 _LOGO_PIXELS = 900, 300
 _PRINTED_MM = 182, 140  # the largest map; as in customer.css
-# the size of their names
+# The height of the names of districts and sites, and the width of a site's dot.
 _DISTRICT_MM = 2.7
 _SITE_MM = 2.1
 _DOT_MM = 0.9
@@ -55,7 +55,7 @@ def customer_report(
         raise InputError(
             "This run kept no layer that a customer's report draws. Run it again without output.layers."
         )
-    sheet = sheet_of("0", grid, painting.site_positions(result))
+    sheet = map_sheet("0", grid, painting.site_positions(result))
     settings = summary["settings"]
     people = districts.whole.iloc[0].dropna().to_dict() if districts else {}
     rates_kbps = {each["name"]: each["rate_kbps"] for each in settings["services"]}
@@ -90,7 +90,7 @@ def customer_report(
         ],
         population=people.get("population"),
         sheets=[sheet],
-        maps=[map_of(sheet, panel, panel.title) for panel in panels],
+        maps=[report_map(sheet, panel, panel.title) for panel in panels],
         only_covered=panels[-1].title.startswith("Most demanding service covered"),
         lettering=_lettering(result, grid, sheet, districts),
         districts=districts if districts and districts.names else None,
@@ -120,10 +120,15 @@ def _logo_url(path: Path) -> str:
     return data_url(file.getvalue(), "image/png")
 
 
-def _lettering(result: Run, grid: MapGrid, sheet: Sheet, districts: DistrictTable | None) -> dict[str, Any]:
-    """The larger districts are named first, and then the sites."""
+def _lettering(
+    result: Run, grid: MapGrid, sheet: MapSheet, districts: DistrictTable | None
+) -> dict[str, Any]:
+    """The map's names, district outlines and north arrow.
+
+    The larger districts are named first, and then the sites.
+    """
     per_mm = max(WIDTH / _PRINTED_MM[0], sheet.height / _PRINTED_MM[1])
-    lettering = Lettering(grid)
+    lettering = LabelPlacer(grid)
     lettering.reserve(WIDTH - 12 * per_mm, 0, WIDTH, 15 * per_mm)  # the north arrow
     lettering.reserve(0, sheet.height - 8 * per_mm, sheet.scale_share * WIDTH + 4 * per_mm, sheet.height)
     x, y = painting.site_positions(result)
@@ -158,23 +163,23 @@ def _lettering(result: Run, grid: MapGrid, sheet: Sheet, districts: DistrictTabl
     }
 
 
-def _district_table(found: DistrictTable) -> Table:
-    """By people where they are known, and else by ground. Of many districts, the largest."""
+def _district_table(found: DistrictTable) -> ReportTable:
+    """The table of districts: by people where they are known, and else by ground. Of many, it shows the largest."""
     by_people = "population" in found.rows
     share, whose = ("pop_pct", "People") if by_people else ("pct", "Ground")
     grades = [
-        Column(f"grade_{share}_{name}", name, percent, f"{whose} at this grade or better", 100)
+        ReportColumn(f"grade_{share}_{name}", name, percent, f"{whose} at this grade or better", 100)
         for name in found.grades
     ]
     services = [
-        Column(f"{found.leading}_{share}_{name}", name, percent, f"{whose} {found.leading}", 100)
+        ReportColumn(f"{found.leading}_{share}_{name}", name, percent, f"{whose} {found.leading}", 100)
         for name in found.services
     ]
     grades = grades[: max(_MOST_SHARES - len(services), _MOST_SHARES // 2)]
     columns = [
-        Column("district", "District"),
-        Column("area_km2", "km²", decimals(1)),
-        Column("population", "People", decimals(0)),
+        ReportColumn("district", "District"),
+        ReportColumn("area_km2", "km²", decimals(1)),
+        ReportColumn("population", "People", decimals(0)),
         *[*grades, *services][:_MOST_SHARES],
     ]
     named = found.rows.iloc[: len(found.names)]
@@ -184,4 +189,4 @@ def _district_table(found: DistrictTable) -> Table:
         .nlargest(_MOST_DISTRICTS, "population" if by_people else "area_km2")
         .sort_index()
     )
-    return table_of(named, columns, pd.concat([rest[rest.area_km2 != 0], found.whole]))
+    return report_table(named, columns, pd.concat([rest[rest.area_km2 != 0], found.whole]))

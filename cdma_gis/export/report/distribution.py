@@ -18,8 +18,8 @@ _BARS_AN_OCTAVE = 3
 _PERCENTILES = (10, 50, 90, 99)
 
 
-class Distribution(NamedTuple):
-    """Places along the chart run from 0 to 1, and so do the bars' heights."""
+class LkHistogram(NamedTuple):
+    """The histogram of L_k over the ground. Positions along it run from 0 to 1, and so do the bars' heights."""
 
     bars: list[tuple[float, str, float]]  # height, colour, percent of the ground
     levels: list[tuple[float, str]]
@@ -28,8 +28,8 @@ class Distribution(NamedTuple):
     percentiles: list[tuple[int, float]]
 
 
-def distributions(result: Run, progress: Progress) -> dict[str, Distribution]:
-    """By the name of each layer of L_k in which some pixel has a server."""
+def lk_histograms(result: Run, progress: Progress) -> dict[str, LkHistogram]:
+    """A histogram for each layer of L_k in which some pixel has a server, by the layer's name."""
     names = [layer.name for layer in layers_of(result).values() if layer.kind == "lk"]
     ground_km2 = {name: np.zeros((_HIGH - _LOW) * _STEPS_AN_OCTAVE) for name in names}
     for block, area_km2 in blocks_with_areas(grid_of(result), progress, "Reading L_k") if names else ():
@@ -41,7 +41,7 @@ def distributions(result: Run, progress: Progress) -> dict[str, Distribution]:
     return {name: _chart(result, name, sums) for name, sums in ground_km2.items() if sums.any()}
 
 
-def _chart(result: Run, name: str, ground_km2: Array) -> Distribution:
+def _chart(result: Run, name: str, ground_km2: Array) -> LkHistogram:
     shares = 100 * ground_km2 / ground_km2.sum()
     starts = np.arange(_SHOWN_LOW * _BARS_AN_OCTAVE, _SHOWN_HIGH * _BARS_AN_OCTAVE) / _BARS_AN_OCTAVE
     bars = np.add.reduceat(shares, [0, *np.round((starts[1:] - _LOW) * _STEPS_AN_OCTAVE).astype(int)])
@@ -51,10 +51,10 @@ def _chart(result: Run, name: str, ground_km2: Array) -> Distribution:
     top = step * np.ceil(bars.max() / step - 1e-6)
     found = np.searchsorted(np.cumsum(shares), _PERCENTILES)
     values = np.where(found > 0, 2 ** (_LOW + (found + 0.5) / _STEPS_AN_OCTAVE), 0)
-    return Distribution(
+    return LkHistogram(
         [(bar / top, colour, bar) for bar, colour in zip(bars, colours, strict=True)],
         [(level / top, f"{level:g}%") for level in np.arange(0, top + 1, step)],
-        [(_along(value), f"{value:g}") for value in (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30)],
+        [(_chart_position(value), f"{value:g}") for value in (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30)],
         _limits(result.summary["services"]),
         list(zip(_PERCENTILES, values.tolist(), strict=True)),
     )
@@ -64,9 +64,11 @@ def _limits(services: dict[str, Any]) -> list[tuple[float, str]]:
     """The L_k up to which each service covers, where that is on the chart."""
     limits = sorted((each["max_lk"], name) for name, each in services.items())
     return [
-        (_along(lk), f"{name} {lk:.3g}") for lk, name in limits if 2.0**_SHOWN_LOW < lk < 2.0**_SHOWN_HIGH
+        (_chart_position(lk), f"{name} {lk:.3g}")
+        for lk, name in limits
+        if 2.0**_SHOWN_LOW < lk < 2.0**_SHOWN_HIGH
     ]
 
 
-def _along(lk: float) -> float:
+def _chart_position(lk: float) -> float:
     return float((np.log2(lk) - _SHOWN_LOW) / (_SHOWN_HIGH - _SHOWN_LOW))

@@ -18,15 +18,15 @@ _LONGEST = 28  # letters
 _MOST_HIDDEN = 0.055  # of the map, by one kind of name
 
 
-class Label(NamedTuple):
-    """`x` and `y` are its centre."""
+class MapLabel(NamedTuple):
+    """A name on a map. `x` and `y` are its centre."""
 
     text: str
     x: float
     y: float
 
 
-class Lettering:
+class LabelPlacer:
     """Places names one after another, but none that would leave the map, hide too much of it or cover another."""
 
     def __init__(self, grid: MapGrid) -> None:
@@ -44,9 +44,11 @@ class Lettering:
         """Keep this box free of names."""
         self._taken = np.vstack([self._taken, [left, top, right, bottom]])
 
-    def place(self, names: Iterable[str], cols: Array, rows: Array, size: float, beside: bool) -> list[Label]:
+    def place(
+        self, names: Iterable[str], cols: Array, rows: Array, size: float, beside: bool
+    ) -> list[MapLabel]:
         """Name the places at these columns and rows. With `beside`, the place itself stays in sight."""
-        labels: list[Label] = []
+        labels: list[MapLabel] = []
         room = _MOST_HIDDEN * WIDTH * self._height
         for name, x, y in zip(names, cols * self._scale, rows * self._scale, strict=True):
             text = name if len(name) <= _LONGEST else f"{name[: _LONGEST - 1]}…"
@@ -69,7 +71,7 @@ class Lettering:
                 if self._is_free(*box):
                     self.reserve(box[0] - size / 2, box[1], box[2] + size / 2, box[3])
                     room -= 2 * half_width * size
-                    labels.append(Label(text, round(x + across, 1), round(y + down, 1)))
+                    labels.append(MapLabel(text, round(x + across, 1), round(y + down, 1)))
                     break
         return labels
 

@@ -18,7 +18,9 @@ MOST_ROWS = 5000  # a browser sorts this many at once
 PRINTED_ROWS = 30  # as in style.css
 
 
-class Column(NamedTuple):
+class ReportColumn(NamedTuple):
+    """A column of a report's table: the frame's column that it shows, its heading, and how a value is written."""
+
     key: str
     heading: str
     text: Callable[[Any], str] | None = None  # None for a column of names
@@ -27,44 +29,51 @@ class Column(NamedTuple):
     alarm_over: float = math.inf
 
 
-class Table(NamedTuple):
-    """`rows` are values in the columns' order. `last` rows stay at the foot when the others are sorted."""
+class ReportTable(NamedTuple):
+    """A table for a template.
 
-    columns: list[Column]
+    `rows` are values in the columns' order. `last` rows stay at the foot when the others are sorted.
+    """
+
+    columns: list[ReportColumn]
     rows: list[tuple[Any, ...]]
     length: int
     last: list[tuple[Any, ...]]
 
 
-def table_of(frame: pd.DataFrame, columns: Iterable[Column], last: pd.DataFrame | None = None) -> Table:
-    """Of these columns, those that the frame has."""
+def report_table(
+    frame: pd.DataFrame, columns: Iterable[ReportColumn], last: pd.DataFrame | None = None
+) -> ReportTable:
+    """Make a table of the frame's first rows. Columns that the frame lacks are left out."""
     shown = [column for column in columns if column.key in frame]
 
     def rows(part: pd.DataFrame) -> list[tuple[Any, ...]]:
         values = part.reindex(columns=[column.key for column in shown]).astype(object)
         return list(values.where(values.notna(), None).itertuples(index=False, name=None))
 
-    return Table(shown, rows(frame.head(MOST_ROWS)), len(frame), [] if last is None else rows(last))
+    return ReportTable(shown, rows(frame.head(MOST_ROWS)), len(frame), [] if last is None else rows(last))
 
 
 def percent(value: float) -> str:
-    """Never rounded to all or nothing when it is not."""
+    """Format a percentage, which is never rounded to all or nothing when it is not."""
     if 1e-4 < value < 0.05:
         return "<0.1%"
     return ">99.9%" if 99.95 <= value < 100 - 1e-4 else f"{value:.1f}%"
 
 
 def amount(value: float) -> str:
-    """To three digits at least, with no exponent."""
+    """Format a number to three digits at least, with no exponent."""
     digits = 2 - math.floor(math.log10(abs(value))) if value else 0
     return f"{value:,.{min(max(digits, 0), 4)}f}".replace("-", "−")
 
 
 def decimals(count: int) -> Callable[[float], str]:
+    """A function that formats a number with this many decimals."""
     return lambda value: f"{value:z,.{count}f}".replace("-", "−")
 
 
 def symbols(text: str) -> Markup:
+    """Escape a text for HTML, and write L_k with a subscript."""
     return escape(text).replace("L_k", Markup("L<sub>k</sub>"))
 
 

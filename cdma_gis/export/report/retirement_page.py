@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cdma_gis.common.earth import WGS84, transformer
-from cdma_gis.export.pictures.painting import Panel
-from cdma_gis.export.report.map_sheets import map_of, sheet_of
+from cdma_gis.export.pictures.painting import MapPanel
+from cdma_gis.export.report.map_sheets import map_sheet, report_map
 from cdma_gis.export.report.optimisation_page import axis_ticks, change_table, without_folders
-from cdma_gis.export.report.page import Column, amount, credits_of, decimals, render, table_of
+from cdma_gis.export.report.page import ReportColumn, amount, credits_of, decimals, render, report_table
 from cdma_gis.results.run import PICTURE_SIDE, ResultLayers
 from cdma_gis.studies.retiring.loss_map import LOSS, LOSS_CLASSES, LOST_ERLANGS, erlang_classes
 
@@ -21,7 +21,7 @@ _SMALL_LOSS_PCT = 1
 def retirement_report(
     summary: dict[str, Any], tables: dict[str, pd.DataFrame], rasters: ResultLayers, sites: pd.DataFrame
 ) -> str:
-    """`sites` are those that are left, with the columns `lon` and `lat`."""
+    """Return the report's HTML. `sites` are those that are left, with the columns `lon` and `lat`."""
     retired = tables["retired"]
     changes = tables["changes"]
     grid = rasters._grid
@@ -29,11 +29,11 @@ def retirement_report(
         transformer(WGS84, grid.crs).transform(each.lon.to_numpy(float), each.lat.to_numpy(float))
         for each in (sites, changes[changes.action == "retire"])
     )
-    sheet = sheet_of("0", grid, dots, rings)._replace(ring_label="Retired")
+    sheet = map_sheet("0", grid, dots, rings)._replace(ring_label="Retired")
     maps = [
-        map_of(
+        report_map(
             sheet,
-            Panel("", rasters._read(layer.name, None, PICTURE_SIDE), classes, layer.nodata),
+            MapPanel("", rasters._read(layer.name, None, PICTURE_SIDE), classes, layer.nodata),
             layer.title,
         )
         for layer, classes in (
@@ -62,26 +62,26 @@ def retirement_report(
 
 
 def _step_table(retired: pd.DataFrame, settings: dict[str, Any]) -> Any:
-    """Columns with nothing to say are left out."""
+    """The table of the steps and their losses. Empty columns are left out."""
     so_far = "Lost so far"
     columns = [
-        Column("rank", "Step", decimals(0)),
-        Column("site_id", "Site"),
-        Column("carrier", "Carrier"),
-        Column("lost_pct", "Traffic %", decimals(2), so_far),
-        Column("lost_erlangs", "Erlangs", decimals(1), so_far),
-        Column("lost_km2", "km²", decimals(1), so_far),
-        Column("lost_people", "People", decimals(0), so_far),
-        Column("harsher_lost_pct", "Harsher case %", decimals(2), so_far),
-        *[Column("saving", "Saving", amount)] * (settings.get("savings") is not None),
-        Column("takers", "Traffic goes to (Erlangs)"),
-        Column("overloaded", "Newly overloaded"),
+        ReportColumn("rank", "Step", decimals(0)),
+        ReportColumn("site_id", "Site"),
+        ReportColumn("carrier", "Carrier"),
+        ReportColumn("lost_pct", "Traffic %", decimals(2), so_far),
+        ReportColumn("lost_erlangs", "Erlangs", decimals(1), so_far),
+        ReportColumn("lost_km2", "km²", decimals(1), so_far),
+        ReportColumn("lost_people", "People", decimals(0), so_far),
+        ReportColumn("harsher_lost_pct", "Harsher case %", decimals(2), so_far),
+        *[ReportColumn("saving", "Saving", amount)] * (settings.get("savings") is not None),
+        ReportColumn("takers", "Traffic goes to (Erlangs)"),
+        ReportColumn("overloaded", "Newly overloaded"),
     ]
-    return table_of(retired.mask(retired == "").dropna(axis=1, how="all"), columns)
+    return report_table(retired.mask(retired == "").dropna(axis=1, how="all"), columns)
 
 
 def _curve(retired: pd.DataFrame) -> dict[str, Any]:
-    """Places are shares of the plot, from its lower left corner."""
+    """The chart of lost traffic against the steps. Positions are shares of the plot, from its lower left corner."""
     lines = {key: np.append(0, retired[key]) for key in ("lost_pct", "harsher_lost_pct")}
     across = axis_ticks(0, len(retired), whole=True)
     up = axis_ticks(0, max(np.nanmax(list(lines.values())), 1), whole=False)

@@ -10,10 +10,10 @@ from cdma_gis.common.provenance import Provenance
 from cdma_gis.common.types import Progress
 from cdma_gis.export.definitions import grade_in_words, powers_in_words, today
 from cdma_gis.export.pictures import painting, scopes
-from cdma_gis.export.pictures.scopes import WHOLE, Scope
+from cdma_gis.export.pictures.scopes import WHOLE_RUN, MapScope
 from cdma_gis.export.report import table_rows
-from cdma_gis.export.report.distribution import Distribution, distributions
-from cdma_gis.export.report.map_sheets import Map, Sheet, map_of, sheet_of
+from cdma_gis.export.report.distribution import LkHistogram, lk_histograms
+from cdma_gis.export.report.map_sheets import MapSheet, ReportMap, map_sheet, report_map
 from cdma_gis.export.report.page import credits_of, render
 from cdma_gis.radio.packet import TITLES
 from cdma_gis.radio.rules import LIMIT_NAMES
@@ -45,9 +45,10 @@ _NOTES = {
 def run_report(
     result: Run, title: str, author: str | None, districts: DistrictTable | None, progress: Progress
 ) -> str:
+    """Return the HTML of the engineer's report on a run."""
     summary = result.summary
     settings = result.summary["settings"]
-    charts = distributions(result, progress)
+    charts = lk_histograms(result, progress)
     progress("Drawing", 0.0)
     several = len(summary["carriers"]) > 1
     classes = KINDS["limit"].classes(Layer("", "limit", "", "", "uint8"), settings)
@@ -57,10 +58,10 @@ def run_report(
         *(path.resolve().as_posix() for path in notes.sources),
     ]
     operators = scopes.operator_scopes(result)
-    carriers = [Scope(label) for label in summary["carriers"]] if several else [WHOLE]
+    carriers = [MapScope(label) for label in summary["carriers"]] if several else [WHOLE_RUN]
     sheets = {
-        scope: sheet_of(str(number), grid_of(result), painting.site_positions(result, *scope))
-        for number, scope in enumerate(dict.fromkeys([WHOLE, *carriers, *operators]))
+        scope: map_sheet(str(number), grid_of(result), painting.site_positions(result, *scope))
+        for number, scope in enumerate(dict.fromkeys([WHOLE_RUN, *carriers, *operators]))
     }
     preset = PRESETS.get(settings["system"]["preset"])
     packet = settings.get("packet")
@@ -74,7 +75,7 @@ def run_report(
         preset_origin=preset and preset.origin,
         packet_title=packet and TITLES[packet["technology"]],
         crs_name=CRS(summary["grid"]["crs"]).name,
-        services=_services(result, WHOLE, districts),
+        services=_services(result, WHOLE_RUN, districts),
         operators=[
             {
                 "name": scope.operator,
@@ -89,8 +90,8 @@ def run_report(
         warnings=_without_folders(summary["warnings"] + notes.texts("warning"), paths),
         assumptions=_without_folders(summary["assumptions"] + notes.texts("assumption"), paths),
         sheets=sheets.values(),
-        overview=_services_map(result, WHOLE, sheets[WHOLE]),
-        grade_map=_grade_map(result, WHOLE, sheets[WHOLE]),
+        overview=_services_map(result, WHOLE_RUN, sheets[WHOLE_RUN]),
+        grade_map=_grade_map(result, WHOLE_RUN, sheets[WHOLE_RUN]),
         grades={each["name"]: grade_in_words(result, each) for each in settings.get("grades", ())},
         date=today(),
         author=author,
@@ -120,7 +121,7 @@ def run_report(
 
 
 def _without_folders(texts: list[str], paths: list[str]) -> list[str]:
-    """A report leaves the office, and the folders on its author's computer should not."""
+    """Cut each path in the texts to its file's name, so that a report does not show its author's folders."""
     for path in paths:
         texts = [
             text.replace(path, file_name(path)).replace(path.replace("/", "\\"), file_name(path))
@@ -129,17 +130,17 @@ def _without_folders(texts: list[str], paths: list[str]) -> list[str]:
     return texts
 
 
-def _services_map(result: Run, scope: Scope, sheet: Sheet) -> Map | None:
+def _services_map(result: Run, scope: MapScope, sheet: MapSheet) -> ReportMap | None:
     panel = painting.services_panel(result, scope)
-    return panel and map_of(sheet, panel, panel.title, _SHARES)
+    return panel and report_map(sheet, panel, panel.title, _SHARES)
 
 
-def _grade_map(result: Run, scope: Scope, sheet: Sheet) -> Map | None:
+def _grade_map(result: Run, scope: MapScope, sheet: MapSheet) -> ReportMap | None:
     panel = painting.grade_panel(result, scope)
-    return panel and map_of(sheet, panel, panel.title)
+    return panel and report_map(sheet, panel, panel.title)
 
 
-def _services(result: Run, scope: Scope, districts: DistrictTable | None) -> list[dict[str, Any]]:
+def _services(result: Run, scope: MapScope, districts: DistrictTable | None) -> list[dict[str, Any]]:
     rates_kbps = {each["name"]: each["rate_kbps"] for each in result.summary["settings"]["services"]}
     rows = []
     traffic = scopes.figures_of(result, scope).get("capacity", {}).get("services", {})
@@ -165,12 +166,12 @@ def _services(result: Run, scope: Scope, districts: DistrictTable | None) -> lis
     return rows
 
 
-def _carrier(result: Run, scope: Scope, sheet: Sheet, charts: dict[str, Distribution]) -> dict[str, Any]:
+def _carrier(result: Run, scope: MapScope, sheet: MapSheet, charts: dict[str, LkHistogram]) -> dict[str, Any]:
     """One carrier's maps. The scope is the whole if it is the only one."""
     layers = [layer for layer in layers_of(result).values() if (layer.carrier, layer.operator) == scope]
     order = services_easiest_first(result)
 
-    def maps(*kinds: str) -> list[Map]:
+    def maps(*kinds: str) -> list[ReportMap]:
         chosen = [layer for kind in kinds for layer in layers if layer.kind == kind]
         if kinds in (("limit",), ("probability",), ("uplink",)):
             chosen.sort(key=lambda layer: order.index(str(layer.service)))
@@ -193,11 +194,11 @@ def _carrier(result: Run, scope: Scope, sheet: Sheet, charts: dict[str, Distribu
     }
 
 
-def _layer_map(result: Run, layer: Layer, sheet: Sheet) -> Map:
+def _layer_map(result: Run, layer: Layer, sheet: MapSheet) -> ReportMap:
     blank = dict.fromkeys(("lk", "best_server", "uplink", "sinr"), _NO_SERVER) | {
         "rscp": "Out of range, or not mapped"
     }
-    return map_of(
+    return report_map(
         sheet,
         painting.layer_panel(result, layer.name, _SMALL_SIDE),
         str(layer.service) if layer.kind == "limit" else layer.title,
@@ -207,16 +208,16 @@ def _layer_map(result: Run, layer: Layer, sheet: Sheet) -> Map:
     )
 
 
-def _load_maps(result: Run, sheets: dict[Scope, Sheet]) -> list[Map]:
+def _load_maps(result: Run, sheets: dict[MapScope, MapSheet]) -> list[ReportMap]:
     """Each sector's load, painted on the ground that it serves."""
     loads = np.full(result.sectors["index"].max() + 1, np.nan)
     loads[result.sectors["index"]] = result.sectors["load"]
     classes = load_classes(result.summary["settings"]["system"]["rho_max"])
     maps = []
     for layer in (layer for layer in layers_of(result).values() if layer.kind == "best_server"):
-        panel = painting.Panel(
+        panel = painting.MapPanel(
             "", loads[read_layer(result, layer.name, longest=PICTURE_SIDE)], classes, math.nan
         )
         title = "Load of the serving sector" + (f", carrier {layer.carrier}" if layer.carrier else "")
-        maps.append(map_of(sheets[Scope(layer.carrier)], panel, title, blank=_NO_SERVER))
+        maps.append(report_map(sheets[MapScope(layer.carrier)], panel, title, blank=_NO_SERVER))
     return maps

@@ -22,7 +22,7 @@ from cdma_gis.common.types import Array, Progress
 from cdma_gis.engine.grid.pixels import MapGrid
 from cdma_gis.export.definitions import cautions, grade_in_words, metadata_of
 from cdma_gis.export.pictures import painting, scopes
-from cdma_gis.export.pictures.scopes import WHOLE, Reader, Scope
+from cdma_gis.export.pictures.scopes import WHOLE_RUN, MapScope, Reader
 from cdma_gis.export.report.page import credits_of, render
 from cdma_gis.results.catalogue import OUTSIDE, VERDICT_KINDS, LegendClass
 from cdma_gis.results.run import Run, classes_of, grid_of, layers_of, read_layer, services_easiest_first
@@ -52,7 +52,7 @@ def web_map(
         return read_layer(result, name)[::stride, ::stride].copy()
 
     views: list[dict[str, Any]] = []
-    every_scope = [*scopes.operator_scopes(result), WHOLE]
+    every_scope = [*scopes.operator_scopes(result), WHOLE_RUN]
     for done, scope in enumerate(every_scope):
         progress("Drawing", done / len(every_scope))
         sites = scopes.sectors_in(result, scope).drop_duplicates("site_id")
@@ -110,21 +110,23 @@ def _base_map(url: str) -> dict[str, str]:
     return {"url": url, "origin": origin[0], "credit": credit}
 
 
-def _layers(result: Run, scope: Scope, read: Reader) -> Iterator[dict[str, Any]]:
-    """A click lists every layer that has `asked`, under that heading."""
+def _layers(result: Run, scope: MapScope, read: Reader) -> Iterator[dict[str, Any]]:
+    """The scope's layers, packed for the page's script."""
     if name := scopes.layer_name(result, scope, "grade"):
         panel = painting.grade_panel(result, scope, read)
         answers = [each.label for each in classes_of(result, layers_of(result)[name])]
         yield from (
-            [_packed("Signal grade", panel.values, panel.classes, "Signal grade", answers)] if panel else []
+            [_packed_layer("Signal grade", panel.values, panel.classes, "Signal grade", answers)]
+            if panel
+            else []
         )
     if panel := painting.services_panel(result, scope, read):
-        yield _packed(panel.title.partition(",")[0], panel.values, panel.classes)
+        yield _packed_layer(panel.title.partition(",")[0], panel.values, panel.classes)
     for service in services_easiest_first(result):
         names = (scopes.layer_name(result, scope, kind, service) for kind in VERDICT_KINDS)
         if name := next(filter(None, names), None):
             layer = layers_of(result)[name]
-            yield _packed(
+            yield _packed_layer(
                 layer.title.removesuffix(", any operator"), read(name), classes_of(result, layer), service
             )
     owned = scopes.sectors_in(result, scope)
@@ -135,18 +137,23 @@ def _layers(result: Run, scope: Scope, read: Reader) -> Iterator[dict[str, Any]]
         if all(found) and not any(scopes.is_shared(result, each, owned) for each in carriers):
             layer = layers_of(result)[str(found[0])]
             values = functools.reduce(np.fmax, (read(str(name)) for name in found))
-            yield _packed(layer.title, values, classes_of(result, layer), layer.title)
+            yield _packed_layer(layer.title, values, classes_of(result, layer), layer.title)
 
 
-def _packed(
-    title: str, values: Array, classes: Sequence[LegendClass], asked: str = "", answers: Sequence[str] = ()
+def _packed_layer(
+    title: str,
+    values: Array,
+    classes: Sequence[LegendClass],
+    popup_heading: str = "",
+    answers: Sequence[str] = (),
 ) -> dict[str, Any]:
+    """A layer as compressed class numbers. A click on the map lists it under `popup_heading`, if it has one."""
     has_data = ~np.isnan(values) if values.dtype.kind == "f" else values != OUTSIDE
     edges = np.array([each.value for each in classes], np.float32)
     numbers = np.where(has_data, np.searchsorted(edges, values).astype(np.uint8), np.uint8(OUTSIDE))
     return {
         "title": title,
-        "asked": asked,
+        "popupHeading": popup_heading,
         "answers": list(answers) or [each.label for each in classes],
         "classes": [{"colour": each.colour, "label": each.label} for each in classes],
         "pixels": base64.b64encode(zlib.compress(numbers.tobytes())).decode(),

@@ -58,7 +58,7 @@ def test_on_a_shared_carrier_each_has_the_ground_that_it_serves():
     shares = [each["services"]["data"]["served_pct"] for each in result.summary["operators"].values()]
     assert sum(shares) == pytest.approx(result.summary["services"]["data"]["served_pct"])
     assert "shared-carrier" in codes(result)
-    ranks = painting.services_panel(result, scopes.Scope(operator="Red")).values
+    ranks = painting.services_panel(result, scopes.MapScope(operator="Red")).values
     np.testing.assert_array_equal(ranks == 2, (result["limit_data"] == 0) & is_red)
 
 

@@ -64,7 +64,8 @@
     createTile(tile, done) {
       const canvas = element("canvas");
       const { layer } = this.options;
-      canvas.width = canvas.height = this.getTileSize().x;
+      canvas.width = this.getTileSize().x;
+      canvas.height = canvas.width;
       pixelsOf(layer).then((pixels) => { paint(canvas, tile, layer, pixels); done(null, canvas); });
       return canvas;
     },
@@ -115,11 +116,11 @@
     table.className = "answer";
     const place = `${lat.toFixed(5)}, ${L.latLng(lat, lon).wrap().lng.toFixed(5)}`;
     element("caption", siteName ? `${siteName}: ${place}` : place, table);
-    for (const layer of view().layers.filter(({ asked }) => asked && index >= 0)) {
+    for (const layer of view().layers.filter(({ popupHeading }) => popupHeading && index >= 0)) {
       const number = (await pixelsOf(layer))[index];
       if (number === OUTSIDE) continue;
       const line = element("tr", "", table);
-      element("th", layer.asked, line);
+      element("th", layer.popupHeading, line);
       element("td", layer.answers[number], line);
     }
     if (!table.rows.length) element("td", "Outside the mapped area", element("tr", "", table));
