@@ -35,7 +35,7 @@ class OpenPlan:
         return token in self.document.extras.get("tokens", ())
 
     def record(self, step: JournalStep, document: PlanDocument) -> None:
-        """Add a step to the file's journal. `document` is what `after_step` made of the step."""
+        """Add a step to the file's journal. `document` is what `apply_journal_step` made of the step."""
         write_annex(self.path, JOURNAL, [*self._journal, step], self.path.parent)
         self._journal.append(step)
         self._stamp = _stamp_of(self.path)

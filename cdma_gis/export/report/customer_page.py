@@ -42,7 +42,7 @@ _DOT_MM = 0.9
 def customer_report(
     result: Run, title: str, author: str | None, logo: Path | None, districts: DistrictTable | None
 ) -> str:
-    """Return the page. `result` is as `handed_over` gives it."""
+    """Return the page. `result` is as `delivery_view` gives it."""
     summary = result.summary
     grid = grid_of(result)
     if operators := summary.get("operators"):

@@ -36,7 +36,7 @@ _BEST_OF_CARRIERS = ("rscp", "rate")
 def web_map(
     result: Run, title: str, base_map: str | None, progress: Progress, notes: Notes
 ) -> tuple[str, dict[str, Any]]:
-    """Return the page, and each layer's title. `result` is as `handed_over` gives it."""
+    """Return the page, and each layer's title. `result` is as `delivery_view` gives it."""
     grid = grid_of(result)
     base = _base_map(base_map or OPEN_STREET_MAP)
     lon, lat = painting.outline_lon_lat(grid, "a web map")
