@@ -57,8 +57,9 @@ def settle_directions(
     if rows.azimuth.isna().all() and (unaimed & rows.polygon.isna() & (rows.antenna == "")).any():
         notes.add(
             "no-azimuths",
-            "No sector has an azimuth, so all are omnis. If a column holds them, name it; or assume evenly spaced sectors.",
-            keys=["network.columns.azimuth", "network.assume_sectors"],
+            "No sector has an azimuth, so all are omnis. If a column or a table of sectors holds them, name it; "
+            "or assume evenly spaced sectors.",
+            keys=["network.columns.azimuth", "network.sectors", "network.assume_sectors"],
         )
     elif beamed.any():
         notes.suspect(
