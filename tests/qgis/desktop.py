@@ -9,12 +9,13 @@ from pathlib import Path
 import qgis.utils
 from qgis.core import QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
+from qgis.PyQt.QtWidgets import QAbstractButton, QDockWidget, QLabel, QTextEdit, QToolBar
 from support import click, pause, wait_until
 
 iface, project = qgis.utils.iface, QgsProject.instance()
 window, canvas = iface.mainWindow(), iface.mapCanvas()
 work = Path(os.environ["CDMA_GIS_WORK"])
+labels = set()  # every text that `note_labels` has found
 
 
 def fail(*error):
@@ -28,6 +29,14 @@ def photograph(name):
     pause(0.4)
     wait_until(lambda: not canvas.isDrawing())
     window.grab().save(str(work / f"{name}.png"))
+
+
+def note_labels(panel):
+    """Note the texts of the panel's tabs, buttons and labels, and each line or cell of its pages."""
+    labels.update(panel.tabs.tabText(index) for index in range(panel.tabs.count()))
+    labels.update(each.text() for each in panel.findChildren((QAbstractButton, QLabel)))
+    for page in panel.findChildren(QTextEdit):
+        labels.update(page.toPlainText().splitlines())
 
 
 def start_plugin():

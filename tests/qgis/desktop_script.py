@@ -12,9 +12,21 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QAction, QDockWidget
 
 sys.path.insert(0, os.environ["CDMA_GIS_TESTS"])
-from desktop import canvas, finish, iface, photograph, project, run, start_plugin, tidy_window, window, work
+from desktop import (
+    canvas,
+    finish,
+    iface,
+    labels,
+    photograph,
+    project,
+    run,
+    start_plugin,
+    tidy_window,
+    window,
+    work,
+)
 from support import click, click_map, engines, pause, pixels, wait_until
-from walk import walk
+from walk import drag_and_inspect, plan_a_site
 
 noted = {}
 
@@ -73,7 +85,9 @@ def main():
     noted["before"] = traces()
     panel = start_plugin()
     first_run(panel)
-    noted["walk"] = walk(panel)
+    noted["tutorial"] = plan_a_site(panel)
+    noted["labels"] = sorted(labels)
+    noted["dragging"] = drag_and_inspect(panel, noted["tutorial"]["hole"])
     noted["engines_at_unload"] = run_long(panel)
     del panel
     assert qgis.utils.unloadPlugin("cdmagis")

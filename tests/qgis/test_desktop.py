@@ -1,5 +1,6 @@
 """The real desktop under Xvfb, with the zip in a clean profile."""
 
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 from qgis.core import Qgis
 from support import (
+    ROOT,
     SAMPLES,
     cli,
     environment,
@@ -61,16 +63,42 @@ def test_the_map_tool_gives_the_command_lines_link_budget(desktop):
         assert text in desktop["place"]
 
 
-def test_the_walk_with_the_mouse_ends_in_a_comparison_that_agrees_with_the_live_figures(desktop):
-    walk = desktop["walk"]
-    compared = summary(walk["comparison"])
-    assert (compared["sectors"]["added"], compared["sectors"]["changed"]) == (3, 1)
-    assert walk["turned_deg"] == pytest.approx(30, abs=4)  # 35 pixels aside, at 60 from the mast
-    for name, live in walk["gains"].items():
+def test_the_tutorial_plans_a_site_as_its_page_says(desktop):
+    page = (ROOT / "docs/tutorials/plan-a-site.md").read_text(encoding="utf-8")
+    # A hole's entry starts with its rank, and the list's heading goes on to name the services.
+    labels = {re.sub(r"^\d+\. |:.*", "", label) for label in desktop["labels"]}
+    assert set(re.findall(r"\*\*(.+?)\*\*", page.replace("\n", " "))) - labels == set()
+
+    seen = desktop["tutorial"]
+    added = seen["added"]
+    tilted = seen["tilted"]
+    assert seen["hole"]["verdict"] == "Pilot Ec/Io too low"
+    assert seen["hole"]["bounds"] not in [hole["bounds"] for hole in seen["holes_left"]]
+    assert seen["chosen"] == "N1-A"
+    assert (seen["copied"]["azimuth"], seen["copied"]["etilt_deg"]) == (35, 4)
+    for figure, promised in (
+        (added["voice"]["served_before_pct"], 96),
+        (added["voice"]["served_gained_km2"], 4),
+        (added["video"]["served_lost_km2"], 3),
+        (tilted["video"]["served_lost_km2"], 2),
+        (tilted["video"]["served_gained_km2"], 6),
+        (tilted["voice"]["served_after_pct"], 97),
+    ):
+        assert figure == pytest.approx(promised, abs=0.5)
+
+    assert seen["compared_service"] == "video"
+    compared = summary(seen["comparison"])
+    assert (compared["sectors"]["added"], compared["sectors"]["changed"]) == (3, 0)
+    for name, live in tilted.items():
         assert live["served_gained_km2"] == pytest.approx(
             compared["services"][name]["served_gained_km2"], abs=0.02
         )
-    assert walk["gains"]["data"]["served_gained_km2"] > 0.1
+    assert seen["resumed"]["etilt_deg"] == 8
+
+
+def test_dragging_an_arrows_tip_turns_its_antenna(desktop):
+    turned_deg = desktop["dragging"]["turned_deg"]
+    assert turned_deg == pytest.approx(30, abs=4)  # 35 pixels aside, at 60 from the mast
 
 
 def test_it_fits_a_laptop_and_never_freezes(desktop):

@@ -1,10 +1,10 @@
-"""The manual's walk, with the mouse: find a hole, add a site, turn a neighbour, keep and compare."""
+"""Live planning with the mouse: the steps of docs/tutorials/plan-a-site.md, and timed drags and clicks."""
 
 import os
 import time
 from pathlib import Path
 
-from desktop import canvas, finish, photograph, work
+from desktop import canvas, finish, iface, note_labels, photograph, project, work
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from support import (
@@ -17,6 +17,7 @@ from support import (
     open_dialog,
     pause,
     pixel_of,
+    type_into,
     wait_until,
 )
 
@@ -82,26 +83,69 @@ def in_sight(panel):
     ]
 
 
-def walk(panel, repeats=1):
-    noted, editor = {"drag_s": [], "inspect_s": []}, panel.editor
+def find_hole(panel):
+    """Start a plan, and go to its first hole."""
     open_tab(panel, panel.plan)
+    note_labels(panel)
     click(panel.plan.start)
     at_rest(panel)
-    photograph("plan-start")
     hole = panel.live.holes[0]
     click_link(panel.plan.page, f"1. {hole['verdict']}")
     while len({each.sector.site_id for each in in_sight(panel)}) < 3:
         canvas.zoomByFactor(1.25)
     at_rest(panel)
-    pause(1)
+    pause(1)  # the hole's outline flashes
     photograph("plan-hole")
+    note_labels(panel)
+    return hole
 
+
+def add_site(panel, hole):
     click(panel.plan.add)
     click_map(canvas, hole["lon"], hole["lat"])
     at_rest(panel)
-    noted["after_adding"] = panel.live.found["gains"]
+
+
+def plan_a_site(panel):
+    """The tutorial, from its step 3. Returns what the planner saw."""
+    hole = find_hole(panel)
+    add_site(panel, hole)
+    noted = {"hole": hole, "added": panel.live.found["gains"], "holes_left": panel.live.holes}
+
+    noted["chosen"] = panel.editor.chosen
+    noted["copied"] = panel.editor.sectors[panel.editor.chosen].values
+    type_into(panel.plan.card.steppers["etilt_deg"], "8")
+    at_rest(panel)
+    noted["tilted"] = panel.live.found["gains"]
+    photograph("plan")
+
+    keep(panel, "New site")
+    click(panel.results.compare)
+    finish(panel)
+    QTest.keyClicks(panel.results.maps.service, "vi")
+    noted["compared_service"] = panel.results.maps.service.currentText()
+    photograph("plan-compared")
+    noted["comparison"] = str(panel.results.folder())
+
+    assert project.write(str(work / "city.qgz"))
+    iface.newProject()
+    assert iface.addProject(str(work / "city.qgz"))
+    finish(panel)
+    open_tab(panel, panel.plan)
+    note_labels(panel)
+    click(panel.plan.start)
+    at_rest(panel)
+    noted["resumed"] = panel.editor.sectors["N1-A"].values
+    return noted
+
+
+def drag_and_inspect(panel, hole, repeats=1):
+    """Drag the site that was added in the hole, turn a neighbour, inspect, and look at the work order."""
+    noted = {"drag_s": [], "inspect_s": []}
+    editor = panel.editor
+    new = next(name for name, each in editor.sectors.items() if each.site_id == "N1")
     for index in range(repeats):
-        place = editor.sectors[editor.chosen].place
+        place = editor.sectors[new].place
         start = pixel_of(canvas, place.x(), place.y())
         noted["drag_s"].append(timed_drag_s(panel, start, start + QPoint(14, 9) * (-1) ** index))
         at_rest(panel)
@@ -117,8 +161,6 @@ def walk(panel, repeats=1):
     )
     at_rest(panel)
     noted["turned_deg"] = (editor.sectors[editor.chosen].azimuth - mark.sector.azimuth) % 360
-    noted["gains"] = panel.live.found["gains"]
-    photograph("plan")
 
     click(panel.place.button)
     pause(1)
@@ -127,7 +169,6 @@ def walk(panel, repeats=1):
             timed_click_s(panel, hole["lon"] + 0.003 * (1 + index % 2), hole["lat"] + 0.001 * index)
         )
         pause(0.1)
-    photograph("plan-inspect")
 
     open_tab(panel, panel.plan)
     click(panel.plan.bar.write_back)
@@ -135,10 +176,4 @@ def walk(panel, repeats=1):
     pause(0.3)
     open_dialog(panel).grab().save(str(work / "plan-work-order.png"))
     open_dialog(panel).reject()
-    keep(panel, "New site")
-    photograph("plan-kept")
-    click(panel.results.compare)
-    finish(panel)
-    photograph("plan-compared")
-    noted["comparison"] = str(panel.results.folder())
     return noted
