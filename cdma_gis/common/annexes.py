@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from isal import isal_zlib
+
 from cdma_gis.common.errors import InputError
 
 _HOME = json.dumps("\0home\0")[1:-1]
@@ -17,7 +19,7 @@ def write_annex(path: Path, name: str, content: Any, home: Path | None = None) -
     """Add or replace an annex, whole or not at all. Paths under `home` will follow the file when its folder moves."""
     spellings = {str(home), home.as_posix()} if home and home.name else ()
     starts = ['"' + json.dumps(spelt + slash)[1:-1] for spelt in spellings for slash in "/\\"]
-    packer = zlib.compressobj(1)
+    packer = isal_zlib.compressobj(1)
     packed = bytearray()
     for text in _json_pieces(content):
         for start in starts:
