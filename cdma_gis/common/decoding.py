@@ -1,6 +1,8 @@
 """Bytes to text, whichever program and code page saved them."""
 
 import codecs
+import io
+import itertools
 import os
 import re
 from pathlib import Path
@@ -64,13 +66,19 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
             f"{name} holds NUL bytes from line {line:,}: it is damaged, or is not a text file. "
             "Download or export it again."
         )
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), guessed
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text, guessed
 
 
 def is_mostly_utf8(data: bytes) -> bool:
     """Whether at least half of the characters outside ASCII are valid UTF-8."""
-    text = data.decode("utf-8", errors="replace")
-    return 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", errors="ignore"))
+    invalid = 0
+    outside_ascii = 0
+    for line in itertools.filterfalse(bytes.isascii, io.BytesIO(data)):
+        text = line.decode("utf-8", errors="replace")
+        invalid += text.count("\ufffd")
+        outside_ascii += len(text) - len(text.encode("ascii", errors="ignore"))
+    return 2 * invalid <= outside_ascii
 
 
 def _mixed_utf8(data: bytes) -> str:

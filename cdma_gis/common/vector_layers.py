@@ -1,4 +1,7 @@
-"""Calling pyogrio on a file of any name, and writing a layer with it."""
+"""Calling pyogrio on a file of any name, and writing a layer with it.
+
+pyogrio is imported late, since it loads a GDAL of its own, which takes 30 MB that reading a CSV file does not need.
+"""
 
 import contextlib
 import functools
@@ -9,8 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 
 _URL_MARKS = re.compile(r"[!;?\t\r\n]|^//")
 _WRAPPING_LOCK = threading.RLock()
@@ -39,6 +40,8 @@ def _passed_verbatim(name: str) -> Iterator[None]:
 
     It has no switch for this, so its private `vsi_path` is wrapped. pyproject.toml caps its version for that.
     """
+    import pyogrio
+
     thread = threading.get_ident()
     with _WRAPPING_LOCK:
         as_url = pyogrio.util.vsi_path
@@ -57,6 +60,9 @@ def _passed_verbatim(name: str) -> Iterator[None]:
 
 def write_layer(frame: pd.DataFrame, path: Path, layer: str | None = None, **options: Any) -> None:
     """Add a layer to a .gpkg, or write a file of one layer. `options` go to pyogrio. A failure is an `OSError`."""
+    import pyogrio
+    from pyogrio.errors import DataLayerError, DataSourceError
+
     if (ending := path.suffix.lower()[1:]) in ONE_LAYER_FORMATS:
         options |= ONE_LAYER_FORMATS[ending]
     else:  # version 1.2 opens in older QGIS without a warning

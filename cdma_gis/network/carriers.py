@@ -24,8 +24,11 @@ def carrier_labels(
     frequency = map_distinct(rows.freq_mhz.round(4), to_text)
     labels = rows.carrier.where(named, frequency)
     # Planning tools number the carriers of each band from 0.
-    bands = frequency.where(vague & named & rows.freq_mhz.notna()).groupby(labels).transform("nunique")
-    labels = labels.mask((bands > 1) & (frequency != ""), frequency + "-" + labels)
+    if (banded := vague & named & rows.freq_mhz.notna()).any():
+        bands = frequency.where(banded).groupby(labels).transform("nunique")
+        labels = labels.mask((bands > 1) & (frequency != ""), frequency + "-" + labels)
+    if not vague.any():
+        return _merge(labels, settings, notes)
 
     operator_key = map_distinct(rows.operator, fold)
     unsure = vague & (labels != "") & (operator_key != "")
@@ -149,7 +152,7 @@ def _is_on(rows: pd.DataFrame, wanted: list[str]) -> pd.Series:
 
 def _merge(labels: pd.Series, settings: NetworkSettings, notes: ReadingRecord) -> pd.Series:
     """Apply `network.merge_carriers` to the labels."""
-    present = set(labels.unique())
+    present = set(labels.unique() if settings.merge_carriers else ())
     targets = {}
     for old in settings.merge_carriers:
         chain = [old]

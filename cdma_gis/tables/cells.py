@@ -20,6 +20,7 @@ _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\
 _USUAL_DECIMAL = re.compile(r"-?[0-9]{1,12}\.(?:[0-9]{2}|[0-9]{4,20})")
 _PLAIN = re.compile(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+")
 _MANY_CELLS = 2000  # cells
+FEW_DISTINCT = 1024  # values to make room for at first; pandas would clear a hash table for every cell
 
 
 def map_distinct(values: pd.Series, function: Callable[[Any], Any], dtype: Any = object) -> pd.Series:
@@ -53,6 +54,8 @@ def to_text(value: Any) -> str:
 
 def fold(text: str) -> str:
     """Reduce a text to its letters and digits, without case or accents, so that spellings can be compared."""
+    if text.isascii() and text.isalnum():  # as most names are
+        return text.lower()
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.replace("ł", "l")).casefold()))
 
 
@@ -149,7 +152,7 @@ def factorize_by_identity(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     The cells of a large column mostly share a few objects, and addresses compare ten times as fast as text.
     """
-    codes, addresses = pd.factorize(np.frombuffer(cells.tobytes(), np.uintp))
+    codes, addresses = pd.factorize(np.frombuffer(cells.tobytes(), np.uintp), size_hint=FEW_DISTINCT)
     places = np.empty(len(addresses), np.intp)
     places[codes] = np.arange(len(cells))
     return codes, cells[places]
@@ -163,13 +166,13 @@ def factorize_cells(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
     if len(values) < _MANY_CELLS or values.dtype != object:
         return _factorized(values)
     object_codes, objects = factorize_by_identity(values.to_numpy())
-    codes, distinct = _factorized(pd.Series(objects, dtype=object))
+    codes, distinct = _factorized(pd.Series(objects, dtype=object, copy=False))
     return codes[object_codes], distinct
 
 
 def _factorized(values: pd.Series) -> tuple[np.ndarray, list[Any]]:
     try:
-        codes, distinct = pd.factorize(values)
+        codes, distinct = pd.factorize(values.to_numpy() if values.dtype == object else values)
     except TypeError:  # lists, as GeoJSON may hold
         codes, distinct = pd.factorize(values.map(str))
     return codes, distinct.tolist() + [None] * bool((codes < 0).any())

@@ -24,7 +24,6 @@ from cdma_gis.tables.json_records import read_records
 from cdma_gis.tables.positions import has_positions
 from cdma_gis.tables.user_table import UserTable, from_frame
 from cdma_gis.tables.vectors import UnknownFormatError, file_and_sidecars, read_vectors
-from cdma_gis.tables.workbook import read_workbook
 
 _TEXT_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".psv", ".prn"}
 _TEXT_SUFFIXES |= {".xls", ".xlsx", ""}  # text files that are misnamed
@@ -138,6 +137,8 @@ def _open(path: Path, name: str, request: _ReadRequest) -> list[UserTable]:
     head = read_bytes(path, 64)
     zipped = head.startswith(b"PK\x03\x04") or suffix in (".zip", ".kmz")
     if head.startswith(b"\xd0\xcf\x11\xe0") or (zipped and _is_workbook(path, name)):
+        from cdma_gis.tables.workbook import read_workbook
+
         return read_workbook(path, name, pick, request.known)
     if zipped or head.startswith(b"\x1f\x8b"):
         if request.depth == _MOST_NESTED_ARCHIVES:

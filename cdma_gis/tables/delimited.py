@@ -1,9 +1,11 @@
 """Reading CSV and other delimited text.
 
-The standard library's parser is used because it tells how many cells each row had.
+The standard library's parser is used because it tells how many cells each row had. pandas' own is three times as
+fast, and reads the files in which every line is one whole row.
 """
 
 import csv
+import io
 import itertools
 import re
 from collections import Counter
@@ -21,6 +23,7 @@ from cdma_gis.tables.user_table import UserTable
 
 _DELIMITERS = ",;\t| "
 _TRIAL_LINES = 1000
+_ROW_END = "\x1e"
 _LONGEST_CELL = 2**30  # a polygon written as text outgrows the parser's usual limit
 
 
@@ -36,6 +39,8 @@ def read_delimited(text: str, name: str, known: Collection[str]) -> list[UserTab
     delimiter = _delimiter(text, known)
     if delimiter == " ":
         text = re.sub(r" +$", "", text, flags=re.MULTILINE)
+    elif table := _even_table(text, name, delimiter, known, first_line=0 if header else 1):
+        return [table]
     try:
         lines, widths, cells = _parse(text, name, delimiter, strict=True)
     except InputError:  # text after a closing quote is harmless, as long as no quote swallows a line
@@ -78,6 +83,42 @@ def sample_of_long_file(path: Path, limit: int) -> tuple[UserTable, int] | None:
         return None
     line_a_row = not others and not head.remarks and len(head.frame) == len(lines) - head.header_row
     return (head, rest) if line_a_row and len(head.frame) + rest > limit else None
+
+
+def _even_table(
+    text: str, name: str, delimiter: str, known: Collection[str], first_line: int
+) -> UserTable | None:
+    """Read text that has one header, and as many cells on every line. None for any other text.
+
+    This is the quick twin of `_parse` and `_rows_to_table`. pandas pads a short row without a word, so each line
+    is given a last cell, which must end up in the last column.
+    """
+    end = len(text) - text.endswith("\n")
+    if delimiter not in _DELIMITERS or _ROW_END in text or text.count('"', text.rfind("\n", 0, end) + 1) % 2:
+        return None
+    ending = f"{delimiter}{_ROW_END}\n".encode()
+    try:
+        grid = pd.read_csv(
+            io.BytesIO(text.encode().replace(b"\n", ending) + ending * (end == len(text))),
+            sep=delimiter,
+            header=None,
+            dtype=object,
+            na_filter=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+        )
+    except ValueError:
+        return None
+    ends = grid.pop(grid.columns[-1]).to_numpy()
+    if len(grid.columns) < 2 or np.count_nonzero(ends == _ROW_END) != text.count("\n", 0, end) + 1:
+        return None
+    header_at, _ = find_header(grid.head(HEAD_ROWS).to_numpy().tolist(), known)
+    leading = grid[0].to_numpy()
+    if leading[header_at] in leading[header_at + 1 :]:  # another table may start there
+        return None
+    table = to_table(name, grid.set_axis(first_line + np.arange(len(grid))), header_at)
+    table.delimiter = delimiter
+    return table
 
 
 def _later_headers(cells: np.ndarray, starts: np.ndarray, widths: np.ndarray, header_at: int) -> list[int]:

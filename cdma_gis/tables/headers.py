@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from cdma_gis.tables.cells import fold
 
 _DBF_NAME_LENGTH = 10
+_SHORTEST_CUT = 7  # letters and digits that a truncated header must keep
 TRUNCATED_RANK = 3000
 _IN_PLURAL = ("band", "freq", "technology", "height", "operator")  # "Sectores" would be a count
 
@@ -80,8 +81,10 @@ def meaning(header: str) -> HeaderMeaning | None:
     bare = re.sub(r"(?i)[(\[].*|[ _](nad|etrs|sirgas|sad|ed|gda|rgf|lambert)[ _]?\d+$", "", header)
     if bare != header and (found := meaning(bare)) and found.quantity in ("lon", "lat", "x", "y"):
         return found._replace(rank=found.rank + 2000)
-    if may_be_truncated(header) and len(key) >= 7:
-        longer = [found for name, found in spelt.items() if name.startswith(key)]
+    if may_be_truncated(header) and len(key) >= _SHORTEST_CUT:
+        longer = [
+            spelt[name] for name in _names_by_start().get(key[:_SHORTEST_CUT], ()) if name.startswith(key)
+        ]
         if len({found.quantity for found in longer}) == 1:
             units = {found.unit for found in longer}
             return HeaderMeaning(TRUNCATED_RANK, longer[0].quantity, units.pop() if len(units) == 1 else "")
@@ -134,6 +137,15 @@ def _spelt_out(header: str) -> str:
 
 
 @functools.cache
+def _names_by_start() -> dict[str, list[str]]:
+    """The known names, under their first letters."""
+    index: dict[str, list[str]] = {}
+    for name in _alias_index()[0]:
+        index.setdefault(name[:_SHORTEST_CUT], []).append(name)
+    return index
+
+
+@functools.cache
 def _alias_index() -> tuple[dict[str, HeaderMeaning], dict[tuple[str, ...], HeaderMeaning]]:
     """Every name with and without each unit: written together, and as words in any order."""
     spelt: dict[str, HeaderMeaning] = {}
@@ -141,10 +153,12 @@ def _alias_index() -> tuple[dict[str, HeaderMeaning], dict[tuple[str, ...], Head
     for bare in (True, False):  # a name wins over another name that a unit happens to complete
         for quantity, entry in aliases()["quantities"].items():
             units = [(s, u) for u in units_of(quantity) for s in (u, *aliases()["units"].get(u, []))]
+            endings = [(list(map(fold, spelling.split())), unit) for spelling, unit in units]
             for place, name in enumerate(entry["names"]):
-                for order, (spelling, unit) in enumerate([("", "")] if bare else units):
+                start = list(map(fold, name.split()))
+                for order, (ending, unit) in enumerate([([], "")] if bare else endings):
                     ours = place == order == 0 and not bare
                     found = HeaderMeaning(-1 if ours else 2 * place + bare, quantity, unit)
-                    spelt.setdefault(fold(name + spelling), found)
-                    unordered.setdefault(tuple(sorted(map(fold, f"{name} {spelling}".split()))), found)
+                    spelt.setdefault("".join(start + ending), found)
+                    unordered.setdefault(tuple(sorted(start + ending)), found)
     return spelt, unordered

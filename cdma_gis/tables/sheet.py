@@ -28,13 +28,15 @@ _TOTAL = re.compile(
 def find_header(rows: Sequence[Sequence[Any]], known: Collection[str]) -> tuple[int, int]:
     """The place of the header among the first rows, and how many of its names are known."""
     texts = [[text for text in map(to_text, row[:500]) if text] for row in rows[:HEAD_ROWS]]
+    known = set(known)
     widest = max(map(len, texts), default=0)
     best = 0, 0
     for at, row in enumerate(texts):
         meanings = {
             found.quantity for text in row if _PLAIN.fullmatch(text) and (found := headers.meaning(text))
         }
-        score = len(meanings) + ({"lon", "lat"} <= meanings) + len({fold(text) for text in row} & set(known))
+        score = len(meanings) + ({"lon", "lat"} <= meanings)
+        score += len(known.intersection(map(fold, row))) if known else 0
         if score > max(best[1], 1):
             best = at, score
     if best[1]:
@@ -59,10 +61,9 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> UserTable:
     twin_at = _second_header(grid, header_at)
     titles = [""] * len(titles) if headless else titles
     body = grid.iloc[header_at + (not headless) :]
-    filled = pd.DataFrame({at: map_distinct(body[at], _is_filled, bool) for at in body.columns})
-    count = filled.sum(axis=1)
-    body = body[count > 0]
-    count = count[count > 0]
+    if len(empty := _empty_rows(body)):
+        body = body.drop(index=empty)
+    filled = [at for at, title in enumerate(titles) if not title and any(map(_is_filled, body[at]))]
     table = UserTable(name, body)
     if headless:
         table.notes.add("table-layout", f"{name} has no header row, so its columns are named by number.")
@@ -91,7 +92,7 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> UserTable:
         table.notes.add("rows-left-out", f"{name}: row {some(totals)} holds totals, and is left out.")
     table.drop(table.frame.index.intersection(extra + totals))
 
-    used = [at for at, title in enumerate(titles) if title or filled[at].any()]
+    used = [at for at, title in enumerate(titles) if title or at in filled]
     names = distinct_headers(titles)
     table.frame = table.frame[used].set_axis([names[at] for at in used], axis=1)
     table.header_row = 0 if headless else int(grid.index[header_at])
@@ -100,7 +101,7 @@ def to_table(name: str, grid: pd.DataFrame, header_at: int) -> UserTable:
     if twin_at != header_at:
         table.other_names = {other_titles[at]: names[at] for at in used if other_titles[at]}
     if len(used) > 2:
-        table.remarks = _remarks(table.frame, count.loc[table.frame.index])
+        table.remarks = _remarks(table.frame)
     return table
 
 
@@ -144,12 +145,26 @@ def _better_titles(titles: list[str], others: list[str]) -> tuple[list[str], lis
     return better, left
 
 
-def _remarks(frame: pd.DataFrame, count: pd.Series) -> list[int]:
-    """The rows that look like a heading, a note or a subtotal. `count` is each row's number of filled cells."""
+def _empty_rows(grid: pd.DataFrame) -> pd.Index:
+    """The rows in which no cell is filled."""
+    places = np.arange(len(grid))
+    for at in grid.columns:
+        if len(places):
+            places = places[~map_distinct(grid[at].iloc[places], _is_filled, bool).to_numpy()]
+    return grid.index[places]
+
+
+def _remarks(frame: pd.DataFrame) -> list[int]:
+    """The rows that look like a heading, a note or a subtotal."""
     leading = map_distinct(frame.iloc[:, 0], to_text)
-    heading = (count == 1) & map_distinct(leading, lambda text: bool(_REMARK.search(text)), bool)
+    worded = map_distinct(leading, lambda text: bool(_REMARK.search(text)), bool)
     subtotal = map_distinct(leading, lambda text: text.startswith("#") or "total" in text.lower(), bool)
-    return frame.index[heading | (subtotal & (count < count.median()))].tolist()
+    if not (worded | subtotal).any():
+        return []
+    count = pd.concat([map_distinct(cells, _is_filled, bool) for _, cells in frame.items()], axis=1).sum(
+        axis=1
+    )
+    return frame.index[(worded & (count == 1)) | (subtotal & (count < count.median()))].tolist()
 
 
 def _is_filled(cell: Any) -> bool:

@@ -14,7 +14,7 @@ import shapely
 from pandas.api.types import infer_dtype
 
 from cdma_gis.common.types import Array
-from cdma_gis.tables.cells import factorize_by_identity
+from cdma_gis.tables.cells import FEW_DISTINCT, factorize_by_identity
 from cdma_gis.tables.user_table import UserTable
 
 _FEW = 64
@@ -50,7 +50,7 @@ def array_to_json(array: Array) -> dict[str, Any]:
 def _coded(array: Array) -> tuple[Array, Array] | None:
     """Codes into the distinct values; None unless all are numbers, or all are text."""
     if array.dtype.kind in "iuf":  # by their bits, or -0.0 would come back as 0.0
-        codes, bits = pd.factorize(array.view(f"u{array.itemsize}"))
+        codes, bits = pd.factorize(array.view(f"u{array.itemsize}"), size_hint=FEW_DISTINCT)
         return codes, bits.view(array.dtype)
     object_codes, objects = factorize_by_identity(array.astype(object, copy=False))
     if infer_dtype(objects, skipna=False) != "string":

@@ -101,7 +101,9 @@ class UserTable:
 
     def describe_faults(self, column: str, causes: pd.Series) -> pd.Series:
         """Word a fault for each row that has a cause: the column, the cell and the cause."""
-        causes = causes[causes != ""]
+        causes = causes[causes.to_numpy(object) != ""]
+        if causes.empty:
+            return causes
         cells = map_distinct(
             self.frame[column].loc[causes.index], lambda cell: f"{column} = '{to_text(cell):.40}' "
         )
@@ -116,7 +118,9 @@ class UserTable:
             )
 
     def drop(self, rows: Iterable[int]) -> None:
-        self.frame = self.frame.drop(index=list(rows))
+        if not (rows := list(rows)):  # which spares a copy
+            return
+        self.frame = self.frame.drop(index=rows)
         if self.geometry is not None:
             self.geometry = self.geometry.loc[self.frame.index]
 

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
-import pyogrio
 import pyproj
 
 from cdma_gis.common.decoding import guess_code_page, is_mostly_utf8, read_bytes
@@ -50,6 +49,8 @@ def read_vectors(
     path: Path, name: str, pick: Callable[[list[str]], list[str]], encoding: str | None
 ) -> list[UserTable]:
     """The picked layers. The folders of a KML file count as one layer, unless one is picked."""
+    import pyogrio
+
     kind = path.suffix.lower()
     try:
         with warnings.catch_warnings():
@@ -98,6 +99,8 @@ def _add_keys(table: UserTable, keys: pd.Index, name: str) -> None:
 
 
 def _read_kml(path: Path, name: str, pick: Callable[[list[str]], list[str]]) -> UserTable:
+    import pyogrio
+
     data, folders = kml.number_folders(read_bytes(path))
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(scratch, path.name)
@@ -148,6 +151,8 @@ def _read_undecodable(path: Path, layer: str | None) -> pd.DataFrame:
 
 
 def _read_frame(path: Path, layer: str | None, encoding: str | None) -> pd.DataFrame:
+    import pyogrio
+
     return call_pyogrio(
         pyogrio.read_dataframe,
         path,
@@ -160,6 +165,8 @@ def _read_frame(path: Path, layer: str | None, encoding: str | None) -> pd.DataF
 
 
 def _read_shapefile(path: Path, name: str, encoding: str | None) -> UserTable:
+    import pyogrio
+
     parts = file_and_sidecars(path)
     _refuse_cut_short(parts, name)
     if encoding is None and ".dbf" in parts and ".cpg" not in parts:

@@ -27,8 +27,9 @@ class NetworkReport:
         network = self.network
         sectors = self.network.sectors
         notes = self.network._record
-        by_operator = sectors[sectors.operator != ""].groupby("operator")
-        by_carrier = sorted(sectors.groupby("carrier"), key=lambda group: group[1].freq_mhz.median())
+        listed = pd.DataFrame(sectors[["site_id", "carrier", "freq_mhz", "operator"]])
+        by_operator = listed[listed.operator != ""].groupby("operator")
+        by_carrier = sorted(listed.groupby("carrier"), key=lambda group: group[1].freq_mhz.median())
         return {
             **_sizes(sectors),
             "omnis": int(sectors.azimuth.isna().sum()),
@@ -42,7 +43,7 @@ class NetworkReport:
                     "carrier": label,
                     "freq_mhz": float(rows.freq_mhz.median()),
                     **_sizes(rows),
-                    "operators": sorted(set(rows.operator) - {""}),
+                    "operators": sorted(set(rows.operator.unique()) - {""}),
                 }
                 for label, rows in by_carrier
             ],

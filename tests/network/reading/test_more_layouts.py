@@ -183,7 +183,7 @@ def test_too_many_rows_are_refused_before_their_cells_are_read(monkeypatch):
     monkeypatch.setattr(reader, "MOST_SECTORS", 2)
     frame = pd.DataFrame({"lon": [3.1, 3.2, 3.3], "lat": 44.1, "technology": ["UMTS", "LTE", "UMTS"]})
     assert len(cg.read_network(frame).sectors) == 2
-    monkeypatch.delattr(reader, "extract")
+    monkeypatch.delattr(reader, "extract_rows")
     with pytest.raises(cg.InputError, match="3 sectors, over the limit of 2"):
         cg.read_network(frame.assign(technology="UMTS"))
 
@@ -193,6 +193,6 @@ def test_too_many_lines_are_refused_before_the_file_is_parsed(monkeypatch, saved
     assert len(cg.read_network(saved("lon,lat", "3.1,44.1", "3.2,44.1", ",", "")).sectors) == 2
     mixed = saved("lon,lat,technology", "3.1,44.1,UMTS", "3.2,44.1,LTE", "3.3,44.1,LTE")
     assert len(cg.read_network(mixed).sectors) == 1
-    monkeypatch.delattr(reader.roles, "load")
+    monkeypatch.delattr(reader.roles, "load_tables")
     with pytest.raises(cg.InputError, match="1,500 sectors, over the limit of 2"):
         cg.read_network(saved("lon;lat", *["3,1;44,1"] * 1500))

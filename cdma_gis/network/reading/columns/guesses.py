@@ -174,7 +174,7 @@ def _take_technology(mapped: MappedTable) -> None:
 def _names_technologies(mapped: MappedTable, quantity: str) -> bool:
     if (header := mapped.header(quantity)) is None:
         return False
-    values = set(mapped.table.texts(header)) - {""}
+    values = set(mapped.table.texts(header).unique()) - {""}
     return len(values) > _MOST_TECHNOLOGIES or _are_technologies(values)
 
 

@@ -14,10 +14,13 @@ from cdma_gis.tables.cells import factorize_cells, fold, to_text
 _MOST_KINDS = 12
 _FIRST_ROWS = 200
 _LEAST_SHARE = 0.8
+_JUDGED_BY = ["table", "row", "site_id", "lon", "lat", "azimuth", "omni", "hbw_deg", "height_m"]
 
 
 def says_indoor(text: str) -> bool:
     """Whether a cell or header calls something indoor, and not outdoor as well."""
+    if not any(map(str.isalpha, text)):  # which spares splitting every azimuth into words
+        return False
     marks = headers.aliases()["values"]
     plain = " ".join(headers.words(text))
     return bool(re.search(marks["indoor"], plain)) and not re.search(marks["outdoor"], plain)
@@ -43,7 +46,7 @@ def are_indoor(rows: pd.DataFrame) -> pd.Series:
     if not called.any():
         return called
     is_mast = rows.height_m.notna() & (rows.hbw_deg.between(1, 359) | (rows.gain_dbi > 13))
-    return called & ~is_mast & _only_north(rows[called]).reindex(rows.index, fill_value=False)
+    return called & ~is_mast & _only_north(rows[_JUDGED_BY][called]).reindex(rows.index, fill_value=False)
 
 
 def warn_of_placeholder_azimuths(tables: list[MappedTable], rows: pd.DataFrame, notes: ReadingRecord) -> None:
@@ -53,7 +56,8 @@ def warn_of_placeholder_azimuths(tables: list[MappedTable], rows: pd.DataFrame, 
     if not (rows.azimuth % 360 == 0).any():
         return
     aimed = ~rows.omni & (rows.hbw_deg != 360) & ~are_indoor(rows)
-    rows = rows if aimed.all() else rows[aimed]
+    numbers = [f"row_{mapped.role}" for mapped in tables]
+    rows = rows[[*_JUDGED_BY, *numbers]][aimed]
     signs = {
         "azimuth 0 and no height": (rows.azimuth % 360 == 0)
         & rows.height_m.isna()

@@ -8,7 +8,7 @@ from cdma_gis.common.errors import counted, some
 from cdma_gis.network import bands
 from cdma_gis.network.reading.columns.mapping import MappedTable
 from cdma_gis.network.reading.columns.quantities import MEASURES
-from cdma_gis.tables.cells import fold, map_distinct, to_numbers
+from cdma_gis.tables.cells import fold, map_distinct, to_numbers, to_text
 
 _NUMBERS = (*MEASURES, "uarfcn", "cdma_channel")
 _LABELS = ("band", "carrier", "antenna", "sector_id", "active")
@@ -32,7 +32,7 @@ def pick_entries(mapped: MappedTable, wanted: list[str]) -> None:
         return
     counts = map_distinct(texts, lambda text: len(_BETWEEN.split(text)), int)
     places = map_distinct(texts, lambda text: _place_of_wanted(text, wanted), int)
-    sizes = _list_sizes(mapped).loc[texts.index]
+    sizes = _list_sizes(mapped, texts.index)
     fitting = (sizes.eq(counts, axis=0) | (sizes == 1)).all(axis=1)
     paired = places[(sizes > 1).any(axis=1) & fitting & (places >= 0)]
     picks = pd.concat([paired, _places_of_spread_rows(mapped, counts.drop(paired.index))])
@@ -62,21 +62,22 @@ def faults_of_lists(mapped: MappedTable, faulty: list[pd.Series]) -> pd.Series:
     rows = pd.Index([row for faults in faulty for row in faults.index]).unique()
     if rows.empty:
         return pd.Series(dtype=object)
-    listed = _list_sizes(mapped).loc[rows] > 1
+    listed = _list_sizes(mapped, rows) > 1
     names = ", ".join(f"'{header}'" for header in listed.columns[listed.any()])
     cause = f"cells hold several values, in one or more of {names} (give each transmitter a row of its own)"
     return pd.Series(cause, rows[listed.any(axis=1).to_numpy(bool)], object)
 
 
-def _list_sizes(mapped: MappedTable) -> pd.DataFrame:
-    """How many values each cell of the number columns holds."""
+def _list_sizes(mapped: MappedTable, rows: pd.Index) -> pd.DataFrame:
+    """How many values each cell of the number columns holds, in these rows."""
 
-    def size(text: str) -> int:
+    def size(cell: object) -> int:
+        text = to_text(cell)
         return len(_BETWEEN.split(text)) if _NUMBER_LIST.fullmatch(text) else 1
 
     names = [column.header for quantity, column in mapped.columns.items() if quantity in _NUMBERS]
-    sizes = {name: map_distinct(mapped.table.texts(name), size, int) for name in names}
-    return pd.DataFrame(sizes, index=mapped.table.frame.index)
+    sizes = {name: map_distinct(mapped.table.frame[name].loc[rows], size, int) for name in names}
+    return pd.DataFrame(sizes, index=rows)
 
 
 def _place_of_wanted(technologies: str, wanted: list[str]) -> int:

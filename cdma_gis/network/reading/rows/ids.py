@@ -52,6 +52,11 @@ def number_places(rows: pd.DataFrame, groups: pd.Series, within_m: float) -> pd.
     for _ in range(_MOST_PLACES_SOUGHT):
         _, firsts, among = np.unique(group[left], return_index=True, return_inverse=True)
         first = left[firsts[among]]
+        moved = (lon[left] != lon[first]) | (
+            lat[left] != lat[first]
+        )  # most rows repeat their mast's position
+        left = left[moved]
+        first = first[moved]
         left = left[apart_m(lon[left], lat[left], lon[first], lat[first]) > within_m]
         if not len(left):
             break
@@ -156,7 +161,8 @@ def _lengthened(rows: pd.DataFrame) -> pd.Series:
 
 def _numbered(names: pd.Series) -> pd.Series:
     numbers = names.groupby(factorize_cells(names)[0]).cumcount() + 1
-    return pd.Series(list(map("{}-{}".format, names.tolist(), numbers.tolist())), names.index, object)
+    pairs = zip(names.tolist(), numbers.tolist(), strict=True)
+    return pd.Series([f"{name}-{number}" for name, number in pairs], names.index, object)
 
 
 def _antenna_keys(rows: pd.DataFrame) -> pd.DataFrame:
