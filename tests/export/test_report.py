@@ -11,6 +11,7 @@ from PIL import Image
 import cdma_gis as cg
 from cdma_gis.export.report import page as pages
 from cdma_gis.export.report.distribution import lk_histograms
+from cdma_gis.export.report.page import without_folders
 from tests import runs
 
 
@@ -172,6 +173,14 @@ def test_it_names_files_without_their_folders(tmp_path):
     text = cg.report(cg.coverage(cg.Scenario(network=tmp_path / "private/masts.csv", grid=runs.SQUARE)))
     assert "masts.csv" in text
     assert "private" not in text
+
+
+def test_a_windows_folder_is_cut_in_either_spelling():
+    texts = ["C:/private/masts.csv has no heights.", "Row 3 of C:\\private\\masts.csv is blank."]
+    assert without_folders(texts, ["C:/private/masts.csv"]) == [
+        "masts.csv has no heights.",
+        "Row 3 of masts.csv is blank.",
+    ]
 
 
 @pytest.mark.realdata

@@ -10,9 +10,15 @@ import pandas as pd
 from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.export.pictures.painting import MapPanel
 from cdma_gis.export.report.map_sheets import map_sheet, report_map
-from cdma_gis.export.report.page import ReportColumn, credits_of, decimals, render, report_table
+from cdma_gis.export.report.page import (
+    ReportColumn,
+    credits_of,
+    decimals,
+    render,
+    report_table,
+    without_folders,
+)
 from cdma_gis.results.run import PICTURE_SIDE, ResultLayers
-from cdma_gis.studies.comparison.differences import file_name
 from cdma_gis.studies.comparison.study import CHANGE_CLASSES
 
 _MOST_RINGED = 20
@@ -154,10 +160,3 @@ def axis_ticks(low: float, high: float, whole: bool) -> Any:
     power = 10 ** math.floor(math.log10((high - low) / 6))
     step = max(next(each * power for each in (1, 2, 5, 10) if (high - low) / (each * power) <= 6), whole)
     return step * np.arange(math.floor(low / step), math.ceil(high / step) + 1)
-
-
-def without_folders(texts: list[str], paths: list[str]) -> list[str]:
-    """The texts with each of these paths cut to its file's name."""
-    for path in paths:
-        texts = [text.replace(path, file_name(path)) for text in texts]
-    return texts

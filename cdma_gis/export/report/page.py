@@ -13,6 +13,7 @@ from markupsafe import Markup, escape
 
 from cdma_gis._version import __version__
 from cdma_gis.rasters.open_data.data_sets import credits_for
+from cdma_gis.studies.comparison.differences import file_name
 
 MOST_ROWS = 5000  # a browser sorts this many at once
 PRINTED_ROWS = 30  # as in style.css
@@ -114,3 +115,11 @@ def render(
         version=__version__,
         **content,
     )
+
+
+def without_folders(texts: list[str], paths: list[str]) -> list[str]:
+    """Cut each path in the texts to its file's name, so that a report does not show its author's folders."""
+    for path in paths:
+        for spelling in (path, path.replace("/", "\\")):
+            texts = [text.replace(spelling, file_name(path)) for text in texts]
+    return texts

@@ -9,8 +9,16 @@ import pandas as pd
 from cdma_gis.common.earth import WGS84, transformer
 from cdma_gis.export.pictures.painting import MapPanel
 from cdma_gis.export.report.map_sheets import map_sheet, report_map
-from cdma_gis.export.report.optimisation_page import axis_ticks, change_table, without_folders
-from cdma_gis.export.report.page import ReportColumn, amount, credits_of, decimals, render, report_table
+from cdma_gis.export.report.optimisation_page import axis_ticks, change_table
+from cdma_gis.export.report.page import (
+    ReportColumn,
+    amount,
+    credits_of,
+    decimals,
+    render,
+    report_table,
+    without_folders,
+)
 from cdma_gis.results.run import PICTURE_SIDE, ResultLayers
 from cdma_gis.studies.retiring.loss_map import LOSS, LOSS_CLASSES, LOST_ERLANGS, erlang_classes
 

@@ -14,7 +14,7 @@ from cdma_gis.export.pictures.scopes import WHOLE_RUN, MapScope
 from cdma_gis.export.report import table_rows
 from cdma_gis.export.report.distribution import LkHistogram, lk_histograms
 from cdma_gis.export.report.map_sheets import MapSheet, ReportMap, map_sheet, report_map
-from cdma_gis.export.report.page import credits_of, render
+from cdma_gis.export.report.page import credits_of, render, without_folders
 from cdma_gis.radio.packet import TITLES
 from cdma_gis.radio.rules import LIMIT_NAMES
 from cdma_gis.results.catalogue import KINDS, Layer, load_classes
@@ -87,8 +87,8 @@ def run_report(
             for scope in operators
         ],
         limits=dict(zip(LIMIT_NAMES, classes, strict=False)),
-        warnings=_without_folders(summary["warnings"] + notes.texts("warning"), paths),
-        assumptions=_without_folders(summary["assumptions"] + notes.texts("assumption"), paths),
+        warnings=without_folders(summary["warnings"] + notes.texts("warning"), paths),
+        assumptions=without_folders(summary["assumptions"] + notes.texts("assumption"), paths),
         sheets=sheets.values(),
         overview=_services_map(result, WHOLE_RUN, sheets[WHOLE_RUN]),
         grade_map=_grade_map(result, WHOLE_RUN, sheets[WHOLE_RUN]),
@@ -118,16 +118,6 @@ def run_report(
     )
     progress("Drawing", 1.0)
     return page
-
-
-def _without_folders(texts: list[str], paths: list[str]) -> list[str]:
-    """Cut each path in the texts to its file's name, so that a report does not show its author's folders."""
-    for path in paths:
-        texts = [
-            text.replace(path, file_name(path)).replace(path.replace("/", "\\"), file_name(path))
-            for text in texts
-        ]
-    return texts
 
 
 def _services_map(result: Run, scope: MapScope, sheet: MapSheet) -> ReportMap | None:
