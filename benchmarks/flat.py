@@ -1,15 +1,16 @@
-"""Flat ground: 900 synthetic sectors over 3000 x 3000 pixels, beside NumPy and CRRM."""
+"""Flat ground: three networks over 3000 x 3000 pixels, beside NumPy and CRRM."""
 
 import importlib.util
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 import cdma_gis as cg
-from benchmarks.harness import Row, accuracy, time_command
+from benchmarks.harness import Row, accuracy, third_party, time_command
 from cdma_gis.common.earth import WGS84, transformer
 from tests import reference
 
@@ -18,6 +19,7 @@ SIDE = 3000
 PIXEL_M = 10
 WEST = 485_000
 SOUTH = 4_985_000
+_RANGE_KM = 45
 
 
 def synthetic_network(sites: int, side_m: float) -> pd.DataFrame:
@@ -47,37 +49,50 @@ def square_scenario(
     )
 
 
+def campinas_sectors() -> pd.DataFrame:
+    """The sectors of a real city, in the columns of a synthetic network."""
+    sectors = cg.read_scenario(third_party("campinas/scenario.toml")).load_network().sectors
+    return pd.DataFrame(sectors[sectors.columns.intersection(synthetic_network(1, 1).columns)])
+
+
 def against_numpy(folder: Path) -> Iterator[Row]:
     network = synthetic_network(300, SIDE * PIXEL_M)
-    timing = time_command(
-        "coverage", square_scenario(folder, network, SIDE * PIXEL_M, PIXEL_M, ["lk"], 45), folder
-    )
-    ours = len(network) * SIDE**2 / timing.seconds
-    baseline = _numpy_links_a_second(network.head(18))
-    error = accuracy(folder, range_m=45_000)
-    yield timing.row(
-        "flat: cdma-gis",
-        rate=f"{ours / 1e6:,.0f} M links/s",
-        ratio=f"{ours / baseline:.0f} × NumPy",
-        error=error,
-    )
-    yield Row("flat: whole-array float64 NumPy", rate=f"{baseline / 1e6:.1f} M links/s", ratio="1")
+    yield from _against_numpy("900 synthetic sectors", network, folder)
+    yield from _against_numpy("300 synthetic sectors", synthetic_network(100, SIDE * PIXEL_M), folder)
+    yield from _against_numpy("Campinas", campinas_sectors(), folder)
     if importlib.util.find_spec("CRRM") is None:
         yield Row("flat: CRRM", "skipped: pip install CRRM")
     else:
         peer = _crrm_links_a_second(network)
-        yield Row("flat: CRRM", rate=f"{peer / 1e6:.1f} M links/s", ratio=f"{peer / baseline:.2f} × NumPy")
+        yield Row("flat: CRRM", rate=f"{peer / 1e6:.1f} M links/s")
+
+
+def _against_numpy(name: str, network: pd.DataFrame, folder: Path) -> Iterator[Row]:
+    """The map is a square round the network, and every sector reaches every pixel."""
+    side_m = SIDE * PIXEL_M
+    zone = gpd.GeoSeries.from_xy(network.lon, network.lat, crs=WGS84).estimate_utm_crs().to_string()
+    x, y = transformer(WGS84, zone).transform(network.lon, network.lat)
+    west, south = (round((each.min() + each.max() - side_m) / 2, -3) for each in (x, y))
+    scenario = square_scenario(folder, network, side_m, PIXEL_M, ["lk"], _RANGE_KM)
+    grid = {"crs": zone, "bounds": (west, south, west + side_m, south + side_m), "resolution_m": PIXEL_M}
+    timing = time_command("coverage", scenario.replace(grid=grid), folder)
+    ours = len(network) * SIDE**2 / timing.seconds
+    baseline = _numpy_links_a_second(network.assign(x=x - west, y=y - south).head(18))
+    yield timing.row(
+        f"flat: {name}",
+        rate=f"{ours / 1e6:,.0f} M links/s",
+        ratio=f"{ours / baseline:.0f} × NumPy",
+        error=accuracy(folder, range_m=1000 * _RANGE_KM),
+    )
+    yield Row("flat: whole-array float64 NumPy", rate=f"{baseline / 1e6:.1f} M links/s", ratio="1")
 
 
 def _numpy_links_a_second(sectors: pd.DataFrame) -> float:
     """The same sum on the plane, without mechanical tilt, reading or writing. A mast's sectors share its geometry."""
-    x, y = np.meshgrid(
-        WEST + PIXEL_M * np.arange(SIDE, dtype=float), SOUTH + PIXEL_M * np.arange(SIDE, dtype=float)
-    )
+    x, y = np.meshgrid(*[PIXEL_M * np.arange(SIDE, dtype=float)] * 2)
     total, best_pilot, signal = np.zeros((3, SIDE, SIDE))
     start_s = time.perf_counter()
-    for (lon, lat, height_m, freq_mhz), mast in sectors.groupby(["lon", "lat", "height_m", "freq_mhz"]):
-        mast_x, mast_y = transformer(WGS84, CRS).transform(lon, lat)
+    for (mast_x, mast_y, height_m, freq_mhz), mast in sectors.groupby(["x", "y", "height_m", "freq_mhz"]):
         distance_m = np.maximum(np.hypot(x - mast_x, y - mast_y), 10)
         bearing_deg = np.degrees(np.arctan2(x - mast_x, y - mast_y))
         loss_db = reference.hata_db(distance_m, freq_mhz, height_m)
