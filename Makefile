@@ -9,7 +9,7 @@ USABLE := $(or $(wildcard $(READY)),.venv/usable)
 INSTALL := -m pip install --quiet --quiet --disable-pip-version-check --only-binary=:all: --no-compile
 LOWEST ?= build/lowest
 
-.PHONY: demo docs dist test lint test-engine test-lowest constraints bench samples clean
+.PHONY: demo docs dist test test-quick kernels lint test-engine test-lowest constraints bench samples clean
 
 demo: $(USABLE)
 	$(BIN)/cdma-gis coverage sample_data/city/scenario.toml --out out/city --overwrite
@@ -23,7 +23,11 @@ lint: $(READY)
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/bandit --quiet --recursive cdma_gis qgis_plugin
 
-test-engine: $(READY)
+# Compiled first, so that test processes which run side by side do not each compile the same.
+kernels: $(READY)
+	$(BIN)/cdma-gis warm-up
+
+test-engine: kernels
 	$(BIN)/pytest -q -rs -n auto --maxprocesses 4 --dist loadfile
 
 # The oldest releases that pyproject.toml allows. They have wheels for Python 3.11, so BASE_PYTHON should be that.

@@ -5,7 +5,7 @@
 plugin: $(USABLE)
 	$(PYTHON) tools/build_plugin.py $(PLUGIN_DETAILS)
 
-test-plugin: $(READY)
+test-plugin: kernels
 	$(PYTHON) tools/test_plugin.py
 
 translations: $(READY)
