@@ -24,6 +24,8 @@ u32: Any = np.uint32
 
 LOG2_PER_DB = f32(np.log2(10) / 10)
 DB_PER_LOG2 = f32(10 / np.log2(10))
+SMALL_RATIO = f32(0.4)  # the tangent of a little over SMALL_ANGLE_DEG
+SMALL_ANGLE_DEG = f32(21)
 
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from cdma_gis\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
@@ -165,6 +167,12 @@ def atan2_deg(y: Any, x: Any) -> Any:
     angle = f32(90) - angle if abs(y) > abs(x) else angle
     angle = f32(180) - angle if x < 0 else angle
     return -angle if y < 0 else angle
+
+
+@inline
+def small_atan_deg(ratio: Any) -> Any:
+    """The arctangent in degrees of a ratio within `SMALL_RATIO`, within 2e-5. It takes half the time of `atan2_deg`."""
+    return ratio * _cubic(ratio * ratio, 57.2957552, -19.0935834, 11.2975693, -6.46943521)
 
 
 @inline

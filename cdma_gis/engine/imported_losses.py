@@ -16,8 +16,9 @@ from cdma_gis.engine.link import (
     Strips,
     centre_distance_m,
     fill_strip,
+    set_direction,
+    set_distance,
     set_elevation,
-    set_geometry,
 )
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.transmitters import Transmitters
@@ -121,7 +122,8 @@ def _replace(
             continue
         count = np.int64(tiles.counts[tile])
         mast = transmitters.masts[sector.mast]
-        set_geometry(tiles, tile, mast, range_m, path)
+        set_distance(tiles, tile, mast, range_m, path)
+        set_direction(tiles, tile, mast, path)
         for i in range(count):
             rise[i] = f32(tops_m[sector.mast]) - ground_m[tile, i]
             loss[i] = loss_db[strip, i] if known[strip, i] else loss[i]

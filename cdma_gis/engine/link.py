@@ -13,14 +13,19 @@ from cdma_gis.antennas.pattern import SAMPLES_PER_DEG
 from cdma_gis.common.types import Array
 from cdma_gis.engine.compiled import (
     LOG2_PER_DB,
+    SMALL_ANGLE_DEG,
+    SMALL_RATIO,
     atan2_deg,
+    bare_kernel,
     between,
     bits_of,
     exp2,
     f32,
     i32,
     inline,
-    kernel,
+    larger,
+    multiply_add,
+    small_atan_deg,
     u32,
 )
 from cdma_gis.engine.grid.tiles import TILE, Tiles
@@ -45,6 +50,7 @@ from cdma_gis.engine.transmitters import VERTICAL_START
 ) = range(13)
 BATCH = 512  # strips at a time
 _VERTICAL_FLOOR_DB = f32(20)
+_DISTANT_SINE = np.sin(np.radians(SMALL_ANGLE_DEG))  # a tile's radius over its distance
 
 
 class Strips(NamedTuple):
@@ -70,56 +76,85 @@ def new_path() -> Array:
     return np.zeros((ANTENNA_LOSS + 1, TILE + 16), f32)
 
 
-@kernel
-def set_geometry(tiles: Tiles, tile: int, mast: Any, range_m: float, path: Array) -> None:
-    """Fill EAST, NORTH, SQUARED (the squared distance, kept within the loss table), BEARING and IN_RANGE, from a mast
-    to a tile.
-    """
+@inline
+def _tile_from_mast_m(tiles: Tiles, tile: int, mast: Any) -> Any:
+    """The earth-centred vector from a mast to a tile's centre."""
     centre = tiles.centres_m[tile]
-    x = centre[0] - mast.origin_m[0]
-    y = centre[1] - mast.origin_m[1]
-    z = centre[2] - mast.origin_m[2]
-    x0 = f32(x)
-    y0 = f32(y)
-    z0 = f32(z)
-    east_x = f32(mast.east[0])
-    east_y = f32(mast.east[1])
-    north_x = f32(mast.north[0])
-    north_y = f32(mast.north[1])
-    north_z = f32(mast.north[2])
+    origin = mast.origin_m
+    return f32(centre[0] - origin[0]), f32(centre[1] - origin[1]), f32(centre[2] - origin[2])
+
+
+@bare_kernel
+def set_distance(tiles: Tiles, tile: int, mast: Any, range_m: float, path: Array) -> None:
+    """Fill IN_RANGE and SQUARED (the squared distance, kept within the loss table), from a mast to a tile."""
+    x0, y0, z0 = _tile_from_mast_m(tiles, tile, mast)
     limit_m2 = f32(range_m**2)
     xs = tiles.offsets_m[tile, 0]
     ys = tiles.offsets_m[tile, 1]
     zs = tiles.offsets_m[tile, 2]
-    east = path[EAST]
-    north = path[NORTH]
     squared = path[SQUARED]
-    bearing = path[BEARING]
     in_range = path[IN_RANGE]
     for i in range(tiles.counts[tile]):
         dx = x0 + xs[i]
         dy = y0 + ys[i]
         dz = z0 + zs[i]
-        east[i] = dx * east_x + dy * east_y
-        north[i] = dx * north_x + dy * north_y + dz * north_z
-        squared[i] = dx * dx + dy * dy + dz * dz
-    for i in range(tiles.counts[tile]):
-        bearing[i] = atan2_deg(east[i], north[i])
-        in_range[i] = f32(1) if squared[i] <= limit_m2 else f32(0)
-        squared[i] = min(max(squared[i], MIN_SQUARED_M2), limit_m2)
+        squared_m2 = dx * dx + dy * dy + dz * dz
+        in_range[i] = f32(1) if squared_m2 <= limit_m2 else f32(0)
+        squared[i] = min(max(squared_m2, MIN_SQUARED_M2), limit_m2)
 
 
-@kernel
+@bare_kernel
+def set_direction(tiles: Tiles, tile: int, mast: Any, path: Array) -> None:
+    """Fill EAST, NORTH and BEARING, from a mast to a tile."""
+    x0, y0, z0 = _tile_from_mast_m(tiles, tile, mast)
+    east_x = f32(mast.east[0])
+    east_y = f32(mast.east[1])
+    north_x = f32(mast.north[0])
+    north_y = f32(mast.north[1])
+    north_z = f32(mast.north[2])
+    xs = tiles.offsets_m[tile, 0]
+    ys = tiles.offsets_m[tile, 1]
+    zs = tiles.offsets_m[tile, 2]
+    east = path[EAST]
+    north = path[NORTH]
+    bearing = path[BEARING]
+    count = tiles.counts[tile]
+    for i in range(count):
+        dx = x0 + xs[i]
+        dy = y0 + ys[i]
+        east[i] = multiply_add(dx, east_x, dy * east_y)
+        north[i] = multiply_add(dx, north_x, multiply_add(dy, north_y, (z0 + zs[i]) * north_z))
+    centre_east = x0 * east_x + y0 * east_y
+    centre_north = x0 * north_x + y0 * north_y + z0 * north_z
+    centre_deg = atan2_deg(centre_east, centre_north)
+    is_distant = 0 < tiles.radii_m[tile] < _DISTANT_SINE * np.sqrt(centre_east**2 + centre_north**2)
+    if is_distant and abs(centre_deg) < 180 - SMALL_ANGLE_DEG:
+        for i in range(count):
+            aside = multiply_add(east[i], centre_north, -north[i] * centre_east)
+            ahead = multiply_add(east[i], centre_east, north[i] * centre_north)
+            bearing[i] = centre_deg + small_atan_deg(aside / ahead)
+    else:
+        for i in range(count):
+            bearing[i] = atan2_deg(east[i], north[i])
+
+
+@bare_kernel
 def set_elevation(count: int, path: Array) -> None:
     """Fill ELEVATION, positive below the horizon, from RISE."""
     rise = path[RISE]
     squared = path[SQUARED]
     elevation = path[ELEVATION]
+    steepest = f32(0)
     for i in range(count):
-        elevation[i] = atan2_deg(rise[i], np.sqrt(squared[i]))
+        slope = rise[i] / np.sqrt(squared[i])
+        steepest = larger(steepest, abs(slope))
+        elevation[i] = small_atan_deg(min(max(slope, -SMALL_RATIO), SMALL_RATIO))
+    if steepest > SMALL_RATIO:
+        for i in range(count):
+            elevation[i] = atan2_deg(rise[i], np.sqrt(squared[i]))
 
 
-@kernel
+@bare_kernel
 def fill_strip(
     count: int, sector: Any, patterns: Array, edges_m: Array, nearest_m: float, path: Array, out: Array
 ) -> None:
@@ -158,18 +193,23 @@ def fill_strip(
         _mark_polygon(count, edges_m[sector.first_edge : sector.first_edge + sector.edge_count], path, out)
 
 
-@kernel
+@inline
+def _wrapped_deg(angle_deg: Any) -> Any:
+    """The same direction, from -180 to 180."""
+    return angle_deg - f32(360) * np.floor(angle_deg * f32(1 / 360) + f32(0.5))
+
+
+@bare_kernel
 def _set_antenna_angles(count: int, sector: Any, path: Array) -> None:
     """Fill OFF_AZIMUTH and OFF_ELEVATION: each place's direction in the antenna's own, mechanically tilted, frame."""
     off_azimuth = path[OFF_AZIMUTH]
     off_elevation = path[OFF_ELEVATION]
     azimuth_deg = sector.azimuth_deg
+    bearing = path[BEARING]
+    elevation = path[ELEVATION]
     if sector.mtilt_deg == 0:
-        bearing = path[BEARING]
-        elevation = path[ELEVATION]
         for i in range(count):
-            turn = bearing[i] - azimuth_deg
-            off_azimuth[i] = turn - f32(360) * np.floor(turn * f32(1 / 360) + f32(0.5))
+            off_azimuth[i] = _wrapped_deg(bearing[i] - azimuth_deg)
             off_elevation[i] = elevation[i]
         return
     sin_a = f32(np.sin(np.radians(azimuth_deg)))
@@ -180,6 +220,21 @@ def _set_antenna_angles(count: int, sector: Any, path: Array) -> None:
     north = path[NORTH]
     squared = path[SQUARED]
     rise = path[RISE]
+    steepest_deg = f32(0)
+    for i in range(count):
+        steepest_deg = larger(steepest_deg, abs(elevation[i]) if squared[i] > MIN_SQUARED_M2 else f32(90))
+    if (
+        steepest_deg + abs(sector.mtilt_deg) < SMALL_ANGLE_DEG
+    ):  # the tilt then turns each bearing only a little
+        for i in range(count):
+            ahead = multiply_add(east[i], sin_a, north[i] * cos_a)
+            right = multiply_add(east[i], cos_a, -north[i] * sin_a)
+            forward = multiply_add(ahead, cos_t, rise[i] * sin_t)
+            below = multiply_add(rise[i], cos_t, -ahead * sin_t)
+            turn = right * (ahead - forward) / multiply_add(ahead, forward, right * right)
+            off_azimuth[i] = _wrapped_deg(bearing[i] - azimuth_deg + small_atan_deg(turn))
+            off_elevation[i] = small_atan_deg(below / np.sqrt(multiply_add(forward, forward, right * right)))
+        return
     for i in range(count):
         # at the mast's foot the bearing is north
         e = east[i]
@@ -194,7 +249,7 @@ def _set_antenna_angles(count: int, sector: Any, path: Array) -> None:
         )
 
 
-@kernel
+@bare_kernel
 def _mark_polygon(count: int, edges_m: Array, path: Array, out: Array) -> None:
     """Negate the strip inside the sector's polygon. The sign flips at each edge that a ray to the east crosses."""
     east = path[EAST]
@@ -217,7 +272,7 @@ def _mark_polygon(count: int, edges_m: Array, path: Array, out: Array) -> None:
             out[i] = -out[i] if crosses else out[i]
 
 
-@kernel
+@bare_kernel
 def centre_distance_m(tiles: Tiles, tile: int, mast: Any) -> float:
     squared_m2 = 0.0
     for axis in range(3):
@@ -225,7 +280,7 @@ def centre_distance_m(tiles: Tiles, tile: int, mast: Any) -> float:
     return np.sqrt(squared_m2)
 
 
-@kernel
+@bare_kernel
 def _distances_m(tiles: Tiles, chosen: Array, masts: Array, indices: Array, out: Array) -> None:
     for row in range(len(indices)):
         repeated = row > 0 and indices[row] == indices[row - 1]

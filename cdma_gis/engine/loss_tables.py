@@ -13,6 +13,7 @@ from cdma_gis.propagation.settings import Propagation
 # The leading bits of a float32 are a logarithm. Those of the squared distance index the table: 128 entries
 # for each doubling of the distance, between which a straight line errs by under 0.001 dB.
 _DROPPED_BITS = 17
+_ENTRIES_PER_OCTAVE = 2 << (23 - _DROPPED_BITS)
 MIN_SQUARED_M2 = f32(models.MIN_DISTANCE_M**2)
 _FIRST_ENTRY = int(MIN_SQUARED_M2.view(u32)) >> _DROPPED_BITS
 HEIGHTS_PER_OCTAVE = 4
@@ -45,6 +46,10 @@ class LossTables:
         last_entry = int(f32(self.range_m**2).view(u32)) >> _DROPPED_BITS
         squared_m2 = (np.arange(_FIRST_ENTRY, last_entry + 2, dtype=u32) << _DROPPED_BITS).view(f32)
         self._distance_km = arc_m(np.sqrt(squared_m2.astype(float))) / 1000
+        beyond = np.arange(last_entry + 2, last_entry + 2 + _ENTRIES_PER_OCTAVE, dtype=u32) << _DROPPED_BITS
+        self._steps_beyond = np.log(beyond.view(f32) / squared_m2[-1]) / np.log(
+            squared_m2[-1] / squared_m2[-2]
+        )
         self._raised: dict[tuple[float, ...], tuple[Array, int]] = {}
         self._flat: dict[tuple[float, float], Array] = {}
 
@@ -55,6 +60,7 @@ class LossTables:
         """The tables of these masts, as (table, environment, distance), and the index of each mast's.
 
         A single environment has the floor applied. Several are blended first, so the floor follows as a last row.
+        The last slope is carried on to twice the range, so that the far field sees no edge where the range ends.
         """
         keys, table_of_mast = np.unique(masts["freq_mhz"] + 1j * masts["height_m"], return_inverse=True)
         return np.stack([self._flat_table(key.real, key.imag) for key in keys.tolist()]), table_of_mast
@@ -84,6 +90,7 @@ class LossTables:
             if models.has_floor(self._settings):
                 floor_db[:] = models.floor_db(self._distance_km, rise_m, freq_mhz)
             table = np.maximum(table, floor_db) if len(table) == 1 else np.vstack([table, floor_db])
+            table = np.hstack([table, table[:, -1:] + np.diff(table[:, -2:]) * self._steps_beyond])
             if len(self._flat) > _MOST_KEPT:
                 self._flat.clear()
             table = table.astype(f32)

@@ -1,7 +1,8 @@
 """The short cut over flat ground: sectors that vary slowly across a tile are summed at its nodes alone.
 
 A sector stays exact in a tile if it could be the server there, if a lobe could hide between the nodes, or if
-its power varies by enough, beside all the interference, for interpolation to matter.
+its power varies by enough, beside all the interference, for interpolation to matter. One whose range ends within the
+tile is interpolated too, but as a strip of its own, which is cut off there.
 """
 
 from typing import NamedTuple
@@ -19,11 +20,12 @@ MOST_SECTORS = 40_000
 
 # The first two are shares of (interference + signal / 10), of which L_k may err by 1%.
 _MOST_VARIATION = 0.02  # of one sector; a bicubic errs by about a tenth of it, at a pattern's kink
-_EDGE_BUDGET = 0.002  # for all the sectors whose range ends within the tile
+_EDGE_BUDGET = 0.002  # for all the sectors that are counted over a whole tile though their range ends in it
 SERVER_MARGIN = 1.5  # between a pilot's peak at the nodes and the least that the server's can be
 _NEAREST_RADII = 3.0
 
-_OUT_OF_RANGE, _NEAR, _AT_EDGE, _SMOOTH = range(4)
+# How a sector stands to a tile. At the edge of its range, the tile's centre is either within it or beyond it.
+_OUT_OF_RANGE, _NEAR, _JUST_WITHIN, _JUST_BEYOND, _SMOOTH = range(5)
 
 
 class FarField(NamedTuple):
@@ -33,7 +35,8 @@ class FarField(NamedTuple):
     totals: Array  # (tiles, NODES): the total power of them all
     sectors: Array
     included: Array  # (sectors, tiles)
-    pilots: Array  # (sectors, NODES, GROUP)
+    pilots: Array  # (sectors, NODES, GROUP), as if the range had no end
+    at_edge: Array  # (sectors, tiles): those that do have a strip, but one that may be interpolated
 
 
 def lattice_tile(tiles: Tiles, node_offsets_m: Array, group: Array) -> Tiles:
@@ -62,10 +65,13 @@ def split_far_field(
     total_over_pilot = transmitters.sectors["total_over_pilot"][lattice.sectors]
     peak, least = _extremes(pilots)
     included = np.zeros(kinds.shape, bool)
+    at_edge = np.zeros(kinds.shape, bool)
     totals = np.zeros((NODES, GROUP), f32)
     margin = SERVER_MARGIN * 10 ** (window_db / 10)
-    _choose(pilots, peak, least, total_over_pilot, kinds, margin, included, totals)
-    return FarField(group, np.ascontiguousarray(totals.T[: len(group)]), lattice.sectors, included, pilots)
+    _choose(pilots, peak, least, total_over_pilot, kinds, margin, included, at_edge, totals)
+    return FarField(
+        group, np.ascontiguousarray(totals.T[: len(group)]), lattice.sectors, included, pilots, at_edge
+    )
 
 
 @kernel
@@ -112,8 +118,10 @@ def _classify(
                 down_deg = across_deg * (rise_m / nearest_m + abs(np.radians(sector.mtilt_deg)))
                 if across_deg * sector.per_hbw > 1 or down_deg * sector.per_vbw > 1:
                     kinds[index, tile] = _NEAR
+                elif centre_m + radius_m > range_m:
+                    kinds[index, tile] = _JUST_BEYOND if centre_m > range_m else _JUST_WITHIN
                 else:
-                    kinds[index, tile] = _AT_EDGE if centre_m + radius_m > range_m else _SMOOTH
+                    kinds[index, tile] = _SMOOTH
 
 
 @kernel
@@ -125,9 +133,10 @@ def _choose(
     kinds: Array,
     margin: float,
     included: Array,
+    at_edge: Array,
     totals: Array,
 ) -> None:
-    """Mark in `included` the sectors that are far from each tile, and add their power to its nodes' `totals`."""
+    """Fill a `FarField`'s `included`, `at_edge` and `totals`."""
     sectors, tiles = kinds.shape
     # From the smooth sectors alone, so that both are lower bounds everywhere in the tile.
     least_sum = np.zeros(tiles)
@@ -144,14 +153,14 @@ def _choose(
     for sector in range(sectors):
         for tile in range(tiles):
             scale = (least_sum[tile] - 0.9 * least_top[tile]) / total_over_pilot[sector]
-            far = margin * peak[sector, tile] < least_server[tile]
-            if kinds[sector, tile] == _SMOOTH:
-                far &= peak[sector, tile] - least[sector, tile] <= _MOST_VARIATION * scale
-            elif far and kinds[sector, tile] == _AT_EDGE and peak[sector, tile] > 0:
-                far = spent[tile] + peak[sector, tile] / scale <= _EDGE_BUDGET
-                spent[tile] += peak[sector, tile] / scale if far else 0.0
-            else:
-                far = False
+            kind = kinds[sector, tile]
+            is_weak = margin * peak[sector, tile] < least_server[tile]
+            is_even = is_weak & (peak[sector, tile] - least[sector, tile] <= _MOST_VARIATION * scale)
+            far = is_even & (kind == _SMOOTH)
+            if is_weak and kind == _JUST_WITHIN and spent[tile] + peak[sector, tile] / scale <= _EDGE_BUDGET:
+                far = True
+                spent[tile] += peak[sector, tile] / scale
+            at_edge[sector, tile] = is_even & (kind > _NEAR) & (not far)
             included[sector, tile] = far
             weights[tile] = total_over_pilot[sector] if far else f32(0)
         for node in range(NODES):

@@ -6,24 +6,28 @@ import numpy as np
 
 from cdma_gis.common.types import Array
 from cdma_gis.engine import link
-from cdma_gis.engine.compiled import between, f32, i32, kernel, u32
+from cdma_gis.engine.compiled import bare_kernel, between, f32, i32, u32
 from cdma_gis.engine.flat import far_field
 from cdma_gis.engine.flat.far_field import FarField
-from cdma_gis.engine.grid.tiles import TILE, Tiles
+from cdma_gis.engine.grid.tiles import NODES, TILE, Tiles, interpolate
 from cdma_gis.engine.link import (
     BATCH,
+    IN_RANGE,
     LOSS,
     RISE,
     SQUARED,
     Strips,
     centre_distance_m,
     fill_strip,
+    set_direction,
+    set_distance,
     set_elevation,
-    set_geometry,
 )
 from cdma_gis.engine.loss_tables import LossTables, row_at, table_position
 from cdma_gis.engine.places import Places
 from cdma_gis.engine.transmitters import Transmitters
+
+_NO_NODES = np.zeros((0, NODES), f32)
 
 
 def flat_strips(
@@ -44,31 +48,37 @@ def flat_strips(
     loss_db, table_of_mast = tables.over_flat_ground(transmitters.masts)
     pilots = np.empty((BATCH, TILE), f32)
 
-    def fill(where: Tiles, batch: Strips) -> None:
-        _fill(
-            transmitters, where, places.environment, loss_db, table_of_mast, receiver_m, range_m, path, batch
-        )
+    def fill(where: Tiles, limit_m: float, batch: Strips, at_nodes: Array) -> None:
+        losses = places.environment, loss_db, table_of_mast
+        _fill(transmitters, where, *losses, receiver_m, limit_m, at_nodes, path, batch)
 
     for group, in_range in _groups(transmitters, places, range_m):
         distance_m = link.distances_m(
             tiles, group, transmitters.masts, transmitters.sectors["mast"][in_range]
         )
-        exact = distance_m - tiles.radii_m[group] <= range_m
+        has_strip = distance_m - tiles.radii_m[group] <= range_m
         if short_cut and places.lattice and len(in_range) <= far_field.MOST_SECTORS:
             nodes = Strips(np.zeros_like(in_range), in_range, np.empty((len(in_range), TILE), f32))
-            fill(far_field.lattice_tile(tiles, places.lattice.node_offsets_m, group), nodes)
+            fill(
+                far_field.lattice_tile(tiles, places.lattice.node_offsets_m, group),
+                2 * range_m,
+                nodes,
+                _NO_NODES,
+            )
             far = far_field.split_far_field(
                 transmitters, nodes, group, distance_m, tiles.radii_m[group], receiver_m, range_m, window_db
             )
-            exact &= ~far.included
+            place_in_group, index = np.nonzero((has_strip & ~far.included).T)
+            at_nodes = far.pilots[index, :, place_in_group] * far.at_edge[index, place_in_group, None]
             yield far
             del far, nodes  # tens of megabytes in a city, which must go before the next group's come
-        place_in_group, index = np.nonzero(exact.T)
+        else:
+            place_in_group, index = np.nonzero(has_strip.T)
+            at_nodes = _NO_NODES
         for first in range(0, len(index), BATCH):
-            batch = Strips(
-                group[place_in_group[first : first + BATCH]], in_range[index[first : first + BATCH]], pilots
-            )
-            fill(tiles, batch)
+            part = slice(first, first + BATCH)
+            batch = Strips(group[place_in_group[part]], in_range[index[part]], pilots)
+            fill(tiles, range_m, batch, at_nodes[part])
             yield batch
 
 
@@ -90,7 +100,7 @@ def _groups(transmitters: Transmitters, places: Places, range_m: float) -> Itera
             )
 
 
-@kernel
+@bare_kernel
 def _fill(
     transmitters: Transmitters,
     tiles: Tiles,
@@ -99,35 +109,48 @@ def _fill(
     table_of_mast: Array,
     receiver_m: float,
     range_m: float,
+    at_nodes: Array,
     path: Array,
     batch: Strips,
 ) -> None:
-    """Compute the pilots of a batch of strips."""
+    """Compute the pilots of a batch of strips. One whose row of `at_nodes` is not zero is interpolated from it."""
     rise = path[RISE]
+    in_range = path[IN_RANGE]
     last_tile = -1
     last_mast = -1
+    has_path = False
     nearest_m = 0.0
     for strip in range(len(batch.tiles)):
         tile = batch.tiles[strip]
         sector = transmitters.sectors[batch.sectors[strip]]
+        mast = transmitters.masts[sector.mast]
         count = np.int64(tiles.counts[tile])
+        pilots = batch.pilots[strip]
         if tile != last_tile or sector.mast != last_mast:
             last_tile = tile
             last_mast = sector.mast
-            mast = transmitters.masts[sector.mast]
+            has_path = False
+            set_distance(tiles, tile, mast, range_m, path)
+        if len(at_nodes) and at_nodes[strip, 0] > 0:
+            for i in range(count):
+                pilots[i] = 0
+            interpolate(at_nodes[strip : strip + 1], batch.pilots[strip : strip + 1])
+            for i in range(count):
+                pilots[i] = max(pilots[i], f32(0)) * in_range[i]
+            continue
+        if not has_path:
+            has_path = True
             nearest_m = centre_distance_m(tiles, tile, mast) - tiles.radii_m[tile]
-            set_geometry(tiles, tile, mast, range_m, path)
+            set_direction(tiles, tile, mast, path)
             _set_loss(count, loss_db[table_of_mast[sector.mast]], environment[tile], path)
             rise_m = f32(mast.height_m - receiver_m)
             for i in range(count):
                 rise[i] = rise_m
             set_elevation(count, path)
-        fill_strip(
-            count, sector, transmitters.patterns, transmitters.edges_m, nearest_m, path, batch.pilots[strip]
-        )
+        fill_strip(count, sector, transmitters.patterns, transmitters.edges_m, nearest_m, path, pilots)
 
 
-@kernel
+@bare_kernel
 def _set_loss(count: int, table: Array, environment: Array, path: Array) -> None:
     """Fill LOSS from a mast's table, blending two environments where a place lies between them."""
     squared = path[SQUARED]

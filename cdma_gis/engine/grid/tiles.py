@@ -9,7 +9,7 @@ import numpy as np
 
 from cdma_gis.common.earth import earth_centred_m
 from cdma_gis.common.types import Array
-from cdma_gis.engine.compiled import f32, kernel
+from cdma_gis.engine.compiled import bare_kernel, f32, multiply_add
 from cdma_gis.engine.grid.pixels import Block, MapGrid
 
 SIDE = 32
@@ -36,7 +36,7 @@ class Tiles(NamedTuple):
     counts: Array  # how many of a tile's places are in use
 
 
-@kernel
+@bare_kernel
 def interpolate(nodes: Array, out: Array) -> None:
     """Add to each row of `out` (TILE values) the bicubic through that row of `nodes` (NODES values)."""
     for index in range(len(nodes)):
@@ -48,14 +48,14 @@ def interpolate(nodes: Array, out: Array) -> None:
             c = f32(0)
             d = f32(0)
             for k in range(4):
-                a += BASIS[k, row] * values[4 * k]
-                b += BASIS[k, row] * values[4 * k + 1]
-                c += BASIS[k, row] * values[4 * k + 2]
-                d += BASIS[k, row] * values[4 * k + 3]
+                a = multiply_add(BASIS[k, row], values[4 * k], a)
+                b = multiply_add(BASIS[k, row], values[4 * k + 1], b)
+                c = multiply_add(BASIS[k, row], values[4 * k + 2], c)
+                d = multiply_add(BASIS[k, row], values[4 * k + 3], d)
+            line = result[row * SIDE : (row + 1) * SIDE]
             for col in range(SIDE):
-                result[row * SIDE + col] += (
-                    a * BASIS[0, col] + b * BASIS[1, col] + c * BASIS[2, col] + d * BASIS[3, col]
-                )
+                half = multiply_add(a, BASIS[0, col], multiply_add(b, BASIS[1, col], line[col]))
+                line[col] = multiply_add(c, BASIS[2, col], multiply_add(d, BASIS[3, col], half))
 
 
 def _interpolated(nodes: Array) -> Array:

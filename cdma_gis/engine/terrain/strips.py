@@ -21,8 +21,9 @@ from cdma_gis.engine.link import (
     Strips,
     centre_distance_m,
     fill_strip,
+    set_direction,
+    set_distance,
     set_elevation,
-    set_geometry,
 )
 from cdma_gis.engine.loss_tables import HEIGHTS_PER_OCTAVE, NO_FLOOR_DB, LossTables, row_at, table_position
 from cdma_gis.engine.places import Places
@@ -167,7 +168,8 @@ def _fill(
             last_tile = tile
             mast = transmitters.masts[sector.mast]
             nearest_m = centre_distance_m(tiles, tile, mast) - tiles.radii_m[tile]
-            set_geometry(tiles, tile, mast, window.range_m, path)
+            set_distance(tiles, tile, mast, window.range_m, path)
+            set_direction(tiles, tile, mast, path)
             if len(swept.starts):
                 read_radials(count, swept, window.step_m, path)
             else:

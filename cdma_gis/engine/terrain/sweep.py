@@ -142,7 +142,11 @@ def _find_edges(scale: float, first: int, last: int, rows: Array, weights: Array
         ray = load(rows, _RAY, i)
         factor = np.sqrt(scale * f32(i))
         ahead = load(rows, _CURVED + 2, i - 1 + _RUN) - ray
-        behind = _highest(rows, weights, _CURVED, _INVERSE, i, ray, broadcast(0))
+        peak = load(rows, _CURVED + 3, i - 1 + _RUN)
+        # The mast's horizon is often the receiver's too, and starting from it spares much of the search.
+        behind = _highest(
+            rows, weights, _CURVED, _INVERSE, i, ray, maximum(ahead, 0) * peak / (f32(i) - peak)
+        )
         nu = sqrt(maximum(ahead, 0) * behind)
         if any_above(where_above(ahead, 0, 0, 1), 0):
             free = where_above(ahead, 0, _HUGE, f32(1.01) * _NO_LOSS_NU / factor)
@@ -205,15 +209,18 @@ def _add_excess(
         # Most paths are seen to be clear from a low estimate of the obstacle, with no search.
         curved = load(rows, _BEHIND, i)
         behind = maximum(curved - drop_m * f32(i), 0)
-        share = maximum(ahead * load(rows, _LEVEL + 3, i - 1 + _RUN), behind) / (ahead + curved + 1e-9)
+        height_m = maximum(ahead * load(rows, _LEVEL + 3, i - 1 + _RUN), behind)
+        share = height_m / (ahead + curved + 1e-9)
         mast_m, receiver_m = _over_surface(profile, start_m + share * ahead, end_m + share * behind)
         settled = where_above(
             maximum(mast_m - clear_mast_m, mast_m * receiver_m - clear_product_m2), 0, _HUGE, 0
         )
         if not any_above(1, settled):
             continue
-        behind = _highest(rows, weights, _LEVEL, _INVERSE, i, ray, settled)
-        share = _highest(rows, weights, _LEVEL, _ONE, i, ray, settled) / (ahead + behind + 1e-9)
+        behind = _highest(rows, weights, _LEVEL, _INVERSE, i, ray, maximum(settled, behind))
+        share = _highest(rows, weights, _LEVEL, _ONE, i, ray, maximum(settled, height_m)) / (
+            ahead + behind + 1e-9
+        )
         mast_m, receiver_m = _over_surface(profile, start_m + share * ahead, end_m + share * behind)
         store(rows, _START_M, i, where_above(mast_m * receiver_m, clear_product_m2, _HUGE, mast_m))
         store(rows, _END_M, i, receiver_m)

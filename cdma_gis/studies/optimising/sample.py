@@ -204,7 +204,8 @@ def _keep_losses(
 @bare_kernel
 def set_mast_geometry(sample: LossSample, tile: int, mast: Any, rise_m: float, path: Array) -> float:
     """Fill `path` with a mast's view of a tile, and return the distance to its nearest edge."""
-    link.set_geometry(sample.tiles, tile, mast, 1e9, path)
+    link.set_distance(sample.tiles, tile, mast, 1e9, path)
+    link.set_direction(sample.tiles, tile, mast, path)
     rise = path[link.RISE]
     ground_m = sample.ground_m[tile]
     for i in range(POINTS):
