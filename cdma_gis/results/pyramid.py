@@ -1,15 +1,16 @@
 """A raster and its overviews as compressed TIFF tiles, made from blocks as they come."""
 
 import functools
-import zlib
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from isal import isal_zlib
 
 from cdma_gis.common.types import Array
 
 TILE_SIDE = 256
+_LEVEL = 2  # of ISA-L, which packs as tightly as zlib's quickest level in a fifth of the time
 
 
 class TilePlace(NamedTuple):
@@ -102,6 +103,4 @@ def _deflate(tile: Array) -> bytes:
         rows = planes.reshape(TILE_SIDE, -1)
         tile = rows.copy()
         tile[:, 1:] -= rows[:, :-1]
-        return zlib.compress(tile.data, 1)
-    packer = zlib.compressobj(1, strategy=zlib.Z_RLE if tile.itemsize == 1 else zlib.Z_DEFAULT_STRATEGY)
-    return packer.compress(tile.data) + packer.flush()
+    return isal_zlib.compress(tile.data, _LEVEL)

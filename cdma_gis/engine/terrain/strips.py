@@ -8,7 +8,7 @@ import numpy as np
 from cdma_gis.common.earth import describe_extent
 from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
-from cdma_gis.engine.compiled import DB_PER_LOG2, between, f32, i32, inline, kernel, log2, u32
+from cdma_gis.engine.compiled import DB_PER_LOG2, bare_kernel, between, f32, i32, inline, kernel, log2, u32
 from cdma_gis.engine.grid.tiles import TILE, Tiles
 from cdma_gis.engine.link import (
     BATCH,
@@ -185,7 +185,7 @@ def _fill(
     return -1
 
 
-@kernel
+@bare_kernel
 def _set_rise(count: int, active: Array, ground_m: Array, top_m: float, path: Array) -> int:
     """Fill RISE, the antenna's height over each receiver. Returns the first place whose link lacks ground, or -1."""
     rise = path[RISE]
@@ -212,7 +212,7 @@ def _loss_at(table: Array, kind: Any, row: Any, up: Any, entry: Any, share: Any)
     return between(lower_db, between(table[kind, above, entry], table[kind, above, after], share), up)
 
 
-@kernel
+@bare_kernel
 def _set_loss(count: int, environment: Array, model: _MastLoss, height_m: float, path: Array) -> None:
     loss = path[LOSS]
     squared = path[SQUARED]
@@ -222,15 +222,18 @@ def _set_loss(count: int, environment: Array, model: _MastLoss, height_m: float,
     table = model.loss_db
     lowest_m = f32(model.lowest_m)
     highest_m = f32(model.highest_m)
-    for i in range(count):  # LOSS first holds the table's row
+    for i in range(count):
         height[i] = min(max(height[i], lowest_m), highest_m)
-        loss[i] = max(f32(model.own_row) + f32(HEIGHTS_PER_OCTAVE) * log2(height[i] / f32(height_m)), f32(0))
     if lowest_m == highest_m and len(table) == 1:
         own = table[0]
         for i in range(count):
             entry, share = table_position(squared[i])
             loss[i] = row_at(own, u32(model.own_row), entry, share)
     else:
+        for i in range(count):  # LOSS first holds the table's row
+            loss[i] = max(
+                f32(model.own_row) + f32(HEIGHTS_PER_OCTAVE) * log2(height[i] / f32(height_m)), f32(0)
+            )
         _look_up(count, environment, table, path)
     floor_1m_db = f32(model.floor_1m_db)
     weight = f32(model.weight)
@@ -239,7 +242,7 @@ def _set_loss(count: int, environment: Array, model: _MastLoss, height_m: float,
         loss[i] = max(loss[i], floor_db) + weight * diffraction[i]
 
 
-@kernel
+@bare_kernel
 def _look_up(count: int, environment: Array, table: Array, path: Array) -> None:
     """Replace the row of each place's effective height, in LOSS, by its loss."""
     loss = path[LOSS]

@@ -20,13 +20,15 @@ MAST_GROUND, MEAN_GROUND, RECEIVER_GROUND = range(3)
 
 # The rows of `SweepScratch.rows`, each with a value for every point and lane.
 GROUND, LIFT_M, LOSS_DB, HEIGHT_M, _RAY, _LEVEL_RAY, _BEHIND, _START_M, _END_M = range(9)
-# Four rows each, shifted by _RUN: the slopes, the steepest of the last _RUN, the steepest so far, and its point.
+# The first of five rows each, shifted by _RUN, for the curved and for the level earth.
 _CURVED = 9
-_LEVEL = 13
+_LEVEL = 14
+# After the slopes come the steepest of its run so far, the steepest so far, its point, and the heights over the antenna.
+_RUN_STEEPEST, _STEEPEST, _PEAK, _HEIGHT = range(1, 5)
 # The rows of `SweepScratch.weights`, shifted likewise.
-_INDEX, _INVERSE, _ROOT, _INVERSE_ROOT, _ONE = range(5)
+_INDEX, _INVERSE, _ROOT, _INVERSE_ROOT = range(4)
 
-_RUN = 8
+_RUN = 16  # points; the runs are fixed along a profile
 _NO_LOSS_NU = f32(-0.78)
 _HUGE = f32(1e12)
 u64: Any = np.uint64  # an unsigned index needs no test for counting from the end
@@ -53,12 +55,12 @@ class SweepScratch(NamedTuple):
 
 def new_sweep_scratch(points: int) -> SweepScratch:
     """Working arrays for profiles of up to so many points."""
-    shape = _LEVEL + 4, points + _RUN + 1, LANES
+    shape = _LEVEL + _HEIGHT + 1, points + _RUN + 1, LANES
     memory = np.zeros(np.prod(shape) + LANES, f32)
     rows = memory[-memory.ctypes.data // 4 % LANES :][: np.prod(shape)].reshape(shape)  # on a cache line
     rows[_CURVED:] = -_HUGE
     index = np.maximum(np.arange(-_RUN, points + 1), 1.0)
-    return SweepScratch(rows, np.array([index, 1 / index, index**0.5, index**-0.5, index**0], f32))
+    return SweepScratch(rows, np.array([index, 1 / index, index**0.5, index**-0.5], f32))
 
 
 @kernel
@@ -85,9 +87,10 @@ def sweep(profile: ProfileSettings, step_m: float, first: int, last: int, scratc
 def _find_slopes(
     profile: ProfileSettings, drop_m: float, last: int, rows: Array, weights: Array, slopes: int, ray: int
 ) -> None:
-    """Fill four rows for the ground, and one for the rays to the receivers."""
+    """Fill five rows for the ground, and one for the rays to the receivers."""
     base_m = load(rows, GROUND, 0)
     steepest = broadcast(-_HUGE)
+    of_run = steepest
     peak = broadcast(0)
     for i in range(1, last + 1):
         at = weights[_INDEX, u64(i + _RUN)]
@@ -95,13 +98,13 @@ def _find_slopes(
         slope = (load(rows, GROUND, i) - base_m - profile.height_m) * inverse - drop_m * at
         store(rows, ray, i, slope + (load(rows, LIFT_M, i) + profile.receiver_m) * inverse)
         store(rows, slopes, i + _RUN, slope)
+        store(rows, slopes + _HEIGHT, i + _RUN, slope * at)
         peak = where_above(slope, steepest, at, peak)
         steepest = maximum(steepest, slope)
-        store(rows, slopes + 3, i + _RUN, peak)
-        store(rows, slopes + 2, i + _RUN, steepest)
-        for back in range(1, _RUN):
-            slope = maximum(slope, load(rows, slopes, i + _RUN - back))
-        store(rows, slopes + 1, i + _RUN, slope)
+        store(rows, slopes + _PEAK, i + _RUN, peak)
+        store(rows, slopes + _STEEPEST, i + _RUN, steepest)
+        of_run = slope if i % _RUN == 1 else maximum(of_run, slope)
+        store(rows, slopes + _RUN_STEEPEST, i + _RUN, of_run)
 
 
 @inline
@@ -110,28 +113,76 @@ def _weight(weights: Array, before: Any, after: Any, i: Any, j: Any) -> Any:
 
 
 @inline
-def _highest(rows: Array, weights: Array, slopes: Any, after: Any, i: Any, ray: Any, best: Any) -> Any:
-    """The most that a point stands above the ray, times a weight of its distance from the receiver; `best` or more."""
-    for end in range(i - 1, 0, -_RUN):
-        heaviest = _weight(weights, _INDEX, after, i, end)
-        if not any_above((load(rows, slopes + 2, end + _RUN) - ray) * heaviest, best):
+def _may_beat(rows: Array, row: Any, end: Any, ray: Any, weight: Any, best: Any) -> Any:
+    """Whether the slope in this row stands above the ray, with this weight, by more than `best` in any lane."""
+    return any_above((load(rows, row, end + _RUN) - ray) * weight, best)
+
+
+@inline
+def _last_whole_run(i: Any) -> Any:
+    """The end of the last run that lies wholly before a receiver. The _RUN points next to it are always searched."""
+    return (i - 2) // _RUN * _RUN
+
+
+@inline
+def _horizon_in_run(rows: Array, weights: Array, slopes: Any, i: Any, end: Any, ray: Any, best: Any) -> Any:
+    below_antenna_m = ray * f32(-i)
+    steepest = best - ray
+    for back in range(_RUN):
+        rise_m = load(rows, slopes + _HEIGHT, end - back + _RUN) + below_antenna_m
+        steepest = maximum(steepest, rise_m * weights[_INVERSE, u64(i - end + back + _RUN)])
+    return maximum(best, steepest + ray)
+
+
+@inline
+def _horizon(rows: Array, weights: Array, slopes: Any, i: Any, ray: Any, best: Any) -> Any:
+    """How steeply the receiver's horizon stands above the ray, in metres a step; `best` or more."""
+    best = _horizon_in_run(rows, weights, slopes, i, i - 1, ray, best)
+    for end in range(_last_whole_run(i), 0, -_RUN):
+        heaviest = _weight(weights, _INDEX, _INVERSE, i, min(end, i - 1 - _RUN))
+        if _may_beat(rows, slopes + _RUN_STEEPEST, end, ray, heaviest, best):
+            best = _horizon_in_run(rows, weights, slopes, i, end, ray, best)
+        elif not _may_beat(rows, slopes + _STEEPEST, end, ray, heaviest, best):
             break
-        if any_above((load(rows, slopes + 1, end + _RUN) - ray) * heaviest, best):
-            for back in range(_RUN):
-                weight = _weight(weights, _INDEX, after, i, end - back)
-                best = maximum(best, (load(rows, slopes, end - back + _RUN) - ray) * weight)
+    return best
+
+
+@inline
+def _highest_in_run_m(rows: Array, weights: Array, end: Any, ray: Any, best: Any) -> Any:
+    for point in range(end + 1, end + _RUN + 1):
+        best = maximum(best, (load(rows, _LEVEL, point) - ray) * weights[_INDEX, u64(point)])
+    return best
+
+
+@inline
+def _highest_m(rows: Array, weights: Array, i: Any, ray: Any, best: Any) -> Any:
+    """The most that a point of the level earth stands above the ray; `best` or more."""
+    best = _highest_in_run_m(rows, weights, i - 1, ray, best)
+    for end in range(_last_whole_run(i), 0, -_RUN):
+        heaviest = weights[_INDEX, u64(end + _RUN)]
+        if _may_beat(rows, _LEVEL + _RUN_STEEPEST, end, ray, heaviest, best):
+            best = _highest_in_run_m(rows, weights, end, ray, best)
+        elif not _may_beat(rows, _LEVEL + _STEEPEST, end, ray, heaviest, best):
+            break
+    return best
+
+
+@inline
+def _closest_in_run(rows: Array, weights: Array, i: Any, end: Any, ray: Any, best: Any) -> Any:
+    for back in range(_RUN):
+        weight = _weight(weights, _ROOT, _INVERSE_ROOT, i, end - back)
+        best = maximum(best, (load(rows, _CURVED, end - back + _RUN) - ray) * weight)
     return best
 
 
 @inline
 def _closest(rows: Array, weights: Array, i: Any, ray: Any, best: Any) -> Any:
     """The least clearance under the ray, in Fresnel zones but for a factor, as a negative number; `best` or more."""
-    for end in range(i - 1, 0, -_RUN):
+    best = _closest_in_run(rows, weights, i, i - 1, ray, best)
+    for end in range(_last_whole_run(i), 0, -_RUN):
         lightest = _weight(weights, _ROOT, _INVERSE_ROOT, i, end - _RUN + 1)
-        if any_above((load(rows, _CURVED + 1, end + _RUN) - ray) * lightest, best):
-            for back in range(_RUN):
-                weight = _weight(weights, _ROOT, _INVERSE_ROOT, i, end - back)
-                best = maximum(best, (load(rows, _CURVED, end - back + _RUN) - ray) * weight)
+        if _may_beat(rows, _CURVED + _RUN_STEEPEST, end, ray, lightest, best):
+            best = _closest_in_run(rows, weights, i, end, ray, best)
     return best
 
 
@@ -141,12 +192,10 @@ def _find_edges(scale: float, first: int, last: int, rows: Array, weights: Array
     for i in range(first, last + 1):
         ray = load(rows, _RAY, i)
         factor = np.sqrt(scale * f32(i))
-        ahead = load(rows, _CURVED + 2, i - 1 + _RUN) - ray
-        peak = load(rows, _CURVED + 3, i - 1 + _RUN)
+        ahead = load(rows, _CURVED + _STEEPEST, i - 1 + _RUN) - ray
+        peak = load(rows, _CURVED + _PEAK, i - 1 + _RUN)
         # The mast's horizon is often the receiver's too, and starting from it spares much of the search.
-        behind = _highest(
-            rows, weights, _CURVED, _INVERSE, i, ray, maximum(ahead, 0) * peak / (f32(i) - peak)
-        )
+        behind = _horizon(rows, weights, _CURVED, i, ray, maximum(ahead, 0) * peak / (f32(i) - peak))
         nu = sqrt(maximum(ahead, 0) * behind)
         if any_above(where_above(ahead, 0, 0, 1), 0):
             free = where_above(ahead, 0, _HUGE, f32(1.01) * _NO_LOSS_NU / factor)
@@ -205,11 +254,11 @@ def _add_excess(
         ray = load(rows, _LEVEL_RAY, i)
         start_m = load(rows, _START_M, i)
         end_m = load(rows, _END_M, i)
-        ahead = maximum(load(rows, _LEVEL + 2, i - 1 + _RUN) - ray, 0)
+        ahead = maximum(load(rows, _LEVEL + _STEEPEST, i - 1 + _RUN) - ray, 0)
         # Most paths are seen to be clear from a low estimate of the obstacle, with no search.
         curved = load(rows, _BEHIND, i)
         behind = maximum(curved - drop_m * f32(i), 0)
-        height_m = maximum(ahead * load(rows, _LEVEL + 3, i - 1 + _RUN), behind)
+        height_m = maximum(ahead * load(rows, _LEVEL + _PEAK, i - 1 + _RUN), behind)
         share = height_m / (ahead + curved + 1e-9)
         mast_m, receiver_m = _over_surface(profile, start_m + share * ahead, end_m + share * behind)
         settled = where_above(
@@ -217,10 +266,8 @@ def _add_excess(
         )
         if not any_above(1, settled):
             continue
-        behind = _highest(rows, weights, _LEVEL, _INVERSE, i, ray, maximum(settled, behind))
-        share = _highest(rows, weights, _LEVEL, _ONE, i, ray, maximum(settled, height_m)) / (
-            ahead + behind + 1e-9
-        )
+        behind = _horizon(rows, weights, _LEVEL, i, ray, maximum(settled, behind))
+        share = _highest_m(rows, weights, i, ray, maximum(settled, height_m)) / (ahead + behind + 1e-9)
         mast_m, receiver_m = _over_surface(profile, start_m + share * ahead, end_m + share * behind)
         store(rows, _START_M, i, where_above(mast_m * receiver_m, clear_product_m2, _HUGE, mast_m))
         store(rows, _END_M, i, receiver_m)
