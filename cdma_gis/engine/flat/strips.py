@@ -84,12 +84,7 @@ def flat_strips(
 
 def _groups(transmitters: Transmitters, places: Places, range_m: float) -> Iterator[tuple[Array, Array]]:
     """Tiles in use that lie together, with the sectors that may reach them."""
-    tiles = places.tiles
-    group_of_tile = places.lattice.group_of_tile if places.lattice else np.arange(len(tiles.counts))
-    for label in np.unique(group_of_tile[tiles.counts > 0]):
-        group = np.flatnonzero((group_of_tile == label) & (tiles.counts > 0))
-        centre_m = tiles.centres_m[group].mean(axis=0)
-        radius_m = (np.linalg.norm(tiles.centres_m[group] - centre_m, axis=1) + tiles.radii_m[group]).max()
+    for group, centre_m, radius_m in places.groups:
         in_range = np.flatnonzero(
             transmitters.masts_within(centre_m, radius_m + range_m)[transmitters.sectors["mast"]]
         )

@@ -4,7 +4,7 @@ import contextlib
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any, TypeVar
 
@@ -37,6 +37,13 @@ class Executor:
             for future in pending:
                 with contextlib.suppress(Exception):  # a lost cluster must not hide the first error
                     future.cancel()
+
+    def run_together(self, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+        """Run a few brief tasks on this machine. The calling thread takes one, since waking another takes time."""
+        if self.workers == 1:
+            return [task() for task in tasks]
+        others = [self._submit(task) for task in tasks[1:]]
+        return [tasks[0](), *map(self._collect, others)]
 
 
 def thread_count(threads: int | None) -> int:

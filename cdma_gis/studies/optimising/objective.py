@@ -112,11 +112,18 @@ class Objective:
 
     def total(self) -> float:
         """The objective's value. Everything is added up afresh, which also clears the rounding that changes leave."""
-        self.loads = np.zeros(len(self.loads))
         self._tried = {}
-        score = trial_kernels.score_network(
-            self._sample, self._network, self._limits, self._scratches[0], self.loads
+        loads = np.zeros((_PARTS, len(self.loads)))
+        tiles = np.arange(len(self._sample.weights))
+        state = self._sample, self._network, self._limits
+        tasks = (
+            functools.partial(trial_kernels.score_network, *state, own, scratch, own_loads)
+            for own, scratch, own_loads in zip(
+                np.array_split(tiles, _PARTS), self._scratches, loads, strict=False
+            )
         )
+        score = sum(self._executor.run_together(list(tasks)))
+        self.loads = loads.sum(axis=0)
         self._network.near_limit[:] = self.loads > _NEAR_LIMIT_SHARE * self.knees
         return float(score - self._penalty(self.loads, self.knees))
 
@@ -209,7 +216,7 @@ class Objective:
             )
             for part in range(_PARTS)
         )
-        return list(self._executor.run(tasks))
+        return self._executor.run_together(list(tasks))
 
     def _score_trials(
         self, has_affected: Array, trials: TrialSettings, per_tile: TrialScratch, gathered: TrialScratch

@@ -415,14 +415,19 @@ def score_trials(
 
 @bare_kernel
 def score_network(
-    sample: LossSample, network: SampledNetwork, limits: LinearThresholds, scratch: TrialScratch, loads: Array
+    sample: LossSample,
+    network: SampledNetwork,
+    limits: LinearThresholds,
+    tiles: Array,
+    scratch: TrialScratch,
+    loads: Array,
 ) -> float:
-    """Add every tile up afresh. Gives the score, and each sector's load."""
+    """Add these tiles up afresh. Gives their score, and adds to each sector's load."""
     score = 0.0
     no_sectors = scratch.no_sectors
     for i in range(POINTS):
         scratch.places[i] = i
-    for tile in range(len(network.states)):
+    for tile in tiles:
         count = np.int64(sample.tiles.counts[tile])
         sum_tile(sample, network, limits, tile, no_sectors, network.states[tile])
         set_margins(count, network.states[tile], sample.place_loss[tile], limits, scratch.margin_rows)

@@ -14,7 +14,7 @@ from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.network.edits.changes import SectorChanges
 from cdma_gis.results.catalogue import Layer
 from cdma_gis.studies.coverage.block import BlockMap, map_tiled_block
-from cdma_gis.studies.planning.live_pilots import LivePilots
+from cdma_gis.studies.planning.live_pilots import LivePilots, Renumbering
 from cdma_gis.studies.prepared import Study
 from cdma_gis.studies.workload import BlockJob
 
@@ -28,6 +28,7 @@ class StudyChange:
         self.changes = SectorChanges(old.network, new.network)
         self.sector_ids = new.network.sectors.sector_id.to_numpy(object)
         self.keeps_rows = bool((self.changes.new_row == np.arange(len(self.changes.new_row))).all())
+        self.renumbering = Renumbering(self.changes.new_row)
         # Equal pilots, as behind a site, go to the earlier row.
         self.keeps_order = bool((np.diff(self.changes.new_row[self.changes.new_row >= 0]) > 0).all())
 
@@ -88,11 +89,11 @@ class TiledBlock:
             return LivePilots(study.medium, study.rules, self.places, self.in_range(everyone)), True
         if not edit.reaches(label, self._centre_m, self._reach_m):
             if not edit.keeps_rows:
-                pilots.renumber(edit.changes.new_row)
+                pilots.renumber(edit.renumbering)
             return pilots, False
         pilots.remove(in_unit(edit.leaving[label], pilots.unit_dbm))
         if not edit.keeps_rows:
-            pilots.renumber(edit.changes.new_row)
+            pilots.renumber(edit.renumbering)
         pilots.add(in_unit(edit.joining[label], pilots.unit_dbm), edit.ratios[label])
         if (unsure := pilots.unsure_tiles()).any():
             pilots.refill(unsure, in_unit(self.in_range(everyone), pilots.unit_dbm))

@@ -81,6 +81,7 @@ class LiveMap:
         workload.check()
         workload.divide(1, small_block_side(study.medium))
         self._blocks: list[LiveBlock | None] = [None] * len(workload.blocks)
+        self._layers: list[Layer] = []
         self._check_memory(study)
 
     def follow(self, study: Study, progress: Progress) -> MapSnapshot:
@@ -88,7 +89,9 @@ class LiveMap:
         workload = copy.copy(self._workload)
         workload.study = study
         coverage = CoverageStudy(study, workload)
-        layers = _kept_layers(study, workload)
+        if (layers := _kept_layers(study, workload)) != self._layers:
+            self._layers = layers
+        layers = self._layers  # the same objects as the blocks hold, which compare at once
         earlier = {id(each.study): each.study for each in self._blocks if each} | {id(study): study}
         edits = {key: StudyChange(old, study) for key, old in earlier.items()}
 

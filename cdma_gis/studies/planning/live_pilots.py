@@ -24,6 +24,24 @@ def bytes_per_pixel(rules: Rules) -> int:
     return 8 * (rules.pilot_slots + _SPARE_SLOTS) + 20
 
 
+class Renumbering:
+    """The new row of each old one, after rows were added to the network or removed; -1 for one that is gone."""
+
+    def __init__(self, new_row: Array) -> None:
+        self._new_row = np.append(new_row, -1).astype(np.int32)  # an empty slot's -1 stays -1
+        self._combined: dict[
+            int, tuple[Array, Array]
+        ] = {}  # the first array is held so that its id stays its own
+
+    def after(self, earlier: Array | None) -> Array:
+        """The new rows for a block that has yet to apply `earlier` ones. Blocks with the same past share the result."""
+        if earlier is None:
+            return self._new_row
+        if id(earlier) not in self._combined:
+            self._combined[id(earlier)] = earlier, self._new_row[earlier]
+        return self._combined[id(earlier)][1]
+
+
 class LivePilots:
     """One carrier's strongest pilots over one block.
 
@@ -35,9 +53,18 @@ class LivePilots:
         self._rules = rules
         self._places = places
         self.unit_dbm = transmitters.unit_dbm
-        self.strongest = self._collect(transmitters, places)
+        self._strongest = self._collect(transmitters, places)
+        self._new_row: Array | None = None  # yet to be applied
         self._unlisted = _most_unlisted(self.strongest)  # the highest rank that a sector in the rest can have
         self.reset_drift()
+
+    @property
+    def strongest(self) -> StrongestPilots:
+        """The pilots, with the rows that their sectors have now."""
+        if self._new_row is not None:
+            self._strongest.rows[:] = self._new_row.take(self._strongest.rows)
+            self._new_row = None
+        return self._strongest
 
     def reset_drift(self) -> None:
         """Measure the drift from now on."""
@@ -49,12 +76,12 @@ class LivePilots:
         """Whether the pilots have changed enough since `reset_drift` for the layers to be made again."""
         return self._slots_changed or _has_drifted(self.strongest, self._reference_rest)
 
-    def renumber(self, new_row: Array) -> None:
-        """Give the slots their new rows, after rows were added to the network or removed.
+    def renumber(self, renumbering: Renumbering) -> None:
+        """Give the slots their new rows when they are next read, since most blocks are far from any one edit.
 
         Sectors that are gone must have left.
         """
-        self.strongest.rows[:] = np.append(new_row, -1).astype(np.int32)[self.strongest.rows]
+        self._new_row = renumbering.after(self._new_row)
 
     def remove(self, leaving: Transmitters) -> None:
         for batch in self._medium.strips(leaving, self._places, exact=True):
