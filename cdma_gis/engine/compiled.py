@@ -15,7 +15,10 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic
 
+from cdma_gis.engine.compile_notice import listen_for_compiling
 from cdma_gis.engine.kernel_cache import keep_on_disk
+
+listen_for_compiling()
 
 # Numba, not mypy, works out the types within a kernel.
 f32: Any = np.float32

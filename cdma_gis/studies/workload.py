@@ -29,6 +29,7 @@ _ROOFS_S = 6e-8  # for each mast and pixel
 _DRAWN_IF_FLAT = 0.25  # the share of the pixels at which fading is drawn
 _LONG_S = 600
 _CHECK_PARTS = 97
+_PAIRS_AT_ONCE = 200_000  # of a point and a mast, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -186,5 +187,10 @@ def _nearest_m(points_m: Array, masts_m: Array) -> tuple[Array, Array]:
         return KDTree(masts_m).query(points_m)[0], KDTree(points_m).query(masts_m)[0]
     masts_m = masts_m - points_m[0]
     points_m = points_m - points_m[0]
-    squared = (points_m**2).sum(axis=1)[:, None] + (masts_m**2).sum(axis=1) - 2 * points_m @ masts_m.T
-    return np.sqrt(np.abs(squared.min(axis=1))), np.sqrt(np.abs(squared.min(axis=0)))
+    of_points_m2 = np.full(len(points_m), np.inf)
+    of_masts_m2 = []
+    for part_m in np.array_split(masts_m, 1 + len(masts_m) * len(points_m) // _PAIRS_AT_ONCE):
+        squared = (points_m**2).sum(axis=1)[:, None] + (part_m**2).sum(axis=1) - 2 * points_m @ part_m.T
+        of_points_m2 = np.minimum(of_points_m2, squared.min(axis=1, initial=np.inf))
+        of_masts_m2.append(squared.min(axis=0))
+    return np.sqrt(np.abs(of_points_m2)), np.sqrt(np.abs(np.concatenate(of_masts_m2)))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cdma_gis.common.types import Array
-from cdma_gis.engine.compiled import f32, kernel
+from cdma_gis.engine.compiled import bare_kernel, f32, kernel
 from cdma_gis.engine.grid.tiles import NODES, TILE, Tiles
 from cdma_gis.engine.link import Strips
 from cdma_gis.engine.transmitters import Transmitters
@@ -63,7 +63,8 @@ def split_far_field(
     kinds = np.zeros((len(lattice.sectors), len(group)), np.uint8)
     _classify(transmitters, lattice.sectors, distance_m, radii_m, receiver_m, range_m, kinds)
     total_over_pilot = transmitters.sectors["total_over_pilot"][lattice.sectors]
-    peak, least = _extremes(pilots)
+    peak, least = np.empty((2, len(pilots), GROUP), f32)
+    _find_extremes(pilots, peak, least)
     included = np.zeros(kinds.shape, bool)
     at_edge = np.zeros(kinds.shape, bool)
     totals = np.zeros((NODES, GROUP), f32)
@@ -74,11 +75,9 @@ def split_far_field(
     )
 
 
-@kernel
-def _extremes(pilots: Array) -> tuple[Array, Array]:
-    """Each sector's highest and lowest pilot among each tile's nodes, in one pass: NumPy takes several times as long."""
-    peak = np.empty((len(pilots), GROUP), f32)
-    least = np.empty((len(pilots), GROUP), f32)
+@bare_kernel
+def _find_extremes(pilots: Array, peak: Array, least: Array) -> None:
+    """Find each sector's highest and lowest pilot among each tile's nodes. NumPy takes several times as long."""
     for sector in range(len(pilots)):
         for tile in range(GROUP):
             high = pilots[sector, 0, tile]
@@ -88,10 +87,9 @@ def _extremes(pilots: Array) -> tuple[Array, Array]:
                 low = min(low, pilots[sector, node, tile])
             peak[sector, tile] = high
             least[sector, tile] = low
-    return peak, least
 
 
-@kernel
+@bare_kernel
 def _classify(
     transmitters: Transmitters,
     in_range: Array,
