@@ -181,7 +181,7 @@ def small_block_side(medium: Medium) -> int:
 
 def _nearest_m(points_m: Array, masts_m: Array) -> tuple[Array, Array]:
     """The distance from each point to its nearest mast, and from each mast to its nearest point."""
-    if len(masts_m) * len(points_m) > 5e6:
+    if len(masts_m) * len(points_m) > 3e7:  # importing SciPy takes as long as this many
         from scipy.spatial import KDTree
 
         return KDTree(masts_m).query(points_m)[0], KDTree(points_m).query(masts_m)[0]
