@@ -158,7 +158,7 @@ _MATCHES_WHOLE = 3
 
 
 def _name_match(name: str, text: str) -> int:
-    """Whether the name is the whole text, its first part, or some of its words; 0 if not.
+    """Score how well a name matches a text: as the whole of it, its first part, or some of its words; else 0.
 
     Case and punctuation are ignored. A hyphen may belong to a longer model's name, so it does not end a part.
     """

@@ -45,7 +45,7 @@ class AntennaLibrary:
         self._choices: dict[tuple[str, float, float, bool], PatternChoice | None] = {}
 
     def __getstate__(self) -> Any:
-        """A worker gets the choices made so far, and not all the files' text."""
+        """Pickle only the arguments and the choices made so far, so that a worker is not sent every file's text."""
         return self._arguments, self._choices
 
     def __setstate__(self, state: Any) -> None:

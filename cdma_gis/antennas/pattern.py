@@ -66,7 +66,7 @@ class AntennaPattern:
 
     @cached_property
     def nominal_tilt_deg(self) -> float:
-        """The tilt that it is set to: the stated one, if the cut bears that out."""
+        """The tilt that the file states, if the vertical cut peaks near it; otherwise the tilt of the peak."""
         stated_deg = self.stated_tilt_deg
         return stated_deg if stated_deg is not None and self.peaks_near(stated_deg) else self.tilt_deg
 

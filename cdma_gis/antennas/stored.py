@@ -1,4 +1,4 @@
-"""A file of a library, on disk or inside zip files."""
+"""Reading an antenna pattern file the same way whether it lies on disk or inside zip files."""
 
 import functools
 import io
@@ -11,51 +11,53 @@ from typing import NamedTuple
 from cdma_gis.common.decoding import decode, read_bytes
 from cdma_gis.common.errors import InputError
 
-_MOST_BYTES = 500 * 10**6
-_DEEPEST = 3  # zips within zips
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, KeyError, ValueError)
+_MAX_MEMBER_BYTES = 500 * 10**6
+_MAX_ZIP_DEPTH = 3  # zips within zips
+_UNZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, KeyError, ValueError)
 
 
 class StoredFile(NamedTuple):
-    """A file on disk, or inside zip files. `members` leads from the zip file at `path` inwards."""
+    """A file on disk, or inside a zip file, which may itself be inside another."""
 
-    path: Path
-    members: tuple[str, ...] = ()
+    path: Path  # the file itself, or the outermost zip
+    members: tuple[str, ...] = ()  # its name in each zip, outermost first; empty for a file on disk
 
     def __str__(self) -> str:
         return "/".join([str(self.path), *self.members])
 
     @property
     def place(self) -> PurePosixPath:
-        """Its path, as if each zip were a folder."""
+        """The file's full path, as if each zip were a folder: `library.zip/panels/a.msi`."""
         return PurePosixPath(self.path.as_posix(), *(name.replace("\\", "/") for name in self.members))
 
     def read(self) -> bytes:
+        """Read the file's bytes. A damaged zip, or a member that is too large, is an `InputError`."""
         if not self.members:
             return read_bytes(self.path)
         try:
             archive = self._container()._archive()
-            if archive.getinfo(self.members[-1]).file_size > _MOST_BYTES:
+            if archive.getinfo(self.members[-1]).file_size > _MAX_MEMBER_BYTES:
                 raise InputError(
                     f"{self} is too large for an antenna pattern. Unpack the files that you need."
                 )
             return archive.read(self.members[-1])
-        except _DAMAGE as error:
+        except _UNZIP_ERRORS as error:
             raise self._damaged(error) from None
 
     def text(self) -> str:
+        """Read the file as text, in whichever encoding it was saved."""
         return decode(self.read(), str(self))[0]
 
     def contents(self) -> list["StoredFile"]:
-        """The files in this zip."""
+        """List the files directly in this one, which must be a zip whatever its suffix."""
         try:
             names = [each.filename for each in self._archive().infolist() if not each.is_dir()]
-        except _DAMAGE as error:
+        except _UNZIP_ERRORS as error:
             raise self._damaged(error) from None
         return [StoredFile(self.path, (*self.members, name)) for name in sorted(names)]
 
     def beside(self, suffix: str) -> "StoredFile | None":
-        """The file of the same name with another suffix."""
+        """Find the file in the same folder with the same name and this suffix. None if there is none."""
         if not self.members:
             paths = (self.path.with_suffix(each) for each in (suffix, suffix.upper()))
             return next((StoredFile(path) for path in paths if path.is_file()), None)
@@ -65,21 +67,24 @@ class StoredFile(NamedTuple):
         )
 
     def unpacked(self) -> Iterator["StoredFile"]:
-        """Itself, or all that it holds if it is a .zip."""
-        if self.place.suffix.lower() != ".zip" or len(self.members) >= _DEEPEST:
+        """Yield every file in this .zip and in the zips within it. Any other file yields itself."""
+        if self.place.suffix.lower() != ".zip" or len(self.members) >= _MAX_ZIP_DEPTH:
             yield self
             return
         for member in self.contents():
             yield from member.unpacked()
 
     def _container(self) -> "StoredFile":
+        """The zip that directly holds this file."""
         return StoredFile(self.path, self.members[:-1])
 
     def _archive(self) -> zipfile.ZipFile:
+        """Open this file as a zip. It is read again only if the file on disk has changed."""
         status = self.path.stat()
-        return _opened(self, (status.st_mtime_ns, status.st_size))
+        return _open_zip(self, (status.st_mtime_ns, status.st_size))
 
     def _damaged(self, error: Exception) -> InputError:
+        """Make the `InputError` to raise for a failure to unpack."""
         if isinstance(error, InputError):
             return error
         return InputError(
@@ -88,9 +93,9 @@ class StoredFile(NamedTuple):
 
 
 @functools.lru_cache(maxsize=4)
-def _opened(file: StoredFile, edition: tuple[int, int]) -> zipfile.ZipFile:
+def _open_zip(file: StoredFile, mtime_and_size: tuple[int, int]) -> zipfile.ZipFile:
     """Open a zip in memory, so that no file stays open: Windows could not then replace it.
 
-    `edition` only keys the cache.
+    `mtime_and_size` is only part of the cache's key, so that a changed file is read again.
     """
     return zipfile.ZipFile(io.BytesIO(file.read()))

@@ -229,7 +229,7 @@ def _settings_changed_since(study: Study, summary: dict[str, Any]) -> list[str]:
     run_sections = {key.rpartition(".")[0] for key, _ in flat_settings(summary["settings"])}
 
     def is_later_default(key: str) -> bool:
-        """A run from an earlier release lacks the keys that were added since."""
+        """Whether the run merely lacks a key that is now at its default, as runs of earlier releases do."""
         return changed[key]["before"] is None and key not in stated and key.rpartition(".")[0] in run_sections
 
     return [

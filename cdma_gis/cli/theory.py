@@ -1,4 +1,7 @@
-"""`cdma-gis theory`: the dissertation's hexagonal networks, tables and figures."""
+"""`cdma-gis theory`: ideal hexagonal networks, and the tables and figures of the model's source.
+
+That source is the dissertation which `cdma_gis.theory` cites.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -46,11 +49,11 @@ def hex_network(
     """Interference, reuse efficiency and each service's reach in one cell of a hexagonal network."""
     from cdma_gis.theory import HexNetwork
 
-    network = HexNetwork(rings, _number_or_name(alpha), power_offset_db=_offsets_db(offsets))
+    network = HexNetwork(rings, _number_or_name(alpha), power_offset_db=_parse_power_offsets(offsets))
     summary = network.summary(
         orthogonality=_number_or_name(orthogonality), progress=console.progress, **options
     )
-    console.result(summary, _describe(summary))
+    console.result(summary, _describe_cell(summary))
 
 
 @theory.command()
@@ -68,13 +71,15 @@ def reproduce(console: Console, out: Path, overwrite: bool) -> None:
 
 
 def _number_or_name(text: str) -> float | str:
+    """Read a flag that takes either a number or a preset's name."""
     try:
         return float(text)
     except ValueError:
         return text
 
 
-def _offsets_db(texts: tuple[str, ...]) -> dict[int, float]:
+def _parse_power_offsets(texts: tuple[str, ...]) -> dict[int, float]:
+    """Read the CELL=DB texts of `--power-offset` as decibels by cell number."""
     offsets: dict[int, float] = {}
     for text in texts:
         cell, _, offset_db = text.partition("=")
@@ -92,6 +97,8 @@ def _offsets_db(texts: tuple[str, ...]) -> dict[int, float]:
 
 
 def _describe_table(title: str, rows: list[dict[str, Any]], note: str) -> str:
+    """Format one of the dissertation's tables. Only the computed values are rounded; the printed ones stay."""
+
     def shown(column: str, value: Any) -> str:
         return f"{value:.4f}" if column.endswith("_computed") else str(value)
 
@@ -99,7 +106,8 @@ def _describe_table(title: str, rows: list[dict[str, Any]], note: str) -> str:
     return "\n".join([title, text_table(list(rows[0]), cells), note])
 
 
-def _describe(summary: dict[str, Any]) -> str:
+def _describe_cell(summary: dict[str, Any]) -> str:
+    """Format `HexNetwork.summary` for the terminal."""
     formats = {"chi": ".4g", "reach": ".3f", "covered_pct": ".1f", "users": ".2f"}
     services = [[name, *(format(summary[k][name], f) for k, f in formats.items())] for name in summary["chi"]]
     powers = "unequal" if summary["power_offset_db"] else "equal"

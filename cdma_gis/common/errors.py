@@ -54,7 +54,10 @@ def counted(count: int, noun: str) -> str:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """The cure for a misspelt name: the nearest choice, or else all of them."""
+    """Make a sentence for a message about a misspelt name.
+
+    It offers the nearest choice, or else lists the choices.
+    """
     known = list(choices)
     nearest = difflib.get_close_matches(word.lower(), known, n=1)
     if nearest:

@@ -60,7 +60,7 @@ def check_replaceable(folder: Path, overwrite: bool, expected: Iterable[str]) ->
 
 
 class _DryRunError(Exception):
-    """Leaves a stage without moving it in."""
+    """Raised to leave `staged_folder` without moving its content into place."""
 
 
 @contextlib.contextmanager
@@ -175,7 +175,7 @@ def _new_scratch(folder: Path, beside: bool) -> Path:
 
 @contextlib.contextmanager
 def _explain_read_failures(scratch: Path, target: Path) -> Iterator[None]:
-    """Word the failures that are not plainly ones to write. The work in a stage also reads its inputs."""
+    """Turn an `OSError` that may come from reading an input into an `InputError`. Write failures pass through."""
     try:
         yield
     except OSError as error:

@@ -35,7 +35,7 @@ class ImportedLosses:
     """The sectors' loss rasters. Threads may share it."""
 
     def __init__(self, ground: Ground | None, receiver_m: float, range_m: float) -> None:
-        """The ground only sets the angle at which an antenna sees a place."""
+        """Start with no rasters. The ground only sets the angle at which an antenna sees a place."""
         # By `raster_key`. None is ever removed, since a plan subtracts the strips that it once added.
         self.rasters: dict[int, LossRaster] = {}
         self.findings: dict[tuple[object, ...], list[tuple[str, str]]] = {}  # of checks, by raster and mast

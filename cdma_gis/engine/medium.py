@@ -37,7 +37,9 @@ class Medium:
     def __init__(
         self, settings: Propagation, sites: SitePositions | None = None, roofs: Roofs | None = None
     ) -> None:
-        """Rasters are examined round `sites`. `self.settings` gains the legend, if one had to be chosen.
+        """Open the terrain, land cover and buildings that the settings name, and examine them round `sites`.
+
+        `self.settings` gains the land cover's legend, if one had to be chosen.
 
         `roofs` are those of the same buildings and ground, if they have been read already.
         """

@@ -54,7 +54,7 @@ def receive(
 
 
 def reception_of(transmitters: Transmitters, strongest: StrongestPilots) -> Reception:
-    """What `receive` gives, from the strongest pilots. It shares no array with them."""
+    """Find each place's server and interference from its strongest pilots. The result shares no array with them."""
     signal, others = (np.empty(strongest.rest.shape, f32) for _ in range(2))
     _add_slots(total_over_pilot_by_row(transmitters), strongest, signal, others)
     pilot = strongest.pilots[:, 0]

@@ -43,7 +43,10 @@ def smooth_chances(
     median: Reception,
     covered: list[Array],
 ) -> Array:
-    """As `ShadowingSampler.probability`, for a map's places. `covered` is each row's verdict on the median signal."""
+    """Find the chance of passing each test at a map's places, shaped as `ShadowingSampler.probability` gives it.
+
+    `covered` is each row's verdict on the median signal.
+    """
     no_pilot = median.pilot == 0
     state = _ChanceGrid(
         np.zeros((len(covered), *no_pilot.shape), f32),
@@ -115,7 +118,10 @@ def _gather_positions(source: Tiles, chosen: Array, tiles: Tiles) -> None:
 
 @kernel
 def _levels_db(median: Reception, clutter_db: Array) -> Array:
-    """(2, tiles, TILE): the server's pilot, and as much of the interference as matters beside the signal."""
+    """The two levels by which smoothness is judged, as (2, tiles, TILE).
+
+    They are the server's pilot, and the interference plus a tenth of the signal.
+    """
     levels_db = np.empty((2, len(clutter_db), TILE), f32)
     for tile in range(len(clutter_db)):
         pilot = median.pilot[tile]
@@ -150,7 +156,7 @@ def _nodes_to_draw(side: int, state: _ChanceGrid) -> Array:
 
 @inline
 def _bilinear(values: Array, box: Any, row: Any, col: Any) -> Any:
-    """From the corners of a box, which is its top, bottom, left and right."""
+    """Interpolate between the values at the corners of `box`, which is (top, bottom, left, right)."""
     top, bottom, left, right = box
     down = f32(row - top) / f32(bottom - top)
     across = f32(col - left) / f32(right - left)

@@ -210,7 +210,7 @@ def from_columns(
 
 
 def peak_gain_dbi(table: pd.DataFrame, patterns: AntennaLibrary) -> pd.Series:
-    """The row's gain, else its pattern file's, else the default."""
+    """Each sector's peak antenna gain: as its row states it, else its pattern file's, else the default."""
     return pd.Series(columns_of(table, patterns)["peak_dbi"], table.index)
 
 

@@ -141,7 +141,7 @@ def _errors_db(points: pd.DataFrame, stage: str) -> pd.Series:
 
 
 def _write_layers(stage: Path, points: pd.DataFrame) -> None:
-    """The points coloured by their error. Of several at one place, the least loss comes last and is drawn on top."""
+    """Write the points as QGIS layers, coloured by their error. Of several at one place, the least loss is on top."""
     points = points.assign(**{f"error_{name}_db": _errors_db(points, name) for name in _ERROR_LAYERS})
     points = points.sort_values("measured_db", ascending=False, kind="stable")
     places = gpd.points_from_xy(points.lon, points.lat)

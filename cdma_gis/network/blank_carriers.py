@@ -66,7 +66,10 @@ def take_neighbours_carrier(
 
 
 def _choose(rows: pd.DataFrame, pool: pd.DataFrame) -> np.ndarray:
-    """For each row, a sector of the nearest mast: on a carrier that lacks its direction there, and a common one."""
+    """For each row, choose the sector of the nearest mast whose carrier it takes.
+
+    A carrier with no sector of that azimuth there comes first, and then the commonest.
+    """
     kind = pool.groupby([pool.carrier, pool.freq_mhz.fillna(0)]).ngroup()
     mast, places = pd.factorize(pool.lon.round(4).to_numpy() + 1j * pool.lat.round(4).to_numpy())
     lon_scale = np.cos(np.radians(pool.lat.median()))

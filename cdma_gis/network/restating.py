@@ -150,7 +150,10 @@ def _state(cells: Columns, name: str, value: Any, rows: Array) -> None:
 
 
 def _state_to_reach(table: SectorTable, cells: Columns, wanted: Mapping[str, Any]) -> Columns:
-    """The rows worked out, after stating the least that gives the `wanted` values. NaN asks for nothing."""
+    """State as few values as will give the `wanted` ones, and return the rows with their derived values.
+
+    A NaN in `wanted` leaves that value alone.
+    """
     cells = table.with_derived_values(cells)
     for name in (name for name in _IN_ORDER if name in wanted):
         value = np.broadcast_to(wanted[name], len(cells[name]))

@@ -152,7 +152,7 @@ def _fill_from_names(filler: _BlankFiller) -> None:
 
 
 def _settle_tilts(filler: _BlankFiller, library: AntennaLibrary) -> None:
-    """A tilt that is blank, 0 or additional leaves the pattern file's own in force, which is then counted in."""
+    """Count the pattern file's own tilt into each electrical tilt that is blank, 0 or additional."""
     values = filler.values
     values["etilt_add"] = (filler.antenna != "") & (values["etilt_add"] | np.isnan(values["etilt_deg"]))
     partial = values["etilt_add"] | ((filler.antenna != "") & (values["etilt_deg"] == 0))
@@ -167,7 +167,10 @@ def _settle_tilts(filler: _BlankFiller, library: AntennaLibrary) -> None:
 
 
 def _whole_tilt_deg(library: AntennaLibrary, antenna: str, freq_mhz: float, added_deg: float) -> float:
-    """NaN where no whole tilt would give the same beam, so that the tilt must stay an additional one."""
+    """Convert a tilt that is added to the pattern file's own into the total tilt that gives the same beam.
+
+    NaN if there is none, so that the tilt must stay an additional one.
+    """
     choice = pattern_choice(library, antenna, freq_mhz, added_deg, additional=True)
     if choice is None or (choice.among > 1 and not freq_mhz):  # the system's frequency may pick another file
         return math.nan

@@ -75,7 +75,7 @@ class _Outlines:
         return np.add.reduceat(values.astype(float), self.starts)
 
     def greatest(self, values: NDArray, rank: int = 0) -> NDArray:
-        """The index of each outline's greatest value, or of the next."""
+        """The index of each outline's greatest value; with `rank` 1, of its second greatest."""
         return np.lexsort((-values, self.at))[self.starts + rank]
 
 

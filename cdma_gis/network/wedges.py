@@ -39,7 +39,7 @@ def _shapes(*columns: np.ndarray) -> np.ndarray:
 
 
 def _spaced_radius_m(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    """About a third of the way to the nearest other site, so that wedges seldom overlap."""
+    """Each wedge's radius: about a third of the way to the nearest other site, so that wedges seldom overlap."""
     places, which = np.unique(np.round(lon + 1j * lat, 3).ravel(), return_inverse=True)
     points = shapely.points(places.real * np.cos(np.radians(np.median(lat))), places.imag)
     (found, _), degrees = shapely.STRtree(points).query_nearest(

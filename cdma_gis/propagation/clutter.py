@@ -1,6 +1,7 @@
-"""What each land-cover class does to a link.
+"""Land-cover (clutter) classes: the propagation environment and the extra loss for each value of a raster.
 
-The presets' environments and losses are planning values to start from, not measurements.
+A legend is a land-cover product's numbering of its classes, and each known legend is a preset. The presets'
+environments and losses are planning values to start from, not measurements.
 """
 
 import functools
@@ -11,7 +12,8 @@ from cdma_gis.common.section import Section, setting
 Environment = Literal["urban", "metropolitan", "suburban", "open"]
 Legend = Literal["worldcover", "mapbiomas", "corine", "corine-grid", "nlcd", "esri", "globeland30"]
 
-# About how many dB less each loses than a city, by Hata. Mixed surroundings lie between them on this scale.
+# Roughly how many dB lower each environment's path loss is than the urban one, in the Hata model.
+# It orders the environments, and is averaged round a place to blend them where the land cover is mixed.
 OPENNESS = {"metropolitan": -3.0, "urban": 0.0, "suburban": 11.5, "open": 31.0}
 
 
@@ -24,7 +26,7 @@ class ClutterClass(Section):
 
 
 class LandCoverKind(NamedTuple):
-    """A kind of land cover that the legends share, with its environment and its clutter loss."""
+    """A kind of land cover, such as forest, with the environment and clutter loss that it has in every preset."""
 
     name: str
     environment: Environment
@@ -39,7 +41,8 @@ FIELDS = LandCoverKind("farmland and grass", "open", 5)
 BARE = LandCoverKind("bare ground", "open", 0)
 WATER = LandCoverKind("water", "open", 0)
 
-_CODES: dict[str, dict[LandCoverKind, tuple[int, ...]]] = {
+# For each legend, the raster values that stand for each kind of land cover.
+_RASTER_VALUES: dict[str, dict[LandCoverKind, tuple[int, ...]]] = {
     "worldcover": {
         BUILT_UP: (50,),
         FOREST: (10, 95),
@@ -84,16 +87,17 @@ _CODES: dict[str, dict[LandCoverKind, tuple[int, ...]]] = {
         WATER: (60, 255),
     },
 }
+# The same the other way round: for each legend, the kind of land cover by raster value.
 LEGENDS = {
     legend: {code: kind for kind, codes in kinds.items() for code in codes}
-    for legend, kinds in _CODES.items()
+    for legend, kinds in _RASTER_VALUES.items()
 }
-# CORINE's own rasters number its 44 classes in order.
+# CORINE's own rasters hold 1 to 44 in place of the three-digit codes, in the same order.
 LEGENDS["corine-grid"] = {n: kind for n, (_, kind) in enumerate(sorted(LEGENDS["corine"].items()), 1)}
 
 
 def preset_classes(preset: str) -> dict[int, ClutterClass]:
-    """A legend's classes, by raster value."""
+    """Return a legend's clutter classes by raster value, in a new dict that the caller may change."""
     return dict(_preset_classes(preset))
 
 

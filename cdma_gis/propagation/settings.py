@@ -355,7 +355,7 @@ def is_model_file(model: object) -> bool:
 
 
 def with_calibrated(values: dict[str, Any]) -> dict[str, Any]:
-    """Keys in which a calibrated model's file, if `model` names one, is replaced by what it holds."""
+    """If `model` names a calibrated model's file, return the settings with that file's keys in its place."""
     if not is_model_file(path := values.get("model", "")):
         return values
     from cdma_gis.propagation.calibrated import read_model

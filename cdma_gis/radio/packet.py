@@ -32,7 +32,7 @@ class RateTable(NamedTuple):
         return np.array([0, *self.rate_kbps])
 
     def step_at(self, sinr_db: Array) -> Array:
-        """How many of the thresholds are met; none by NaN."""
+        """The step of the table that each SINR reaches: the number of thresholds that it meets, and 0 for NaN."""
         steps = np.zeros(sinr_db.shape, np.uint8)
         for threshold_db in self.sinr_db:  # quicker than a search, for so few
             steps += (sinr_db >= threshold_db).view(np.uint8)

@@ -265,8 +265,8 @@ def _to_db(ratios: Array, levels_db: Array) -> None:
 
 
 def _lowest_code(failing: dict[int, Array]) -> Array:
-    """The lowest code that fails at each place, or 0. As bytes, the lowest code has the largest negative, and that
-    needs no branch.
+    """The lowest code that fails at each place, or 0. It is the maximum of the codes negated as bytes, which needs no
+    branch.
     """
     negatives = (fails.view(np.uint8) * np.uint8(256 - code) for code, fails in failing.items())
     return np.asarray(np.negative(reduce(np.maximum, negatives)))

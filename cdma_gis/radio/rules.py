@@ -117,7 +117,7 @@ class Rules:
 
     @property
     def noise_rise_db(self) -> float:
-        """At the load that `[uplink]` assumes."""
+        """The uplink's noise rise at the load that `[uplink]` assumes; 0 without that section."""
         return _noise_rise_db(self.uplink.load) if self.uplink else 0.0
 
     @property

@@ -33,7 +33,7 @@ class CountRasters:
     """
 
     def __init__(self, given: Any, keys: RasterKeys, near: Any, notes: Notes) -> None:
-        """`near` gives the spans of a source that the map needs."""
+        """Open the rasters and add up their total. `near` gives the spans of a source that the map needs."""
         if keys.unit not in (None, *UNITS):
             raise InputError(f"{keys.key}_unit = '{keys.unit}' is not known. Use one of: {some(UNITS)}.")
         self._keys = keys

@@ -62,7 +62,10 @@ class GapBridge:
         self.halo = 2 * self._step + 8
 
     def across(self, key: Key, heights_m: Array) -> Array:
-        """A chunk with no gap, from its known heights with a `halo`. Far out of range it stays NaN."""
+        """Fill the gaps in a chunk, whose heights come with a margin of `halo` pixels.
+
+        Far from the DEM they stay NaN.
+        """
         from scipy import ndimage
 
         core = (slice(self.halo, -self.halo),) * 2

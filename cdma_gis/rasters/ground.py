@@ -84,7 +84,10 @@ class Ground:
         return heights_m
 
     def lifts_in(self, box: Box) -> Array:
-        """In decimetres, how far above the DEM's noise a receiver counts as standing. Empty for an exact model."""
+        """How far receivers are raised to clear the DEM's noise, in decimetres, over a window.
+
+        Empty if none is raised.
+        """
         if not self._lifted:
             return _NO_LIFTS
         if self._noise_m is not None:

@@ -97,7 +97,7 @@ def are_losses(values_db: Array) -> Array:
 
 @functools.lru_cache(_KEPT_CHUNKS)
 def _chunk(raster: LossRaster, row: int, col: int) -> Array:
-    """The square from this corner, with a rim of one pixel."""
+    """Read the chunk of losses that starts at this row and column, with a rim of one pixel."""
     top = max(row - 1, 0)
     left = max(col - 1, 0)
     height = min(row + _CHUNK + 1, raster.source.height) - top
@@ -110,7 +110,7 @@ def _chunk(raster: LossRaster, row: int, col: int) -> Array:
 
 
 def _interpolated(chunk_db: Array, rows: Array, cols: Array) -> Array:
-    """Bilinear. A neighbour with no value counts as the pixel under the point."""
+    """Interpolate a chunk's losses bilinearly. A neighbour with no value counts as the pixel under the point."""
     side = chunk_db.shape[1]
     flat_db = chunk_db.ravel()
     own_db = flat_db[(rows.astype(int) + 1) * side + cols.astype(int) + 1]

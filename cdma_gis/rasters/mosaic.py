@@ -100,7 +100,7 @@ class Mosaic:
         only: RasterFile | None = None,
         resampling: Any = None,
     ) -> Array:
-        """A square from this corner, with so many cells of `step` pixels along each side."""
+        """Read a square of `side` by `side` cells, each `step` pixels wide, from this row and column on."""
         values = np.full((side, side), np.nan, np.float32)
         touched = self.touching(row, col, row + side * step, col + side * step)
         target = SquareGrid(

@@ -73,7 +73,7 @@ def scenario_with(sections: Sections, network: Network) -> Scenario:
 
 
 def sections_without_network(sections: Sections) -> tuple[tuple[str, str], ...]:
-    """The other sections, in a form that can be a cache's key."""
+    """All the sections but `network`, as a sorted tuple that can be a cache's key."""
     return tuple(sorted(item for item in sections.items() if item[0] != "network"))
 
 

@@ -141,7 +141,7 @@ class PlanMapper:
         return {"baseline": is_needed}
 
     def variants(self, plan: MappedPlan, folders: dict[str, str]) -> EmptyMessage:
-        """A run of each plan's file in its folder, all with this plan's settings and grid."""
+        """Write a run of each plan in `folders` (folder by plan file), all with this plan's settings and grid."""
         for file, folder in folders.items():
             self._run(MapInputs(**plan), file, folder)
         return {}

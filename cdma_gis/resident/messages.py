@@ -17,7 +17,7 @@ if TYPE_CHECKING:  # what the public API returns is defined with it
 else:
 
     class LinkBudget(TypedDict):
-        """Stands in for it at run time, when no key is looked at."""
+        """An empty stand-in for the API's `LinkBudget` at run time. Only type checkers need its keys."""
 
 
 # The scenario's sections by name. The plugin holds a snapshot of each, and sends it as JSON text (see inputs.py).

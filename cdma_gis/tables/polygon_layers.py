@@ -14,7 +14,7 @@ from cdma_gis.tables.user_table import UserTable
 
 
 def read_polygons(source: Any, key: str) -> tuple[UserTable, gpd.GeoSeries]:
-    """The table, and its valid polygons in WGS 84. `key` is the setting that gave the source."""
+    """Read a layer of polygons as its table and its valid shapes in WGS 84. `key` names the setting, for errors."""
     if isinstance(source, gpd.GeoSeries):
         source = gpd.GeoDataFrame(geometry=source)
     if (

@@ -206,7 +206,7 @@ def read_projected(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
 
 
 def likely_positions(table: UserTable) -> str:
-    """For a message: the columns whose values look like degrees, if there are two."""
+    """A sentence for a message, naming the columns whose values look like degrees; "" unless there are two or more."""
     likely = [
         f"'{column}'"
         for column in table.columns

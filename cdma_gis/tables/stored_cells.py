@@ -48,7 +48,7 @@ def array_to_json(array: Array) -> dict[str, Any]:
 
 
 def _coded(array: Array) -> tuple[Array, Array] | None:
-    """Codes into the distinct values; None unless all are numbers, or all are text."""
+    """Encode an array as indices and its distinct values. None unless all are numbers, or all are text."""
     if array.dtype.kind in "iuf":  # by their bits, or -0.0 would come back as 0.0
         codes, bits = pd.factorize(array.view(f"u{array.itemsize}"), size_hint=FEW_DISTINCT)
         return codes, bits.view(array.dtype)

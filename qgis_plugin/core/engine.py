@@ -39,7 +39,10 @@ def own_folder() -> Path:
 
 
 def own_python(venv: str | None = None) -> Path:
-    """In the named environment, or in the one on the ready marker's second line. An update is built beside it."""
+    """The path of the Python that Install made: in `venv`, or else in the environment that the ready marker names.
+
+    Environments have names because an update is built beside the one in use.
+    """
     if venv is None:
         try:
             venv = ready_marker().read_text(encoding="utf-8").partition("\n")[2]

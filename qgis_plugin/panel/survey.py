@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from cdma_gis.resident.messages import CheckReply, SurveyReply
 
     class SurveyFindings(SurveyReply, total=False):
-        """The reply, with its error under the step that must show it."""
+        """The engine's survey, with its error filed under the grid or the network, so that the right step shows it."""
 
         grid_error: str
         network_error: str

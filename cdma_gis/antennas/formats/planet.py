@@ -122,7 +122,7 @@ def _read_pap(file: StoredFile, entry: Any) -> AntennaPattern:
 
 
 def _pap_cut(file: StoredFile, root: Any, tag: str, plane: str) -> tuple[Array, Array]:
-    """Of a pattern in three dimensions, the cut nearest the boresight."""
+    """Read a cut's angles and losses from a .pap file. Of several, take the one nearest the boresight."""
     found = sorted(
         root.iterfind(f".//{{*}}{tag}"), key=lambda cut: abs(cuts.first_number(_text(cut, plane)) or 0)
     )

@@ -35,7 +35,7 @@ def excess_table(freq_mhz: float, receiver_m: float, range_m: float, step_m: flo
 def clear_heights_m(
     freq_mhz: float, receiver_m: float, range_m: float, step_m: float, mast_m: float
 ) -> Array:
-    """The heights from which the term is 0, by length.
+    """For each path length, the antenna heights above which the smooth-earth term is 0.
 
     The two columns are the mast's height over the smooth surface, and its product with the receiver's; either
     suffices.

@@ -87,7 +87,9 @@ def sweep(profile: ProfileSettings, step_m: float, first: int, last: int, scratc
 def _find_slopes(
     profile: ProfileSettings, drop_m: float, last: int, rows: Array, weights: Array, slopes: int, ray: int
 ) -> None:
-    """Fill five rows for the ground, and one for the rays to the receivers."""
+    """Find the slopes from the antenna to each point: five rows from `slopes` for the ground, and `ray` for the
+    receiver.
+    """
     base_m = load(rows, GROUND, 0)
     steepest = broadcast(-_HUGE)
     of_run = steepest
@@ -206,7 +208,7 @@ def _find_edges(scale: float, first: int, last: int, rows: Array, weights: Array
 
 @bare_kernel
 def _bullington(values: Array, first: int, step_km: float) -> None:
-    """From the edge's parameter to the loss, in place."""
+    """Replace each edge's diffraction parameter by its Bullington loss in dB, in place."""
     for k in range(len(values)):
         shifted = max(values[k], _NO_LOSS_NU) - f32(0.1)
         edge_db = f32(6.9) + f32(2) * DB_PER_LOG2 * log2(np.sqrt(shifted * shifted + f32(1)) + shifted)

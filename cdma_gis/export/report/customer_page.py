@@ -103,7 +103,10 @@ def customer_report(
 
 
 def _logo_url(path: Path) -> str:
-    """A picture is drawn afresh, so that nothing else in its file travels. An SVG shown as an image runs no script."""
+    """Read the logo as a data URL. A picture is encoded afresh, which drops its metadata.
+
+    An SVG is kept as it is: shown as an image, it runs no script.
+    """
     try:
         if path.suffix.lower() == ".svg":
             drawing = path.read_bytes()

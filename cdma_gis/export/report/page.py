@@ -83,7 +83,7 @@ def data_url(content: bytes, media_type: str) -> str:
 
 
 def credits_of(summary: Any, other_files: Iterable[Path] = ()) -> list[str]:
-    """What the licences ask to be said of a run's open data, and of other files that a page rests on."""
+    """List the credits that licences require, for a run's open data and for the other files that a page uses."""
     return list(dict.fromkeys([*summary.get("credits", ()), *credits_for(other_files)]))
 
 

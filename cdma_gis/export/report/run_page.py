@@ -157,7 +157,7 @@ def _services(result: Run, scope: MapScope, districts: DistrictTable | None) -> 
 
 
 def _carrier(result: Run, scope: MapScope, sheet: MapSheet, charts: dict[str, LkHistogram]) -> dict[str, Any]:
-    """One carrier's maps. The scope is the whole if it is the only one."""
+    """Collect one carrier's maps and chart for the template. With only one carrier, `scope` is the whole run."""
     layers = [layer for layer in layers_of(result).values() if (layer.carrier, layer.operator) == scope]
     order = services_easiest_first(result)
 

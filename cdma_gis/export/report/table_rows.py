@@ -178,7 +178,10 @@ def csv_url(frame: pd.DataFrame) -> str:
 
 
 def settings_rows(settings: dict[str, Any]) -> dict[str, list[tuple[str, str, bool, str]]]:
-    """By section: each key, its value, whether that is the default, and its meaning."""
+    """Make the table of settings, by section.
+
+    A row is a key, its value, whether that is the default, and its meaning.
+    """
     sections: dict[str, list[tuple[str, str, bool, str]]] = {}
     for dotted, value in flat_settings(settings):
         section, _, key = dotted.partition(".")

@@ -80,7 +80,7 @@ def _move_site(table: SectorTable, site: str, lon: float, lat: float) -> SectorT
 def _add_site(
     table: SectorTable, site: str, lon: float, lat: float, like: str, values: Values
 ) -> SectorTable:
-    """A copy of another site's sectors, with any other `values` in all of them."""
+    """Add a site with copies of the sectors of the site `like`, and set any `values` in all of them."""
     given = checked_values(site, {"lon": lon, "lat": lat, "site_id": site, **values})
     site = given.pop("site_id")
     template = rows_of(table, "site_id", like)
@@ -99,7 +99,7 @@ def _add_site(
 
 
 def _add_sector(table: SectorTable, sector: str, like: str, results: Values) -> SectorTable:
-    """A copy of the sector `like`, which ends up with the `results`."""
+    """Add a copy of the sector `like`, and edit it so that its values in force are `results`."""
     template = rows_of(table, "sector_id", like)
     given = checked_values(
         sector, {"site_id": table.columns["site_id"][template[0]], "sector_id": sector, **results}

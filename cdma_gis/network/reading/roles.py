@@ -65,7 +65,7 @@ def load_tables(settings: NetworkSettings) -> list[MappedTable]:
 
 
 def map_saved_tables(tables: Mapping[str, UserTable], settings: NetworkSettings) -> list[MappedTable]:
-    """As `load`, for tables that are in memory and have their roles."""
+    """Map the columns of tables that are already in memory and have their roles, as `load_tables` does for files."""
     found = []
     for role, table in tables.items():
         found.append(_mapped(replace(table, notes=Notes(table.notes)), settings))

@@ -115,7 +115,7 @@ class CellFormatter:
         return {header: self._table.frame[header][row]} if header else {}
 
     def offset_m(self, row: float) -> complex:
-        """East and north from the site to the antenna."""
+        """The antenna's offset from its site, as east + 1j * north."""
         return complex(*self._as_read.loc[row, ["dx_m", "dy_m"]].astype(float).fillna(0))
 
     def _header(self, quantity: str) -> str | None:

@@ -172,7 +172,10 @@ class _EditWriter:
             self._place([row for row, sector in sectors.items() if sector[name] is None])
 
     def verify_by_reading(self) -> str:
-        """Write what reading the tables afresh gets wrong. Returns what is still wrong after that, or ""."""
+        """Read the edited tables back, and write each value that comes out wrong.
+
+        Return what is still wrong, or "".
+        """
         while True:
             try:
                 wrong = list(self._differences())

@@ -131,7 +131,10 @@ class ModelDesign:
         return dict(zip(names, best.tolist(), strict=True))
 
     def _likeliest(self, terms: list[ModelTerm], chosen: Array, start: dict[str, float]) -> dict[str, float]:
-        """Tobit regression, on an even sample of a large survey: a loss at the floor is at least what it says."""
+        """Fit the terms by Tobit regression, in which a loss at the receiver's floor is only a lower bound.
+
+        A large survey is sampled evenly.
+        """
         chosen = np.flatnonzero(chosen)[:: 1 + chosen.sum() // _MOST_CENSORED]
         part = copy.copy(self)
         part._model_db = self._model_db[chosen]

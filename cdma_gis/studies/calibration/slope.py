@@ -83,7 +83,10 @@ def standard_error_db(points: pd.DataFrame, own: Array, errors_db: Array) -> flo
 
 
 def lists_only_strongest(points: pd.DataFrame) -> bool:
-    """Whether a place has only some of the sectors, or only the nearest though the route ran on between the masts."""
+    """Whether the log seems to list only the strongest sectors.
+
+    The signs are that places have only some of the sectors, or only the nearest though the route ran between masts.
+    """
     masts = points.drop_duplicates("site_id")
     heard = points[measured_together(points)]
     if len(masts) < 2:

@@ -184,7 +184,10 @@ class CorrectionSurfaces:
 
 
 def _bounds_as_measurements(now_db: Array, least_db: Array, noise_db: float) -> tuple[Array, Array]:
-    """Newton's step: the weight and the value of the measurement that pulls as each bound does, near `now_db`."""
+    """Replace each lower bound on a loss by the weight and value of a measurement that pulls the fit alike.
+
+    This is a step of Newton's method, from `now_db`.
+    """
     kept_by = np.clip((now_db - least_db) / noise_db, -40, _SAFE_DEVIATIONS)
     pull = np.sqrt(2 / np.pi) / erfcx(-kept_by / np.sqrt(2))
     return (kept_by < _SAFE_DEVIATIONS) * pull * (kept_by + pull), now_db + noise_db / (kept_by + pull)

@@ -53,7 +53,7 @@ def unheard_links(study: Study, points: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_nearest(study: Study, cells: pd.DataFrame, logged: pd.Series, count: int) -> pd.DataFrame:
-    """Each cell once for each of the nearest logged sectors."""
+    """Pair each cell with its `count` nearest logged sectors, in a row for each pair."""
     rows = np.unique(logged)
     masts_m, cells_m = (
         earth_centred_m(each.lon.to_numpy(), each.lat.to_numpy())

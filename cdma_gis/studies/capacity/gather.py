@@ -126,7 +126,7 @@ def _in_tiles(offer: OfferedTraffic, tiling: BlockTiling) -> OfferedTraffic:
 
 
 def uplink_load_per_user(rules: Rules) -> Array:
-    """By service: a user's share of the single-cell pole 1 + chi / v of [2.16]."""
+    """The uplink load that one user of each service adds: 1 over the single-cell pole 1 + chi / v of [2.16]."""
     return np.array(
         [service.activity / (service.activity + service.uplink_chi) for service in rules.services]
     )

@@ -23,7 +23,10 @@ class CodeAssignment:
     """
 
     def __init__(self, costs: PairCosts, old_codes: Array, allowed: Array, unwanted: Array) -> None:
-        """`unwanted` marks the sectors whose old code is itself a fault. That outweighs any other."""
+        """Start from the old codes.
+
+        `unwanted` marks the sectors whose old code is itself a fault, worse than any other.
+        """
         self.costs = costs
         self.unwanted = unwanted
         self.choices = len(allowed)

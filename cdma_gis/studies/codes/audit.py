@@ -19,12 +19,12 @@ KINDS = (*FAULTS, *ADVICE)  # worst first
 def findings(
     kind: str | Array, rows: Array, others: int | Array = NO_SECTOR, shares: float | Array = np.nan
 ) -> pd.DataFrame:
-    """Findings of one kind or several. `rows` and `others` are rows of the network."""
+    """Make a table of audit findings, of one kind or several. `rows` and `others` are rows of the network."""
     return pd.DataFrame({"row": rows, "other": others, "kind": kind, "share": shares})
 
 
 def shared_codes(codes: Array, costs: PairCosts, within_20_db: sparse.csr_array) -> pd.DataFrame:
-    """Each pair that should not share its code, once, in its first class.
+    """List each pair of sectors that shares a code and should not, once, under its worst kind of fault.
 
     `share` is the larger of the parts of their grounds where the other is within 20 dB.
     """

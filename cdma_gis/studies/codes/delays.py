@@ -21,7 +21,10 @@ _KEYS = ["row", "other", "chips"]
 
 
 def find_delays(workload: Workload, executor: Executor, progress: Progress) -> pd.DataFrame:
-    """For each server's `row`, each `other` within 20 dB and each delay in whole `chips`: its `share` of the ground.
+    """Tabulate how late other pilots arrive on each server's ground.
+
+    A line has the server's `row`, an `other` sector within 20 dB, a delay in whole `chips`, and its `share` of that
+    ground.
 
     A large map is sampled. The workload must have been divided.
     """

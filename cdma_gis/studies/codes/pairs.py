@@ -25,7 +25,10 @@ class PairCosts:
 
 
 def fault_costs(listed: sparse.csr_array, co_sited: sparse.csr_array) -> sparse.csr_array:
-    """COLLISION where two sectors are co-sited or one lists the other, else CONFUSION where a third lists both."""
+    """The cost to each pair of sectors of sharing a code.
+
+    It is COLLISION if they are co-sited or one lists the other, and else CONFUSION if a third lists both.
+    """
     collisions = _pairs(listed + co_sited) * COLLISION
     return sparse.csr_array(collisions.maximum(_pairs(listed.T @ listed) * CONFUSION))
 

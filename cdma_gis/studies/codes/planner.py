@@ -111,7 +111,10 @@ class CodePlanner:
         return chosen
 
     def _easier(self, leaf: int, sharing: dict[int, set[int]]) -> int:
-        """The other sector of a `leaf`'s one fault; or, of a lone pair, the one with the cheaper code to go to."""
+        """Choose which sector to recode for the only fault of `leaf`.
+
+        It is the other one if that has more faults, and else the one whose best code costs less.
+        """
         (other,) = sharing[leaf]
         if len(sharing[other]) > 1:
             return other

@@ -44,7 +44,7 @@ class DistrictTable:
 
     @property
     def leading(self) -> str:
-        """The word that starts the columns to show first."""
+        """Which columns to show first: "served" if every service has them, and else "covered"."""
         return "served" if all(f"served_pct_{name}" in self.rows for name in self.services) else "covered"
 
 
@@ -128,7 +128,10 @@ def tabulate_districts(
 
 
 def _layers_to_count(maps: BlockwiseRun, notes: Provenance) -> dict[tuple[str, str], tuple[str, int]]:
-    """By the word that starts the columns and by the service or grade: a layer, and its highest value that counts."""
+    """Choose the layers to count, each with its highest value that counts.
+
+    A key is "served", "covered" or "grade", with the service's or the grade's name.
+    """
     found = {"served": maps.verdict_layers("served"), "covered": maps.verdict_layers("coverage")}
     grades = list(maps.summary.get("grades", ()))
     if not any(found.values()) and "grade" not in maps.layers:
@@ -192,7 +195,9 @@ def _count(
     spread: GriddedCounts | None,
     progress: Progress,
 ) -> tuple[Array, Array]:
-    """Ground and people, mapped and then in each layer, and the share of each district that is mapped.
+    """Add up each district's ground and people, on the map and then in each layer.
+
+    Also return the share of each district that is mapped.
 
     The districts' rows are followed by those for no district, for overlaps, and for the whole.
     """

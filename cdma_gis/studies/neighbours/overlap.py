@@ -77,7 +77,10 @@ def find_overlap(study: Study, workload: Workload, executor: Executor, progress:
 
 
 def _groups(study: Study) -> tuple[dict[str, Transmitters], set[str], set[str]]:
-    """Each carrier, and each operator's part of a shared one; then the labels of either kind."""
+    """Split the transmitters into labelled groups: each carrier, and each operator's part of a shared one.
+
+    Also return the labels of the whole carriers, and those of the groups that have one operator.
+    """
     groups: dict[str, Transmitters] = {}
     whole_carriers = set()
     one_operators = set()

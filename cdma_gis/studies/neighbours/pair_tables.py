@@ -100,7 +100,7 @@ def _id_columns(study: Study, table: UserTable, key: str) -> tuple[str, str]:
 
 
 def _rows_named(study: Study, names: pd.Series) -> pd.DataFrame:
-    """Each `name` with each `row` that bears it, under the way of naming sectors that fits most names."""
+    """Match names to the network's rows, as a table of `name` and `row`, by the kind of id that fits most names."""
     ways = list(_ways_to_match(study, names))
     best = max(ways, key=lambda way: (way.name.nunique(), len(way)))
     # A sector that a plan has added has only our id.

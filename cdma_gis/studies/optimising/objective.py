@@ -183,7 +183,10 @@ class Objective:
         self.total()
 
     def _outcomes(self, members: Array, options: Array) -> tuple[Array, Array, Array]:
-        """For the present setting and then for each option: the score; and some sectors, with their loads."""
+        """Score the present setting and then each option.
+
+        Return the scores, the sectors whose loads are affected, and those loads.
+        """
         known = self._tried.get(members.tobytes())
         if (
             known
@@ -262,7 +265,7 @@ class Objective:
 
 
 def _probes(settings: Array) -> Array:
-    """Some of the settings that between them send as much as any, everywhere: the ends and middles of the ranges."""
+    """Choose a few settings whose beams together reach as far as any: the ends and middles of the ranges."""
     if len(settings) <= 10:
         return np.arange(len(settings))
     chosen = settings[:, CUT] == settings[:, CUT].min()

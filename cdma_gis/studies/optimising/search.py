@@ -165,7 +165,10 @@ class SettingSearch:
         self._after_sweep()
 
     def _spend_budget(self, units: Sequence[Changeable], budget: float) -> None:
-        """Take the best until the budget is spent; then give up each in turn, for the best that there then is."""
+        """Make the best changes until the budget is spent.
+
+        Then undo each in turn, and make the best one then available.
+        """
         self._last_worth = {unit: self._worth(unit) for unit in units}
         chosen = list[Changeable]()
         self._take_best(units, chosen, budget)

@@ -223,7 +223,7 @@ def adopt(
     trials: TrialSettings,
     scratch: TrialScratch,
 ) -> None:
-    """Put the first trial on the air."""
+    """Apply the first trial's settings to the sampled network, in place."""
     mast = network.sectors[trials.members[0]].mast
     for tile in trials.tiles:
         _take_out(sample, network, limits, tile, trials.members, scratch.rest)

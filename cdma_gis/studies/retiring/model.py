@@ -120,7 +120,7 @@ class FastCapacityModel:
         )
 
     def taken_erlangs(self, before: NetworkState, after: NetworkState, rows: Array) -> Array:
-        """By row: the traffic that it takes over from these rows, which went between the two states."""
+        """The traffic that each sector takes over from `rows`, which were switched off between the two states."""
         left = before.by_carrier * np.isin(before.servers, rows)
         places = np.flatnonzero(left.any(axis=0))
         kept = (before.by_carrier - left)[:, places]
@@ -277,7 +277,9 @@ class FastCapacityModel:
         return np.asarray(near + links.rest * mean[:-1, None])
 
     def _weights(self, links: _ServerLinks) -> tuple[Array, Array]:
-        """The needs that no power changes, and the share that a place's server needs for each unit of interference."""
+        """Return the parts of each sector's needed power that are fixed, and the share needed for each unit of
+        interference at each place.
+        """
         weights = np.einsum("k,kcp->cp", self._loads_per_lk, links.erlangs)
         noisy = np.einsum("k,kcp->cp", self._loads_per_lk * self._noise.ravel(), links.erlangs)
         full_signal = links.pilot * self._full_over_pilot[links.servers]

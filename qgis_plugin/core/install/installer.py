@@ -28,7 +28,7 @@ _LOCK = "installing"
 
 
 def announcement() -> str:
-    """What Install would download, to be read before it is clicked."""
+    """The text that tells the user what Install would download, before it is clicked."""
     text = tr(
         "Install downloads about 250 MB of libraries from {index}. If this computer has no suitable Python, it also "
         "downloads the tool uv (20 MB) from there, and Python {version} (35 MB) from {mirror}. It all goes in {folder}, "

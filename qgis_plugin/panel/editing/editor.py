@@ -89,11 +89,11 @@ class PlanEditor(QObject):
         return self.layers.by_id
 
     def siblings(self, sector_id: str) -> list[SectorFeature]:
-        """The sectors of its site, itself among them."""
+        """All the sectors on this sector's site, itself among them."""
         return self.layers.by_site[self.sectors[sector_id].site_id]
 
     def stacked(self, sector_id: str) -> list[SectorFeature]:
-        """The sectors of its antenna, itself among them."""
+        """All the sectors on this sector's antenna, itself among them."""
         return [each for each in self.siblings(sector_id) if each.stack == self.sectors[sector_id].stack]
 
     def selection(self) -> list[str]:

@@ -64,7 +64,7 @@ class AddSiteTool(_PlanMapTool):
     def __init__(
         self, canvas: Any, editor: PlanEditor, marks: AntennaMarks, template: Callable[[], str | None]
     ) -> None:
-        """`template` gives the site to copy, or None for the nearest."""
+        """Make the tool. `template` returns the id of the site to copy, or None for the nearest."""
         super().__init__(canvas, editor, marks)
         self._template = template
         self.setCursor(Qt.CursorShape.CrossCursor)

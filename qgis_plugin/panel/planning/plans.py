@@ -140,8 +140,9 @@ class PlanManager(QObject):
         self.changed.emit()
 
     def _check_after_a_reading(self) -> None:
-        """Check the source if Undo or Redo may have crossed a step that names no sector: the reading that followed a
-        write-back.
+        """Check the source again if Undo or Redo may have crossed the re-reading that follows a write-back.
+
+        That step is known by naming no sector.
         """
         if [] in (self._editor.plan.get("undo"), self._editor.plan.get("redo")):
             self.check_source(again=True)

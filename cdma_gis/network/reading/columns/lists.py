@@ -92,7 +92,10 @@ def _place_of_wanted(technologies: str, wanted: list[str]) -> int:
 
 
 def _places_of_spread_rows(mapped: MappedTable, counts: pd.Series) -> pd.Series:
-    """Rows 7.1 and 7.2 came from a list of azimuths. With a frequency each, they have a technology each too."""
+    """For rows that were split from a list of azimuths (7.1, 7.2), each one's index in the list of technologies.
+
+    Only rows that also got a frequency each are returned.
+    """
     header = mapped.header("freq")
     if header is None or counts.index.dtype.kind != "f":
         return counts.iloc[:0]

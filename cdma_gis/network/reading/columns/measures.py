@@ -85,7 +85,10 @@ def frequency_unit(table: UserTable, header: str) -> str:
 
 
 def _plausible_maximum(quantity: str, unit: str) -> float:
-    """A ceiling for telling 2,140 from 2.140 only: no transmitter has a thousand watts, though its EIRP may."""
+    """The largest likely value, used only to tell whether 2,140 has a thousands separator or a decimal comma.
+
+    No transmitter has a thousand watts, though its EIRP may.
+    """
     return 999 if (quantity, unit) in (("power", "w"), ("pilot", "w"), ("height", "m")) else np.inf
 
 

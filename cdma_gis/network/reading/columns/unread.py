@@ -147,7 +147,7 @@ def _keys_to_try(header: str, quantity: str, is_share: bool) -> list[str]:
 
 
 def _note_named(mapped: MappedTable, hints: list[_HeaderHint], notes: ReadingRecord) -> None:
-    """One warning for each quantity, about its likeliest column: one that fits, with the plainest header."""
+    """Warn once for each quantity, of its likeliest unread column: one whose values fit, with the plainest header."""
     by_quantity: dict[str, list[_HeaderHint]] = {}
     for hint in sorted(hints, key=lambda hint: (not hint.fitting, hint.other_words)):
         by_quantity.setdefault(column_keys()[(hint.fitting or [hint.suggested])[0]][0], []).append(hint)

@@ -206,7 +206,10 @@ def _matches(rows: pd.DataFrame, key: str, wanted: list[str], tables: list[Mappe
 
 
 def _equal(texts: pd.Series, value: str, key: str) -> pd.Series:
-    """Equal as written; or failing that as numbers. Names may differ in case, accents and punctuation."""
+    """Mask the cells that equal a filter's value, as text or as numbers.
+
+    Names may differ in case, accents and punctuation.
+    """
     if key == "technology":  # LTE asks for LTE 800 and LTE 1800
         return map_distinct(
             texts, lambda text: fold(text).startswith(fold(value)) if value else not text, bool
