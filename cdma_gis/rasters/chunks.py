@@ -2,6 +2,7 @@
 reading.
 """
 
+import itertools
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
@@ -14,6 +15,7 @@ from cdma_gis.common.types import Array
 Key = tuple[int, int]
 Box = tuple[int, int, int, int]  # row, column, height and width
 _KEPT_CELLS = 192 * 512**2
+_PIXELS_AT_ONCE = 2**16  # which bounds the memory that interpolating takes
 
 
 class ChunkCache:
@@ -94,7 +96,8 @@ class ChunkCache:
         top = np.floor(rows).astype(np.int64)
         left = np.floor(cols).astype(np.int64)
         values = np.empty(0)
-        for _, chosen in self.groups(top, left):
+        parts = (np.array_split(each, 1 + len(each) // _PIXELS_AT_ONCE) for _, each in self.groups(top, left))
+        for chosen in itertools.chain.from_iterable(parts):
             row = top[chosen]
             col = left[chosen]
             first_row = int(row.min())

@@ -11,7 +11,7 @@ from cdma_gis.common.errors import InputError
 from cdma_gis.common.types import Array
 from cdma_gis.engine.grid.extent import choose_grid
 from cdma_gis.engine.grid.pixels import Block, MapGrid
-from cdma_gis.engine.grid.tiles import GROUP_SIDE
+from cdma_gis.engine.grid.tiles import GROUP_SIDE, SIDE
 from cdma_gis.engine.medium import Medium
 from cdma_gis.engine.transmitters import Transmitters
 from cdma_gis.network.dropped_neighbours import note_dropped_neighbours
@@ -53,7 +53,7 @@ class Workload:
 
     def divide(self, workers: int, side: int | None = None) -> None:
         """Cut the grid into blocks, and estimate what each costs."""
-        self.blocks = self.grid.blocks(side or self._block_side(workers))
+        self.blocks = self.grid.blocks(side) if side else self._choose_blocks(workers)
         self._centres_m, radii_m = self.grid.spheres_m(self.blocks)
         self._reach_m = radii_m + self.study.medium.range_m
         self.cost_s = np.array([block.height * block.width for block in self.blocks]) * self._pixel_cost_s()
@@ -128,23 +128,23 @@ class Workload:
         spacing_m = max(grid.height, grid.width) * grid.resolution_m / (50 if grid.area is None else 1)
         return *grid.lon_lat(rows, cols), spacing_m
 
-    def _block_side(self, workers: int) -> int:
-        """The side of a block, in pixels.
+    def _choose_blocks(self, workers: int) -> list[Block]:
+        """Over terrain each block repeats part of every mast's radials, so there they are as few as can be."""
+        side = self._block_side(workers)
+        if self.study.medium.ground and side > GROUP_SIDE:
+            return self.grid.even_blocks(SIDE, GROUP_SIDE, side, workers)
+        return self.grid.blocks(side)
 
-        Large blocks repeat less of each radial; small ones share out better, and hold less.
-        """
-        study = self.study
-        side = 2 * GROUP_SIDE
-        if len(study.carriers) > 4 or (
-            study.medium.ground and study.medium.settings.shadowing_db is not None
-        ):
-            side = GROUP_SIDE
-        elif study.medium.ground and len(study.carriers) == 1:
-            side = 4 * GROUP_SIDE
-        fewest_blocks = (1 if study.medium.ground else 4) * workers
-        while side > GROUP_SIDE and self.grid.height * self.grid.width < fewest_blocks * side**2:
-            side //= 2
-        return side
+    def _block_side(self, workers: int) -> int:
+        """The longest side of a block, in pixels. Small blocks share out better, and hold less."""
+        medium = self.study.medium
+        carriers = len(self.study.carriers)
+        if carriers > 4 or (medium.ground and medium.settings.shadowing_db is not None):
+            return GROUP_SIDE
+        if medium.ground:
+            return GROUP_SIDE * (4 if carriers == 1 else 2)
+        has_enough = self.grid.height * self.grid.width >= 4 * workers * (2 * GROUP_SIDE) ** 2
+        return GROUP_SIDE * (2 if has_enough else 1)
 
     def _pixel_cost_s(self) -> Array:
         """The estimated time for one pixel of each block."""

@@ -8,7 +8,8 @@ import rasterio
 import shapely
 
 import cdma_gis as cg
-from cdma_gis.engine.compiled import atan2_deg, exp2, kernel, log2
+from cdma_gis.engine.compiled import atan2_deg, exp2, kernel, log2, small_atan_deg
+from cdma_gis.engine.flat import far_field
 from tests import reference
 from tests.conftest import ROOT
 from tests.reference import random_sectors, share_within_accuracy
@@ -65,6 +66,27 @@ def test_the_far_field_short_cut_stays_within_the_accuracy(resolution_m, range_k
         output={"layers": ["lk", "rscp"]},
     )
     assert share_within_accuracy(cg.coverage(scenario), count=6000, range_m=1000 * range_km) >= 0.999
+
+
+def test_a_weak_sector_at_the_edge_of_its_range_is_interpolated_and_cut_off_there(monkeypatch):
+    scenario = cg.Scenario(
+        network=random_sectors(8, 47, sites=120, radius_m=9000),
+        grid={"resolution_m": 50, "margin_km": 1},
+        propagation={"max_distance_km": 8},
+        output={"layers": ["lk"]},
+    )
+    split, counts = far_field.split_far_field, []
+
+    def counting(*arguments):
+        far = split(*arguments)
+        counts.append(far.at_edge.sum())
+        return far
+
+    monkeypatch.setattr(far_field, "split_far_field", counting)
+    quick = cg.coverage(scenario)["lk"]
+    assert sum(counts) > 1000
+    monkeypatch.setattr(far_field, "MOST_SECTORS", 0)  # every strip is then exact
+    np.testing.assert_allclose(quick, cg.coverage(scenario)["lk"], rtol=0.01, atol=0.001)
 
 
 def test_service_polygons_decide_who_competes():
@@ -148,13 +170,15 @@ def test_campinas_matches_an_independent_computation(cli, shared, tmp_path):
 def _approximations(x, y, out):
     for i in range(len(x)):
         out[0, i], out[1, i], out[2, i] = exp2(x[i]), log2(abs(y[i])), atan2_deg(y[i], x[i])
+        out[3, i] = small_atan_deg(x[i] / np.float32(250))
 
 
 def test_the_fast_functions_keep_their_stated_error():
     x, y = np.random.default_rng(0).uniform(-100, 100, (2, 100_000)).astype(np.float32)
-    out = np.empty((3, len(x)), np.float32)
+    out = np.empty((4, len(x)), np.float32)
     _approximations(x, y, out)
     x, y = x.astype(float), y.astype(float)
     np.testing.assert_allclose(out[0], np.exp2(x), rtol=5e-7)
     np.testing.assert_allclose(out[1], np.log2(abs(y)), atol=2e-5)
     np.testing.assert_allclose(out[2], np.degrees(np.arctan2(y, x)), atol=1e-4)
+    np.testing.assert_allclose(out[3], np.degrees(np.arctan(x / 250)), atol=2e-5)

@@ -1,5 +1,6 @@
 """The map's grid of pixels, and the blocks in which it is computed."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -50,6 +51,25 @@ class MapGrid:
             Block(row, col, min(side, self.height - row), min(side, self.width - col))
             for row in range(0, self.height, side)
             for col in range(0, self.width, side)
+        ]
+
+    def even_blocks(self, step: int, shortest: int, longest: int, workers: int) -> list[Block]:
+        """As few blocks of one size as share out evenly among the workers. Their edges are multiples of `step` pixels.
+
+        No side is much over `longest` pixels, and none of `shortest` or less is cut again.
+        """
+        sizes = np.array([self.height, self.width])
+        counts = -(-sizes // longest)
+        while counts.prod() % workers and counts.prod() < 4 * workers and (sizes / counts).max() > shortest:
+            counts[np.argmax(sizes / counts)] += 1
+        rows, cols = (
+            [*(step * round(size * part / count / step) for part in range(count)), size]
+            for size, count in zip(sizes.tolist(), counts.tolist(), strict=True)
+        )
+        return [
+            Block(top, left, bottom - top, right - left)
+            for top, bottom in itertools.pairwise(rows)
+            for left, right in itertools.pairwise(cols)
         ]
 
     def xy(self, rows: Any, cols: Any) -> tuple[Array, Array]:

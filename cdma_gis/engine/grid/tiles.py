@@ -15,7 +15,9 @@ from cdma_gis.engine.grid.pixels import Block, MapGrid
 SIDE = 32
 TILE = SIDE * SIDE
 NODES = 16
-GROUP_SIDE = 256  # pixels; a block is whole groups, and the nodes of a group's tiles make one tile
+GROUP_SIDE = (
+    256  # pixels; over flat ground a block is whole groups, and the nodes of a group's tiles make one tile
+)
 
 # Whatever varies smoothly is computed at 4 x 4 Chebyshev nodes of a tile, and interpolated by a bicubic.
 _NODE_SHARES = np.array([0, 0.25, 0.75, 1])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cdma_gis.common.types import Array
-from cdma_gis.engine.compiled import between, f32, i32, inline, kernel, u32
+from cdma_gis.engine.compiled import bare_kernel, between, f32, i32, inline, kernel, u32
 from cdma_gis.engine.grid.tiles import Tiles
 from cdma_gis.engine.link import BEARING, DIFFRACTION, HEIGHT, IN_RANGE, SQUARED
 from cdma_gis.engine.terrain.lanes import LANES, broadcast, load, maximum, store
@@ -66,7 +66,7 @@ def sweep_radials(
     return radials
 
 
-@kernel
+@bare_kernel
 def _mark_needed(
     distance_m: Array,
     bearing: Array,
@@ -174,9 +174,8 @@ def read_radials(count: int, radials: MastRadials, step_m: float, path: Array) -
         along = height[i] - np.floor(height[i])
         a = np.uint64(starts[radial] + point * LANES)
         b = np.uint64(starts[radial + u32(1)] + point * LANES)
-        diffraction[i] = _between_radials(losses_db, a, b, along, across)
-        if max(losses_db[a + np.uint64(LANES)], losses_db[b + np.uint64(LANES)]) >= UNKNOWN_DB:
-            diffraction[i] = UNKNOWN_DB
+        is_unknown = max(losses_db[a + np.uint64(LANES)], losses_db[b + np.uint64(LANES)]) >= UNKNOWN_DB
+        diffraction[i] = UNKNOWN_DB if is_unknown else _between_radials(losses_db, a, b, along, across)
         if with_heights:
             height[i] = _between_radials(heights_m, a, b, along, across)
 

@@ -77,7 +77,7 @@ def terrain_strips(
     masts = transmitters.masts
     pilots = np.empty((BATCH, TILE), f32)
     scratch = sweep.new_sweep_scratch(int(range_m / ground.step_m) + 4)
-    windows = GroundWindowCache(ground, range_m, places.census)
+    windows = GroundWindowCache(ground, masts, range_m, places.census)
     in_use = np.flatnonzero(tiles.counts)
     bases_m = ground.heights_m(masts["lon"], masts["lat"], places.census)
     first_sectors = np.searchsorted(transmitters.sectors["mast"], np.arange(len(masts) + 1))
@@ -89,7 +89,7 @@ def terrain_strips(
         chosen = in_use[reached]
         profile, model = _mast_settings(mast, float(bases_m[index]), tables, ground, settings)
         geometry = distance_m[reached], bearing[reached], tiles.radii_m[chosen]
-        window = windows.between(mast, *geometry)
+        window = windows.between(index, *geometry)
         swept = _NO_RADIALS
         if places.lattice is not None:
             swept = radials.sweep_radials(window, profile, *geometry, scratch)

@@ -1,6 +1,6 @@
 """The part of the DEM that a mast's profiles cross, and sampling it along them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,22 +43,19 @@ class GroundWindowCache:
     next.
     """
 
-    def __init__(self, ground: Ground, range_m: float, census: RasterCensus) -> None:
+    def __init__(self, ground: Ground, masts: Array, range_m: float, census: RasterCensus) -> None:
         self._ground = ground
         self._range_m = range_m
         self._census = census
         self._box = np.zeros((2, 2), int)
+        self._origins, self._cubics = _fit_cubics(ground, masts, range_m)
 
-    def between(self, mast: Any, distance_m: Array, bearing: Array, radii_m: Array) -> GroundWindow:
-        """A window that holds the mast and these tiles."""
+    def between(self, mast: int, distance_m: Array, bearing: Array, radii_m: Array) -> GroundWindow:
+        """A window that holds the mast with this index, and these tiles."""
         ground = self._ground
         range_m = self._range_m
-        ones = np.ones(len(_FIT_DEG))
-        places = GEOD.fwd(mast["lon"] * ones, mast["lat"] * ones, _FIT_DEG, range_m * _FIT_LENGTH)[:2]
-        pixels = np.column_stack(ground.mosaic.pixels(*places))
-        origin = np.floor(pixels[len(pixels) // 2]).astype(int)
-        cubic = np.einsum("tp,px->tx", _FIT, pixels - origin)
-        cubic[0] = pixels[len(pixels) // 2] - origin
+        origin = self._origins[mast]
+        cubic = self._cubics[mast]
         box = origin + _extent(cubic, distance_m, bearing, radii_m, range_m, float(ground.step_m))
         if (box[0] < self._box[0]).any() or (box[1] > self._box[1]).any():
             both = np.array([np.minimum(box[0], self._box[0]), np.maximum(box[1], self._box[1])])
@@ -68,6 +65,21 @@ class GroundWindowCache:
             self._values = ground.heights_in(wanted, self._census), ground.lifts_in(wanted)
         row, col = (origin - self._box[0]).tolist()
         return GroundWindow(*self._values, (row, col), cubic, range_m, float(ground.step_m))
+
+
+def _fit_cubics(ground: Ground, masts: Array, range_m: float) -> tuple[Array, Array]:
+    """Each mast's pixel in the DEM, and its `GroundWindow.cubic`."""
+    rays = np.broadcast_arrays(masts["lon"][:, None], masts["lat"][:, None], _FIT_DEG, range_m * _FIT_LENGTH)
+    lon, lat, _ = GEOD.fwd(*(each.ravel() for each in rays))
+    pixels = np.column_stack(ground.mosaic.pixels(lon, lat)).reshape(len(masts), len(_FIT_DEG), 2)
+    middle = len(_FIT_DEG) // 2
+    origins = np.floor(pixels[:, middle]).astype(int)
+    pixels -= origins[:, None]
+    cubics = np.zeros((len(masts), len(_POWERS), 2))
+    for place in range(len(_FIT_DEG)):  # in a fixed order, so that no mast's cubic depends on the others
+        cubics += _FIT[:, place, None] * pixels[:, None, place]
+    cubics[:, 0] = pixels[:, middle]
+    return origins, cubics
 
 
 @kernel

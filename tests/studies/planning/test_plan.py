@@ -114,6 +114,17 @@ def test_switching_off_all_but_one_site_uncovers_pilots_that_had_no_slot():
     assert reference.share_within_accuracy(found) > 0.999
 
 
+def test_a_block_that_no_edit_reached_catches_up_with_the_rows_that_they_moved():
+    west, east = runs.sectors(2.7), runs.sectors(3.3)
+    table = pd.concat([west, east.assign(site_id="E" + east.site_id, sector_id="E" + east.sector_id)])
+    grid = WIDE | {"bounds": [473_000, 4_980_000, 527_000, 4_986_000]}
+    plan = cg.Plan(runs.scenario(table, grid=grid, propagation={"max_distance_km": 4}))
+    for site, on in (("00", False), ("03", False), ("00", True), ("E02", False)):
+        plan.coverage()
+        plan.switch_site(site, on=on)
+    assert_same_map(plan.coverage(), cg.coverage(plan.scenario))
+
+
 def test_a_wedge_moves_and_turns_with_its_sector_and_a_service_area_stays():
     network = cg.read_network(runs.sectors())
     shapes = wedges(network, 500).to_numpy().copy()
