@@ -80,6 +80,16 @@ def test_from_nothing_to_a_map_in_place_of_a_broken_engine(downloads, panel, wor
     monkeypatch.setattr(pythons, "VERSIONS", ("{}.{}".format(*VERSION),))
     earlier_engine("")
     engine.own_python().unlink()
+    call, warm_ups = engine.call, []
+
+    def call_but_only_count_warm_ups(arguments, *others, **options):  # tests/cli runs a real one
+        return (
+            warm_ups.append(engine.find())
+            if arguments == ["warm-up"]
+            else call(arguments, *others, **options)
+        )
+
+    monkeypatch.setattr(engine, "call", call_but_only_count_warm_ups)
     panel.window().show()
     wait_until(lambda: panel.engine.isVisible() and "Install" in panel.engine.note.text())
     assert re.search(f"libraries from {downloads.url}/simple.*uv.*Python", panel.engine.downloads.text())
@@ -95,6 +105,8 @@ def test_from_nothing_to_a_map_in_place_of_a_broken_engine(downloads, panel, wor
         f"click-{pins['click']}.dist-info"
     ]
     assert list(venv.rglob("*.nbi")), "the sample was mapped"
+    wait_until(lambda: not engine.needs_warming())
+    assert warm_ups == [engine.find()]
     assert (downloads.tunnels, (work / "home").exists()) == ([], False)
 
 
