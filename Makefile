@@ -16,6 +16,15 @@ demo: $(USABLE)
 
 test: lint test-engine test-plugin
 
+# A part of the tests of each layer, with no lint, browser, QGIS or third-party data.
+QUICK := common tables theory antennas propagation scenario results engine/grid engine/terrain/test_sweep.py \
+	engine/test_accuracy.py network/reading/test_columns.py network/test_edits_in_files.py radio/test_published_values.py \
+	rasters/test_ground.py studies/coverage studies/capacity/test_whole_link.py studies/planning/test_plan.py \
+	export/test_run_folder.py export/test_polygons.py resident/test_server.py cli/test_check.py \
+	test_promises.py test_stored_formats.py test_style.py test_tutorials.py
+test-quick: $(READY)
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile -m "not realdata" $(addprefix tests/,$(QUICK))
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

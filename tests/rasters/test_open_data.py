@@ -205,7 +205,7 @@ def test_a_failed_download_is_tried_three_times_and_leaves_nothing(
         monkeypatch.setattr(
             "cdma_gis.studies.open_ground._DATA_SETS", {"dem": data_sets.COPERNICUS._replace(patience_s=0.3)}
         )
-        monkeypatch.setattr("cdma_gis.studies.open_ground.names", lambda *_: True)
+        monkeypatch.setattr("cdma_gis.studies.open_ground.names_data_set", lambda *_: True)
     mirror.faults = [fault] * 4 + ["moved"]
     with pytest.raises(cg.InputError, match=f"(?s){cause}.*by hand.*{LISBON_TILE}"):
         cg.fetch(scenario)

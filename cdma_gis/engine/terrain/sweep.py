@@ -55,6 +55,7 @@ class SweepScratch(NamedTuple):
 
 def new_sweep_scratch(points: int) -> SweepScratch:
     """Working arrays for profiles of up to so many points."""
+    points = max(points, _RUN)  # a search reads a whole run, however short the profile
     shape = _LEVEL + _HEIGHT + 1, points + _RUN + 1, LANES
     memory = np.zeros(np.prod(shape) + LANES, f32)
     rows = memory[-memory.ctypes.data // 4 % LANES :][: np.prod(shape)].reshape(shape)  # on a cache line

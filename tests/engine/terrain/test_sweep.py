@@ -6,8 +6,13 @@ from cdma_gis.propagation.diffraction import bullington, wavelength_m
 
 
 @pytest.mark.parametrize("roughness_m", [0.1, 2, 20])
-def test_every_point_of_every_lane_follows_the_plain_formula(roughness_m):
-    steps, work = 70, sweep.new_sweep_scratch(75)
+@pytest.mark.parametrize("steps", [1, 3, 15, 17, 70])
+def test_every_point_of_every_lane_follows_the_plain_formula(roughness_m, steps):
+    work = sweep.new_sweep_scratch(steps + 2)
+    fenced = np.append(
+        work.weights, np.full(100, -1e20, "float32")
+    )  # so that reading past the end would show
+    work = work._replace(weights=fenced[: work.weights.size].reshape(work.weights.shape))
     ground_m = (
         np.random.default_rng(3).normal(0, roughness_m, (steps + 1, 16)).cumsum(axis=0).astype("float32")
     )
