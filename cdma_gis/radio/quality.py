@@ -16,6 +16,7 @@ from cdma_gis.radio.handover import ActiveSet, active_set, best_leg
 from cdma_gis.radio.packet import PacketRule
 from cdma_gis.radio.rules import LOAD, NO_SERVER, PILOT, POWER, SERVED, UPLINK, GradeRule, Rules, ServiceRule
 from cdma_gis.theory import multirate
+from cdma_gis.theory.checks import checked
 
 _ATTRIBUTES = {
     "rscp": "rscp_dbm",
@@ -105,7 +106,7 @@ class CarrierQuality:
     @cached_property
     def lk(self) -> Array:
         """L_k: the power from all the other sectors over the server's."""
-        return self._reception.others / self.signal
+        return np.asarray(checked("lk", self._reception.others / self.signal))
 
     @cached_property
     def noise_ratio(self) -> Array:
@@ -113,39 +114,48 @@ class CarrierQuality:
 
     def load(self, service: ServiceRule) -> Array:
         if service.name not in self._loads:
-            self._loads[service.name] = self.rules.load(self.lk, service)
+            factors = map(float, (service.chi, self.rules.system.orthogonality, service.activity))
+            self._loads[service.name] = np.asarray(multirate.unchecked_user_load(self.lk, *factors))
         return self._loads[service.name]
 
     def reuse(self, service: ServiceRule) -> Array:
         return np.asarray(multirate.reuse_efficiency(self.lk, service.chi, self.rules.system.orthogonality))
 
     def power_share(self, service: ServiceRule) -> Array:
+        orthogonality = float(self.rules.system.orthogonality)
         return np.asarray(
-            multirate.power_share(self.lk, service.chi, self.rules.system.orthogonality, self.noise_ratio)
+            multirate.unchecked_power_share(self.lk, float(service.chi), orthogonality, self.noise_ratio)
         )
 
     def limit(self, service: ServiceRule) -> Array:
         """The first test that each place fails."""
-        if not self.has_server.any():  # as in much of a region's map
+        if not self._has_any_server:
             return np.full(self.has_server.shape, NO_SERVER, np.uint8)
         if service.name not in self._limits:
             system = self.rules.system
             most: Array | float = 1 - system.overhead
             if service.max_link_dbm < np.inf or self.rules.solved:
                 most = self._of_server(self.rules.most_power_share(service, self.transmitters))
-            failing = {
-                NO_SERVER: ~self.has_server,
-                LOAD: self.load(service) > system.rho_max,
-                PILOT: self.ecio_db < system.min_ecio_db,
-                POWER: self.power_share(service) > most,
-            }
+            failing = {LOAD: self.load(service) > system.rho_max, POWER: self.power_share(service) > most}
             if self.rules.uplink:
                 failing[UPLINK] = self.headroom_db(service) < 0
-            self._limits[service.name] = _lowest_code(failing)
+            self._limits[service.name] = np.negative(_first_failed(failing, self._failed_for_all))
         return self._limits[service.name]
 
+    @cached_property
+    def _has_any_server(self) -> bool:
+        """Much of a region's map has none."""
+        return bool(self.has_server.any())
+
+    @cached_property
+    def _failed_for_all(self) -> Array:
+        """`_first_failed` of the tests that are the same for every service."""
+        return _first_failed(
+            {NO_SERVER: ~self.has_server, PILOT: self.ecio_db < self.rules.system.min_ecio_db}
+        )
+
     def covered(self, service: ServiceRule) -> Array:
-        if self.rules.system.criterion == "link" or not self.has_server.any():
+        if self.rules.system.criterion == "link" or not self._has_any_server:
             return self.limit(service) == SERVED
         return self.load(service) <= self.rules.system.rho_max
 
@@ -264,12 +274,13 @@ def _to_db(ratios: Array, levels_db: Array) -> None:
         levels_db[i] = DB_PER_LOG2 * log2(ratios[i])
 
 
-def _lowest_code(failing: dict[int, Array]) -> Array:
-    """The lowest code that fails at each place, or 0. It is the maximum of the codes negated as bytes, which needs no
-    branch.
+def _first_failed(failing: dict[int, Array], *earlier: Array) -> Array:
+    """The lowest code that fails at each place, or 0, negated as a byte. That is a maximum, which needs no branch.
+
+    `earlier` are results of this function for other tests.
     """
-    negatives = (fails.view(np.uint8) * np.uint8(256 - code) for code, fails in failing.items())
-    return np.asarray(np.negative(reduce(np.maximum, negatives)))
+    negatives = [fails.view(np.uint8) * np.uint8(256 - code) for code, fails in failing.items()]
+    return np.asarray(reduce(np.maximum, [*negatives, *earlier]))
 
 
 def _linear(level_db: Array) -> Array:

@@ -72,6 +72,7 @@ class RasterWriter:
         self._spooled: dict[Layer, dict[TilePlace, tuple[int, int]]] = {each: {} for each in layers}
         self._packing: list[Future[None]] = []
         self._spool_lock = threading.Lock()
+        self._spool_bytes = 0
 
     def __enter__(self) -> Self:
         size_bytes = raw_bytes(self._grid, self._layers)
@@ -113,10 +114,13 @@ class RasterWriter:
             future.result()
 
     def _pack(self, layer: Layer, block: Block, values: Array) -> None:
-        for place, tile in self._pyramids[layer].add(block.row, block.col, values):
-            with self._spool_lock:
-                self._spooled[layer][place] = self._spool.tell(), len(tile)
-                self._spool.write(tile)
+        tiles = dict(self._pyramids[layer].add(block.row, block.col, values))
+        spooled = self._spooled[layer]
+        with self._spool_lock:
+            for place, tile in tiles.items():
+                spooled[place] = self._spool_bytes, len(tile)
+                self._spool_bytes += len(tile)
+            self._spool.write(b"".join(tiles.values()))
 
     def _assemble(self, layer: Layer) -> None:
         pyramid = self._pyramids[layer]

@@ -47,20 +47,28 @@ class TilePyramid:
             for across, block_cols, cols in _overlaps(col, values.shape[1]):
                 place = TilePlace(level, down, across)
                 part = values[block_rows, block_cols]
-                height, width = self._shape_of(place)
-                if place in self._partial:
-                    tile, lacking = self._partial.pop(place)
-                else:
-                    tile = self._new_tile(padded=height * width < TILE_SIDE**2)
-                    lacking = height * width
-                tile[rows, cols] = part
-                if lacking > part.size:
-                    self._partial[place] = tile, lacking - part.size
+                tile = part if part.size == TILE_SIDE**2 else self._gathered(place, rows, cols, part)
+                if tile is None:
                     continue
-                yield place, _compress_tile(tile)
+                yield place, _compress_tile(tile.astype(self._dtype, copy=False))
                 if level + 1 < len(self.shapes):
                     half = TILE_SIDE // 2
+                    height, width = self._shape_of(place)
                     yield from self.add(down * half, across * half, tile[:height:2, :width:2], level + 1)
+
+    def _gathered(self, place: TilePlace, rows: slice, cols: slice, part: Array) -> Array | None:
+        """Put a part into its tile, and return the tile if that completes it."""
+        height, width = self._shape_of(place)
+        if place in self._partial:
+            tile, lacking = self._partial.pop(place)
+        else:
+            tile = self._new_tile(padded=height * width < TILE_SIDE**2)
+            lacking = height * width
+        tile[rows, cols] = part
+        if lacking > part.size:
+            self._partial[place] = tile, lacking - part.size
+            return None
+        return tile
 
     def _shape_of(self, place: TilePlace) -> tuple[int, int]:
         height, width = self.shapes[place.level]
@@ -83,24 +91,29 @@ def _overlaps(start: int, length: int) -> Iterator[tuple[int, slice, slice]]:
 
 
 def _compress_tile(tile: Array) -> bytes:
+    """Most of a region's tiles hold one value. Comparing bytes finds those without letting other threads cut in."""
     if tile.dtype.kind == "f":  # NaN has many spellings, and a file must not depend on which
+        tile = tile.copy()
         np.copyto(tile, np.nan, where=np.isnan(tile))
-    bits = tile.view(f"u{tile.itemsize}")
-    if bits[0, 0] == bits[-1, -1] and bits.min() == bits.max():
-        return _compress_uniform_tile(tile.dtype.str, tile[0, :1].tobytes())
-    return _deflate(tile)
+    pixels = tile.tobytes()
+    first = pixels[: tile.itemsize]
+    if pixels.endswith(first) and pixels == first * TILE_SIDE**2:
+        return _compress_uniform_tile(tile.dtype.kind, first)
+    return _deflate(tile.dtype.kind, pixels)
 
 
 @functools.lru_cache(64)
-def _compress_uniform_tile(dtype: str, pixel: bytes) -> bytes:
-    return _deflate(np.frombuffer(pixel * TILE_SIDE**2, dtype).reshape(TILE_SIDE, TILE_SIDE))
+def _compress_uniform_tile(kind: str, pixel: bytes) -> bytes:
+    return _deflate(kind, pixel * TILE_SIDE**2)
 
 
-def _deflate(tile: Array) -> bytes:
-    if tile.dtype.kind == "f":
-        # TIFF's floating-point predictor: a row's bytes, the most significant first, less the byte before.
-        planes = tile.view(np.uint8).reshape(TILE_SIDE, TILE_SIDE, -1)[:, :, ::-1].transpose(0, 2, 1)
-        rows = planes.reshape(TILE_SIDE, -1)
-        tile = rows.copy()
-        tile[:, 1:] -= rows[:, :-1]
-    return isal_zlib.compress(tile.data, _LEVEL)
+def _deflate(kind: str, pixels: bytes) -> bytes:
+    if kind != "f":
+        return isal_zlib.compress(pixels, _LEVEL)
+    # TIFF's floating-point predictor: a row's bytes, the most significant first, less the byte before.
+    planes = np.frombuffer(pixels, np.uint8).reshape(TILE_SIDE, TILE_SIDE, -1)[:, :, ::-1].transpose(0, 2, 1)
+    rows = planes.reshape(TILE_SIDE, -1)
+    steps = np.empty_like(rows)
+    steps[:, 0] = rows[:, 0]
+    np.subtract(rows[:, 1:], rows[:, :-1], out=steps[:, 1:])
+    return isal_zlib.compress(steps.data, _LEVEL)

@@ -133,6 +133,11 @@ def power_share(
     ratio, margin, eps, noise = checked_together(
         lk=lk, chi=chi, orthogonality=orthogonality, noise_ratio=noise_ratio
     )
+    return unchecked_power_share(ratio, margin, eps, noise)
+
+
+def unchecked_power_share(ratio: Floats, margin: Floats, eps: Floats, noise: Floats) -> Floats:
+    """`power_share` for a map, which checks its L_k once for all the services."""
     return (ratio + (eps + noise)) / (margin + eps)
 
 
@@ -162,6 +167,11 @@ def user_load(lk: ArrayLike, chi: ArrayLike, orthogonality: ArrayLike, activity:
     0.25
     """
     ratio, margin, eps, v = checked_together(lk=lk, chi=chi, orthogonality=orthogonality, activity=activity)
+    return unchecked_user_load(ratio, margin, eps, v)
+
+
+def unchecked_user_load(ratio: Floats, margin: Floats, eps: Floats, v: Floats) -> Floats:
+    """`user_load` for a map, which checks its L_k once for all the services."""
     return v * (eps + ratio) / (margin + eps)
 
 

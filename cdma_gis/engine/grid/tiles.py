@@ -87,6 +87,7 @@ class BlockTiling:
         self._centres_m = nodes_m.mean(axis=1)
         self._nodes_m = nodes_m - self._centres_m[:, None]
         self.inside = grid.inside(block)
+        self.is_all_inside = bool(self.inside.all())
         self.active = self.split(self.inside)
 
     def lattice(self) -> TileLattice:

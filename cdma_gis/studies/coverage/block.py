@@ -100,7 +100,7 @@ def map_tiled_block(
         found = _on_any_carrier(parts) if parts else _no_service(len(rules.services), area_km2.shape)
         for layer in layers:
             if layer.carrier is None and operator == (layer.operator and operator_key(layer.operator)):
-                result.rasters[layer.name] = _masked(_verdict_raster(layer, rules, found), tiling.inside)
+                result.rasters[layer.name] = _masked(_verdict_raster(layer, rules, found), tiling)
         return found
 
     for label, transmitters in job.carriers.items():
@@ -122,7 +122,7 @@ def map_tiled_block(
             quality.grade if rules.grades else np.zeros((1, 1), np.uint8),
         )
         for each in own:
-            values = _raster(each, quality, found, chances, tiling.inside)
+            values = _raster(each, quality, found, chances, tiling)
             result.rasters[each.name] = as_stored(each, values, rules)
         result.services[label] = tally(found, label)
         result.sectors.append(
@@ -205,20 +205,27 @@ def _verdict_raster(layer: Layer, rules: Rules, found: _CoverageVerdicts) -> Arr
 
 
 def _raster(
-    layer: Layer, quality: CarrierQuality, found: _CoverageVerdicts, chances: dict[str, Array], inside: Array
+    layer: Layer,
+    quality: CarrierQuality,
+    found: _CoverageVerdicts,
+    chances: dict[str, Array],
+    tiling: BlockTiling,
 ) -> Array:
     match layer.kind:
         case "best_server":
             return (quality.server + 1).astype(layer.dtype)
         case "coverage" | "service":
-            return _masked(_verdict_raster(layer, quality.rules, found), inside)
+            return _masked(_verdict_raster(layer, quality.rules, found), tiling)
         case "probability" | "rate":
             return np.where(
-                inside, chances[layer.service] if layer.service else quality.rate_kbps, f32(np.nan)
+                tiling.inside, chances[layer.service] if layer.service else quality.rate_kbps, f32(np.nan)
             )
     values = quality.values(layer.kind, layer.service)
-    return _masked(values, inside) if layer.dtype == "uint8" else values
+    return _masked(values, tiling) if layer.dtype == "uint8" else values
 
 
-def _masked(values: Array, inside: Array) -> Array:
-    return values.view(np.uint8) | (~inside).view(np.uint8) * np.uint8(OUTSIDE)  # every bit of which is set
+def _masked(values: Array, tiling: BlockTiling) -> Array:
+    """A layer of classes, with OUTSIDE beyond the mapped area. Every bit of OUTSIDE is set."""
+    if tiling.is_all_inside:
+        return values.view(np.uint8)
+    return values.view(np.uint8) | (~tiling.inside).view(np.uint8) * np.uint8(OUTSIDE)
