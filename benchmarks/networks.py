@@ -19,7 +19,7 @@ def state(folder: Path) -> Iterator[Row]:
     scenario = cg.Scenario(
         network=sao_paulo(), grid={"resolution_m": 100}, output={"layers": ["lk", "coverage"]}
     )
-    timing = time_command("coverage", scenario, folder, repeats=1)
+    timing = time_command("coverage", scenario, folder)
     summary = cg.open_run(folder / "run").summary
     size = f"{summary['network']['sectors']:,} sectors, {summary['grid']['width'] * summary['grid']['height'] / 1e6:.0f} M pixels"
     yield timing.row(f"state of São Paulo: {size}", error=accuracy(folder, 3000))

@@ -47,7 +47,9 @@ def campinas(folder: Path) -> Iterator[Row]:
     }
     for number, (name, (limits, its_traffic)) in enumerate(cases.items()):
         scenario = today.replace(optimise=limits | {"services": SERVICES}, traffic=its_traffic)
-        timing = time_command("optimise", scenario, folder, repeats=1, warm=number == 0)
+        timing = time_command(
+            "optimise", scenario, folder, repeats=3 if name.startswith("by default") else 1, warm=number == 0
+        )
         summary = json.loads((folder / "run/summary.json").read_text(encoding="utf-8"))
         yield timing.row(
             f"optimise: {name}",

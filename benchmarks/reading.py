@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import Row, growth, time_once
+from benchmarks.harness import Row, growth, time_process
 
 ROWS_A_SITE = 6
 
@@ -38,5 +38,9 @@ def register(folder: Path) -> Iterator[Row]:
     timings = []
     for rows in (120_000, 1_200_000):
         write_register(folder / "register.csv", rows)
-        timings.append(time_once([sys.executable, "-m", "cdma_gis", "check", "register.csv"], folder))
+        timings.append(
+            time_process(
+                [sys.executable, "-m", "cdma_gis", "check", "register.csv"], folder, 1, warm=not timings
+            )
+        )
         yield timings[-1].row(f"reading: `check` on {rows:,} rows", ratio=growth(timings))
