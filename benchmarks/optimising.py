@@ -122,22 +122,22 @@ def _cma_es(scenario: cg.Scenario, seconds: float) -> Row:
     with small, open_executor(None, None) as executor:
         sample = optimiser._sample(executor, lambda *_: None)[0]
         objective = Objective(sample, optimiser._inventory, study.rules, optimiser._indices, False, executor)
-    objective.soften(0.5)
-    count = len(objective.now)
+        objective.soften(0.5)
+        count = len(objective.now)
 
-    def settings(vector: np.ndarray) -> np.ndarray:
-        tilts, turns = np.clip(vector, -1, 1).reshape(2, count)
-        return np.column_stack([1 + np.round(5 + 5 * tilts), 5 * np.round(6 * turns), np.zeros(count)])
+        def settings(vector: np.ndarray) -> np.ndarray:
+            tilts, turns = np.clip(vector, -1, 1).reshape(2, count)
+            return np.column_stack([1 + np.round(5 + 5 * tilts), 5 * np.round(6 * turns), np.zeros(count)])
 
-    def cost(vector: np.ndarray) -> float:
-        return -objective.reset(settings(vector)) + 10 * np.maximum(np.abs(vector) - 1, 0).sum()
+        def cost(vector: np.ndarray) -> float:
+            return -objective.reset(settings(vector)) + 10 * np.maximum(np.abs(vector) - 1, 0).sum()
 
-    strategy = cma.CMAEvolutionStrategy(
-        np.zeros(2 * count), 0.4, {"CMA_diagonal": True, "seed": 1, "verbose": -9}
-    )
-    while time.perf_counter() < deadline_s:
-        vectors = strategy.ask()
-        strategy.tell(vectors, [cost(vector) for vector in vectors])
+        strategy = cma.CMAEvolutionStrategy(
+            np.zeros(2 * count), 0.4, {"CMA_diagonal": True, "seed": 1, "verbose": -9}
+        )
+        while time.perf_counter() < deadline_s:
+            vectors = strategy.ask()
+            strategy.tell(vectors, [cost(vector) for vector in vectors])
     best = settings(strategy.mean)
     proposals = [
         propose(optimiser._inventory, each, best[each.members]) for each in optimiser._choices.antennas
