@@ -70,7 +70,8 @@ class GroundWindowCache:
 def _fit_cubics(ground: Ground, masts: Array, range_m: float) -> tuple[Array, Array]:
     """Each mast's pixel in the DEM, and its `GroundWindow.cubic`."""
     rays = np.broadcast_arrays(masts["lon"][:, None], masts["lat"][:, None], _FIT_DEG, range_m * _FIT_LENGTH)
-    lon, lat, _ = GEOD.fwd(*(each.ravel() for each in rays))
+    from_lon, from_lat, bearing_deg, length_m = (each.ravel() for each in rays)
+    lon, lat, _ = GEOD.fwd(from_lon, from_lat, bearing_deg, length_m)
     pixels = np.column_stack(ground.mosaic.pixels(lon, lat)).reshape(len(masts), len(_FIT_DEG), 2)
     middle = len(_FIT_DEG) // 2
     origins = np.floor(pixels[:, middle]).astype(int)
